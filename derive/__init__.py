@@ -1,0 +1,1 @@
+"""Re-derive and audit the mathematics of ODE and delay-equation papers."""

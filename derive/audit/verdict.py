@@ -1,0 +1,107 @@
+"""What an audit returns.
+
+Fields called `latex`, `printed`, `correct` or `marked` hold LaTeX that our own printers wrote, and
+are safe to typeset. Every other string is plain text.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Outcome = Literal["verified", "supported", "refuted", "vacuous", "undecided", "unchecked"]
+Severity = Literal["conclusion", "harmless", "misprint"]
+Value = float | complex | bool | str
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A point at which anyone can see the claim fail. Keys are the names of symbols.
+
+    `state` is the equilibrium (or the state, for a claim at none), `others` the claim's own free
+    symbols, and `scenario` the paper's parameter set, if the point is one.
+    """
+
+    parameters: Mapping[str, float]
+    printed_value: Value
+    true_value: Value
+    state: Mapping[str, float] = field(default_factory=dict)
+    others: Mapping[str, float | complex] = field(default_factory=dict)
+    scenario: str | None = None
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Repair:
+    """The least edit that makes a formula right, proved before it is offered.
+
+    `printed` and `marked` are the formula before and after, with the edit in a `\\boxed`.
+    `latex` is the repaired formula with no mark.
+    """
+
+    description: str
+    printed: str
+    marked: str
+    latex: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The judgement of one claim.
+
+    `statement` says in words what is claimed of `printed`, and `subject` is the LaTeX name of the
+    quantity if there is one ("a_{22}"). `method` says how the verdict was reached, or why none was.
+    `correct` is what should stand in place of `printed`. `readings` tells how ambiguous text was
+    read. A finding (refuted or vacuous) has a `severity`, and `consequence` says how it was found.
+    """
+
+    id: str
+    source: str
+    kind: str
+    verdict: Outcome
+    method: str
+    statement: str = ""
+    subject: str = ""
+    printed: tuple[str, ...] = ()
+    inherits: tuple[str, ...] = ()
+    correct: str | None = None
+    witness: Witness | None = None
+    repair: Repair | None = None
+    readings: tuple[str, ...] = ()
+    severity: Severity | None = None
+    consequence: str = ""
+    note: str = ""
+
+    @property
+    def is_finding(self) -> bool:
+        return self.verdict in ("refuted", "vacuous")
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """A printed threshold beside the exact one, along one parameter of one scenario.
+
+    `value` is None where the printed formula is not real. `exact` lists the intervals of `span`
+    on which the guaranteed property really holds.
+    """
+
+    claim: str
+    name_latex: str
+    formula_latex: str
+    value: float | None
+    guarantee: str
+    verdict: Outcome
+    scenario: str
+    parameter: str
+    span: tuple[float, float]
+    exact: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The verdicts in the order of the file, and the table of thresholds."""
+
+    verdicts: tuple[Verdict, ...] = ()
+    thresholds: tuple[Threshold, ...] = ()
+    seed: int = 0

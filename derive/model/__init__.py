@@ -1,0 +1,1 @@
+"""Models, scenarios and claims, and the paper file that holds them."""

@@ -1,0 +1,83 @@
+"""A paper: its model, its parameter sets and its claims exactly as printed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from derive.model.scenario import Scenario
+from derive.model.system import Model
+
+if TYPE_CHECKING:
+    from derive.model.claim import Claim, Definition
+
+
+@dataclass(frozen=True)
+class NamedEquilibrium:
+    """The paper's name for the equilibria at which exactly the variables `nonzero` are not 0.
+
+    `latex` is safe to typeset. `coordinates` has one symbol for each variable of the model.
+    """
+
+    name: str
+    nonzero: frozenset[sp.Symbol]
+    latex: str
+    coordinates: tuple[sp.Symbol, ...]
+
+
+@dataclass(frozen=True)
+class Control:
+    """Maximise the integral of exp(-discount t) * objective over the parameter `variable`."""
+
+    variable: sp.Symbol
+    objective: sp.Expr
+    discount: sp.Expr
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A numbered item that asserts nothing, such as the model itself or a definition."""
+
+    source: str
+    what: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How an ambiguous formula outside the claims was read. `latex` is safe to typeset."""
+
+    place: str
+    latex: str
+    rule: str
+
+
+@dataclass(frozen=True)
+class Paper:
+    """Everything in a paper file. All strings are plain text unless they are called `latex`.
+
+    `name` is the file's stem and `digest` the SHA-256 of its text. `audited_text` says which text
+    the claims were taken from. `threshold` is the parameter in which conditions are solved.
+    `infections` gives the rate of new infections in each infected variable, where the file does.
+    """
+
+    model: Model
+    name: str = "model"
+    title: str = ""
+    citation: str = ""
+    audited_text: str = ""
+    equilibria: tuple[NamedEquilibrium, ...] = ()
+    scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+    definitions: tuple[Definition, ...] = ()
+    claims: tuple[Claim, ...] = ()
+    listed: tuple[Listed, ...] = ()
+    threshold: sp.Symbol | None = None
+    infected: tuple[sp.Symbol, ...] = ()
+    infections: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    control: Control | None = None
+    readings: tuple[Reading, ...] = ()
+    warnings: tuple[str, ...] = ()
+    path: str = ""
+    digest: str = ""

@@ -1,0 +1,116 @@
+"""A system of ordinary or delay differential equations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import sympy as sp
+
+from derive.notation.atoms import Arbitrary, Delayed, Relation
+
+
+@dataclass(frozen=True)
+class Function:
+    """An arbitrary function such as u(x), with the special form that scenarios use."""
+
+    name: sp.Symbol
+    argument: sp.Symbol
+    zero_at_zero: bool = False
+    increasing: bool = False
+    form: sp.Expr | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    """dx_i/dt = equations[i], where `Delayed(x, lag)` stands for x(t - lag).
+
+    Variables are real symbols. Each parameter's sign is its sympy assumption: positive,
+    nonnegative (a delay) or real. `parameters` includes the delays, and may include some that
+    only claims or a control problem use. A lag is any expression in the parameters.
+    """
+
+    variables: tuple[sp.Symbol, ...]
+    equations: tuple[sp.Expr, ...]
+    parameters: tuple[sp.Symbol, ...]
+    delays: tuple[sp.Symbol, ...] = ()
+    assumptions: tuple[Relation, ...] = ()
+    domain: Literal["nonnegative", "real"] = "nonnegative"
+    functions: tuple[Function, ...] = ()
+
+    @cached_property
+    def lags(self) -> tuple[sp.Expr, ...]:
+        """The distinct lags, in the order of the delays that they contain."""
+        found = {term.args[1] for f in self.equations for term in f.atoms(Delayed)}
+
+        def order(lag: sp.Expr) -> tuple[list[int], object]:
+            used = [i for i, delay in enumerate(self.delays) if lag.has(delay)]
+            return used, sp.default_sort_key(lag)
+
+        return tuple(sorted(found, key=order))
+
+    @cached_property
+    def states(self) -> tuple[tuple[sp.Symbol, ...], ...]:
+        """Plain symbols for the state now (`states[0]`) and at each lag (`states[k + 1]`)."""
+        past = (
+            tuple(sp.Symbol(f"{x.name}@{k}", real=True) for x in self.variables)
+            for k in range(len(self.lags))
+        )
+        return (self.variables, *past)
+
+    @cached_property
+    def rhs(self) -> tuple[sp.Expr, ...]:
+        """The right-hand sides in terms of `states`, ready to differentiate."""
+        plain = {
+            Delayed(x, lag): symbol
+            for lag, state in zip(self.lags, self.states[1:], strict=True)
+            for x, symbol in zip(self.variables, state, strict=True)
+        }
+        return tuple(f.xreplace(plain) for f in self.equations)
+
+    @cached_property
+    def steady(self) -> tuple[sp.Expr, ...]:
+        """The right-hand sides at a constant state. A coefficient such as exp(-d tau) stays."""
+        return tuple(f.replace(Delayed, lambda x, _: x) for f in self.equations)
+
+    @cached_property
+    def without_delays(self) -> Model:
+        """The ODE with every delay at zero, in the coefficients too."""
+        model = replace(self, equations=self.steady)
+        return model.substitute(dict.fromkeys(self.delays, sp.S.Zero))
+
+    @cached_property
+    def specialised(self) -> Model:
+        """The model with each arbitrary function that has a form replaced by it."""
+        forms = {f.name: f for f in self.functions if f.form is not None}
+        if not forms:
+            return self
+
+        def put(name: sp.Symbol, order: sp.Integer, argument: sp.Expr) -> sp.Expr:
+            if name not in forms:
+                return Arbitrary(name, order, argument)
+            function = forms[name]
+            return sp.diff(function.form, function.argument, order).subs(
+                function.argument, argument
+            )
+
+        return replace(
+            self,
+            equations=tuple(f.replace(Arbitrary, put) for f in self.equations),
+            functions=tuple(f for f in self.functions if f.form is None),
+        )
+
+    def substitute(self, values: Mapping[sp.Symbol, sp.Expr]) -> Model:
+        """The model with some parameters replaced by numbers or by other parameters."""
+        if not values:
+            return self
+        assumptions = (a.xreplace(values) for a in self.assumptions)
+        return replace(
+            self,
+            equations=tuple(sp.S(f.xreplace(values)) for f in self.equations),
+            parameters=tuple(p for p in self.parameters if p not in values),
+            delays=tuple(p for p in self.delays if p not in values),
+            assumptions=tuple(a for a in assumptions if a.free_symbols),
+        )

@@ -1,0 +1,1 @@
+"""Numerical routes that start from the right-hand side and share no algebra with `symbolic`."""

@@ -1,0 +1,1 @@
+"""The derivation: pure functions from a model to a named result."""
