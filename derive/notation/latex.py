@@ -1,0 +1,290 @@
+"""Expressions as a mathematician would write them, in LaTeX that needs only amsmath."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+
+from derive.notation.atoms import Arbitrary, Delayed, Relation
+from derive.notation.names import key, latex_name
+
+OPERATORS = {"=": "=", "==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
+
+# The usual names of an eigenvalue or a frequency. One that the user declared is a parameter.
+_SPECTRAL = {"lambda", "omega", "mu", "nu", "xi", "zeta", "Lambda", "Omega", "z", "s"}
+_FUNCTIONS = {
+    **{name: "\\" + name for name in ("sin", "cos", "tan", "cot", "sec", "csc")},
+    **{name: "\\" + name for name in ("sinh", "cosh", "tanh", "coth")},
+    **{"a" + name: r"\arc" + name for name in ("sin", "cos", "tan")},
+    "log": r"\ln",
+    "Min": r"\min",
+    "Max": r"\max",
+    "re": r"\operatorname{Re}",
+    "im": r"\operatorname{Im}",
+    "sign": r"\operatorname{sign}",
+    "LambertW": r"\operatorname{W}",
+}
+
+
+def latex(
+    expr: Any, order: Iterable[sp.Symbol] = (), *, powers_of: Sequence[sp.Symbol] = ()
+) -> str:
+    """LaTeX for an expression, a matrix, a `Relation` or a tuple of them.
+
+    `order` is the user's symbols, in the order in which products list them. Sums go by descending
+    power of `powers_of`: by default an eigenvalue or frequency (lambda, omega) not in `order`.
+    """
+    position = {symbol.name: i for i, symbol in enumerate(order)}
+    symbols = sorted(_symbols(expr), key=lambda symbol: symbol.name)
+    if not powers_of:
+        usual = _SPECTRAL if position else {"lambda", "omega"}
+        powers_of = [s for s in symbols if s.name in usual and s.name not in position]
+    taken = {key(name) for name in (*position, *(s.name for s in symbols))}
+    return _Printer(position, tuple(powers_of), key("e") in taken, key("i") in taken).any(expr)
+
+
+def number(value: complex, digits: int = 7) -> str:
+    """A real or complex number to `digits` significant digits, without trailing zeros."""
+    if isinstance(value, complex):
+        if value.imag == 0:
+            return number(value.real, digits)
+        size = number(abs(value.imag), digits)
+        imaginary = "i" if size == "1" else size + r"\,i"
+        if value.real == 0:
+            return imaginary if value.imag > 0 else "-" + imaginary
+        return f"{number(value.real, digits)} {'+' if value.imag > 0 else '-'} {imaginary}"
+    text = f"{float(value) + 0.0:.{digits}g}"
+    special = {"inf": r"\infty", "-inf": r"-\infty", "nan": r"\text{undefined}"}
+    if text in special or "e" not in text:
+        return special.get(text, text)
+    mantissa, exponent = text.split("e")
+    power = f"10^{{{int(exponent)}}}"
+    return mantissa[:-1] + power if mantissa in ("1", "-1") else rf"{mantissa} \times {power}"
+
+
+def _symbols(expr: Any) -> set[sp.Symbol]:
+    if isinstance(expr, tuple | list):
+        return {symbol for item in expr for symbol in _symbols(item)}
+    return set(getattr(expr, "free_symbols", ()))
+
+
+def _bracket(text: str) -> str:
+    return rf"\left({text}\right)"
+
+
+def _argument(text: str) -> str:
+    """Plain brackets sit closer to a function's name, and do when nothing inside is tall."""
+    return _bracket(text) if re.search(r"\\(frac|left|sqrt)", text) else f"({text})"
+
+
+def _is_negative(term: sp.Expr) -> bool:
+    """Whether a term is written with a minus sign, once -a - b is written as -(a + b)."""
+    if term.is_Number:
+        return bool(term.is_extended_negative)
+    if term.is_Add:
+        return all(_is_negative(part) for part in term.args)
+    if term.is_Pow:
+        return bool(term.exp.is_odd and term.exp.is_Integer) and _is_negative(term.base)
+    return bool(term.is_Mul) and sum(map(_is_negative, term.args)) % 2 == 1
+
+
+def _is_decimal(value: sp.Expr) -> bool:
+    """Whether the user more likely typed 0.35 than 7/20."""
+    return bool(value.is_Rational and value.q >= 10 and value.q % 5 == 0 and 10**9 % value.q == 0)
+
+
+@dataclass(frozen=True)
+class _Printer:
+    position: dict[str, int]
+    main: tuple[sp.Symbol, ...]
+    e_is_taken: bool
+    i_is_taken: bool
+    in_phase: bool = False  # in exp(-lambda tau) or cos(omega tau) the main symbol comes first
+
+    def any(self, item: Any) -> str:
+        if isinstance(item, Relation):
+            return f"{self.any(item.left)} {OPERATORS[item.op]} {self.any(item.right)}"
+        if isinstance(item, sp.core.relational.Relational):
+            return self.any(Relation(item.lhs, item.rel_op, item.rhs))
+        if isinstance(item, sp.MatrixBase):
+            rows = (" & ".join(map(self.any, row)) for row in item.tolist())
+            return r"\begin{pmatrix} " + r" \\ ".join(rows) + r" \end{pmatrix}"
+        if isinstance(item, tuple | list | sp.Tuple):
+            return _bracket(r",\; ".join(map(self.any, item)))
+        if isinstance(item, float | complex):
+            return number(item, 10)
+        return self.sum(sp.Integer(item) if isinstance(item, int) else item)
+
+    def sum(self, expr: sp.Expr, negate: bool = False) -> str:
+        terms = self.ordered(expr.args, negate) if expr.is_Add else [expr]
+        text = ""
+        for term in terms:
+            negative, body = self.product(term, negate, avoid_minus=not text)
+            text += (" - " if negative else " + ") if text else "-" * negative
+            text += body
+        return text
+
+    def ordered(self, terms: Sequence[sp.Expr], negate: bool) -> list[sp.Expr]:
+        def minus(term: sp.Expr) -> bool:
+            return _is_negative(term) != negate
+
+        def place(term: sp.Expr) -> tuple[Any, ...]:
+            waves = [f for f in sp.Mul.make_args(term) if f.is_Function and f.has(*self.main)]
+            ranks = sorted(
+                self.rank(base)
+                for base, power in (f.as_base_exp() for f in sp.Mul.make_args(term))
+                if base.free_symbols
+                for _ in range(min(int(power), 9) if power.is_Integer and power > 0 else 1)
+            )
+            return (
+                term.has(sp.I),
+                [self.wave(f) for f in waves],
+                -self.degree(term),
+                bool(term.is_Number) and minus(term),
+                len(ranks),
+                ranks,
+                sp.default_sort_key(term),
+            )
+
+        terms = sorted(terms, key=place)
+        first = next((i for i, term in enumerate(terms) if not minus(term)), 0)
+        if first and self.degree(terms[0]) > self.degree(terms[first]):
+            # A polynomial keeps its powers in sequence, rising if that saves the minus.
+            rising = sorted(terms, key=lambda term: (place(term)[:2], self.degree(term)))
+            return terms if minus(rising[0]) else rising
+        return [terms[first], *terms[:first], *terms[first + 1 :]]
+
+    def wave(self, function: sp.Expr) -> tuple[Any, ...]:
+        """Orders exp(-lambda tau) before exp(-2 lambda tau), and cosine before sine."""
+        phase = function.args[-1]
+        ranks = sorted(self.rank(s) for s in phase.free_symbols)
+        return len(ranks), ranks, float(abs(phase.as_coeff_Mul()[0])), type(function).__name__
+
+    def degree(self, term: sp.Expr) -> int:
+        powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
+        return sum(int(power) for base, power in powers if base in self.main and power.is_Integer)
+
+    def rank(self, base: sp.Expr) -> tuple[Any, ...]:
+        """Where a factor stands in a product: numbers, symbols, brackets, then functions."""
+        if base.is_Symbol:
+            if base in self.main:
+                return (1 if self.in_phase else 5, 0, [base.name])
+            parts = [part.zfill(9) for part in re.findall(r"\d+|[^\W\d_]+", base.name)]
+            return (2, self.position.get(base.name, len(self.position)), [*parts, base.name])
+        if not base.free_symbols and not base.is_Add and not base.is_Function:
+            return (0, int(base is sp.I), [str(base)])
+        if isinstance(base, Delayed):
+            return (*self.rank(base.args[0]), str(base.args[1]))
+        group = 3 if isinstance(base, Arbitrary) else 7 if base.is_Function else 4
+        if group == 4 and base.has(*self.main):
+            group = 6
+        ranks = sorted(self.rank(symbol) for symbol in base.free_symbols)
+        return (group, len(base.args), ranks)
+
+    def product(self, term: sp.Expr, negate: bool, avoid_minus: bool) -> tuple[bool, str]:
+        """The sign of a term, and the rest of it."""
+        negative = _is_negative(term) != negate
+        numbers = [abs(f) for f in sp.Mul.make_args(term) if f.is_Number and f is not sp.nan]
+        factors = [
+            (f.base, f.exp) if f.is_Pow else (f, sp.S.One)
+            for f in sp.Mul.make_args(term)
+            if not f.is_Number or f is sp.nan
+        ]
+        factors.sort(key=lambda f: (not f[1].is_Integer and f[0].is_Add, self.rank(f[0])))
+        above, below, after = [], [], []
+        coefficient = sp.Mul(*numbers)
+        if coefficient.is_Rational and not _is_decimal(coefficient):
+            above += [str(coefficient.p)] * (coefficient.p != 1)
+            below += [str(coefficient.q)] * (coefficient.q != 1)
+        elif (size := self.magnitude(coefficient)) != "1":
+            above.append(size)
+        main_below = any(_is_negative(p) and b.has(*self.main) for b, p in factors)
+        sums: dict[str, str] = {}
+        for base, power in factors:
+            flip = bool(power.is_Integer) and _is_negative(base)
+            mixed = base.is_Add and any(map(_is_negative, base.args)) and not flip
+            if negative and avoid_minus and mixed and power.is_Integer and power.is_odd:
+                negative, flip = False, True
+            inverse = _is_negative(power)
+            text = self.power(base, -power if inverse else power, flip)
+            if base.is_Add and abs(power) == 1:
+                sums[text] = text[len(r"\left(") : -len(r"\right)")]
+            outside = base.has(*self.main) and not main_below and not self.in_phase
+            (below if inverse else after if outside else above).append(text)
+        if not below:
+            return negative, _join(above + after) or "1"
+        if not above:
+            above, after = after, []
+        top, bottom = (sums.get(_join(part), _join(part)) for part in (above, below))
+        return negative, _join([rf"\frac{{{top or 1}}}{{{bottom}}}", *after])
+
+    def magnitude(self, value: sp.Expr) -> str:
+        if value.is_Rational:
+            whole, rest = divmod(value.p, value.q)
+            return str(whole) + f"{Decimal(rest) / Decimal(value.q):f}"[1:]
+        return number(float(value), 10)
+
+    def power(self, base: sp.Expr, power: sp.Expr, flip: bool) -> str:
+        if power == sp.S.Half:
+            return rf"\sqrt{{{self.sum(base)}}}"
+        compound = base.is_Add or base.is_Mul or base.is_Pow or isinstance(base, sp.exp)
+        if power == 1 and not (base.is_Add or base.is_Mul):
+            return self.atom(base)
+        if compound or (base.is_Number and not (base.is_Integer and base >= 0)):
+            text = _bracket(self.sum(base, flip))
+        else:
+            text = self.atom(base)
+            if base.is_Symbol and re.search(r"[\^']", text):
+                text = f"{{{text}}}"
+            elif base.is_Function and not isinstance(base, Delayed | Arbitrary | sp.Abs):
+                text = _bracket(text)
+        if power == 1:
+            return text
+        slash = power.is_Rational and not power.is_Integer and not _is_decimal(power)
+        return f"{text}^{{{f'{power.p}/{power.q}' if slash else self.sum(power)}}}"
+
+    def atom(self, expr: sp.Expr) -> str:
+        if expr.is_Symbol:
+            return latex_name(expr.name)
+        if expr is sp.I:
+            return r"\mathrm{i}" if self.i_is_taken else "i"
+        if expr is sp.E:
+            return r"\exp(1)" if self.e_is_taken else "e"
+        if isinstance(expr, Delayed):
+            lag = (self.product(term, True, False) for term in self.lag_terms(expr.args[1]))
+            shift = "".join((" - " if negative else " + ") + body for negative, body in lag)
+            return self.atom(expr.args[0]) + _argument("t" + shift)
+        if isinstance(expr, Arbitrary):
+            name, order, argument = expr.args
+            mark = "^{-1}" if order < 0 else "'" * int(order) if order < 4 else f"^{{({order})}}"
+            return self.atom(name) + mark + _argument(self.sum(argument))
+        if isinstance(expr, sp.exp):
+            phase = replace(self, in_phase=True).sum(expr.args[0])
+            if self.e_is_taken or r"\frac" in phase:
+                return r"\exp" + _argument(phase)
+            return f"e^{{{phase}}}"
+        if isinstance(expr, sp.Abs):
+            return rf"\left|{self.sum(expr.args[0])}\right|"
+        if isinstance(expr, sp.conjugate):
+            return rf"\overline{{{self.sum(expr.args[0])}}}"
+        if (name := type(expr).__name__) in _FUNCTIONS:
+            inner = replace(self, in_phase=True)
+            return _FUNCTIONS[name] + _argument(", ".join(map(inner.sum, expr.args)))
+        names = {symbol: latex_name(symbol.name) for symbol in expr.atoms(sp.Symbol)}
+        return str(sp.latex(expr, symbol_names=names))
+
+    def lag_terms(self, lag: sp.Expr) -> list[sp.Expr]:
+        return self.ordered(sp.Add.make_args(lag), False)
+
+
+def _join(factors: Sequence[str]) -> str:
+    """Factors side by side, with a dot where two numbers would otherwise run together."""
+    text = ""
+    for factor in factors:
+        text += (r" \cdot " if factor[0].isdigit() else " ") * bool(text) + factor
+    return text
