@@ -1,0 +1,58 @@
+"""The times at which a delay equation's solution is not smooth, so that steps can end there.
+
+A kink or jump at time b returns, one derivative higher, wherever t - lag(t) = b (Bellen and
+Zennaro, Numerical Methods for Delay Differential Equations, 2.1).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from derive.numeric.dynamics import Array
+
+GENERATIONS = 5  # the order of the method; a jump in a higher derivative does no harm
+MAX_BREAKPOINTS = 2000  # past this many, the smoothest are left to the step-size control
+
+
+def _distinct(times: Array) -> Array:
+    times = np.sort(times)
+    return times[np.diff(times, prepend=0.0) > 1e-12 * times]
+
+
+def _propagated(children: Callable[[Array], Array]) -> Array:
+    found, generation = np.empty(0), np.zeros(1)
+    for _ in range(GENERATIONS):
+        generation = _distinct(children(generation))
+        if len(found) and len(found) + len(generation) > MAX_BREAKPOINTS:
+            break
+        found = np.concatenate([found, generation])
+    return _distinct(found)
+
+
+def constant_breakpoints(lags: Array) -> Array:
+    """The sums of up to five lags."""
+    return _propagated(lambda parents: np.add.outer(parents, lags[lags > 0]).ravel())
+
+
+def varying_breakpoints(lags_at: Callable[[float], Array], horizon: float) -> Array:
+    """The breakpoints before `horizon`, bracketed on a grid."""
+    from scipy.optimize import brentq
+
+    grid = np.linspace(0, horizon, 2001)
+    arguments = grid[:, None] - np.array([lags_at(t) for t in grid])
+
+    def miss(t: float, lag: int, parent: float) -> float:
+        return float(t - lags_at(t)[lag] - parent)
+
+    def children(parents: Array) -> Array:
+        return np.array(
+            [
+                brentq(miss, grid[k], grid[k + 1], args=(lag, parent), xtol=1e-300, disp=False)
+                for parent in parents[:100]
+                for k, lag in np.argwhere(np.diff(arguments > parent, axis=0))
+            ]
+        )
+
+    return _propagated(children)

@@ -1,0 +1,80 @@
+"""A solution as one quartic polynomial a step: its values, extrema and crossings of a level."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from derive.numeric.dynamics import Array
+
+
+def _horner(coefficients: Array, theta: Array) -> Array:
+    value = coefficients[..., -1]
+    for power in range(coefficients.shape[-1] - 2, -1, -1):
+        value = value * theta + coefficients[..., power]
+    return value
+
+
+def _bracketed_roots(coefficients: Array) -> Array:
+    """A root in [0, 1] of each polynomial, by bisection and a last secant step."""
+    low, width = np.zeros(len(coefficients)), 1.0
+    negative = coefficients[:, 0] < 0
+    for _ in range(14):
+        width /= 2
+        low += width * ((_horner(coefficients, low + width) < 0) == negative)
+    left, right = _horner(coefficients, low), _horner(coefficients, low + width)
+    share = np.divide(left, left - right, out=np.zeros_like(left), where=left != right)
+    return low + width * np.clip(share, 0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Dense:
+    """Variable i is sum_j pieces[k, i, j] theta^j, as theta runs from knots[k] to knots[k + 1]."""
+
+    knots: Array
+    pieces: Array
+
+    def __call__(self, times: Array) -> Array:
+        k = np.clip(np.searchsorted(self.knots, times, "right") - 1, 0, len(self.pieces) - 1)
+        theta = (times - self.knots[k]) / (self.knots[k + 1] - self.knots[k])
+        return _horner(self.pieces[k], theta[..., None])
+
+    def since(self, time: float) -> Dense:
+        """The pieces from the one that holds `time` onwards."""
+        k = int(np.searchsorted(self.knots, time, "right")) - 1
+        k = min(max(k, 0), len(self.pieces) - 1)
+        return Dense(self.knots[k:], self.pieces[k:])
+
+    @property
+    def values(self) -> Array:
+        """The state at the start of each piece."""
+        return self.pieces[:, :, 0]
+
+    def _times(self, steps: NDArray[np.intp], theta: Array) -> Array:
+        return self.knots[steps] + theta * (self.knots[steps + 1] - self.knots[steps])
+
+    def crossings(self, variable: int, level: float) -> Array:
+        """The times at which a variable rises through a level."""
+        below = self.values[:, variable] < level
+        steps = np.flatnonzero(below[:-1] & ~below[1:])
+        return self._times(
+            steps, _bracketed_roots(self.pieces[steps, variable] - [level, 0, 0, 0, 0])
+        )
+
+    def extrema(self, variable: int) -> tuple[Array, Array, NDArray[np.bool_]]:
+        """The times and values of a variable's local extrema, and which of them are maxima."""
+        rising = self.pieces[:, variable, 1] > 0
+        steps = np.flatnonzero(rising[:-1] != rising[1:])
+        pieces = self.pieces[steps, variable]
+        theta = _bracketed_roots(pieces[:, 1:] * [1, 2, 3, 4])
+        return self._times(steps, theta), _horner(pieces, theta), rising[steps]
+
+    def bounds(self) -> tuple[Array, Array]:
+        """The least and the greatest value of each variable."""
+        low, high = self.values.min(axis=0), self.values.max(axis=0)
+        for i in range(len(low)):
+            extrema = self.extrema(i)[1]
+            low[i], high[i] = extrema.min(initial=low[i]), extrema.max(initial=high[i])
+        return low, high

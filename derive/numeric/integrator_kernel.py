@@ -1,0 +1,212 @@
+"""The compiled core: Dormand-Prince 5(4) steps, reading the past from their own dense output.
+
+Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, II.5, II.6 and II.17. Where
+a lag is shorter than the step, the step is iterated on its own interpolant.
+
+Piece k of the solution is sum_j pieces[k, i, j] theta^j between knots[k] and knots[k + 1]. Piece 0
+is the constant history. The state may hold several copies of the system, which then share steps.
+Everything compiled is in this one file, because numba's cache watches no other.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+
+_POINTER = types.CPointer(types.float64)
+SIGNATURE = types.void(types.float64, _POINTER, _POINTER, _POINTER)
+
+REACHED, PAUSED, COLLAPSED, ADVANCED_ARGUMENT = range(4)
+# The places in `control`, which carries the stepper's state from one call to the next.
+STEP, STIFFNESS, RELATIVE, LARGEST_STEP = range(4)
+
+C = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
+A = np.array(
+    [
+        [0, 0, 0, 0, 0, 0],
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
+ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+DENSE = np.array(
+    [
+        -12715105075 / 11282082432,
+        0,
+        87487479700 / 32700410799,
+        -10690763975 / 1880347072,
+        701980252875 / 199316789632,
+        -1453857185 / 822651844,
+        69997945 / 29380423,
+    ]
+)
+# At a breakpoint the past is read from this far to one side, so that a jump falls on the right one.
+NUDGE = 4e-15
+MAX_ITERATIONS = 10
+
+
+def _compile(function: Any) -> Any:
+    real, index = types.float64, types.int64
+    callback = types.FunctionType(SIGNATURE)
+    vector, matrix = real[::1], real[:, ::1]
+    signature = types.UniTuple(index, 2)(
+        *(callback, callback, types.boolean, vector, vector, index[:, ::1], index[::1], index),
+        *(vector, real[:, :, ::1], index, index, real, types.boolean, vector, vector, vector),
+        *(matrix, matrix, vector),
+    )
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    try:
+        return numba.njit(signature, cache=True, **options)(function)
+    except Exception:  # nowhere to write a cache, or a damaged one
+        return numba.njit(signature, **options)(function)
+
+
+# One function, because a call between compiled functions counts references to each array.
+@_compile
+def advance(
+    rates: Any,
+    lags_at: Any,
+    varying: bool,
+    parameters: Any,
+    lags: Any,
+    terms: Any,
+    cursors: Any,
+    size: int,
+    knots: Any,
+    pieces: Any,
+    count: int,
+    limit: int,
+    end: float,
+    at_breakpoint: bool,
+    state: Any,
+    floors: Any,
+    control: Any,
+    work: Any,
+    inputs: Any,
+    output: Any,
+) -> tuple[int, int]:
+    """Step until the time `end`, or until there are `limit` pieces. Returns (status, count).
+
+    `work` has the seven slopes, then the new state, the sixth stage and the last iterate.
+    """
+    copies, width = inputs.shape[0], state.size
+    t, wanted, rtol = knots[count], control[STEP], control[RELATIVE]
+    shortest = np.inf
+    for lag in lags:
+        if not varying and 0 < lag < shortest:
+            shortest = lag
+    first_stage, growth = 0, 5.0
+    while t < end:
+        if count >= limit:
+            return PAUSED, count
+        h = min(wanted, control[LARGEST_STEP])
+        if shortest < h < 3 * shortest:  # cheaper than iterating
+            h = shortest
+        if t + h <= t * (1 + 4 * NUDGE) or h < 1e-200:
+            return COLLAPSED, count
+        last = t + 1.01 * h >= end
+        after = end if last else t + h
+        h = after - t
+        knots[count + 1] = after
+
+        error, newest = np.inf, count - 1
+        for iteration in range(MAX_ITERATIONS):
+            overlaps = False
+            for stage in range(first_stage, 7):
+                time = t + C[stage] * h
+                for copy in range(copies):
+                    for j in range(size):
+                        i, total = copy * size + j, 0.0
+                        for earlier in range(stage):
+                            total += A[stage, earlier] * work[earlier, i]
+                        inputs[copy, j] = work[7 if stage == 6 else 8, i] = state[i] + h * total
+
+                reading = time
+                if stage == 0:
+                    reading += NUDGE * t
+                elif stage >= 5 and last and at_breakpoint:
+                    reading -= NUDGE * time
+                if varying:
+                    lags_at(reading, output.ctypes, parameters.ctypes, lags.ctypes)
+                current, k, theta = -1, 0, 0.0
+                for term in range(terms.shape[0]):
+                    which, j = terms[term, 0], terms[term, 1]
+                    if lags[which] <= 0:
+                        if lags[which] < -1e-12:
+                            return ADVANCED_ARGUMENT, count
+                        for copy in range(copies):
+                            inputs[copy, size + term] = inputs[copy, j]
+                        continue
+                    if stage == 6:  # at the same time as the stage before
+                        continue
+                    if which != current:
+                        past, current = reading - lags[which], which
+                        overlaps |= past > t + 1e-9 * h
+                        k = min(cursors[which], newest)
+                        while k < newest and past >= knots[k + 1]:
+                            k += 1
+                        while k > 0 and past < knots[k]:
+                            k -= 1
+                        cursors[which] = k
+                        theta = (past - knots[k]) / (knots[k + 1] - knots[k])
+                        if theta > 7:  # too far for an extrapolation to be a useful first guess
+                            theta = 1.0
+                    for copy in range(copies):
+                        i = copy * size + j
+                        value = pieces[k, i, 4]
+                        for power in range(3, -1, -1):
+                            value = value * theta + pieces[k, i, power]
+                        inputs[copy, size + term] = value
+
+                for copy in range(copies):
+                    rates(time, inputs[copy].ctypes, parameters.ctypes, output.ctypes)
+                    for j in range(size):
+                        work[stage, copy * size + j] = output[j]
+            first_stage = 1
+
+            estimate, change = 0.0, 0.0
+            for i in range(width):
+                local, quartic = 0.0, 0.0
+                for stage in range(7):
+                    local += ERROR[stage] * work[stage, i]
+                    quartic += DENSE[stage] * work[stage, i]
+                rise, start, finish = work[7, i] - state[i], h * work[0, i], h * work[6, i]
+                pieces[count, i, 0] = state[i]
+                pieces[count, i, 1] = start
+                pieces[count, i, 2] = 3 * rise - 2 * start - finish + h * quartic
+                pieces[count, i, 3] = start + finish - 2 * rise - 2 * h * quartic
+                pieces[count, i, 4] = h * quartic
+                weight = 1 / (floors[i] + rtol * max(abs(state[i]), abs(work[7, i])))
+                estimate += (h * local * weight) ** 2
+                change += ((work[7, i] - work[9, i]) * weight) ** 2
+                work[9, i] = work[7, i]
+            if not overlaps or (iteration > 0 and change < 0.01):
+                error = estimate / width
+                break
+            newest = count
+
+        # `error` is a square, and NaN counts as too large.
+        if not error <= 1:
+            wanted = h * (max(0.2, 0.9 * error**-0.1) if error < np.inf else 0.3)
+            growth = 1.0
+            continue
+
+        # h times the local Lipschitz constant; stability ends near 3.3.
+        rise, run = 0.0, 0.0
+        for i in range(width):
+            rise += (work[6, i] - work[5, i]) ** 2
+            run += (work[7, i] - work[8, i]) ** 2
+            state[i], work[0, i] = work[7, i], work[6, i]
+        control[STIFFNESS] += 0.01 * ((h * h * rise > 4 * run) - control[STIFFNESS])
+        proposed = h * min(growth, 0.9 * (error + 1e-30) ** -0.1)
+        wanted = max(wanted, proposed) if last else proposed
+        control[STEP] = wanted
+        t, count, growth = after, count + 1, 5.0
+    return REACHED, count
