@@ -57,8 +57,21 @@ class VectorField:
 
     def matrices(self, states: ArrayLike, p: Parameters) -> Array:
         """The Jacobians by the present state and by each lagged one: shape (rows, n, n)."""
-        entries = evaluate(self.jacobian_program, self._flat(states), p, self._signs)
-        return entries.reshape(self.size, self.rows, self.size).swapaxes(0, 1)
+        return self.unpacked(evaluate(self.linear_program, self._flat(states), p, self._signs))[0]
+
+    def rates(
+        self, state: Array, p: Parameters, state_rate: Array, p_rate: Parameters
+    ) -> tuple[Array, Array]:
+        """How `matrices` and `lags` change as a constant state and the parameters move."""
+        moving = [*p, *state_rate.tolist(), *p_rate]
+        entries = evaluate(self.rate_program, self._flat(state), moving, self._signs)
+        return self.unpacked(entries)
+
+    def unpacked(self, entries: Array) -> tuple[Array, Array]:
+        """The matrices and the lags in the output of `linear_program` or `rate_program`."""
+        count = self.rows * self.size**2
+        matrices = entries[:count].reshape(self.size, self.rows, self.size)
+        return matrices.swapaxes(0, 1), entries[count:]
 
     def form(self, states: ArrayLike, p: Parameters, *directions: ArrayLike) -> Array:
         """The k-th derivative of f applied to k complex directions, each shaped like `states`."""
@@ -82,9 +95,23 @@ class VectorField:
         return Program(self.tape, self.state_nodes + self.parameter_nodes, self.rhs_nodes)
 
     @cached_property
-    def jacobian_program(self) -> Program:
-        entries = self.tape.jacobian(self.rhs_nodes, self.state_nodes)
-        return Program(self.tape, self.state_nodes + self.parameter_nodes, entries)
+    def linear_program(self) -> Program:
+        """The Jacobians and the lags, with the same arguments."""
+        return Program(self.tape, self.state_nodes + self.parameter_nodes, self._linear_nodes)
+
+    @cached_property
+    def rate_program(self) -> Program:
+        """Their derivatives, given also the rates of a constant state and of the parameters."""
+        inputs = self.state_nodes + self.parameter_nodes
+        of_state = self.tape.inputs(("state rate", i) for i in range(self.size))
+        of_parameters = self.tape.inputs(("rate", node) for node in self.parameter_nodes)
+        moving = dict(zip(inputs, of_state * self.rows + of_parameters, strict=True))
+        outputs = self.tape.derivative(self._linear_nodes, moving)
+        return Program(self.tape, inputs + of_state + of_parameters, outputs)
+
+    @cached_property
+    def _linear_nodes(self) -> list[int]:
+        return self.tape.jacobian(self.rhs_nodes, self.state_nodes) + self.lag_nodes
 
     @cached_property
     def _lags(self) -> Program:

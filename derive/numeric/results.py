@@ -7,6 +7,8 @@ from typing import Literal
 
 import sympy as sp
 
+from derive.numeric.check import Check
+
 State = tuple[float, ...]
 Face = frozenset[sp.Symbol]
 Direction = Literal["destabilising", "stabilising"]
@@ -175,6 +177,7 @@ class Scan:
     branches: tuple[Branch, ...]
     bifurcations: tuple[Bifurcation, ...]
     notes: tuple[str, ...] = ()
+    checks: tuple[Check, ...] = ()
 
     def stable_intervals(self, face: Face) -> tuple[tuple[float, float], ...]:
         """Where an equilibrium on this face is asymptotically stable."""
@@ -203,4 +206,5 @@ class Chart:
     unstable: tuple[tuple[int, ...], ...]
     boundary: tuple[tuple[float, float, float], ...]
     face: Face
+    check: Check
     equilibrium: str = ""

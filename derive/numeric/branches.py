@@ -1,0 +1,68 @@
+"""Find the branches of equilibria over a range of one parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from derive.model.scenario import Range
+from derive.numeric.curve import Curve, Lost, Path
+from derive.numeric.equilibria import EXACT, face_order
+from derive.numeric.family import Family
+from derive.numeric.results import Equilibria, Face
+from derive.numeric.steady import SteadySystem
+
+
+class Branches:
+    """Each equilibrium at a seed value that lies on no known branch starts a new one."""
+
+    def __init__(self, family: Family, span: Range, face: Face | None) -> None:
+        self.family, self.span, self.face = family, span, face
+        (self.parameter,) = family.moving
+        self.p = family.field.parameters(family.values)
+        self.index = family.model.parameters.index(self.parameter)
+        self.searches: dict[float, Equilibria] = {}
+        self.paths: dict[SteadySystem, list[tuple[Curve, Path]]] = {}
+
+    def first_seeds(self) -> list[float]:
+        """Values spread over the range, in its decades too, and fewer if each search is slow."""
+        low, high = self.span
+        # The fractions are irregular because bifurcations like round numbers.
+        middle = low + 0.4637 * (high - low)
+        probe = self._search(middle)
+        if not self.family.shifting:
+            return [middle]
+        quick = probe.method == EXACT and len(probe.points) < 12
+        count = 3 if not (probe.complete or quick) else 24 if quick else 10
+        fractions = [*((np.arange(count) + 0.3819) / count), 0.9993, 0.00071]
+        seeds = [middle, *(low + f * (high - low) for f in fractions)]
+        if 0 < 30 * low < high:
+            seeds += [low * (high / low) ** f for f in fractions[::2]]
+        own = self.p[self.index]
+        return [*seeds, own] if low < own < high else seeds
+
+    def grown(self, seeds: Iterable[float]) -> Iterator[tuple[Curve, Path]]:
+        """The new branches through the equilibria at these values."""
+        found = [(point, value) for value in seeds for point in self._search(value).points]
+        found.sort(key=lambda pair: face_order(self.family.model, pair[0].face))
+        for point, value in found:
+            system = self.family.system(point.face)
+            known = self.paths.setdefault(system, [])
+            u = np.append(np.array(point.state)[system.present], value)
+            if any(curve.holds(path.points, u) for curve, path in known):
+                continue
+            peers = [other.state for other, _ in found if self.family.system(other.face) is system]
+            curve = Curve(system, self.p, self.index, self.span, np.array(peers)[:, system.present])
+            try:
+                path = curve.path(curve.start(u))
+            except Lost:
+                continue  # A singular point: other seeds find the branches that meet here.
+            if len(path.points) > 1:
+                known.append((curve, path))
+                yield curve, path
+
+    def _search(self, value: float) -> Equilibria:
+        if value not in self.searches:
+            self.searches[value] = self.family.equilibria(self.family.at(value), self.face)
+        return self.searches[value]

@@ -1,0 +1,254 @@
+"""Follow a curve of equilibria as a parameter moves, round folds, by pseudo-arclength steps.
+
+A point is u = (unknowns of the face, parameter). Lengths are measured relative to the size of each
+coordinate, so that units do not matter. See Allgower and Georg, Numerical Continuation Methods.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from derive.model.scenario import Range
+from derive.numeric.arithmetic import Array
+from derive.numeric.field import Parameters
+from derive.numeric.steady import SteadySystem, equilibrated
+
+MAX_STEP = 0.3
+MIN_STEP = 1e-7
+MAX_POINTS = 1500
+# A branch that outgrows its seeds by this factor is taken to run off to infinity.
+ESCAPE = 1e7
+
+
+class Lost(ArithmeticError):
+    """The corrector found no point of the curve."""
+
+
+@dataclass(frozen=True)
+class Point:
+    """`tangent` has length one in units of `scale`."""
+
+    u: Array
+    tangent: Array
+    scale: Array
+
+    @property
+    def value(self) -> float:
+        return float(self.u[-1])
+
+    def reversed(self) -> Point:
+        return Point(self.u, -self.tangent, self.scale)
+
+
+@dataclass(frozen=True)
+class Path:
+    """Points in order. Each end is "range", "boundary", "infinity", "closed" or "lost"."""
+
+    points: list[Point]
+    ends: tuple[str, str]
+
+
+class Curve:
+    """The solutions of `system` as parameter number `index` moves over `span`.
+
+    `known` holds some solutions, one a row, which set the scale of each unknown.
+    """
+
+    def __init__(
+        self, system: SteadySystem, p: Parameters, index: int, span: Range, known: Array
+    ) -> None:
+        self.system, self.p, self.index, self.span = system, p, index, span
+        sizes = np.abs(known)
+        largest = np.where(sizes.any(axis=0), sizes.max(axis=0), sizes.max(initial=0) or 1.0)
+        smallest = np.where(sizes > 1e-12 * largest, sizes, largest).min(axis=0)
+        # Below its floor, the changes of an unknown count absolutely.
+        self.floor = (0.3 if system.positive else 0.7) * smallest
+        self.ceiling = ESCAPE * largest
+
+    def parameters(self, value: float) -> Parameters:
+        return (*self.p[: self.index], float(value), *self.p[self.index + 1 :])
+
+    def scale(self, u: Array) -> Array:
+        low, high = self.span
+        least = low if low > 0 else (high - low) / 50
+        unit = min((high - low) / 5, max(abs(u[-1]), least))
+        return np.append(np.maximum(np.abs(u[:-1]), self.floor), unit)
+
+    def _linearised(self, u: Array, scale: Array) -> tuple[Array, Array]:
+        if not self.system.nodes:
+            return np.zeros(0), np.zeros((0, len(u)))
+        residual, jacobian = self.system.linearised(u[:-1], self.parameters(u[-1]), self.index)
+        if not (np.isfinite(residual).all() and np.isfinite(jacobian).all()):
+            raise Lost
+        return equilibrated(residual, jacobian * scale)
+
+    def start(self, u: Array) -> Point:
+        """The point with its tangent. Raises `Lost` unless exactly one curve passes through it."""
+        scale = self.scale(u)
+        jacobian = self._linearised(u, scale)[1]
+        _, singular, vectors = np.linalg.svd(np.vstack([jacobian, np.zeros(len(u))]))
+        if (singular < 1e-10).sum() != 1:
+            raise Lost
+        return Point(u, vectors[-1] * scale * math.copysign(1, vectors[-1, -1]), scale)
+
+    def corrected(self, guess: Array, along: Array, fixed: int | None = None) -> Point:
+        """The point on the plane through `guess` across `along`, or with one coordinate `fixed`."""
+        u, scale = guess.copy(), self.scale(guess)
+        normal = along / scale / np.linalg.norm(along / scale)
+        if fixed is not None:
+            normal = np.eye(len(u))[fixed] * math.copysign(1, along[fixed])
+        last = np.inf
+        for _ in range(12):
+            residual, jacobian = self._linearised(u, scale)
+            matrix, sides = np.vstack([jacobian, normal]), np.zeros((len(residual) + 1, 2))
+            sides[:-1, 0], sides[-1, 1] = -residual, 1
+            step, tangent = np.linalg.lstsq(matrix, sides, rcond=1e-15)[0].T
+            size = np.abs(step).max()
+            stalled = size > 0.6 * last
+            if stalled and size > 1e-6:
+                break
+            u += 0 if stalled else step * scale
+            if fixed is not None:
+                u[fixed] = guess[fixed]
+            if stalled or size < 1e-13:
+                if np.abs(residual).max(initial=0) > 1e-9 or not tangent.any():
+                    break
+                return Point(u, tangent / np.linalg.norm(tangent) * scale, scale)
+            last = size
+        raise Lost
+
+    def between(self, a: Point, b: Point, fraction: float) -> Point:
+        """The point of the curve at a fraction of the way from a to b."""
+        chord = b.u - a.u
+        normal = chord / a.scale**2
+        da, db = (x.tangent * (chord @ normal) / (x.tangent @ normal) for x in (a, b))
+
+        def cubic(t: float) -> Array:
+            return a.u + t * chord + t * (1 - t) * ((1 - t) * (da - chord) - t * (db - chord))
+
+        try:
+            point = self.corrected(cubic(fraction), chord)
+            # Beside a crossing curve, rounding swings the tangent or leads onto that curve.
+            if (
+                np.linalg.norm(
+                    (point.tangent - a.tangent - fraction * (b.tangent - a.tangent)) / a.scale
+                )
+                < 0.2
+            ):
+                return point
+        except Lost:
+            pass
+        return self._interpolated(a, b, fraction, cubic)
+
+    def _interpolated(self, a: Point, b: Point, t: float, cubic: Callable[[float], Array]) -> Point:
+        """Where two curves cross the corrector is singular, so interpolate from both sides."""
+        chord = b.u - a.u
+        spacing = 1e-3 / np.linalg.norm(chord / a.scale)
+        near = [self.corrected(cubic(t + k * spacing), chord) for k in (-2, -1, 1, 2)]
+        weights = np.array([-1, 4, 4, -1]) / 6
+        u = weights @ [x.u for x in near]
+        return Point(u, weights @ [x.tangent for x in near], self.scale(u))
+
+    def path(self, seed: Point) -> Path:
+        """The whole curve through a seed, within the range and the domain."""
+        ahead, last = self._follow(seed)
+        if last == "closed":
+            return Path([seed, *ahead], (last, last))
+        behind, first = self._follow(seed.reversed())
+        return Path([*(x.reversed() for x in behind[::-1]), seed, *ahead], (first, last))
+
+    def holds(self, points: list[Point], u: Array) -> bool:
+        """Whether the solution u lies on the curve through these points."""
+        for a, b in self._near(points, u):
+            normal = (b.u - a.u) / a.scale**2
+            try:
+                found = self.between(a, b, float((u - a.u) @ normal / ((b.u - a.u) @ normal)))
+            except Lost:
+                return True
+            gap = (u - found.u) / found.scale
+            unit = found.tangent / found.scale
+            if np.linalg.norm(gap - (gap @ unit) * unit) < 1e-6 + (gap @ unit) ** 2:
+                return True
+        return False
+
+    def _near(self, points: list[Point], u: Array) -> Iterator[tuple[Point, Point]]:
+        for a, b in pairwise(points):
+            chord, offset = (b.u - a.u) / a.scale, (u - a.u) / a.scale
+            if np.linalg.norm(offset - chord / 2) < 0.52 * np.linalg.norm(chord):
+                yield a, b
+
+    def _follow(self, seed: Point) -> tuple[list[Point], str]:
+        points, step = [seed], MAX_STEP / 3
+        while step > MIN_STEP and len(points) < MAX_POINTS:
+            last = points[-1]
+            if (last.value, np.sign(last.tangent[-1])) in ((self.span[0], -1), (self.span[1], 1)):
+                return points[1:], "range"
+            try:
+                point, bend = self._step(last, step)
+            except Lost:
+                step /= 2.3
+                continue
+            if len(points) > 3 and self.holds([last, point], seed.u):
+                return [*points[1:], seed], "closed"
+            if self.system.positive and (point.u[:-1] <= 1e-12 * self.floor).any():
+                return points[1:] + self._landing(last, point), "boundary"
+            points.append(point)
+            if (np.abs(point.u[:-1]) > self.ceiling).any():
+                return points[1:], "infinity"
+            step = min(step * (1.7 if bend < 0.1 else 1.0), MAX_STEP)
+        return points[1:], self._stuck(points[-1])
+
+    def _landing(self, inside: Point, outside: Point) -> list[Point]:
+        """Points ever closer to the boundary. On it, the curve meets another and is singular."""
+        leaving = int((outside.u[:-1] / inside.u[:-1]).argmin())
+        points = [inside]
+        for _ in range(3):
+            last = points[-1]
+            if not last.tangent[leaving] < 0:
+                break
+            guess = last.u - 0.98 * last.tangent * last.u[leaving] / last.tangent[leaving]
+            try:
+                point = self.corrected(guess, last.tangent, fixed=leaving)
+            except Lost:
+                break
+            if point.u[:-1].min() <= 0 or self._outside(point.u):
+                break
+            points.append(point)
+        return points[1:]
+
+    def _stuck(self, point: Point) -> str:
+        """Formulas such as x^2.5 end at the boundary, so a branch can only creep up to it."""
+        if self.system.positive and (point.u[:-1] < 1e-4 * self.floor).any():
+            return "boundary"
+        return (
+            "range"
+            if min(abs(point.value - end) for end in self.span) < 1e-4 * point.scale[-1]
+            else "lost"
+        )
+
+    def _step(self, last: Point, step: float) -> tuple[Point, float]:
+        """The next point, cut at the end of the range, and how far the curve has turned."""
+        guess = last.u + step * last.tangent
+        point = None if self._outside(guess) else self.corrected(guess, last.tangent)
+        if point is None or self._outside(point.u):
+            beyond = guess if point is None else point.u
+            end = min(max(beyond[-1], self.span[0]), self.span[1])
+            guess = last.u + (beyond - last.u) * (end - last.value) / (beyond[-1] - last.value)
+            guess[-1] = end
+            point = self.corrected(guess, last.tangent, fixed=-1)
+        before, after, chord = (
+            v / last.scale / (np.linalg.norm(v / last.scale) or np.nan)
+            for v in (last.tangent, point.tangent, point.u - last.u)
+        )
+        bend = float(np.linalg.norm(after - before))
+        if not (bend < 0.25 and np.linalg.norm(chord - (before + after) / 2) < 0.02):
+            raise Lost
+        return point, bend
+
+    def _outside(self, u: Array) -> bool:
+        return not self.span[0] <= u[-1] <= self.span[1]

@@ -1,0 +1,123 @@
+"""A proved interval about a critical value, by Krawczyk's test in Arb's ball arithmetic.
+
+The unknowns are the equilibrium, the parameter, the frequency w and a null vector v, and the
+equations are the steady ones, D(i w) v = 0 and v_k = 1. For a zero root, w is 0 and v is real.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import flint
+import numpy as np
+
+from derive.numeric.arithmetic import BALLS, Array, Ball, ball, precise
+from derive.numeric.conserved import within_class
+from derive.numeric.family import Family
+from derive.numeric.results import Bifurcation
+from derive.numeric.steady import steady_system
+
+
+def enclose(family: Family, point: Bifurcation) -> tuple[float, float] | None:
+    """An interval that holds the exact critical value, or None if the point is not regular."""
+    if not all(c.is_integer() for weights in family.conserved for c in weights):
+        return None
+    equations = _Critical(family, point)
+    if len(equations.system.nodes) != len(equations.system.present):
+        return None
+    with precise():
+        for radius in (1e-11, 1e-8):
+            if (image := _krawczyk(equations, radius)) is not None:
+                value = image[len(equations.system.present)]
+                low, high = float(value.lower()), float(value.upper())
+                return math.nextafter(low, -math.inf), math.nextafter(high, math.inf)
+    return None
+
+
+def _krawczyk(equations: _Critical, radius: float) -> list[Ball] | None:
+    """K = c - Y F(c) + (I - Y F'(X)) (X - c), if it lies inside the box X."""
+    centre = [flint.arb(x) for x in equations.centre]
+    offsets = [flint.arb(0, radius * size) for size in equations.sizes]
+    box = [c + r for c, r in zip(centre, offsets, strict=True)]
+    slope = flint.arb_mat(equations.jacobian(box).tolist())
+    try:
+        inverse = slope.mid().inv().mid()
+    except ZeroDivisionError:
+        return None
+    spread = flint.arb_mat([[r] for r in offsets])
+    value = flint.arb_mat([[f] for f in equations.residual(centre)])
+    shift = (inverse * slope * -1 + 1) * spread - inverse * value
+    image = [c + d for c, d in zip(centre, shift.entries(), strict=True)]
+    return image if all(x.contains_interior(k) for x, k in zip(box, image, strict=True)) else None
+
+
+class _Critical:
+    """The defining equations in real form. Unknowns: state, parameter, then w if any, then v."""
+
+    def __init__(self, family: Family, point: Bifurcation) -> None:
+        self.family, self.oscillates = family, point.omega != 0
+        self.system = steady_system(family.closed, point.face)
+        self.index = family.model.parameters.index(point.parameter)
+        self.p = [ball(family.values.get(p, 0)) for p in family.model.parameters]
+        p = family.field.parameters(family.at(point.value))
+        with np.errstate(all="ignore"):
+            vector = family.linear(point.state, p).null_vectors(1j * point.omega)[1]
+        self.pinned = int(np.abs(vector).argmax())
+        vector = vector / vector[self.pinned]
+        known = [*np.array(point.state)[self.system.present], point.value]
+        known += [point.omega] if self.oscillates else []
+        parts = [vector.real, vector.imag][: 1 + self.oscillates]
+        self.centre = np.concatenate([known, *parts])
+        sizes = np.maximum(np.abs(vector), 1e-6 * np.abs(vector[vector != 0]).min() + 1e-15)
+        self.sizes = np.concatenate([[abs(x) or 1.0 for x in known], *[sizes] * len(parts)])
+
+    def _split(self, unknowns: list[Ball]) -> tuple[list[Ball], list[Ball], Any, Array]:
+        """The state, the parameters, i w and v."""
+        rest = iter(unknowns)
+        state = [
+            next(rest) if i in self.system.present else flint.arb(0)
+            for i in range(self.family.field.size)
+        ]
+        p = [*self.p[: self.index], next(rest), *self.p[self.index + 1 :]]
+        root = flint.acb(0, next(rest) if self.oscillates else 0)
+        parts = np.array(list(rest)).reshape(1 + self.oscillates, -1)
+        return state, p, root, np.array([flint.acb(*column) for column in parts.T])
+
+    def _matrices(self, program: Any, state: list[Ball], rest: list[Ball]) -> tuple[Array, Array]:
+        field = self.family.field
+        matrices, lags = field.unpacked(np.array(program.run(BALLS, state * field.rows + rest)))
+        return within_class(matrices, self.family.conserved), np.array([flint.arb(0), *lags])
+
+    def _real(self, steady: Any, singular: Array, pinned: Any) -> list[Ball]:
+        entries = [flint.acb(z) for z in (*singular, pinned)]
+        return [*steady, *(z.real for z in entries), *(z.imag for z in entries if self.oscillates)]
+
+    def residual(self, unknowns: list[Ball]) -> list[Ball]:
+        state, p, root, v = self._split(unknowns)
+        matrices, lags = self._matrices(self.family.field.linear_program, state, p)
+        singular = root * v - np.exp(-root * lags) @ (matrices @ v)
+        return self._real(self.system.program.run(BALLS, state + p), singular, v[self.pinned] - 1)
+
+    def jacobian(self, unknowns: list[Ball]) -> Array:
+        state, p, root, v = self._split(unknowns)
+        field, count = self.family.field, len(self.system.present)
+        matrices, lags = self._matrices(field.linear_program, state, p)
+        waves, images = np.exp(-root * lags), matrices @ v
+        steady = self.system.linear_program(self.index).run(BALLS, state + p)[count:]
+        columns = []
+        for k, moving in enumerate([*self.system.present, field.size + self.index]):
+            direction = [flint.arb(int(i == moving)) for i in range(field.size + len(p))]
+            rates, lag_rates = self._matrices(field.rate_program, state, p + direction)
+            change = (waves * lag_rates * root) @ images - waves @ (rates @ v)
+            columns.append(self._real(steady[k :: count + 1], change, 0))
+        zeros, units = [flint.arb(0)] * count, (1, flint.acb(0, 1))[: 1 + self.oscillates]
+        if self.oscillates:
+            columns.append(self._real(zeros, (v + (waves * lags) @ images) * units[-1], 0))
+        matrix = np.eye(len(v), dtype=object) * root - np.tensordot(waves, matrices, 1)
+        for unit in units:
+            columns += [
+                self._real(zeros, matrix[:, j] * unit, unit * int(j == self.pinned))
+                for j in range(len(v))
+            ]
+        return np.array(columns).T

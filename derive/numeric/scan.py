@@ -1,0 +1,154 @@
+"""Every branch of equilibria over a range of one parameter or delay, and its bifurcations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import sympy as sp
+
+from derive.errors import OutOfBudget
+from derive.model.scenario import Range
+from derive.model.system import Model
+from derive.numeric.branches import Branches
+from derive.numeric.check import Check
+from derive.numeric.curve import Curve, Lost, Path
+from derive.numeric.enclosure import enclose
+from derive.numeric.equilibria import support
+from derive.numeric.faces import describe
+from derive.numeric.family import Family
+from derive.numeric.field import Values
+from derive.numeric.results import Bifurcation, Branch, Face, Scan
+from derive.numeric.stretches import Reading, read_branch
+
+MAX_BRANCHES = 200
+# Proofs cost the cube of the dimension, so larger models get them only where stability changes.
+ALWAYS_ENCLOSED = 6
+
+
+def scan(
+    model: Model,
+    values: Values,
+    parameter: sp.Symbol,
+    span: Range,
+    guess: Values | None = None,
+    face: Face | None = None,
+    initial: Values | None = None,
+) -> Scan:
+    """The branches, or those on `face`, with the bifurcations strictly inside `span`."""
+    span = float(span[0]), float(span[1])
+    family = Family(model, {parameter: span[0], **values}, (parameter,), guess, initial)
+    branches = Branches(family, span, face)
+    readings: list[Reading] = []
+    notes: list[str] = []
+    seeds = branches.first_seeds()
+    for _ in range(3):
+        for curve, path in branches.grown(seeds):
+            if len(readings) == MAX_BRANCHES:
+                raise OutOfBudget(f"there are more than {MAX_BRANCHES} branches")
+            readings += _read(family, curve, path, notes)
+        # A short branch may join two branch points and miss every seed.
+        steady = {b.value for reading in readings for b in reading.bifurcations if not b.omega}
+        seeds = list(_gaps(sorted({*span, *steady}), branches.searches))
+    if not all(search.complete for search in branches.searches.values()):
+        notes.append(
+            f"The scan in {parameter.name} may lack a branch: its lists of equilibria are not proved complete."
+        )
+    points = [
+        replace(b, branch=k) for k, reading in enumerate(readings) for b in reading.bifurcations
+    ]
+    points = [_enclosed(family, point) for point in _distinct(points, readings, span)]
+    checks = [reading.check for reading in readings]
+    return Scan(
+        parameter=parameter,
+        range=span,
+        branches=tuple(_joined(reading.branch, points, span) for reading in readings),
+        bifurcations=tuple(sorted(points, key=lambda b: (b.value, b.state, b.omega))),
+        notes=tuple(dict.fromkeys(notes)),
+        checks=tuple(check.enforced() for check in _summary(checks)),
+    )
+
+
+def _read(family: Family, curve: Curve, path: Path, notes: list[str]) -> list[Reading]:
+    name = family.moving[0].name
+    face = support(family.model, curve.system.state(path.points[len(path.points) // 2].u[:-1]))
+    branch = f"branch {describe(family.model, face)}"
+    for end in (0, -1):
+        if path.ends[end] == "lost":
+            notes.append(
+                f"A {branch} could not be followed past {name} = {path.points[end].value:.8g}."
+            )
+    try:
+        reading = read_branch(family, curve, path)
+    except Lost:
+        notes.append(f"The scan in {name} omits a {branch}, along which the model is not smooth.")
+        return []
+    except OutOfBudget as error:
+        notes.append(f"The scan in {name} omits a {branch}: {error}.")
+        return []
+    if reading.unresolved:
+        notes.append(
+            f"On a {branch}, the roots near {name} = {reading.unresolved[0]:.8g} could not be resolved."
+        )
+    return [reading]
+
+
+def _gaps(values: list[float], searched: Iterable[float]) -> Iterable[float]:
+    tried = list(searched)
+    for low, high in pairwise(values):
+        if high - low > 1e-9 * max(abs(low), abs(high)) and not any(low < x < high for x in tried):
+            yield low + 0.4871 * (high - low)
+
+
+def _distinct(points: list[Bifurcation], readings: list[Reading], span: Range) -> list[Bifurcation]:
+    """One record of each point where branches meet: from the simplest branch that passes through."""
+    sizes = np.abs([x for r in readings for s in r.branch.stretches for x in s.states] or [[0.0]])
+    floor = np.median(sizes, axis=0) + 1e-3 * sizes.max(axis=0).clip(max=1)
+
+    def same(a: Bifurcation, b: Bifurcation) -> bool:
+        close = 1e-12 if a.branch == b.branch else 1e-7
+        return (
+            abs(a.value - b.value) <= close * max(abs(a.value), 1e-3 * (span[1] - span[0]))
+            and abs(a.omega - b.omega) <= 1e-7 * a.omega
+            and (a.branch == b.branch or not a.omega)
+            and (a.branch != b.branch or a.direction == b.direction)
+            and np.allclose(a.state, b.state, rtol=1e-5, atol=1e-5 * floor)
+        )
+
+    kept: list[Bifurcation] = []
+    for point in sorted(points, key=lambda b: (len(b.face), b.direction is None)):
+        if not any(same(point, other) for other in kept):
+            kept.append(point)
+    return kept
+
+
+def _enclosed(family: Family, point: Bifurcation) -> Bifurcation:
+    wanted = point.changes_stability or len(point.state) <= ALWAYS_ENCLOSED
+    enclosure = enclose(family, point) if wanted and point.type != "tangency" else None
+    if enclosure is None:
+        return point
+    inside = enclosure[0] <= point.value <= enclosure[1]
+    return replace(point, enclosure=enclosure, value=point.value if inside else sum(enclosure) / 2)
+
+
+def _joined(branch: Branch, points: list[Bifurcation], span: Range) -> Branch:
+    """The branch with its stretches ending exactly at the reported critical values."""
+
+    def snapped(value: float) -> float:
+        nearest = min((b.value for b in points), key=lambda x: abs(x - value), default=value)
+        close = abs(nearest - value) < 1e-7 * max(abs(value), 1e-3 * (span[1] - span[0]))
+        return nearest if close and value not in span else value
+
+    stretches = (
+        replace(s, values=(snapped(s.values[0]), *s.values[1:-1], snapped(s.values[-1])))
+        for s in branch.stretches
+    )
+    return replace(branch, stretches=tuple(stretches))
+
+
+def _summary(checks: list[Check]) -> list[Check]:
+    """The worst of the conclusive checks, and one of the others."""
+    decided = sorted((c for c in checks if not c.inconclusive), key=lambda c: c.error)
+    return decided[-1:] + [c for c in checks if c.inconclusive][:1]
