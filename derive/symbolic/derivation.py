@@ -2,46 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from derive.model.paper import NamedEquilibrium, Paper
 from derive.model.system import Model
-from derive.symbolic.arguments import (
-    Boundedness,
-    Conservation,
-    Extinction,
-    FormProperty,
-    Persistence,
-    Positivity,
-    Reproduction,
-    Volterra,
-)
-from derive.symbolic.results import Equilibrium, Face, Jacobians, Skipped
+from derive.symbolic.analysis import Analysis, analyse
+from derive.symbolic.arguments import Conservation, FormProperty
+from derive.symbolic.attempts import Attempts
+from derive.symbolic.conservation import conservation
+from derive.symbolic.functions import form_properties
+from derive.symbolic.naming import Namer, namer_for
+from derive.symbolic.reproduction import reproduction
+from derive.symbolic.results import Skipped
 
-
-@dataclass(frozen=True)
-class Analysis:
-    """The derivation for one model. `jacobians` is general: at any constant state.
-
-    `complete` says that every face was searched and its equilibria can be counted. A global
-    argument is None or empty where it does not apply or found nothing.
-    """
-
-    key: str
-    model: Model
-    threshold: sp.Symbol | None
-    jacobians: Jacobians | None
-    faces: tuple[Face, ...]
-    equilibria: tuple[Equilibrium, ...]
-    complete: bool
-    positivity: Positivity | None = None
-    boundedness: Boundedness | None = None
-    extinctions: tuple[Extinction, ...] = ()
-    persistence: Persistence | None = None
-    volterra: tuple[Volterra, ...] = ()
-    reproduction: Reproduction | None = None
-    skipped: tuple[Skipped, ...] = ()
+__all__ = ["Analysis", "Derivation", "derivation"]
 
 
 @dataclass(frozen=True)
@@ -56,3 +32,50 @@ class Derivation:
     special: Analysis | None = None
     forms: tuple[FormProperty, ...] = ()
     skipped: tuple[Skipped, ...] = ()
+
+
+def _threshold(paper: Paper) -> sp.Symbol | None:
+    """The paper's choice, or else the first parameter other than a delay that a scenario varies."""
+    varied = (p for scenario in paper.scenarios.values() for p in scenario.vary)
+    used = (p for p in varied if any(f.has(p) for f in paper.model.without_delays.equations))
+    return paper.threshold or next(used, None)
+
+
+def _namer(paper: Paper) -> Namer:
+    coordinates = (c for name in paper.equilibria for c in name.coordinates)
+    definitions = (d.symbol for d in paper.definitions if not d.local)
+    labels = (sp.Symbol(name.name) for name in paper.equilibria)
+    return namer_for(paper.model, (*coordinates, *definitions, *labels))
+
+
+def _named_in(model: Model, paper: Paper) -> list[NamedEquilibrium]:
+    """The paper's equilibria, without the variables that `model` has eliminated."""
+    kept = [i for i, x in enumerate(paper.model.variables) if x in model.variables]
+    return [
+        replace(
+            name,
+            nonzero=name.nonzero & set(model.variables),
+            coordinates=tuple(name.coordinates[i] for i in kept),
+        )
+        for name in paper.equilibria
+    ]
+
+
+def derivation(paper: Paper) -> Derivation:
+    """Derive what follows from the paper's equations alone. No step runs past its budget."""
+    steps, namer, threshold = Attempts(), _namer(paper), _threshold(paper)
+    conserved = steps.run("conserved totals", conservation, paper.model, namer, paper.infected)
+    model = conserved.reduced if conserved else paper.model
+    named = _named_in(model, paper)
+    general = analyse("general", model, named, threshold, namer.copy(), steps.part())
+    if paper.infected:
+        parameters = [threshold] if threshold else model.parameters
+        arguments = (paper.model, paper.infected, paper.infections, conserved, parameters, namer)
+        general = replace(general, reproduction=steps.run("R_0", reproduction, *arguments))
+    special = None
+    if model.specialised is not model:
+        special = analyse(
+            "special", model.specialised, named, threshold, namer.copy(), steps.part()
+        )
+    forms = steps.run("properties of the special forms", form_properties, model) or ()
+    return Derivation(general, conserved, special, forms, tuple(steps.skipped))

@@ -1,0 +1,164 @@
+"""The derivation for one model, in the order of a paper."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from derive.model.paper import NamedEquilibrium
+from derive.model.system import Model
+from derive.symbolic import delays
+from derive.symbolic.arguments import (
+    Boundedness,
+    Extinction,
+    Persistence,
+    Positivity,
+    Reproduction,
+    Volterra,
+)
+from derive.symbolic.attempts import Attempts
+from derive.symbolic.boundedness import boundedness
+from derive.symbolic.equilibria import (
+    MAX_ENUMERATED,
+    place_of,
+    solve_faces,
+    threshold_candidates,
+    unexamined,
+    with_existence,
+)
+from derive.symbolic.extinction import extinctions
+from derive.symbolic.hurwitz import stability
+from derive.symbolic.linearisation import general_jacobians, jacobians_at
+from derive.symbolic.naming import Namer
+from derive.symbolic.persistence import persistence
+from derive.symbolic.place import Place
+from derive.symbolic.positivity import positivity
+from derive.symbolic.results import Equilibrium, Face, Jacobians, Skipped
+from derive.symbolic.volterra import volterra
+
+MAX_EXAMINED = 16
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The derivation for one model. `jacobians` is general: at any constant state.
+
+    `complete` says that every face was searched and its equilibria can be counted. A global
+    argument is None or empty where it does not apply or found nothing.
+    """
+
+    key: str
+    model: Model
+    threshold: sp.Symbol | None
+    jacobians: Jacobians | None
+    faces: tuple[Face, ...]
+    equilibria: tuple[Equilibrium, ...]
+    complete: bool
+    positivity: Positivity | None = None
+    boundedness: Boundedness | None = None
+    extinctions: tuple[Extinction, ...] = ()
+    persistence: Persistence | None = None
+    volterra: tuple[Volterra, ...] = ()
+    reproduction: Reproduction | None = None
+    skipped: tuple[Skipped, ...] = ()
+
+
+def _locally(found: Equilibrium, place: Place, namer: Namer, steps: Attempts) -> Equilibrium:
+    """Linearise, and analyse the stability without delays and with them."""
+    if not found.branch.isolated:
+        steps.skip("stability", "these equilibria form a continuum, so each has a zero eigenvalue")
+        return found
+    jacobians = steps.run("Jacobians", jacobians_at, place, namer)
+    if jacobians is None:
+        return found
+    eigenvalue = namer.symbol("lambda", "xi", "mu", "z")
+    arguments = (place, jacobians, eigenvalue)
+    found = replace(
+        found, jacobians=jacobians, stability=steps.run("stability", stability, *arguments, namer)
+    )
+    if not jacobians.lags:
+        return found
+    quasi = steps.run("quasi-polynomial", delays.quasi_polynomial, *arguments, namer.copy())
+    cases = (
+        steps.run(key, delays.delay_case, key, setting, *arguments, namer.copy())
+        for key, setting in delays.settings(place.model).items()
+    )
+    return replace(
+        found, quasi_polynomial=quasi, delays=tuple(filter(None, cases)) if quasi else ()
+    )
+
+
+def _examined(
+    model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol], namer: Namer, steps: Attempts
+) -> tuple[Equilibrium, Place]:
+    found = steps.run("existence", with_existence, model, found, parameters) or found
+    place = place_of(model, found, parameters)
+    return replace(_locally(found, place, namer, steps), skipped=tuple(steps.skipped)), place
+
+
+def _globally(
+    analysis: Analysis, known: Mapping[str, Place], namer: Namer, steps: Attempts
+) -> Analysis:
+    """The arguments that concern all positive solutions."""
+    model = analysis.model
+    analysis = replace(analysis, positivity=steps.run("positivity", positivity, model))
+    ode = positivity(model.without_delays) if model.lags else analysis.positivity
+    if ode is None or not ode.proved:
+        steps.skip("global arguments", "they need solutions that are proved to stay nonnegative")
+        return analysis
+    candidates = [
+        e.key for e in analysis.equilibria if e.stability and e.stability.stable is not False
+    ]
+    invaded = steps.run("persistence", persistence, model, (), known)
+    functions = (steps.run("Volterra function", volterra, key, known[key]) for key in candidates)
+    return replace(
+        analysis,
+        boundedness=steps.run("boundedness", boundedness, model, (), namer.copy()),
+        extinctions=steps.run("extinction", extinctions, model) or (),
+        persistence=invaded if invaded and invaded.invasions else None,
+        volterra=tuple(filter(None, functions)),
+    )
+
+
+def analyse(
+    key: str,
+    model: Model,
+    named: Sequence[NamedEquilibrium],
+    threshold: sp.Symbol | None,
+    namer: Namer,
+    steps: Attempts,
+) -> Analysis:
+    """Everything that follows from the equations. Thresholds are solved for `threshold`, if any."""
+    searched = len(model.variables) <= MAX_ENUMERATED
+    if not searched:
+        reason = f"with more than {MAX_ENUMERATED} variables only named faces are searched"
+        steps.skip("boundary equilibria", reason)
+    faces = solve_faces(model, named)
+    parameters = [threshold] if threshold else threshold_candidates(model, faces)
+    equilibria = unexamined(model, faces, named, namer)
+    # The paper's own equilibria and the fullest ones matter most, so they get the budget first.
+    order = sorted(range(len(equilibria)), key=lambda i: (not equilibria[i].named, -i))
+    known = {}
+    for i in order[:MAX_EXAMINED]:
+        equilibria[i], known[i] = _examined(
+            model, equilibria[i], parameters, namer.copy(), steps.part()
+        )
+    for i in order[MAX_EXAMINED:]:
+        left = Skipped("existence and stability", f"only {MAX_EXAMINED} equilibria are examined")
+        equilibria[i] = replace(equilibria[i], skipped=(left,))
+    analysis = Analysis(
+        key=key,
+        model=model,
+        threshold=parameters[0] if parameters else None,
+        jacobians=steps.run("Jacobians", general_jacobians, model),
+        faces=tuple(face for face in faces if face.branches or face.singular or face.generic),
+        equilibria=tuple(equilibria),
+        complete=searched and all(face.complete for face in faces),
+    )
+    if model.domain == "nonnegative":
+        analysis = _globally(
+            analysis, {equilibria[i].key: known[i] for i in sorted(known)}, namer, steps
+        )
+    return replace(analysis, skipped=tuple(steps.skipped))

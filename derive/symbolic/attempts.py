@@ -1,0 +1,43 @@
+"""Running the steps of a derivation within their budgets, and noting those that did not finish."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from derive.budget import within
+from derive.errors import OutOfBudget
+from derive.symbolic.results import Skipped
+
+T = TypeVar("T")
+
+# Backstops in processor time. The limits on size in each step normally come first.
+STEP_SECONDS = 5.0
+TOTAL_SECONDS = 40.0
+
+
+class Attempts:
+    def __init__(self, deadline: float | None = None) -> None:
+        self.deadline = deadline or time.process_time() + TOTAL_SECONDS
+        self.skipped: list[Skipped] = []
+
+    def part(self) -> Attempts:
+        """A separate list of skipped steps under the same deadline."""
+        return Attempts(self.deadline)
+
+    def skip(self, step: str, reason: str) -> None:
+        self.skipped.append(Skipped(step, reason))
+
+    def run(self, step: str, work: Callable[..., T], *arguments: object) -> T | None:
+        """The result of `work`, or None after noting why there is none."""
+        if time.process_time() > self.deadline:
+            self.skip(step, f"the derivation had used its {TOTAL_SECONDS:g} s of processor time")
+            return None
+        try:
+            return within(STEP_SECONDS, lambda: work(*arguments))
+        except OutOfBudget as reason:
+            self.skip(step, str(reason))
+        except ZeroDivisionError:
+            self.skip(step, "a denominator vanishes identically")
+        return None

@@ -1,0 +1,174 @@
+"""All the equilibria of a model, face by face, each with a name and its coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import sympy as sp
+
+from derive.model.paper import NamedEquilibrium
+from derive.model.system import Model
+from derive.notation.atoms import Relation
+from derive.notation.names import latex_name, split
+from derive.symbolic.existence import existence
+from derive.symbolic.faces import (
+    branch_facts,
+    defining_polynomial,
+    feasibility,
+    feasible_roots,
+    parameter_facts,
+    solve_face,
+)
+from derive.symbolic.facts import Facts, margin
+from derive.symbolic.forms import oriented, powers_of, size, tidy
+from derive.symbolic.isolation import isolate, parts_with
+from derive.symbolic.naming import Namer, namer_for
+from derive.symbolic.place import Place
+from derive.symbolic.results import Branch, Condition, Equilibrium, Existence, Face, Named
+
+# Every face is searched up to this many variables; past it, only the interior and named faces.
+MAX_ENUMERATED = 8
+
+
+def faces_of(variables: Sequence[sp.Symbol]) -> list[frozenset[sp.Symbol]]:
+    """The faces to search, from the origin to the interior."""
+    if len(variables) > MAX_ENUMERATED:
+        return [frozenset(variables)]
+    sizes = range(len(variables) + 1)
+    return [frozenset(face) for k in sizes for face in combinations(variables, k)]
+
+
+def solve_faces(model: Model, named: Sequence[NamedEquilibrium] = ()) -> tuple[Face, ...]:
+    wanted = dict.fromkeys([*faces_of(model.variables), *(name.nonzero for name in named)])
+    return tuple(solve_face(model, nonzero) for nonzero in sorted(wanted, key=len))
+
+
+def threshold_candidates(model: Model, faces: Sequence[Face]) -> list[sp.Symbol]:
+    """The parameters, first those that can be isolated in the longest existence conditions only."""
+    facts = parameter_facts(model)
+    score = dict.fromkeys((p for p in model.parameters if p not in model.delays), 0)
+    for branch in [branch for face in faces for branch in face.branches][:16]:
+        expressions = [*map(margin, feasibility(model, branch)), *branch.equations]
+        factors = {f for e in expressions if size(e) < 200 for f, _ in facts.unsettled(e)[1]}
+        for factor in factors:
+            longest = size(factor) == max(map(size, factors))
+            for p in (p for p in score if factor.has(p)):
+                score[p] += 2 if longest and isolate(factor, p) else -1
+    return sorted(score, key=lambda p: -score[p])
+
+
+def _label(model: Model, branch: Branch, number: int, namer: Namer) -> NamedEquilibrium:
+    """E^* at (x^*, y^*) for the interior; E_k at (x_k, y_k) for the boundary."""
+    interior = len(branch.nonzero) == len(model.variables)
+
+    def coordinate(x: sp.Symbol) -> sp.Symbol:
+        parts = split(x.name)
+        scripts = ["^*"] * interior + [f"_{number}"] * bool(parts and not parts.subscript)
+        return namer.symbol(*(x.name + script for script in (*scripts, f"^{{({number})}}")))
+
+    name = namer.name(*["E^*"] * interior, f"E_{number}", f"P_{number}", f"Q_{number}")
+    coordinates = tuple(coordinate(x) if x in branch.nonzero else x for x in model.variables)
+    return NamedEquilibrium(
+        name.replace("^*", "_star"), branch.nonzero, latex_name(name), coordinates
+    )
+
+
+def _written(
+    model: Model, branch: Branch, namer: Namer
+) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...], tuple[Named, ...]]:
+    """The defining equations and their roots, with names for long coefficients."""
+    if len(branch.unknowns) != 1 or len(branch.equations) != 1:
+        return branch.equations, (), ()
+    (x,), (equation,) = branch.unknowns, branch.equations
+    polynomial = defining_polynomial(branch)
+    if polynomial is None:
+        parts = parts_with(equation, x)
+        terms = (tidy(c) * parts[-1] ** k for k, c in enumerate(powers_of(equation, parts[-1])))
+        return (sp.Add(*terms),), (), ()
+    monic = [tidy(c / polynomial[-1]) for c in polynomial]
+    plain = [tidy(c * (-1 if polynomial[-1].could_extract_minus_sign() else 1)) for c in polynomial]
+    family, n = namer.family(*"mnkh"), len(polynomial) - 1
+    chosen = min(monic, plain, key=lambda cs: sum(map(size, cs)))
+    c = [family(k, chosen[n - k], longer_than=6) for k in range(n + 1)]
+    roots = branch.roots
+    if n == 2 and c[1] != 0:
+        slope = 2 * chosen[2] * x + chosen[1]
+        roots = feasible_roots(c[0], c[1], c[2], slope, branch_facts(model, branch))
+    return (
+        (sp.Add(*(value * x ** (n - k) for k, value in enumerate(c))),),
+        roots,
+        tuple(family.names),
+    )
+
+
+def unexamined(
+    model: Model, faces: Sequence[Face], named: Sequence[NamedEquilibrium], namer: Namer
+) -> list[Equilibrium]:
+    """One equilibrium for each branch, under the paper's name for its face if there is one."""
+    found: list[Equilibrium] = []
+    start = int(not (faces and faces[0].branches and not faces[0].nonzero))
+    for face in faces:
+        given = next((name for name in named if name.nonzero == face.nonzero), None)
+        for k, branch in enumerate(face.branches):
+            label = given or _label(model, branch, start + len(found), namer)
+            pairs = list(zip(model.variables, label.coordinates, strict=True))
+            state = {x: c if x in face.nonzero else sp.S.Zero for x, c in pairs}
+            equations, roots, names = _written(model, branch, namer)
+            found.append(
+                Equilibrium(
+                    key=f"{label.name}.{k + 1}" if given and k else label.name,
+                    name=label.name,
+                    latex=label.latex,
+                    named=given is not None,
+                    branch=branch,
+                    coordinates=label.coordinates,
+                    point=tuple(state.values()),
+                    solution=tuple(
+                        Named(state[s.symbol], s.value.xreplace(state)) for s in branch.steps
+                    ),
+                    unknowns=tuple(state[x] for x in branch.unknowns),
+                    equations=tuple(e.xreplace(state) for e in equations),
+                    roots=roots,
+                    names=names,
+                )
+            )
+    return found
+
+
+def with_existence(
+    model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol]
+) -> Equilibrium:
+    """Add the existence conditions, and write each sum that they make positive that way round."""
+    state = dict(zip(model.variables, found.point, strict=True))
+    result = existence(model, found.branch, parameters)
+
+    def moved(conditions: Sequence[Condition]) -> tuple[Condition, ...]:
+        return tuple(replace(c, relation=c.relation.xreplace(state)) for c in conditions)
+
+    on_root = tuple(r.xreplace(state) for r in result.on_root)
+    result = Existence(
+        moved(result.conditions), result.in_parameters, result.unique, on_root, result.sufficient
+    )
+    known = Facts(tuple(c.relation for c in result.conditions)).positives
+
+    def turned(names: Sequence[Named]) -> tuple[Named, ...]:
+        return tuple(Named(name.symbol, oriented(name.value, known)) for name in names)
+
+    return replace(
+        found, existence=result, solution=turned(found.solution), names=turned(found.names)
+    )
+
+
+def place_of(model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol] = ()) -> Place:
+    conditions = found.existence.conditions if found.existence else ()
+    exists: list[Relation] = [c.relation for c in conditions]
+    return Place(model, found.branch, found.point, tuple(exists), tuple(parameters))
+
+
+def places(model: Model, named: Sequence[NamedEquilibrium] = ()) -> dict[str, Place]:
+    """Each equilibrium by its key, ready for a local or a global argument."""
+    namer = namer_for(model, (c for name in named for c in name.coordinates))
+    found = unexamined(model, solve_faces(model, named), named, namer)
+    return {e.key: place_of(model, with_existence(model, e, ())) for e in found}

@@ -1,0 +1,92 @@
+"""New symbols that never collide with the user's, or with each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import count
+
+import sympy as sp
+
+from derive.model.system import Model
+from derive.notation.names import key, split
+from derive.symbolic.forms import size
+from derive.symbolic.results import Named
+
+_LETTERS = "ABCDGHKLMNPQRTUVWXYZabcdfghkmnpqruvw"
+
+
+def _decorated(name: str) -> Iterator[str]:
+    """The name with a tilde, a hat, a bar, and then ever more primes."""
+    base, separator, script = name.partition("_")
+    for accent in ("tilde", "hat", "bar"):
+        yield rf"\{accent}{{{base}}}{separator}{script}"
+    for primes in count(1):
+        yield name + "'" * primes
+
+
+class Namer:
+    """Hands out symbols. A copy goes on independently, for names that are local to one result."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self.taken = set(taken)
+        self.keys = set(map(key, self.taken))
+        self.families: set[str] = set()
+        for name in filter(None, map(split, self.taken)):
+            if "".join(name.subscript).replace(",", "").isdigit():
+                self.families.add(name.base)
+
+    def copy(self) -> Namer:
+        twin = Namer(self.taken)
+        twin.families |= self.families
+        return twin
+
+    def name(self, *wishes: str) -> str:
+        """The first of the wishes that is free, or else the first one decorated."""
+        free = (w for names in (wishes, _decorated(wishes[0])) for w in names)
+        chosen = next(w for w in free if key(w) not in self.keys)
+        self.taken.add(chosen)
+        self.keys.add(key(chosen))
+        return chosen
+
+    def symbol(self, *wishes: str) -> sp.Symbol:
+        return sp.Symbol(self.name(*wishes), real=True)
+
+    def family(self, *wishes: str) -> Family:
+        """Abbreviations that share a letter which nothing else uses with a numeric subscript."""
+        return Family(self, wishes)
+
+    def letter(self, wishes: tuple[str, ...]) -> str:
+        chosen = next((w for w in (*wishes, *_LETTERS) if w not in self.families), wishes[0])
+        self.families.add(chosen)
+        return chosen
+
+
+class Family:
+    """Abbreviations such as A_1, A_2, ... The letter is chosen when the first one is needed."""
+
+    def __init__(self, namer: Namer, wishes: tuple[str, ...]) -> None:
+        self.namer, self.wishes = namer, wishes
+        self.letter: str | None = None
+        self.names: list[Named] = []
+
+    def __call__(self, index: object, value: sp.Expr, longer_than: int = 2) -> sp.Expr:
+        """A name for the value, or the value itself if it is no longer than a name."""
+        if size(value) <= longer_than:
+            return value
+        self.letter = self.letter or self.namer.letter(self.wishes)
+        self.names.append(Named(self.namer.symbol(f"{self.letter}_{{{index}}}"), value))
+        return self.names[-1].symbol
+
+
+def namer_for(model: Model, others: Iterable[sp.Symbol] = ()) -> Namer:
+    """A namer that avoids the model's symbols, time, and the others."""
+    symbols = (*model.variables, *model.parameters, *(f.name for f in model.functions), *others)
+    return Namer(["t", *(symbol.name for symbol in symbols)])
+
+
+def written_out(expr: sp.Expr, names: Iterable[Named]) -> sp.Expr:
+    """The expression without abbreviations. A name may be defined through earlier ones."""
+    rule: dict[sp.Expr, sp.Expr] = {}
+    for name in names:
+        rule[name.symbol] = name.value.xreplace(rule)
+    return expr.xreplace(rule)
