@@ -1,0 +1,195 @@
+"""A report as a list of blocks. The TeX and HTML templates both render this, and nothing else."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Math:
+    latex: str
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Styled:
+    style: Literal["strong", "emphasis", "faint"]
+    text: Text
+
+
+@dataclass(frozen=True)
+class Link:
+    label: str
+    text: Text
+
+
+@dataclass(frozen=True)
+class Badge:
+    verdict: str
+
+
+Span = str | Math | Code | Styled | Link | Badge
+Text = tuple[Span, ...]
+
+
+def text(template: str, *values: Span | Text | int) -> Text:
+    """Fill each `{}` of a template, in which `$...$` is mathematics.
+
+    The template is always our own. A string is LaTeX between dollars, and plain text elsewhere.
+    """
+    remaining = iter(values)
+    spans: list[Span] = []
+    for i, part in enumerate(template.split("$")):
+        first, *rest = part.split("{}")
+        if i % 2:
+            spans.append(Math(first + "".join(f"{next(remaining)}{after}" for after in rest)))
+            continue
+        spans.append(first)
+        for after in rest:
+            value = next(remaining)
+            spans += [*as_text(str(value) if isinstance(value, int) else value), after]
+    return tuple(span for span in spans if span != "")
+
+
+def as_text(value: Span | Text) -> Text:
+    return value if isinstance(value, tuple) else (value,) * (value != "")
+
+
+def joined(items: Iterable[Span | Text], separator: str = " ", last: str | None = None) -> Text:
+    """The items that are not empty, with `separator` between them and `last` before the last."""
+    parts = [part for part in map(as_text, items) if part]
+    spans: Text = ()
+    for i, part in enumerate(parts):
+        spans += (last if last and i + 1 == len(parts) else separator,) * bool(i) + part
+    return spans
+
+
+def listing(items: Iterable[Span | Text], conjunction: str = "and") -> Text:
+    """ "a, b and c"."""
+    return joined(items, ", ", f" {conjunction} ")
+
+
+def count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number} {noun if number == 1 else plural or noun + 's'}"
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`number` is empty for a heading without one. Level 3 runs into its paragraph."""
+
+    level: int
+    number: str
+    text: Text
+    label: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """A `check` is a numerical confirmation, set beside the result that it confirms."""
+
+    text: Text
+    style: Literal["body", "check", "warning", "small"] = "body"
+
+
+@dataclass(frozen=True)
+class Display:
+    """Formulas under one number. It is also the snippet called `name`."""
+
+    formulas: tuple[str, ...]
+    name: str
+    number: str = ""
+    end: str = "."
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: tuple[Text, ...]
+
+
+@dataclass(frozen=True)
+class Column:
+    """`share` is its part of the table's width."""
+
+    title: Text
+    share: float
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row with a single cell is a subheading. `verdict` lets the HTML filter find it."""
+
+    cells: tuple[Text, ...]
+    verdict: str = ""
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: tuple[Column, ...]
+    rows: tuple[Row, ...]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`name` is the stem of its files in figures/."""
+
+    name: str
+    number: str
+    caption: Text
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Each verdict with its count and its meaning."""
+
+    entries: tuple[tuple[str, int, str], ...]
+
+
+@dataclass(frozen=True)
+class Side:
+    """The printed or the correct side of a finding. `copy` is the LaTeX without marks."""
+
+    title: str
+    formulas: tuple[str, ...]
+    copy: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    number: str
+    label: str
+    verdict: str
+    title: Text
+    statement: Text
+    sides: tuple[Side, ...]
+    details: tuple[tuple[str, Text], ...]
+
+
+Block = Heading | Paragraph | Display | Bullets | Table | Figure | Tally | Finding
+
+
+@dataclass(frozen=True)
+class Value:
+    """A number of the report, for values.tex. `key` is the parts of its name."""
+
+    key: tuple[str, ...]
+    latex: str
+
+
+@dataclass(frozen=True)
+class Document:
+    """`extras` are snippets that are not displays of the report, such as corrected formulas."""
+
+    name: str
+    kind: str
+    title: str
+    citation: str
+    blocks: tuple[Block, ...]
+    values: tuple[Value, ...] = ()
+    extras: tuple[Display, ...] = ()

@@ -1,0 +1,1 @@
+"""Figures, in black and grey, labelled in the symbols of the paper."""

@@ -1,0 +1,108 @@
+"""Laying out panels, and saving each figure for TeX and for the browser."""
+
+from __future__ import annotations
+
+import logging
+import warnings
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from derive.report.figures.panel import INK, Panel
+from derive.report.writer import letter
+
+WIDTH = 6.3  # inches: the text width of the report
+# Fixed margins in inches: matplotlib's automatic layout would draw everything twice more.
+_LEFT, _RIGHT, _BELOW, _ABOVE = 0.56, 0.08, 0.36, 0.19
+_STYLE: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "font.size": 8,
+    "mathtext.fontset": "cm",
+    "axes.labelsize": 9.5,
+    "axes.labelpad": 2,
+    "axes.linewidth": 0.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-3, 5),
+    "axes.prop_cycle": matplotlib.cycler(color=[INK]),
+    "lines.linewidth": 0.8,
+    "lines.markersize": 3.5,
+    "lines.markeredgewidth": 0.6,
+    "legend.frameon": False,
+    "legend.borderaxespad": 0.1,
+    "legend.labelspacing": 0.15,
+    "path.simplify_threshold": 0.2,
+    "svg.hashsalt": "derive",
+    **{
+        f"{axis}tick.major.{k}": v
+        for axis in "xy"
+        for k, v in {"size": 2.5, "width": 0.5, "pad": 2}.items()
+    },
+}
+
+
+def save(figures: Mapping[str, Sequence[Sequence[Panel]]], folder: Path) -> None:
+    """Write NAME.pdf and NAME.svg for each figure, whatever the user's matplotlib settings."""
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about flat or empty data, which still draw
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        for name, rows in figures.items():
+            figure = _figure(rows)
+            figure.savefig(folder / f"{name}.pdf", dpi=300, metadata={"CreationDate": None})
+            figure.savefig(folder / f"{name}.svg", dpi=200, metadata={"Date": None})
+
+
+def _figure(rows: Sequence[Sequence[Panel]]) -> Figure:
+    heights = [max(panel.height for panel in row) + _BELOW + _ABOVE for row in rows]
+    total = top = sum(heights)
+    figure = Figure(figsize=(WIDTH, total))
+    lettered = sum(map(len, rows)) > 1
+    index = 0
+    for row, height in zip(rows, heights, strict=True):
+        cell = WIDTH / len(row)
+        for column, panel in enumerate(row):
+            left = column * cell
+            box = ((left + _LEFT) / WIDTH, (top - height + _BELOW) / total)
+            size = ((cell - _LEFT - _RIGHT) / WIDTH, (height - _BELOW - _ABOVE) / total)
+            _fill(figure.add_axes((*box, *size)), panel, cell)
+            if lettered:
+                place = ((left + 0.04) / WIDTH, (top - 0.13) / total)
+                figure.text(*place, f"({letter(index)})", weight="bold", size=8.5)
+            index += 1
+        top -= height
+    return figure
+
+
+def _fill(axes: Axes, panel: Panel, cell: float) -> None:
+    steps = [1, 2, 5, 10]
+    axes.xaxis.set_major_locator(MaxNLocator(max(int(1.7 * cell), 3), steps=steps))
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=steps))
+    panel.draw(axes)
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.set_xlabel(label(panel.x))
+    axes.set_ylabel(label(panel.y))
+    axes.set_title("", y=1)  # a fixed place spares matplotlib the search for one
+
+
+@lru_cache(maxsize=512)
+def label(latex: str) -> str:
+    """A formula for matplotlib, which knows less of LaTeX than TeX does."""
+    from derive.report.typeset.plain import plain
+
+    if not latex:
+        return ""
+    try:
+        MathTextParser("path").parse(f"${latex}$")
+    except ValueError:
+        return plain(latex).replace("$", r"\$")
+    return f"${latex}$"

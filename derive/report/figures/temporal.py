@@ -1,0 +1,147 @@
+"""Time series, phase portraits, orbit diagrams, noise and a modulated delay."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from derive.report.document import Text, text
+from derive.report.figures.panel import DASHES, GREY, INK, Panel
+from derive.report.notation import Notation
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from derive.numeric import dynamics
+    from derive.numeric.study import Study
+
+MOST_VARIABLES = 6  # drawn one to a panel; of a larger model, the first ones
+
+
+def series(study: Study, path: dynamics.Trajectory, caption: Text, tex: Notation) -> list[Panel]:
+    def panel(i: int) -> Panel:
+        def draw(axes: Axes) -> None:
+            axes.plot(path.times, path.states[:, i], linewidth=0.5)
+            axes.margins(x=0)
+
+        return Panel(() if i else caption, draw, "t", tex(study.model.variables[i]), 0.95)
+
+    return [panel(i) for i in range(min(len(study.model.variables), MOST_VARIABLES))]
+
+
+def portraits(study: Study, found: dynamics.Attractor, tex: Notation) -> list[Panel]:
+    """Projections on planes of two variables, with the equilibria that lie in view."""
+    variables = study.model.variables
+
+    def panel(i: int, j: int) -> Panel:
+        def draw(axes: Axes) -> None:
+            whole, late = found.trajectory.states, found.settled.states
+            if found.kind != "chaos":
+                axes.plot(whole[:, i], whole[:, j], color=GREY, linewidth=0.35)
+            axes.plot(late[:, i], late[:, j], linewidth=0.25 if found.kind == "chaos" else 0.9)
+            for steady in study.equilibria:
+                fill = INK if steady.stable else "white"
+                position = (steady.state[i], steady.state[j])
+                axes.plot(*position, "o", markerfacecolor=fill, scalex=False, scaley=False)
+
+        def framed(axes: Axes) -> None:
+            draw(axes)
+            shown = found.settled if found.kind == "chaos" else found.trajectory
+            for setter, k in ((axes.set_xlim, i), (axes.set_ylim, j)):
+                setter(*_span(np.concatenate([shown.states[:, k], found.settled.states[:, k]])))
+
+        transient = "" if found.kind == "chaos" else ", the transient in grey"
+        caption = text("Phase portrait{}; a stable equilibrium is a full dot.", transient)
+        return Panel(() if i else caption, framed, tex(variables[i]), tex(variables[j]))
+
+    return [panel(i, i + 1) for i in range(min(len(variables) - 1, 2))]
+
+
+def _span(values: dynamics.Array) -> tuple[float, float]:
+    finite = values[np.isfinite(values) & (np.abs(values) < 1e300)]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+    margin = 0.06 * (high - low) or 0.05 * abs(high) or 1.0
+    return low - margin, high + margin
+
+
+def separation(study: Study, pair: dynamics.Separation, tex: Notation) -> list[Panel]:
+    def both(axes: Axes) -> None:
+        for path, colour in ((pair.second, GREY), (pair.first, INK)):
+            axes.plot(path.times, path.states[:, 0], color=colour, linewidth=0.5)
+        axes.margins(x=0)
+
+    def distance(axes: Axes) -> None:
+        axes.plot(pair.first.times[: len(pair.distance)], np.log10(pair.distance), linewidth=0.5)
+        axes.margins(x=0)
+
+    return [
+        Panel(
+            text("Two solutions that start close together."),
+            both,
+            "t",
+            tex(study.model.variables[0]),
+            0.95,
+        ),
+        Panel(text("Their distance."), distance, "t", r"\log_{10}\,\mathrm{distance}", 0.95),
+    ]
+
+
+def orbit(study: Study, diagram: dynamics.OrbitDiagram, tex: Notation) -> Panel:
+    def draw(axes: Axes) -> None:
+        for side, colour in (("minima", GREY), ("maxima", INK)):
+            dots = [(p.value, y) for p in diagram.points for ys in getattr(p, side)[:1] for y in ys]
+            xs, ys = np.array(dots).reshape(-1, 2).T
+            axes.plot(
+                xs,
+                ys,
+                ".",
+                color=colour,
+                markersize=1.3,
+                markeredgewidth=0,
+                rasterized=len(xs) > 3000,
+            )
+        axes.margins(x=0.01)
+
+    variable, parameter = tex(study.model.variables[0]), tex(diagram.parameter)
+    caption = text(
+        "Orbit diagram: the local maxima (black) and minima (grey) of ${}$ after the transient.",
+        variable,
+    )
+    return Panel(caption, draw, parameter, variable, 2.0)
+
+
+def noise_spectra(study: Study, found: dynamics.Fluctuations, tex: Notation) -> Panel:
+    def draw(axes: Axes) -> None:
+        from derive.report.figures.drawing import label
+
+        for i, variable in enumerate(study.model.variables[:MOST_VARIABLES]):
+            style = {"linestyle": DASHES[i % 4], "color": (INK, GREY)[i // 4]}
+            axes.plot(
+                found.frequencies,
+                np.log10(found.spectra[:, i]),
+                label=label(tex(variable)),
+                **style,
+            )
+        axes.margins(x=0)
+        axes.legend(loc="upper right", ncols=MOST_VARIABLES)
+
+    caption = text("The power spectrum of each variable.")
+    return Panel(caption, draw, tex.unused("omega", "nu"), r"\log_{10}\,\mathrm{spectrum}", 1.4)
+
+
+def modulation(points: Sequence[dynamics.ModulatedHopf], delay: str, tex: Notation) -> list[Panel]:
+    def panel(point: dynamics.ModulatedHopf) -> Panel:
+        def draw(axes: Axes) -> None:
+            fractions = np.linspace(0, 1.25, 40)
+            axes.axhline(0, color=GREY, linewidth=0.5)
+            axes.plot(point.amplitude * fractions, point.rate * fractions**point.order)
+            for rate, marker in ((point.floquet, "o"), (point.simulated, "x")):
+                if rate is not None:
+                    axes.plot(point.amplitude, rate, marker, markersize=5, markerfacecolor="none")
+
+        caption = text("About ${} = {}$.", delay, f"{point.delay:.7g}")
+        return Panel(caption, draw, tex.unused("varepsilon", "eta"), r"\mathrm{growth\ rate}")
+
+    return [panel(point) for point in points[:3]]

@@ -1,0 +1,133 @@
+"""The files of a report."""
+
+from __future__ import annotations
+
+import base64
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from derive.audit.verdict import Verdict
+from derive.model.paper import Paper
+from derive.model.system import Model
+from derive.report import composition, layout
+from derive.report.document import Display, Document
+from derive.report.figures.panel import Panel
+from derive.report.notation import Notation
+from derive.report.ranking import SEVERITIES, ranked
+from derive.report.sections import findings, model, overview
+from derive.report.snippets import snippets
+from derive.report.summaries import Summary
+from derive.report.templating import render
+from derive.report.typeset import pdflatex
+from derive.result import Result
+
+Folder = Path | str
+TOLERATED = 5.0  # pt by which a line may stick out into the margin
+
+
+def write(
+    result: Result,
+    folder: Folder,
+    *,
+    pdf: bool = True,
+    templates: Folder | None = None,
+    width: str | float | None = None,
+) -> tuple[str, ...]:
+    """Fill `folder` with the report, and return any warnings. `width` is that of the snippets.
+
+    TeX runs last, so that everything else is there if it raises `TexError`.
+    """
+    folder, room = Path(folder), layout.points(width)
+    writer = composition.compose(result)
+    document = composition.document(result, writer)
+    for inner in ("figures", "snippets"):
+        (folder / inner).mkdir(parents=True, exist_ok=True)
+    images = _draw(writer.drawings, folder / "figures")
+    files = {
+        "report.tex": render("report.tex.j2", templates, document=document),
+        "report.html": render("report.html.j2", templates, document=document, images=images),
+        "findings.md": note(result, templates),
+        "summary.json": summary(result).to_json(),
+        **{f"snippets/{name}": text for name, text in snippets(document, room, templates).items()},
+    }
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8", errors="replace", newline="\n")
+    if not pdf:
+        return ()
+    excess = max(pdflatex.overfull(pdflatex.compile_pdf(folder / "report.tex")), default=0.0)
+    return (f"A line of report.pdf runs {excess:.0f} pt into the margin.",) * (excess > TOLERATED)
+
+
+def _draw(figures: Mapping[str, Sequence[Sequence[Panel]]], folder: Path) -> dict[str, str]:
+    """Save the figures, and return each as a data URL."""
+    if figures:
+        from derive.report.figures import drawing  # matplotlib takes half a second to load
+
+        drawing.save(figures, folder)
+    encoded = {name: base64.b64encode((folder / f"{name}.svg").read_bytes()) for name in figures}
+    return {name: "data:image/svg+xml;base64," + data.decode() for name, data in encoded.items()}
+
+
+def note(result: Result, templates: Folder | None = None) -> str:
+    """The referee's note. It holds no measured error and no version, so any machine gives it."""
+    paper, tex = result.paper, Notation(result.paper)
+    groups = ranked(result.audit.verdicts)
+    entries = {
+        title: [
+            {
+                "number": group.number,
+                "id": group.cause.id,
+                "where": overview.where(group.cause),
+                "headline": overview.headline(tex, group.cause),
+                "effect": tex.sentence(group.cause.consequence) if severity == "conclusion" else (),
+                "carried": overview.places(overview.carried(group)),
+            }
+            for group in groups
+            if group.severity == severity
+        ]
+        for severity, title in SEVERITIES.items()
+    }
+    return render(
+        "findings.md.j2",
+        templates,
+        paper=summary(result),
+        assessment=overview.assessment(result, groups) if result.audit.verdicts else (),
+        scope=[overview.coverage(paper), overview.audited_text(tex, paper)],
+        sections={title: items for title, items in entries.items() if items},
+    )
+
+
+def summary(result: Result) -> Summary:
+    groups = ranked(result.audit.verdicts)
+    grave = (overview.where(group.cause) for group in groups if group.severity == "conclusion")
+    return Summary(
+        name=result.paper.name,
+        title=result.paper.title or result.paper.name,
+        citation=result.paper.citation,
+        counts=tuple(result.counts.items()),
+        items=sum(overview.covered(result.paper)),
+        errors=len(groups),
+        conclusions=tuple(dict.fromkeys(grave)),
+    )
+
+
+def html(result: Result) -> str:
+    """The report as a fragment of HTML with no script, for a notebook."""
+    writer = composition.compose(result)
+    with tempfile.TemporaryDirectory() as folder:
+        images = _draw(writer.drawings, Path(folder))
+    return render("fragment.html.j2", document=composition.document(result, writer), images=images)
+
+
+def verdict_html(verdict: Verdict, paper: Paper | None = None) -> str:
+    """One verdict as a fragment of HTML. With `paper`, symbols in its sentences are recognised."""
+    block = findings.finding(Notation(paper or Paper(Model((), (), ()))), verdict)
+    return render("fragment.html.j2", document=Document("", "", "", "", (block,)), images={})
+
+
+def model_latex(system: Model) -> str:
+    """The equations as one `aligned` environment, without dollars."""
+    display = Display(tuple(model.equations(Notation(Paper(system)), system)), "model", end="")
+    lines = layout.display_lines(display, 1.5 * layout.PAGE)
+    return r"\begin{aligned} &" + r" \\ &".join(lines) + r" \end{aligned}"

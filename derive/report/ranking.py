@@ -1,0 +1,61 @@
+"""The findings in the order in which a reviewer wants them, each slip with what rests on it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from derive.audit.verdict import Verdict
+
+SEVERITIES = {
+    "conclusion": "Errors that change a conclusion",
+    "harmless": "Wrong, but no conclusion was found to change",
+    "misprint": "Likely misprints",
+}
+
+
+@dataclass(frozen=True)
+class Group:
+    """A finding, the findings that it causes, and the sound steps that carry it forward."""
+
+    number: int
+    cause: Verdict
+    inherited: tuple[Verdict, ...]
+    carriers: tuple[Verdict, ...]
+    severity: str
+
+
+def ranked(verdicts: Sequence[Verdict]) -> list[Group]:
+    """By the gravest severity in each group, then in the order of the paper."""
+    findings = {v.id: v for v in verdicts if v.is_finding}
+
+    def origin(finding: Verdict) -> str:
+        # A finding with a repair of its own is a second slip, whatever else it rests on.
+        trail = [finding.id]
+        while finding.repair is None:
+            causes = [c for c in finding.inherits if c in findings]
+            if not causes:
+                break
+            if causes[0] in trail:
+                return min(trail[trail.index(causes[0]) :])
+            finding = findings[causes[0]]
+            trail.append(finding.id)
+        return finding.id
+
+    origins = {v.id: origin(v) for v in findings.values()}
+    order = list(SEVERITIES)
+    groups = []
+    for cause in (v for v in findings.values() if origins[v.id] == v.id):
+        inherited = tuple(v for v in findings.values() if origins[v.id] == cause.id != v.id)
+        members = {v.id for v in (cause, *inherited)}
+        carriers = tuple(v for v in verdicts if not v.is_finding and members & set(v.inherits))
+        gravest = min((findings[m].severity or "harmless" for m in members), key=order.index)
+        groups.append((cause, inherited, carriers, gravest))
+    groups.sort(key=lambda group: order.index(group[-1]))
+    return [Group(i, *group) for i, group in enumerate(groups, 1)]
+
+
+def place(source: str) -> str:
+    """An equation number in brackets, and "Theorem 2" as it is."""
+    return f"({source})" if re.fullmatch(r"[A-Z]?\.?\d[\d.]*[a-z]?", source) else source

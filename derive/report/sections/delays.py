@@ -1,0 +1,186 @@
+"""The characteristic function with delays, and where its roots cross the imaginary axis."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from derive.notation.latex import number
+from derive.report import document as d
+from derive.report.document import Math, listing, text
+from derive.report.sections.stability import speed
+from derive.report.sections.topic import Topic
+
+if TYPE_CHECKING:
+    from derive.symbolic.results import Crossing, DelayCase, Jacobians, QuasiPolynomial
+
+
+def delays(topic: Topic, level: int) -> None:
+    w, lags = topic.w, topic.analysis.model.lags
+    studied = [e for e in topic.analysis.equilibria if e.quasi_polynomial]
+    if not lags or not studied:
+        return
+    assert studied[0].quasi_polynomial
+    unknown = studied[0].quasi_polynomial.eigenvalue
+    w.heading(level, "Stability with delay")
+    w.say(
+        "Near an equilibrium the model is linear, with one matrix $J_0$ for the present state and "
+        "one for each lag. It has solutions that grow like {} where",
+        w.tex.math(sp.exp(unknown * sp.Symbol("t"))),
+    )
+    terms = "".join(
+        f" - J_{{{k}}} {w.tex(sp.exp(-unknown * lag), unknown)}" for k, lag in enumerate(lags, 1)
+    )
+    topic.show(
+        "characteristic-matrix",
+        rf"\det\left({w.tex(unknown)} \mathbf{{I}} - J_{{0}}{terms}\right) = 0",
+    )
+    idle = [
+        e
+        for e in studied
+        if e.jacobians and all(m.is_zero_matrix for m in e.jacobians.matrices[1:])
+    ]
+    if idle:
+        names = listing(topic.at(e).name for e in idle)
+        w.say("At {} the matrices of the lags vanish, so no delayed term affects stability.", names)
+    for equilibrium in (e for e in studied if e not in idle):
+        here = topic.at(equilibrium)
+        assert equilibrium.quasi_polynomial
+        w.heading(3, text("At {}.", here.name))
+        _characteristic(here, equilibrium.jacobians, equilibrium.quasi_polynomial)
+        for case in equilibrium.delays:
+            _case(replace(here, prefix=f"{here.prefix}{case.key}-"), case, unknown)
+
+
+def _characteristic(topic: Topic, jacobians: Jacobians | None, found: QuasiPolynomial) -> None:
+    w = topic.w
+    if jacobians:
+        w.more("The matrices are")
+        matrices = (
+            f"J_{{{k}}} = {0 if m.is_zero_matrix else w.tex(m)}"
+            for k, m in enumerate(jacobians.matrices)
+        )
+        topic.show("delay-matrices", *matrices, end=",")
+    w.more("and the characteristic equation is" if jacobians else "The characteristic equation is")
+    product = w.tex(sp.Mul(*found.factors), found.eigenvalue)
+    topic.show("quasi-polynomial", f"{product} = 0", where=found.names)
+    topic.checked("quasi_polynomial")
+
+
+def _case(topic: Topic, case: DelayCase, unknown: sp.Symbol) -> None:
+    w = topic.w
+    assert topic.equilibrium
+    setting = listing(map(Math, topic.named(case.setting)))
+    subject = text("{}{}", w.tex.math(case.delay), setting and text(", with {},", setting))
+    if not case.crossings:
+        w.more("The delay {} does not enter the characteristic equation.", subject)
+        return
+    if len(topic.equilibrium.delays) > 1:
+        w.heading(3, text("The delay {} at {}.", subject, topic.name))
+    for crossing in case.crossings:
+        _frequencies(topic, crossing, unknown)
+        if crossing.crosses is not False:
+            _critical_delays(topic, crossing, case, unknown)
+        _no_crossing(topic, crossing, case)
+    topic.checked(case.key)
+    _values(topic, case)
+
+
+def _frequencies(topic: Topic, c: Crossing, unknown: sp.Symbol) -> None:
+    w, tex = topic.w, topic.w.tex
+    assert topic.equilibrium and topic.equilibrium.quasi_polynomial
+    whole = topic.equilibrium.quasi_polynomial
+    if (c.function,) != whole.factors or set(c.names) - set(whole.names):
+        w.more("The factor that contains the delay gives")
+        names = [name for name in c.names if name not in whole.names]
+        topic.show("function", f"{tex(c.function, unknown)} = 0", where=names)
+    w.more(
+        "A root can only reach the right half-plane through zero or through ${} = i {}$, "
+        "where the real and imaginary parts are",
+        tex(unknown),
+        tex(c.omega),
+    )
+    topic.show("parts", *(f"{tex(part, c.omega)} = 0" for part in (c.real, c.imaginary)))
+    w.say(
+        "Eliminating the phase {} leaves, for ${} = {}$,",
+        tex.math(c.omega * c.lag),
+        tex(c.square),
+        tex(c.omega**2),
+    )
+    topic.show("frequency", f"{tex(c.frequency, c.square)} = 0", where=c.frequency_names)
+
+
+def _critical_delays(topic: Topic, c: Crossing, case: DelayCase, unknown: sp.Symbol) -> None:
+    w, tex = topic.w, topic.w.tex
+    phase, delay = tex(c.phase), tex(case.delay)
+    w.say(r"Each positive root fixes one phase ${}$ in $[0, 2\pi)$, by", phase)
+    pair = (
+        rf"\{name} {phase} = {tex(f, c.omega)}" for name, f in (("cos", c.cosine), ("sin", c.sine))
+    )
+    topic.show("phase", *pair, where=c.phase_names)
+    w.say(
+        r"It is the arccosine where $\sin {} \geq 0$, and $2\pi$ less the arccosine elsewhere.",
+        phase,
+    )
+    if case.dependent:
+        w.more(
+            "The coefficients depend on ${}$, so the critical delays are the solutions of", delay
+        )
+    else:
+        w.more("The critical delays are")
+    critical = rf"{delay} = {tex(c.critical, c.omega)}, \qquad {tex(c.index)} = 0, 1, 2, \dots"
+    topic.show("critical-delays", critical, end="")
+    if c.transversality is not None:
+        w.say("There the pair of roots moves at the speed")
+        rate = f"{speed(tex(unknown), delay)} = {tex(c.transversality, c.omega)}"
+        topic.show("transversality", rate, where=c.speed_names)
+        if c.direction is not None:
+            sign = Math(f"{tex(c.direction, c.square, c.omega)} > 0")
+            w.say(
+                "It crosses to the right where {}, and to the left where the sign is opposite.",
+                sign,
+            )
+
+
+def _no_crossing(topic: Topic, c: Crossing, case: DelayCase) -> None:
+    w, delay = topic.w, topic.w.tex.math(case.delay)
+    if c.crosses is not None:
+        always = "always has a positive root, so roots do cross as {} grows."
+        never = "has no positive root, so no pair of roots crosses at any {}."
+        w.more("The frequency equation " + (always if c.crosses else never), delay)
+    elif c.no_crossing:
+        w.more(
+            "The frequency equation has no positive root, so that no pair crosses at any {}, {}",
+            delay,
+            "exactly when" if c.exact else "if",
+        )
+        if len(c.no_crossing) == 1:
+            topic.conditions("no-crossing", c.no_crossing[0])
+            return
+        alternatives = (r",\; ".join(w.tex(x.relation) for x in both) for both in c.no_crossing)
+        topic.show(
+            "no-crossing", *(r"\text{or} \quad " * bool(i) + a for i, a in enumerate(alternatives))
+        )
+
+
+def _values(topic: Topic, case: DelayCase) -> None:
+    """The formulas above at each scenario."""
+    assert topic.equilibrium
+    wanted = (topic.analysis.key, topic.equilibrium.key, case.key)
+    w, tex, first = topic.w, topic.w.tex, case.crossings[0]
+    rows: dict[tuple, list[d.Span]] = {}
+    for found in topic.confirmation.frequencies:
+        if (found.analysis, found.equilibrium, found.case) == wanted:
+            cells = [
+                tuple(Math(number(v)) if v is not None else "" for v in (c.omega, c.delay, c.speed))
+                for c in found.crossings
+            ]
+            for row in cells or [("no crossing", "", "")]:
+                rows.setdefault(row, []).append(d.Code(found.scenario))
+    delay = tex(case.delay)
+    w.table(
+        [("Scenario", 4), (tex.math(first.omega), 2), (text("First ${}$", delay), 2), ("Speed", 2)],
+        ([d.joined(dict.fromkeys(names), ", "), *row] for row, names in rows.items()),
+    )

@@ -1,0 +1,90 @@
+"""The end of a report: the methods that it used, and what it takes to get it again."""
+
+from __future__ import annotations
+
+from derive.report.document import Code, Styled, Text, joined, text
+from derive.report.writer import Writer
+from derive.result import Result
+
+
+def methods(w: Writer, result: Result) -> None:
+    w.heading(1, "Methods and provenance")
+    w.bullets(joined((Styled("emphasis", (title,)), words)) for title, words in _used(result))
+    provenance = result.provenance
+    facts = {
+        "Input": (Code(provenance.source or result.paper.name),),
+        "SHA-256": (Code(provenance.input_hash or result.paper.digest),),
+        "Changed": joined((Code(f"{k}={v}") for k, v in provenance.overrides.items()), ", "),
+        "Versions": joined((f"{k}\u00a0{v}" for k, v in provenance.versions.items()), ", "),
+        "Seeds": joined((f"{k}\u00a0{v}" for k, v in provenance.seeds.items()), ", "),
+    }
+    known = ([name, value] for name, value in facts.items() if value and value != (Code(""),))
+    w.table([("", 1), ("", 8)], known)
+
+
+def _used(result: Result) -> list[tuple[str, Text]]:
+    studies = list(result.studies.values())
+    bifurcations = [b for study in studies for scan in study.scans for b in scan.bifurcations]
+    delayed = bool(result.paper.model.lags)
+    candidates = [
+        (
+            True,
+            "Derivation.",
+            "Exact algebra on the right-hand sides; the Routh–Hurwitz criterion for stability, and "
+            "Liu's for a Hopf point. Each result is confirmed by a numerical route that starts from "
+            "the equations and shares no algebra with it. Had the two disagreed, there would be no "
+            "report.",
+        ),
+        (
+            bool(result.audit.verdicts),
+            "Verdicts.",
+            "A formula at an equilibrium is compared modulo the equilibrium equations, and an "
+            "inequality is decided over the real numbers. A quoted number may be rounded or "
+            "truncated. The verdicts judge the claims as they stand in the input file: check a "
+            "finding against the original before you act on it.",
+        ),
+        (
+            delayed and bool(studies),
+            "Characteristic roots.",
+            "Chebyshev collocation, refined by Newton's method. The argument principle confirms "
+            "how many lie in the right half-plane.",
+        ),
+        (
+            any(study.scans for study in studies),
+            "Scans.",
+            "Each branch of equilibria is continued, and each point at which a root meets the "
+            "imaginary axis is solved for.",
+        ),
+        (
+            any(b.normal_form for b in bifurcations),
+            "Hopf cycles.",
+            r"With the deviation from the equilibrium written $z q + \bar{z} \bar{q}$ and $|q| = 1$, "
+            r"the normal form is $\dot{z} = i \omega z + c_1 z |z|^2$, and the first Lyapunov "
+            r"coefficient is $\ell_1 = \operatorname{Re} c_1 / \omega$. An amplitude is half the "
+            "distance from a minimum to a maximum.",
+        ),
+        (
+            any(study.simulation or study.orbit for study in studies),
+            "Simulation.",
+            "An adaptive Runge–Kutta method"
+            + ", with a dense history whose discontinuities are tracked" * delayed
+            + ". A cycle of period $n$ has $n$ loops; its maxima can be more. Chaos means a largest "
+            "Lyapunov exponent that is positive beyond its uncertainty.",
+        ),
+        (
+            any(study.modulation for study in studies),
+            "Periodic delay.",
+            "Two-timing about a Hopf point, confirmed by Floquet exponents or by integration.",
+        ),
+        (
+            any(study.noise for study in studies),
+            "Noise.",
+            r"A variance is the integral of the spectrum over all frequencies, divided by $2\pi$.",
+        ),
+        (
+            result.paper.control is not None,
+            "Control.",
+            "Pontryagin's maximum principle, which gives necessary conditions only.",
+        ),
+    ]
+    return [(title, text(words)) for used, title, words in candidates if used]

@@ -1,0 +1,78 @@
+"""The model, as it was read."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from derive.model.paper import Paper
+from derive.model.system import Function, Model
+from derive.notation.atoms import Arbitrary
+from derive.report.document import Text, listing, text
+from derive.report.notation import Notation
+from derive.report.sections.topic import Topic
+from derive.report.writer import Writer
+
+if TYPE_CHECKING:
+    from derive.symbolic.arguments import Conservation
+
+
+def equations(tex: Notation, model: Model) -> list[str]:
+    pairs = zip(model.variables, model.equations, strict=True)
+    return [rf"\frac{{d{tex(x)}}}{{dt}} = {tex(f)}" for x, f in pairs]
+
+
+def model(w: Writer, paper: Paper) -> None:
+    tex, system = w.tex, paper.model
+    w.heading(1, "The model")
+    w.say("Everything that follows is derived from")
+    w.display("model", *equations(tex, system))
+    w.say("The state is {}.", "nonnegative" if system.domain == "nonnegative" else "real")
+    others = [p for p in system.parameters if p not in system.delays]
+    for symbols, noun, quality in (
+        ([p for p in others if p.is_positive], "parameter", "positive"),
+        ([p for p in others if not p.is_positive and p.is_nonnegative], "parameter", "nonnegative"),
+        ([p for p in others if not p.is_nonnegative], "parameter", "of either sign"),
+        (list(system.delays), "delay", "nonnegative"),
+    ):
+        if symbols:
+            plural, verb = ("s", "are") if len(symbols) > 1 else ("", "is")
+            w.more(
+                "The {}{} {} {} {}.", noun, plural, listing(map(tex.math, symbols)), verb, quality
+            )
+    if system.assumptions:
+        w.more("We assume {}.", listing(map(tex.math, system.assumptions)))
+    for function in system.functions:
+        w.more("{}", _function(tex, function))
+    w.bullets(
+        text("{} was read as ${}$. {}", tex.sentence(r.place)[:-1], r.latex, tex.sentence(r.rule))
+        for r in paper.readings
+    )
+    for warning in paper.warnings:
+        w.warn(tex.sentence(warning))
+
+
+def _function(tex: Notation, function: Function) -> Text:
+    name = tex(function.name)
+    applied = tex(Arbitrary(function.name, 0, function.argument))
+    known = [text("${}(0) = 0$", name)] * function.zero_at_zero
+    known += [text("${}' > 0$", name)] * function.increasing
+    apart = text(" apart from {}", listing(known)) if known else ()
+    form = (
+        ()
+        if function.form is None
+        else text("; for numbers we take ${} = {}$", applied, tex(function.form))
+    )
+    return text("The function ${}$ is arbitrary{}{}.", applied, apart, form)
+
+
+def conservation(topic: Topic, found: Conservation) -> None:
+    w = topic.w
+    w.say(
+        "Along every solution {} constant:",
+        "a total is" if len(found.totals) == 1 else "totals are",
+    )
+    topic.show("conserved", *topic.named(found.totals))
+    eliminated = listing(text("${}$", formula) for formula in topic.named(found.eliminated))
+    w.say("So no equilibrium is isolated. We put {} and study the reduced model", eliminated)
+    topic.show("reduced-model", *equations(w.tex, found.reduced))
+    topic.checked("conservation")

@@ -1,0 +1,200 @@
+"""Each parameter set: its equilibria, their spectra and their bifurcations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from derive.notation.latex import number
+from derive.report import document as d
+from derive.report.document import Code, Math, Text, joined, listing, text
+from derive.report.figures import spectral, temporal
+from derive.report.figures.panel import rows
+from derive.report.notation import interval, point, root
+from derive.report.ranking import place
+from derive.report.sections import simulations
+from derive.report.writer import Writer
+
+if TYPE_CHECKING:
+    from derive.numeric.results import Bifurcation, Scan, SteadyState
+    from derive.numeric.study import Study
+
+_TYPES = {"hopf": "Hopf", "fold": "fold", "branch": "branch point", "tangency": "tangency"}
+
+
+def scenarios(w: Writer, studies: Sequence[Study]) -> None:
+    w.heading(1, "Numerical results")
+    for study in studies:
+        _parameters(w, study)
+        _equilibria(w, study)
+        for scan in study.scans:
+            _scan(w, study, scan)
+        simulations.attractor(w, study)
+        w.checked(study.checks)
+        _figures(w, study)
+        simulations.modulation(w, study)
+        simulations.noise(w, study)
+        simulations.control(w, study)
+
+
+def _parameters(w: Writer, study: Study) -> None:
+    scenario, tex = study.scenario, w.tex
+    origin = "ours" if scenario.ours else place(scenario.source).strip("()")
+    w.heading(2, text("Scenario {}{}", Code(study.name), origin and f" ({origin})"))
+    if scenario.ours:
+        w.say("This parameter set is ours, not the paper's.")
+    values = {p: scenario.parameters[p] for p in tex.order if p in scenario.parameters}
+    if settings := tex.assignments(values | dict(scenario.ties)):
+        w.more("The parameters are {}.", settings)
+    w.more("{}", tex.sentence(scenario.note))
+    for parameter, value in values.items():
+        w.values.append(d.Value((study.name, parameter.name), tex.value(value)))
+    for warning in study.warnings:
+        w.warn(tex.sentence(warning))
+
+
+def _equilibria(w: Writer, study: Study) -> None:
+    search, found = study.search, study.equilibria
+    number_found = (
+        f"{len(found)} equilibria"
+        if len(found) > 1
+        else "one equilibrium"
+        if found
+        else "no equilibrium"
+    )
+    proof = "proved complete" if search.complete else "not proved complete"
+    w.more(
+        "We find {} in the domain; the list is {} ({}).",
+        number_found,
+        proof,
+        w.tex.words(search.method),
+    )
+    w.more("{}", joined(w.tex.sentence(n) for n in search.notes if n not in study.warnings))
+    state = Math("(" + ", ".join(map(w.tex, study.model.variables)) + ")")
+    columns = [("", 7), (state, 45), ("Rightmost root", 27), ("Stability", 21)]
+    w.table(columns, (_equilibrium(w, study, steady) for steady in found))
+
+
+def _equilibrium(w: Writer, study: Study, steady: SteadyState) -> list[d.Span]:
+    key = (study.name, steady.name)
+    for variable, value in zip(study.model.variables, steady.state, strict=True):
+        w.value((*key, variable.name), value)
+    name, spectrum = w.tex.equilibrium(steady.name), steady.spectrum
+    if spectrum is None:
+        return [name, Math(point(steady.state)), "", "no derivative here"]
+    w.value((*key, "growth rate"), spectrum.rightmost.real)
+    w.value((*key, "frequency"), spectrum.rightmost.imag)
+    unstable = f"unstable ({d.count(spectrum.unstable, 'root')})"
+    status = (
+        "stable" if spectrum.stable else unstable if spectrum.unstable else "a root on the axis"
+    )
+    status += "" if spectrum.confirmed else "; count not confirmed"
+    return [name, Math(point(steady.state)), Math(root(spectrum.rightmost, 6)), status]
+
+
+def _scan(w: Writer, study: Study, scan: Scan) -> None:
+    tex, p = w.tex, w.tex(scan.parameter)
+    w.heading(3, text("Varying ${}$ from ${}$ to ${}$.", p, *map(number, scan.range)))
+    names = {branch.face: branch.equilibrium for branch in scan.branches}
+    ranges = [
+        text(
+            "{} is stable for {}",
+            tex.equilibrium(name),
+            listing(Math(interval(p, ends, scan.range)) for ends in scan.stable_intervals(face)),
+        )
+        for face, name in names.items()
+        if scan.stable_intervals(face)
+    ]
+    w.more("{}.", joined(ranges, "; ") or "No equilibrium is stable in this range")
+    if not scan.bifurcations and not scan.notes:
+        w.more("There is no bifurcation.")
+    w.more("{}", joined(tex.sentence(n) for n in scan.notes if n not in study.warnings))
+    frequency, eigenvalue = tex.unused("omega", "nu"), tex.unused("lambda", "mu", "s")
+    speed = Math(rf"d \operatorname{{Re}} {eigenvalue} / d {p}")
+    columns = [("Type", 13), ("At", 6), (Math(p), 16), (Math(frequency), 16), (speed, 16)]
+    rows = (_bifurcation(w, study, scan, b) for b in scan.bifurcations)
+    w.table([*columns, ("Unstable roots", 10), ("Cycle", 13)], rows)
+    if enclosed := [b.enclosure for b in scan.bifurcations if b.enclosure]:
+        widest = number(max(high - low for low, high in enclosed), 1)
+        w.confirmed(
+            text(
+                r"Each value marked $\dagger$ is enclosed by interval arithmetic, within ${}$.",
+                widest,
+            )
+        )
+    for bifurcation in scan.bifurcations:
+        if bifurcation.normal_form and bifurcation.changes_stability:
+            _cycle(w, study, scan, bifurcation)
+
+
+def _key(study: Study, scan: Scan, b: Bifurcation) -> tuple[str, ...]:
+    """The n-th point of its type on its face."""
+    alike = [other for other in scan.bifurcations if (other.type, other.face) == (b.type, b.face)]
+    return study.name, b.equilibrium, scan.parameter.name, b.type, str(alike.index(b) + 1)
+
+
+def _bifurcation(w: Writer, study: Study, scan: Scan, b: Bifurcation) -> list[d.Span]:
+    key = _key(study, scan, b)
+    return [
+        _TYPES[b.type],
+        w.tex.equilibrium(b.equilibrium),
+        Math(w.value(key, b.value, 9) + r"\,{}^{\dagger}" * bool(b.enclosure)),
+        Math(w.value((*key, "frequency"), b.omega)) if b.omega else "",
+        Math(w.value((*key, "speed"), b.speed, 5)) if b.speed is not None else "",
+        Math(r"{} \to {}".format(*b.unstable)),
+        b.criticality or "",
+    ]
+
+
+def _cycle(w: Writer, study: Study, scan: Scan, b: Bifurcation) -> None:
+    form, key = b.normal_form, _key(study, scan, b)
+    assert form
+    p, at = w.tex(scan.parameter), number(b.value)
+    coefficient = w.value((*key, "lyapunov"), form.lyapunov, 5)
+    w.more(
+        r"At ${} = {}$ the first Lyapunov coefficient is $\ell_1 = {}$", p, at, coefficient + "."
+    )
+    if form.criticality == "degenerate":
+        w.more("This is zero within its error, so higher terms decide.")
+        return
+    largest = max(range(len(form.amplitude)), key=form.amplitude.__getitem__)
+    w.more(
+        r"So {} cycle lies {} this value, with a period near ${}$; in ${}$ its amplitude is about ${} \sqrt{{}}$.",
+        "a stable" if form.criticality == "supercritical" else "an unstable",
+        "above" if form.side > 0 else "below",
+        w.value((*key, "period"), form.period, 5),
+        w.tex(study.model.variables[largest]),
+        w.value((*key, "amplitude"), form.amplitude[largest], 4),
+        f"{p} - {at}".replace("- -", "+ ") if form.side > 0 else f"{at} - {p}",
+    )
+
+
+def _figures(w: Writer, study: Study) -> None:
+    tex, found = w.tex, study.simulation
+    lead = text("Scenario {}.", Code(study.name))
+    inner = max(
+        (e for e in study.equilibria if e.spectrum), key=lambda e: len(e.face), default=None
+    )
+    roots = [spectral.spectrum(inner, tex)] if inner else []
+    along = [panel for scan in study.scans for panel in spectral.branches(study, scan, tex)]
+    if found:
+        series = temporal.series(study, found.trajectory, text("Time series."), tex)
+        apart = temporal.separation(study, found.separation, tex) if found.separation else []
+        pictures = [*temporal.portraits(study, found, tex), *roots]
+        w.figure(f"{study.name}-simulation", lead, *rows(series), pictures, apart)
+        roots = []
+    maps = [spectral.chart(study, study.chart, tex)] if study.chart else []
+    maps += [temporal.orbit(study, study.orbit, tex)] if study.orbit else []
+    key: Text = text(
+        "Thick lines are stable and dashed ones unstable; a circle is a Hopf point, a square a "
+        "fold and a diamond a branch point."
+    )
+    panels = rows([*roots, *along])
+    for start in range(0, max(len(panels), 1), 3):
+        last = start + 3 >= len(panels)
+        w.figure(
+            f"{study.name}-stability",
+            joined((lead, key if along else ())),
+            *panels[start : start + 3],
+            maps if last else [],
+        )

@@ -1,0 +1,122 @@
+"""Linearisation, the Routh-Hurwitz conditions and the Hopf condition, with no delay."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from derive.report.document import listing, text
+from derive.report.sections.topic import Topic
+
+if TYPE_CHECKING:
+    from derive.symbolic.results import Factor, Hopf, Jacobians, Stability
+
+
+def stability(topic: Topic, level: int) -> None:
+    w, analysis = topic.w, topic.analysis
+    if not analysis.jacobians and not any(e.stability for e in analysis.equilibria):
+        return
+    delayed = bool(analysis.model.lags)
+    w.heading(level, "Stability without delay" if delayed else "Local stability")
+    if analysis.jacobians:
+        w.say("The Jacobian at a constant state{} is", ", with every delay at zero," * delayed)
+        matrix = f"J = {w.tex(analysis.jacobians.total)}"
+        topic.show("jacobian", matrix, where=analysis.jacobians.names)
+        w.say("At each equilibrium we use its equations to shorten the entries.")
+        topic.checked("jacobians")
+    for equilibrium in analysis.equilibria:
+        here = topic.at(equilibrium)
+        if equilibrium.jacobians or equilibrium.skipped:
+            w.heading(3, text("At {}.", here.name))
+        if equilibrium.jacobians:
+            _jacobian(here, equilibrium.jacobians)
+        if equilibrium.stability:
+            _polynomial(here, equilibrium.stability)
+            _conditions(here, equilibrium.stability)
+        here.checked("jacobians", "polynomial", "hurwitz")
+        if hopfs := [
+            f for f in (equilibrium.stability.factors if equilibrium.stability else ()) if f.hopf
+        ]:
+            for factor in hopfs:
+                assert factor.hopf and equilibrium.stability
+                _hopf(here, factor.hopf, w.tex(equilibrium.stability.eigenvalue))
+            here.checked("hopf")
+        here.skipped(equilibrium.skipped)
+
+
+def _jacobian(topic: Topic, jacobians: Jacobians) -> None:
+    topic.w.more("The Jacobian is")
+    matrix = f"J({topic.name.latex}) = {topic.w.tex(jacobians.total)}"
+    topic.show("jacobian", matrix, where=jacobians.names)
+
+
+def _polynomial(topic: Topic, found: Stability) -> None:
+    w, unknown = topic.w, found.eigenvalue
+    if all(len(f.coefficients) == 2 and f.eigenvalues and not f.names for f in found.factors):
+        values = [v for f in found.factors for v in f.eigenvalues * f.multiplicity]
+        w.say("Its {}", "eigenvalue is" if len(values) == 1 else "eigenvalues are")
+        symbol = w.tex(unknown)
+        topic.show(
+            "eigenvalues", *(f"{{{symbol}}}_{{{i}}} = {w.tex(v)}" for i, v in enumerate(values, 1))
+        )
+        return
+    w.say("Its characteristic equation is")
+    names = [name for factor in found.factors for name in factor.names]
+    topic.show("characteristic", f"{w.tex(found.polynomial, unknown)} = 0", where=names)
+
+
+def _conditions(topic: Topic, found: Stability) -> None:
+    w = topic.w
+    conditions = [c for factor in found.factors for c in factor.conditions]
+    failing = [c.relation for c in conditions if c.holds is False]
+    if found.stable is False and failing:
+        needed = topic.relations(failing[:1])
+        w.say("Stability needs {}, which never holds: {} is always unstable.", needed, topic.name)
+        return
+    if conditions:
+        criterion = (
+            "By the Routh–Hurwitz criterion," if any(map(_is_nonlinear, found.factors)) else "So"
+        )
+        w.say("{} every root has a negative real part exactly when", criterion)
+        topic.conditions("stability", conditions)
+    if found.stable is not None:
+        outcome = "locally asymptotically stable" if found.stable else "unstable"
+        w.more("Hence {} is {} wherever it exists.", topic.name, outcome)
+
+
+def _is_nonlinear(factor: Factor) -> bool:
+    return len(factor.coefficients) > 2
+
+
+def _hopf(topic: Topic, hopf: Hopf, eigenvalue: str) -> None:
+    w, tex = topic.w, topic.w.tex
+    omega, p = (
+        tex.unused(*names) for names in (("omega", "nu", "Omega"), ("p", "mu", "q", "theta"))
+    )
+    also = text(" while {}", topic.relations(hopf.conditions)) if hopf.conditions else ()
+    w.say(
+        r"A pair of roots $\pm i{}$ lies on the imaginary axis, as a Hopf bifurcation needs, "
+        "where{} (Liu's criterion)",
+        " " + omega,
+        also and text(",{},", also),
+    )
+    topic.show("hopf", tex(hopf.boundary), f"{{{omega}}}^{{2}} = {tex(hopf.frequency_squared)}")
+    w.say(
+        "Let {} be the derivative of {} in any parameter ${}$. The pair crosses at the speed",
+        tex.math(hopf.slope),
+        tex.math(hopf.boundary.left),
+        p,
+    )
+    topic.show("hopf-transversality", f"{speed(eigenvalue, p)} = {tex(hopf.transversality)}")
+    if hopf.critical:
+        parameter: sp.Expr = hopf.critical.left
+        formulas = [tex(hopf.critical)]
+        if hopf.speed is not None:
+            formulas.append(f"{speed(eigenvalue, tex(parameter))} = {tex(hopf.speed)}")
+        w.say("In terms of {}, the crossing is at", listing([tex.math(parameter)]))
+        topic.show("hopf-critical", *formulas)
+
+
+def speed(eigenvalue: str, parameter: str) -> str:
+    return rf"\frac{{d \operatorname{{Re}} {eigenvalue}}}{{d {parameter}}}"

@@ -1,0 +1,1 @@
+"""Text and formulas made safe and fitted for TeX, HTML and Markdown."""

@@ -1,0 +1,160 @@
+"""Rewriting what is too wide for a line, and which TeX cannot break, as a flat run of symbols.
+
+A fraction becomes (a)/(b), a root (a)^{1/2}, and the long entries of a matrix get names.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+from derive.report.typeset.formula import (
+    Atom,
+    Command,
+    Fence,
+    Matrix,
+    Node,
+    Row,
+    Script,
+    Words,
+    parse,
+    source,
+)
+from derive.report.typeset.glyphs import FRACTIONS
+from derive.report.typeset.measure import BOX, DISPLAY, bracket_size, kinds, node_width, width
+
+_MOST_COLUMNS = 10  # of a matrix in amsmath
+
+
+class Piece(NamedTuple):
+    """A node that is never broken. `marked` says that it lies in a `\\boxed` that may be."""
+
+    node: Node
+    marked: bool = False
+
+
+def unfolded(row: Row, room: float, style: int = DISPLAY, marked: bool = False) -> list[Piece]:
+    """`row` as pieces that are each at most `room` wide."""
+    pieces = []
+    for i, node in enumerate(row):
+        # A long bracket is opened before it must be, which leaves better places to break.
+        limit = 0.6 * room if isinstance(node, Fence | Words) else room
+        if node_width(node, style) <= limit:
+            pieces.append(Piece(node, marked))
+        elif isinstance(node, Command) and node.name == r"\boxed":
+            pieces += unfolded(node.arguments[0], room - BOX, DISPLAY, True)
+        else:
+            last = i + 1 == len(row) or kinds(row)[i + 1] in ("bin", "rel", "punct", "close")
+            opened = _opened(node, room, last)
+            pieces += (
+                [Piece(node, marked)] if opened is None else unfolded(opened, room, style, marked)
+            )
+    return pieces
+
+
+def _opened(node: Node, room: float, ends_term: bool) -> Row | None:
+    """`node` with its outermost construction undone, or None if it has none."""
+    match node:
+        case Fence(left, body, right):
+            return _bracketed(body, left, right)
+        case Words(words) if len(parts := re.findall(r" *[^ ]{1,12} *", words)) > 1:
+            return tuple(map(Words, parts))
+        case Command(name, (top, bottom)) if name in FRACTIONS:
+            over = _bracketed(top) if _is_sum(top) else top
+            if width(bottom) <= 0.45 * room:
+                return (Command(name, (parse("1"), bottom)), *over)
+            if ends_term:
+                return (*over, Atom("/", "big"), *_bracketed(bottom))
+            return (*over, *_raised(_bracketed(bottom), (), parse("-1")))
+        case Command(r"\sqrt", (body,)):
+            return _raised(_bracketed(body), (), parse("1/2"))
+        case Command("", (body,)):
+            return body
+        case Script(Atom("e"), (), above):
+            return (Atom(r"\exp"), *_bracketed(above))
+        case Script(base, (), above) if width(above) > room:
+            return (Atom(r"\exp"), *_bracketed((*_bracketed(above), Atom(r"\ln"), base)))
+        case Script(Fence(left, body, right), below, above):
+            return _raised(_bracketed(body, left, right), below, above)
+        case Script(Command(_, (_, *_)) as base, below, above) if node_width(base) > room / 2:
+            return _raised(_bracketed((base,)), below, above)
+    return None
+
+
+def _is_sum(row: Row) -> bool:
+    """Whether `row` needs brackets to be a factor. A marked part may hide a sign."""
+    signs = (Atom("+"), Atom("-"), Atom(r"\pm"), Atom(r"\mp"))
+    return any(n in signs or (isinstance(n, Command) and n.name in ("", r"\boxed")) for n in row)
+
+
+def _bracketed(body: Row, left: str = "[", right: str = "]") -> Row:
+    size = bracket_size(body) or "big"
+    return (Atom(left, size + "l"), *body, Atom(right, size + "r"))
+
+
+def _raised(row: Row, below: Row, above: Row) -> Row:
+    return (*row[:-1], Script(row[-1], below, above))
+
+
+def with_narrow_matrices(row: Row, room: float) -> tuple[Row, list[Row]]:
+    """`row` with names for the entries that make a matrix too wide, and what the names stand for."""
+    written = source(row)
+    letters = [c for c in "mnpqbcwMNPQ" if f"{c}_" not in written] or ["m"]
+    definitions: list[Row] = []
+    count = 0
+
+    def visit(node: Node) -> Node:
+        nonlocal count
+        match node:
+            case Matrix():
+                narrow, named = _narrowed(node, room, letters[count % len(letters)])
+                count += bool(named)
+                definitions.extend(named)
+                return narrow
+            case Fence(_, body):
+                return replace(node, body=tuple(map(visit, body)))
+            case Command("" | r"\boxed", (body,)):
+                return replace(node, arguments=(tuple(map(visit, body)),))
+            case Script(base):
+                return replace(node, base=visit(base))
+        return node
+
+    return tuple(map(visit, row)), definitions
+
+
+def _narrowed(matrix: Matrix, room: float, letter: str) -> tuple[Node, list[Row]]:
+    entries = {(i, j): _full_size(e) for i, r in enumerate(matrix.rows) for j, e in enumerate(r)}
+    comma = "," * (max(map(max, entries)) >= 9)
+    names = {(i, j): parse(f"{letter}_{{{i + 1}{comma}{j + 1}}}") for i, j in entries}
+
+    def shown(named: list[tuple[int, int]]) -> Matrix:
+        cells = entries | {place: names[place] for place in named}
+        rows = (tuple(cells[i, j] for j in range(len(r))) for i, r in enumerate(matrix.rows))
+        return Matrix(matrix.environment, tuple(rows))
+
+    def defined(places: list[tuple[int, int]]) -> list[Row]:
+        return [(*names[place], Atom("="), *entries[place]) for place in sorted(places)]
+
+    if max(map(len, matrix.rows)) <= _MOST_COLUMNS:
+        widest = sorted(entries, key=lambda place: -width(entries[place]))
+        for count in range(len(widest) + 1):
+            if node_width(shown(widest[:count])) <= room:
+                return shown(widest[:count]), defined(widest[:count])
+    nonzero = [place for place, entry in entries.items() if entry != (Atom("0"),)]
+    zeros = parse(rf"{letter}_{{ij}} = 0 \text{{ otherwise}}")
+    rest = [zeros] * (len(nonzero) < len(entries))
+    return Fence("(", parse(f"{letter}_{{ij}}"), ")"), defined(nonzero) + rest
+
+
+def _full_size(row: Row) -> Row:
+    """An entry with its fractions at full size: in a matrix TeX would shrink them."""
+
+    def visit(node: Node) -> Node:
+        if isinstance(node, Fence):
+            return replace(node, body=_full_size(node.body))
+        if isinstance(node, Command) and node.name == r"\frac":
+            return replace(node, name=r"\dfrac")
+        return node
+
+    return tuple(map(visit, row))
