@@ -36,7 +36,7 @@ def stability_chart(
     initial: Values | None = None,
     points: int | None = None,
 ) -> Chart:
-    """On a grid of `points` a side, for `face` or else the largest one that holds an equilibrium."""
+    """On a grid of `points` a side, for `face` or else the largest that holds an equilibrium."""
     first, second = ranges
     family = Family(
         model,

@@ -61,7 +61,12 @@ def confirmed(system: Characteristic, guesses: Array) -> Array:
 
 
 def eigenvalues(system: Characteristic, centre: complex, points: int) -> Array:
-    """Approximate roots, best near `centre`. Only delayed variables carry a history."""
+    """Approximate roots, best near `centre`."""
+    return np.linalg.eigvals(generator(system, centre, points)) + centre
+
+
+def generator(system: Characteristic, centre: complex, points: int) -> Array:
+    """The generator less `centre`, on the present state and then each delayed variable's past."""
     n, longest = system.size, system.lags.max()
     delayed = np.flatnonzero(system.matrices[1:].any(axis=(0, 1)))
     nodes, weights, derivative = _chebyshev(points)
@@ -71,15 +76,15 @@ def eigenvalues(system: Characteristic, centre: complex, points: int) -> Array:
     lagrange = lagrange * np.exp(-centre * system.lags[1:, None])
     coupling = np.einsum("kj,kab->abj", lagrange, system.matrices[1:][:, :, delayed])
     size = n + len(delayed) * points
-    generator = np.zeros((size, size), dtype=coupling.dtype)
-    generator[:n, :n] = system.matrices[0] - centre * np.eye(n)
-    generator[:n, delayed] += coupling[:, :, 0]
-    generator[:n, n:] = coupling[:, :, 1:].reshape(n, -1)
+    matrix = np.zeros((size, size), dtype=coupling.dtype)
+    matrix[:n, :n] = system.matrices[0] - centre * np.eye(n)
+    matrix[:n, delayed] += coupling[:, :, 0]
+    matrix[:n, n:] = coupling[:, :, 1:].reshape(n, -1)
     for i, variable in enumerate(delayed):
         history = slice(n + i * points, n + (i + 1) * points)
-        generator[history, variable] = -derivative[1:, 0] / longest
-        generator[history, history] = -derivative[1:, 1:] / longest
-    return np.linalg.eigvals(generator) + centre
+        matrix[history, variable] = -derivative[1:, 0] / longest
+        matrix[history, history] = -derivative[1:, 1:] / longest
+    return matrix
 
 
 @lru_cache(maxsize=128)

@@ -29,7 +29,7 @@ _SAMPLES = ("7/11", "13/10007", "31/3", "1/100000007", "7919/7", "104729000/13")
 
 @dataclass(frozen=True)
 class Triangle:
-    """Each polynomial of `chain` fixes its unknown, given the later ones; `nonzero` must not vanish."""
+    """Each polynomial of `chain` fixes its unknown, given the later ones. `nonzero` are not 0."""
 
     chain: tuple[tuple[int, Polynomial], ...]
     nonzero: tuple[Polynomial, ...]

@@ -1,4 +1,4 @@
-"""The steady equations of a model, at given parameter values, as quotients of polynomials over Q."""
+"""The steady equations at given parameter values, as quotients of polynomials over Q."""
 
 from __future__ import annotations
 

@@ -54,7 +54,7 @@ def scan(
         seeds = list(_gaps(sorted({*span, *steady}), branches.searches))
     if not all(search.complete for search in branches.searches.values()):
         notes.append(
-            f"The scan in {parameter.name} may lack a branch: its lists of equilibria are not proved complete."
+            f"The scan in {parameter.name} may lack a branch: not every equilibrium is known."
         )
     points = [
         replace(b, branch=k) for k, reading in enumerate(readings) for b in reading.bifurcations
@@ -90,7 +90,7 @@ def _read(family: Family, curve: Curve, path: Path, notes: list[str]) -> list[Re
         return []
     if reading.unresolved:
         notes.append(
-            f"On a {branch}, the roots near {name} = {reading.unresolved[0]:.8g} could not be resolved."
+            f"On a {branch}, the roots near {name} = {reading.unresolved[0]:.8g} are unresolved."
         )
     return [reading]
 
@@ -103,7 +103,7 @@ def _gaps(values: list[float], searched: Iterable[float]) -> Iterable[float]:
 
 
 def _distinct(points: list[Bifurcation], readings: list[Reading], span: Range) -> list[Bifurcation]:
-    """One record of each point where branches meet: from the simplest branch that passes through."""
+    """One record of each point where branches meet, from the simplest branch through it."""
     sizes = np.abs([x for r in readings for s in r.branch.stretches for x in s.states] or [[0.0]])
     floor = np.median(sizes, axis=0) + 1e-3 * sizes.max(axis=0).clip(max=1)
 

@@ -90,7 +90,7 @@ class _Reader:
         return SAME < contact.position < len(self.points) - 1 - SAME
 
     def _end(self, end: int) -> tuple[float, Array, float]:
-        """The position, point and growth rate at an end, carried on to the boundary if it is there."""
+        """The position, point and growth rate at an end, carried on to any boundary beside it."""
         point, growth = self.points[end], self.tracker.growth[end]
         u = point.u
         if self.path.ends[end] == "boundary":

@@ -1,0 +1,251 @@
+"""Everything that is computed for one scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
+
+import sympy as sp
+
+from derive.budget import within
+from derive.errors import InputError, OutOfBudget
+from derive.model.paper import Paper
+from derive.model.scenario import Scenario
+from derive.model.system import Model
+from derive.notation.atoms import COMPARISONS
+from derive.numeric import verification
+from derive.numeric.chart import stability_chart
+from derive.numeric.check import Check
+from derive.numeric.dynamics import (
+    ADVICE,
+    Attractor,
+    ControlStudy,
+    CycleCheck,
+    Fluctuations,
+    ModulatedHopf,
+    OrbitDiagram,
+    State,
+)
+from derive.numeric.equilibria import find_equilibria
+from derive.numeric.family import Family
+from derive.numeric.naming import face_name, point_names
+from derive.numeric.results import Bifurcation, Chart, Equilibria, Face, Scan, SteadyState
+from derive.numeric.scan import scan
+
+T = TypeVar("T")
+
+SECONDS = 180  # of processor time, for each part
+ROOTS_SHOWN = 16
+SIMULATED_CHANGES = 12  # in each scan
+
+
+@dataclass(frozen=True)
+class Study:
+    """`model` is the one that the scenario runs, and `search` says how its equilibria were found.
+
+    `cycles` pairs each Hopf point at which stability changes with the simulation of its cycle.
+    `modulation` has an entry for each Hopf point of the modulated delay, and `noise` one for each
+    equilibrium of the largest face. A part that could not be computed leaves a warning.
+    """
+
+    scenario: Scenario
+    model: Model
+    search: Equilibria
+    equilibria: tuple[SteadyState, ...]
+    scans: tuple[Scan, ...] = ()
+    chart: Chart | None = None
+    simulation: Attractor | None = None
+    orbit: OrbitDiagram | None = None
+    cycles: tuple[tuple[Bifurcation, CycleCheck], ...] = ()
+    modulation: tuple[ModulatedHopf, ...] = ()
+    noise: tuple[Fluctuations, ...] = ()
+    control: ControlStudy | None = None
+    checks: tuple[Check, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.scenario.name
+
+    @property
+    def bifurcations(self) -> tuple[Bifurcation, ...]:
+        return tuple(point for found in self.scans for point in found.bifurcations)
+
+    def at(self, face: Face) -> tuple[SteadyState, ...]:
+        return tuple(point for point in self.equilibria if point.face == face)
+
+    def scan_of(self, parameter: sp.Symbol) -> Scan | None:
+        return next((found for found in self.scans if found.parameter == parameter), None)
+
+
+def study(paper: Paper, scenario: Scenario, thorough: bool = True) -> Study:
+    """Unless `thorough`, leave out the chart and the orbit diagram, which only figures need."""
+    work = _Work(paper, scenario)
+    search, points = work.equilibria()
+    attempts = (work.part(f"The scan in {p.name}", partial(work.scan, p)) for p in scenario.vary)
+    scans = tuple(filter(None, attempts))
+    found = Study(
+        scenario=scenario,
+        model=work.model,
+        search=search,
+        equilibria=points,
+        scans=scans,
+        simulation=work.part("The simulation", partial(work.simulation, points)),
+        cycles=work.part("The simulation of bifurcations", lambda: tuple(work.cycles(scans))) or (),
+        modulation=work.part("The varying delay", lambda: tuple(work.modulation(scans))) or (),
+        noise=work.part("The response to noise", lambda: tuple(work.noise(points))) or (),
+        control=work.part("The optimal control", work.control),
+    )
+    if thorough and scenario.chart:
+        found = replace(found, chart=work.part("The stability chart", work.chart))
+    if thorough and scenario.orbit:
+        found = replace(found, orbit=work.part("The orbit diagram", partial(work.orbit, points)))
+    checks = tuple(check.enforced() for check in work.checks)
+    return replace(found, checks=checks, warnings=tuple(dict.fromkeys(work.warnings)))
+
+
+def broken_assumptions(model: Model, scenario: Scenario) -> Iterator[str]:
+    for assumption in model.assumptions:
+        difference = sp.S(assumption.difference.xreplace(scenario.values))
+        if difference.is_comparable and not COMPARISONS[assumption.op](difference, 0):
+            stated = f"{assumption.left} {assumption.op} {assumption.right}".replace("**", "^")
+            yield f"These parameters break the model's assumption {stated}."
+
+
+class _Work:
+    """The parts of a study, which add to its checks and warnings as they go."""
+
+    def __init__(self, paper: Paper, scenario: Scenario) -> None:
+        self.paper, self.scenario = paper, scenario
+        self.model, self.values = scenario.applied_to(paper.model), scenario.parameters
+        self.family = Family(self.model, self.values, initial=scenario.initial)
+        self.checks: list[Check] = []
+        self.warnings = list(broken_assumptions(paper.model.specialised, scenario))
+
+    def part(self, name: str, step: Callable[[], T]) -> T | None:
+        try:
+            return within(SECONDS, step)
+        except (OutOfBudget, InputError) as error:
+            self.warnings.append(f"{name} could not be computed: {str(error).rstrip('.')}.")
+            return None
+
+    def equilibria(self) -> tuple[Equilibria, tuple[SteadyState, ...]]:
+        field = self.family.field
+        p = field.parameters(self.values)
+        for lag, value in zip(self.model.lags, field.lags(p), strict=True):
+            if not value >= 0:
+                raise InputError(
+                    f"scenario {self.scenario.name}: the delay {lag} is {value:g}; it must be at least 0"
+                )
+        step = partial(find_equilibria, self.model, self.values, initial=self.scenario.initial)
+        search = self.part("The equilibria", step) or Equilibria((), False, "none")
+        self.warnings += search.notes
+        names, points = point_names(self.paper, [x.face for x in search.points]), []
+        for name, x in zip(names, search.points, strict=True):
+            roots = partial(self.family.spectrum, x.state, p, ROOTS_SHOWN)
+            spectrum = self.part(f"The spectrum at {name}", roots)
+            points.append(SteadyState(name, x.state, x.face, spectrum))
+        self._judge(search, points)
+        return search, tuple(points)
+
+    def _judge(self, search: Equilibria, points: list[SteadyState]) -> None:
+        field = self.family.field
+        if points:
+            self.checks.append(
+                verification.residual_check(field, points, field.parameters(self.values))
+            )
+        elif search.complete and not search.continua:
+            self.warnings.append("The model has no equilibrium in its domain at these parameters.")
+        if any(x.spectrum and x.spectrum.abscissa > -float("inf") for x in points):
+            self.checks.append(verification.count_check(points))
+        for x in points:
+            if x.spectrum is None:
+                self.warnings.append(f"{x.name} has no spectrum, so its stability is left open.")
+            elif x.stable is None:
+                self.warnings.append(
+                    f"{x.name} has a root on the imaginary axis, so the linearisation does not decide its stability."
+                )
+
+    def scan(self, parameter: sp.Symbol) -> Scan:
+        span = self.scenario.vary[parameter]
+        found = scan(self.model, self.values, parameter, span, initial=self.scenario.initial)
+        self.checks += found.checks
+        self.warnings += found.notes
+        name = partial(face_name, self.paper)
+        return replace(
+            found,
+            branches=tuple(replace(b, equilibrium=name(b.face)) for b in found.branches),
+            bifurcations=tuple(replace(b, equilibrium=name(b.face)) for b in found.bifurcations),
+        )
+
+    def chart(self) -> Chart:
+        found = stability_chart(
+            self.model, self.values, self.scenario.chart, initial=self.scenario.initial
+        )
+        self.checks.append(found.check)
+        return replace(found, equilibrium=face_name(self.paper, found.face))
+
+    def cycles(self, scans: tuple[Scan, ...]) -> Iterator[tuple[Bifurcation, CycleCheck]]:
+        for found in scans:
+            family = replace(self.family, moving=(found.parameter,))
+            changes = [point for point in found.bifurcations if point.changes_stability]
+            for point in changes[:SIMULATED_CHANGES]:
+                self.checks += verification.growth_checks(family, found, point)
+                if (cycle := verification.simulated_cycle(family, point)) is not None:
+                    self.checks.append(verification.cycle_check(point, cycle))
+                    yield point, cycle
+
+    def _start(self, points: tuple[SteadyState, ...]) -> State:
+        from derive.numeric.attractor import default_initial
+
+        return self.scenario.initial or default_initial(self.model, [x.state for x in points])
+
+    def simulation(self, points: tuple[SteadyState, ...]) -> Attractor:
+        from derive.numeric.attractor import attractor
+
+        duration, modulation = self.scenario.duration, self.scenario.modulation
+        found = attractor(
+            self.model, self.values, self._start(points), duration=duration, modulation=modulation
+        )
+        if found.outcome != "completed":
+            self.warnings.append(f"The simulation ended early: {ADVICE[found.outcome]}.")
+        return found
+
+    def orbit(self, points: tuple[SteadyState, ...]) -> OrbitDiagram:
+        from derive.numeric.orbit import orbit_diagram
+
+        ((parameter, span),) = self.scenario.orbit.items()
+        return orbit_diagram(self.model, self.values, self._start(points), parameter, span)
+
+    def modulation(self, scans: tuple[Scan, ...]) -> Iterator[ModulatedHopf]:
+        if (modulation := self.scenario.modulation) is None:
+            return
+        from derive.numeric.modulation import modulated_hopf
+
+        points = (b for found in scans for b in found.bifurcations if b.type == "hopf")
+        for b in [b for b in points if b.parameter == modulation.delay][:SIMULATED_CHANGES]:
+            values = {**self.values, b.parameter: b.value}
+            yield modulated_hopf(self.model, values, b.state, b.omega, modulation)
+
+    def noise(self, points: tuple[SteadyState, ...]) -> Iterator[Fluctuations]:
+        if not self.scenario.noise:
+            return
+        from derive.numeric.noise import fluctuations
+
+        smooth = [x for x in points if x.spectrum]
+        for x in smooth:
+            if self.model.domain == "real" or len(x.face) == max(len(y.face) for y in smooth):
+                yield fluctuations(self.model, self.values, x.state, self.scenario.noise)
+
+    def control(self) -> ControlStudy | None:
+        control, values = self.paper.control, self.scenario.values
+        if control is None:
+            return None
+        known = {*values, *self.model.variables, control.variable}
+        if not (control.objective.free_symbols | control.discount.free_symbols) <= known:
+            return None
+        from derive.numeric.control import control_study
+
+        return control_study(self.model, values, control)

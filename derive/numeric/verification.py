@@ -1,0 +1,116 @@
+"""Confirm equilibria, spectra and bifurcations from the model's right-hand side alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from derive.errors import CrossCheckError
+from derive.numeric.check import Check
+from derive.numeric.dynamics import Agreement, CycleCheck, GrowthCheck
+from derive.numeric.family import Family
+from derive.numeric.field import Parameters, VectorField
+from derive.numeric.interval import INTERVALS, Empty, Interval
+from derive.numeric.results import Bifurcation, Scan, State, SteadyState, Stretch
+
+# A computed equilibrium is right to this share of each coordinate, at the least.
+ACCURACY = 1e-9
+
+
+def residual_check(field: VectorField, points: Sequence[SteadyState], p: Parameters) -> Check:
+    error = max(_backward_error(field, point.state, p) for point in points)
+    return Check("The equilibria", "their residuals in the equations", error, ACCURACY)
+
+
+def _backward_error(field: VectorField, state: State, p: Parameters) -> float:
+    """The residual over the size of the terms that cancel in it, which intervals measure."""
+    spread = Interval(1 - ACCURACY, 1 + ACCURACY)
+    box = [Interval(x, x) * spread for x in (*state * field.rows, *p)]
+    try:
+        sizes = [(f.high - f.low) / (2 * ACCURACY) for f in field.rhs_program.run(INTERVALS, box)]
+    except Empty:  # The equations hold as a limit.
+        sizes = (np.abs(field.matrices(state, p)).sum(axis=0) @ np.abs(state)).tolist()
+    return float((np.abs(field.rhs(state, p)) / (np.array(sizes) + 1e-100)).max())
+
+
+def count_check(points: Sequence[SteadyState]) -> Check:
+    """`rightmost_roots` refines until both counts agree, and says if they never did."""
+    doubted = [x.name for x in points if x.spectrum and not x.spectrum.confirmed]
+    doubt = f"the count at {', '.join(doubted)} could not be confirmed" if doubted else ""
+    method = "the argument principle on a contour that holds every unstable root"
+    return Check("The number of characteristic roots", method, inconclusive=doubt)
+
+
+def sides(scan: Scan, point: Bifurcation) -> Iterator[tuple[float, State]]:
+    """A parameter value and an equilibrium on each stretch that ends at the point."""
+    for stretch in scan.branches[point.branch].stretches:
+        for end, inward in ((0, 1), (-1, -1)):
+            if _ends_at(stretch, end, point):
+                k = end + inward * max(1, len(stretch.values) // 4)
+                yield stretch.values[k], stretch.states[k]
+
+
+def _ends_at(stretch: Stretch, end: int, point: Bifurcation) -> bool:
+    near = np.allclose(stretch.states[end], point.state, rtol=1e-6, atol=0)
+    return near and stretch.values[end] == point.value
+
+
+def growth_checks(family: Family, scan: Scan, point: Bifurcation) -> Iterator[Check]:
+    """Simulations decay or grow at the predicted rate on both sides of a change of stability."""
+    from derive.numeric.growth import check_growth
+
+    for value, state in sides(scan, point):
+        values = family.at(value)
+        spectrum = family.spectrum(state, family.field.parameters(values))
+        if spectrum is not None:
+            what = f"The growth rate of {point.equilibrium} at {point.parameter.name} = {value:.6g}"
+            yield _growth(what, check_growth(family.model, values, state, spectrum.rightmost))
+
+
+def _growth(what: str, found: GrowthCheck) -> Check:
+    rate, measured = found.predicted.real, found.measured
+    error = 0.0 if measured is None or not rate else abs(measured.real / rate - 1)
+    method = "simulating a small perturbation"
+    return _judged(Check(what, method, error, 0.01), found.agreement, found.note)
+
+
+def simulated_cycle(family: Family, point: Bifurcation) -> CycleCheck | None:
+    """The cycle born at a Hopf point beside a simulation, if its normal form predicts one."""
+    from derive.numeric.hopf_cycle import check_cycle
+
+    form = point.normal_form
+    if form is None or point.speed is None or form.criticality == "degenerate":
+        return None
+    return check_cycle(
+        family.model,
+        family.at(point.value),
+        point.parameter,
+        point.state,
+        point.omega,
+        speed=point.speed,
+        squared_amplitudes=[form.side * a * a for a in form.amplitude],
+        period_slope=form.period_slope,
+    )
+
+
+def cycle_check(point: Bifurcation, found: CycleCheck) -> Check:
+    measured = found.measured_amplitude
+    error = 0.0 if measured is None else abs(measured / found.predicted_amplitude - 1)
+    what = (
+        f"The amplitude and period of the cycle born at {point.parameter.name} = {point.value:.6g}"
+    )
+    return _judged(Check(what, "simulation", error, 0.05), found.agreement, found.note)
+
+
+def _judged(check: Check, agreement: Agreement, note: str) -> Check:
+    """The simulation decides, since it alone knows its own resolution and has other criteria."""
+    if agreement == "disagrees":
+        raise CrossCheckError(
+            f"{check.what} was not confirmed by {check.method}: the relative error is "
+            f"{check.error:.3g}. {note}".rstrip()
+        )
+    if agreement == "agrees" and check.held:
+        return check
+    return replace(check, inconclusive=note or "it agrees, but only within a wider uncertainty")
