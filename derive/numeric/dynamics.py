@@ -203,7 +203,7 @@ class Fluctuations:
 
 @dataclass(frozen=True)
 class Optimum:
-    """A steady state of the maximum principle. `adjoints` are current values, lambda e^(delta t)."""
+    """A steady state of the maximum principle. `adjoints` are the current values."""
 
     control: float
     state: tuple[float, ...]

@@ -48,14 +48,23 @@ def stretching(flow: CompiledFlow, interval: float, count: int) -> tuple[Array, 
     return np.array(rates), twins
 
 
-def estimate(rates: Array, interval: float) -> Exponent | None:
-    """The mean rate, without the first intervals, in which the difference finds its direction."""
-    length = (len(rates) - 10) // BATCHES
-    if length < 3:
-        return None
+def _mean(rates: Array, interval: float) -> Exponent:
+    length = len(rates) // BATCHES
     means = rates[-length * BATCHES :].reshape(BATCHES, length).mean(axis=1)
     error = means.std(ddof=1) / np.sqrt(BATCHES)
     return Exponent(float(means.mean()), float(error), length * BATCHES * interval)
+
+
+def estimate(rates: Array, interval: float) -> Exponent | None:
+    """The mean rate; of the second half alone, if the first was still a transient.
+
+    The first few intervals, in which the difference finds its direction, never count.
+    """
+    if len(rates) < 10 + 4 * BATCHES:
+        return None
+    early, late = (_mean(half, interval) for half in np.array_split(rates[10:], 2))
+    transient = abs(early.value - late.value) > 3 * np.hypot(early.error, late.error)
+    return late if transient else _mean(rates[10:], interval)
 
 
 def is_positive(rates: Array, interval: float) -> bool:

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from derive.model.scenario import Modulation
 from derive.model.system import Model
 from derive.numeric.dynamics import Array, GrowthCheck, State, Values
 from derive.numeric.integrator import flow_for
@@ -119,13 +120,20 @@ def _compare(task: Problem, root: complex, duration: float, size: float, seed: i
     return replace(result, note="the measured rate is not sharp enough to decide")
 
 
-def check_growth(model: Model, values: Values, state: State, rightmost: complex) -> GrowthCheck:
+def check_growth(
+    model: Model,
+    values: Values,
+    state: State,
+    rightmost: complex,
+    modulation: Modulation | None = None,
+) -> GrowthCheck:
     """Compare the rightmost root at the equilibrium `state` with a simulation from near it.
 
-    One perturbation may miss the dominant mode, so it takes three to disagree.
+    One perturbation may miss the dominant mode, so it takes three to disagree. With a
+    `modulation`, the root is a Floquet exponent.
     """
     root = complex(rightmost.real, abs(rightmost.imag))
-    task = problem(model, values, state, rtol=1e-12)
+    task = problem(model, values, state, rtol=1e-12, modulation=modulation)
     reach = float(task.program.lags(0.0, task.arguments).max(initial=0.0))
     duration = _duration(root, reach)
     if abs(root) < 1e-12:

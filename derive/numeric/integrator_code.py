@@ -156,3 +156,13 @@ def compiled(source: str, name: str) -> Any:
             except Exception:  # a full disk or a damaged cache costs time, never the result
                 pass
         return build("<generated>", cached=False)
+
+
+def sampled(formula: sp.Expr, values: Values, times: Array) -> Array:
+    """A formula in `TIME` and the parameters, at some times."""
+    code = program(Model((sp.Symbol("@", real=True),), (formula,), ()))
+    function, arguments = interpreted(code.source, "rates"), code.arguments(values)
+    out = np.empty((len(times), 1))
+    for time, row in zip(times.tolist(), out, strict=True):
+        function(time, row, arguments, row)
+    return out[:, 0]

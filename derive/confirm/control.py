@@ -1,0 +1,86 @@
+"""The conditions of the maximum principle against numerical derivatives of the Hamiltonian."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import sympy as sp
+
+from derive.confirm.letters import Point, random_point, value_at
+from derive.notation.atoms import TIME, Arbitrary
+from derive.numeric.check import Check
+from derive.numeric.dynamics import Optimum, Values
+from derive.symbolic.control import MaximumPrinciple
+
+SEED = 0
+TOLERANCE = 1e-7
+
+
+def _errors(result: MaximumPrinciple, point: Point) -> list[float]:
+    model, control = result.model, result.control
+    unknowns = (*model.variables, control.variable)
+    discount = value_at(control.discount, point)
+    decay = np.exp(-discount * float(point[TIME]))
+    prices = np.array([float(point[price]) for price in result.shadow_prices])
+    point = point | {a: sp.S(decay * mu) for a, mu in zip(result.adjoints, prices, strict=True)}
+
+    def current_value(at: Point) -> complex:
+        rates = [value_at(f, at) for f in model.equations]
+        return complex(value_at(control.objective, at) + prices @ rates)
+
+    def slope(x: sp.Symbol) -> complex:
+        ends = [current_value(point | {x: point[x] + k * 1e-4}) for k in (-2, -1, 1, 2)]
+        return complex(np.dot([1, -8, 8, -1], ends) / 12e-4)
+
+    gradient = np.array([slope(x) for x in unknowns])
+    expected = [decay * current_value(point), *(-decay * gradient[:-1]), decay * gradient[-1]]
+    expected += list(gradient - discount * np.append(prices, 0))
+    formulas = [result.hamiltonian, *result.adjoint_equations, result.switching, *result.steady]
+    found = np.array([value_at(formula, point) for formula in formulas])
+    return list(np.abs(found - expected) / np.abs(expected).max())
+
+
+def confirm_principle(result: MaximumPrinciple) -> float:
+    """The relative error, or nan if no point would do. Raises `CrossCheckError`.
+
+    A wrong formula is wrong almost everywhere, so the best of a few points counts: the others may
+    lie too near a pole for differences.
+    """
+    random = np.random.default_rng(SEED)
+    letters = [result.hamiltonian, *result.shadow_prices, *result.model.variables, TIME]
+    errors = []
+    for _ in range(6):
+        errors.append(float(np.max(_errors(result, random_point(letters, random)))))
+        if errors[-1] < TOLERANCE:
+            break
+    if np.isnan(errors).all():
+        return float("nan")
+    error = float(np.nanmin(errors))
+    return (
+        Check("The adjoint equations", "numerical differentiation", error, TOLERANCE)
+        .enforced()
+        .error
+    )
+
+
+def confirm_singular(result: MaximumPrinciple, values: Values, optima: Sequence[Optimum]) -> float:
+    """How far the numerical optima are from solving the singular condition, relative to its slope.
+
+    It is nan if there is nothing to compare. Raises `CrossCheckError`.
+    """
+    if result.singular is None or not optima or result.singular.has(Arbitrary):
+        return float("nan")
+    unknowns, errors = (*result.model.variables, result.control.variable), []
+    for optimum in optima:
+        place = dict(zip(unknowns, (*optimum.state, optimum.control), strict=True))
+        point = {symbol: sp.Float(value, 30) for symbol, value in {**values, **place}.items()}
+        residual = value_at(result.singular, point)
+        moved = (point | {x: point[x] + 1e-6 * (abs(point[x]) or 1)} for x in unknowns)
+        scale = 1e6 * max(abs(value_at(result.singular, at) - residual) for at in moved)
+        errors.append(abs(residual) / (scale + 1e-300))
+    return (
+        Check("The singular condition", "the numerical optima", max(errors), TOLERANCE)
+        .enforced()
+        .error
+    )
