@@ -1,0 +1,131 @@
+"""What a paper asserts, as printed. docs/claims.md describes each kind."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import sympy as sp
+
+from derive.model.paper import NamedEquilibrium
+from derive.notation.tree import Formula
+
+Kind = Literal[
+    "formula",
+    "equation",
+    "solution",
+    "step",
+    "condition",
+    "number",
+    "behaviour",
+    "bound",
+    "lyapunov",
+    "statement",
+]
+Direction = Literal["iff", "sufficient", "necessary"]
+Reason = Literal["cited", "illegible", "missing parameters"]
+
+# What `of` may name, with the kind of each index: a position among the variables, a variable,
+# , a parameter or a claim's id. A word with two entries has two forms.
+QUANTITIES: dict[str, tuple[tuple[str, ...], ...]] = {
+    "jacobian": ((), ("position", "position")),
+    "linearisation": ((), ("position",)),
+    "polynomial": ((),),
+    "characteristic": ((),),
+    "coefficient": (("position",),),
+    "hurwitz": (("position",),),
+    "reproduction_number": ((),),
+    "hamiltonian": ((),),
+    "line": (("claim",),),
+    "critical": (("parameter",),),
+    "frequency": (("parameter",),),
+    "speed": (("parameter",),),
+    "growth": (("parameter",),),
+    "variance": (("variable",),),
+    "optimal": (("parameter",),),
+}
+# These have values only at a scenario.
+MEASURED = frozenset({"critical", "frequency", "speed", "growth", "variance", "optimal"})
+PROPERTIES = (
+    "exists",
+    "stable",
+    "unstable",
+    "stable for all delays",
+    "destabilised by delay",
+    "globally stable",
+    "persistent",
+    "positive",
+    "bounded",
+    "extinct",
+)
+AT_EQUILIBRIUM = frozenset(PROPERTIES[:6])
+BEHAVIOURS = ("stable", "unstable", "converges", "periodic", "period", "chaotic", "hopf")
+
+
+@dataclass(frozen=True)
+class Definition:
+    """An abbreviation. If `claim` is set, the formula is that claim's, and may be wrong."""
+
+    symbol: sp.Symbol
+    formula: Formula
+    claim: str | None = None
+    local: bool = False
+
+
+@dataclass(frozen=True)
+class Property:
+    """A word of `PROPERTIES` or `BEHAVIOURS`, with the variable or period that it is about."""
+
+    word: str
+    variable: sp.Symbol | None = None
+    period: int | None = None
+
+    def __str__(self) -> str:
+        detail = self.variable or self.period
+        return f"{self.word} {detail}" if detail else self.word
+
+
+@dataclass(frozen=True)
+class PrintedThreshold:
+    """Asks for a row in the table of thresholds: `name` along `parameter` at `scenario`."""
+
+    name: sp.Symbol
+    parameter: sp.Symbol
+    scenario: str
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One assertion. Its subject is `of` (formulas) or `property` (a word).
+
+    `free` holds the claim's own unknowns, `eigenvalue` among them. `alternatives` are other ways
+    to read `printed`. With `anywhere`, bare variables range over the domain although `at` is set.
+    With `delays`, Jacobians, rates and properties are those of the delayed model.
+    """
+
+    id: str
+    source: str
+    kind: Kind
+    eigenvalue: sp.Symbol
+    printed: tuple[Formula, ...] = ()
+    of: tuple[Formula, ...] = ()
+    property: Property | None = None
+    at: NamedEquilibrium | None = None
+    anywhere: bool = False
+    delays: bool = False
+    relation: Direction = "iff"
+    side: Literal["upper", "lower"] = "upper"
+    scenario: str | None = None
+    given: tuple[str, ...] = ()
+    assume: tuple[Formula, ...] = ()
+    free: tuple[sp.Symbol, ...] = ()
+    unknown: sp.Symbol | None = None
+    perturbations: tuple[sp.Symbol, ...] = ()
+    adjoints: tuple[sp.Symbol, ...] = ()
+    name: sp.Symbol | None = None
+    alternatives: tuple[tuple[Formula, ...], ...] = ()
+    thresholds: tuple[PrintedThreshold, ...] = ()
+    unsure: bool = False
+    unchecked: Reason | None = None
+    says: str = ""
+    note: str = ""

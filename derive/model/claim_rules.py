@@ -1,0 +1,95 @@
+"""What each kind of claim must and must not have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from derive.model.claim import AT_EQUILIBRIUM, MEASURED, Claim
+from derive.model.paper import Paper
+from derive.notation.tree import Formula, Node
+
+_ONE_EXPRESSION = ("formula", "solution", "number", "bound", "lyapunov")
+_NEEDS_OF = ("formula", "equation", "solution", "condition", "number", "bound")
+
+
+def printed_number(tree: Node) -> tuple[int, str] | None:
+    """The sign and digits of a plain decimal, also of one written 1.5 * 10^-3."""
+    if tree.op == "neg":
+        inner = printed_number(tree.args[0])
+        return inner and (-inner[0], inner[1])
+    if tree.op == "mul" and len(tree.args) == 2 and tree.args[1].op == "pow":
+        mantissa, (ten, exponent) = tree.args[0], tree.args[1].args
+        power = printed_number(exponent)
+        if mantissa.op == "number" and ten.value == "10" and power and power[1].isdigit():
+            return 1, f"{mantissa.value}e{power[0] * int(power[1])}"
+    return (1, tree.value) if tree.op == "number" else None
+
+
+def _is_relation(formula: Formula) -> bool:
+    return formula.tree.op == "relation"
+
+
+def _faults(claim: Claim, paper: Paper) -> Iterator[tuple[str, str]]:
+    kind, word = claim.kind, claim.property.word if claim.property else ""
+    if claim.name is not None and (kind not in ("formula", "solution") or len(claim.printed) != 1):
+        yield "name", "only a formula or a solution can have a name"
+    if claim.unchecked:
+        return
+    if kind == "statement":
+        yield "kind", "a statement needs `unchecked`: cited, illegible or missing parameters"
+    if kind in _NEEDS_OF and not word and not claim.of:
+        yield "kind", f"a {kind} claim needs `of`, the quantity or property that it is about"
+    if kind not in ("condition", "behaviour") and not claim.printed:
+        yield "kind", f"a {kind} claim needs `printed`"
+    if kind in ("number", "behaviour") and claim.scenario is None:
+        yield "kind", f"a {kind} claim needs a `scenario`"
+    if claim.at is None and (
+        kind == "lyapunov" or (kind == "condition" and word in AT_EQUILIBRIUM)
+    ):
+        yield "kind", "this claim needs `at`, the name of an equilibrium"
+    if kind in (*_ONE_EXPRESSION, "equation") and len(claim.of) > 1:
+        yield "of", f"a {kind} claim is about one quantity"
+    for printed in (claim.printed, *claim.alternatives):
+        if kind in (*_ONE_EXPRESSION, "equation") and len(printed) > 1:
+            yield "printed", "give one formula, and make the others claims of their own"
+        if kind in _ONE_EXPRESSION and any(map(_is_relation, printed)):
+            yield "printed", "give only the right-hand side, with no equals sign"
+        if kind in ("step", "condition") and not all(map(_is_relation, printed)):
+            yield "printed", "an equation or inequality is needed here"
+        if kind == "equation" and any(_is_relation(f) and f.tree.value != ("=",) for f in printed):
+            yield "printed", "give one equation; an inequality is a step"
+    if not all(map(_is_relation, claim.assume)):
+        yield "assume", "an equation or inequality is needed here"
+    for field in ("of", "printed"):
+        for formula in getattr(claim, field):
+            for _, node in formula.tree.walk():
+                if node.op == "quantity" and (fault := _quantity_fault(node, claim, paper)):
+                    yield field, fault
+
+
+def _quantity_fault(node: Node, claim: Claim, paper: Paper) -> str | None:
+    word, indices = node.value
+    size = len(paper.model.variables)
+    if word == "linearisation" and len(claim.perturbations) != size:
+        return f"`linearisation` needs `perturbations`, {size} symbols"
+    if word == "hamiltonian" and (paper.control is None or len(claim.adjoints) != size):
+        return f"`hamiltonian` needs a [control] table, and `adjoints`, {size} symbols"
+    if word == "reproduction_number" and not paper.infected:
+        return "`reproduction_number` needs `infected` in [model]"
+    if word not in MEASURED:
+        return None
+    if claim.scenario is None:
+        return f"`{word}` needs a `scenario`"
+    scenario = paper.scenarios[claim.scenario]
+    scanned = word in ("critical", "frequency", "speed", "growth")
+    if scanned and indices[0] not in [p.name for p in scenario.vary]:
+        return f"add a range for {indices[0]} to `vary` in the scenario '{scenario.name}'"
+    needs = {"growth": ("modulate", scenario.modulation), "variance": ("noise", scenario.noise)}
+    if word in needs and not needs[word][1]:
+        return f"add `{needs[word][0]}` to the scenario '{scenario.name}'"
+    return "`optimal` needs a [control] table" if word == "optimal" and not paper.control else None
+
+
+def fault_in(claim: Claim, paper: Paper) -> tuple[str, str] | None:
+    """The key at fault and the remedy, if the claim is not well formed."""
+    return next(_faults(claim, paper), None)

@@ -1,0 +1,194 @@
+"""From the `[model]` and `[equilibria]` tables to a `Model` and its named equilibria."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+from derive.model.paper import NamedEquilibrium, Reading
+from derive.model.reader import Reader, as_list
+from derive.model.schema import MAX_VARIABLES, PaperFile
+from derive.model.source import Place
+from derive.model.system import Function, Model
+from derive.notation.atoms import Arbitrary, Delayed, Relation
+from derive.notation.names import key, latex_name, split
+from derive.notation.parser import EULER
+from derive.notation.tokens import NotationError
+from derive.notation.tree import Formula, Node, relations, value
+from derive.notation.typeset import typeset
+from derive.notation.vocabulary import Vocabulary
+
+
+class ModelReader:
+    """Reads the model on construction. `vocabulary` holds its variables, parameters, functions."""
+
+    def __init__(self, reader: Reader, file: PaperFile) -> None:
+        self.reader, self.source, self.file = reader, reader.source, file
+        self.readings: list[Reading] = []
+        table = file.model
+        if len(table.equations) > MAX_VARIABLES:
+            message = f"more variables than the limit of {MAX_VARIABLES}; reduce the model"
+            raise self.source.error(("model", "equations"), message)
+        variables = tuple(
+            sp.Symbol(reader.name(("model", "equations", x), x), real=True) for x in table.equations
+        )
+        parameters = self._parameters()
+        arguments = {
+            sp.Symbol(reader.name(("model", "functions", u), u)): sp.Symbol(
+                reader.name(("model", "functions", u, "argument"), entry.argument), real=True
+            )
+            for u, entry in table.functions.items()
+        }
+        declared = (*variables, *parameters, *arguments)
+        reader.distinct(("model",), (s.name for s in declared))
+        self.constants = Vocabulary().including(parameters)
+        self.vocabulary = Vocabulary(timed=frozenset(variables), functions=arguments).including(
+            declared
+        )
+        self.model = Model(
+            variables=variables,
+            equations=tuple(self._equation(x, variables) for x in table.equations),
+            parameters=parameters,
+            delays=tuple(p for p in parameters if key(p.name) in map(key, table.delays)),
+            assumptions=tuple(self._assumptions()),
+            domain=table.domain,
+            functions=tuple(map(self._function, table.functions, arguments)),
+        )
+
+    def _parameters(self) -> tuple[sp.Symbol, ...]:
+        table = self.file.model
+        self.reader.distinct(("model", "parameters"), table.parameters)
+        delays, real = set(map(key, table.delays)), set(map(key, table.real))
+        found: dict[str, sp.Symbol] = {}
+        for field in ("parameters", "delays", "real"):
+            for text in getattr(table, field):
+                sign = (
+                    "nonnegative"
+                    if key(text) in delays
+                    else "real"
+                    if key(text) in real
+                    else "positive"
+                )
+                name = self.reader.name(("model", field), text)
+                found.setdefault(key(text), sp.Symbol(name, **{sign: True}))
+        return tuple(found.values())
+
+    def expanded(self, place: Place, text: object, vocabulary: Vocabulary) -> Formula:
+        """A formula that may use the file's abbreviations, with those written out."""
+        abbreviations = {
+            sp.Dummy(self.reader.name(("definitions", name), name)): (name, body)
+            for name, body in self.file.definitions.items()
+            if vocabulary.lookup(name) is None
+        }
+        wider = vocabulary.including(abbreviations)
+
+        def written_out(node: Node, inside: tuple[sp.Symbol, ...]) -> Node:
+            if node.op != "symbol" or node.value not in abbreviations:
+                return replace(node, args=tuple(written_out(a, inside) for a in node.args))
+            name, body = abbreviations[node.value]
+            if node.value in inside or len(inside) > 8:
+                raise NotationError(f"'{name}' is defined in a circle, or over more than 8 levels")
+            inner = self.reader.formula(("definitions", name), body, wider)
+            return written_out(inner.tree, (*inside, node.value))
+
+        formula = self.reader.formula(place, str(text), wider)
+        with self.source.reading(place, formula.text):
+            formula = replace(formula, tree=written_out(formula.tree, ()))
+        for rule in formula.rules:
+            self.readings.append(Reading(".".join(map(str, place)), typeset(formula.tree), rule))
+            if rule != EULER:
+                message = f"read by the rule that {rule}; brackets or * remove the doubt"
+                self.source.warnings.append(str(self.source.error(place, message)))
+        return formula
+
+    def expression(self, place: Place, text: object, vocabulary: Vocabulary) -> sp.Expr:
+        formula = self.expanded(place, text, vocabulary)
+        with self.source.reading(place, formula.text):
+            expr = value(formula.tree)
+            if expr.has(sp.I):
+                raise NotationError("this formula is not real")
+        return expr
+
+    def _equation(self, name: str, variables: tuple[sp.Symbol, ...]) -> sp.Expr:
+        place = ("model", "equations", name)
+        expr = self.expression(place, self.file.model.equations[name], self.vocabulary)
+        for term in expr.atoms(Delayed):
+            if term.args[1].has(*variables):
+                raise self.source.error(place, "state-dependent delays are not supported")
+            if term.args[1].is_negative:
+                raise self.source.error(place, "only past values are supported, as in x(t - tau)")
+        if any(term.args[1] != 0 for term in expr.atoms(Arbitrary)):
+            message = "an equation may use an arbitrary function, but not its derivative or inverse"
+            raise self.source.error(place, message)
+        return expr
+
+    def _assumptions(self) -> list[Relation]:
+        found = []
+        for text in as_list(self.file.model.assume):
+            formula = self.expanded(("model", "assume"), text, self.constants)
+            with self.source.reading(("model", "assume"), formula.text):
+                found += relations(formula.tree)
+        return found
+
+    def _function(self, text: str, name: sp.Symbol) -> Function:
+        table, argument = self.file.model.functions[text], self.vocabulary.functions[name]
+        form = None
+        if table.form is not None:
+            place = ("model", "functions", text, "form")
+            form = self.expression(place, table.form, self.constants.including([argument]))
+        known = table.assume
+        return Function(name, argument, "zero at zero" in known, "increasing" in known, form)
+
+    def equilibria(self) -> tuple[NamedEquilibrium, ...]:
+        found: list[NamedEquilibrium] = []
+        taken = set(self.vocabulary.symbols)
+        for name, table in self.file.equilibria.items():
+            place = ("equilibria", name)
+            nonzero = frozenset(
+                self.reader.among((*place, "nonzero"), x, self.model.variables, "variable")
+                for x in table.nonzero
+            )
+            if twin := next((e.name for e in found if e.nonzero == nonzero), None):
+                message = f"'{twin}' has the same nonzero variables; one name covers them all"
+                raise self.source.error(place, message)
+            if table.latex and split(table.latex) is None:
+                message = "this must be one symbol, such as E^* or E_{12}"
+                raise self.source.error((*place, "latex"), message, table.latex)
+            coordinates = self._coordinates(name, nonzero, taken, len(found) + 1)
+            found.append(
+                NamedEquilibrium(name, nonzero, latex_name(table.latex or name), coordinates)
+            )
+        return tuple(found)
+
+    def _coordinates(
+        self, name: str, nonzero: frozenset[sp.Symbol], taken: set[str], number: int
+    ) -> tuple[sp.Symbol, ...]:
+        """The paper's symbols, and x^* or x^{(2)} where it has none or has used them already."""
+        variables, place = self.model.variables, ("equilibria", name, "coordinates")
+        texts = self.file.equilibria[name].coordinates
+        if len(texts) not in (0, len(nonzero), len(variables)):
+            message = f"give a symbol (or 0) for each of the {len(variables)} variables"
+            raise self.source.error(place, message)
+        named = (
+            variables if len(texts) == len(variables) else [x for x in variables if x in nonzero]
+        )
+        given = dict(zip(named, texts, strict=False))
+        coordinates = []
+        for x in variables:
+            choices = [f"{x.name}^*"] * (len(nonzero) == len(variables))
+            if given.get(x, "0") != "0":
+                choices.insert(0, self.reader.name(place, given[x]))
+            spelling = next((c for c in choices if key(c) not in taken), f"{x.name}^{{({number})}}")
+            taken.add(key(spelling))
+            coordinates.append(sp.Symbol(spelling, real=True))
+        return tuple(coordinates)
+
+
+def read_model(reader: Reader, file: PaperFile) -> ModelReader:
+    """A parameter that is a whole lag is a delay, whether or not the file lists it."""
+    first = ModelReader(reader, file)
+    model = first.model
+    missing = [p.name for p in model.parameters if p in model.lags and p not in model.delays]
+    file.model.delays = [*file.model.delays, *missing]
+    return ModelReader(reader, file) if missing else first

@@ -1,0 +1,151 @@
+"""From the `[scenarios]` tables to `Scenario`s."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from derive.model.reader import Reader
+from derive.model.scenario import Modulation, Range, Scenario
+from derive.model.schema import ModulationTable, ScenarioTable, Text
+from derive.model.source import Place
+from derive.model.system import Model
+from derive.notation.atoms import TIME
+from derive.notation.vocabulary import Vocabulary
+
+
+class ScenarioReader:
+    def __init__(self, reader: Reader, model: Model) -> None:
+        self.reader, self.source, self.model = reader, reader.source, model
+        self.constants = Vocabulary().including(model.parameters)
+
+    def all(self, tables: Mapping[str, ScenarioTable]) -> dict[str, Scenario]:
+        found: dict[str, Scenario] = {}
+        for name, table in tables.items():
+            base = Scenario("", {})
+            if table.like is not None:
+                place = ("scenarios", name, "like")
+                base = self.reader.entry(place, table.like, found, "earlier scenario")
+            found[name] = self.one(name, table, base)
+        return found
+
+    def one(self, name: str, table: ScenarioTable, base: Scenario) -> Scenario:
+        place = ("scenarios", name)
+        if self.model.specialised.functions:
+            message = "a scenario needs a `form` for each arbitrary function of the model"
+            raise self.source.error(place, message)
+        ranges = {
+            f: self.ranges((*place, f), getattr(table, f)) for f in ("vary", "chart", "orbit")
+        }
+        for field, size in (("chart", 2), ("orbit", 1)):
+            if len(ranges[field]) not in (0, size):
+                raise self.source.error((*place, field), f"give exactly {size} range(s)")
+        numbers, ties = self.values((*place, "parameters"), table.parameters, base, ranges)
+        initial = base.initial
+        if table.initial is not None:
+            initial = {**(initial or {}), **self.state((*place, "initial"), table.initial)}
+            if missing := [x.name for x in self.model.variables if x not in initial]:
+                raise self.source.error(
+                    (*place, "initial"), f"add a value for {', '.join(missing)}"
+                )
+        modulation = table.modulate and self.modulation((*place, "modulate"), table.modulate)
+        return Scenario(
+            name=name,
+            parameters=numbers,
+            ties=ties,
+            initial=initial,
+            duration=table.duration,
+            vary=ranges["vary"],
+            chart=ranges["chart"],
+            orbit=ranges["orbit"],
+            modulation=modulation,
+            noise=self.state((*place, "noise"), table.noise),
+            ours=table.ours or base.ours,
+            source=table.source,
+            note=table.note,
+        )
+
+    def parameter(self, place: Place, text: str) -> sp.Symbol:
+        return self.reader.among(place, text, self.model.parameters, "parameter")
+
+    def check_sign(self, place: Place, parameter: sp.Symbol, number: sp.Expr) -> None:
+        if number < 0 and parameter.is_nonnegative:
+            remedy = "a delay cannot be" if parameter in self.model.delays else "list it in `real`"
+            raise self.source.error(place, f"{parameter} is negative here; {remedy}")
+
+    def values(
+        self,
+        place: Place,
+        table: Mapping[str, Text],
+        base: Scenario,
+        ranges: Mapping[str, Mapping[sp.Symbol, Range]],
+    ) -> tuple[dict[sp.Symbol, sp.Rational], dict[sp.Symbol, sp.Expr]]:
+        """The numbers and the ties. A parameter that is only scanned starts at its lower end."""
+        self.reader.distinct(place, table)
+        scanned = {p: span for field in ranges.values() for p, span in field.items()}
+        given = {p: sp.Rational(str(span[0])) for p, span in scanned.items()}
+        given |= {**base.parameters, **base.ties}
+        for name, text in table.items():
+            here = (*place, name)
+            given[self.parameter(here, name)] = self.reader.expression(here, text, self.constants)
+        ties = {p: e for p, e in given.items() if e.free_symbols}
+        numbers = {
+            p: self.reader.rational((*place, p.name), given[p])
+            for p in self.model.parameters
+            if p in given and p not in ties
+        }
+        for p, expr in ties.items():
+            if p in scanned or not expr.free_symbols <= set(numbers):
+                message = "a tied parameter is not scanned, and uses only parameters with numbers"
+                raise self.source.error((*place, p.name), message)
+        for p, expr in given.items():
+            here = (*place, p.name)
+            self.check_sign(here, p, self.reader.rational(here, sp.S(expr.xreplace(numbers))))
+        used = set().union(*(f.free_symbols for f in self.model.specialised.equations))
+        if missing := [p.name for p in self.model.parameters if p in used and p not in given]:
+            raise self.source.error(place, f"add a value for {', '.join(missing)}")
+        return numbers, ties
+
+    def ranges(self, place: Place, table: Mapping[str, list[Text]]) -> dict[sp.Symbol, Range]:
+        found = {}
+        for name, ends in table.items():
+            here = (*place, name)
+            parameter = self.parameter(here, name)
+            low, high = (self.reader.number(here, end) for end in ends)
+            if low >= high:
+                raise self.source.error(here, "write the range as [low, high], with low < high")
+            self.check_sign(here, parameter, low)
+            found[parameter] = (float(low), float(high))
+        return found
+
+    def state(self, place: Place, table: Mapping[str, Text]) -> dict[sp.Symbol, float]:
+        found = {}
+        for name, text in table.items():
+            variable = self.reader.among((*place, name), name, self.model.variables, "variable")
+            found[variable] = float(self.reader.number((*place, name), text))
+            if found[variable] < 0 and self.model.domain == "nonnegative":
+                message = 'this is negative; if it may be, set domain = "real" in [model]'
+                raise self.source.error((*place, name), message)
+        return found
+
+    def modulation(self, place: Place, table: ModulationTable) -> Modulation:
+        delay = self.reader.among((*place, "delay"), table.delay, self.model.delays, "delay")
+        shape = self.reader.expression(
+            (*place, "shape"), table.shape, Vocabulary().including([TIME])
+        )
+        if table.period is not None:
+            period = self.reader.expression((*place, "period"), table.period, Vocabulary())
+        else:
+            rates = [term.args[0].diff(TIME) for term in shape.atoms(sp.sin, sp.cos)]
+            period = 2 * sp.pi / abs(sp.gcd_list(rates)) if rates else sp.S.Zero
+        if not period.is_number or not period.is_positive or not _repeats(shape, period):
+            message = "the shape must be periodic in t; give its `period` if it is"
+            raise self.source.error((*place, "shape"), message)
+        amplitude = float(self.reader.number((*place, "amplitude"), table.amplitude))
+        return Modulation(delay, shape, period, amplitude)
+
+
+def _repeats(shape: sp.Expr, period: sp.Expr) -> bool:
+    gaps = (shape.subs(TIME, t + period) - shape.subs(TIME, t) for t in (0.3, 1.1, 2.9))
+    return all(abs(complex(gap.evalf())) < 1e-9 for gap in gaps)

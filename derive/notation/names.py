@@ -1,0 +1,177 @@
+r"""The spellings of a symbol: `alpha_1`, `alpha1`, `\alpha_{1}` and `α₁` are one name."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+_LETTERS = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ",
+        """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma
+        tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi
+        Omega""".split(),  # noqa: SIM905
+        strict=True,
+    )
+)
+UNICODE_GREEK = _LETTERS | {
+    "ϵ": "epsilon",
+    "ϕ": "phi",
+    "ϑ": "theta",
+    "ϱ": "rho",
+    "µ": "mu",
+    "∆": "Delta",
+    "ℓ": "ell",
+}
+VARIANTS = {"epsilon": "varepsilon", "phi": "varphi", "theta": "vartheta", "rho": "varrho"}
+GREEK = frozenset({*UNICODE_GREEK.values(), *VARIANTS.values(), "varsigma", "varpi"})
+ACCENTS = {
+    "hat": "hat",
+    "widehat": "hat",
+    "bar": "bar",
+    "overline": "bar",
+    "tilde": "tilde",
+    "widetilde": "tilde",
+    "dot": "dot",
+    "check": "check",
+    "breve": "breve",
+    "underline": "underline",
+}
+FONTS = frozenset(
+    {"mathrm", "mathit", "mathbf", "mathsf", "mathcal", "text", "textrm", "textit", "operatorname"}
+    | {"boldsymbol", "bm", "mbox"}
+)
+SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼ", "0123456789aeoxhklmnpstij", strict=True))
+_COMBINING = {"\u0302": "hat", "\u0304": "bar", "\u0303": "tilde"}
+
+_GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
+_SCRIPT = re.compile(rf"\s*([_^])\s*({_GROUP}|\\[A-Za-z]+|[^\W_]+|[*+-])|\s*(')")
+_FONT = re.compile(rf"\\(?:{'|'.join(sorted(FONTS))})\s*\{{([^{{}}]*)\}}")
+_ACCENT = re.compile(rf"\\({'|'.join(ACCENTS)})(?![A-Za-z])\s*({_GROUP}|\\[A-Za-z]+|\w)")
+_BASE = re.compile(r"\\([A-Za-z]+)(\d*)|([^\W\d_][^\W_]*?)(\d*)(?![^\W_])")
+_WORD = re.compile(r"\\([A-Za-z]+)|([^\W\d_]+|[\d*+,()'-])|[\s{}_^]")
+
+
+@dataclass(frozen=True)
+class Name:
+    """A base letter or word with its decorations. Scripts are sequences of words and signs."""
+
+    base: str
+    accent: str = ""
+    subscript: tuple[str, ...] = ()
+    superscript: tuple[str, ...] = ()
+    primes: int = 0
+
+    @property
+    def key(self) -> str:
+        """Equal for two spellings of one symbol. A star counts the same above and below."""
+        below, above = "".join(self.subscript), "".join(self.superscript)
+        stars = "*" * (below + above).count("*")
+        below, above = below.replace("*", "").strip(","), above.replace("*", "")
+        return "|".join((self.base, self.accent, below, above + stars + "'" * self.primes))
+
+    @property
+    def latex(self) -> str:
+        text = _word_latex(self.base, "mathit")
+        if self.accent:
+            text = rf"\{self.accent}{{{text}}}"
+        for sign, script in (("_", self.subscript), ("^", self.superscript)):
+            if script:
+                words = (_word_latex(w, "mathrm") + " " * (w in GREEK) for w in script)
+                text += f"{sign}{{{''.join(words).strip()}}}"
+        if self.primes and self.superscript:
+            text = f"{{{text}}}"
+        return text + "'" * self.primes
+
+
+def _word_latex(word: str, font: str) -> str:
+    if word in GREEK:
+        return "\\" + word
+    word = unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode() or "?"
+    return rf"\{font}{{{word}}}" if len(word) > 1 else word
+
+
+def _words(script: str) -> list[str] | None:
+    words, position = [], 0
+    while position < len(script):
+        if not (match := _WORD.match(script, position)):
+            return None
+        macro, word = match.groups()
+        if macro in ("ast", "star") or word == "star":
+            words.append("*")
+        elif macro and macro not in GREEK and macro not in ("max", "min"):
+            return None
+        elif macro or word:
+            words.append(macro or word)
+        position = match.end()
+    return words
+
+
+def _spelled_out(text: str) -> str:
+    """Unicode letters, subscripts and accents in LaTeX's spelling."""
+    text = unicodedata.normalize("NFD", text.strip()).replace("∗", "*")
+    for mark, accent in _COMBINING.items():
+        text = re.sub(f"^(.){mark}", rf"\\{accent}{{\1}}", text)
+    text = re.sub(
+        f"[{''.join(SUBSCRIPTS)}]+",
+        lambda m: f"_{{{''.join(map(SUBSCRIPTS.__getitem__, m[0]))}}}",
+        text,
+    )
+    text = re.sub(r"(?<=[^\W_])\*$", "^*", unicodedata.normalize("NFC", text))
+    text = "".join(rf"\{UNICODE_GREEK[c]} " if c in UNICODE_GREEK else c for c in text)
+    return re.sub(r" (?=\d)", "", _FONT.sub(r"\1", text)).strip()
+
+
+@lru_cache(maxsize=20_000)
+def split(text: str) -> Name | None:
+    """The parts of a name, or None if the text is not a name."""
+    text, accent = _spelled_out(text), ""
+    if match := _ACCENT.match(text):
+        inner = match[2][1:-1] if match[2].startswith("{") else match[2]
+        accent, text = ACCENTS[match[1]], inner.strip() + text[match.end() :]
+    if not (match := _BASE.match(text)) or (match[1] and match[1] not in GREEK):
+        return None
+    base, below = match[1] or match[3], list(match[2] or match[4] or "")
+    above: list[str] = []
+    primes, position = 0, match.end()
+    while position < len(text):
+        if not (match := _SCRIPT.match(text, position)):
+            return None
+        sign, script, prime = match.groups()
+        position = match.end()
+        if prime:
+            primes += 1
+        elif sign == "_" and script in ("hat", "bar", "tilde") and not accent:
+            accent = script
+        elif not (words := _words(script)):
+            return None
+        elif sign == "^" or script == "star":
+            above += words
+        else:
+            below += [","] * bool(below) + words
+    return Name(base, accent, tuple(below), tuple(above), primes)
+
+
+def key(text: str) -> str:
+    """A string that is equal for all spellings of one symbol."""
+    name = split(text)
+    return name.key if name else text
+
+
+def latex_name(text: str) -> str:
+    """The name in LaTeX. Safe for any text."""
+    name = split(text)
+    return name.latex if name else rf"\mathit{{{re.sub('[^A-Za-z0-9]', '', text) or '?'}}}"
+
+
+def plain_name(text: str) -> str:
+    r"""The name without LaTeX where that loses nothing: `\alpha_{1}` gives `alpha_1`."""
+    name = split(text)
+    if name is None or not re.search(r"[\\{]", text):
+        return text.strip()
+    below = "".join(name.subscript).replace(",", "_")
+    above = "".join(name.superscript)
+    plain = "_".join(filter(None, (name.base, below, name.accent))) + (above and f"^{above}")
+    return plain if key(plain) == name.key and latex_name(plain) == name.latex else text.strip()

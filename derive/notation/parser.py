@@ -1,0 +1,471 @@
+r"""One parser for plain text and LaTeX. docs/notation.md states its rules.
+
+relation := sum (("=" | "<" | ...) sum)*
+sum      := ["-"] term (("+" | "-") term)*
+term     := run (("*" | "/") run)*
+run      := power power*                  (juxtaposition)
+power    := atom ["^" exponent]
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from itertools import takewhile
+from typing import Any, NoReturn
+
+import sympy as sp
+
+from derive.notation.atoms import COMPARISONS
+from derive.notation.names import ACCENTS, FONTS, GREEK
+from derive.notation.tokens import NotationError, Token, script_end, tokenise
+from derive.notation.tree import FUNCTIONS, OPERATORS, Formula, Node, relations, value
+from derive.notation.vocabulary import Vocabulary, name_ends, spell
+
+MAX_DEPTH = 50
+
+_CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", "|": "|", "|(": ")|"}
+_SYNONYMS = {"log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan", "Abs": "abs"}
+_SYNONYMS |= {"Tr": "trace", "tr": "trace"}
+_MATRICES = ("matrix", "pmatrix", "bmatrix", "Bmatrix", "vmatrix", "array", "smallmatrix")
+_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_WORD = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_UNSUPPORTED = {
+    "pm": "'\\pm' has two values; write one formula for each sign",
+    "int": "integrals, and so distributed delays, are not supported",
+    "sum": "write the sum out term by term",
+}
+
+SLASH = "a product written after a slash belongs to the denominator"
+SLASH_ENDS = "a denominator in brackets, or a number under a number, ends there"
+BARE_ARGUMENT = "a function without brackets takes the whole product that follows it"
+EULER = "e with symbols in its exponent is the exponential function, not the parameter e"
+SCIENTIFIC = "digits joined by e, as in 2e-3, are one number"
+SPLIT = "letters that are not declared as one name are a product"
+
+
+class _Parser:
+    def __init__(self, text: str, vocabulary: Vocabulary, other_slash: bool = False) -> None:
+        self.text, self.vocabulary, self.other_slash = text, vocabulary, other_slash
+        self.tokens = tokenise(text)
+        self.index = 0
+        self.open: list[str] = []
+        self.depth = 0
+        self.rules: dict[str, None] = {}
+
+    @property
+    def token(self) -> Token:
+        inside_matrix = bool(self.open) and self.open[-1] == "matrix"
+        while not inside_matrix and self.tokens[self.index].text in ("&", r"\\"):
+            self.index += 1
+        return self.tokens[self.index]
+
+    def accept(self, *signs: str) -> str | None:
+        token = self.token
+        if token.kind != "sign" or token.text not in signs:
+            return None
+        self.index += 1
+        return token.text
+
+    def fail(self, message: str, token: Token | None = None) -> NoReturn:
+        raise NotationError(message, (token or self.token).position)
+
+    def unexpected(self, wanted: str) -> NoReturn:
+        token = self.token
+        if token.text == "," and re.match(r"\d,\d", self.text[max(token.position - 1, 0) :]):
+            self.fail("this looks like a decimal comma; write a point, as in 0.5")
+        if token.text in _UNSUPPORTED:
+            self.fail(_UNSUPPORTED[token.text])
+        found = "the end of the formula" if token.kind == "stop" else f"'{token.spelling.strip()}'"
+        self.fail(f"expected {wanted}, but found {found}")
+
+    def whole(self) -> Node:
+        sides, signs = [self.sum()], []
+        while sign := self.accept(*COMPARISONS):
+            signs.append(sign)
+            sides.append(self.sum())
+        if self.token.kind != "stop":
+            self.unexpected("an operator")
+        return Node("relation", tuple(sides), tuple(signs)) if signs else sides[0]
+
+    def sum(self) -> Node:
+        terms = [self.signed(self.term)]
+        while self.token.text in ("+", "-"):
+            terms.append(self.signed(self.term))
+        return _joined("add", terms)
+
+    def signed(self, operand: Callable[[], Node]) -> Node:
+        negative = False
+        while sign := self.accept("+", "-"):
+            negative ^= sign == "-"
+        node = operand()
+        return Node("neg", (node,)) if negative else node
+
+    def term(self) -> Node:
+        factors, slashes = self.run(), 0
+        while sign := self.accept("*", "/"):
+            bracketed = self.token.text in _CLOSERS
+            signed = self.token.text in ("+", "-")
+            following = [self.signed(self.power), *self.run(optional=True)]
+            if sign == "*":
+                factors += following
+                continue
+            if (slashes := slashes + 1) + self.depth > MAX_DEPTH:
+                self.fail(f"the formula is nested deeper than the limit of {MAX_DEPTH}")
+            ends = bracketed or signed or factors[-1].op == following[0].op == "number"
+            if len(following) > 1:
+                self.rules[SLASH_ENDS if ends else SLASH] = None
+            cut = 1 if ends != self.other_slash else len(following)
+            quotient = Node("div", (_joined("mul", factors), _joined("mul", following[:cut])))
+            factors = [quotient, *following[cut:]]
+        return _joined("mul", factors)
+
+    def run(self, optional: bool = False, until_function: bool = False) -> list[Node]:
+        factors = [] if optional else [self.power()]
+        while self.starts_atom() and not (until_function and self.function_name()):
+            digits = self.token.kind == self.tokens[self.index - 1].kind == "digit"
+            if digits and (not factors or factors[-1].op == "number"):
+                self.unexpected("an operator between two numbers")
+            factors.append(self.power())
+        return factors
+
+    def starts_atom(self) -> bool:
+        token = self.token
+        if token.kind != "sign":
+            return token.kind not in ("stop", "end")
+        if token.text == "|":
+            return not self.open or self.open[-1] != "|"
+        return token.text in _CLOSERS
+
+    def power(self) -> Node:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            self.fail(f"the formula is nested deeper than the limit of {MAX_DEPTH}")
+        bare_e = self.token.text == "e"
+        node = self.atom()
+        if self.accept("^"):
+            exponent = self.signed(self.power)
+            if bare_e and node.op == "symbol" and node.value.name == "e" and exponent.symbols:
+                self.rules[EULER] = None
+                node = Node("constant", value="e")
+            euler = node == Node("constant", value="e")
+            node = Node("call", (exponent,), "exp") if euler else Node("pow", (node, exponent))
+        self.depth -= 1
+        return node
+
+    def atom(self) -> Node:
+        token = self.token
+        if token.kind == "digit" or token.text == ".":
+            return self.number()
+        if token.kind == "begin":
+            return self.matrix()
+        if token.kind == "sign" and token.text in _CLOSERS:
+            return self.bracket()
+        if token.kind == "macro" and token.text in ("frac", "dfrac", "tfrac", "cfrac"):
+            self.index += 1
+            return self.time_derivative() or Node("div", (self.argument(), self.argument()))
+        if token.kind not in ("letter", "greek", "macro"):
+            self.unexpected("a symbol, a number or a bracket")
+        if found := self.function_name():
+            name, self.index = found
+            return self.quantity(name) if name in self.vocabulary.quantities else self.call(name)
+        return self.symbol()
+
+    def number(self) -> Node:
+        start = self.token
+        if not (match := _NUMBER.match(self.text.replace("−", "-"), start.position)):
+            # A superscript digit such as ², which has no ASCII spelling in the text.
+            digits = list(takewhile(lambda t: t.kind == "digit", self.tokens[self.index :]))
+            if not digits:
+                self.unexpected("a number")
+            self.index += len(digits)
+            return Node("number", value=spell(digits))
+        if len(match[1]) > 100 or (
+            match[2] and (len(match[2]) > 6 or abs(int(match[2][1:])) > 300)
+        ):
+            self.fail("the number is past the limit of 100 digits and exponent 300")
+        if match[2] and self.vocabulary.lookup(match[2][0]) is not None:
+            self.rules[SCIENTIFIC] = None
+        while start.position <= self.tokens[self.index].position < match.end():
+            self.index += 1
+        return Node("number", value=match[0].rstrip("."))
+
+    def argument(self) -> Node:
+        r"""A macro's argument: a group, or one token as in \frac12."""
+        token = self.token
+        if token.kind == "digit":
+            self.index += 1
+            return Node("number", value=token.text)
+        if token.kind == "macro" and token.text.endswith("frac"):
+            self.unexpected("an argument in braces")
+        return self.atom()
+
+    def items(self) -> list[Node]:
+        """The comma-separated contents of the bracket at the cursor."""
+        opener = self.token
+        self.index += 1
+        self.open.append(opener.text)
+        found = [self.sum()]
+        while self.accept(","):
+            found.append(self.sum())
+        if not self.accept(_CLOSERS[opener.text]):
+            if self.token.kind == "stop":
+                self.fail("this bracket is never closed", opener)
+            self.unexpected(f"'{_CLOSERS[opener.text].strip(')') or ')'}'")
+        self.open.pop()
+        return found
+
+    def bracket(self) -> Node:
+        opener = self.token
+        found = self.items()
+        if len(found) == 1:
+            return Node("call", (found[0],), "abs") if "|" in opener.text else found[0]
+        if not self.vocabulary.claim:
+            self.fail("a comma has no meaning here; a decimal needs a point, as in 0.5", opener)
+        if all(row.op == "matrix" for row in found):
+            return self.table([list(row.args) for row in found], opener)
+        return Node("matrix", tuple(found), 1)
+
+    def matrix(self) -> Node:
+        opener = self.token
+        if opener.text not in _MATRICES or not self.vocabulary.claim:
+            what = "piecewise terms are" if opener.text == "cases" else f"'{opener.text}' is"
+            self.fail(f"{what} not supported here")
+        self.index += 1
+        if opener.text == "array":
+            self.index = min(script_end(self.tokens, self.index), len(self.tokens) - 1)
+        self.open.append("matrix")
+        rows = [[self.sum()]]
+        while sign := self.accept("&", r"\\"):
+            if sign == "&":
+                rows[-1].append(self.sum())
+            elif self.token.kind != "end":
+                rows.append([self.sum()])
+        if self.token.kind != "end":
+            self.unexpected(rf"'\end{{{opener.text}}}'")
+        self.open.pop()
+        self.index += 1
+        node = self.table(rows, opener)
+        return Node("call", (node,), "det") if opener.text == "vmatrix" else node
+
+    def table(self, rows: list[list[Node]], opener: Token) -> Node:
+        if len({len(row) for row in rows}) > 1:
+            self.fail("the rows of this matrix differ in length", opener)
+        return Node("matrix", tuple(entry for row in rows for entry in row), len(rows[0]))
+
+    def time_derivative(self) -> Node | None:
+        r"""\frac{dX}{dt}, in a claim."""
+        middle = script_end(self.tokens, self.index)
+        if not self.vocabulary.claim or spell(self.tokens[middle : middle + 4]) != "{dt}":
+            return None
+        if spell(self.tokens[self.index : self.index + 2]) != "{d":
+            return None
+        self.index += 2
+        node = self.power()
+        if not self.accept("}"):
+            self.unexpected("'}'")
+        self.index += 4
+        return Node("call", (node,), "rate")
+
+    def function_name(self) -> tuple[str, int] | None:
+        """The function, operator or quantity at the cursor, unless a symbol has its name."""
+        token, end = self.token, self.index + 1
+        if token.kind == "letter" and (match := _WORD.match(self.text, token.position)):
+            word, end = match[0], self.index + len(match[0])
+        elif token.kind == "macro" and token.text in FONTS:
+            end = script_end(self.tokens, end)
+            word = spell(self.tokens[self.index + 2 : end - 1])
+        elif token.kind == "macro":
+            word = token.text
+        else:
+            return None
+        name = _SYNONYMS.get(word, word)
+        if end >= len(self.tokens):
+            return None
+        bracket = self.tokens[end].text in _CLOSERS
+        if token.kind == "letter" and self.vocabulary.lookup(word) is not None:
+            return None
+        operator = (
+            self.vocabulary.claim and name in OPERATORS and (bracket or token.kind == "macro")
+        )
+        known = name in FUNCTIONS or operator or name in self.vocabulary.quantities
+        return (name, end) if known else None
+
+    def call(self, name: str) -> Node:
+        start, exponent = self.token, None
+        if name == "sqrt" and self.token.text == "[":
+            degree = self.bracket()
+            return Node("pow", (self.argument(), Node("div", (Node("number", value="1"), degree))))
+        if self.accept("^"):
+            exponent = self.signed(self.argument)
+            if exponent == Node("neg", (Node("number", value="1"),)) and f"arc{name}" in FUNCTIONS:
+                name, exponent = f"arc{name}", None
+        if self.token.text in _CLOSERS and "|" not in self.token.text:
+            args = self.items()
+        elif name == "sqrt":
+            args = [self.power()]
+        else:
+            factors = self.run(until_function=True)
+            if any(f.op in ("add", "div") for f in factors[1:]) or self.token.text in ("/", "*"):
+                self.rules[BARE_ARGUMENT] = None
+            args = [_joined("mul", factors)]
+        allowed = OPERATORS.get(name, (len(args),) if name in ("min", "max") else (1,))
+        if len(args) not in allowed:
+            self.fail(f"{name} takes {allowed[0]} argument(s); a decimal needs a point", start)
+        node = Node("call", tuple(args), name)
+        return Node("pow", (node, exponent)) if exponent else node
+
+    def quantity(self, word: str) -> Node:
+        indices: tuple[str, ...] = ()
+        if self.token.text == "[" and not self.token.spaced:
+            start = self.token
+            end = self.text.find("]", start.position)
+            if end < 0:
+                self.fail("this bracket is never closed")
+            indices = tuple(i.strip() for i in self.text[start.position + 1 : end].split(","))
+            while self.tokens[self.index].position <= end:
+                self.index += 1
+        return Node("quantity", value=(word, indices))
+
+    def symbol(self) -> Node:
+        start = self.token
+        head = [t.text for t in self.tokens[self.index : self.index + 5]]
+        upright = head[2] if head[:2] + head[3:4] == ["mathrm", "{", "}"] else ""
+        if head[4:] != ["_"] and (upright == "e" or (upright == "i" and self.vocabulary.claim)):
+            self.index += 4
+            return Node("constant", value=upright)
+        found = self.vocabulary.match(self.tokens, self.index)
+        if found is None:
+            return self.constant()
+        symbol, end = found
+        following = self.tokens[end]
+        if start.kind == following.kind == "letter" and not following.spaced:
+            self.check_split(start, end)
+        self.index = end
+        if symbol in self.vocabulary.functions:
+            return self.arbitrary(symbol)
+        node = Node("symbol", value=symbol)
+        return self.timed(node) if symbol in self.vocabulary.timed else node
+
+    def check_split(self, start: Token, end: int) -> None:
+        """In plain text, `beta` must not pass as b*e*t*a, and `ax` may be a slip."""
+        if "\\" in self.text or not (match := _WORD.match(self.text, start.position)):
+            return
+        word = match[0].split("_")[0].rstrip("0123456789")
+        if word in GREEK and len(word) > end - self.index:
+            self.unknown(match[0])
+        if re.search(r"(?<![_^{])\*", self.text):
+            self.rules[SPLIT] = None
+
+    def constant(self) -> Node:
+        token = self.token
+        end = max(name_ends(self.tokens, self.index), default=self.index + 1)
+        head = "".join(t.text for t in self.tokens[self.index : self.index + 4])
+        if token.kind == "greek" and token.text == "pi" and not head.startswith("pi_"):
+            name, length = "pi", 1
+        elif spell(self.tokens[self.index : end]).partition("^")[0] == "pi":
+            name, length = "pi", 2
+        elif token.text == "e" and head.startswith("e^"):
+            name, length = "e", 1
+        elif token.text == "i" and self.vocabulary.claim and not head.startswith("i_"):
+            name, length = "i", 1
+        elif token.kind == "macro" and token.text == "dot" and self.vocabulary.claim:
+            self.index += 1
+            return Node("call", (self.argument(),), "rate")
+        elif token.kind == "macro" and token.text not in ACCENTS and token.text not in FONTS:
+            self.fail(_UNSUPPORTED.get(token.text, f"unknown command '\\{token.text}'"))
+        else:
+            self.unknown(self.unknown_spelling())
+        self.index += length
+        return Node("constant", value=name)
+
+    def unknown_spelling(self) -> str:
+        """The name at the cursor: the whole word in plain text, and without its power."""
+        start = self.index
+        while "\\" not in self.text and start and not self.tokens[start].spaced:
+            if self.tokens[start - 1].kind != "letter":
+                break
+            start -= 1
+        self.index = start
+        ends = sorted(name_ends(self.tokens, start)) or [start + 1]
+        spellings = (spell(self.tokens[start:end]).replace(" ", "") for end in ends)
+        return max(spellings, key=lambda s: ("^" not in re.sub(r"\^\{?\*", "", s), len(s)))
+
+    def unknown(self, spelling: str) -> NoReturn:
+        if spelling == "t":
+            self.fail(
+                "time may appear only as in x(t) or x(t - tau), with x a variable; "
+                "for a periodic delay, use `modulate` in a scenario"
+            )
+        self.fail(f"unknown symbol '{spelling}'; {self.vocabulary.hint(spelling)}")
+
+    def timed(self, variable: Node) -> Node:
+        """x(t) or x(t - lag), also with a power between, as in x^2(t)."""
+        start, exponent = self.index, None
+        if self.token.text == "^":
+            after = script_end(self.tokens, start + 1)
+            if not self.time_at(after):
+                return variable
+            self.index += 1
+            exponent = self.argument()
+        if not self.time_at(self.index):
+            return variable
+        closer = _CLOSERS[self.token.text]
+        self.index += 2
+        if not self.accept(closer):
+            if self.token.text != "-":
+                self.fail("only past values are supported, as in x(t - tau)")
+            self.open.append("(")
+            shift = self.sum()
+            self.open.pop()
+            if not self.accept(closer):
+                self.unexpected(f"'{closer}'")
+            terms = shift.args if shift.op == "add" else (shift,)
+            lag = [t.args[0] if t.op == "neg" else Node("neg", (t,)) for t in terms]
+            variable = Node("delayed", (variable, _joined("add", lag)))
+        return Node("pow", (variable, exponent)) if exponent else variable
+
+    def time_at(self, index: int) -> bool:
+        head = [t.text for t in self.tokens[index : index + 3]]
+        return head[:2] in (["(", "t"], ["[", "t"]) and head[2:] in ([")"], ["]"], ["-"], ["+"])
+
+    def arbitrary(self, function: sp.Symbol) -> Node:
+        """u(x), u'(x), u_x(x) or u^{-1}(z)."""
+        order = 0
+        while self.accept("'"):
+            order += 1
+        if self.token.text in ("_", "^"):
+            end = script_end(self.tokens, self.index + 1)
+            script = spell(self.tokens[self.index : end]).replace("{", "").replace("}", "")
+            argument = self.vocabulary.functions[function].name
+            if script != "^-1" and (script[0] != "_" or script[1:].replace(argument, "")):
+                self.fail(f"write {function}(..), {function}'(..) or {function}^{{-1}}(..)")
+            order = -1 if script == "^-1" else script.count(argument)
+            self.index = min(end, len(self.tokens) - 1)
+        if self.token.text not in ("(", "["):
+            self.unexpected(f"the argument of the function {function}")
+        return Node("arbitrary", (self.bracket(),), (function, order))
+
+
+def _joined(op: str, parts: list[Node]) -> Node:
+    return parts[0] if len(parts) == 1 else Node(op, tuple(parts))
+
+
+def parse(text: str, vocabulary: Vocabulary) -> Formula:
+    """Read a formula, or raise `NotationError` with the position of the trouble."""
+    parser = _Parser(text, vocabulary)
+    tree = parser.whole()
+    other = None
+    if SLASH in parser.rules or SLASH_ENDS in parser.rules:
+        other = _Parser(text, vocabulary, other_slash=True).whole()
+    return Formula(text, tree, tuple(parser.rules), other)
+
+
+def read(
+    text: str, symbols: Iterable[sp.Symbol], functions: dict[sp.Symbol, sp.Symbol] | None = None
+) -> Any:
+    """A formula in the given symbols as an expression, a matrix or a list of relations."""
+    symbols, functions = list(symbols), functions or {}
+    vocabulary = Vocabulary(timed=frozenset(symbols), functions=functions, claim=True)
+    tree = parse(text, vocabulary.including([*symbols, *functions])).tree
+    return relations(tree) if tree.op == "relation" else value(tree)
