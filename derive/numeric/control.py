@@ -3,7 +3,7 @@
 With objective g and discount delta, the steady adjoints mu solve mu Delta(delta) = g_x, where Delta
 is the characteristic matrix, and the control is singular where g_u + mu f_u = 0. The roots come
 from the determinant of these conditions. Each is confirmed by another route: on the branch of
-equilibria, the present value of a brief change in the control must change sign there.
+equilibria, the present value of a brief change in the control must vanish there.
 """
 
 from __future__ import annotations
@@ -94,18 +94,16 @@ class _Marginal:
         )
 
     def gain(self, start: Array, control: float) -> float:
-        """g_u + g_x Delta(delta)^-1 f_u, at the equilibrium near `start` for this control."""
+        """g_u + g_x Delta(delta)^-1 f_u, at the equilibrium near `start` for this control.
+
+        It is multiplied by det Delta(delta), because an optimum can lie where that is zero.
+        """
         face = frozenset(self.model.variables) if self.model.domain == "nonnegative" else None
         p = compile_model(self.model).parameters({**self.values, self.control: control})
         state = steady_system(self.model, face).newton(start, p)
         if state is None or not np.allclose(state, start, 1e-2, 1e-2 * np.abs(start).max()):
             return np.nan
-        matrix = self._bordered(np.append(state, control))
-        try:
-            response = np.linalg.solve(-matrix[:-1, :-1], matrix[:-1, -1])
-        except np.linalg.LinAlgError:
-            return np.nan
-        return float(matrix[-1, -1] + matrix[-1, :-1] @ response)
+        return float(np.linalg.det(self._bordered(np.append(state, control))))
 
     def check(self, optimum: Optimum) -> Check:
         """The gain at the optimum must be negligible beside that at controls close by."""

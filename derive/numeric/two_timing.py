@@ -1,7 +1,7 @@
 """How a simple complex root moves when the lags swing as tau_k + eps c_k f(t): two-timing.
 
 Let Delta(s) be the characteristic matrix, p and q its null vectors at the root with p Delta' q = 1,
-B(s) = sum c_k A_k exp(-s tau_k), and C(s) the same with c_k^2. Let f = sum alpha_n exp(i n Omega t).
+B(s) = sum c_k A_k exp(-s tau_k), C(s) the same with c_k^2, and f = sum alpha_n exp(i n Omega t).
 The slow amplitude of the mode obeys a' = m a + kappa conj(a), where the solvability conditions at
 orders eps and eps^2 give m, and give kappa if a harmonic N Omega is near twice the frequency.
 """

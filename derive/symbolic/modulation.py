@@ -1,7 +1,7 @@
 """Two-timing for a delay that varies as tau + eps f(t) about a Hopf value.
 
-Put u = a(eps t) q exp(lambda_0 t) + eps u_1 + ... and f = sum alpha_n exp(i n Omega t). At order eps
-the harmonic n drives a sideband at s = lambda_0 + i n Omega, and only n = 0 is secular. At order
+Put u = a(eps t) q exp(lambda_0 t) + eps u_1 + ... and f = sum alpha_n exp(i n Omega t). At order
+eps, harmonic n drives a sideband at s = lambda_0 + i n Omega, and only n = 0 is secular. At order
 eps^2 each sideband acts back on the mode. The null vectors that Fredholm's alternative needs are
 replaced by the residue adj Delta / D' of the resolvent, so only determinants remain.
 """

@@ -1,0 +1,130 @@
+"""A sweep of the delay in the bundled sen2013 model, beside JiTCDDE.
+
+    python benchmarks/sweep.py [--count 300] [--workers 2]
+
+Each side runs in a fresh process. Its time includes reading the model and compiling its
+right-hand side (our cache of generated code starts empty), and is given with and without imports.
+JiTCDDE runs on one core, so processor time is reported too. Errors are measured against a run at
+rtol 1e-13, at the delays where the solution is not chaotic.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+DURATION, RTOL, SAMPLES = 5000, 1e-8, 501
+START = (0.5, 0.3, 0.2)
+REGULAR_BELOW = 19
+
+
+def with_derive(delays, workers, rtol=RTOL):
+    from concurrent.futures import ThreadPoolExecutor
+
+    import numba  # noqa: F401
+
+    from derive.model.loader import load
+    from derive.numeric.integrator import simulate
+
+    imported = time.perf_counter()
+    paper = load(ROOT / "derive/papers/sen2013.toml")
+    scenario = paper.scenarios["figure_5"]
+    model, (tau,) = scenario.applied_to(paper.model), paper.model.delays
+    values = {p: float(value) for p, value in scenario.values.items()}
+
+    def run(delay):
+        path = simulate(model, values | {tau: delay}, START, DURATION, samples=SAMPLES, rtol=rtol)
+        return path.states[1:]
+
+    with ThreadPoolExecutor(workers) as executor:
+        return list(executor.map(run, delays)), imported
+
+
+def with_jitcdde(delays, _):
+    import numpy as np
+    import symengine
+    from jitcdde import jitcdde, t, y
+
+    imported = time.perf_counter()
+    tau = symengine.Symbol("tau")
+    equations = [
+        y(0) * (1 - y(0) - y(1) - y(2)),
+        2 * y(1, t - tau) * y(0, t - tau) - y(1) / 10 - y(1) ** 2 / 2,
+        3 * y(2, t - tau) * y(0, t - tau) - y(2) / 5 - y(2) ** 2 / 2.5,
+    ]
+    solver = jitcdde(equations, control_pars=[tau], max_delay=max(delays), verbose=False)
+    solver.compile_C(simplify=False)
+    runs = []
+    for delay in delays:
+        solver.purge_past()
+        solver.constant_past(START)
+        solver.max_delay = delay
+        solver.set_parameters(delay)
+        solver.set_integration_parameters(rtol=RTOL, atol=0, first_step=1e-3, min_step=1e-14)
+        solver.adjust_diff(1e-8)
+        runs.append([solver.integrate(at) for at in np.linspace(0, DURATION, SAMPLES)[1:]])
+    return runs, imported
+
+
+SIDES = {"derive": with_derive, "JiTCDDE": with_jitcdde}
+
+
+def measure(side, count, workers, folder):
+    output = Path(folder) / side
+    command = [sys.executable, Path(__file__).resolve(), f"--count={count}", f"--workers={workers}"]
+    command += [f"--side={side}", f"--output={output}"]
+    environment = os.environ | {"DERIVE_CACHE": folder, "OPENBLAS_NUM_THREADS": "1"}
+    # Outside the checkout, because JiTCDDE's build would read our pyproject.toml.
+    subprocess.run(command, env=environment, cwd=folder, check=True)
+    return pickle.loads(output.read_bytes())
+
+
+def compare(delays, workers):
+    import numpy as np
+
+    regular = [k for k, delay in enumerate(delays) if delay < REGULAR_BELOW]
+    regular = regular[:: 1 + len(regular) // 20]
+    reference = np.array(with_derive([delays[k] for k in regular], workers, 1e-13)[0])
+    print(f"{len(delays)} delays, t to {DURATION}, rtol {RTOL:g}, {workers} threads for derive")
+    print(
+        f"{'':8}{'wall':>9}{'no imports':>12}{'processor':>11}{'median error':>14}{'largest':>10}"
+    )
+    times = []
+    for side in SIDES:
+        with tempfile.TemporaryDirectory() as folder:
+            runs, (wall, net, cpu) = measure(side, len(delays), workers, folder)
+        errors = np.abs(np.array(runs)[regular] - reference).max(axis=(1, 2))
+        print(
+            f"{side:8}{wall:8.2f}s{net:11.2f}s{cpu:10.2f}s{np.median(errors):14.1e}{errors.max():10.1e}"
+        )
+        times.append(np.array([wall, net, cpu]))
+    print("{:8}{:8.1f}x{:11.1f}x{:10.1f}x   (goal: 30x)".format("ratio", *times[1] / times[0]))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--count", type=int, default=300)
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--side", choices=SIDES, help=argparse.SUPPRESS)
+    parser.add_argument("--output", type=Path, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    sys.path.insert(0, str(ROOT))
+    delays = [1 + 29 * k / max(arguments.count - 1, 1) for k in range(arguments.count)]
+    if arguments.side is None:
+        compare(delays, arguments.workers)
+        return
+    start = time.perf_counter()
+    runs, imported = SIDES[arguments.side](delays, arguments.workers)
+    end, used = time.perf_counter(), sum(os.times()[:4])
+    arguments.output.write_bytes(pickle.dumps((runs, (end - start, end - imported, used))))
+
+
+if __name__ == "__main__":
+    main()
