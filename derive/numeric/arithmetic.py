@@ -18,7 +18,7 @@ Ball = Any  # flint.arb
 
 FUNCTIONS = (
     *("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh"),
-    *("asin", "acos", "atan", "asinh", "atanh", "abs"),
+    *("asin", "acos", "atan", "asinh", "atanh", "abs", "sign"),
 )
 BITS = 512
 
@@ -58,17 +58,23 @@ def _whole(base: Ball, exponent: int) -> Ball:
     return half * half * base if exponent % 2 else half * half
 
 
-FLOATS = Arithmetic(
-    float,
-    {name: getattr(math, name, abs) for name in FUNCTIONS}
-    | {"power": math.pow, "whole": operator.pow},
-)
-BALLS = Arithmetic(
-    ball,
-    {name: getattr(flint.arb, name, abs) for name in FUNCTIONS}
-    | {"power": operator.pow, "whole": _whole},
-)
-ARRAYS = Arithmetic(
-    np.float64,
-    {name: getattr(np, name) for name in FUNCTIONS} | {"power": np.power, "whole": operator.pow},
-)
+def _sign(x: Any) -> Any:
+    # Undefined at a kink, where the caller compares the limits from both sides.
+    return x / abs(x)
+
+
+_SHARED: dict[str, Callable[..., Any]] = {
+    "abs": abs,
+    "sign": _sign,
+    "power": operator.pow,
+    "whole": operator.pow,
+}
+
+
+def _library(library: Any) -> dict[str, Callable[..., Any]]:
+    return {name: getattr(library, name) for name in FUNCTIONS if name not in _SHARED} | _SHARED
+
+
+FLOATS = Arithmetic(float, _library(math) | {"power": math.pow})
+BALLS = Arithmetic(ball, _library(flint.arb) | {"whole": _whole})
+ARRAYS = Arithmetic(np.float64, _library(np))

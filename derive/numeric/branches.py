@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -35,12 +36,23 @@ class Branches:
             return [middle]
         quick = probe.method == EXACT and len(probe.points) < 12
         count = 3 if not (probe.complete or quick) else 24 if quick else 10
-        fractions = [*((np.arange(count) + 0.3819) / count), 0.9993, 0.00071]
+        fractions = [*((np.arange(count) + 0.3819) / count), 0.9931, 0.0023]
         seeds = [middle, *(low + f * (high - low) for f in fractions)]
         if 0 < 30 * low < high:
             seeds += [low * (high / low) ** f for f in fractions[::2]]
-        own = self.p[self.index]
-        return [*seeds, own] if low < own < high else seeds
+        return seeds
+
+    def later_seeds(self, cuts: Iterable[float]) -> list[float]:
+        """Values that short branches may need: between folds and branch points, and at the ends."""
+        if not self.family.shifting:
+            return []
+        low, high = self.span
+        seeds = [low + 1.3e-6 * (high - low), high - 1.3e-6 * (high - low), self.p[self.index]]
+        for start, end in pairwise(sorted({low, high, *cuts})):
+            distinct = end - start > 1e-9 * max(abs(start), abs(end), 1e-3 * (high - low))
+            if distinct and not any(start < x < end for x in self.searches):
+                seeds.append(start + 0.4871 * (end - start))
+        return [x for x in seeds if low < x < high and x not in self.searches]
 
     def grown(self, seeds: Iterable[float]) -> Iterator[tuple[Curve, Path]]:
         """The new branches through the equilibria at these values."""
@@ -58,7 +70,9 @@ class Branches:
                 path = curve.path(curve.start(u))
             except Lost:
                 continue  # A singular point: other seeds find the branches that meet here.
-            if len(path.points) > 1:
+            # A seed beyond the point where a known branch was left leads back onto it.
+            middles = (other.points[len(other.points) // 2].u for _, other in known)
+            if len(path.points) > 1 and not any(curve.holds(path.points, x) for x in middles):
                 known.append((curve, path))
                 yield curve, path
 

@@ -38,10 +38,18 @@ class Characteristic:
         flat = weights @ self.matrices.reshape(len(self.lags), -1)
         return flat.reshape(*weights.shape[:-1], self.size, self.size)
 
+    def _waves(self, points: Array) -> Array:
+        # A matrix of zeros may have a lag at which a root far to the left would overflow.
+        return np.exp(-points * np.where(self._acting, self.lags, 0))
+
+    @cached_property
+    def _acting(self) -> Array:
+        return np.asarray(self.matrices.any(axis=(1, 2)))
+
     def at(self, s: ArrayLike) -> tuple[Array, Array]:
         """D(s) and D'(s), for one s or for many."""
         points = np.asarray(s)[..., None]
-        waves, identity = np.exp(-points * self.lags), np.eye(self.size)
+        waves, identity = self._waves(points), np.eye(self.size)
         value = points[..., None] * identity - self.combined(waves)
         return value, identity + self.combined(waves * self.lags)
 
@@ -121,7 +129,7 @@ class Characteristic:
         """ds = -tr(D^-1 dD) / tr(D^-1 D') at each root, as the matrices and the lags move."""
         # Just beside a root D can be inverted, and a multiple root gives its mean velocity.
         points = roots + 1e-13 * (np.abs(roots) + 0.1 * self.norm) + 1e-150
-        waves = np.exp(-points[:, None] * self.lags)
+        waves = self._waves(points[:, None])
         change = Characteristic(matrix_rates, self.lags).combined(waves)
         change -= self.combined(waves * points[:, None] * np.append(0.0, lag_rates))
         value, slope = self.at(points)

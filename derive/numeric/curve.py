@@ -7,9 +7,11 @@ coordinate, so that units do not matter. See Allgower and Georg, Numerical Conti
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +24,7 @@ MAX_STEP = 0.3
 MIN_STEP = 1e-7
 MAX_POINTS = 1500
 # A branch that outgrows its seeds by this factor is taken to run off to infinity.
-ESCAPE = 1e7
+ESCAPE = 1e6
 
 
 class Lost(ArithmeticError):
@@ -31,18 +33,23 @@ class Lost(ArithmeticError):
 
 @dataclass(frozen=True)
 class Point:
-    """`tangent` has length one in units of `scale`."""
+    """`tangent` has length one in units of `scale`.
+
+    `orientation` is the sign of the Jacobian bordered by the tangent. It is constant along a
+    curve, except where another curve crosses.
+    """
 
     u: Array
     tangent: Array
     scale: Array
+    orientation: float = 0.0
 
     @property
     def value(self) -> float:
         return float(self.u[-1])
 
     def reversed(self) -> Point:
-        return Point(self.u, -self.tangent, self.scale)
+        return Point(self.u, -self.tangent, self.scale, -self.orientation)
 
 
 @dataclass(frozen=True)
@@ -94,7 +101,7 @@ class Curve:
         _, singular, vectors = np.linalg.svd(np.vstack([jacobian, np.zeros(len(u))]))
         if (singular < 1e-10).sum() != 1:
             raise Lost
-        return Point(u, vectors[-1] * scale * math.copysign(1, vectors[-1, -1]), scale)
+        return self.corrected(u, vectors[-1] * scale * math.copysign(1, vectors[-1, -1]))
 
     def corrected(self, guess: Array, along: Array, fixed: int | None = None) -> Point:
         """The point on the plane through `guess` across `along`, or with one coordinate `fixed`."""
@@ -118,41 +125,24 @@ class Curve:
             if stalled or size < 1e-13:
                 if np.abs(residual).max(initial=0) > 1e-9 or not tangent.any():
                     break
-                return Point(u, tangent / np.linalg.norm(tangent) * scale, scale)
+                sign = np.linalg.slogdet(matrix)[0] if len(matrix) == len(u) else 0.0
+                return Point(u, tangent / np.linalg.norm(tangent) * scale, scale, sign)
             last = size
         raise Lost
 
     def between(self, a: Point, b: Point, fraction: float) -> Point:
         """The point of the curve at a fraction of the way from a to b."""
         chord = b.u - a.u
-        normal = chord / a.scale**2
-        da, db = (x.tangent * (chord @ normal) / (x.tangent @ normal) for x in (a, b))
-
-        def cubic(t: float) -> Array:
-            return a.u + t * chord + t * (1 - t) * ((1 - t) * (da - chord) - t * (db - chord))
-
-        try:
-            point = self.corrected(cubic(fraction), chord)
-            # Beside a crossing curve, rounding swings the tangent or leads onto that curve.
-            if (
-                np.linalg.norm(
-                    (point.tangent - a.tangent - fraction * (b.tangent - a.tangent)) / a.scale
-                )
-                < 0.2
-            ):
+        with suppress(Lost):
+            point = self.corrected(_cubic(a, b, fraction), chord)
+            if _bend(a, point) < 0.1 + 1.5 * _bend(a, b):
                 return point
-        except Lost:
-            pass
-        return self._interpolated(a, b, fraction, cubic)
-
-    def _interpolated(self, a: Point, b: Point, t: float, cubic: Callable[[float], Array]) -> Point:
-        """Where two curves cross the corrector is singular, so interpolate from both sides."""
-        chord = b.u - a.u
-        spacing = 1e-3 / np.linalg.norm(chord / a.scale)
-        near = [self.corrected(cubic(t + k * spacing), chord) for k in (-2, -1, 1, 2)]
+        # Where two curves cross the corrector is singular, so interpolate from both sides.
+        spacing = 1e-3 / float(np.linalg.norm(chord / a.scale))
+        near = [self.corrected(_cubic(a, b, fraction + k * spacing), chord) for k in (-2, -1, 1, 2)]
         weights = np.array([-1, 4, 4, -1]) / 6
-        u = weights @ [x.u for x in near]
-        return Point(u, weights @ [x.tangent for x in near], self.scale(u))
+        u = weights @ np.array([x.u for x in near])
+        return Point(u, weights @ np.array([x.tangent for x in near]), self.scale(u))
 
     def path(self, seed: Point) -> Path:
         """The whole curve through a seed, within the range and the domain."""
@@ -248,7 +238,41 @@ class Curve:
         bend = float(np.linalg.norm(after - before))
         if not (bend < 0.25 and np.linalg.norm(chord - (before + after) / 2) < 0.02):
             raise Lost
+        if last.orientation * point.orientation < 0:
+            self._confirm_crossing(last, point)
         return point, bend
+
+    def _confirm_crossing(self, a: Point, b: Point) -> None:
+        """Raise `Lost` if the step leapt the gap between two curves that only nearly cross."""
+        while (length := np.linalg.norm((b.u - a.u) / a.scale)) > 2e-5:
+            middle = self.corrected(_cubic(a, b, 0.4871), b.u - a.u)
+            a, b = (middle, b) if middle.orientation == a.orientation else (a, middle)
+            if np.linalg.norm((b.u - a.u) / a.scale) > 0.6 * length or _bend(a, b) > 0.3:
+                raise Lost
 
     def _outside(self, u: Array) -> bool:
         return not self.span[0] <= u[-1] <= self.span[1]
+
+
+def spans(a: Point, b: Point) -> tuple[float, float]:
+    """The factors that turn the two tangents into derivatives by the fraction of the step."""
+    chord = b.u - a.u
+    normal = chord / a.scale**2
+    return chord @ normal / (a.tangent @ normal), chord @ normal / (b.tangent @ normal)
+
+
+def hermite(start: Any, end: Any, start_rate: Any, end_rate: Any, t: Any) -> Array:
+    """The cubic on [0, 1] with these values and derivatives at its ends."""
+    change = end - start
+    bend = (1 - t) * (start_rate - change) - t * (end_rate - change)
+    return np.asarray(start + t * change + t * (1 - t) * bend)
+
+
+def _cubic(a: Point, b: Point, t: float) -> Array:
+    first, second = spans(a, b)
+    return hermite(a.u, b.u, first * a.tangent, second * b.tangent, t)
+
+
+def _bend(a: Point, b: Point) -> float:
+    after = b.tangent / a.scale
+    return float(np.linalg.norm(after / np.linalg.norm(after) - a.tangent / a.scale))

@@ -27,28 +27,30 @@ def enclose(family: Family, point: Bifurcation) -> tuple[float, float] | None:
     if len(equations.system.nodes) != len(equations.system.present):
         return None
     with precise():
-        for radius in (1e-11, 1e-8):
-            if (image := _krawczyk(equations, radius)) is not None:
-                value = image[len(equations.system.present)]
-                low, high = float(value.lower()), float(value.upper())
-                return math.nextafter(low, -math.inf), math.nextafter(high, math.inf)
-    return None
+        image = _krawczyk(equations)
+        if image is None:
+            return None
+        value = image[len(equations.system.present)]
+        low, high = float(value.lower()), float(value.upper())
+    return math.nextafter(low, -math.inf), math.nextafter(high, math.inf)
 
 
-def _krawczyk(equations: _Critical, radius: float) -> list[Ball] | None:
-    """K = c - Y F(c) + (I - Y F'(X)) (X - c), if it lies inside the box X."""
-    centre = [flint.arb(x) for x in equations.centre]
-    offsets = [flint.arb(0, radius * size) for size in equations.sizes]
-    box = [c + r for c, r in zip(centre, offsets, strict=True)]
-    slope = flint.arb_mat(equations.jacobian(box).tolist())
+def _krawczyk(equations: _Critical) -> list[Ball] | None:
+    """K = c - Y F(c) + (I - Y F'(X)) (X - c), if it lies inside a box X about the solution."""
+    centre = flint.arb_mat([[x] for x in equations.centre])
     try:
-        inverse = slope.mid().inv().mid()
+        inverse = equations.jacobian(centre.entries()).mid().inv().mid()
     except ZeroDivisionError:
         return None
-    spread = flint.arb_mat([[r] for r in offsets])
-    value = flint.arb_mat([[f] for f in equations.residual(centre)])
-    shift = (inverse * slope * -1 + 1) * spread - inverse * value
-    image = [c + d for c, d in zip(centre, shift.entries(), strict=True)]
+    # Newton's method first makes the box so small that the scaling of the unknowns is immaterial.
+    for _ in range(6):
+        centre = (centre - inverse * equations.residual(centre.entries())).mid()
+    offsets = flint.arb_mat([[flint.arb(0, 1e-45)] for _ in equations.centre])
+    box = (centre + offsets).entries()
+    contraction = 1 - inverse * equations.jacobian(box)
+    image = (
+        centre - inverse * equations.residual(centre.entries()) + contraction * offsets
+    ).entries()
     return image if all(x.contains_interior(k) for x, k in zip(box, image, strict=True)) else None
 
 
@@ -69,8 +71,6 @@ class _Critical:
         known += [point.omega] if self.oscillates else []
         parts = [vector.real, vector.imag][: 1 + self.oscillates]
         self.centre = np.concatenate([known, *parts])
-        sizes = np.maximum(np.abs(vector), 1e-6 * np.abs(vector[vector != 0]).min() + 1e-15)
-        self.sizes = np.concatenate([[abs(x) or 1.0 for x in known], *[sizes] * len(parts)])
 
     def _split(self, unknowns: list[Ball]) -> tuple[list[Ball], list[Ball], Any, Array]:
         """The state, the parameters, i w and v."""
@@ -93,13 +93,14 @@ class _Critical:
         entries = [flint.acb(z) for z in (*singular, pinned)]
         return [*steady, *(z.real for z in entries), *(z.imag for z in entries if self.oscillates)]
 
-    def residual(self, unknowns: list[Ball]) -> list[Ball]:
+    def residual(self, unknowns: list[Ball]) -> Any:
         state, p, root, v = self._split(unknowns)
         matrices, lags = self._matrices(self.family.field.linear_program, state, p)
         singular = root * v - np.exp(-root * lags) @ (matrices @ v)
-        return self._real(self.system.program.run(BALLS, state + p), singular, v[self.pinned] - 1)
+        steady = self.system.program.run(BALLS, state + p)
+        return flint.arb_mat([self._real(steady, singular, v[self.pinned] - 1)]).transpose()
 
-    def jacobian(self, unknowns: list[Ball]) -> Array:
+    def jacobian(self, unknowns: list[Ball]) -> Any:
         state, p, root, v = self._split(unknowns)
         field, count = self.family.field, len(self.system.present)
         matrices, lags = self._matrices(field.linear_program, state, p)
@@ -120,4 +121,4 @@ class _Critical:
                 self._real(zeros, matrix[:, j] * unit, unit * int(j == self.pinned))
                 for j in range(len(v))
             ]
-        return np.array(columns).T
+        return flint.arb_mat(columns).transpose()

@@ -52,4 +52,6 @@ def _inflows(model: Model, values: Values) -> Iterator[tuple[sp.Symbol, Face]]:
 def describe(model: Model, face: Face) -> str:
     """Where the face is, to end a sentence."""
     absent = [x.name for x in model.variables if x not in face]
-    return f"where {' = '.join(absent)} = 0" if absent else "where no variable is zero"
+    if not face:
+        return "at the origin"
+    return f"where only {' = '.join(absent)} = 0" if absent else "where no variable is zero"

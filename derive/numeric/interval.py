@@ -158,6 +158,7 @@ INTERVALS = Arithmetic(
         "asinh": asinh,
         "atanh": atanh,
         "abs": abs,
+        "sign": lambda x: Interval(1.0 if x.low > 0 else -1.0, -1.0 if x.high < 0 else 1.0),
         "power": power,
         "whole": whole,
     },

@@ -12,6 +12,7 @@ Kuznetsov, Elements of Applied Bifurcation Theory.
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from derive.numeric.arithmetic import Array
 from derive.numeric.conserved import class_basis
 from derive.numeric.family import Family
 from derive.numeric.field import Parameters
-from derive.numeric.results import Criticality, NormalForm, State
+from derive.numeric.results import NormalForm, State
 
 # Re(c1) counts as zero below this share of the terms that cancel in it.
 CANCELLATION = 1e-9
@@ -54,18 +55,24 @@ def normal_form(
     c1 = complex(terms.sum() / 2)
     if not np.isfinite(c1):
         return None
-    criticality: Criticality = "supercritical" if c1.real < 0 else "subcritical"
-    if abs(c1.real) <= CANCELLATION * np.abs(terms).sum():
-        criticality = "degenerate"
     # On the cycle |z|^2 = growth * (p - p0).
-    growth = 0.0 if criticality == "degenerate" else -slope.real / c1.real
-    return NormalForm(
+    growth = -slope.real / (c1.real or math.inf)
+    found = NormalForm(
         lyapunov=c1.real / omega,
         c1=c1,
-        criticality=criticality,
+        criticality="supercritical" if c1.real < 0 else "subcritical",
         eigenvector=tuple(phi[0].tolist()),
         side=int(np.sign(growth)),
         amplitude=tuple((2 * np.abs(phi[0]) * math.sqrt(abs(growth))).tolist()),
         period=math.tau / omega,
         period_slope=-math.tau / omega**2 * (slope.imag + c1.imag * growth),
+    )
+    return found if abs(c1.real) > CANCELLATION * np.abs(terms).sum() else degenerate(found)
+
+
+def degenerate(form: NormalForm) -> NormalForm:
+    """With a coefficient that cannot be told from zero, which predicts no cycle."""
+    nothing = (0.0,) * len(form.amplitude)
+    return replace(
+        form, lyapunov=0.0, criticality="degenerate", side=0, amplitude=nothing, period_slope=0.0
     )

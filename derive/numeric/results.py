@@ -107,7 +107,8 @@ class Bifurcation:
     `speed` is dRe(lambda)/dp and `direction` its sign; a fold or a tangency has neither.
     `unstable` counts the unstable roots before and after the point, as the parameter grows (at a
     fold, along the branch). `enclosure` is a proved interval about `value`, where one was found.
-    `equilibrium` is the name of the face, and `branch` an index into `Scan.branches`.
+    `equilibrium` is the name of the face, and `branch` an index into `Scan.branches`. A Hopf point
+    on the boundary is not `admissible` if its oscillation would make a variable negative.
     """
 
     type: Literal["hopf", "fold", "branch", "tangency"]
@@ -123,6 +124,7 @@ class Bifurcation:
     equilibrium: str = ""
     enclosure: tuple[float, float] | None = None
     normal_form: NormalForm | None = None
+    admissible: bool = True
 
     @property
     def changes_stability(self) -> bool:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import sympy as sp
@@ -49,9 +48,9 @@ def scan(
             if len(readings) == MAX_BRANCHES:
                 raise OutOfBudget(f"there are more than {MAX_BRANCHES} branches")
             readings += _read(family, curve, path, notes)
-        # A short branch may join two branch points and miss every seed.
-        steady = {b.value for reading in readings for b in reading.bifurcations if not b.omega}
-        seeds = list(_gaps(sorted({*span, *steady}), branches.searches))
+        seeds = branches.later_seeds(
+            b.value for r in readings for b in r.bifurcations if not b.omega
+        )
     if not all(search.complete for search in branches.searches.values()):
         notes.append(
             f"The scan in {parameter.name} may lack a branch: not every equilibrium is known."
@@ -95,13 +94,6 @@ def _read(family: Family, curve: Curve, path: Path, notes: list[str]) -> list[Re
     return [reading]
 
 
-def _gaps(values: list[float], searched: Iterable[float]) -> Iterable[float]:
-    tried = list(searched)
-    for low, high in pairwise(values):
-        if high - low > 1e-9 * max(abs(low), abs(high)) and not any(low < x < high for x in tried):
-            yield low + 0.4871 * (high - low)
-
-
 def _distinct(points: list[Bifurcation], readings: list[Reading], span: Range) -> list[Bifurcation]:
     """One record of each point where branches meet, from the simplest branch through it."""
     sizes = np.abs([x for r in readings for s in r.branch.stretches for x in s.states] or [[0.0]])
@@ -127,7 +119,9 @@ def _distinct(points: list[Bifurcation], readings: list[Reading], span: Range) -
 def _enclosed(family: Family, point: Bifurcation) -> Bifurcation:
     wanted = point.changes_stability or len(point.state) <= ALWAYS_ENCLOSED
     enclosure = enclose(family, point) if wanted and point.type != "tangency" else None
-    if enclosure is None:
+    if enclosure is None or not math.isclose(
+        enclosure[0], point.value, rel_tol=1e-6, abs_tol=1e-30
+    ):
         return point
     inside = enclosure[0] <= point.value <= enclosure[1]
     return replace(point, enclosure=enclosure, value=point.value if inside else sum(enclosure) / 2)

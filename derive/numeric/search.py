@@ -9,11 +9,12 @@ import numpy as np
 from derive.model.system import Model
 from derive.numeric.arithmetic import Array
 from derive.numeric.field import Parameters, compile_model
+from derive.numeric.residual import backward_error
 from derive.numeric.steady import SteadySystem, equilibrated
 
 SEED = 2
 STARTS = 40
-MAX_POINTS = 24
+MAX_POINTS = 15
 
 
 def search(
@@ -26,7 +27,8 @@ def search(
         guess = np.exp(random.normal(0, 1 + 2 * (k % 3), size))
         guesses.append(guess if system.positive else guess * random.choice([-1, 1], size))
     found = (system.newton(guess, p) for guess in guesses)
-    points = [_snapped(system, x, p) for x in found if x is not None]
+    accepted = (_accepted(system, x, p) for x in found if x is not None)
+    points = [x for x in accepted if x is not None]
     return sorted(distinct(points, 1e-6), key=lambda x: np.abs(x).max())[:MAX_POINTS]
 
 
@@ -38,13 +40,14 @@ def distinct(points: Iterable[Array], tolerance: float) -> list[Array]:
     return kept
 
 
-def _snapped(system: SteadySystem, x: Array, p: Parameters) -> Array:
-    """The solution with its tiny coordinates at zero, if that fits the equations as well."""
-    snapped = np.where(np.abs(x) < 1e-7 * max(1.0, np.abs(x).max()), 0.0, x)
-    if system.positive or (snapped == x).all():
-        return x
-    residual, jacobian = system.linearised(snapped, p)
-    return snapped if (np.abs(residual) <= 1e-13 * np.abs(jacobian) @ np.abs(snapped)).all() else x
+def _accepted(system: SteadySystem, x: Array, p: Parameters) -> Array | None:
+    """The point if it fits the model's own equations; with tiny coordinates at zero, if it can."""
+    field = compile_model(system.model)
+    for tiny in (0.0,) if system.positive else (1e-7, 1e-13, 0.0):
+        snapped = np.where(np.abs(x) < tiny * max(1.0, np.abs(x).max()), 0.0, x)
+        if backward_error(field, tuple(system.state(snapped).tolist()), p) < 1e-13:
+            return snapped
+    return None
 
 
 def on_continuum(system: SteadySystem, x: Array, p: Parameters) -> bool:

@@ -72,7 +72,7 @@ class SteadySystem:
     def newton(self, start: Array, p: Parameters, steps: int = 60) -> Array | None:
         """A solution near `start`, by damped Gauss-Newton; in logarithms on a positive face."""
         x = np.array(start, dtype=float)
-        floor = np.full(len(x), 0.0 if self.positive else 1e-3 * (np.abs(x).max() or 1.0))
+        floor = np.full(len(x), 0.0 if self.positive else 1e-3 * min(np.abs(x).max() or 1.0, 1.0))
         for _ in range(steps):
             scale = np.maximum(np.abs(x), floor)
             residual, jacobian = self.linearised(x, p)

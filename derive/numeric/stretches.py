@@ -8,11 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from derive.numeric.arithmetic import Array
+from derive.numeric.characteristic import Characteristic
 from derive.numeric.check import Check
 from derive.numeric.curve import Curve, Lost, Path, Point
 from derive.numeric.equilibria import support
 from derive.numeric.family import Family
-from derive.numeric.normal_form import normal_form
+from derive.numeric.normal_form import degenerate, normal_form
 from derive.numeric.results import Bifurcation, Branch, Spectrum, State, Stretch
 from derive.numeric.tracking import Contact, Tracker
 
@@ -31,6 +32,17 @@ class Reading:
 def read_branch(family: Family, curve: Curve, path: Path) -> Reading:
     """Raises `Lost` if the model is not differentiable along the path."""
     return _Reader(family, curve, path).reading()
+
+
+def _merged(a: Stretch, b: Stretch) -> Stretch:
+    """One stretch from the two that meet where a closed curve was started."""
+    a, b = sorted((a, b), key=lambda stretch: stretch.values[0])
+    return replace(
+        a,
+        values=a.values + b.values[1:],
+        states=a.states + b.states[1:],
+        growth=a.growth + b.growth[1:],
+    )
 
 
 class _Reader:
@@ -79,6 +91,8 @@ class _Reader:
             for group, sides in zip(groups, pairwise(counts), strict=True)
             for contact in group
         )
+        if self.path.ends[0] == "closed" and len(stretches) > 2:
+            stretches = (_merged(stretches[0], stretches[-1]), *stretches[1:-1])
         if self.points[0].value > self.points[-1].value:
             stretches = stretches[::-1]
         return Reading(
@@ -176,7 +190,7 @@ class _Reader:
         found = Bifurcation(
             type="tangency",
             parameter=parameter,
-            value=point.value,
+            value=point.value if abs(point.value) > 1e-13 * point.scale[-1] else 0.0,
             omega=omega,
             state=self._state(point.u),
             face=self.face,
@@ -198,4 +212,23 @@ class _Reader:
         simple = len(group) == 1 and abs(contact.jump) == 2
         p = self.curve.parameters(point.value)
         form = normal_form(self.family, found.state, p, omega, slope) if simple else None
-        return replace(found, type="hopf", normal_form=form)
+        if form is not None:
+            # A coefficient that vanishes at the critical value is left with that value's error.
+            p = self.curve.parameters(point.value + 1e-10 * point.scale[-1])
+            beside = normal_form(self.family, found.state, p, omega, slope)
+            if beside is None or abs(beside.c1.real - form.c1.real) > abs(form.c1.real):
+                form = degenerate(form)
+        return replace(found, type="hopf", normal_form=form, admissible=self._admissible(found))
+
+    def _admissible(self, point: Bifurcation) -> bool:
+        """Whether the critical mode lies within the face: is the root one of the face's block?"""
+        absent = np.array(point.state) == 0
+        if self.family.model.domain == "real" or not absent.any():
+            return True
+        field, p = self.family.field, self.curve.parameters(point.value)
+        linear = Characteristic.of(field.matrices(point.state, p), field.lags(p))
+        root = np.array([1j * point.omega])
+        inner = linear.block(np.flatnonzero(~absent)) if point.face else None
+        return inner is not None and bool(
+            abs(inner.polished(root)[0] - root)[0] < 1e-7 * point.omega
+        )

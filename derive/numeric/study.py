@@ -137,7 +137,7 @@ class _Work:
         for lag, value in zip(self.model.lags, field.lags(p), strict=True):
             if not value >= 0:
                 raise InputError(
-                    f"scenario {self.scenario.name}: the delay {lag} is {value:g}; it must be at least 0"
+                    f"scenario {self.scenario.name}: the delay {lag} is negative or undefined"
                 )
         step = partial(find_equilibria, self.model, self.values, initial=self.scenario.initial)
         search = self.part("The equilibria", step) or Equilibria((), False, "none")
@@ -165,7 +165,7 @@ class _Work:
                 self.warnings.append(f"{x.name} has no spectrum, so its stability is left open.")
             elif x.stable is None:
                 self.warnings.append(
-                    f"{x.name} has a root on the imaginary axis, so the linearisation does not decide its stability."
+                    f"{x.name} has a root on the imaginary axis, so its stability is left open."
                 )
 
     def scan(self, parameter: sp.Symbol) -> Scan:

@@ -160,8 +160,8 @@ class Tape:
             "atan": lambda: self.step("inv", self.sum([ONE, square(a)])),
             "asinh": lambda: inverse_root(ONE, square(a)),
             "atanh": lambda: self.step("inv", self.sum([ONE, self.minus(square(a))])),
-            # Undefined at a kink, where the caller compares the limits from both sides.
-            "abs": lambda: self.product(a, self.step("inv", node)),
+            "abs": lambda: self.step("sign", a),
+            "sign": lambda: ZERO,
         }
         return rules[operation]()
 

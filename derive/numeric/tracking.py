@@ -17,7 +17,7 @@ from scipy.optimize import brentq
 from derive.errors import OutOfBudget
 from derive.numeric.arithmetic import Array
 from derive.numeric.characteristic import Characteristic, components
-from derive.numeric.curve import Curve, Lost, Point
+from derive.numeric.curve import Curve, Lost, Point, hermite, spans
 from derive.numeric.family import Family
 from derive.numeric.results import State
 from derive.numeric.roots import DEPTH, nearby_roots, uncertainty
@@ -173,7 +173,9 @@ class Tracker:
             turn = contact(t, 0)
             margin = uncertainty(self._linear(turn.point).block(members), np.array([turn.root]))[0]
             swing = max(abs(a.roots[i].real), abs(b.roots[j].real))
-            if abs(turn.root.real) > margin + 1e-14 * swing:
+            # At the tip of a pitchfork the curve is singular, and the root is less accurate.
+            tip = a.point.tangent[-1] * b.point.tangent[-1] < 0 and not turn.oscillates
+            if abs(turn.root.real) > margin + (1e-4 if tip else 1e-14) * swing:
                 knots.insert(1, (t, turn.root.real > 0))
             elif knots[0][1] == knots[1][1]:
                 return [turn]
@@ -190,16 +192,11 @@ class _Step:
 
     def __init__(self, a: Sample, b: Sample) -> None:
         self.a, self.b = a, b
-        chord = b.point.u - a.point.u
-        normal = chord / a.point.scale**2
-        self.da, self.db = (
-            s.velocities * (chord @ normal) / (s.point.tangent @ normal) for s in (a, b)
-        )
+        first, second = spans(a.point, b.point)
+        self.da, self.db = first * a.velocities, second * b.velocities
 
     def cubic(self, i: int, j: int, t: float | Array) -> Array:
-        start, change = self.a.roots[i], self.b.roots[j] - self.a.roots[i]
-        bend = (1 - t) * (self.da[i] - change) - t * (self.db[j] - change)
-        return start + t * change + t * (1 - t) * bend
+        return hermite(self.a.roots[i], self.b.roots[j], self.da[i], self.db[j], t)
 
     def pairs(self, forced: bool) -> list[tuple[int, int]] | None:
         """The roots that may meet the axis, or None if the step is too long to tell."""
@@ -230,7 +227,11 @@ class _Step:
         if abs(a.roots[i].real) <= a.margins[i] and abs(b.roots[j].real) <= b.margins[j]:
             return False
         defect = b.roots[j] - a.roots[i] - (self.da[i] + self.db[j]) / 2
-        error = abs(defect.real) + 0.05 * abs(defect)
+        # The real defect alone may vanish by chance, so the curvature of the whole path counts too.
+        drift = abs(self.da[i].real) + abs(self.db[j].real)
+        error = abs(defect.real) + drift * abs(defect) / (
+            abs(self.da[i]) + abs(self.db[j]) + 1e-300
+        )
         path = self.cubic(i, j, _FRACTIONS).real
         slack = 4 * _FRACTIONS * (1 - _FRACTIONS) * (error + np.abs(np.diff(path, 2)).max())
         if (path > slack).all() or (path < -slack).all():

@@ -12,27 +12,13 @@ from derive.numeric.check import Check
 from derive.numeric.dynamics import Agreement, CycleCheck, GrowthCheck
 from derive.numeric.family import Family
 from derive.numeric.field import Parameters, VectorField
-from derive.numeric.interval import INTERVALS, Empty, Interval
+from derive.numeric.residual import ACCURACY, backward_error
 from derive.numeric.results import Bifurcation, Scan, State, SteadyState, Stretch
-
-# A computed equilibrium is right to this share of each coordinate, at the least.
-ACCURACY = 1e-9
 
 
 def residual_check(field: VectorField, points: Sequence[SteadyState], p: Parameters) -> Check:
-    error = max(_backward_error(field, point.state, p) for point in points)
+    error = max(backward_error(field, point.state, p) for point in points)
     return Check("The equilibria", "their residuals in the equations", error, ACCURACY)
-
-
-def _backward_error(field: VectorField, state: State, p: Parameters) -> float:
-    """The residual over the size of the terms that cancel in it, which intervals measure."""
-    spread = Interval(1 - ACCURACY, 1 + ACCURACY)
-    box = [Interval(x, x) * spread for x in (*state * field.rows, *p)]
-    try:
-        sizes = [(f.high - f.low) / (2 * ACCURACY) for f in field.rhs_program.run(INTERVALS, box)]
-    except Empty:  # The equations hold as a limit.
-        sizes = (np.abs(field.matrices(state, p)).sum(axis=0) @ np.abs(state)).tolist()
-    return float((np.abs(field.rhs(state, p)) / (np.array(sizes) + 1e-100)).max())
 
 
 def count_check(points: Sequence[SteadyState]) -> Check:

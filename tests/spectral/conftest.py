@@ -5,8 +5,7 @@ import pytest
 from derive.model.loader import loads
 from derive.numeric.equilibria import find_equilibria
 from derive.numeric.scan import scan
-
-# from derive.numeric.study import study
+from derive.numeric.study import study
 
 
 class Case:

@@ -54,7 +54,7 @@ def test_ratio_dependence_has_a_pole_at_the_origin(case):
     found = case("x: x*(1 - x) - x*y/(x + y); y: 2*x*y/(x + y) - y").equilibria()
     assert_states(found, [(1, 0), (0.5, 0.5)])
     assert found.poles == (frozenset(),)
-    assert "x = y = 0" in found.notes[0]
+    assert "at the origin" in found.notes[0]
 
 
 def test_a_removable_singularity_is_no_pole(case):
