@@ -13,7 +13,7 @@ from functools import cache
 import sympy as sp
 
 from derive.errors import OutOfBudget
-from derive.symbolic.forms import arranged, shortest, size, tidy
+from derive.symbolic.forms import arranged, factored_size, shortest, size, tidy
 from derive.symbolic.rational import Field, Fraction, Polynomial, coefficients
 from derive.symbolic.results import Matrix
 
@@ -87,7 +87,8 @@ def _block_factors(
         return [_table(field, part, unknowns) for part in finer]
 
     def brief(c: sp.Expr) -> sp.Expr:
-        return shortest(c, tidy(write_out(c))) if size(c) <= 12 else c
+        full = write_out(c)
+        return shortest(c, tidy(full)) if factored_size(full) <= 2 * size(c) <= 24 else c
 
     return [tuple((k, b) for k, c in table if (b := brief(c)) != 0) for table in tables]
 

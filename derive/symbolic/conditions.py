@@ -72,15 +72,16 @@ def with_threshold(
     condition: Condition, part: sp.Expr, parameters: Sequence[sp.Symbol], facts: Facts
 ) -> Condition:
     """Add part > 0 solved for the first parameter, or else for one that needs no proviso."""
-    fallback = None
+    options = []
     for parameter in (p for p in parameters if part.has(p)):
-        solved = _solved(part, parameter, facts)
-        if solved and (len(solved) == 1 or parameter == parameters[0]):
-            return replace(condition, threshold=solved[0])
-        fallback = fallback or solved
-    if fallback is None:
+        if solved := _solved(part, parameter, facts):
+            options.append(solved)
+            if len(solved) == 1 or parameter == parameters[0]:
+                options = [solved]
+                break
+    if not options:
         return condition
-    return replace(condition, threshold=fallback[0], provided=tuple(fallback[1:]))
+    return replace(condition, threshold=options[0][0], provided=tuple(options[0][1:]))
 
 
 def judged(

@@ -13,7 +13,7 @@ from derive.symbolic.characteristic import characteristic_factors
 from derive.symbolic.crossings import crossing, lettered_polynomials
 from derive.symbolic.forms import shortest
 from derive.symbolic.hurwitz import writer
-from derive.symbolic.naming import Namer
+from derive.symbolic.naming import Namer, written_out
 from derive.symbolic.place import Place
 from derive.symbolic.results import DelayCase, Jacobians, Matrix, Named, QuasiPolynomial
 
@@ -94,7 +94,9 @@ def delay_case(
     if max(multiples) / unit > MAX_MULTIPLE:
         raise OutOfBudget(f"a lag is more than {MAX_MULTIPLE} times their common measure")
     place = place.where(setting)
-    dependent = any(place.here(f).has(*delay.free_symbols) for f in place.model.steady)
+    entries = (written_out(e, jacobians.names) for matrix in jacobians.matrices for e in matrix)
+    involved = (*entries, *place.branch.values, *place.branch.equations)
+    dependent = any(e.xreplace(setting).has(*delay.free_symbols) for e in involved)
     groups = {0: jacobians.matrices[0].xreplace(setting)}
     for multiple, matrix in zip(multiples, jacobians.matrices[1:], strict=True):
         power = int(multiple / unit)

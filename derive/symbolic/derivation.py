@@ -12,8 +12,11 @@ from derive.symbolic.analysis import Analysis, analyse
 from derive.symbolic.arguments import Conservation, FormProperty
 from derive.symbolic.attempts import Attempts
 from derive.symbolic.conservation import conservation
+from derive.symbolic.control import MaximumPrinciple, maximum_principle
 from derive.symbolic.functions import form_properties
+from derive.symbolic.modulation import TwoTiming, two_timing
 from derive.symbolic.naming import Namer, namer_for
+from derive.symbolic.noise import Transfer, transfer
 from derive.symbolic.reproduction import reproduction
 from derive.symbolic.results import Skipped
 
@@ -24,13 +27,17 @@ __all__ = ["Analysis", "Derivation", "derivation"]
 class Derivation:
     """`general` analyses the paper's model, reduced by `conservation` if it has conserved totals.
 
-    `special` analyses it again with the special forms of its arbitrary functions.
+    `special` analyses it again with the special forms of its arbitrary functions. `modulation` and
+    `noise` are in the entries of the Jacobians of the last equilibrium of `general` that has them.
     """
 
     general: Analysis
     conservation: Conservation | None = None
     special: Analysis | None = None
     forms: tuple[FormProperty, ...] = ()
+    modulation: TwoTiming | None = None
+    noise: Transfer | None = None
+    control: MaximumPrinciple | None = None
     skipped: tuple[Skipped, ...] = ()
 
 
@@ -61,6 +68,32 @@ def _named_in(model: Model, paper: Paper) -> list[NamedEquilibrium]:
     ]
 
 
+def _with_responses(found: Derivation, paper: Paper, namer: Namer, steps: Attempts) -> Derivation:
+    """Add the response to a varying delay, to noise and to a control, where the paper asks."""
+    if paper.control:
+        arguments = (paper.model, paper.control, namer.copy())
+        found = replace(found, control=steps.run("optimal control", maximum_principle, *arguments))
+    fullest = next((e for e in reversed(found.general.equilibria) if e.jacobians), None)
+    if fullest is None or fullest.jacobians is None:
+        return found
+    system, variables = (
+        (fullest.jacobians.matrices, fullest.jacobians.lags),
+        found.general.model.variables,
+    )
+    for name in (*fullest.names, *fullest.jacobians.names):
+        namer.reserve(name.symbol.name)
+    delay = next((s.modulation.delay for s in paper.scenarios.values() if s.modulation), None)
+    if delay is not None:
+        expansion = steps.run("varying delay", two_timing, *system, delay, namer.copy())
+        found = replace(found, modulation=expansion)
+    noisy = {x for scenario in paper.scenarios.values() for x in scenario.noise}
+    if noisy and found.conservation:
+        steps.skip("noise", "additive noise does not keep the conserved totals")
+    elif noisy:
+        found = replace(found, noise=steps.run("noise", transfer, *system, variables, noisy, namer))
+    return found
+
+
 def derivation(paper: Paper) -> Derivation:
     """Derive what follows from the paper's equations alone. No step runs past its budget."""
     steps, namer, threshold = Attempts(), _namer(paper), _threshold(paper)
@@ -78,4 +111,5 @@ def derivation(paper: Paper) -> Derivation:
             "special", model.specialised, named, threshold, namer.copy(), steps.part()
         )
     forms = steps.run("properties of the special forms", form_properties, model) or ()
-    return Derivation(general, conserved, special, forms, tuple(steps.skipped))
+    found = _with_responses(Derivation(general, conserved, special, forms), paper, namer, steps)
+    return replace(found, skipped=tuple(steps.skipped))

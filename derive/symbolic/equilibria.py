@@ -59,20 +59,20 @@ def threshold_candidates(model: Model, faces: Sequence[Face]) -> list[sp.Symbol]
     return sorted(score, key=lambda p: -score[p])
 
 
-def _label(model: Model, branch: Branch, number: int, namer: Namer) -> NamedEquilibrium:
-    """E^* at (x^*, y^*) for the interior; E_k at (x_k, y_k) for the boundary."""
-    interior = len(branch.nonzero) == len(model.variables)
+def _label(model: Model, nonzero: frozenset[sp.Symbol], namer: Namer) -> NamedEquilibrium:
+    """E^* at (x^*, y^*, z^*) for the interior; E_13 at (x_13, 0, z_13) on the face of x and z."""
+    interior = len(nonzero) == len(model.variables)
+    positions = [str(i) for i, x in enumerate(model.variables, 1) if x in nonzero]
+    number = ("," if len(model.variables) > 9 else "").join(positions) or "0"
 
     def coordinate(x: sp.Symbol) -> sp.Symbol:
         parts = split(x.name)
-        scripts = ["^*"] * interior + [f"_{number}"] * bool(parts and not parts.subscript)
-        return namer.symbol(*(x.name + script for script in (*scripts, f"^{{({number})}}")))
+        boundary = f"_{{{number}}}" if parts and not parts.subscript else f"^{{({number})}}"
+        return namer.symbol(x.name + ("^*" if interior else boundary))
 
-    name = namer.name(*["E^*"] * interior, f"E_{number}", f"P_{number}", f"Q_{number}")
-    coordinates = tuple(coordinate(x) if x in branch.nonzero else x for x in model.variables)
-    return NamedEquilibrium(
-        name.replace("^*", "_star"), branch.nonzero, latex_name(name), coordinates
-    )
+    name = namer.name("E_star" if interior else f"E_{number}".replace(",", "_"))
+    coordinates = tuple(coordinate(x) if x in nonzero else x for x in model.variables)
+    return NamedEquilibrium(name, nonzero, latex_name(name), coordinates)
 
 
 def _written(
@@ -90,7 +90,7 @@ def _written(
     monic = [tidy(c / polynomial[-1]) for c in polynomial]
     plain = [tidy(c * (-1 if polynomial[-1].could_extract_minus_sign() else 1)) for c in polynomial]
     family, n = namer.family(*"mnkh"), len(polynomial) - 1
-    chosen = min(monic, plain, key=lambda cs: sum(map(size, cs)))
+    chosen = monic if 3 * sum(map(size, monic)) < 2 * sum(map(size, plain)) else plain
     c = [family(k, chosen[n - k], longer_than=6) for k in range(n + 1)]
     roots = branch.roots
     if n == 2 and c[1] != 0:
@@ -108,17 +108,16 @@ def unexamined(
 ) -> list[Equilibrium]:
     """One equilibrium for each branch, under the paper's name for its face if there is one."""
     found: list[Equilibrium] = []
-    start = int(not (faces and faces[0].branches and not faces[0].nonzero))
-    for face in faces:
+    for face in (face for face in faces if face.branches):
         given = next((name for name in named if name.nonzero == face.nonzero), None)
+        label = given or _label(model, face.nonzero, namer)
         for k, branch in enumerate(face.branches):
-            label = given or _label(model, branch, start + len(found), namer)
             pairs = list(zip(model.variables, label.coordinates, strict=True))
             state = {x: c if x in face.nonzero else sp.S.Zero for x, c in pairs}
             equations, roots, names = _written(model, branch, namer)
             found.append(
                 Equilibrium(
-                    key=f"{label.name}.{k + 1}" if given and k else label.name,
+                    key=f"{label.name}.{k + 1}" if k else label.name,
                     name=label.name,
                     latex=label.latex,
                     named=given is not None,

@@ -138,6 +138,20 @@ def _by_sign_change(
     return False, None
 
 
+def _both_roots_inside(branch: Branch, interval: _Interval, facts: Facts) -> list[sp.Expr] | None:
+    """For a quadratic whose roots are never parted by an end: they are real, about a vertex inside."""
+    polynomial = defining_polynomial(branch)
+    if polynomial is None or len(polynomial) != 3:
+        return None
+    c, b, a = polynomial
+    facts = facts.given(*map(positive, interval.margins))
+    if any(facts.sign(a * (a * e**2 + b * e + c)) != 1 for e in (*interval.lows, *interval.highs)):
+        return None
+    vertex = -b / (2 * a)
+    inside = [*(vertex - low for low in interval.lows), *(high - vertex for high in interval.highs)]
+    return [*interval.margins, *inside, b**2 - 4 * a * c]
+
+
 def existence(model: Model, branch: Branch, parameters: Sequence[sp.Symbol] = ()) -> Existence:
     """Conditions for the branch to hold an equilibrium, solved for the first of `parameters`.
 
@@ -150,10 +164,7 @@ def existence(model: Model, branch: Branch, parameters: Sequence[sp.Symbol] = ()
         return Existence(conjunction(margins, facts, parameters))
     if len(branch.unknowns) != 1 or len(branch.equations) != 1:
         return Existence(tuple(Condition(positive(tidy(m))) for m in margins), False, False)
-    (x,), polynomial = branch.unknowns, defining_polynomial(branch)
-    if polynomial and len(polynomial) == 3 and not any(m.has(x) for m in margins):
-        c, b, a = polynomial
-        return Existence(conjunction([*margins, b**2 - 4 * a * c], facts, parameters), True, False)
+    (x,) = branch.unknowns
     # The sign of x comes first and stays, because the ends of the interval are found from it.
     own = [x] if x in margins else []
     parts = [*own, *simplified(margins, facts.given(*map(positive, own)))]
@@ -161,6 +172,8 @@ def existence(model: Model, branch: Branch, parameters: Sequence[sp.Symbol] = ()
     if interval is None:
         return Existence(tuple(Condition(balanced(part)) for part in parts), False, False)
     bounds = interval.bounds(x)
+    if paired := _both_roots_inside(branch, interval, facts):
+        return Existence(conjunction(paired, facts, parameters), True, False, tuple(bounds))
     unique, conditions = _by_sign_change(model, branch, interval, parameters)
     if conditions is not None and (unique or not conditions):
         return Existence(conditions, True, unique, tuple(bounds))

@@ -64,8 +64,13 @@ def _back_substituted(model: Model, nonzero: frozenset[sp.Symbol], system: Syste
     requires = [Relation(tidy(put(r.left, values)), r.op) for r in system.requires]
     requires += [Relation(e, "!=") for e in system.nonzero if e not in system.unknowns]
     state = tuple(values.get(x, x) if x in nonzero else sp.S.Zero for x in model.variables)
+
+    def briefly(step: Named) -> Named:
+        full = values[step.symbol]
+        return Named(step.symbol, full) if size(full) <= size(step.value) + 3 else step
+
     first = [s for s in system.solved if not s.value.has(*nonzero)]
-    steps = (*first, *(s for s in reversed(system.solved) if s not in first))
+    steps = (*first, *(briefly(s) for s in reversed(system.solved) if s not in first))
     return Branch(nonzero, state, steps, system.unknowns, system.equations, (), tuple(requires))
 
 

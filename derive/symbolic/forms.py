@@ -61,15 +61,20 @@ def _irreducible(field: Field, polynomial: Polynomial) -> sp.Expr:
 
 
 def _product(field: Field, fraction: Fraction) -> sp.Expr:
+    """The factors, each with most of its terms positive, and no sign in front if one can take it."""
     number, factors = sp.S.One, []
-    for polynomial, sign in ((fraction.numerator, 1), (fraction.denominator, -1)):
+    for polynomial, side in ((fraction.numerator, 1), (fraction.denominator, -1)):
         content, parts = polynomial.factor()
-        number *= sp.Rational(int(content.p), int(content.q)) ** sign
+        number *= sp.Rational(int(content.p), int(content.q)) ** side
         for part, k in parts:
-            if 2 * sum(c < 0 for c in part.coeffs()) > len(part):
-                part, number = -part, number * (-1) ** int(k)
-            factors.append(_irreducible(field, part) ** (sign * int(k)))
-    return sp.Mul(number, *factors)
+            sign = -1 if 2 * sum(c < 0 for c in part.coeffs()) > len(part) else 1
+            number *= sign ** int(k)
+            factors.append((sign * part, side * int(k)))
+    mixed = [i for i, (part, k) in enumerate(factors) if k % 2 and min(part.coeffs()) < 0]
+    if number < 0 and mixed:
+        part, k = factors[mixed[0]]
+        number, factors[mixed[0]] = -number, (-part, k)
+    return sp.Mul(number, *(_irreducible(field, part) ** k for part, k in factors))
 
 
 def arranged(field: Field, fraction: Fraction) -> sp.Expr:
@@ -93,6 +98,12 @@ def tidy(expr: sp.Expr) -> sp.Expr:
         return expr
     field = Field([expr])
     return shortest(arranged(field, field.fraction(expr)), expr)
+
+
+def factored_size(expr: sp.Expr) -> int:
+    """Roughly the size of `factored(expr)`, found without building it."""
+    fraction = Field([expr]).fraction(expr)
+    return _cost(fraction.numerator) + _cost(fraction.denominator)
 
 
 def factored(expr: sp.Expr) -> sp.Expr:

@@ -57,7 +57,7 @@ def short_form(entry: sp.Expr, row: int, column: int, place: Place) -> sp.Expr:
     if entry.is_Atom and entry not in place.known:
         return entry
     candidates = [tidy(entry)]
-    if row == column and place.point[row] != 0:
+    if row == column and place.known.get(place.point[row], place.point[row]) != 0:
         per_head = place.here(place.model.steady[row]) / place.point[row]
         candidates.insert(0, tidy(entry - per_head))
     if place.known:

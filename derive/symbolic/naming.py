@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import count
 
@@ -17,9 +18,9 @@ _LETTERS = "ABCDGHKLMNPQRTUVWXYZabcdfghkmnpqruvw"
 
 def _decorated(name: str) -> Iterator[str]:
     """The name with a tilde, a hat, a bar, and then ever more primes."""
-    base, separator, script = name.partition("_")
+    base = re.split("[_^]", name)[0]
     for accent in ("tilde", "hat", "bar"):
-        yield rf"\{accent}{{{base}}}{separator}{script}"
+        yield rf"\{accent}{{{base}}}{name[len(base) :]}"
     for primes in count(1):
         yield name + "'" * primes
 
@@ -28,12 +29,18 @@ class Namer:
     """Hands out symbols. A copy goes on independently, for names that are local to one result."""
 
     def __init__(self, taken: Iterable[str]) -> None:
-        self.taken = set(taken)
-        self.keys = set(map(key, self.taken))
+        self.taken: set[str] = set()
+        self.keys: set[str] = set()
         self.families: set[str] = set()
-        for name in filter(None, map(split, self.taken)):
-            if "".join(name.subscript).replace(",", "").isdigit():
-                self.families.add(name.base)
+        for name in taken:
+            self.reserve(name)
+
+    def reserve(self, name: str) -> None:
+        self.taken.add(name)
+        self.keys.add(key(name))
+        parts = split(name)
+        if parts and "".join(parts.subscript).replace(",", "").isdigit():
+            self.families.add(parts.base)
 
     def copy(self) -> Namer:
         twin = Namer(self.taken)
@@ -44,8 +51,7 @@ class Namer:
         """The first of the wishes that is free, or else the first one decorated."""
         free = (w for names in (wishes, _decorated(wishes[0])) for w in names)
         chosen = next(w for w in free if key(w) not in self.keys)
-        self.taken.add(chosen)
-        self.keys.add(key(chosen))
+        self.reserve(chosen)
         return chosen
 
     def symbol(self, *wishes: str) -> sp.Symbol:

@@ -20,6 +20,11 @@ from derive.symbolic.results import Branch, Condition
 MAX_JUDGED = 900
 
 
+def _consistent(facts: Facts, more: Sequence[Relation]) -> Facts:
+    """An equilibrium may leave its face at zero delay, and a contradiction would prove anything."""
+    return facts.given(*more) if not more or facts.possible(*more) else facts
+
+
 @dataclass(frozen=True)
 class Place:
     """The equilibrium `point` of a branch, which is known to satisfy the relations `exists`.
@@ -35,8 +40,10 @@ class Place:
     setting: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
 
     def where(self, setting: Mapping[sp.Symbol, sp.Expr]) -> Place:
+        """The same equilibrium with some delays fixed, which matters only in its coefficients."""
         used = set().union(*(f.free_symbols for f in self.model.steady))
-        return replace(self, setting=tuple((p, v) for p, v in setting.items() if p in used))
+        relevant = tuple((p, v) for p, v in setting.items() if p in used)
+        return self if relevant == self.setting else replace(self, setting=relevant)
 
     @cached_property
     def state(self) -> dict[sp.Expr, sp.Expr]:
@@ -56,20 +63,21 @@ class Place:
     def facts(self) -> Facts:
         """What holds of the parameters wherever the equilibrium exists."""
         stated = (r.xreplace(dict(self.setting)) for r in self.exists)
-        return parameter_facts(self.model).given(*(r for r in stated if r.free_symbols))
+        return _consistent(parameter_facts(self.model), [r for r in stated if r.free_symbols])
 
     @cached_property
     def signs(self) -> Facts:
         """The facts, and that the coordinates are positive where they are."""
         if self.model.domain != "nonnegative":
             return self.facts
-        return self.facts.given(*(positive(c) for c in self.point if c != 0))
+        present = (c for c in self.point if self.known.get(c, c) != 0)
+        return self.facts.given(*map(positive, present))
 
     @cached_property
     def steady(self) -> Facts:
         """The signs, and the equilibrium equations."""
         equations = (self.here(f) for f in self.model.steady)
-        return self.signs.given(*(Relation(f, "=") for f in equations if f != 0))
+        return _consistent(self.signs, [Relation(f, "=") for f in equations if f != 0])
 
     def closed(self, expr: sp.Expr) -> sp.Expr | None:
         """The expression in the parameters alone, if that needs no root of a defining equation."""

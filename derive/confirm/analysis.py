@@ -1,0 +1,102 @@
+"""Taking one analysis through all its parameter sets."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from derive.confirm.arguments import confirm_global
+from derive.confirm.crossings import FrequencyValues, confirm_case
+from derive.confirm.equilibria import confirm_equilibria
+from derive.confirm.hopf import confirm_hopf
+from derive.confirm.ledger import Ledger
+from derive.confirm.linearisation import confirm_delayed, confirm_general, confirm_undelayed
+from derive.confirm.points import Locator
+from derive.confirm.samples import Sample, further_samples
+from derive.confirm.scans import confirm_scan
+from derive.numeric.study import Study
+from derive.symbolic.analysis import Analysis
+from derive.symbolic.delays import settings
+from derive.symbolic.equilibria import MAX_ENUMERATED
+
+
+def _delay_cases(locator: Locator, sample: Sample, ledger: Ledger) -> list[FrequencyValues]:
+    model, found = locator.model, []
+    for key, setting in settings(model).items() if model.lags else ():
+        for equilibrium, point in locator.matched(sample.where(setting)):
+            for case in (c for c in equilibrium.delays if c.key == key):
+                values = confirm_case(equilibrium, case, model.lags, point, ledger) or ()
+                found += (replace(v, crossings=()) if case.dependent else v for v in values)
+    return found if sample.scenario else []
+
+
+def at_sample(locator: Locator, sample: Sample, ledger: Ledger) -> list[FrequencyValues]:
+    """Every check that one parameter set allows. Returns a scenario's frequency polynomials."""
+    confirm_equilibria(locator, sample, ledger)
+    for equilibrium, point in locator.matched(sample):
+        confirm_delayed(equilibrium, point, ledger)
+    for equilibrium, point in locator.matched(locator.undelayed(sample)):
+        confirm_undelayed(equilibrium, point, ledger)
+    if sample.admissible:
+        confirm_global(locator, sample, ledger)
+    return _delay_cases(locator, sample, ledger)
+
+
+def unmet(locator: Locator, samples: Sequence[Sample]) -> list[Sample]:
+    """Further parameter sets at which an equilibrium exists that none of the samples has."""
+    wanted = {e.key for e in locator.analysis.equilibria if e.jacobians}
+    wanted -= {e.key for sample in samples for e, _ in locator.matched(sample)}
+    found = []
+    for sample in further_samples(locator.model, samples):
+        if not wanted or len(locator.model.variables) > MAX_ENUMERATED:
+            break
+        if met := wanted & {e.key for e, _ in locator.matched(sample)}:
+            found.append(sample)
+            wanted -= met
+    return found
+
+
+def along_paths(
+    locator: Locator, samples: Sequence[Sample], studies: Mapping[str, Study], ledger: Ledger
+) -> None:
+    """The checks that move a parameter: the scenarios' scans, and a search for Hopf points."""
+    analysis = locator.analysis
+    if analysis.jacobians and samples:
+        confirm_general(locator, analysis.jacobians, samples[-1], ledger)
+    for sample in samples:
+        study = studies.get(sample.scenario or "")
+        # A scan is of the scenario's own model, which a reduced model or a stand-in form is not.
+        if study and study.model == study.scenario.applied_to(locator.model):
+            for scan in study.scans:
+                confirm_scan(locator, sample, study.scenario, scan, ledger)
+    pairs = [
+        pair for s in samples if s.admissible for pair in locator.matched(locator.undelayed(s))
+    ]
+    for equilibrium in analysis.equilibria:
+        confirm_hopf(equilibrium, [p for e, p in pairs if e is equilibrium], locator, ledger)
+
+
+def note_untested(analysis: Analysis, ledger: Ledger) -> None:
+    """A result that no parameter set reached gets a check that says so."""
+    for e in analysis.equilibria:
+        results = {
+            "solution": ("The coordinates", e.branch.isolated),
+            "jacobians": ("The Jacobian", e.jacobians),
+            "polynomial": ("The characteristic polynomial", e.stability),
+            "hurwitz": ("The Routh-Hurwitz conditions", e.stability),
+            "quasi_polynomial": ("The quasi-polynomial", e.quasi_polynomial),
+            **{case.key: (f"The crossings ({case.key})", case) for case in e.delays},
+        }
+        for step, (what, result) in results.items():
+            if result:
+                ledger.expect(e.key, step, f"{what} of {e.name}")
+    arguments = {
+        "positivity": analysis.positivity,
+        "boundedness": analysis.boundedness,
+        "extinction": analysis.extinctions,
+        "persistence": analysis.persistence,
+        "volterra": analysis.volterra,
+        "reproduction": analysis.reproduction,
+    }
+    for step in (step for step, result in arguments.items() if result):
+        ledger.expect("", step, f"The {step} argument")

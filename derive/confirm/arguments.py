@@ -1,0 +1,151 @@
+"""The global arguments, tested on the right-hand side at random states."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+
+import sympy as sp
+
+from derive.confirm.equilibria import confirm_condition
+from derive.confirm.ledger import Ledger
+from derive.confirm.linearisation import AUTOMATIC, STEP, random_state
+from derive.confirm.points import Locator, Point, Rates
+from derive.confirm.samples import SEED, Sample
+from derive.confirm.values import Ball, Values, ball, real, sign
+from derive.model.system import Model
+from derive.notation.atoms import Delayed
+from derive.symbolic.arguments import Boundedness, Conservation, Extinction, Positivity, Volterra
+
+STATES = 6
+SPREAD = 30.0
+METHOD = "the right-hand side at random states"
+
+
+def _states(model: Model, values: Values, sample: Sample) -> Iterator[tuple[list[Ball], Values]]:
+    """Random states in the domain, and the values of expressions there."""
+    generator = random.Random(f"{SEED} {sample.label}")
+    for _ in range(STATES):
+        state = random_state(model, generator, SPREAD)
+        inside = values.given(dict(zip(model.variables, state, strict=True)))
+        if inside.all_hold(model.assumptions) is not False:
+            yield state, inside
+
+
+def _not_above(low: Ball, high: Ball) -> bool | None:
+    return sign(high - low) != -1 if (high - low).is_finite() else None
+
+
+def _along(
+    function: sp.Expr, variables: tuple[sp.Symbol, ...], rates: list[Ball], values: Values
+) -> Ball:
+    """The derivative of a function of the state along the flow, by central differences."""
+    ahead, behind = (
+        values.given(
+            {x: values(x) + s * STEP * f.mid() for x, f in zip(variables, rates, strict=True)}
+        )
+        for s in (1, -1)
+    )
+    return ball((ahead(function) - behind(function)) / (2 * STEP), 1e-40)
+
+
+def confirm_positivity(
+    result: Positivity, locator: Locator, sample: Sample, ledger: Ledger
+) -> None:
+    model, rates = locator.model, Rates(locator.model, sample)
+    made = ledger.of("", "positivity", "The rates on the boundary", METHOD)
+    generator = random.Random(f"{SEED} {sample.label}")
+    names = [*model.variables, *(Delayed(x, lag) for lag in model.lags for x in model.variables)]
+    for i, inflow in enumerate(result.inflows):
+        states = [x for _ in model.states for x in random_state(model, generator)]
+        states[i] = ball(0)
+        values, rate = (
+            locator.values(sample).given(dict(zip(names, states, strict=True))),
+            rates(states)[i],
+        )
+        made.equal([values(inflow.rate)], [rate], sample.label)
+        if inflow.proved and values.all_hold(model.assumptions) is not False:
+            made.same(_not_above(ball(0), rate), True, sample.label)
+
+
+def confirm_boundedness(
+    result: Boundedness, locator: Locator, sample: Sample, ledger: Ledger
+) -> None:
+    made = ledger.of("", "boundedness", "The bound on the weighted sum", METHOD)
+    values, rates = locator.values(sample), Rates(locator.model, sample)
+    if not values.all_hold(result.provided):
+        return
+    rate = min((values(limit.right) for limit in result.rate_limits), key=real, default=ball(1))
+    made.same(sign(rate), 1, sample.label)
+    for state, inside in _states(locator.model, values.given({result.rate: rate}), sample):
+        change = sum(inside(w) * f for w, f in zip(result.weights, rates(state), strict=True))
+        made.equal([inside(result.derivative)], [change], sample.label)
+        made.same(
+            _not_above(change + rate * inside(result.total), inside(result.supply)),
+            True,
+            sample.label,
+        )
+
+
+def confirm_extinction(
+    result: Extinction, locator: Locator, sample: Sample, ledger: Ledger
+) -> None:
+    made = ledger.of("", "extinction", f"The bound on the growth of {result.variable}", METHOD)
+    variables, rates = locator.model.variables, Rates(locator.model, sample)
+    values, i = locator.values(sample), variables.index(result.variable)
+    confirm_condition(result.condition, values, made, sample.label)
+    for state, inside in _states(locator.model, values, sample):
+        made.equal([inside(result.growth)], [rates(state)[i] / state[i]], sample.label)
+        for ceiling in result.ceilings:
+            j, top = variables.index(ceiling.symbol), values(ceiling.value)
+            if sign(state[j] - top) == 1:
+                made.same(sign(rates(state)[j]), -1, sample.label)
+                state[j] = top
+        made.same(_not_above(rates(state)[i] / state[i], values(result.bound)), True, sample.label)
+
+
+def confirm_volterra(result: Volterra, point: Point, locator: Locator, ledger: Ledger) -> None:
+    made = ledger.of("", "volterra", f"The Volterra function for {result.equilibrium}", METHOD)
+    where = point.sample.label
+    made.same(all(sign(point.values(w)) != -1 for w in result.weights), True, where)
+    for state, inside in _states(locator.model, point.values, point.sample):
+        change = _along(result.function, locator.model.variables, point.rates(state), inside)
+        made.equal([inside(result.derivative)], [change], where, max(1.0, abs(real(change))))
+        if point.values.all_hold(result.provided):
+            made.same(_not_above(change, ball(1e-25)), True, where)
+
+
+def confirm_global(locator: Locator, sample: Sample, ledger: Ledger) -> None:
+    """All the global arguments of an analysis, at one admissible parameter set."""
+    analysis, still = locator.analysis, locator.undelayed(sample)
+    if analysis.positivity:
+        confirm_positivity(analysis.positivity, locator, sample, ledger)
+    if analysis.boundedness:
+        confirm_boundedness(analysis.boundedness, locator, still, ledger)
+    for extinction in analysis.extinctions:
+        confirm_extinction(extinction, locator, still, ledger)
+    invasions = analysis.persistence.invasions if analysis.persistence else ()
+    for equilibrium, point in locator.matched(still) if invasions or analysis.volterra else ():
+        for invasion in (i for i in invasions if i.equilibrium == equilibrium.key):
+            made = ledger.of("", "persistence", "The invasion rates", AUTOMATIC)
+            i = locator.model.variables.index(invasion.variable)
+            made.equal([point.values(invasion.rate)], [point.total[i, i]], sample.label)
+            confirm_condition(invasion.condition, point.values, made, sample.label)
+        for function in (v for v in analysis.volterra if v.equilibrium == equilibrium.key):
+            confirm_volterra(function, point, locator, ledger)
+
+
+def confirm_conservation(
+    result: Conservation, full: Model, reduced: Model, sample: Sample, ledger: Ledger
+) -> None:
+    """Each total is constant, and on its level the reduced model has the same rates."""
+    made = ledger.of("", "conservation", "The conserved totals and the reduced model", METHOD)
+    variables, kept = full.variables, result.reduced.variables
+    for state, inside in _states(full, Values(sample.values, full.functions), sample):
+        rates = Rates(full, sample)(state)
+        scale = max(abs(real(f)) for f in rates)
+        changes = [_along(total.value, variables, rates, inside) for total in result.totals]
+        made.equal(changes, [ball(0)] * len(changes), sample.label, scale)
+        level = Sample({**sample.values, **{t.symbol: inside(t.value) for t in result.totals}})
+        fewer = Rates(reduced, level)([inside(x) for x in kept])
+        made.equal(fewer, [rates[variables.index(x)] for x in kept], sample.label, scale)

@@ -1,0 +1,150 @@
+"""Confirming a whole derivation, at the scenarios and at seeded random parameters."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import sympy as sp
+
+from derive.budget import within
+from derive.confirm.analysis import along_paths, at_sample, note_untested, unmet
+from derive.confirm.arguments import confirm_conservation
+from derive.confirm.crossings import FrequencyValues
+from derive.confirm.ledger import Keyed, Ledger
+from derive.confirm.points import Locator
+from derive.confirm.reproduction import ReproductionValue, confirm_reproduction
+from derive.confirm.responses import confirm_responses
+from derive.confirm.samples import Sample, random_samples, scenario_samples
+from derive.errors import InputError, OutOfBudget
+from derive.model.paper import Paper
+from derive.model.system import Model
+from derive.numeric.arithmetic import precise
+from derive.numeric.check import Check
+from derive.numeric.study import Study
+from derive.symbolic.derivation import Derivation
+
+T = TypeVar("T")
+
+# Backstops in processor time. What they cut short is reported as not confirmed.
+STEP_SECONDS = 10.0
+TOTAL_SECONDS = 40.0
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    """The checks that held or were inconclusive, and the numbers found on the way."""
+
+    checks: tuple[Keyed, ...] = ()
+    frequencies: tuple[FrequencyValues, ...] = ()
+    reproduction: tuple[ReproductionValue, ...] = ()
+
+    def of(self, analysis: str, equilibrium: str, step: str) -> tuple[Check, ...]:
+        """The checks of one result. `equilibrium` is a key, or "" for the model as a whole."""
+        wanted = (analysis, equilibrium, step)
+        return tuple(k.check for k in self.checks if (k.analysis, k.equilibrium, k.step) == wanted)
+
+
+def _with_forms(model: Model, derivation: Derivation) -> Model:
+    """Give a stand-in to each function that has no form with the declared properties."""
+    doubtful = {p.function for p in derivation.forms if not p.holds}
+    functions = []
+    for k, f in enumerate(model.functions):
+        if f.form is None or f.name in doubtful:
+            x = f.argument
+            bend = x / (k + 1 + x) if model.domain == "nonnegative" else sp.tanh(x)
+            f = replace(f, form=x / (k + 2) + 2 * bend)
+        functions.append(f)
+    return replace(model, functions=tuple(functions))
+
+
+class _Attempts:
+    """Runs checks. A parameter set at which the numerical route has no answer confirms nothing."""
+
+    def __init__(self) -> None:
+        self.deadline = time.process_time() + TOTAL_SECONDS
+
+    def __call__(self, work: Callable[..., T], *arguments: object) -> T | None:
+        if time.process_time() > self.deadline:
+            return None
+        try:
+            return within(STEP_SECONDS, lambda: work(*arguments))
+        except (OutOfBudget, InputError):
+            return None
+
+
+def _both_routes(
+    general: Locator, special: Locator, samples: Sequence[Sample], ledger: Ledger
+) -> None:
+    """Putting the forms into the general results gives the results for the special model."""
+    what = "The results for arbitrary functions, with the special forms put in"
+    made = ledger.of("", "special", what, "the separate derivation for those forms")
+    for sample in map(
+        special.undelayed, samples if general.model.specialised == special.model else ()
+    ):
+        for equilibrium, point in special.matched(sample):
+            twin = general.point(sample, point.state)
+            if twin.equilibrium and twin.equilibrium.jacobians and equilibrium.jacobians:
+                first = [*twin.equilibrium.branch.values, *twin.equilibrium.jacobians.total]
+                second = [*equilibrium.branch.values, *equilibrium.jacobians.total]
+                made.equal(
+                    list(map(twin.values, first)), list(map(point.values, second)), sample.label
+                )
+
+
+def _confirm_analysis(
+    locator: Locator,
+    scenarios: Sequence[Sample],
+    studies: Mapping[str, Study],
+    ledger: Ledger,
+    attempt: _Attempts,
+) -> tuple[list[Sample], list[FrequencyValues]]:
+    """Returns the parameter sets that were used, and the scenarios' frequency polynomials."""
+    used, frequencies = [], []
+
+    def test(samples: Sequence[Sample]) -> None:
+        for sample in samples:
+            if (values := attempt(at_sample, locator, sample, ledger)) is not None:
+                used.append(sample)
+                frequencies.extend(values)
+
+    test([*scenarios, *random_samples(locator.analysis, locator.model, scenarios)])
+    test(attempt(unmet, locator, used) or ())
+    attempt(along_paths, locator, used, studies, ledger)
+    # Numbers computed with a stand-in are not the scenario's.
+    return used, frequencies if locator.model == locator.analysis.model else []
+
+
+def _confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study]) -> Confirmation:
+    attempt, whole = _Attempts(), _with_forms(paper.model, derivation)
+    analyses = [a for a in (derivation.general, derivation.special) if a]
+    locators = [Locator(a, _with_forms(a.model, derivation)) for a in analyses]
+    ledgers = [Ledger(a.key) for a in analyses]
+    scenarios = scenario_samples(paper, derivation.general.model, derivation.conservation)
+    samples, frequencies = _confirm_analysis(locators[0], scenarios, studies, ledgers[0], attempt)
+    if derivation.special:
+        others, more = _confirm_analysis(locators[1], scenarios, studies, ledgers[1], attempt)
+        frequencies += more
+        attempt(_both_routes, *locators, others, ledgers[0])
+    if derivation.conservation and samples:
+        arguments = (whole, locators[0].model, samples[-1], ledgers[0])
+        attempt(confirm_conservation, derivation.conservation, *arguments)
+    numbers = []
+    if result := derivation.general.reproduction:
+        for sample in samples:
+            value = attempt(confirm_reproduction, result, whole, sample, ledgers[0])
+            if sample.scenario and value is not None and whole == paper.model:
+                numbers.append(ReproductionValue(sample.scenario, value))
+    for analysis, ledger in zip(analyses, ledgers, strict=True):
+        note_untested(analysis, ledger)
+    checks = tuple(keyed for ledger in ledgers for keyed in ledger.checks)
+    return Confirmation(checks, tuple(frequencies), tuple(numbers))
+
+
+def confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study]) -> Confirmation:
+    """Check each result by a route that shares no algebra with it, or raise `CrossCheckError`."""
+    with precise():
+        found = _confirm(paper, derivation, studies)
+    return replace(found, checks=(*found.checks, *confirm_responses(derivation, studies)))

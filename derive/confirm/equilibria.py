@@ -1,0 +1,138 @@
+"""The derived equilibria and their existence conditions, against the numerical list."""
+
+from __future__ import annotations
+
+from derive.confirm.ledger import Comparison, Ledger
+from derive.confirm.points import Locator, Point, Rates, lies_on, vanishes
+from derive.confirm.samples import Sample
+from derive.confirm.values import Ball, Values, ball, real, sign
+from derive.numeric.bisection import REACH
+from derive.symbolic.equilibria import MAX_ENUMERATED
+from derive.symbolic.results import Condition, Equilibrium
+
+LIST = "the numerical search for equilibria"
+
+
+def confirm_condition(condition: Condition, values: Values, made: Comparison, where: str) -> None:
+    """Each form of a condition must say the same, and so must what was proved of it."""
+    truth = values.truth(condition.relation)
+    made.same(condition.holds, truth, where)
+    if condition.explicit:
+        made.same(values.truth(condition.explicit), truth, where)
+    if condition.threshold and values.all_hold(condition.provided):
+        made.same(values.truth(condition.threshold), truth, where)
+
+
+def _is_generic(locator: Locator, sample: Sample, face: frozenset) -> bool:
+    """Whether the derivation claims to know every equilibrium of this face here."""
+    values = locator.values(sample)
+    solved = next((f for f in locator.analysis.faces if f.nonzero == face), None)
+    if solved is None:
+        return sample.admissible and len(locator.model.variables) <= MAX_ENUMERATED
+    exceptional = any(vanishes(values(expr)) is not False for expr in solved.generic)
+    return sample.admissible and not solved.singular and not exceptional
+
+
+def _written_form(equilibrium: Equilibrium, point: Point, ledger: Ledger) -> None:
+    """The steps, equations and roots as they are shown hold at the numerical equilibrium."""
+    made = ledger.of(equilibrium.key, "solution", f"The coordinates of {equilibrium.name}", LIST)
+    values, where = point.values, point.sample.label
+    made.equal(list(map(values, equilibrium.branch.values)), point.state, where)
+    for step in equilibrium.solution:
+        made.equal([values(step.value)], [values(step.symbol)], where)
+    for equation in equilibrium.equations:
+        terms = list(map(values, equation.as_ordered_terms()))
+        made.equal(terms[:1], [-sum(terms[1:], ball(0))], where, max(abs(real(t)) for t in terms))
+    for roots in (equilibrium.roots, equilibrium.branch.roots):
+        if roots and point.sample.admissible:
+            x = values(equilibrium.unknowns[0])
+            made.equal([min(map(values, roots), key=lambda r: real(ball(abs(r - x))))], [x], where)
+
+
+def _closed_forms(
+    equilibrium: Equilibrium, locator: Locator, sample: Sample, ledger: Ledger
+) -> list[list[Ball]]:
+    """The closed forms that are real and on their face here. Each must make the rates vanish."""
+    model, values, found = locator.model, locator.values(sample), []
+    allowed = (1,) if model.domain == "nonnegative" else (1, -1)
+    for form in equilibrium.branch.closed_forms:
+        state = list(map(values, form))
+        inside = values.given(dict(zip(model.variables, state, strict=True)))
+        on_face = all(sign(inside(x)) in allowed for x in equilibrium.branch.nonzero)
+        if (
+            on_face
+            and inside.all_hold(equilibrium.branch.requires)
+            and inside.all_hold(model.assumptions) is not False
+        ):
+            what = f"The residual of {equilibrium.name}"
+            made = ledger.of(equilibrium.key, "solution", what, "putting it into the equations")
+            made.equal(Rates(model, sample)(state), [ball(0)] * len(state), sample.label, 1.0)
+            found.append(state)
+    return found
+
+
+def _existence(
+    equilibrium: Equilibrium,
+    mine: list[Point],
+    values: Values,
+    counted: bool,
+    made: Comparison,
+    where: str,
+) -> None:
+    """`mine` are its numerical equilibria; with `counted` there are known to be no others."""
+    existence = equilibrium.existence
+    if existence is None:
+        return
+    for point in mine:
+        made.same(point.values.all_hold(c.relation for c in existence.conditions), True, where)
+    if existence.unique and mine:
+        made.same(len(mine), 1, where)
+    enough = existence.conditions if existence.in_parameters else existence.sufficient
+    if enough is None:
+        return
+    for i, condition in enumerate(enough):
+        if values.all_hold(c.relation for c in enough[:i]):
+            confirm_condition(condition, values, made, where)
+    holds = values.all_hold(c.relation for c in enough)
+    if counted and (holds or existence.in_parameters):
+        made.same(holds, bool(mine), where)
+
+
+def confirm_equilibria(locator: Locator, sample: Sample, ledger: Ledger) -> None:
+    """Every numerical equilibrium is on a derived branch, and every derived one is found."""
+    search, states = locator.search(sample)
+    points, where, values = locator.points(sample), sample.label, locator.values(sample)
+    listed = ledger.of("", "equilibria", "The list of equilibria", LIST)
+    for point in points:
+        if point.equilibrium is not None:
+            _written_form(point.equilibrium, point, ledger)
+            listed.same(True, True, where)
+        elif _is_generic(locator, sample, point.face):
+            branches = (
+                e.branch for e in locator.analysis.equilibria if e.branch.nonzero == point.face
+            )
+            if None not in [lies_on(branch, locator.model, point.values) for branch in branches]:
+                listed.same(True, False, where)
+    doubtful = {p.face for p, state in zip(search.points, states, strict=True) if state is None}
+    doubtful |= {*search.continua, *search.poles}
+    for equilibrium in (e for e in locator.analysis.equilibria if e.branch.isolated):
+        branch = equilibrium.branch
+        closed = _closed_forms(equilibrium, locator, sample, ledger)
+        if not _is_generic(locator, sample, branch.nonzero):
+            continue
+        mine = [
+            p
+            for p in points
+            if p.face == branch.nonzero and lies_on(branch, locator.model, p.values)
+        ]
+        # An inverse function may not exist here, and the numerical search has a finite reach.
+        known = [values(v) for v in branch.values if v != 0 and not v.has(*branch.unknowns)]
+        known += [x for state in closed for x in state if not x.is_zero()]
+        reached = all(
+            x.is_finite() and (not sign(x) or 10 / REACH < abs(real(x)) < REACH / 10) for x in known
+        )
+        counted = search.complete and reached and branch.nonzero not in doubtful
+        if counted and branch.closed_forms:
+            listed.same(len(closed), len(mine), where)
+        made = ledger.of(equilibrium.key, "existence", f"When {equilibrium.name} exists", LIST)
+        _existence(equilibrium, mine, values, counted, made, where)

@@ -1,0 +1,143 @@
+"""Jacobians, characteristic functions and the Routh-Hurwitz verdicts, against the right-hand side."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+
+import flint
+import numpy as np
+import sympy as sp
+
+from derive.confirm.equilibria import confirm_condition
+from derive.confirm.ledger import Ledger
+from derive.confirm.points import Locator, Point, Rates, floats
+from derive.confirm.samples import SEED, Sample
+from derive.confirm.values import Ball, Values, ball, real
+from derive.model.system import Model
+from derive.numeric.roots import rightmost_roots
+from derive.symbolic.results import Equilibrium, Jacobians, Stability
+
+AUTOMATIC = "automatic differentiation of the right-hand side"
+# Two polynomials that agree to 20 digits at points of no special kind are the same.
+PROBES = (0.3137 + 0.7219j, -0.5821 + 1.9043j)
+STEP = 2.0**-120
+
+
+def random_state(model: Model, generator: random.Random, spread: float = 4.0) -> list[Ball]:
+    sides = (1,) if model.domain == "nonnegative" else (1, -1)
+    return [
+        ball(generator.choice(sides) * spread ** generator.uniform(-1, 1)) for _ in model.variables
+    ]
+
+
+def _differences(rates: Rates, states: Sequence[Ball], index: int) -> list[Ball]:
+    """Central differences in one argument. With 512 bits the step can be too small to matter."""
+    ahead, behind = (
+        rates([x + s * STEP * (i == index) for i, x in enumerate(states)]) for s in (1, -1)
+    )
+    return [ball((a - b) / (2 * STEP), 1e-40) for a, b in zip(ahead, behind, strict=True)]
+
+
+def confirm_general(locator: Locator, jacobians: Jacobians, sample: Sample, ledger: Ledger) -> None:
+    """The general Jacobians at a random state."""
+    model, n = locator.model, len(locator.model.variables)
+    made = ledger.of("", "jacobians", "The general Jacobian", "numerical differentiation")
+    state = random_state(model, random.Random(SEED))
+    numbers = dict(zip(model.variables, state, strict=True))
+    values, rates = locator.values(sample).given(numbers), Rates(model, sample)
+    for k, matrix in enumerate(jacobians.matrices):
+        columns = (_differences(rates, state * len(model.states), k * n + j) for j in range(n))
+        made.equal(
+            list(map(values, matrix.T)), [x for column in columns for x in column], sample.label
+        )
+    matrices = Rates(model, locator.undelayed(sample)).matrices(state)
+    made.equal(
+        list(map(values, jacobians.total)), sum(matrices[1:], matrices[0]).entries(), sample.label
+    )
+
+
+def characteristic(matrices: Sequence[flint.acb_mat], lags: Sequence[Ball], z: Ball) -> Ball:
+    """det(z - A_0 - sum of A_k exp(-z lag_k))."""
+    pencil = z * matrices[0] ** 0 - matrices[0]
+    for matrix, lag in zip(matrices[1:], lags, strict=True):
+        pencil -= matrix * (-z * lag).exp()
+    return pencil.det()
+
+
+def confirm_delayed(equilibrium: Equilibrium, point: Point, ledger: Ledger) -> None:
+    """The Jacobian for each lag, and the quasi-polynomial."""
+    jacobians, quasi, where = (
+        equilibrium.jacobians,
+        equilibrium.quasi_polynomial,
+        point.sample.label,
+    )
+    if jacobians is None or not jacobians.lags:
+        return
+    what = f"The Jacobians for each lag at {equilibrium.name}"
+    derived = [point.values(entry) for matrix in jacobians.matrices for entry in matrix]
+    numeric = [entry for matrix in point.matrices for entry in matrix.entries()]
+    ledger.of(equilibrium.key, "jacobians", what, AUTOMATIC).equal(derived, numeric, where)
+    if quasi is not None:
+        what = f"The quasi-polynomial at {equilibrium.name}"
+        made = ledger.of(equilibrium.key, "quasi_polynomial", what, "the numerical determinant")
+        lags = list(map(point.values, jacobians.lags))
+        for z in map(ball, PROBES):
+            values = point.values.given({quasi.eigenvalue: z}, quasi.names)
+            made.equal(
+                [values(sp.Mul(*quasi.factors))], [characteristic(point.matrices, lags, z)], where
+            )
+
+
+def _is_stable(matrix: np.ndarray) -> bool | None:
+    return rightmost_roots(matrix[None], []).stable if np.isfinite(matrix).all() else None
+
+
+def _companion(coefficients: Sequence[float]) -> np.ndarray:
+    matrix = np.eye(len(coefficients) - 1, k=-1)
+    matrix[0] = [-c for c in coefficients[1:]]
+    return matrix
+
+
+def _hurwitz(
+    equilibrium: Equilibrium, stability: Stability, point: Point, values: Values, ledger: Ledger
+) -> None:
+    what = f"The Routh-Hurwitz conditions at {equilibrium.name}"
+    made = ledger.of(equilibrium.key, "hurwitz", what, "the numerical eigenvalues")
+    where, stable = point.sample.label, _is_stable(floats(point.total))
+    made.same(
+        values.all_hold(c.relation for f in stability.factors for c in f.conditions), stable, where
+    )
+    # One unstable factor would hide a fault in the conditions of another.
+    for factor in stability.factors:
+        roots_left = _is_stable(_companion([real(values(c)) for c in factor.coefficients]))
+        made.same(values.all_hold(c.relation for c in factor.conditions), roots_left, where)
+        for condition in factor.conditions if point.sample.admissible else ():
+            confirm_condition(condition, values, made, where)
+    if point.sample.admissible:
+        made.same(stability.stable, stable, where)
+
+
+def confirm_undelayed(equilibrium: Equilibrium, point: Point, ledger: Ledger) -> None:
+    """The Jacobian, its polynomial and its stability, at a point where the delays are zero."""
+    jacobians, stability, where = equilibrium.jacobians, equilibrium.stability, point.sample.label
+    if jacobians is None:
+        return
+    made = ledger.of(equilibrium.key, "jacobians", f"The Jacobian at {equilibrium.name}", AUTOMATIC)
+    made.equal(list(map(point.values, jacobians.total)), point.total.entries(), where)
+    if stability is None:
+        return
+    what = f"The characteristic polynomial at {equilibrium.name}"
+    made = ledger.of(equilibrium.key, "polynomial", what, "the numerical determinant")
+    values = point.values.given(names=(name for f in stability.factors for name in f.names))
+    product = flint.acb_poly([1])
+    for factor in stability.factors:
+        polynomial = flint.acb_poly([values(c) for c in reversed(factor.coefficients)])
+        product *= polynomial**factor.multiplicity
+        probed = values.given({stability.eigenvalue: ball(PROBES[0])})
+        made.equal([probed(factor.polynomial)], [polynomial(ball(PROBES[0]))], where)
+        if factor.eigenvalues:
+            from_roots = flint.acb_poly.from_roots(list(map(values, factor.eigenvalues)))
+            made.equal(from_roots.coeffs(), polynomial.coeffs(), where)
+    made.equal(product.coeffs(), point.total.charpoly().coeffs(), where)
+    _hurwitz(equilibrium, stability, point, values, ledger)

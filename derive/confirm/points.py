@@ -1,0 +1,165 @@
+"""The numerical equilibria of a parameter set, refined, and matched to the derived branches."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import flint
+import numpy as np
+import sympy as sp
+
+from derive.confirm.samples import Sample
+from derive.confirm.values import NAN, Ball, Values, ball, real
+from derive.model.system import Model
+from derive.numeric.arithmetic import BALLS, Array
+from derive.numeric.equilibria import find_equilibria
+from derive.numeric.field import compile_model
+from derive.numeric.results import Equilibria, State
+from derive.symbolic.analysis import Analysis
+from derive.symbolic.results import Branch, Equilibrium
+
+NEWTON_STEPS = 6
+REFINED = 1e-32
+
+
+class Rates:
+    """A model's right-hand side and Jacobians at exact parameters, in ball arithmetic."""
+
+    def __init__(self, model: Model, sample: Sample) -> None:
+        self.field = compile_model(model.specialised)
+        self.balls = [ball(sample.values.get(p, 0)).real for p in model.parameters]
+        self.floats = tuple(map(float, self.balls))
+
+    def _arguments(self, states: Sequence[Ball]) -> list[Ball]:
+        repeats = self.field.rows if len(states) == self.field.size else 1
+        return [*(x.real for x in states)] * repeats + self.balls
+
+    def __call__(self, states: Sequence[Ball]) -> list[Ball]:
+        """At one constant state, or at the present and each past state in a row."""
+        return list(map(flint.acb, self.field.rhs_program.run(BALLS, self._arguments(states))))
+
+    def matrices(self, state: Sequence[Ball]) -> list[flint.acb_mat]:
+        """One Jacobian for the present and one for each lag. Limits come from the floats."""
+        n, rows = self.field.size, self.field.rows
+        entries = list(
+            map(
+                flint.acb,
+                self.field.linear_program.run(BALLS, self._arguments(state))[: n * n * rows],
+            )
+        )
+        if not all(entry.is_finite() for entry in entries):
+            limits = self.field.matrices(list(map(real, state)), self.floats).swapaxes(0, 1).ravel()
+            rough = (ball(float(v), 1e-9) if np.isfinite(v) else NAN for v in limits)
+            entries = [e if e.is_finite() else r for e, r in zip(entries, rough, strict=True)]
+        return [
+            flint.acb_mat([entries[(i * rows + k) * n :][:n] for i in range(n)])
+            for k in range(rows)
+        ]
+
+    def refined(self, state: State) -> list[Ball] | None:
+        """The equilibrium to over 30 digits, by Newton's method with a fixed Jacobian."""
+        present = [i for i, x in enumerate(state) if x]
+        slopes = self.field.matrices(state, self.floats).sum(axis=0)[np.ix_(present, present)]
+        x = list(map(ball, state))
+        for _ in range(NEWTON_STEPS if present else 0):
+            rates = self(x)
+            try:
+                steps = np.linalg.solve(slopes, [real(rates[i]) for i in present])
+            except np.linalg.LinAlgError:
+                return None
+            if not np.isfinite(steps).all():
+                return None
+            for i, step in zip(present, steps.tolist(), strict=True):
+                x[i] = (x[i] - step).mid()
+            if all(
+                abs(step) < 1e-3 * REFINED * abs(state[i])
+                for i, step in zip(present, steps, strict=True)
+            ):
+                return [ball(value, REFINED) for value in x]
+        return None if present else x
+
+
+def floats(matrix: flint.acb_mat) -> Array:
+    return np.array([[real(entry) for entry in row] for row in matrix.tolist()])
+
+
+@dataclass(frozen=True)
+class Point:
+    """A numerical equilibrium, and the derived one that it belongs to, if any."""
+
+    sample: Sample
+    state: list[Ball]
+    face: frozenset[sp.Symbol]
+    rates: Rates
+    equilibrium: Equilibrium | None
+    values: Values
+
+    @cached_property
+    def matrices(self) -> list[flint.acb_mat]:
+        return self.rates.matrices(self.state)
+
+    @property
+    def total(self) -> flint.acb_mat:
+        return sum(self.matrices[1:], self.matrices[0])
+
+
+def vanishes(value: Ball) -> bool | None:
+    return bool(value.contains(0)) if value.is_finite() else None
+
+
+def lies_on(branch: Branch, model: Model, values: Values) -> bool | None:
+    """Whether the state in `values` solves the branch. None if the branch is undefined there."""
+    gaps = [value - x for x, value in zip(model.variables, branch.values, strict=True)]
+    verdicts = {vanishes(values(expr)) for expr in (*gaps, *branch.equations)}
+    return False if False in verdicts else None if None in verdicts else True
+
+
+class Locator:
+    """Finds and remembers the numerical equilibria for one analysis.
+
+    `model` is the analysed one with a form for each arbitrary function.
+    """
+
+    def __init__(self, analysis: Analysis, model: Model) -> None:
+        self.analysis, self.model = analysis, model
+        used = set().union(*(f.free_symbols for f in model.specialised.steady))
+        self._used = [p for p in model.parameters if p in used]
+        self._found: dict[tuple[sp.Expr, ...], tuple[Equilibria, list[list[Ball] | None]]] = {}
+
+    def values(self, sample: Sample) -> Values:
+        return Values(sample.values, self.model.functions)
+
+    def search(self, sample: Sample) -> tuple[Equilibria, list[list[Ball] | None]]:
+        """The numerical list, and each of its states refined; None where that fails."""
+        key = tuple(sample.values[p] for p in self._used)
+        if key not in self._found:
+            found = find_equilibria(self.model.specialised, sample.values, guess=sample.initial)
+            rates = Rates(self.model, sample)
+            self._found[key] = found, [rates.refined(point.state) for point in found.points]
+        return self._found[key]
+
+    def point(self, sample: Sample, state: list[Ball]) -> Point:
+        numbers = dict(zip(self.model.variables, state, strict=True))
+        face = frozenset(x for x, value in numbers.items() if not value.is_zero())
+        values = self.values(sample).given(numbers)
+        candidates = (e for e in self.analysis.equilibria if e.branch.nonzero == face)
+        match = next((e for e in candidates if lies_on(e.branch, self.model, values)), None)
+        if match is not None:
+            coordinates = {c: x for c, x in zip(match.point, state, strict=True) if c != 0}
+            entries = match.jacobians.names if match.jacobians else ()
+            values = values.given(coordinates, (*match.names, *entries))
+        return Point(sample, state, face, Rates(self.model, sample), match, values)
+
+    def points(self, sample: Sample) -> list[Point]:
+        """The equilibria inside the domain, which for a reduced model is only part of the orthant."""
+        found = [self.point(sample, state) for state in self.search(sample)[1] if state]
+        limits = [a for a in self.model.assumptions if a.free_symbols & set(self.model.variables)]
+        return [point for point in found if point.values.all_hold(limits) is not False]
+
+    def matched(self, sample: Sample) -> list[tuple[Equilibrium, Point]]:
+        return [(p.equilibrium, p) for p in self.points(sample) if p.equilibrium is not None]
+
+    def undelayed(self, sample: Sample) -> Sample:
+        return sample.where(dict.fromkeys(self.model.delays, sp.S.Zero))

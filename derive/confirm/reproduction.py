@@ -1,0 +1,66 @@
+"""R0 against the numerical Jacobian of the infected variables at the disease-free state."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import flint
+import numpy as np
+
+from derive.confirm.equilibria import confirm_condition
+from derive.confirm.ledger import Ledger
+from derive.confirm.linearisation import AUTOMATIC
+from derive.confirm.points import Rates, floats
+from derive.confirm.samples import Sample
+from derive.confirm.values import Values, ball, real, sign
+from derive.model.system import Model
+from derive.numeric.roots import rightmost_roots
+from derive.symbolic.arguments import Reproduction
+
+# The spectral radius is computed in floating point, where a double root loses half the digits.
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class ReproductionValue:
+    scenario: str
+    value: float
+
+
+def confirm_reproduction(
+    result: Reproduction, model: Model, sample: Sample, ledger: Ledger
+) -> float | None:
+    """Test F, V and R0, and that R0 = 1 is the threshold. Returns R0 at the sample."""
+    # Where the disease-free states form a continuum, the initial state picks one.
+    free = {x: (sample.initial or {}).get(x, 1.0) for x in model.variables}
+    values, where = Values({**sample.values, **free}, model.functions), sample.label
+    state = [values(name.value) for name in result.disease_free]
+    if not all(x.is_finite() and (sign(x) == 1 or x.contains(0)) for x in state):
+        return None
+    rates, rows = Rates(model, sample), [model.variables.index(x) for x in result.infected]
+    matrices = rates.matrices(state)
+    total = sum(matrices[1:], matrices[0])
+    block = flint.acb_mat([[total[i, j] for j in rows] for i in rows])
+    f, v, generation = (
+        flint.acb_mat([list(map(values, row)) for row in m.tolist()])
+        for m in (result.f, result.v, result.generation)
+    )
+    made = ledger.of("", "reproduction", "The disease-free state, F, V and F V^-1", AUTOMATIC)
+    made.equal(rates(state), [ball(0)] * len(state), where, 1.0)
+    made.equal((f - v).entries(), block.entries(), where)
+    made.equal((generation * v).entries(), f.entries(), where)
+    if not np.isfinite([floats(generation), floats(block)]).all():
+        return None
+    radius = float(np.abs(np.linalg.eigvals(floats(generation))).max())
+    if not sample.admissible or np.linalg.eigvals(floats(v)).real.min() <= 0:
+        return None
+    made = ledger.of(
+        "", "reproduction", "R_0, and that R_0 = 1 is the threshold", "the numerical eigenvalues"
+    )
+    if result.value is not None and radius:
+        made.within(abs(real(values(result.value)) / radius - 1), TOLERANCE, where)
+    if abs(radius - 1) > TOLERANCE:
+        made.same(radius < 1, rightmost_roots(floats(block)[None], []).stable, where)
+        if result.threshold:
+            confirm_condition(result.threshold, values.given({result.symbol: radius}), made, where)
+    return radius

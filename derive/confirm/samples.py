@@ -1,0 +1,172 @@
+"""The parameter sets at which a derivation is tested.
+
+The derived conditions only steer the choice, so that each is met from both sides. What happens at
+a chosen set is then computed from the right-hand side alone.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import sympy as sp
+
+from derive.confirm.values import Values, real, sign
+from derive.model.paper import Paper
+from derive.model.system import Model
+from derive.notation.atoms import Relation
+from derive.symbolic.analysis import Analysis
+from derive.symbolic.arguments import Conservation
+from derive.symbolic.results import Condition
+
+SEED = 0
+CANDIDATES, FURTHER = 120, 16
+LEAST, MOST, MOST_BESIDE = 2, 7, 4
+OFFSET = sp.Rational(1, 1000)
+
+Numbers = Mapping[sp.Symbol, sp.Expr]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Exact parameter values. Proofs of signs say nothing unless they are `admissible`."""
+
+    values: Numbers
+    scenario: str | None = None
+    admissible: bool = True
+    initial: Mapping[sp.Symbol, float] | None = None
+
+    @property
+    def label(self) -> str:
+        listed = ", ".join(f"{p} = {float(v):.10g}" for p, v in self.values.items())
+        return f"scenario {self.scenario}" if self.scenario else listed
+
+    def where(self, setting: Mapping[sp.Symbol, sp.Expr]) -> Sample:
+        changed = {p: sp.S(v).xreplace(self.values) for p, v in setting.items()}
+        return replace(self, values={**self.values, **changed})
+
+
+def rational(value: float, digits: int = 17) -> sp.Rational:
+    return sp.Rational(f"{value:.{digits}g}")
+
+
+def is_admissible(model: Model, numbers: Numbers) -> bool:
+    if any(v < 0 and p.is_nonnegative or v == 0 and p.is_positive for p, v in numbers.items()):
+        return False
+    values = Values(numbers, model.functions)
+    stated = [a for a in model.assumptions if a.free_symbols <= numbers.keys()]
+    return all(
+        values.truth(a) or (a.op in ("=", "<=", ">=") and values(a.difference).contains(0))
+        for a in stated
+    )
+
+
+def scenario_samples(paper: Paper, model: Model, conserved: Conservation | None) -> list[Sample]:
+    """The scenarios. A conserved total takes its initial value, without which there is none."""
+    found = []
+    for name, scenario in paper.scenarios.items():
+        numbers = {
+            p: v if v.is_Rational else rational(float(v)) for p, v in scenario.values.items()
+        }
+        if conserved and not scenario.initial:
+            continue
+        start = {x: rational(value, 15) for x, value in (scenario.initial or {}).items()}
+        for total in conserved.totals if conserved else ():
+            numbers[total.symbol] = rational(real(Values(numbers | start)(total.value)), 15)
+        found.append(Sample(numbers, name, is_admissible(model, numbers), scenario.initial))
+    return found
+
+
+def _draw(parameter: sp.Symbol, generator: random.Random) -> sp.Rational:
+    side = 1 if parameter.is_nonnegative else generator.choice((1, -1))
+    return side * rational(5 ** generator.uniform(-1, 1), 4)
+
+
+def _admissible_walk(model: Model, starts: Sequence[Sample]) -> Iterator[Numbers]:
+    """Random admissible sets. A constrained parameter moves alone, and only if it may."""
+    generator = random.Random(SEED)
+    bound = [p for p in model.parameters if any(p in a.free_symbols for a in model.assumptions)]
+
+    def fresh() -> dict[sp.Symbol, sp.Expr]:
+        return {p: _draw(p, generator) for p in model.parameters}
+
+    def tries() -> Iterator[dict[sp.Symbol, sp.Expr]]:
+        yield from (fresh() for _ in range(300))
+        yield from (fresh() | dict(start.values) for start in starts)
+
+    numbers = next((n for n in tries() if is_admissible(model, n)), None)
+    while numbers is not None:
+        yield numbers
+        drawn = fresh()
+        numbers = drawn | {p: numbers[p] for p in bound}
+        for p in bound:
+            if is_admissible(model, moved := numbers | {p: drawn[p]}):
+                numbers = moved
+
+
+def _situations(analysis: Analysis) -> list[tuple[list[Relation], Condition | None]]:
+    """What each condition presupposes, and the condition; None for the presupposition itself."""
+    found: list[tuple[list[Relation], Condition | None]] = []
+    for equilibrium in analysis.equilibria:
+        existence = equilibrium.existence
+        stated = (existence.sufficient or existence.conditions) if existence else ()
+        exists = [c.relation for c in stated]
+        found.append((exists, None))
+        found += [(exists[:i], c) for i, c in enumerate(stated)]
+        for factor in equilibrium.stability.factors if equilibrium.stability else ():
+            found += [(exists, c) for c in factor.conditions if c.holds is None]
+        found += [
+            ([*exists, *v.provided], None)
+            for v in analysis.volterra
+            if v.equilibrium == equilibrium.key
+        ]
+    if analysis.boundedness:
+        found.append((list(analysis.boundedness.provided), None))
+    if analysis.reproduction and analysis.reproduction.threshold:
+        found.append(([], analysis.reproduction.threshold))
+    return found
+
+
+def _beside(model: Model, numbers: Numbers, condition: Condition) -> list[Numbers]:
+    """Parameter sets just below and just above the condition's threshold."""
+    values = Values(numbers, model.functions)
+    if condition.threshold is None or not values.all_hold(condition.provided):
+        return []
+    parameter, level = condition.threshold.left, values(condition.threshold.right)
+    if not sign(level) or not 1e-3 < abs(real(level)) < 1e3:
+        return []
+    pair = [{**numbers, parameter: rational(real(level), 8) * (1 + s * OFFSET)} for s in (-1, 1)]
+    return pair if all(is_admissible(model, n) for n in pair) else []
+
+
+def further_samples(model: Model, starts: Sequence[Sample]) -> Iterator[Sample]:
+    """Unsteered sets, for an equilibrium whose existence the derivation could not settle."""
+    return map(Sample, islice(_admissible_walk(model, starts), LEAST, LEAST + FURTHER))
+
+
+def random_samples(analysis: Analysis, model: Model, starts: Sequence[Sample]) -> list[Sample]:
+    """A few sets that between them meet every situation found, and pairs astride thresholds."""
+    situations = _situations(analysis)
+    met: set[tuple[int, bool | None]] = set()
+    chosen: list[Numbers] = []
+    pairs: dict[sp.Expr, list[Numbers]] = {}
+    for numbers in islice(_admissible_walk(model, starts), CANDIDATES):
+        values, seen = Values(numbers, model.functions), set()
+        for k, (premises, condition) in enumerate(situations):
+            if values.all_hold(premises) is False:
+                continue
+            if condition is None:
+                seen.add((k, True))
+                continue
+            if threshold := condition.threshold:
+                if threshold.right not in pairs and (pair := _beside(model, numbers, condition)):
+                    pairs[threshold.right] = pair
+            else:
+                seen.add((k, values.truth(condition.explicit or condition.relation)))
+        if len(chosen) < LEAST or (seen - met and len(chosen) < MOST):
+            chosen.append(numbers)
+            met |= seen
+    astride = [numbers for pair in list(pairs.values())[-MOST_BESIDE:] for numbers in pair]
+    return [Sample(numbers) for numbers in (*chosen, *astride)]
