@@ -17,7 +17,6 @@ from derive.confirm.scans import confirm_scan
 from derive.numeric.study import Study
 from derive.symbolic.analysis import Analysis
 from derive.symbolic.delays import settings
-from derive.symbolic.equilibria import MAX_ENUMERATED
 
 
 def _delay_cases(locator: Locator, sample: Sample, ledger: Ledger) -> list[FrequencyValues]:
@@ -48,7 +47,8 @@ def unmet(locator: Locator, samples: Sequence[Sample]) -> list[Sample]:
     wanted -= {e.key for sample in samples for e, _ in locator.matched(sample)}
     found = []
     for sample in further_samples(locator.model, samples):
-        if not wanted or len(locator.model.variables) > MAX_ENUMERATED:
+        # Only a complete search is quick enough to repeat.
+        if not wanted or not all(locator.search(s)[0].complete for s in samples):
             break
         if met := wanted & {e.key for e, _ in locator.matched(sample)}:
             found.append(sample)

@@ -160,7 +160,7 @@ def _comparison(equilibrium: Equilibrium, ledger: Ledger) -> Comparison:
 def confirm_hopf(
     equilibrium: Equilibrium, points: Sequence[Point], locator: Locator, ledger: Ledger
 ) -> None:
-    """Search from the given points, along one parameter after another, until a crossing is tested."""
+    """Search from the points, one parameter after another, until a crossing is tested."""
     factors = equilibrium.stability.factors if equilibrium.stability else ()
     formulas = [factor.hopf for factor in factors if factor.hopf]
     if not formulas:

@@ -1,4 +1,4 @@
-"""Jacobians, characteristic functions and the Routh-Hurwitz verdicts, against the right-hand side."""
+"""Jacobians, characteristic functions and Routh-Hurwitz verdicts, against the numerical ones."""
 
 from __future__ import annotations
 

@@ -153,7 +153,7 @@ class Locator:
         return Point(sample, state, face, Rates(self.model, sample), match, values)
 
     def points(self, sample: Sample) -> list[Point]:
-        """The equilibria inside the domain, which for a reduced model is only part of the orthant."""
+        """The equilibria in the domain, which for a reduced model is part of the orthant."""
         found = [self.point(sample, state) for state in self.search(sample)[1] if state]
         limits = [a for a in self.model.assumptions if a.free_symbols & set(self.model.variables)]
         return [point for point in found if point.values.all_hold(limits) is not False]

@@ -53,7 +53,7 @@ def rational(value: float, digits: int = 17) -> sp.Rational:
 
 
 def is_admissible(model: Model, numbers: Numbers) -> bool:
-    if any(v < 0 and p.is_nonnegative or v == 0 and p.is_positive for p, v in numbers.items()):
+    if any((v < 0 and p.is_nonnegative) or (v == 0 and p.is_positive) for p, v in numbers.items()):
         return False
     values = Values(numbers, model.functions)
     stated = [a for a in model.assumptions if a.free_symbols <= numbers.keys()]

@@ -139,7 +139,7 @@ def _by_sign_change(
 
 
 def _both_roots_inside(branch: Branch, interval: _Interval, facts: Facts) -> list[sp.Expr] | None:
-    """For a quadratic whose roots are never parted by an end: they are real, about a vertex inside."""
+    """If no end ever parts the roots of a quadratic: they are real, and its vertex is inside."""
     polynomial = defining_polynomial(branch)
     if polynomial is None or len(polynomial) != 3:
         return None

@@ -61,7 +61,7 @@ def _irreducible(field: Field, polynomial: Polynomial) -> sp.Expr:
 
 
 def _product(field: Field, fraction: Fraction) -> sp.Expr:
-    """The factors, each with most of its terms positive, and no sign in front if one can take it."""
+    """The factors, each with most terms positive, and no sign in front if one can take it."""
     number, factors = sp.S.One, []
     for polynomial, side in ((fraction.numerator, 1), (fraction.denominator, -1)):
         content, parts = polynomial.factor()

@@ -18,8 +18,8 @@ from derive.symbolic.results import Condition, Factor, Hopf, Jacobians, Named, S
 
 def hurwitz_determinant(a: Sequence[sp.Expr], order: int) -> sp.Expr:
     """The leading minor of the Hurwitz matrix of a[0] s^n + a[1] s^(n-1) + ... + a[n]."""
-    if order < 1:
-        return sp.S.One
+    if order < 2:
+        return a[1] if order == 1 else sp.S.One
     field = Field(a)
     entry = {k: field.fraction(c) for k, c in enumerate(a)}
     zero = field.fraction(sp.S.Zero)
