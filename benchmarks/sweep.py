@@ -3,9 +3,11 @@
     python benchmarks/sweep.py [--count 300] [--workers 2]
 
 Each side runs in a fresh process. Its time includes reading the model and compiling its
-right-hand side (our cache of generated code starts empty), and is given with and without imports.
+right-hand side (our cache of generated code starts empty), and is given with and without imports,
+which for us include loading the integrator's compiled core, the same for every model.
 JiTCDDE runs on one core, so processor time is reported too. Errors are measured against a run at
-rtol 1e-13, at the delays where the solution is not chaotic.
+rtol 1e-13, at the delays where the solution is not chaotic. At the same rtol ours is the more
+accurate, so a second row loosens ours until the errors are about equal.
 """
 
 from __future__ import annotations
@@ -17,10 +19,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 DURATION, RTOL, SAMPLES = 5000, 1e-8, 501
+MATCHED_RTOL = 4e-8
 START = (0.5, 0.3, 0.2)
 REGULAR_BELOW = 19
 
@@ -28,8 +32,7 @@ REGULAR_BELOW = 19
 def with_derive(delays, workers, rtol=RTOL):
     from concurrent.futures import ThreadPoolExecutor
 
-    import numba  # noqa: F401
-
+    import derive.numeric.integrator_compiled  # noqa: F401
     from derive.model.loader import load
     from derive.numeric.integrator import simulate
 
@@ -73,7 +76,11 @@ def with_jitcdde(delays, _):
     return runs, imported
 
 
-SIDES = {"derive": with_derive, "JiTCDDE": with_jitcdde}
+SIDES = {
+    "derive": with_derive,
+    "matched": partial(with_derive, rtol=MATCHED_RTOL),
+    "JiTCDDE": with_jitcdde,
+}
 
 
 def measure(side, count, workers, folder):
@@ -105,7 +112,9 @@ def compare(delays, workers):
             f"{side:8}{wall:8.2f}s{net:11.2f}s{cpu:10.2f}s{np.median(errors):14.1e}{errors.max():10.1e}"
         )
         times.append(np.array([wall, net, cpu]))
-    print("{:8}{:8.1f}x{:11.1f}x{:10.1f}x   (goal: 30x)".format("ratio", *times[1] / times[0]))
+    print(f"JiTCDDE's time over ours (the goal is 30); matched is at rtol {MATCHED_RTOL:g}")
+    for side, ours in zip(SIDES, times[:-1], strict=False):
+        print("{:8}{:8.1f}x{:11.1f}x{:10.1f}x".format(side, *times[-1] / ours))
 
 
 def main():

@@ -15,13 +15,13 @@ from derive.numeric import settling
 from derive.numeric.dynamics import Array, Attractor, State, Values
 from derive.numeric.field import compile_model
 from derive.numeric.integrator import MAX_DURATION, check_duration, compiled_flow, implicit_flow
-from derive.numeric.integrator_flow import Flow, Problem, as_vector, magnitudes, problem
+from derive.numeric.integrator_flow import SMALLEST, Flow, Problem, as_vector, magnitudes, problem
 from derive.numeric.settling import Tail
 
 FIRST_STEPS = 1500
 STIFF_STEPS = 40_000
 CHAOS_RETURNS = 60  # irregular returns to the section, before the exponent is measured
-CHAOS_INTERVALS = 810
+CHAOS_INTERVALS = 1610
 SAMPLES = 3001
 SHOWN_RETURNS = 30
 
@@ -59,7 +59,32 @@ def attractor(
                 "is neutral, as round a centre, or is damped too slowly to tell."
             )
             return replace(found, kind="undecided", reason=reason, cycle=None)
-    return _polished(found, model, values) if found.kind == "equilibrium" else found
+    if found.kind == "equilibrium":
+        found = _polished(found, model, values)
+    if found.kind != "undecided" and _underflowed(found, task, model, values):
+        reason = (
+            "A population that can recover falls too low for floating-point numbers, so the "
+            "simulation cannot follow it."
+        )
+        return replace(
+            found, kind="undecided", reason=reason, cycle=None, exponent=None, separation=None
+        )
+    return found
+
+
+def _underflowed(found: Attractor, task: Problem, model: Model, values: Values) -> bool:
+    """Whether a population came back from below the smallest number, or would have."""
+    lost = task.relative & (np.array(found.minima) < 1e10 * SMALLEST)
+    if found.kind != "equilibrium":
+        return bool((np.array(found.maxima)[lost] > 1e100 * SMALLEST).any())
+    if not lost.any() or any(f.has(TIME) for f in model.equations):
+        return False
+    field = compile_model(model)
+    p = field.parameters(values)
+    invasion = field.matrices(found.minima, p)[:, lost][:, :, lost]
+    # The delayed terms of a rare population are births, so the lags do not change the sign.
+    rates = np.linalg.eigvals(np.nan_to_num(invasion.sum(axis=0))).real
+    return bool(rates.max() > 1e-9 * np.abs(invasion).max())
 
 
 def _periodic_from_the_start(found: Attractor) -> bool:
@@ -147,15 +172,17 @@ def _by_exponent(flow: Flow, tail: Tail, duration: float | None) -> Attractor:
     largest = exponent.estimate(rates, interval)
     later = Tail.of(twins)
     # Chaos can be a transient, so the end of this longer run is examined too.
-    if largest is None or not exponent.is_positive(rates, interval) or settling.repetition(later):
+    repeats = len(later.returns) < CHAOS_RETURNS or settling.irregularity(later) < 1e-4
+    if largest is None or not exponent.is_positive(rates, interval) or repeats:
         return replace(found, exponent=largest)
     return replace(
         found,
         kind="chaos",
         reason=f"The solution does not repeat, and the largest Lyapunov exponent is "
         f"{largest.value:.3g} with a standard error of {largest.error:.1g}.",
-        minima=tuple(np.minimum(tail.bounds[0], later.bounds[0]).tolist()),
-        maxima=tuple(np.maximum(tail.bounds[1], later.bounds[1]).tolist()),
+        minima=tuple(later.bounds[0].tolist()),
+        maxima=tuple(later.bounds[1].tolist()),
+        settled=twins.trajectory(later.returns[-CHAOS_RETURNS], twins.time, SAMPLES, even=False),
         duration=twins.time,
         exponent=largest,
         separation=exponent.separation(flow, largest.value),

@@ -16,12 +16,13 @@ from derive.numeric.settling import Tail
 
 SEED = 0
 OFFSET = 1e-8
+RTOL = 1e-8  # both solutions take the same steps, so their errors cancel in the difference
 BATCHES = 20
 SAMPLES = 3001
 
 
 def _twins(flow: CompiledFlow, offset: float) -> CompiledFlow:
-    return flow.twinned(offset * np.random.default_rng(SEED).uniform(0.5, 1, flow.size))
+    return flow.twinned(offset * np.random.default_rng(SEED).uniform(0.5, 1, flow.size), RTOL)
 
 
 def _distance(twins: CompiledFlow, tail: Tail) -> float:

@@ -8,20 +8,20 @@ normal form is exact only in the limit, so two distances from the Hopf point are
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import sympy as sp
 
 from derive.model.system import Model
 from derive.numeric.dynamics import Array, CycleCheck, State, Values
-from derive.numeric.growth import perturbed
+from derive.numeric.growth import SEED, perturbed
 from derive.numeric.integrator import compiled_flow
 from derive.numeric.integrator_flow import Flow, Problem, as_vector, magnitudes, problem
 
-AMPLITUDE = 0.04  # at most, relative to each variable
+AMPLITUDE = 0.04  # relative to each variable
 RATE = 1e-3  # at most, relative to the frequency
-STEPS = 40_000
+STEPS = 60_000
 TURNS = 8
 
 
@@ -41,9 +41,9 @@ def _measure(
     task: Problem, variable: int, amplitude: float, period: float, patience: int
 ) -> Array | None:
     """The amplitude and period of the cycle, sought near a given amplitude."""
-    direction = np.random.default_rng(0).uniform(0.5, 1, len(task.initial))
+    direction = np.random.default_rng(SEED).uniform(0.5, 1, len(task.initial))
     start = perturbed(task, np.where(np.arange(len(direction)) == variable, 1, direction / 3), 1e-3)
-    flow = compiled_flow(replace(start, floors=1e-10 * magnitudes(task.initial)))
+    flow = compiled_flow(replace(start, floors=1e-12 * magnitudes(task.initial)))
     settle = patience * max(period, flow.reach)
     rows = []
     for target in (0.6 * amplitude, amplitude, 1.3 * amplitude, None):
@@ -67,6 +67,66 @@ def _measure(
     # A negative amplitude stands for a cycle on the other side of the Hopf point.
     found = np.sign(square) * np.sqrt(abs(square)) * amplitude
     return np.array([found, np.polyval(np.polyfit(squares, periods, 1), square)])
+
+
+@dataclass(frozen=True)
+class _Prediction:
+    """The normal form's slopes in the parameter, for the variable that swings most."""
+
+    variable: int
+    square: float
+    period: float
+    period_slope: float | None
+    speed: float
+
+    def at(self, offsets: Array) -> tuple[Array, Array]:
+        return np.sqrt(self.square * offsets), self.period + (self.period_slope or 0.0) * offsets
+
+    def errors(self, offsets: Array, measured: Array) -> Array:
+        """Of the squared amplitude and of the period's shift, each relative to its own size."""
+        amplitudes, periods = self.at(offsets)
+        errors = [measured[:, 0] * np.abs(measured[:, 0]) / amplitudes**2 - 1]
+        if self.period_slope is not None:
+            least = np.abs(self.speed * offsets) * self.period**2 / (2 * np.pi)
+            errors.append((measured[:, 1] - periods) / (np.abs(periods - self.period) + least))
+        return np.array(errors).T
+
+
+def _judged(
+    result: CycleCheck, theory: _Prediction, tasks: list[Problem], offsets: Array
+) -> CycleCheck:
+    """The verdict from two distances, the second a quarter of the first."""
+    amplitudes, periods = theory.at(offsets)
+    result = replace(
+        result,
+        predicted_amplitude=float(amplitudes[1]),
+        predicted_period=float(periods[1]),
+        note="no clean oscillation could be measured near the Hopf point",
+    )
+    earlier = None
+    for patience in (6, 30, 120):  # other modes may need long to die out
+        far, near = (
+            _measure(task, theory.variable, amplitude, theory.period, patience)
+            for task, amplitude in zip(tasks, amplitudes, strict=True)
+        )
+        if far is None or near is None:
+            continue
+        coarse, fine = theory.errors(offsets, np.array([far, near]))
+        limit, spread = (4 * fine - coarse) / 3, np.abs(fine - coarse)
+        result = replace(
+            result,
+            measured_amplitude=float(abs(near[0])),
+            measured_period=float(near[1]),
+            note="the terms beyond the normal form are too large to decide",
+        )
+        if (np.abs(limit) < 0.03).all() and (np.abs(fine) < 0.1).all():
+            return replace(result, agreement="agrees", note="")
+        repeated = earlier is not None and np.abs(limit - earlier).max() < 0.1 * np.abs(limit).max()
+        if repeated and (np.abs(limit) > 0.1 + 3 * spread).any():
+            side = "" if near[0] > 0 else "the cycle lies on the other side of the Hopf point"
+            return replace(result, agreement="disagrees", note=side)
+        earlier = limit
+    return result
 
 
 def check_cycle(
@@ -93,46 +153,20 @@ def check_cycle(
     result = CycleCheck("inconclusive", critical, model.variables[i], 0.0, period)
     if not (0 < relative[i] < np.inf and 0 < abs(speed) < np.inf):
         return replace(result, note="the Hopf point is degenerate")
-    furthest = min(AMPLITUDE**2 / relative[i], RATE * omega / abs(speed), abs(critical) / 50 or 1)
-    offsets = np.sign(squares[i]) * furthest * np.array([1, 0.25])
-    amplitudes = np.sqrt(squares[i] * offsets)
-    periods = period + (period_slope or 0.0) * offsets
-    result = replace(
-        result,
-        value=critical + float(offsets[1]),
-        predicted_amplitude=float(amplitudes[1]),
-        predicted_period=float(periods[1]),
-        note="no clean oscillation could be measured near the Hopf point",
-    )
-    tasks = [
-        problem(model, {**values, parameter: critical + d}, centre, rtol=1e-10) for d in offsets
-    ]
-    earlier = None
-    for patience in (6, 30, 120):  # other modes may need long to die out
-        far, near = (
-            _measure(t, i, a, period, patience) for t, a in zip(tasks, amplitudes, strict=True)
+    furthest = min(RATE * omega / abs(speed), abs(critical) / 50 or 1)
+    prediction = _Prediction(i, float(squares[i]), period, period_slope, speed)
+
+    def attempt(size: float) -> CycleCheck:
+        offsets = np.sign(squares[i]) * min(size**2 / relative[i], furthest) * np.array([1, 0.25])
+        moved = ({**values, parameter: critical + d} for d in offsets)
+        tasks = [problem(model, numbers, centre, rtol=1e-10) for numbers in moved]
+        return _judged(
+            replace(result, value=critical + float(offsets[1])), prediction, tasks, offsets
         )
-        if far is None or near is None:
-            continue
-        measured = np.array([far, near])
-        # Errors of the squared amplitude and of the period's shift, each relative to its own size.
-        errors = [measured[:, 0] * np.abs(measured[:, 0]) / amplitudes**2 - 1]
-        if period_slope is not None:
-            shifts = np.abs(periods - period) + np.abs(speed * offsets) * period / omega
-            errors.append((measured[:, 1] - periods) / shifts)
-        coarse, fine = np.array(errors).T
-        limit, spread = (4 * fine - coarse) / 3, np.abs(fine - coarse)
-        result = replace(
-            result,
-            measured_amplitude=float(abs(near[0])),
-            measured_period=float(near[1]),
-            note="the terms beyond the normal form are too large to decide",
-        )
-        if (np.abs(limit) < 0.03).all() and (np.abs(fine) < 0.1).all():
-            return replace(result, agreement="agrees", note="")
-        repeated = earlier is not None and np.abs(limit - earlier).max() < 0.1 * np.abs(limit).max()
-        if repeated and (np.abs(limit) > 0.1 + 3 * spread).any():
-            side = "" if near[0] > 0 else "the cycle lies on the other side of the Hopf point"
-            return replace(result, agreement="disagrees", note=side)
-        earlier = limit
-    return result
+
+    small = attempt(AMPLITUDE)
+    if small.agreement != "inconclusive":
+        return small
+    # Near a degenerate point only a larger cycle attracts measurably. It is too large to refute.
+    large = attempt(4 * AMPLITUDE)
+    return large if large.agreement == "agrees" else small

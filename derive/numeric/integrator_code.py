@@ -10,13 +10,14 @@ import hashlib
 import sys
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
 from sympy.printing.pycode import PythonCodePrinter
 
 from derive.cache_folder import cache_folder, write_atomically
@@ -36,6 +37,7 @@ class Program:
     `invariant[i]` says that variable i stays at zero once its history is zero.
     """
 
+    model: Model
     source: str
     parameters: tuple[sp.Symbol, ...]
     terms: tuple[tuple[int, int], ...]
@@ -70,9 +72,25 @@ class _Printer(PythonCodePrinter):
         return str(super()._print_Pow(power, rational))
 
 
+def _without_cancellation(total: sp.Add) -> sp.Expr:
+    """c exp(a) - c as c expm1(a), which stays accurate for a population that is nearly zero."""
+    terms = list(total.args)
+    for term in total.args:
+        for factor in sp.Mul.make_args(term):
+            if isinstance(factor, sp.exp) and term in terms and -term / factor in terms:
+                terms.remove(-term / factor)
+                terms[terms.index(term)] = term / factor * expm1(factor.exp)
+    return sp.Add(*terms)
+
+
+def _accurate(expr: sp.Expr) -> sp.Expr:
+    expr = expr.replace(lambda part: part.is_Add and part.has(sp.exp), _without_cancellation)
+    return expr.replace(sp.log, lambda x: log1p(x - 1) if x.is_Add and 1 in x.args else sp.log(x))
+
+
 def _function(name: str, results: Sequence[sp.Expr], places: dict[sp.Expr, sp.Symbol]) -> str:
     printer = _Printer({"strict": True})
-    placed = [sp.S(result.xreplace(places)) for result in results]
+    placed = [_accurate(sp.S(result.xreplace(places))) for result in results]
     shared, reduced = sp.cse(placed, sp.numbered_symbols("s"))
     try:
         lines = [f"{symbol} = {printer.doprint(value)}" for symbol, value in shared]
@@ -105,6 +123,7 @@ def program(model: Model) -> Program:
         for i, f in enumerate(model.rhs)
     )
     return Program(
+        model=model,
         source="\n\n".join(["import math\n", *functions]),
         parameters=parameters,
         terms=tuple(terms.values()),
@@ -112,6 +131,14 @@ def program(model: Model) -> Program:
         varying=any(lag.has(TIME) for lag in model.lags),
         invariant=invariant,
     )
+
+
+def doubled(code: Program) -> Program:
+    """Two uncoupled copies of the system, with the same lags and arguments."""
+    model = code.model
+    twins = {x: sp.Symbol(f"{x.name}@twin", real=True) for x in model.variables}
+    equations = (*model.equations, *(f.xreplace(twins) for f in model.equations))
+    return program(replace(model, variables=(*twins, *twins.values()), equations=equations))
 
 
 def _module(source: str, filename: str) -> ModuleType:

@@ -10,7 +10,7 @@ from derive.errors import InputError
 from derive.numeric import integrator_kernel as kernel
 from derive.numeric.dynamics import Array, Outcome
 from derive.numeric.integrator_breakpoints import constant_breakpoints, varying_breakpoints
-from derive.numeric.integrator_code import compiled
+from derive.numeric.integrator_code import Program, compiled, doubled
 from derive.numeric.integrator_flow import Flow, Problem, magnitudes
 
 MAX_STORED = 6_000_000  # steps times variables: 240 MB
@@ -26,26 +26,27 @@ class CompiledFlow(Flow):
         super().__init__(problem)
         code = problem.program
         self.size = len(self.state)
-        self.rates = compiled(code.source, "rates")
-        self.lags_at = compiled(code.source, "lags") if code.varying else self.rates
         self.lags = code.lags(0.0, problem.arguments)
         if not (np.isfinite(self.lags) & (self.lags >= 0)).all():
             raise InputError("a delay is negative or undefined at these parameter values")
         self.reach = float(self.lags.max(initial=0.0))
         self.horizon = 0.0
+        self.unbounded = 1e150 * max(float(magnitudes(problem.initial).max()), 1.0)
         self.breakpoints = constant_breakpoints(self.lags)
-        self.terms = np.array(code.terms, dtype=np.int64).reshape(-1, 2)
         self.control = np.array([min(1e-4, max_step), 0.0, problem.rtol, max_step])
-        self._allocate()
+        self._load(code)
 
-    def _allocate(self) -> None:
-        copies = len(self.state) // self.size
-        self.max_steps = MAX_STORED // max(len(self.state), 3)
-        self.floors = np.tile(self.problem.floors, copies)
+    def _load(self, code: Program) -> None:
+        """Take the code that the kernel is to run, and make its workspace."""
+        width = len(self.state)
+        self.rates = compiled(code.source, "rates")
+        self.lags_at = compiled(code.source, "lags") if code.varying else self.rates
+        self.terms = np.array(code.terms, dtype=np.int64).reshape(-1, 2)
+        self.max_steps = MAX_STORED // max(width, 3)
+        self.floors = np.resize(self.problem.floors, width)
         self.cursors = np.zeros(len(self.lags), dtype=np.int64)
-        self.work = np.zeros((10, len(self.state)))
-        self.inputs = np.zeros((copies, self.size + len(self.terms)))
-        self.output = np.zeros(self.size)
+        self.work = np.zeros((10, width))
+        self.inputs = np.zeros(width + len(self.terms))
 
     def _lags(self, time: float) -> Array:
         return self.problem.program.lags(time, self.problem.arguments)
@@ -72,9 +73,9 @@ class CompiledFlow(Flow):
         limit = min(limit, self.count + BURST // len(self.state) + 1)
         status, self.count = kernel.advance(
             *(self.rates, self.lags_at, varying, self.problem.arguments, self.lags, self.terms),
-            *(self.cursors, self.size, self.knots, self.pieces, self.count, limit),
+            *(self.cursors, self.knots, self.pieces, self.count, limit),
             *(min(end, 1e300), at_breakpoint, self.state, self.floors, self.control),
-            *(self.work, self.inputs, self.output),
+            *(self.work, self.inputs),
         )
         if status == kernel.ADVANCED_ARGUMENT:
             raise InputError(
@@ -82,7 +83,7 @@ class CompiledFlow(Flow):
             )
         if status == kernel.COLLAPSED:
             self._collapse()
-        elif np.abs(self.state).max() > 1e150 * magnitudes(self.problem.initial).max():
+        elif np.abs(self.state).max() > self.unbounded:
             self.outcome = "blow-up"
         elif self.time >= 1e300:
             self.outcome = "too long"
@@ -100,7 +101,7 @@ class CompiledFlow(Flow):
         span = self.reach * (2 if self.problem.program.varying else 1)
         return slice(self.count - len(self.solution.since(self.time - span).pieces), self.count)
 
-    def twinned(self, offset: Array) -> CompiledFlow:
+    def twinned(self, offset: Array, rtol: float) -> CompiledFlow:
         """Two copies of the present state and its past, the second times 1 + `offset`."""
         kept = self._remembered()
         twin = copy.copy(self)
@@ -110,7 +111,8 @@ class CompiledFlow(Flow):
         twin.knots = self.knots[kept.start : kept.stop + 1].copy()
         twin.count = len(pieces)
         twin.control, twin.lags = self.control.copy(), self.lags.copy()
-        twin._allocate()
+        twin.control[kernel.RELATIVE] = rtol
+        twin._load(doubled(self.problem.program))
         return twin
 
     def scale_separation(self, factor: float) -> None:

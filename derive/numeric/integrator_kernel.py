@@ -4,8 +4,7 @@ Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, II.5, II
 a lag is shorter than the step, the step is iterated on its own interpolant.
 
 Piece k of the solution is sum_j pieces[k, i, j] theta^j between knots[k] and knots[k + 1]. Piece 0
-is the constant history. The state may hold several copies of the system, which then share steps.
-Everything compiled is in this one file, because numba's cache watches no other.
+is the constant history. All compiled code is in this file, since numba's cache watches no other.
 """
 
 from __future__ import annotations
@@ -57,18 +56,19 @@ def _compile(function: Any) -> Any:
     callback = types.FunctionType(SIGNATURE)
     vector, matrix = real[::1], real[:, ::1]
     signature = types.UniTuple(index, 2)(
-        *(callback, callback, types.boolean, vector, vector, index[:, ::1], index[::1], index),
+        *(callback, callback, types.boolean, vector, vector, index[:, ::1], index[::1]),
         *(vector, real[:, :, ::1], index, index, real, types.boolean, vector, vector, vector),
-        *(matrix, matrix, vector),
+        *(matrix, vector),
     )
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    # The kernel allocates nothing, so it can do without reference counts (`_nrt`).
+    options = {"nogil": True, "_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
     try:
         return numba.njit(signature, cache=True, **options)(function)
     except Exception:  # nowhere to write a cache, or a damaged one
         return numba.njit(signature, **options)(function)
 
 
-# One function, because a call between compiled functions counts references to each array.
+# One function, so that the stepper's variables stay in registers.
 @_compile
 def advance(
     rates: Any,
@@ -78,7 +78,6 @@ def advance(
     lags: Any,
     terms: Any,
     cursors: Any,
-    size: int,
     knots: Any,
     pieces: Any,
     count: int,
@@ -90,13 +89,12 @@ def advance(
     control: Any,
     work: Any,
     inputs: Any,
-    output: Any,
 ) -> tuple[int, int]:
     """Step until the time `end`, or until there are `limit` pieces. Returns (status, count).
 
     `work` has the seven slopes, then the new state, the sixth stage and the last iterate.
     """
-    copies, width = inputs.shape[0], state.size
+    size = state.size
     t, wanted, rtol = knots[count], control[STEP], control[RELATIVE]
     shortest = np.inf
     for lag in lags:
@@ -121,12 +119,11 @@ def advance(
             overlaps = False
             for stage in range(first_stage, 7):
                 time = t + C[stage] * h
-                for copy in range(copies):
-                    for j in range(size):
-                        i, total = copy * size + j, 0.0
-                        for earlier in range(stage):
-                            total += A[stage, earlier] * work[earlier, i]
-                        inputs[copy, j] = work[7 if stage == 6 else 8, i] = state[i] + h * total
+                for i in range(size):
+                    total = 0.0
+                    for earlier in range(stage):
+                        total += A[stage, earlier] * work[earlier, i]
+                    inputs[i] = work[7 if stage == 6 else 8, i] = state[i] + h * total
 
                 reading = time
                 if stage == 0:
@@ -134,15 +131,14 @@ def advance(
                 elif stage >= 5 and last and at_breakpoint:
                     reading -= NUDGE * time
                 if varying:
-                    lags_at(reading, output.ctypes, parameters.ctypes, lags.ctypes)
+                    lags_at(reading, inputs.ctypes, parameters.ctypes, lags.ctypes)
                 current, k, theta = -1, 0, 0.0
                 for term in range(terms.shape[0]):
-                    which, j = terms[term, 0], terms[term, 1]
+                    which, i = terms[term, 0], terms[term, 1]
                     if lags[which] <= 0:
                         if lags[which] < -1e-12:
                             return ADVANCED_ARGUMENT, count
-                        for copy in range(copies):
-                            inputs[copy, size + term] = inputs[copy, j]
+                        inputs[size + term] = inputs[i]
                         continue
                     if stage == 6:  # at the same time as the stage before
                         continue
@@ -158,21 +154,15 @@ def advance(
                         theta = (past - knots[k]) / (knots[k + 1] - knots[k])
                         if theta > 7:  # too far for an extrapolation to be a useful first guess
                             theta = 1.0
-                    for copy in range(copies):
-                        i = copy * size + j
-                        value = pieces[k, i, 4]
-                        for power in range(3, -1, -1):
-                            value = value * theta + pieces[k, i, power]
-                        inputs[copy, size + term] = value
-
-                for copy in range(copies):
-                    rates(time, inputs[copy].ctypes, parameters.ctypes, output.ctypes)
-                    for j in range(size):
-                        work[stage, copy * size + j] = output[j]
+                    value = pieces[k, i, 4]
+                    for power in range(3, -1, -1):
+                        value = value * theta + pieces[k, i, power]
+                    inputs[size + term] = value
+                rates(time, inputs.ctypes, parameters.ctypes, work[stage].ctypes)
             first_stage = 1
 
             estimate, change = 0.0, 0.0
-            for i in range(width):
+            for i in range(size):
                 local, quartic = 0.0, 0.0
                 for stage in range(7):
                     local += ERROR[stage] * work[stage, i]
@@ -188,7 +178,7 @@ def advance(
                 change += ((work[7, i] - work[9, i]) * weight) ** 2
                 work[9, i] = work[7, i]
             if not overlaps or (iteration > 0 and change < 0.01):
-                error = estimate / width
+                error = estimate / size
                 break
             newest = count
 
@@ -200,7 +190,7 @@ def advance(
 
         # h times the local Lipschitz constant; stability ends near 3.3.
         rise, run = 0.0, 0.0
-        for i in range(width):
+        for i in range(size):
             rise += (work[6, i] - work[5, i]) ** 2
             run += (work[7, i] - work[8, i]) ** 2
             state[i], work[0, i] = work[7, i], work[6, i]

@@ -75,6 +75,11 @@ def test_a_heteroclinic_cycle_and_a_torus_are_not_chaos():
     assert (found.kind, abs(found.exponent.value) < 1e-3) == ("undecided", True)
 
 
+@pytest.mark.parametrize("tau", [7, 12])
+def test_underflow_is_neither_extinction_nor_a_cycle(tau):
+    assert attractor(hutchinson(), values(hutchinson(), tau=tau), [0.5]).kind == "undecided"
+
+
 def test_a_blow_up_is_reported():
     system = model("k", x="k*x^2")
     found = attractor(system, values(system, k=1), [1])

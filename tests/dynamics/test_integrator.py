@@ -87,7 +87,9 @@ def test_a_periodic_delay_matches_scipy_step_by_step():
         run = solve_ivp(
             lambda t, x: x * (1 - past(t - 1 - 0.4 * math.sin(3 * t))),
             *((start, start + 0.5), state, "DOP853"),
-            rtol=1e-12, atol=1e-14, dense_output=True,
+            rtol=1e-12,
+            atol=1e-14,
+            dense_output=True,
         )
         pieces.append(run.sol)
         state = run.y[:, -1]
@@ -135,6 +137,13 @@ def test_a_population_at_1e_minus_18_stays_positive_and_accurate():
     path = simulate(hutchinson(), values(hutchinson(), tau=4), [0.5], 200, rtol=1e-10)
     assert 0 < path.states.min() < 1e-18
     assert np.log(path.states) == pytest.approx(logarithm.states, abs=1e-5)
+
+
+@pytest.mark.parametrize("loss", ["k*(1 - exp(-x))", "k - k*exp(-x)", "k*log(1 + x)"])
+def test_a_saturating_loss_stays_accurate_near_zero(loss):
+    system = model("k tau", x=f"-({loss}) - x(t-tau)^2")
+    path = simulate(system, values(system, k=1, tau=1), [1e-12], 50)
+    assert path.states[-1, 0] / 1e-12 / math.exp(-50) == pytest.approx(1, rel=1e-6)
 
 
 def test_robertsons_stiff_problem():
