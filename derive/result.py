@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, get_args
 from derive.audit.verdict import Audit, Outcome, Verdict
 
 if TYPE_CHECKING:
-    from derive.confirm import Confirmation
+    from derive.confirm.confirmation import Confirmation
     from derive.model.paper import Paper
     from derive.numeric.study import Study
     from derive.symbolic.derivation import Derivation
@@ -32,7 +32,7 @@ class Provenance:
     overrides: Mapping[str, str] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """The derivation, its numerical confirmation, a study of each scenario, and the verdicts.
 
@@ -56,3 +56,13 @@ class Result:
         """How many claims got each verdict, zeros included."""
         found = Counter(v.verdict for v in self.audit.verdicts)
         return {outcome: found[outcome] for outcome in get_args(Outcome)}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the studies of the scenarios warn of."""
+        studies = self.studies.items()
+        return tuple(f"scenario {name}: {text}" for name, s in studies for text in s.warnings)
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.studies)} scenario(s), {len(self.audit.verdicts)} claim(s)"
+        return f"<Result of {self.paper.name}: {counts}, {len(self.findings)} finding(s)>"

@@ -1,0 +1,106 @@
+"""The Python interface: load a paper or build one, analyse it, judge its claims, render it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from warnings import warn
+
+import sympy as sp
+
+from derive.audit.verdict import Verdict
+from derive.importers.expressions import from_expressions
+from derive.model.loader import loads
+from derive.model.paper import Paper
+from derive.result import Result
+from derive.run import folders, jobs, pipeline, publishing, results_json
+from derive.run.overrides import with_values
+from derive.run.sources import open_source
+
+
+def load(source: str | os.PathLike[str], *, system: int | str | None = None) -> Paper:
+    """A paper file, a bundled paper by name, or the draft of a manuscript, SBML or .ode file.
+
+    `system` chooses among the systems of a manuscript.
+    """
+    paper = open_source(source, None if system is None else str(system)).paper()
+    _pass_on(paper.warnings)
+    return paper
+
+
+def from_sympy(
+    equations: Mapping[sp.Expr, sp.Expr],
+    *,
+    name: str = "model",
+    assume: Iterable[sp.Basic] = (),
+    real: Iterable[sp.Symbol] = (),
+    domain: str = "nonnegative",
+    infected: Iterable[sp.Symbol] = (),
+    **tables: Any,
+) -> Paper:
+    """The model dx/dt = equations[x]. Write x(t - tau) as `Delayed(x, tau)`.
+
+    Every other symbol is a parameter, positive unless it is listed in `real`. Further keywords
+    are the entries of a paper file (`title`, `scenarios`, `equilibria`, `claims`, ...), in which
+    a symbol or an expression may stand for its text.
+    """
+    model = {
+        "assume": list(assume),
+        "real": list(real),
+        "domain": domain,
+        "infected": list(infected),
+    }
+    return replace(loads(from_expressions(equations, model, tables).toml(), name), path=name)
+
+
+def analyse(
+    paper: Paper,
+    *,
+    values: Mapping[Any, Any] | None = None,
+    thorough: bool = True,
+    executor: Executor | None = None,
+) -> Result:
+    """Derive, confirm, study each scenario and judge each claim.
+
+    `values` replaces parameter values, as `--set` does. Without `thorough`, what only a report's
+    figures need is left out. The jobs run in this process unless an `executor` is given.
+    """
+    overrides = {str(name): str(value) for name, value in (values or {}).items()}
+    plan = pipeline.analysis(with_values(paper, overrides), thorough=thorough, overrides=overrides)
+    return jobs.run_one(plan, executor)
+
+
+def judge(paper: Paper, claims: str | Collection[str] | None = None) -> tuple[Verdict, ...]:
+    """The verdicts alone, on the claims with these ids or on all."""
+    return pipeline.recheck(paper, [claims] if isinstance(claims, str) else claims).verdicts
+
+
+def render(
+    result: Result,
+    folder: str | os.PathLike[str],
+    *,
+    pdf: bool = True,
+    templates: str | os.PathLike[str] | None = None,
+    width: str | float | None = None,
+) -> Path:
+    """Write the report as `folder`, which is replaced whole or not at all, and return its path."""
+    target = Path(folder).resolve()
+    layout = publishing.Layout(pdf, None if templates is None else Path(templates), width)
+    folders.require_replaceable(target)
+    with folders.reserved(target.parent):
+        _pass_on(jobs.run_one(publishing.publication(result, target, layout), None))
+    return target
+
+
+def to_json(result: Result) -> str:
+    """The text of results.json."""
+    return results_json.result_json(result)
+
+
+def _pass_on(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        warn(warning, stacklevel=3)

@@ -1,0 +1,54 @@
+"""The `derive` command: its dispatch, and the one place where failures become exit statuses.
+
+Commands are imported when they run, so that `--help` and a current report cost no heavy import.
+"""
+
+from __future__ import annotations
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+
+from derive.cli.arguments import parser
+from derive.cli.messages import complain
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    options = parser().parse_args(arguments)
+    return _guarded(lambda: import_module(f"derive.cli.{options.command}").run(options))
+
+
+def build(names: Sequence[str], out: Path, force: bool) -> int:
+    """What `build.py` does: the reports of these bundled papers, and the index of them all."""
+    return _guarded(lambda: import_module("derive.cli.report").build(names, out, force))
+
+
+def _guarded(command: Callable[[], int]) -> int:
+    from derive.run.workers import single_threaded_blas
+
+    single_threaded_blas()
+    for stream in (sys.stdout, sys.stderr):
+        # A console that has no Greek letters must not turn a result into a crash.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status = command()
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("derive: interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except Exception as error:
+        return complain(error)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return status

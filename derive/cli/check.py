@@ -1,0 +1,36 @@
+"""`derive check`."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+
+from derive.cli.messages import printable, progress, warn
+from derive.run.sources import open_source
+
+
+def run(options: Namespace) -> int:
+    source = open_source(options.file, options.system)
+    # Imported in stages, so that bad input is refused before the numerical libraries load.
+    from derive.run.overrides import settings, with_values
+
+    overrides = settings(options.set)
+    paper = with_values(source.paper(), overrides)
+    warn(paper.warnings)
+
+    from derive.cli import summary
+    from derive.run import jobs, pipeline, results_json, workers
+
+    if options.claim:
+        audit = pipeline.recheck(paper, options.claim)
+        text = results_json.audit_json(audit) if options.json else summary.of_claims(audit)
+    else:
+        count = options.jobs or workers.default_workers()
+        plan = pipeline.analysis(paper, thorough=False, workers=count, overrides=overrides)
+        with workers.pool(count) as executor, progress() as observer:
+            result = jobs.run_one(plan, executor, observer)
+        warn(result.warnings)
+        audit = result.audit
+        text = results_json.result_json(result) if options.json else summary.of_result(result)
+    sys.stdout.write(printable(text))
+    return int(any(verdict.is_finding for verdict in audit.verdicts))

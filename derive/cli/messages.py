@@ -1,0 +1,81 @@
+"""What goes to standard error: warnings, failures and progress."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+import sys
+import traceback
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from derive.errors import CrossCheckError, DeriveError, InputError
+
+if TYPE_CHECKING:
+    from derive.run.jobs import Observer
+
+BAD_INPUT, DISAGREEMENT, FAILURE = 2, 3, 4
+
+
+def printable(text: str) -> str:
+    """Without control characters, with which a user's text could take over the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in dict.fromkeys(warnings):
+        print(f"derive: warning: {printable(warning)}", file=sys.stderr)
+
+
+def complain(error: Exception, paper: str = "") -> int:
+    """Say what went wrong, and return the exit status for it."""
+    if os.environ.get("DERIVE_DEBUG"):
+        traceback.print_exception(error)
+    match error:
+        case InputError():
+            status, message = BAD_INPUT, str(error)
+        case CrossCheckError():
+            status = DISAGREEMENT
+            message = f"two of our own methods disagree, which is no fault of the paper: {error}"
+        case DeriveError() | OSError():
+            status, message = FAILURE, str(error)
+        case MemoryError():
+            status, message = FAILURE, "out of memory."
+        case _:
+            status = FAILURE
+            message = (
+                f"a fault in derive itself ({type(error).__name__}: {error}). "
+                "Set DERIVE_DEBUG=1 to see where, and please report it."
+            )
+    print(f"derive: {paper + ': ' if paper else ''}{printable(message)}", file=sys.stderr)
+    return status
+
+
+@contextlib.contextmanager
+def progress() -> Iterator[Observer | None]:
+    """A progress line on a terminal, and nothing anywhere else."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    # No thread refreshes it, because workers are forked while it shows.
+    with bars.Progress(
+        bars.BarColumn(24),
+        bars.MofNCompleteColumn(),
+        bars.TimeElapsedColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True),
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    ) as bar:
+        task = bar.add_task("starting", total=None)
+
+        def show(done: int, total: int, label: str) -> None:
+            bar.update(task, completed=done, total=total, description=label, refresh=True)
+
+        yield show

@@ -1,0 +1,123 @@
+"""`derive report`, and the same for `build.py`. A current report costs no heavy import."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from derive.cli.messages import complain, progress, warn
+from derive.errors import InputError
+from derive.run import cache, folders, jobs, workers
+from derive.run.publishing import Layout, publication
+from derive.run.sources import Source, bundled, bundled_names, open_source
+
+
+def run(options: Namespace) -> int:
+    sources = [open_source(file, options.system) for file in dict.fromkeys(options.files)]
+    layout = Layout(not options.no_pdf, options.templates, options.width)
+    return _Batch(options.out, layout, options.force, options.set, options.jobs).write(sources)
+
+
+def build(names: Sequence[str], out: Path, force: bool) -> int:
+    status = _Batch(out, Layout(), force).write([bundled(name) for name in dict.fromkeys(names)])
+    _write_index(out)
+    return status
+
+
+@dataclass(frozen=True)
+class _Batch:
+    out: Path
+    layout: Layout
+    force: bool
+    settings: Sequence[str] = field(default_factory=tuple)
+    workers: int | None = None
+
+    def write(self, sources: Sequence[Source]) -> int:
+        _require_distinct(sources)
+        for source in sources:
+            folders.require_replaceable(self.out / source.name)
+        if not (stale := self.stale(sources)):
+            return 0
+        with folders.reserved(self.out):
+            # Another run may have written them while this one waited.
+            return self.rebuild(stale) if (stale := self.stale(stale)) else 0
+
+    def key(self, source: Source) -> str:
+        options = (source.given, self.layout.pdf, self.layout.width, list(self.settings))
+        return cache.key(source.text, options, self.layout.templates)
+
+    def stale(self, sources: Sequence[Source]) -> list[Source]:
+        found = []
+        for source in sources:
+            if self.force or not cache.is_current(self.out / source.name, self.key(source)):
+                found.append(source)
+            else:
+                print(f"{self.out / source.name} is up to date.")
+        return found
+
+    def rebuild(self, sources: Sequence[Source]) -> int:
+        from derive.run.overrides import settings
+
+        count = self.workers or workers.default_workers()
+        share = -(-count // len(sources))
+        plans = [self.plan(source, settings(self.settings), share) for source in sources]
+        with workers.pool(count) as executor, progress() as observer:
+            outcomes = jobs.run_all(plans, executor, observer)
+        status = 0
+        for source, outcome in zip(sources, outcomes, strict=True):
+            if isinstance(outcome, Exception):
+                status = max(status, complain(outcome, source.name))
+                continue
+            counts, warnings = outcome
+            warn(f"{source.name}: {warning}" for warning in warnings)
+            print(f"Wrote {self.out / source.name}: {counts}.")
+            sys.stdout.flush()
+        return status
+
+    def plan(
+        self, source: Source, overrides: Mapping[str, str], share: int
+    ) -> jobs.Plan[tuple[str, tuple[str, ...]]]:
+        """The file is read at once, so that bad input stops the batch before any work."""
+        from derive.run.overrides import with_values
+
+        paper, key = with_values(source.paper(), overrides), self.key(source)
+        warn(paper.warnings)
+
+        def steps() -> jobs.Plan[tuple[str, tuple[str, ...]]]:
+            from derive.cli.summary import tally
+            from derive.run.pipeline import analysis
+
+            result = yield from analysis(paper, thorough=True, workers=share, overrides=overrides)
+            warnings = yield from publication(result, self.out / source.name, self.layout, key)
+            return tally(result), result.warnings + warnings
+
+        return steps()
+
+
+def _require_distinct(sources: Sequence[Source]) -> None:
+    seen: dict[str, Source] = {}
+    for source in sources:
+        if not source.name.strip("."):
+            raise InputError(f"{source.given} has no name that a folder could take. Rename it.")
+        if (twin := seen.setdefault(source.name.casefold(), source)) is not source:
+            raise InputError(
+                f"{twin.given} and {source.given} would share the folder {source.name}. "
+                "Rename one, or report them into different folders."
+            )
+
+
+def _write_index(out: Path) -> None:
+    """The index lists every bundled paper, so it waits until each has been built."""
+    from derive.cache_folder import write_atomically
+    from derive.report import Summary, index
+
+    files = [out / name / "summary.json" for name in bundled_names()]
+    if not all(file.exists() for file in files):
+        return
+    text = index([Summary.from_json(file.read_text(encoding="utf-8")) for file in files]).encode()
+    readme = out / "README.md"
+    if not readme.exists() or readme.read_bytes() != text:
+        write_atomically(readme, text)

@@ -1,0 +1,207 @@
+"""A result as text for the terminal."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from derive.audit.verdict import Audit, Verdict, Witness
+from derive.notation.latex import latex
+from derive.report import plain
+from derive.result import Result
+
+if TYPE_CHECKING:
+    from derive.numeric.results import Bifurcation, Scan, SteadyState
+    from derive.numeric.study import Study
+    from derive.symbolic.results import Condition, Equilibrium
+
+_WIDTH = 100
+_LONGEST_FORMULA = 300
+_SEVERITY = {"conclusion": "changes a conclusion", "harmless": "harmless", "misprint": "misprint"}
+
+
+def of_result(result: Result) -> str:
+    reproduction = {entry.scenario: entry.value for entry in result.confirmation.reproduction}
+    blocks = [
+        [result.paper.title or result.paper.name],
+        _derivation(result),
+        *(_scenario(study, reproduction.get(name)) for name, study in result.studies.items()),
+        *_claims(result),
+    ]
+    return _paragraphs(blocks)
+
+
+def of_claims(audit: Audit) -> str:
+    return _paragraphs(map(_verdict, audit.verdicts))
+
+
+def tally(result: Result) -> str:
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in result.counts.items() if count)
+    return counts or "no claims"
+
+
+def _paragraphs(blocks: Iterable[Iterable[str]]) -> str:
+    def wrapped(line: str) -> str:
+        indent = " " * (len(line) - len(line.lstrip()) + 4)
+        return textwrap.fill(
+            line, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        )
+
+    return "\n\n".join("\n".join(map(wrapped, block)) for block in blocks) + "\n"
+
+
+def _number(value: Any) -> str:
+    if isinstance(value, complex):
+        return f"{value.real:.7g}" + (
+            f" {'+-'[value.imag < 0]} {abs(value.imag):.7g}i" * bool(value.imag)
+        )
+    return (
+        str(value).lower()
+        if isinstance(value, bool)
+        else value
+        if isinstance(value, str)
+        else f"{float(value):.10g}"
+    )
+
+
+def _values(values: Mapping[Any, Any]) -> str:
+    return ", ".join(f"{name}={_number(value)}" for name, value in values.items())
+
+
+def _derivation(result: Result) -> Iterator[str]:
+    analysis = result.derivation.general
+    order = (*analysis.model.parameters, *analysis.model.variables)
+
+    def text(formula: Any) -> str:
+        written = plain(latex(formula, order))
+        return written if len(written) < _LONGEST_FORMULA else "(long: see the report)"
+
+    def conditions(found: Iterable[Condition]) -> str:
+        return " and ".join(text(c.explicit or c.relation) for c in found if not c.holds)
+
+    def describe(point: Equilibrium) -> Iterator[str]:
+        yield f"  {point.name} = ({', '.join(map(text, point.point))})"
+        yield from (f"      {text(n.symbol)} = {text(n.value)}" for n in point.solution)
+        yield from (f"      {text(equation)} = 0" for equation in point.equations)
+        yield from (f"      {text(n.symbol)} = {text(n.value)}" for n in point.names)
+        if point.existence:
+            needs = conditions(point.existence.conditions)
+            yield f"      exists if {needs}" if needs else "      always exists"
+        if not (stability := point.stability):
+            return
+        needed = [c for factor in stability.factors for c in factor.conditions if not c.holds]
+        lead = "      without delay, " if analysis.model.lags else "      "
+        if stability.stable is not None:
+            yield lead + ("always stable" if stability.stable else "never stable")
+        elif all(
+            c.explicit or c.relation.free_symbols <= {*order, *point.coordinates} for c in needed
+        ):
+            yield f"{lead}stable if {conditions(needed)}"
+
+    yield "Equilibria" + ("" if analysis.complete else " (not proved to be all)")
+    for point in analysis.equilibria:
+        yield from describe(point)
+    if analysis.reproduction and analysis.reproduction.value is not None:
+        yield f"  R0 = {text(analysis.reproduction.value)}"
+    for skipped in (*result.derivation.skipped, *analysis.skipped):
+        yield f"  Not derived: {skipped.step}: {skipped.reason}"
+
+
+def _scenario(study: Study, reproduction: float | None) -> Iterator[str]:
+    scenario = study.scenario
+    whose = " (not the paper's values)" if scenario.ours else ""
+    yield f"Scenario {scenario.name}{whose}: {_values(scenario.values)}"
+    yield from (_equilibrium(point) for point in study.equilibria)
+    if not study.equilibria:
+        yield "  No isolated equilibrium was found in the domain."
+    if not study.search.complete:
+        yield "  The list of equilibria is not proved complete."
+    if reproduction is not None:
+        yield f"  R0 = {_number(reproduction)}"
+    for scan in study.scans:
+        yield from _scan(scan)
+    if study.simulation:
+        yield f"  Simulation: {study.simulation.kind}. {study.simulation.reason}"
+    for hopf in study.modulation or ():
+        yield f"  Modulated about the delay {_number(hopf.delay)}: growth rate {hopf.rate:.7g}"
+    for noise in study.noise or ():
+        variances = dict(zip(study.model.variables, noise.variances or (), strict=False))
+        yield f"  Variances under noise: {_values(variances) or noise.status}"
+    for optimum in study.control.optima if study.control else ():
+        yield f"  Optimal control {_number(optimum.control)}, at {_state(optimum.state)}"
+
+
+def _state(state: Iterable[float]) -> str:
+    return f"({', '.join(map(_number, state))})"
+
+
+def _equilibrium(point: SteadyState) -> str:
+    line = f"  {point.name} = {_state(point.state)}: "
+    if point.spectrum is None:
+        return line + "the model has no derivative there"
+    verdict = {True: "stable", False: "unstable", None: "a root on the axis"}[point.stable]
+    return f"{line}{verdict}, rightmost root {_number(complex(point.spectrum.rightmost))}"
+
+
+def _scan(scan: Scan) -> Iterator[str]:
+    yield f"  {scan.parameter} from {_number(scan.range[0])} to {_number(scan.range[1])}:"
+    yield from (f"      {_bifurcation(point)}" for point in scan.bifurcations)
+    if not scan.bifurcations:
+        yield "      no bifurcation"
+    for name, face in {branch.equilibrium: branch.face for branch in scan.branches}.items():
+        if intervals := scan.stable_intervals(face):
+            yield f"      {name} is stable on {' and '.join(map(_state, intervals))}"
+
+
+def _bifurcation(point: Bifurcation) -> str:
+    kind = {"hopf": "Hopf point", "branch": "branch point"}.get(point.type, point.type)
+    omega = f"omega = {_number(point.omega)}" if point.omega else None
+    details = "".join(f", {word}" for word in (omega, point.direction, point.criticality) if word)
+    return f"{kind} of {point.equilibrium} at {_number(point.value)}{details}"
+
+
+def _claims(result: Result) -> Iterator[Iterable[str]]:
+    verdicts = result.audit.verdicts
+    if not verdicts:
+        return
+    rank = [*_SEVERITY, None].index
+    findings = sorted(result.findings, key=lambda v: (bool(v.inherits), rank(v.severity)))
+    yield from map(_verdict, findings)
+    for outcome in ("undecided", "unchecked", "supported", "verified"):
+        group = [v for v in verdicts if v.verdict == outcome]
+        if group and outcome in ("undecided", "unchecked"):
+            yield [f"{outcome.capitalize()}:", *(f"  {_label(v)}: {v.method}" for v in group)]
+        elif group:
+            yield [f"{outcome.capitalize()}: {', '.join(v.id for v in group)}"]
+    yield [f"Claims: {tally(result)}."]
+
+
+def _label(verdict: Verdict) -> str:
+    return verdict.id + (f" ({verdict.source})" if verdict.source else "")
+
+
+def _verdict(verdict: Verdict) -> Iterator[str]:
+    severity = f", {_SEVERITY[verdict.severity]}" if verdict.severity else ""
+    yield f"{_label(verdict)}: {verdict.verdict}{severity}"
+    subject = f"{plain(verdict.subject)} = " if verdict.subject else ""
+    rows = [
+        ("claim", verdict.statement),
+        *(("printed", subject + plain(formula)) for formula in verdict.printed),
+        ("repair", verdict.repair and verdict.repair.description),
+        ("correct", verdict.correct and subject + plain(verdict.correct)),
+        ("method", verdict.method),
+        *(("read as", reading) for reading in verdict.readings),
+        *(_witness(verdict.witness) if verdict.witness else ()),
+        ("inherits", ", ".join(verdict.inherits)),
+        ("effect", verdict.consequence),
+        ("note", verdict.note),
+    ]
+    yield from (f"  {label + ':':10}{text}" for label, text in rows if text)
+
+
+def _witness(witness: Witness) -> Iterator[tuple[str, str]]:
+    yield "witness", _values({**witness.parameters, **witness.others})
+    yield "state", _values(witness.state)
+    yield "values", f"printed {_number(witness.printed_value)}, true {_number(witness.true_value)}"
+    yield "remark", witness.remark

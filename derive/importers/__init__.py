@@ -1,0 +1,34 @@
+"""Drafts of paper files, from manuscripts, SBML and XPPAUT."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from derive.errors import InputError
+from derive.importers.document import Draft
+
+MANUSCRIPTS = (".tex", ".ltx", ".latex", ".md", ".markdown", ".mmd", ".txt", ".text")
+SBML = (".xml", ".sbml")
+
+
+def draft(path: Path, text: str, system: str | None = None) -> Draft:
+    """The paper file for the source at `path`, whose contents are `text`."""
+    kind = path.suffix.lower()
+    if kind in MANUSCRIPTS:
+        from derive.importers.manuscript import read_manuscript
+
+        return read_manuscript(path, text, system)
+    if system is not None:
+        raise InputError(f"--system chooses among a manuscript's systems; {path} has only one.")
+    if kind in SBML:
+        from derive.importers.sbml import read_sbml
+
+        return read_sbml(path, text)
+    if kind == ".ode":
+        from derive.importers.xpp import read_xpp
+
+        return read_xpp(path, text)
+    raise InputError(
+        f"{path}: the ending of a file says what it holds. Use .toml for a paper file; "
+        ".tex, .md or .txt for a manuscript; .xml or .sbml for SBML; .ode for XPPAUT."
+    )

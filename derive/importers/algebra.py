@@ -1,0 +1,110 @@
+"""The operations that model files share, carried out within the limits of our own parser."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+
+import sympy as sp
+
+from derive.errors import InputError
+from derive.notation.atoms import Delayed
+from derive.notation.tree import FUNCTIONS, Node, value
+
+MAX_SIZE = 5_000
+MAX_STEPS = 30_000
+MAX_DEPTH = 100
+
+
+class Unsupported(InputError):
+    """A construct outside ODEs and delay equations with fixed, discrete delays."""
+
+    def __init__(self, construct: str) -> None:
+        super().__init__(
+            f"{construct}: not supported. derive handles smooth, autonomous differential "
+            "equations with fixed, discrete delays."
+        )
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` before the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def exact(text: str) -> sp.Rational:
+    """A decimal number as the fraction that it spells."""
+    try:
+        size = abs(float(text))
+        if len(text) < 100 and (
+            1e-300 < size < 1e300 or not text.lower().partition("e")[0].strip("+-0.")
+        ):
+            return sp.Rational(Fraction(text) if size else 0)
+    except ValueError:
+        raise InputError(f"'{text}' is not a number.") from None
+    raise InputError(f"{text[:30]} is past the limit on numbers: 100 digits, exponent 300.")
+
+
+class Algebra:
+    """Builds expressions in the `variables`, and stops definitions that multiply without end."""
+
+    def __init__(self, variables: Collection[sp.Symbol]) -> None:
+        self.variables = variables
+        self.sizes: dict[sp.Expr, int] = {}
+        self.steps = 0
+        self.depth = 0
+        self.expanding: list[str] = []
+
+    def apply(self, operation: str, arguments: Sequence[sp.Expr]) -> sp.Expr:
+        """`operation` is add, mul, neg, div, pow, or one of the parser's functions."""
+        size = 1 + sum(self.sizes.get(argument, 1) for argument in arguments)
+        if size > MAX_SIZE:
+            raise InputError(f"a formula expands past the limit of {MAX_SIZE:,} operations.")
+        if operation not in ("add", "mul", "min", "max"):
+            needed = 2 if operation in ("div", "pow") else 1
+            if len(arguments) != needed:
+                raise InputError(f"{operation} takes {needed} argument(s), not {len(arguments)}.")
+        if operation in ("abs", "min", "max") and any(a.has(*self.variables) for a in arguments):
+            raise Unsupported(f"a piecewise term ({operation} of a variable)")
+        leaves = tuple(Node("symbol", value=argument) for argument in arguments)
+        call = operation in FUNCTIONS
+        result = value(Node("call", leaves, operation) if call else Node(operation, leaves))
+        if result.args:
+            self.sizes[result] = size
+        return result
+
+    def delay(self, expression: sp.Expr, lag: sp.Expr) -> sp.Expr:
+        """`expression` as it was `lag` ago."""
+        if lag.has(*self.variables):
+            raise Unsupported("a state-dependent delay")
+        if lag.is_negative:
+            raise Unsupported("a negative delay")
+        rule = {x: Delayed(x, lag) for x in self.variables}
+        rule |= {d: Delayed(d.args[0], d.args[1] + lag) for d in expression.atoms(Delayed)}
+        result = expression.xreplace(rule)
+        self.sizes[result] = self.sizes.get(expression, 1) * self.sizes.get(lag, 1)
+        return result
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        """Count one node of a formula, and how deep it lies."""
+        self.steps += 1
+        self.depth += 1
+        if self.steps > MAX_STEPS:
+            raise InputError(f"the formulas expand past the limit of {MAX_STEPS:,} operations.")
+        if self.depth > MAX_DEPTH:
+            raise InputError(f"a formula is nested past the limit of {MAX_DEPTH} levels.")
+        yield
+        self.depth -= 1
+
+    def expand(self, name: str, definition: Callable[[], sp.Expr]) -> sp.Expr:
+        if name in self.expanding:
+            raise InputError(f"'{name}' is defined in terms of itself.")
+        self.expanding.append(name)
+        result = definition()
+        self.expanding.pop()
+        return result

@@ -1,0 +1,63 @@
+"""A draft from sympy expressions, so that a model built in Python is checked as a file is."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive.errors import InputError
+from derive.importers.document import Draft
+from derive.importers.plain import plain
+from derive.importers.system import delays_in
+from derive.notation.atoms import Delayed
+
+
+def from_expressions(
+    equations: Mapping[sp.Expr, sp.Expr], model: Mapping[str, Any], tables: Mapping[str, Any]
+) -> Draft:
+    """A variable is a symbol x or a function of time x(t). `model` adds keys to [model]."""
+    for x in equations:
+        if not isinstance(x, sp.Symbol) and not (isinstance(x, AppliedUndef) and len(x.args) == 1):
+            raise InputError(f"the variable {x!r} must be a sympy symbol, or a function x(t).")
+    times = {x.func: x.args[0] for x in equations if isinstance(x, AppliedUndef)}
+
+    def timeless(item: Any) -> sp.Expr:
+        if isinstance(item, int | float):
+            return sp.Number(item)
+        if not isinstance(item, sp.Basic):
+            raise InputError(f"{item!r} is not a sympy expression.")
+        return item.replace(
+            lambda call: call.func in times,
+            lambda call: Delayed(sp.Symbol(call.name), times[call.func] - call.args[0]),
+        )
+
+    def written(item: Any) -> Any:
+        match item:
+            case Mapping():
+                return {written(key): written(entry) for key, entry in item.items()}
+            case list() | tuple():
+                return [written(entry) for entry in item]
+            case sp.Rel():
+                return f"{written(item.lhs)} {item.rel_op} {written(item.rhs)}"
+            case sp.Basic():
+                expression = timeless(item)
+                names = {symbol: symbol.name for symbol in expression.free_symbols}
+                return names.get(expression) or plain(expression, names)
+        return item
+
+    rates = {timeless(x): timeless(rate) for x, rate in equations.items()}
+    symbols = set().union(*(rate.free_symbols for rate in rates.values()))
+    if symbols & set(times.values()):
+        raise InputError("the time may appear only as in x(t) or x(t - tau).")
+    for term in (term for rate in rates.values() for term in rate.atoms(Delayed)):
+        if term.args[0] not in rates:
+            raise InputError(f"only a variable can be delayed, not {term.args[0]}.")
+    declared = {
+        "parameters": list(sp.ordered(symbols - set(rates))),
+        "delays": list(sp.ordered(delays_in(rates))),
+        "equations": rates,
+    }
+    return Draft(written({**tables, "model": {**declared, **model, **tables.get("model", {})}}))

@@ -1,0 +1,217 @@
+"""Claims about characteristic equations: the equation, its coefficients and its roots."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import sympy as sp
+
+from derive.errors import InputError
+from derive.importers.manuscript.equilibria import Point
+from derive.importers.manuscript.glossary import Abbreviation
+from derive.importers.manuscript.jacobians import delays_are_off, rows_of
+from derive.importers.manuscript.ledger import Guess, Ledger
+from derive.importers.manuscript.names import keys_in
+from derive.importers.manuscript.reader import Reader
+from derive.importers.manuscript.statements import Statement
+from derive.notation.names import key, latex_name, split
+
+_LARGEST = 400  # operations, in an equation that we expand
+_INVARIANT = re.compile(r"(?:\\\w+\{)?\\?(?P<word>[Tt]r(?:ace)?|[Dd]et)\}? ?(?P<matrix>\(.*\)|.*)")
+
+
+@dataclass(frozen=True)
+class Equation:
+    """A characteristic equation with exponentials, as printed: text = 0."""
+
+    statement: Statement
+    text: str
+    at: Point | None
+    doubt: str
+    single: bool
+
+
+def guess_characteristic(ledger: Ledger) -> list[Equation]:
+    """Add the claims, and return the equations with delays for the Hopf analysis to start from."""
+    found = []
+    for statement in ledger.reader.manuscript.statements:
+        with ledger.attempt(statement):
+            if (text := _left_side(ledger.reader, statement)) and (
+                equation := _equation(ledger, statement, text)
+            ):
+                found.append(equation)
+            _eigenvalue(ledger, statement)
+            _invariant(ledger, statement)
+    return found
+
+
+def _left_side(reader: Reader, statement: Statement) -> str | None:
+    """The function that the statement sets to zero, or calls characteristic."""
+    sides = [
+        s for s in statement.equal if not rows_of(s) and not re.match(r"\\det|\||\\left ?\|", s)
+    ]
+    if len(statement.equal) < 2 or not sides:
+        return None
+    called = reader.manuscript.says("characteristic", reader.manuscript.before(statement))
+    if sides[-1] == "0":
+        text = sides[-2] if len(sides) > 1 else ""
+    elif called and (statement in reader.glossary.defining or len(sides) < len(statement.equal)):
+        text = sides[-1]
+    else:
+        text = f"{sides[0]} - ({sides[1]})" if called and len(sides) == 2 else ""
+    return text if key(reader.eigenvalue) in keys_in(text) else None
+
+
+def _equation(ledger: Ledger, statement: Statement, text: str) -> Equation | None:
+    reader = ledger.reader
+    root, size = sp.Symbol(reader.eigenvalue), len(reader.model.variables)
+    function, names = reader.expression(text, statement, [key(reader.eigenvalue)])
+    if (
+        function.is_Matrix
+        or sp.count_ops(function) > _LARGEST
+        or any(p.exp.is_number and abs(p.exp) > 2 * size for p in function.atoms(sp.Pow))
+    ):
+        return None
+    terms = _terms(function, root)
+    if max(power for power, _ in terms) != size or (size, sp.S.Zero) not in terms:
+        raise InputError(f"it is not of degree {size}, as the whole characteristic equation is")
+    if statement.equal[-1] != "0" and _is_part(reader, statement):
+        return None
+    at, doubt = reader.locate(statement, [text])
+    lags = {lag for _, lag in terms} - {sp.S.Zero}
+    if not lags and not reader.manuscript.says(
+        "characteristic|eigenvalue|roots", reader.manuscript.before(statement, earlier=1)
+    ):
+        doubt = doubt or "the text does not call it the characteristic equation"
+    doubt = doubt or "the text names no equilibrium" * (at is None)
+    if lags and set().union(*(lag.free_symbols for lag in lags)) != set(reader.model.delays):
+        doubt = doubt or "it may be a special case, without some of the delays"
+    delayed = bool(lags) or (
+        not delays_are_off(reader, statement)
+        and any(f.has(*reader.model.delays) for f in reader.model.steady)
+    )
+    _coefficients(ledger, terms, names, delayed, at, doubt)
+    ledger.add(
+        Guess(
+            statement,
+            "equation",
+            f"{text} = 0",
+            "characteristic" if delayed else "polynomial",
+            at,
+            doubt,
+        )
+    )
+    return Equation(statement, text, at, doubt, len(lags) == 1) if lags else None
+
+
+def _is_part(reader: Reader, statement: Statement) -> bool:
+    """Whether it is the P of "P + Q exp(-lambda tau) = 0, where P = ..."."""
+    earlier = reader.manuscript.within(
+        (reader.manuscript.sentence(statement.start)[0], statement.start)
+    )
+    return any(
+        s.equal[-1] == "0" and len(s.equal) > 1 and reader.eigenvalue in s.text for s in earlier
+    )
+
+
+def _terms(function: sp.Expr, root: sp.Symbol) -> dict[tuple[int, sp.Expr], sp.Expr]:
+    """The coefficient of each root^power exp(-root lag)."""
+    terms: dict[tuple[int, sp.Expr], sp.Expr] = {}
+    for term in sp.Add.make_args(sp.expand(function)):
+        factor, rest = term.as_independent(root, as_Add=False)
+        power, lag = 0, sp.S.Zero
+        for part in sp.Mul.make_args(rest):
+            base, exponent = part.as_base_exp()
+            if base == root and exponent.is_Integer:
+                power += int(exponent)
+            elif base == sp.E and not (exponent / root).has(root):
+                lag -= exponent / root
+            elif part != 1:
+                raise InputError("it is not a polynomial with exponentials")
+        terms[power, lag] = terms.get((power, lag), 0) + factor
+    return terms
+
+
+def _coefficients(
+    ledger: Ledger,
+    terms: dict[tuple[int, sp.Expr], sp.Expr],
+    names: dict[sp.Symbol, Abbreviation],
+    delayed: bool,
+    at: Point | None,
+    doubt: str,
+) -> None:
+    """A name that is a whole coefficient is claimed to be ours, if the equation is monic."""
+    model, root = ledger.reader.model, ledger.reader.eigenvalue
+    size = len(model.variables)
+    if abs(lead := terms[size, sp.S.Zero]) != 1:
+        return
+    for (power, lag), coefficient in terms.items():
+        sign, name = (coefficient * lead).as_coeff_Mul()
+        if name not in names or abs(sign) != 1:
+            continue
+        of = "characteristic" if delayed else f"coefficient[{size - power}]"
+        if delayed:
+            if not all(own.is_Symbol for own in model.lags) or not all(
+                lag.coeff(own).is_Integer for own in model.lags
+            ):
+                continue
+            for own in model.lags:
+                of = rf"coeff({of}, exp(-{root} {latex_name(own.name)}), {lag.coeff(own)})"
+            of = f"coeff({of}, {root}, {power})"
+        ledger.assign(names[name], "-" * (sign == -1) + of, at, doubt)
+
+
+def _eigenvalue(ledger: Ledger, statement: Statement) -> None:
+    reader = ledger.reader
+    name, root = split(statement.sides[0]), split(reader.eigenvalue)
+    if (
+        not (name and root and len(statement.equal) > 1)
+        or name.base != root.base
+        or key(statement.sides[0]) in reader.known
+    ):
+        return
+    span = reader.manuscript.before(statement)
+    if not reader.manuscript.says(r"eigenvalue|\broots?\b", span) or re.search(
+        r"\\pm|(?<![a-z\\])i(?![a-z])", statement.text
+    ):
+        return
+    text = statement.equal[1]
+    at, doubt = reader.locate(statement, [text])
+    if at is not None:
+        if reader.manuscript.says(r"\b(if|when|suppose|let|assume)\b", span) or not name.subscript:
+            doubt = doubt or "it may be a supposition"
+        of = "polynomial" if delays_are_off(reader, statement) else "characteristic"
+        ledger.add(
+            Guess(statement, "solution", text, of, at, doubt, "".join(("root", *name.subscript)))
+        )
+
+
+def _invariant(ledger: Ledger, statement: Statement) -> None:
+    """tr J = ... and det J = ..., for a matrix J that was taken as the Jacobian."""
+    reader = ledger.reader
+    if len(statement.equal) < 2 or not (match := _INVARIANT.fullmatch(statement.sides[0])):
+        return
+    name = re.sub(r"^\((.*)\)$", r"\1", match["matrix"]).replace(" ", "")
+    entries = [
+        g
+        for g in ledger.guesses
+        if g.statement.start < statement.start and g.of.startswith("jacobian[")
+    ]
+    matrices = [
+        s
+        for s in reader.manuscript.statements
+        if s.start < statement.start
+        and s.sides[0].replace(" ", "") == name
+        and s in ledger.understood
+    ]
+    if not matrices or not entries:
+        return
+    texts = reader.readable(statement.equal[1:], statement)
+    at, doubt = reader.locate(statement, texts)
+    if at is not reader.locate(matrices[-1], texts)[0] or not delays_are_off(reader, statement):
+        doubt = doubt or "it is not clear which matrix is meant"
+    word = "det" if match["word"].lower() == "det" else "trace"
+    for text in texts:
+        if text != "0":
+            ledger.add(Guess(statement, "formula", text, f"{word}(jacobian)", at, doubt, word))

@@ -1,0 +1,162 @@
+"""The order in which a manuscript is read, and the draft that comes of it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from derive.errors import InputError
+from derive.importers.document import COMMENT, Draft
+from derive.importers.manuscript import assumptions
+from derive.importers.manuscript.characteristic import guess_characteristic
+from derive.importers.manuscript.choice import Choice
+from derive.importers.manuscript.conditions import guess_conditions, guess_reproduction_number
+from derive.importers.manuscript.coordinates import guess_coordinates
+from derive.importers.manuscript.hopf import guess_hopf
+from derive.importers.manuscript.identities import guess_identities
+from derive.importers.manuscript.jacobians import guess_entries_by_name, guess_jacobians
+from derive.importers.manuscript.ledger import Ledger
+from derive.importers.manuscript.quoted import guess_numbers
+from derive.importers.manuscript.reader import Reader
+from derive.importers.manuscript.scenarios import Scenarios
+from derive.importers.manuscript.text import Manuscript
+from derive.model.loader import loads
+
+_MOST_REJECTIONS = 40
+
+
+def drafted(manuscript: Manuscript, name: str, wanted: str | None) -> Draft:
+    choice = Choice(manuscript, wanted)
+    ledger = Ledger(Reader(manuscript, choice))
+    scenarios = Scenarios(ledger)
+    model = _model(ledger, scenarios)
+    model["infected"] = _guess_claims(ledger, scenarios)
+    equilibria = ledger.reader.equilibria
+    cited = {guess.at for guess in ledger.claims} | {
+        sighting.point for sighting in equilibria.sightings
+    }
+    tables = {
+        COMMENT: [
+            f"Drafted by `derive new` from {name}. Compare it with the text before you rely on it."
+        ],
+        "format": 1,
+        "title": manuscript.title,
+        "audited_text": "",
+        "model": model,
+        "equilibria": {
+            p.name: equilibria.table(p)
+            for p in equilibria.points.values()
+            if p in cited or (p.coordinates and ledger.definitions)
+        },
+        "definitions": choice.reading.definitions | ledger.definitions,
+        "scenarios": scenarios.tables(),
+        "listed": {n: "the model" for c in choice.kin for n in c.system.numbers},
+    }
+    _keep_loadable(tables, ledger)
+    unread = list(_unread(ledger))
+    displays = sum(block.display for block in manuscript.blocks)
+    share = f"{len(unread)} of its {displays} displays were not understood, or only in part"
+    tables["audited_text"] = f"An automatic reading of {name}" + f"; {share}" * bool(unread)
+    draft = Draft(tables, [*manuscript.source.warnings, *_choice_warning(choice, name)])
+    draft.warnings += [
+        f"{name}, {reason}; that parameter set was left out." for reason in scenarios.omitted
+    ]
+    draft.warnings += [f"{name}: {share}. The draft (`derive new`) lists them."] * bool(unread)
+    draft.closing += _list("Parameter sets that were left out:", scenarios.omitted)
+    draft.closing += _list("Not understood, and so not checked:", unread)
+    return draft
+
+
+def _model(ledger: Ledger, scenarios: Scenarios) -> dict[str, Any]:
+    manuscript, choice = ledger.reader.manuscript, ledger.reader.choice
+    starts = [sighting.statement.start for sighting in ledger.reader.equilibria.sightings]
+    assumed = assumptions.assumptions(manuscript, choice, min(starts, default=len(manuscript.text)))
+    ledger.understood.update(assumed.statements)
+    for candidate in choice.kin:
+        ledger.understood.update(candidate.reading.used if candidate.reading else ())
+    table = choice.reading.tables(choice.reading.delays)["model"]
+    others = _list(
+        "Choose another system with --system:", choice.listing() * (len(choice.candidates) > 1)
+    )
+    return {
+        COMMENT: [f"The system {choice.chosen.describe(manuscript)}.", *others],
+        **table,
+        "real": [
+            p
+            for p in table["parameters"]
+            if p in (*assumed.real, *scenarios.negative()) and p not in table["delays"]
+        ],
+        "assume": assumed.inequalities,
+        "domain": assumptions.domain(manuscript, choice),
+    }
+
+
+def _guess_claims(ledger: Ledger, scenarios: Scenarios) -> list[str]:
+    """The surer readers go first, because an abbreviation keeps the first role that it is given."""
+    guess_coordinates(ledger, scenarios)
+    guess_jacobians(ledger)
+    equations = guess_characteristic(ledger)
+    guess_entries_by_name(ledger)
+    guess_hopf(ledger, equations)
+    infected = guess_reproduction_number(ledger)
+    guess_identities(ledger)
+    guess_conditions(ledger)
+    guess_numbers(ledger, scenarios)
+    ledger.write()
+    return infected
+
+
+def _keep_loadable(tables: dict[str, Any], ledger: Ledger) -> None:
+    """Set `claims` to those that the loader accepts. It has the last word on their form."""
+    for _ in range(_MOST_REJECTIONS):
+        tables["claims"] = list(ledger.claims.values())
+        try:
+            loads(Draft(tables).toml())
+            return
+        except InputError as error:
+            if not (fault := re.search(r"claims\[(\d+)\]\S*: ([^\n;]*)", str(error))):
+                raise
+            guess = list(ledger.claims)[int(fault[1]) - 1]
+            del ledger.claims[guess]
+            ledger.reasons.setdefault(guess.statement, fault[2])
+    for guess in ledger.claims:
+        ledger.reasons.setdefault(guess.statement, "too many of the claims were ill-formed")
+    tables["claims"] = []
+
+
+def _unread(ledger: Ledger) -> Iterator[str]:
+    manuscript, choice = ledger.reader.manuscript, ledger.reader.choice
+    for candidate in choice.candidates:
+        if candidate not in choice.kin:
+            reason = candidate.fault or "another system than the one that was taken"
+            ledger.reasons |= {rate.statement: reason for rate in candidate.system.rates}
+    for block in (block for block in manuscript.blocks if block.display):
+        inside = manuscript.within((block.start, block.end))
+        lost = [
+            s
+            for s in inside
+            if s not in ledger.understood or (s in ledger.reasons and not ledger.is_claimed(s))
+        ]
+        if lost or not inside:
+            reasons = dict.fromkeys(
+                ledger.reasons.get(s, "nothing says what it claims") for s in lost
+            )
+            numbers = "".join(
+                f" ({number})" for number in dict.fromkeys(s.number for s in lost if s.number)
+            )
+            excerpt = lost[0].text[:50] + "..." * (len(lost[0].text) > 50) if lost else ""
+            place = manuscript.place(lost[0].start if lost else block.start)
+            yield f"{place}{numbers}: {'; '.join(reasons) or 'it is empty'}: {excerpt}"
+
+
+def _choice_warning(choice: Choice, name: str) -> list[str]:
+    if len(choice.candidates) == 1:
+        return []
+    taken = choice.candidates.index(choice.chosen) + 1
+    head = f"{name} has several systems, and number {taken} was taken. Choose with --system:"
+    return ["\n  ".join([head, *choice.listing()])]
+
+
+def _list(heading: str, lines: list[str]) -> list[str]:
+    return [heading, *(f"- {line}" for line in lines)] if lines else []

@@ -1,0 +1,256 @@
+"""Claims about the linearisation: Jacobian matrices, their entries, and linearised systems."""
+
+from __future__ import annotations
+
+import re
+
+import sympy as sp
+
+from derive.importers.manuscript import groups
+from derive.importers.manuscript.equilibria import EQUILIBRIUM, Point
+from derive.importers.manuscript.ledger import Guess, Ledger
+from derive.importers.manuscript.names import is_name, keys_in
+from derive.importers.manuscript.reader import Reader
+from derive.importers.manuscript.statements import Statement
+from derive.importers.manuscript.systems import Displayed, Rate
+from derive.notation.atoms import Delayed
+from derive.notation.names import key, split
+
+WITHOUT_DELAY = (
+    r"(without|no|absence of)( the| any)?( time)? delays?|non-?delayed|undelayed|\bODE\b"
+)
+_MATRIX = re.compile(
+    r"(?:\\det ?|\\left ?\| ?|\| ?)?[(\[]? ?\\begin\{(?P<kind>[pbvB]?matrix|smallmatrix|array)\}"
+    r"(?P<body>.*)\\end\{(?P=kind)\} ?(?:[)\]|]|\\right ?\|)?"
+)
+_JACOBIAN = r"jacobi|variational|community matrix|stability matrix|lineari[sz]|characteristic"
+
+
+def rows_of(text: str) -> list[list[str]] | None:
+    """The entries, if the text is one matrix or determinant."""
+    if not (match := _MATRIX.fullmatch(text)) or r"\begin" in match["body"]:
+        return None
+    body = match["body"]
+    if match["kind"] == "array" and (columns := groups.argument(body, 0)):
+        body = body[columns[1] :]
+    return [groups.items(row, "&") for row in groups.items(body, r"\\\\") if row]
+
+
+def delays_are_off(reader: Reader, statement: Statement) -> bool:
+    """Whether the text is about the model with every delay at zero."""
+    if not reader.choice.is_delayed(statement.start):
+        return True
+    span = reader.manuscript.before(statement)
+    zero = {key(side) for s in reader.manuscript.within(span) if "0" in s.equal for side in s.equal}
+    return zero >= set(map(key, reader.reading.delays)) or reader.manuscript.says(
+        WITHOUT_DELAY, span
+    )
+
+
+def guess_jacobians(ledger: Ledger) -> None:
+    reader = ledger.reader
+    size = len(reader.model.variables)
+    for statement in reader.manuscript.statements:
+        for side in statement.equal:
+            rows = rows_of(side)
+            if rows and [len(row) for row in rows] == [size] * size:
+                with ledger.attempt(statement):
+                    _matrix(ledger, statement, side, rows)
+    for system in reader.choice.linear:
+        if len(system.rates) == size:
+            with ledger.attempt(system.rates[0].statement):
+                _linear_system(ledger, system)
+
+
+def guess_entries_by_name(ledger: Ledger) -> None:
+    """An a_{12} that no matrix has placed is probably the entry (1, 2) all the same."""
+    reader = ledger.reader
+    digits = set(map(str, range(1, len(reader.model.variables) + 1)))
+    for entry in reader.glossary.defining.values():
+        name = split(entry.name)
+        if (
+            name
+            and len(name.subscript) == 2
+            and digits >= set(name.subscript)
+            and entry not in ledger.roles
+        ):
+            with ledger.attempt(entry.statement):
+                at, _ = reader.locate(entry.statement, [entry.text])
+                of = f"jacobian[{','.join(name.subscript)}]"
+                ledger.assign(entry, of, at, "only its name suggests an entry of the Jacobian")
+
+
+def _matrix(ledger: Ledger, statement: Statement, text: str, rows: list[list[str]]) -> None:
+    reader, manuscript = ledger.reader, ledger.reader.manuscript
+    head = statement.sides[0] if statement.sides[0] != text else ""
+    called = bool(re.match(r"(\\\w+\{)?(J|D ?[fF])", head))
+    if not called and not manuscript.says(_JACOBIAN, manuscript.before(statement, earlier=1)):
+        return
+    if re.match("[FV]", head) and manuscript.says(
+        "next.generation", manuscript.section(statement.start)
+    ):
+        return
+    entries = [entry for row in rows for entry in row]
+    closure = reader.closure(reader.readable(entries, statement), statement)
+    at, doubt = _place(reader, statement, head, entries)
+    shifted = all(key(reader.eigenvalue) in keys_in(row[k]) for k, row in enumerate(rows))
+    exponentials = bool(
+        re.search(
+            rf"(e\^|\\exp)\W*{re.escape(reader.eigenvalue)}",
+            " ".join([text, *(e.text for e in closure.abbreviations.values())]),
+        )
+    )
+    word = "delayed_jacobian" if exponentials else "jacobian"
+    if not called and not manuscript.says(_JACOBIAN, manuscript.before(statement)):
+        doubt = doubt or "the text does not call it the Jacobian"
+    siblings = [
+        s
+        for s in manuscript.within(manuscript.sentence(statement.start))
+        if any(map(rows_of, s.equal))
+    ]
+    parts = len(siblings) > 1 and not reader.equilibria.named_in(head)
+    if parts and reader.choice.is_delayed(statement.start):
+        doubt = doubt or "it may be the matrix of one delay only"
+    whole = exponentials or delays_are_off(reader, statement)
+    negated = shifted and not re.search(
+        rf"- ?{re.escape(reader.eigenvalue)}(?![A-Za-z_ ]*\\tau)", rows[0][0]
+    )
+    for i, row in enumerate(rows):
+        for j, entry in enumerate(row):
+            if entry == "0" and not _depends(reader, i, j, slice(None)):
+                continue
+            of = f"{word}[{i + 1},{j + 1}]"
+            if shifted and i == j:
+                of = f"{of} - {reader.eigenvalue}"
+            mixed = not whole and _depends(reader, i, j, slice(1, None))
+            reason = (
+                doubt
+                or "it may leave out the delayed terms" * mixed
+                or _delay_in_rates(reader, statement, word)
+            )
+            _entry(
+                ledger,
+                statement,
+                entry,
+                f"-({of})" if negated else of,
+                at,
+                reason,
+                f"{i + 1}{j + 1}",
+            )
+    ledger.understood.add(statement)
+
+
+def _delay_in_rates(reader: Reader, statement: Statement, word: str) -> str:
+    """`jacobian` sets a factor such as exp(-d tau) to 1, which the text does not."""
+    inside = any(f.has(*reader.model.delays) for f in reader.model.steady)
+    return "a coefficient depends on the delay" * (
+        inside and word == "jacobian" and not delays_are_off(reader, statement)
+    )
+
+
+def _place(
+    reader: Reader, statement: Statement, head: str, entries: list[str]
+) -> tuple[Point | None, str]:
+    """The equilibrium of a matrix, or None for the Jacobian at any state."""
+    readable = reader.readable(entries, statement)
+    closure = reader.closure(readable, statement)
+    general = not set(closure.symbols).isdisjoint(map(key, reader.reading.variables))
+    span = reader.manuscript.before(statement)
+    call = groups.applied(head)
+    if call and len(call[1]) == len(entries) ** 0.5 and not general:
+        face = tuple(entry != "0" for entry in call[1])
+        if point := reader.equilibria.points.get(face):
+            return point, ""
+    if (
+        general
+        and not reader.points_in(closure)
+        and not reader.equilibria.named_in(head)
+        and not reader.equilibria.mentioned(span)
+    ):
+        anywhere = call or not reader.manuscript.says(EQUILIBRIUM, span)
+        return None, "" if anywhere else "it may hold at an equilibrium only"
+    at, doubt = reader.locate(statement, readable)
+    return at, doubt or "the text names no equilibrium" * (at is None)
+
+
+def _depends(reader: Reader, row: int, column: int, lags: slice) -> bool:
+    return bool(reader.model.rhs[row].has(*(state[column] for state in reader.model.states[lags])))
+
+
+def _entry(
+    ledger: Ledger,
+    statement: Statement,
+    text: str,
+    of: str,
+    at: Point | None,
+    doubt: str,
+    label: str,
+) -> None:
+    """An entry that is a name passes the claim on to that name's formula."""
+    reader = ledger.reader
+    with ledger.attempt(statement):
+        sign, name = re.fullmatch(r"(-?) ?(.*)", reader.clean(text, statement)).groups()  # type: ignore[union-attr]
+        if is_name(name) and key(name) in reader.glossary.entries:
+            entry, certain = reader.glossary.meaning(name, statement)
+            if entry not in ledger.roles and certain:
+                ledger.assign(entry, f"-({of})" if sign else of, at, doubt)
+                return
+        ledger.add(Guess(statement, "formula", text, of, at, doubt, label))
+
+
+def _linear_system(ledger: Ledger, system: Displayed) -> None:
+    reader, first = ledger.reader, system.rates[0].statement
+    perturbations = [rate.variable for rate in system.rates]
+    texts = [rate.text for rate in system.rates]
+    at, doubt = reader.locate(first, texts, perturbations)
+    if not reader.manuscript.says(
+        "lineari[sz]|linear (terms|part|system)", reader.manuscript.before(first, earlier=1)
+    ):
+        doubt = "the text does not call it the linearisation"
+    general = not set(reader.closure(texts, first, perturbations).symbols).isdisjoint(
+        set(map(key, reader.reading.variables)) - set(map(key, perturbations))
+    )
+    if general and not reader.equilibria.mentioned(reader.manuscript.before(first)):
+        at, doubt = None, doubt * (at is None) or ""
+    rows = [reader.expression(text, first, (), perturbations) for text in texts]
+    delayed = any(row.has(Delayed) for row, _ in rows)
+    symbols = [sp.Symbol(name) for name in perturbations]
+    for i, (rate, (row, names)) in enumerate(zip(system.rates, rows, strict=True), 1):
+        if any(row.diff(u).has(*symbols) for u in symbols if not row.has(Delayed)):
+            _shifted(ledger, rate, i - 1, perturbations, at)
+            continue
+        for j, symbol in enumerate(symbols, 1):
+            terms = [
+                t
+                for t in (symbol, *row.atoms(Delayed))
+                if t.has(symbol) and sp.expand(row).coeff(t) != 0
+            ]
+            factor = sp.expand(row).coeff(terms[0]) if len(terms) == 1 else sp.S.Zero
+            sign, name = factor.as_coeff_Mul()
+            if name in names and abs(sign) == 1:
+                ledger.assign(
+                    names[name],
+                    "-" * (sign == -1) + f"jacobian[{i},{j}]",
+                    at,
+                    doubt or _delay_in_rates(reader, first, "jacobian"),
+                )
+        if delayed or not reader.model.lags:
+            of = f"linearisation[{i}]"
+        else:
+            of = " + ".join(f"jacobian[{i},{j}] {name}" for j, name in enumerate(perturbations, 1))
+        keys = {"perturbations": perturbations}
+        ledger.add(Guess(rate.statement, "formula", rate.text, of, at, doubt, rate.variable, keys))
+
+
+def _shifted(
+    ledger: Ledger, rate: Rate, row: int, perturbations: list[str], at: Point | None
+) -> None:
+    """An equation in the distances from an equilibrium, with its nonlinear terms."""
+    variables = ledger.reader.reading.variables
+    if at is None or len(at.coordinates) < len(variables):
+        return
+    pairs = (f"{x}, {at.coordinates[k]} + {perturbations[k]}" for k, x in enumerate(variables))
+    of = f"subs(rate({variables[row]}), {', '.join(pairs)})"
+    keys = {"anywhere": True, "free": perturbations}
+    doubt = "it may be a truncated expansion"
+    ledger.add(Guess(rate.statement, "formula", rate.text, of, at, doubt, rate.variable, keys))

@@ -1,0 +1,124 @@
+"""A manuscript as formulas among prose: its sentences, paragraphs and sections."""
+
+from __future__ import annotations
+
+import bisect
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from pylatexenc.latex2text import LatexNodes2Text
+
+from derive.importers.manuscript import groups
+from derive.importers.manuscript.blocks import Scanner
+from derive.importers.manuscript.macros import expanded
+from derive.importers.manuscript.source import joined
+from derive.importers.manuscript.statements import Statement, statements
+
+Span = tuple[int, int]
+
+# Stands for mathematics in `prose`. It is neither a letter nor a space.
+MATH = "§"
+_HEADING = re.compile(
+    r"\\(?:sub)*section\b|\\chapter\b|^#{1,6} |^\d{1,2}(?:\.\d{1,2})*\.? +[A-Z][^\n.§]{3,70}$", re.M
+)
+# In text taken from a PDF, the head of a page can fall in the middle of a sentence.
+_RUNNING_HEAD = re.compile(r"^#{1,6} [^\n]*(?=\n\s*[a-z])", re.M)
+_BREAK = r"\n[ \t]*\n"
+_FLOAT = (
+    r"\\(?:begin|end)\{(?:figure|table|theorem|lemma|proposition|corollary|proof)\*?\}|\\caption\b"
+)
+_SENTENCE_END = re.compile(
+    r"(?<!\bFig)(?<!\bFigs)(?<!\bEq)(?<!\bEqs)(?<!\bi\.e)(?<!\be\.g)(?<!\bal)(?<!\bcf)(?<!\bresp)"
+    rf"[.?!][*_)}}]*(?=\s|$)|{_FLOAT}|^#[^\n]*$",
+    re.M,
+)
+
+
+class Manuscript:
+    """`prose` is the text with each character of mathematics masked, so offsets agree."""
+
+    def __init__(self, path: Path, text: str) -> None:
+        self.source = expanded(joined(path, text))
+        self.text = self.source.text
+        scanner = Scanner(self.text)
+        self.blocks = list(scanner.blocks())
+        self.labels = scanner.labels
+        self.statements = [s for block in self.blocks for s in statements(block)]
+        self.prose = _RUNNING_HEAD.sub(lambda match: " " * len(match[0]), self._masked())
+        self._starts = [s.start for s in self.statements]
+        self._sections = [m.start() for m in _HEADING.finditer(self.prose)]
+        self._sentences = sorted(
+            [m.end() for m in _SENTENCE_END.finditer(self.prose)] + self._sections
+        )
+        # A blank line beside a display, as Markdown has it, ends no paragraph.
+        breaks = re.finditer(rf"(?<=[.?!*}}|])[ \t]*{_BREAK}|{_FLOAT}", self.prose)
+        ends = {block.end for block in self.blocks if block.display}
+        self._paragraphs = sorted(
+            [m.end() for m in breaks if m.start() not in ends] + self._sections
+        )
+
+    def _masked(self) -> str:
+        parts, position = [], 0
+        for block in self.blocks:
+            closing = re.sub(
+                r"\\end\{\w+\*?\}|\\right\s*\.|\\nonumber|[\s~\\]", "", block.rows[-1].text
+            )
+            stop = "." if closing.endswith(".") and not closing.endswith("..") else MATH
+            parts += [self.text[position : block.start], MATH * (block.end - block.start - 1), stop]
+            position = block.end
+        return "".join([*parts, self.text[position:]]).replace("~", " ")
+
+    def sentence(self, offset: int, earlier: int = 0) -> Span:
+        """The sentence at `offset`, from the start of the `earlier` ones before it."""
+        start, end = self._around(self._sentences, offset, earlier)
+        return max(start, self.section(offset)[0]), end
+
+    def paragraph(self, offset: int) -> Span:
+        return self._around(self._paragraphs, offset)
+
+    def section(self, offset: int) -> Span:
+        return self._around(self._sections, offset)
+
+    def _around(self, bounds: Sequence[int], offset: int, earlier: int = 0) -> Span:
+        index = bisect.bisect_right(bounds, offset)
+        start = bounds[index - 1 - earlier] if index > earlier else 0
+        return start, bounds[index] if index < len(bounds) else len(self.text)
+
+    def within(self, span: Span) -> list[Statement]:
+        low, high = (bisect.bisect_left(self._starts, offset) for offset in span)
+        return self.statements[low:high]
+
+    def says(self, pattern: str, span: Span) -> bool:
+        """Whether the words in `span`, those inside displays included, match `pattern`."""
+        words = " ".join([self.prose[span[0] : span[1]], *(s.lead for s in self.within(span))])
+        return bool(re.search(pattern, " ".join(words.split()), re.I))
+
+    def before(self, statement: Statement, earlier: int = 0) -> Span:
+        """What its sentence says up to a statement."""
+        return self.sentence(statement.start, earlier)[0], statement.start + 1
+
+    def references(self) -> list[tuple[int, str]]:
+        """Where the prose cites an equation, and its number."""
+        found = re.finditer(
+            r"\\(?:eq|c|C|auto)?ref\{([^{}]*)\}|\(([A-Z]?[\d.]+[a-z]?)\)", self.prose
+        )
+        return [(m.start(), m[2] or self.labels.get(m[1], "")) for m in found]
+
+    def place(self, offset: int) -> str:
+        return self.source.place(offset)
+
+    @property
+    def title(self) -> str:
+        if (match := re.search(r"\\title\s*(\[[^\]]*\])?(?=\s*\{)", self.text)) and (
+            group := groups.argument(self.text, match.end())
+        ):
+            text = re.sub(r"\\(thanks|footnote|tnoteref)\{[^{}]*\}|\\\\", " ", group[0][:300])
+            try:
+                return " ".join(LatexNodes2Text().latex_to_text(text).split())
+            except (
+                Exception
+            ):  # pylatexenc fails in many ways on a broken title, which we can spare.
+                return ""
+        match = re.search(r"^(?:title:|# )\s*(.+)$", self.text[:3000], re.M)
+        return match[1].strip("\"' ") if match else ""

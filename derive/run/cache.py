@@ -1,0 +1,56 @@
+"""Decide whether a report folder is current, so that a stale one never passes as verified.
+
+A folder's stamp holds a key of everything that went in, and a hash of each file that came out.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from derive.run.versions import versions
+
+STAMP = ".stamp.json"
+PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def key(text: str, options: object, templates: Path | None) -> str:
+    """A hash of the paper's text, the options, our code and templates, and the libraries."""
+    own_templates = _hashes(templates, templates.rglob("*")) if templates else None
+    parts = [text, repr(options), own_templates, _code(), versions()]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+def stamp(folder: Path, key: str) -> None:
+    """Record that the files now in `folder` were made from `key`."""
+    record = {"key": key, "files": _hashes(folder, folder.rglob("*"))}
+    (folder / STAMP).write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
+
+
+def is_current(folder: Path, key: str) -> bool:
+    """Whether `folder` was made from `key`, and none of its files was since deleted or edited."""
+    try:
+        record = json.loads((folder / STAMP).read_bytes())
+        files = record["files"]
+        return bool(record["key"] == key and files == _hashes(folder, map(folder.joinpath, files)))
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+@cache
+def _code() -> dict[str, str]:
+    # In a checkout the templates lie beside the package; in a wheel, inside it.
+    inside = PACKAGE / "templates"
+    templates = inside if inside.is_dir() else PACKAGE.parent / "templates"
+    return _hashes(PACKAGE.parent, [*PACKAGE.rglob("*.py"), *templates.rglob("*")])
+
+
+def _hashes(root: Path, paths: Iterable[Path]) -> dict[str, str]:
+    return {
+        path.relative_to(root).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
+        for path in sorted(paths)
+        if path.is_file()
+    }

@@ -1,0 +1,234 @@
+"""results.json. Its keys are a public contract, so each is written out here by name."""
+
+from __future__ import annotations
+
+import json
+import math
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from derive.audit.verdict import Audit, Threshold, Verdict, Witness
+from derive.result import Result
+
+if TYPE_CHECKING:
+    from derive.numeric.dynamics import Attractor, ControlStudy, Fluctuations, ModulatedHopf
+    from derive.numeric.results import Bifurcation, Scan, SteadyState
+    from derive.numeric.study import Study
+
+FORMAT = 1
+
+Json = dict[str, Any]
+# Gives a state, or anything else with one entry for each variable, the variables' names as keys.
+Named = Callable[[Sequence[Any] | None], Json | None]
+
+
+def result_json(result: Result) -> str:
+    paper, provenance = result.paper, result.provenance
+    scenarios = {name: _scenario(study) for name, study in result.studies.items()}
+    for entry in result.confirmation.reproduction:
+        scenarios[entry.scenario]["R0"] = entry.value
+    return _text(
+        {
+            "format": FORMAT,
+            "name": paper.name,
+            "title": paper.title,
+            "variables": [x.name for x in paper.model.variables],
+            "scenarios": scenarios,
+            "claims": [_claim(verdict) for verdict in result.audit.verdicts],
+            "counts": result.counts,
+            "thresholds": [_threshold(row) for row in result.audit.thresholds],
+            "listed": [{"source": item.source, "what": item.what} for item in paper.listed],
+            "provenance": {
+                "versions": provenance.versions,
+                "seeds": provenance.seeds,
+                "input_hash": provenance.input_hash,
+                "overrides": provenance.overrides,
+            },
+        }
+    )
+
+
+def audit_json(audit: Audit) -> str:
+    """The same shape, for claims that were rechecked on their own."""
+    return _text({"format": FORMAT, "scenarios": {}, "claims": list(map(_claim, audit.verdicts))})
+
+
+def _text(document: Json) -> str:
+    return json.dumps(_strict(document), indent=1, allow_nan=False) + "\n"
+
+
+def _strict(item: Any) -> Any:
+    """Plain JSON values. A complex number is [re, im], and one that is not finite is null."""
+    match item:
+        case None | bool() | str():
+            return item
+        case Mapping():
+            return {str(key): _strict(entry) for key, entry in item.items()}
+        case list() | tuple():
+            return [_strict(entry) for entry in item]
+        case numbers.Integral():
+            return int(item)
+        case complex():
+            return _strict([item.real, item.imag])
+    if hasattr(item, "tolist"):
+        return _strict(item.tolist())
+    return float(item) + 0.0 if math.isfinite(item) else None
+
+
+def _scenario(study: Study) -> Json:
+    names = [x.name for x in study.model.variables]
+
+    def named(state: Sequence[Any] | None) -> Json | None:
+        return None if state is None else dict(zip(names, state, strict=True))
+
+    return {
+        "parameters": {p.name: float(value) for p, value in study.scenario.values.items()},
+        "ours": study.scenario.ours,
+        "equilibria": [_equilibrium(point, named) for point in study.equilibria],
+        "complete": study.search.complete,
+        "bifurcations": [_bifurcation(point, named) for point in study.bifurcations],
+        "scans": [_scan(scan) for scan in study.scans],
+        "attractor": study.simulation and _attractor(study.simulation, named),
+        "modulation": [_modulation(hopf) for hopf in study.modulation or ()],
+        "noise": [_noise(response, named) for response in study.noise or ()],
+        "control": study.control and _control(study.control, named),
+        "R0": None,
+        "warnings": study.warnings,
+    }
+
+
+def _equilibrium(point: SteadyState, named: Named) -> Json:
+    spectrum = point.spectrum
+    return {
+        "name": point.name,
+        "state": named(point.state),
+        "stable": point.stable,
+        "rightmost": spectrum and complex(spectrum.rightmost),
+        "unstable_roots": spectrum and spectrum.unstable,
+        "marginal_roots": spectrum and spectrum.marginal,
+    }
+
+
+def _bifurcation(point: Bifurcation, named: Named) -> Json:
+    form = point.normal_form
+    return {
+        "type": point.type,
+        "parameter": point.parameter.name,
+        "value": point.value,
+        "omega": point.omega,
+        "state": named(point.state),
+        "direction": point.direction,
+        "criticality": point.criticality,
+        "equilibrium": point.equilibrium,
+        "changes_stability": point.changes_stability,
+        "speed": point.speed,
+        "enclosure": point.enclosure,
+        "lyapunov_coefficient": form and form.lyapunov,
+        "amplitude": form and named(form.amplitude),
+        "period": form and form.period,
+    }
+
+
+def _scan(scan: Scan) -> Json:
+    faces = {branch.equilibrium: branch.face for branch in scan.branches}
+    return {
+        "parameter": scan.parameter.name,
+        "range": scan.range,
+        "stable_intervals": {name: scan.stable_intervals(face) for name, face in faces.items()},
+        "notes": scan.notes,
+    }
+
+
+def _attractor(attractor: Attractor, named: Named) -> Json:
+    cycle, exponent = attractor.cycle, attractor.exponent
+    return {
+        "kind": attractor.kind,
+        "reason": attractor.reason,
+        "initial": named(attractor.initial),
+        "minima": named(attractor.minima),
+        "maxima": named(attractor.maxima),
+        "period": cycle and cycle.period,
+        "cycles": cycle and cycle.cycles,
+        "lyapunov_exponent": exponent and {"value": exponent.value, "error": exponent.error},
+    }
+
+
+def _modulation(hopf: ModulatedHopf) -> Json:
+    return {
+        "delay": hopf.delay,
+        "omega": hopf.omega,
+        "amplitude": hopf.amplitude,
+        "first": hopf.first,
+        "second": hopf.second,
+        "resonant": hopf.resonant,
+        "rate": hopf.rate,
+        "floquet": hopf.floquet,
+    }
+
+
+def _noise(response: Fluctuations, named: Named) -> Json:
+    return {
+        "state": named(response.state),
+        "status": response.status,
+        "variances": named(response.variances),
+        "simulated": named(response.simulated),
+        "errors": named(response.errors),
+    }
+
+
+def _control(control: ControlStudy, named: Named) -> Json:
+    return {
+        "variable": control.control.name,
+        "windows": control.windows,
+        "optima": [{"value": o.control, "state": named(o.state)} for o in control.optima],
+        "complete": control.complete,
+    }
+
+
+def _claim(verdict: Verdict) -> Json:
+    repair = verdict.repair
+    return {
+        "id": verdict.id,
+        "source": verdict.source,
+        "verdict": verdict.verdict,
+        "method": verdict.method,
+        "inherits": verdict.inherits,
+        "correction": repair.latex if repair else verdict.correct,
+        "witness": verdict.witness and _witness(verdict.witness),
+        "kind": verdict.kind,
+        "statement": verdict.statement,
+        "printed": verdict.printed,
+        "repair": repair and repair.description,
+        "severity": verdict.severity,
+        "consequence": verdict.consequence,
+        "readings": verdict.readings,
+        "note": verdict.note,
+    }
+
+
+def _witness(witness: Witness) -> Json:
+    return {
+        "parameters": witness.parameters,
+        "printed": witness.printed_value,
+        "true": witness.true_value,
+        "state": witness.state,
+        "others": witness.others,
+        "scenario": witness.scenario,
+        "remark": witness.remark,
+    }
+
+
+def _threshold(row: Threshold) -> Json:
+    return {
+        "claim": row.claim,
+        "name": row.name_latex,
+        "formula": row.formula_latex,
+        "value": row.value,
+        "guarantee": row.guarantee,
+        "verdict": row.verdict,
+        "scenario": row.scenario,
+        "parameter": row.parameter,
+        "range": row.span,
+        "exact": row.exact,
+    }

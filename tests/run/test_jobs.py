@@ -1,0 +1,54 @@
+import multiprocessing
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from operator import add, truediv
+
+import pytest
+
+from derive.errors import DeriveError
+from derive.run.jobs import Job, run_all, run_one
+from derive.run.workers import pool
+
+
+def plan(divisor):
+    a, b = yield [Job("a", partial(add, 1, 2)), Job("b", partial(truediv, 8, divisor))]
+    yield []
+    (total,) = yield [Job("sum", partial(add, a, b))]
+    return total
+
+
+def single(call):
+    (value,) = yield [Job("only", call)]
+    return value
+
+
+def test_any_executor_or_none_gives_the_same_value():
+    with ThreadPoolExecutor(2) as threads:
+        assert run_one(plan(2), threads) == 7
+    with pool(2) as processes:
+        assert run_one(plan(2), processes) == 7
+    assert run_one(plan(2), None) == 7
+
+
+def test_one_failure_spares_the_other_plans():
+    with pool(2) as executor:
+        first, failed, last = run_all([plan(2), plan(0), plan(4)], executor)
+    assert (first, type(failed), last) == (7, ZeroDivisionError, 5)
+
+
+def test_a_dead_worker_gives_a_message_and_leaves_no_process():
+    with pytest.raises(DeriveError, match="worker process died"), pool(2) as executor:
+        run_one(single(partial(os._exit, 9)), executor)
+    assert not multiprocessing.active_children()
+
+
+def test_an_interrupt_kills_the_busy_workers():
+    def interrupt(done, total, label):
+        assert (done, total, label) == (0, 1, "only")
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), pool(2) as executor:
+        run_one(single(partial(time.sleep, 600)), executor, interrupt)
+    assert not multiprocessing.active_children()
