@@ -83,7 +83,9 @@ def _comments(comments: Any) -> Iterator[str]:
 
 
 def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _string(key)
+    if re.fullmatch(r"[A-Za-z0-9_-]+", key):
+        return key
+    return _escaped(key) if "'" in key else _string(key)
 
 
 def _string(text: str) -> str:
@@ -93,6 +95,10 @@ def _string(text: str) -> str:
             return f"'{text}'"
         if "'''" not in text and not text.endswith("'"):
             return f"'''{text}'''"
+    return _escaped(text)
+
+
+def _escaped(text: str) -> str:
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 

@@ -65,6 +65,11 @@ class _Printer(StrPrinter):
 
     _print_Dummy = _print_Symbol
 
+    def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
+        text = str(super()._print_Pow(power, rational))
+        # Without brackets, a parameter e to the power n would be read as exp(n).
+        return f"(e){text[1:]}" if text.startswith("e**") else text
+
     def _print_Float(self, value: sp.Float) -> str:
         return format(Decimal(repr(float(value))), "f")
 

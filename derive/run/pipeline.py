@@ -7,13 +7,12 @@ from functools import partial
 
 from derive.audit.auditor import audit
 from derive.audit.verdict import Audit
+from derive.confirm import samples
 from derive.confirm.confirmation import confirm
-from derive.confirm.samples import SEED as CONFIRMATION_SEED
 from derive.errors import InputError
 from derive.model.paper import Paper
 from derive.notation.vocabulary import nearest
-from derive.numeric.growth import SEED as SIMULATION_SEED
-from derive.numeric.search import SEED as SEARCH_SEED
+from derive.numeric import growth, search, stochastic
 from derive.numeric.study import Study, study
 from derive.result import Provenance, Result
 from derive.run.jobs import Job, Plan
@@ -46,7 +45,7 @@ def analysis(
         Job(f"{paper.name}: confirming", partial(confirm, paper, derived, studies)),
     ]
     audited = _joined(audits)
-    seeds = _seeds(studies, audited)
+    seeds = _seeds(audited)
     provenance = Provenance(versions(), seeds, paper.digest, paper.path, dict(overrides or {}))
     return Result(paper, derived, confirmed, studies, audited, provenance)
 
@@ -74,14 +73,13 @@ def _joined(audits: Sequence[Audit]) -> Audit:
     )
 
 
-def _seeds(studies: Mapping[str, Study], audited: Audit) -> dict[str, int]:
-    noise = {"noise": response.seed for s in studies.values() for response in s.noise}
+def _seeds(audited: Audit) -> dict[str, int]:
     return {
         "audit": audited.seed,
-        "confirmation": CONFIRMATION_SEED,
-        "equilibria": SEARCH_SEED,
-        "simulation": SIMULATION_SEED,
-        **noise,
+        "confirmation": samples.SEED,
+        "equilibria": search.SEED,
+        "simulation": growth.SEED,
+        "noise": stochastic.SEED,
     }
 
 

@@ -82,7 +82,7 @@ def test_the_key_covers_input_options_templates_code_and_libraries(tmp_path, mon
 def test_a_second_run_waits_for_the_first(tmp_path):
     script = (
         "import pathlib, sys; from derive.run.folders import reserved\n"
-        "with reserved(pathlib.Path(sys.argv[1])): print(pathlib.Path(sys.argv[1], 'x').read_text())"
+        "with reserved(out := pathlib.Path(sys.argv[1])): print((out / 'x').read_text())"
     )
     with folders.reserved(tmp_path):
         second = subprocess.Popen(

@@ -75,6 +75,8 @@ class Reading:
             )
         if any(rate.statement.doubtful for rate in self.system.rates):
             raise InputError("it is not clear where one equation ends; check the commas")
+        if any(re.search(r"\\dot(?![a-z])|'\(t|\{dt\}", rate.text) for rate in self.system.rates):
+            raise InputError("a derivative on the right, as in a neutral delay, is not supported")
         self.used += [rate.statement for rate in self.system.rates]
         self.variables = [plain_name(rate.variable) for rate in self.system.rates]
         self.rates = [self.written_out(rate.text, True) for rate in self.system.rates]
