@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from derive.notation.atoms import Arbitrary, Delayed, Relation
 from derive.notation.names import key, latex_name
@@ -17,6 +18,7 @@ OPERATORS = {"=": "=", "==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": "
 
 # The usual names of an eigenvalue or a frequency. One that the user declared is a parameter.
 _SPECTRAL = {"lambda", "omega", "mu", "nu", "xi", "zeta", "Lambda", "Omega", "z", "s"}
+_SERIES = (sp.Sum, sp.Integral)
 _FUNCTIONS = {
     **{name: "\\" + name for name in ("sin", "cos", "tan", "cot", "sec", "csc")},
     **{name: "\\" + name for name in ("sinh", "cosh", "tanh", "coth")},
@@ -108,6 +110,9 @@ class _Printer:
 
     def any(self, item: Any) -> str:
         if isinstance(item, Relation):
+            if item.right == 0 and isinstance(item.left, sp.Expr) and _is_negative(item.left):
+                mirrored = item.op.translate(str.maketrans("<>", "><"))
+                return f"{self.sum(item.left, negate=True)} {OPERATORS[mirrored]} 0"
             return f"{self.any(item.left)} {OPERATORS[item.op]} {self.any(item.right)}"
         if isinstance(item, sp.core.relational.Relational):
             return self.any(Relation(item.lhs, item.rel_op, item.rhs))
@@ -115,7 +120,7 @@ class _Printer:
             rows = (" & ".join(map(self.any, row)) for row in item.tolist())
             return r"\begin{pmatrix} " + r" \\ ".join(rows) + r" \end{pmatrix}"
         if isinstance(item, tuple | list | sp.Tuple):
-            return _bracket(r",\; ".join(map(self.any, item)))
+            return _bracket(r",\, ".join(map(self.any, item)))
         if isinstance(item, float | complex):
             return number(item, 10)
         return self.sum(sp.Integer(item) if isinstance(item, int) else item)
@@ -153,7 +158,8 @@ class _Printer:
 
         terms = sorted(terms, key=place)
         first = next((i for i, term in enumerate(terms) if not minus(term)), 0)
-        if first and self.degree(terms[0]) > self.degree(terms[first]):
+        pure = not any(f.has(*self.main) for f in terms[first].atoms(sp.Function))
+        if pure and self.degree(terms[0]) > self.degree(terms[first]):
             # A polynomial keeps its powers in sequence, rising if that saves the minus.
             rising = sorted(terms, key=lambda term: (place(term)[:2], self.degree(term)))
             return terms if minus(rising[0]) else rising
@@ -171,6 +177,8 @@ class _Printer:
 
     def rank(self, base: sp.Expr) -> tuple[Any, ...]:
         """Where a factor stands in a product: numbers, symbols, brackets, then functions."""
+        if isinstance(base, _SERIES):
+            return (8, 0, [])
         if base.is_Symbol:
             if base in self.main:
                 return (1 if self.in_phase else 5, 0, [base.name])
@@ -196,14 +204,18 @@ class _Printer:
             if not f.is_Number or f is sp.nan
         ]
         factors.sort(key=lambda f: (not f[1].is_Integer and f[0].is_Add, self.rank(f[0])))
-        above, below, after = [], [], []
+        above: list[str] = []
+        below: list[str] = []
+        after: list[str] = []
         coefficient = sp.Mul(*numbers)
         if coefficient.is_Rational and not _is_decimal(coefficient):
             above += [str(coefficient.p)] * (coefficient.p != 1)
             below += [str(coefficient.q)] * (coefficient.q != 1)
         elif (size := self.magnitude(coefficient)) != "1":
             above.append(size)
-        main_below = any(_is_negative(p) and b.has(*self.main) for b, p in factors)
+        # The coefficient of a power of lambda is a fraction of its own, with the power beside it.
+        divisors = [base for base, power in factors if _is_negative(power)]
+        beside = not self.in_phase and not any(base.has(*self.main) for base in divisors)
         sums: dict[str, str] = {}
         for base, power in factors:
             flip = bool(power.is_Integer) and _is_negative(base)
@@ -214,11 +226,12 @@ class _Printer:
             text = self.power(base, -power if inverse else power, flip)
             if base.is_Add and abs(power) == 1:
                 sums[text] = text[len(r"\left(") : -len(r"\right)")]
-            outside = base.has(*self.main) and not main_below and not self.in_phase
+            outside = base.has(*self.main) and beside
+            outside = outside or bool(after) or isinstance(base, _SERIES)
             (below if inverse else after if outside else above).append(text)
         if not below:
             return negative, _join(above + after) or "1"
-        if not above:
+        if not above and not term.has(*_SERIES):
             above, after = after, []
         top, bottom = (sums.get(_join(part), _join(part)) for part in (above, below))
         return negative, _join([rf"\frac{{{top or 1}}}{{{bottom}}}", *after])
@@ -241,7 +254,9 @@ class _Printer:
             text = self.atom(base)
             if base.is_Symbol and re.search(r"[\^']", text):
                 text = f"{{{text}}}"
-            elif base.is_Function and not isinstance(base, Delayed | Arbitrary | sp.Abs):
+            elif base.is_Function and not isinstance(
+                base, (Delayed, Arbitrary, AppliedUndef, sp.Abs)
+            ):
                 text = _bracket(text)
         if power == 1:
             return text
@@ -275,6 +290,24 @@ class _Printer:
         if (name := type(expr).__name__) in _FUNCTIONS:
             inner = replace(self, in_phase=True)
             return _FUNCTIONS[name] + _argument(", ".join(map(inner.sum, expr.args)))
+        return self.operator(expr)
+
+    def operator(self, expr: sp.Expr) -> str:
+        """Named functions and calculus. Whatever is rarer still is left to sympy."""
+        if isinstance(expr, AppliedUndef):
+            return latex_name(expr.name) + _argument(", ".join(map(self.sum, expr.args)))
+        if isinstance(expr, sp.Derivative) and expr.expr.is_Symbol and expr.derivative_count == 1:
+            return rf"\frac{{d{self.atom(expr.expr)}}}{{d{self.atom(expr.variables[0])}}}"
+        if isinstance(expr, _SERIES) and list(map(len, expr.limits)) == [3]:
+            index, low, high = map(self.sum, expr.limits[0])
+            body = (
+                self.power(expr.function, sp.S.One, False)
+                if expr.function.is_Add
+                else self.sum(expr.function)
+            )
+            if isinstance(expr, sp.Sum):
+                return rf"\sum_{{{index} = {low}}}^{{{high}}} {body}"
+            return rf"\int_{{{low}}}^{{{high}}} {body} \, d{index}"
         names = {symbol: latex_name(symbol.name) for symbol in expr.atoms(sp.Symbol)}
         return str(sp.latex(expr, symbol_names=names))
 

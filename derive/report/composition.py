@@ -12,8 +12,7 @@ from derive.result import Result
 def compose(result: Result) -> Writer:
     """The audit first, if there are claims; then the derivation, the numbers and the methods."""
     w = Writer(result.paper)
-    for equilibrium in result.derivation.general.equilibria:
-        w.tex.learn_equilibrium(equilibrium.name, equilibrium.latex)
+    w.tex.adopt(result.derivation.general)
     groups = ranked(result.audit.verdicts)
     if result.audit.verdicts:
         overview.overview(w, result, groups)

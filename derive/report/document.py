@@ -71,7 +71,7 @@ def joined(items: Iterable[Span | Text], separator: str = " ", last: str | None 
 
 
 def listing(items: Iterable[Span | Text], conjunction: str = "and") -> Text:
-    """ "a, b and c"."""
+    """As in "a, b and c"."""
     return joined(items, ", ", f" {conjunction} ")
 
 

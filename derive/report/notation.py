@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
@@ -14,10 +14,13 @@ from derive.notation.names import GREEK, key, latex_name, split
 from derive.report.document import Math, Span, Text, joined
 from derive.report.typeset.text import clean
 
+if TYPE_CHECKING:
+    from derive.symbolic.derivation import Analysis
+
 _NAME = r"\\?[^\W\d_][^\W_]*(?:[_^](?:\{[^{} ]*\}|\\?[^\W_]+|\*))*\*?"
 _TOKEN = re.compile(
     rf"(?<![\w.\\/'’-])(?P<number>-?\d+(?:\.\d+)?e[-+]?\d+|-\d+(?:\.\d+)?)(?!\w)"
-    rf"|(?<![\w.\\'’])(?P<name>{_NAME})(?![\w{{]|\.\w)"
+    rf"|(?<![\w.\\'’&{{])(?P<name>{_NAME})(?![\w&{{]|\.\w)"
     r"|(?<= )(?P<sign><=|>=|!=|\+-|[<>=])(?= )"
 )
 _SIGNS = {"<=": r"\leq", ">=": r"\geq", "!=": r"\neq", "+-": r"\pm"}
@@ -32,6 +35,8 @@ class Notation:
         self._known = {key(s.name): latex_name(s.name) for s in (*self.order, *functions)}
         self._equilibria = {named.name: named.latex for named in paper.equilibria}
         self._verbatim = {*paper.scenarios, paper.name}
+        self.eigenvalue = self.unused("lambda", "xi", "mu", "s")
+        self.frequency = self.unused("omega", "zeta", "nu", "Omega")
 
     def __call__(self, expr: Any, *powers_of: sp.Symbol) -> str:
         return latex(expr, self.order, powers_of=powers_of)
@@ -49,11 +54,17 @@ class Notation:
             return Math(self._equilibria[name])
         return Math(latex_name(name)) if split(name) else name
 
-    def learn_equilibrium(self, name: str, written: str) -> None:
-        self._equilibria.setdefault(name, written)
+    def adopt(self, analysis: Analysis) -> None:
+        """Call the equilibria, the eigenvalue and the frequency what the derivation calls them."""
+        for equilibrium in analysis.equilibria:
+            self._equilibria.setdefault(equilibrium.name, equilibrium.latex)
+            if equilibrium.stability:
+                self.eigenvalue = self(equilibrium.stability.eigenvalue)
+            for crossing in (c for case in equilibrium.delays for c in case.crossings):
+                self.frequency = self(crossing.omega)
 
     def assignments(self, values: Mapping[Any, Any], digits: int = 7) -> Text:
-        """ "r = 1, K = 3". A key is a symbol or its name."""
+        """As in "r = 1, K = 3". A key is a symbol or its name."""
         names = (latex_name(getattr(name, "name", name)) for name in values)
         sides = zip(names, values.values(), strict=True)
         return joined((Math(f"{name} = {self.value(v, digits)}") for name, v in sides), ", ")
@@ -101,18 +112,17 @@ class Notation:
             return self._equilibria[word]
         if name is None or word in self._verbatim or not word.isascii():
             return None
-        if word in ("a", "A", "I"):  # also English words
+        if len(word) == 1 and (word in "aAI" or name.key not in self._known):  # may be English
             around = match.string[max(match.start() - 3, 0) : match.end() + 3]
-            used = re.search(rf"\b{word}( [=<>]|[,.)]|$)|[=<>] {word}\b", around)
-            return word if used and name.key in self._known else None
+            return word if re.search(rf"\b{word} [=<>]|[=<>] {word}\b(?! \w)", around) else None
         if name.key in self._known and (len(word) == 1 or not word.isalpha() or word in GREEK):
             return self._known[name.key]
-        decorated = len(name.base) == 1 and re.search(r"[_^*]", word)
-        return name.latex if name.base in GREEK or decorated else None
+        indexed = re.search(r"[_^].*\d|[*^]", word) or GREEK & set(name.subscript)
+        return name.latex if name.base in GREEK or (len(name.base) == 1 and indexed) else None
 
 
 def point(values: Iterable[float], digits: int = 7) -> str:
-    return "(" + r",\; ".join(number(v, digits) for v in values) + ")"
+    return "(" + r",\, ".join(number(v, digits) for v in values) + ")"
 
 
 def root(value: complex, digits: int = 7) -> str:
@@ -124,7 +134,7 @@ def root(value: complex, digits: int = 7) -> str:
 
 
 def interval(symbol: str, ends: Sequence[float], span: Sequence[float], digits: int = 7) -> str:
-    """ "a < p < b", leaving out an end that is only the end of the range `span`."""
+    """a < p < b, where an end that is only the end of the range `span` is included."""
     low, high = (number(end, digits) for end in ends)
     if ends[0] <= span[0] and ends[1] >= span[1]:
         return rf"{low} \leq {symbol} \leq {high}"

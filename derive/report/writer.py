@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 PREFIX = "R"  # before our equation and figure numbers, so that none is taken for the paper's
 Cell = Span | Text
+Columns = Sequence[tuple[Cell, float]]  # a title and a relative width for each
 
 
 class Writer:
@@ -78,9 +80,7 @@ class Writer:
         if listed := tuple(items):
             self.blocks.append(d.Bullets(listed))
 
-    def table(
-        self, columns: Sequence[tuple[Cell, float]], rows: Iterable[Sequence[Cell] | d.Row]
-    ) -> None:
+    def table(self, columns: Columns, rows: Iterable[Sequence[Cell] | d.Row]) -> None:
         total = sum(share for _, share in columns)
         header = tuple(d.Column(as_text(title), share / total) for title, share in columns)
         body = tuple(r if isinstance(r, d.Row) else d.Row(tuple(map(as_text, r))) for r in rows)
@@ -88,11 +88,11 @@ class Writer:
             self.blocks.append(d.Table(header, body))
 
     def figure(self, name: str, lead: Text, *rows: Sequence[Panel]) -> None:
-        """A figure of rows of panels. A panel with no caption shares that of the one before."""
+        """A figure of rows of panels. Neighbours with one caption share it."""
         panels = [panel for row in rows for panel in row]
         if not panels:
             return
-        starts = [i for i, panel in enumerate(panels) if panel.caption]
+        starts = [i for i, p in enumerate(panels) if not i or p.caption != panels[i - 1].caption]
         captions = []
         for start, end in zip(starts, [*starts[1:], len(panels)], strict=True):
             letters = "–".join(dict.fromkeys((letter(start), letter(end - 1))))
@@ -108,19 +108,23 @@ class Writer:
         groups: dict[tuple[str, str], list[Check]] = {}
         for check in checks:
             groups.setdefault((check.method, check.inconclusive), []).append(check)
-        notes = []
+        held, open_ = [], []
         for (method, reason), group in groups.items():
+            names = list(
+                dict.fromkeys(re.sub("^(The|When) ", lambda m: m[0].lower(), c.what) for c in group)
+            )
+            if len(names) > 2:
+                names[1:] = [f"{len(names) - 1} more of that kind"]
+            what = text("{}, by {}", d.listing(map(self.tex.words, names)), self.tex.words(method))
             error = max(check.error for check in group)
             if reason:
-                outcome = text("inconclusive: {}", self.tex.words(reason.rstrip(".")))
-            elif error:
-                times = f"{len(group)} checks, largest " * (len(group) > 1)
-                outcome = text("{}error ${}$", times, number(error, 1))
+                open_.append(text("{}: {}", what, self.tex.words(reason.rstrip("."))))
             else:
-                outcome = text("agrees")
-            notes.append(text("by {} ({})", self.tex.words(method), outcome))
-        if notes:
-            self.confirmed(text("Checked {}.", joined(notes, "; ")))
+                held.append(joined((what, text("(error ${}$)", number(error, 1)) if error else ())))
+        if held:
+            self.confirmed(text("Confirmed: {}.", joined(held, "; ")))
+        if open_:
+            self.warn(text("Not confirmed: {}.", joined(open_, "; ")))
 
     def confirmed(self, note: Text) -> None:
         self.blocks.append(d.Paragraph(note, "check"))

@@ -31,10 +31,9 @@ def long_formulas(seed, count):
     for _ in range(count):
         p, q, r = (polynomial(rng, rng.randint(2, 22)) for _ in range(3))
         a, m = SYMBOLS[:2]
-        yield rng.choice(
-            [p, p * q * r, p / q, a * p / m, p / (q * r) + a, sp.sqrt(p**2 + q) / r, a * sp.exp(p / 40)]
-            + [(p + a / q) ** 2 * m, sp.cos(p) * q, 1 / (a + p / q)]
-        )
+        quotients = (p / q, a * p / m, p / (q * r) + a, sp.sqrt(p**2 + q) / r, 1 / (a + p / q))
+        others = (p, p * q * r, a * sp.exp(p / 40), (p + a / q) ** 2 * m, sp.cos(p) * q)
+        yield rng.choice(quotients + others)
 
 
 def tex_log(folder, body):
@@ -95,5 +94,5 @@ def test_widths():
     assert layout.points("column") == 229
     assert layout.points("8cm") == pytest.approx(227.6)
     for bad in ("wide", "-3cm", 5, "nan"):
-        with pytest.raises(InputError, match="8.5cm"):
+        with pytest.raises(InputError, match="such as"):
             layout.points(bad)

@@ -41,6 +41,11 @@ ORDER = (r, K, a, alpha, tau, x, y)
         (Arbitrary(u, 1, x) * Arbitrary(u, -1, a), "u^{-1}(a) u'(x)"),
         (sp.sqrt(a + x) / x ** sp.Rational(3, 2), r"\frac{\sqrt{a + x}}{x^{3/2}}"),
         (2 * 3**x, r"2 \cdot 3^{x}"),
+        (Relation(-a - x, ">"), "a + x < 0"),
+        (
+            sp.Integral(sp.Function("S_1")(x), (x, 0, a)) / 2,
+            r"\frac{1}{2} \int_{0}^{a} S_{1}(x) \, dx",
+        ),
         (Relation(K, ">=", r / a), r"K \geq \frac{r}{a}"),
         (sp.Matrix([[-r, 0], [a, x]]), r"\begin{pmatrix} -r & 0 \\ a & x \end{pmatrix}"),
     ],

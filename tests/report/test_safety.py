@@ -1,5 +1,6 @@
 """Text stays text, and TeX fails in a way that can be understood."""
 
+import re
 from html.parser import HTMLParser
 
 import pytest
@@ -11,7 +12,15 @@ from derive.report.typeset.glyphs import GLYPHS
 from derive.report.typeset.mathml import mathml
 
 needs_tex = pytest.mark.skipif(pdflatex.executable() is None, reason="no pdflatex")
-ODD_FORMULAS = [r"\input{x}", r"a^^5cb", r"\left( {a", r"} % \right)", r"x_1_2 $ & \\ #", "x^", "é字"]
+ODD_FORMULAS = [
+    r"\input{x}",
+    r"a^^5cb",
+    r"\left( {a",
+    r"} % \right)",
+    r"x_1_2 $ & \\ #",
+    "x^",
+    "é字",
+]
 
 
 def page(folder, body):
@@ -46,6 +55,11 @@ def test_escapes():
     assert text.markdown("<b>*a*|$") == r"&lt;b&gt;\*a\*\|\$"
     assert text.slug("../É* 字") == "E-star-u5b57"
     assert text.unused("fig", ["Fig", "fig-2"]) == "fig-3"
+
+
+def test_a_matrix_in_mathml_has_its_entries_and_nothing_else():
+    (line,) = lines(r"\begin{pmatrix} \frac{a}{b} \\ c \end{pmatrix}", 300)
+    assert re.sub("<.*?>", "", mathml(line)) == "(abc)"
 
 
 def test_words_in_a_formula_are_not_markup():

@@ -31,7 +31,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.limits": (-3, 5),
-    "axes.prop_cycle": matplotlib.cycler(color=[INK]),
+    "axes.prop_cycle": f"cycler(color=['{INK}'])",
     "lines.linewidth": 0.8,
     "lines.markersize": 3.5,
     "lines.markeredgewidth": 0.6,
@@ -68,9 +68,9 @@ def _figure(rows: Sequence[Sequence[Panel]]) -> Figure:
     lettered = sum(map(len, rows)) > 1
     index = 0
     for row, height in zip(rows, heights, strict=True):
-        cell = WIDTH / len(row)
+        cell = WIDTH / max(len(row), 1 if row[0].wide else 2)
         for column, panel in enumerate(row):
-            left = column * cell
+            left = WIDTH / 2 + (column - len(row) / 2) * cell
             box = ((left + _LEFT) / WIDTH, (top - height + _BELOW) / total)
             size = ((cell - _LEFT - _RIGHT) / WIDTH, (height - _BELOW - _ABOVE) / total)
             _fill(figure.add_axes((*box, *size)), panel, cell)
@@ -83,8 +83,8 @@ def _figure(rows: Sequence[Sequence[Panel]]) -> Figure:
 
 
 def _fill(axes: Axes, panel: Panel, cell: float) -> None:
-    steps = [1, 2, 5, 10]
-    axes.xaxis.set_major_locator(MaxNLocator(max(int(1.7 * cell), 3), steps=steps))
+    steps = [1, 2, 2.5, 5, 10]
+    axes.xaxis.set_major_locator(MaxNLocator(max(int(1.7 * cell), 4), steps=steps))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=steps))
     panel.draw(axes)
     axes.xaxis.set_minor_locator(NullLocator())

@@ -24,6 +24,7 @@ class Panel:
     x: str
     y: str
     height: float = 1.15
+    wide: bool = True  # whether it may take the whole width of the page
 
 
 def rows(panels: Sequence[Panel]) -> list[Sequence[Panel]]:

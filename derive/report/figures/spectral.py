@@ -33,7 +33,7 @@ def spectrum(steady: SteadyState, tex: Notation) -> Panel:
     caption = text(
         "The rightmost roots at {}; unstable ones are open.", tex.equilibrium(steady.name)
     )
-    eigenvalue = tex.unused("lambda", "mu", "s")
+    eigenvalue = tex.eigenvalue
     return Panel(caption, draw, rf"\mathrm{{Re}}\,{eigenvalue}", rf"\mathrm{{Im}}\,{eigenvalue}")
 
 
@@ -70,13 +70,9 @@ def branches(study: Study, scan: Scan, tex: Notation) -> list[Panel]:
             axes.plot(point.value, 0, _MARKERS[point.type], markerfacecolor="white")
         axes.set_xlim(*scan.range)
 
-    p, eigenvalue = tex(scan.parameter), tex.unused("lambda", "mu", "s")
-    rate = text(
-        "The largest real part of a root at {}, along ${}$.",
-        tex.equilibrium(inner[0].equilibrium),
-        p,
-    )
-    panels = [Panel(rate, growth, p, rf"\max\,\mathrm{{Re}}\,{eigenvalue}")]
+    p, eigenvalue = tex(scan.parameter), tex.eigenvalue
+    rate = text("The largest real part of a root at {}.", tex.equilibrium(inner[0].equilibrium))
+    panels = [Panel(rate, growth, p, rf"\max\,\mathrm{{Re}}\,{eigenvalue}", wide=False)]
     if _variation(stretches, shown):  # along a delay the equilibria seldom move
         panels.insert(
             0, Panel(text("The equilibria along ${}$.", p), states, p, tex(variables[shown]))
@@ -113,4 +109,4 @@ def chart(study: Study, grid: Chart, tex: Notation) -> Panel:
         tex.equilibrium(grid.equilibrium),
         ", and does not exist in the hatched one" * bool(np.ma.is_masked(growth)),
     )
-    return Panel(caption, draw, tex(grid.parameters[0]), tex(grid.parameters[1]), 2.0)
+    return Panel(caption, draw, tex(grid.parameters[0]), tex(grid.parameters[1]), 1.6, wide=False)

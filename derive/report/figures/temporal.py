@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def series(study: Study, path: dynamics.Trajectory, caption: Text, tex: Notation
             axes.plot(path.times, path.states[:, i], linewidth=0.5)
             axes.margins(x=0)
 
-        return Panel(() if i else caption, draw, "t", tex(study.model.variables[i]), 0.95)
+        return Panel(caption, draw, "t", tex(study.model.variables[i]), 0.95)
 
     return [panel(i) for i in range(min(len(study.model.variables), MOST_VARIABLES))]
 
@@ -54,7 +54,7 @@ def portraits(study: Study, found: dynamics.Attractor, tex: Notation) -> list[Pa
 
         transient = "" if found.kind == "chaos" else ", the transient in grey"
         caption = text("Phase portrait{}; a stable equilibrium is a full dot.", transient)
-        return Panel(() if i else caption, framed, tex(variables[i]), tex(variables[j]))
+        return Panel(caption, framed, tex(variables[i]), tex(variables[j]))
 
     return [panel(i, i + 1) for i in range(min(len(variables) - 1, 2))]
 
@@ -117,7 +117,7 @@ def noise_spectra(study: Study, found: dynamics.Fluctuations, tex: Notation) -> 
         from derive.report.figures.drawing import label
 
         for i, variable in enumerate(study.model.variables[:MOST_VARIABLES]):
-            style = {"linestyle": DASHES[i % 4], "color": (INK, GREY)[i // 4]}
+            style: dict[str, Any] = {"linestyle": DASHES[i % 4], "color": (INK, GREY)[i // 4]}
             axes.plot(
                 found.frequencies,
                 np.log10(found.spectra[:, i]),
@@ -128,7 +128,7 @@ def noise_spectra(study: Study, found: dynamics.Fluctuations, tex: Notation) -> 
         axes.legend(loc="upper right", ncols=MOST_VARIABLES)
 
     caption = text("The power spectrum of each variable.")
-    return Panel(caption, draw, tex.unused("omega", "nu"), r"\log_{10}\,\mathrm{spectrum}", 1.4)
+    return Panel(caption, draw, tex.frequency, r"\log_{10}\,\mathrm{spectrum}", 1.4)
 
 
 def modulation(points: Sequence[dynamics.ModulatedHopf], delay: str, tex: Notation) -> list[Panel]:

@@ -73,7 +73,7 @@ def _boundedness(topic: Topic, bound: found.Boundedness) -> None:
         f"{total} = {tex(bound.total)}",
         rf"\frac{{d{total}}}{{dt}} = {tex(bound.derivative)}",
     )
-    limits = bound.rate_limits and text(" with {}", topic.relations(bound.rate_limits))
+    limits = topic.relations(bound.rate_limits, " with {}")
     w.say("For every ${} > 0${},", rate, limits)
     topic.show(
         "bound",
@@ -138,7 +138,7 @@ def _volterra(topic: Topic, volterra: found.Volterra) -> None:
         f"{letter} = {tex(volterra.function)}",
         rf"\frac{{d{letter}}}{{dt}} = {tex(volterra.derivative)}",
     )
-    where = volterra.provided and text(" provided that {}", topic.relations(volterra.provided))
+    where = topic.relations(volterra.provided, " provided that {}")
     w.say("The derivative is never positive{}.", where)
     if volterra.strict:
         w.more("It vanishes only at {}, which then attracts every positive solution.", name)

@@ -9,12 +9,12 @@ import sympy as sp
 
 from derive.notation.latex import number
 from derive.report import document as d
-from derive.report.document import Math, listing, text
+from derive.report.document import Math, Text, listing, text
 from derive.report.sections.stability import speed
-from derive.report.sections.topic import Topic
+from derive.report.sections.topic import Topic, needed
 
 if TYPE_CHECKING:
-    from derive.symbolic.results import Crossing, DelayCase, Jacobians, QuasiPolynomial
+    from derive.symbolic.results import Crossing, DelayCase, Equilibrium, Jacobians, QuasiPolynomial
 
 
 def delays(topic: Topic, level: int) -> None:
@@ -37,21 +37,53 @@ def delays(topic: Topic, level: int) -> None:
         "characteristic-matrix",
         rf"\det\left({w.tex(unknown)} \mathbf{{I}} - J_{{0}}{terms}\right) = 0",
     )
-    idle = [
-        e
-        for e in studied
-        if e.jacobians and all(m.is_zero_matrix for m in e.jacobians.matrices[1:])
-    ]
-    if idle:
+    crossings = [c for e in studied for case in e.delays for c in case.crossings]
+    if crossings:
+        _method(topic, crossings[0], unknown)
+    symbols = {symbol for lag in lags for symbol in lag.free_symbols}
+    if idle := [e for e in studied if not any(f.has(*symbols, sp.exp) for f in _factors(e))]:
         names = listing(topic.at(e).name for e in idle)
-        w.say("At {} the matrices of the lags vanish, so no delayed term affects stability.", names)
+        w.say("At {} no delay enters this equation, so stability is as without delay.", names)
     for equilibrium in (e for e in studied if e not in idle):
         here = topic.at(equilibrium)
         assert equilibrium.quasi_polynomial
         w.heading(3, text("At {}.", here.name))
         _characteristic(here, equilibrium.jacobians, equilibrium.quasi_polynomial)
-        for case in equilibrium.delays:
+        for case in (case for case in equilibrium.delays if not case.crossings):
+            w.more("The delay {} has no effect.", _subject(here, case, ","))
+        here.checked("quasi_polynomial")
+        for case in (case for case in equilibrium.delays if case.crossings):
             _case(replace(here, prefix=f"{here.prefix}{case.key}-"), case, unknown)
+
+
+def _factors(equilibrium: Equilibrium) -> list[sp.Expr]:
+    """The characteristic function, and the abbreviations in it."""
+    found, jacobians = equilibrium.quasi_polynomial, equilibrium.jacobians
+    assert found
+    names = (*(jacobians.names if jacobians else ()), *equilibrium.solution, *found.names)
+    return [*found.factors, *equilibrium.equations, *(n.value for n in names)]
+
+
+def _method(topic: Topic, c: Crossing, unknown: sp.Symbol) -> None:
+    omega, phase = topic.w.tex(c.omega), topic.w.tex(c.phase)
+    topic.w.say(
+        r"A root reaches the right half-plane only through zero or through ${} = \pm i {}$. To "
+        "find the latter we separate real and imaginary parts, and eliminate the phase ${}$, the "
+        "product of ${}$ and the lag. Each positive root of what remains fixes ${}$ in "
+        r"$[0, 2\pi)$: it is the arccosine where $\sin {} \geq 0$, and $2\pi$ less the arccosine "
+        "elsewhere.",
+        *(topic.w.tex(unknown), omega, phase, omega, phase, phase),
+    )
+
+
+def _subject(topic: Topic, case: DelayCase, close: str = "") -> Text:
+    """The delay, and what the others are held at."""
+    tex = topic.w.tex
+    equal: dict[str, list[str]] = {}
+    for name in case.setting:
+        equal.setdefault(tex(name.value), []).append(tex(name.symbol))
+    setting = listing(Math(" = ".join((*names, value))) for value, names in equal.items())
+    return text("{}{}", tex.math(case.delay), setting and text(", with {}{}", setting, close))
 
 
 def _characteristic(topic: Topic, jacobians: Jacobians | None, found: QuasiPolynomial) -> None:
@@ -59,26 +91,22 @@ def _characteristic(topic: Topic, jacobians: Jacobians | None, found: QuasiPolyn
     if jacobians:
         w.more("The matrices are")
         matrices = (
-            f"J_{{{k}}} = {0 if m.is_zero_matrix else w.tex(m)}"
+            f"J_{{{k}}} = {0 if sp.Matrix(m).is_zero_matrix else w.tex(m)}"
             for k, m in enumerate(jacobians.matrices)
         )
-        topic.show("delay-matrices", *matrices, end=",")
+        earlier = needed(jacobians.names, [jacobians.total])
+        names = [name for name in jacobians.names if name not in earlier]
+        topic.show("delay-matrices", *matrices, where=names, end=",")
     w.more("and the characteristic equation is" if jacobians else "The characteristic equation is")
     product = w.tex(sp.Mul(*found.factors), found.eigenvalue)
     topic.show("quasi-polynomial", f"{product} = 0", where=found.names)
-    topic.checked("quasi_polynomial")
 
 
 def _case(topic: Topic, case: DelayCase, unknown: sp.Symbol) -> None:
     w = topic.w
     assert topic.equilibrium
-    setting = listing(map(Math, topic.named(case.setting)))
-    subject = text("{}{}", w.tex.math(case.delay), setting and text(", with {},", setting))
-    if not case.crossings:
-        w.more("The delay {} does not enter the characteristic equation.", subject)
-        return
     if len(topic.equilibrium.delays) > 1:
-        w.heading(3, text("The delay {} at {}.", subject, topic.name))
+        w.heading(3, text("At {}: the delay {}.", topic.name, _subject(topic, case)))
     for crossing in case.crossings:
         _frequencies(topic, crossing, unknown)
         if crossing.crosses is not False:
@@ -96,52 +124,33 @@ def _frequencies(topic: Topic, c: Crossing, unknown: sp.Symbol) -> None:
         w.more("The factor that contains the delay gives")
         names = [name for name in c.names if name not in whole.names]
         topic.show("function", f"{tex(c.function, unknown)} = 0", where=names)
-    w.more(
-        "A root can only reach the right half-plane through zero or through ${} = i {}$, "
-        "where the real and imaginary parts are",
-        tex(unknown),
-        tex(c.omega),
-    )
+    w.more("At ${} = i {}$ the real and imaginary parts are", tex(unknown), tex(c.omega))
     topic.show("parts", *(f"{tex(part, c.omega)} = 0" for part in (c.real, c.imaginary)))
-    w.say(
-        "Eliminating the phase {} leaves, for ${} = {}$,",
-        tex.math(c.omega * c.lag),
-        tex(c.square),
-        tex(c.omega**2),
-    )
+    w.say("With ${} = {}$ they leave the frequency equation", tex(c.square), tex(c.omega**2))
     topic.show("frequency", f"{tex(c.frequency, c.square)} = 0", where=c.frequency_names)
 
 
 def _critical_delays(topic: Topic, c: Crossing, case: DelayCase, unknown: sp.Symbol) -> None:
     w, tex = topic.w, topic.w.tex
     phase, delay = tex(c.phase), tex(case.delay)
-    w.say(r"Each positive root fixes one phase ${}$ in $[0, 2\pi)$, by", phase)
+    if case.dependent:
+        w.more("The coefficients depend on ${}$. The critical delays are the solutions of", delay)
+    else:
+        w.more("Each positive root gives the critical delays")
     pair = (
         rf"\{name} {phase} = {tex(f, c.omega)}" for name, f in (("cos", c.cosine), ("sin", c.sine))
     )
-    topic.show("phase", *pair, where=c.phase_names)
-    w.say(
-        r"It is the arccosine where $\sin {} \geq 0$, and $2\pi$ less the arccosine elsewhere.",
-        phase,
-    )
-    if case.dependent:
-        w.more(
-            "The coefficients depend on ${}$, so the critical delays are the solutions of", delay
-        )
-    else:
-        w.more("The critical delays are")
-    critical = rf"{delay} = {tex(c.critical, c.omega)}, \qquad {tex(c.index)} = 0, 1, 2, \dots"
-    topic.show("critical-delays", critical, end="")
+    critical = rf"{delay} = {tex(c.critical, c.omega)} \quad ({tex(c.index)} = 0, 1, \dots)"
+    topic.show("critical-delays", critical, *pair, where=c.phase_names)
     if c.transversality is not None:
-        w.say("There the pair of roots moves at the speed")
-        rate = f"{speed(tex(unknown), delay)} = {tex(c.transversality, c.omega)}"
+        w.more("There the pair of roots moves at the speed")
+        rate = f"{speed(tex(unknown), delay)} = {tex(c.transversality, c.omega, c.square)}"
         topic.show("transversality", rate, where=c.speed_names)
-        if c.direction is not None:
+        if c.direction is not None and c.direction.is_positive:
+            w.more("It always crosses to the right.")
+        elif c.direction is not None:
             sign = Math(f"{tex(c.direction, c.square, c.omega)} > 0")
-            w.say(
-                "It crosses to the right where {}, and to the left where the sign is opposite.",
-                sign,
-            )
+            w.more("It crosses to the right where {}.", sign)
 
 
 def _no_crossing(topic: Topic, c: Crossing, case: DelayCase) -> None:
@@ -170,7 +179,7 @@ def _values(topic: Topic, case: DelayCase) -> None:
     assert topic.equilibrium
     wanted = (topic.analysis.key, topic.equilibrium.key, case.key)
     w, tex, first = topic.w, topic.w.tex, case.crossings[0]
-    rows: dict[tuple, list[d.Span]] = {}
+    rows: dict[tuple[d.Span, ...], list[d.Span]] = {}
     for found in topic.confirmation.frequencies:
         if (found.analysis, found.equilibrium, found.case) == wanted:
             cells = [

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from derive.notation.atoms import Arbitrary
+from derive.notation.atoms import Arbitrary, Relation
 from derive.report.document import Math, listing
 from derive.report.sections import arguments, delays, equilibria, model, stability
 from derive.report.sections.topic import Topic
@@ -14,6 +15,7 @@ from derive.result import Result
 
 if TYPE_CHECKING:
     from derive.symbolic.arguments import FormProperty
+    from derive.symbolic.steps import Step
 
 
 def derivation(w: Writer, result: Result) -> None:
@@ -24,6 +26,14 @@ def derivation(w: Writer, result: Result) -> None:
         model.conservation(general, found.conservation)
     general.skipped(found.skipped)
     _analysis(general, level=1)
+    for step, title, chain in (
+        ("modulation", "A periodic delay", found.modulation),
+        ("noise", "Noise", found.noise),
+        ("control", "Optimal control", found.control),
+    ):
+        if chain:
+            w.heading(1, title)
+            _chain(general, step, chain.steps)
     if found.special:
         special = Topic(w, found.special, result.confirmation, "special-")
         _special_forms(special, result, found.forms)
@@ -38,6 +48,25 @@ def _analysis(topic: Topic, level: int) -> None:
     stability.stability(topic, level)
     arguments.arguments(topic, level)
     delays.delays(topic, level)
+
+
+def _chain(topic: Topic, name: str, steps: Sequence[Step]) -> None:
+    """Each sentence, and the equations that it introduces."""
+    w = topic.w
+    linearised = [e for e in topic.analysis.equilibria if e.jacobians]
+    if name != "control" and linearised:
+        w.say("We use the entries of the Jacobians at {}.", topic.at(linearised[-1]).name)
+    starts = [i for i, step in enumerate(steps) if step.words or not i]
+    for start, end in pairwise([*starts, len(steps)]):
+        w.more("{}", w.tex.words(steps[start].words))
+        left = steps[start].left
+        stem = getattr(left, "name", "adjoints" if left.is_Derivative else "condition")
+        formulas = []
+        for step in steps[start:end]:
+            unknowns = [a for a in step.left.args if step.left.is_Function and a.is_Symbol]
+            formulas.append(w.tex(Relation(step.left, "=", step.right), *unknowns))
+        topic.show(f"{name}-{stem}", *formulas)
+    topic.checked(name)
 
 
 def _special_forms(topic: Topic, result: Result, properties: Sequence[FormProperty]) -> None:
@@ -55,5 +84,4 @@ def _special_forms(topic: Topic, result: Result, properties: Sequence[FormProper
             known.property,
             outcomes[known.holds],
         )
-    topic.checked("special")
     Topic(w, result.derivation.general, result.confirmation).checked("special")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from derive.notation.atoms import Relation
+from derive.notation.atoms import Arbitrary, Relation
 from derive.report.document import Text, count, joined, listing, text
 from derive.report.sections.topic import Topic
 
@@ -18,9 +18,7 @@ def equilibria(topic: Topic, level: int) -> None:
     if not analysis.faces and not analysis.equilibria:
         w.say("The equilibria were not derived in symbols; each scenario lists its own.")
         return
-    w.say(
-        "We set the right-hand sides to zero, and solve for each choice of the variables that vanish."
-    )
+    w.say("We set the right-hand sides to zero, and solve for each choice of vanishing variables.")
     names = listing(topic.at(e).name for e in analysis.equilibria)
     number = count(len(analysis.equilibria), "kind")
     w.more("This gives {} of equilibrium{}.", number, names and text(", {}", names))
@@ -40,6 +38,7 @@ def equilibria(topic: Topic, level: int) -> None:
         _solution(topic.at(equilibrium), equilibrium)
         if equilibrium.existence:
             _existence(topic.at(equilibrium), equilibrium.existence)
+        _ranges(topic.at(equilibrium), equilibrium)
         topic.at(equilibrium).checked("solution", "existence")
 
 
@@ -58,8 +57,10 @@ def _solution(topic: Topic, equilibrium: Equilibrium) -> None:
     if equilibrium.solution:
         w.more("Here")
         end = "," if equilibrium.equations else "."
-        names = () if equilibrium.equations else equilibrium.names
-        topic.show("coordinates", *topic.named(equilibrium.solution), where=names, end=end)
+        if equilibrium.names and not equilibrium.equations:
+            topic.show("coordinates", *topic.named(equilibrium.solution), where=equilibrium.names)
+        else:
+            topic.state("coordinates", *topic.named(equilibrium.solution), end=end)
     unknowns = listing(map(tex.math, equilibrium.unknowns))
     if equilibrium.equations:
         verb = "solves" if len(equilibrium.unknowns) == 1 else "solve"
@@ -68,11 +69,22 @@ def _solution(topic: Topic, equilibrium: Equilibrium) -> None:
         topic.show("equation", *defining, where=equilibrium.names)
     if equilibrium.roots:
         one = len(equilibrium.roots) == 1
-        w.say("The {} that can be feasible {}", *(("only root", "is") if one else ("roots", "are")))
+        w.more(
+            "The {} that can be feasible {}", *(("only root", "is") if one else ("roots", "are"))
+        )
         unknown = equilibrium.unknowns[0]
         topic.show("roots", *(tex(Relation(unknown, "=", root)) for root in equilibrium.roots))
     if not equilibrium.branch.isolated:
         w.more("This leaves freedom in {}: these equilibria are not isolated.", unknowns)
+
+
+def _ranges(topic: Topic, equilibrium: Equilibrium) -> None:
+    """The inverse of an arbitrary function is defined only on its range."""
+    applied = {f for name in equilibrium.solution for f in name.value.atoms(Arbitrary)}
+    inverses = sorted((f.args for f in applied if f.args[1] == -1), key=str)
+    math = topic.w.tex.math
+    if clauses := [text("{} is a value of {}", math(z), math(u)) for u, _, z in inverses]:
+        topic.w.more("All this presumes that {}.", listing(clauses))
 
 
 def _existence(topic: Topic, existence: Existence) -> None:

@@ -13,7 +13,7 @@ from derive.report.notation import Notation
 from derive.report.ranking import SEVERITIES, Group, place
 from derive.report.sections.overview import places, where
 from derive.report.typeset.breaking import fits
-from derive.report.writer import Writer
+from derive.report.writer import Writer, letter
 from derive.result import Result
 
 WITNESS_DIGITS = 10
@@ -44,7 +44,7 @@ def findings(w: Writer, result: Result, groups: Sequence[Group]) -> None:
 
 
 def numbered(group: Group) -> list[tuple[str, Verdict]]:
-    later = ((f"{group.number}.{i}", v) for i, v in enumerate(group.inherited, 1))
+    later = ((f"{group.number}{letter(i)}", v) for i, v in enumerate(group.inherited))
     return [(str(group.number), group.cause), *later]
 
 

@@ -18,7 +18,7 @@ def methods(w: Writer, result: Result) -> None:
         "Versions": joined((f"{k}\u00a0{v}" for k, v in provenance.versions.items()), ", "),
         "Seeds": joined((f"{k}\u00a0{v}" for k, v in provenance.seeds.items()), ", "),
     }
-    known = ([name, value] for name, value in facts.items() if value and value != (Code(""),))
+    known = ((name, value) for name, value in facts.items() if value and value != (Code(""),))
     w.table([("", 1), ("", 8)], known)
 
 
@@ -31,9 +31,9 @@ def _used(result: Result) -> list[tuple[str, Text]]:
             True,
             "Derivation.",
             "Exact algebra on the right-hand sides; the Routh–Hurwitz criterion for stability, and "
-            "Liu's for a Hopf point. Each result is confirmed by a numerical route that starts from "
-            "the equations and shares no algebra with it. Had the two disagreed, there would be no "
-            "report.",
+            "Liu's for a Hopf point. Results are confirmed by a numerical route that starts from "
+            "the equations and shares no algebra with them; where it decides nothing, the report "
+            "says so. Had the two disagreed, there would be no report.",
         ),
         (
             bool(result.audit.verdicts),
@@ -58,18 +58,18 @@ def _used(result: Result) -> list[tuple[str, Text]]:
         (
             any(b.normal_form for b in bifurcations),
             "Hopf cycles.",
-            r"With the deviation from the equilibrium written $z q + \bar{z} \bar{q}$ and $|q| = 1$, "
-            r"the normal form is $\dot{z} = i \omega z + c_1 z |z|^2$, and the first Lyapunov "
-            r"coefficient is $\ell_1 = \operatorname{Re} c_1 / \omega$. An amplitude is half the "
-            "distance from a minimum to a maximum.",
+            r"With the deviation from the equilibrium written $z q + \bar{z} \bar{q}$ and "
+            r"$|q| = 1$, the normal form at the frequency $\omega$ is $\dot{z} = i \omega z + c_1 "
+            r"z |z|^2$, and the first Lyapunov coefficient is $\ell_1 = \operatorname{Re} c_1 / "
+            r"\omega$. An amplitude is half the distance from a minimum to a maximum.",
         ),
         (
             any(study.simulation or study.orbit for study in studies),
             "Simulation.",
             "An adaptive Runge–Kutta method"
             + ", with a dense history whose discontinuities are tracked" * delayed
-            + ". A cycle of period $n$ has $n$ loops; its maxima can be more. Chaos means a largest "
-            "Lyapunov exponent that is positive beyond its uncertainty.",
+            + ". A cycle of period $n$ has $n$ loops; its maxima can be more. Chaos means a "
+            "largest Lyapunov exponent that is positive beyond its uncertainty.",
         ),
         (
             any(study.modulation for study in studies),

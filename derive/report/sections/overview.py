@@ -16,7 +16,7 @@ from derive.result import Result
 
 MEANINGS = {
     "verified": "proved, or matched by two methods",
-    "supported": "not proved; a search found nothing against it",
+    "supported": "not proved, but passed a search",
     "refuted": "false, with a witness to recompute",
     "vacuous": "can never apply, or is never real",
     "undecided": "beyond our methods or budget",

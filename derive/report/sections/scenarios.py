@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from derive.notation.latex import number
 from derive.report import document as d
-from derive.report.document import Code, Math, Text, joined, listing, text
+from derive.report.document import Code, Math, joined, listing, text
 from derive.report.figures import spectral, temporal
 from derive.report.figures.panel import rows
 from derive.report.notation import interval, point, root
 from derive.report.ranking import place
 from derive.report.sections import simulations
-from derive.report.writer import Writer
+from derive.report.writer import Columns, Writer
 
 if TYPE_CHECKING:
     from derive.numeric.results import Bifurcation, Scan, SteadyState
@@ -24,28 +24,43 @@ _TYPES = {"hopf": "Hopf", "fold": "fold", "branch": "branch point", "tangency": 
 
 def scenarios(w: Writer, studies: Sequence[Study]) -> None:
     w.heading(1, "Numerical results")
-    for study in studies:
-        _parameters(w, study)
+    for i, study in enumerate(studies):
+        _parameters(w, study, studies[:i])
         _equilibria(w, study)
         for scan in study.scans:
             _scan(w, study, scan)
         simulations.attractor(w, study)
         w.checked(study.checks)
+        _enclosures(w, study)
         _figures(w, study)
         simulations.modulation(w, study)
         simulations.noise(w, study)
         simulations.control(w, study)
 
 
-def _parameters(w: Writer, study: Study) -> None:
+def _parameters(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
     scenario, tex = study.scenario, w.tex
     origin = "ours" if scenario.ours else place(scenario.source).strip("()")
     w.heading(2, text("Scenario {}{}", Code(study.name), origin and f" ({origin})"))
     if scenario.ours:
         w.say("This parameter set is ours, not the paper's.")
     values = {p: scenario.parameters[p] for p in tex.order if p in scenario.parameters}
-    if settings := tex.assignments(values | dict(scenario.ties)):
-        w.more("The parameters are {}.", settings)
+    settings = values | dict(scenario.ties)
+
+    def changes(other: Study) -> dict[Any, Any]:
+        before = {**other.scenario.parameters, **other.scenario.ties}
+        return {p: value for p, value in settings.items() if before.get(p) != value}
+
+    like = min(earlier, key=lambda other: len(changes(other)), default=None)
+    if like and 2 * len(changes(like)) < len(settings):
+        changed = tex.assignments(changes(like))
+        w.more(
+            "The parameters are those of {}{}.",
+            Code(like.name),
+            changed and text(", except {}", changed),
+        )
+    elif settings:
+        w.more("The parameters are {}.", tex.assignments(settings))
     w.more("{}", tex.sentence(scenario.note))
     for parameter, value in values.items():
         w.values.append(d.Value((study.name, parameter.name), tex.value(value)))
@@ -71,7 +86,7 @@ def _equilibria(w: Writer, study: Study) -> None:
     )
     w.more("{}", joined(w.tex.sentence(n) for n in search.notes if n not in study.warnings))
     state = Math("(" + ", ".join(map(w.tex, study.model.variables)) + ")")
-    columns = [("", 7), (state, 45), ("Rightmost root", 27), ("Stability", 21)]
+    columns: Columns = [("", 7), (state, 45), ("Rightmost root", 27), ("Stability", 21)]
     w.table(columns, (_equilibrium(w, study, steady) for steady in found))
 
 
@@ -109,22 +124,21 @@ def _scan(w: Writer, study: Study, scan: Scan) -> None:
     if not scan.bifurcations and not scan.notes:
         w.more("There is no bifurcation.")
     w.more("{}", joined(tex.sentence(n) for n in scan.notes if n not in study.warnings))
-    frequency, eigenvalue = tex.unused("omega", "nu"), tex.unused("lambda", "mu", "s")
+    frequency, eigenvalue = tex.frequency, tex.eigenvalue
     speed = Math(rf"d \operatorname{{Re}} {eigenvalue} / d {p}")
-    columns = [("Type", 13), ("At", 6), (Math(p), 16), (Math(frequency), 16), (speed, 16)]
+    columns: Columns = [("Type", 13), ("At", 6), (Math(p), 16), (Math(frequency), 16), (speed, 16)]
     rows = (_bifurcation(w, study, scan, b) for b in scan.bifurcations)
-    w.table([*columns, ("Unstable roots", 10), ("Cycle", 13)], rows)
-    if enclosed := [b.enclosure for b in scan.bifurcations if b.enclosure]:
-        widest = number(max(high - low for low, high in enclosed), 1)
-        w.confirmed(
-            text(
-                r"Each value marked $\dagger$ is enclosed by interval arithmetic, within ${}$.",
-                widest,
-            )
-        )
+    w.table([*columns, ("Unstable roots", 15), ("Cycle", 13)], rows)
     for bifurcation in scan.bifurcations:
         if bifurcation.normal_form and bifurcation.changes_stability:
             _cycle(w, study, scan, bifurcation)
+
+
+def _enclosures(w: Writer, study: Study) -> None:
+    if enclosed := [b.enclosure for b in study.bifurcations if b.enclosure]:
+        widest = number(max(high - low for low, high in enclosed), 1)
+        note = r"Interval arithmetic encloses each value marked $\dagger$ to within about ${}$."
+        w.confirmed(text(note, widest))
 
 
 def _key(study: Study, scan: Scan, b: Bifurcation) -> tuple[str, ...]:
@@ -158,15 +172,28 @@ def _cycle(w: Writer, study: Study, scan: Scan, b: Bifurcation) -> None:
         w.more("This is zero within its error, so higher terms decide.")
         return
     largest = max(range(len(form.amplitude)), key=form.amplitude.__getitem__)
+    distance = f"{p} - {at}".replace("- -", "+ ") if form.side > 0 else f"{at} - {p}"
     w.more(
-        r"So {} cycle lies {} this value, with a period near ${}$; in ${}$ its amplitude is about ${} \sqrt{{}}$.",
+        r"So {} cycle lies {} this value, with a period near ${}$ and, in ${}$, an amplitude near "
+        r"${} \sqrt{{}}$.",
         "a stable" if form.criticality == "supercritical" else "an unstable",
         "above" if form.side > 0 else "below",
         w.value((*key, "period"), form.period, 5),
         w.tex(study.model.variables[largest]),
         w.value((*key, "amplitude"), form.amplitude[largest], 4),
-        f"{p} - {at}".replace("- -", "+ ") if form.side > 0 else f"{at} - {p}",
+        distance,
     )
+    for hopf, cycle in study.cycles:
+        if hopf == b and cycle.measured_amplitude is not None and cycle.measured_period is not None:
+            w.confirmed(
+                text(
+                    "Simulated at ${} = {}$, the cycle has the amplitude ${}$ in ${}$ (predicted "
+                    "${}$) and the period ${}$ (predicted ${}$).",
+                    *(p, number(cycle.value), number(cycle.measured_amplitude, 4)),
+                    *(w.tex(cycle.variable), number(cycle.predicted_amplitude, 4)),
+                    *(number(cycle.measured_period, 6), number(cycle.predicted_period, 6)),
+                )
+            )
 
 
 def _figures(w: Writer, study: Study) -> None:
@@ -183,18 +210,17 @@ def _figures(w: Writer, study: Study) -> None:
         pictures = [*temporal.portraits(study, found, tex), *roots]
         w.figure(f"{study.name}-simulation", lead, *rows(series), pictures, apart)
         roots = []
-    maps = [spectral.chart(study, study.chart, tex)] if study.chart else []
-    maps += [temporal.orbit(study, study.orbit, tex)] if study.orbit else []
-    key: Text = text(
+    chart = [spectral.chart(study, study.chart, tex)] if study.chart else []
+    key = text(
         "Thick lines are stable and dashed ones unstable; a circle is a Hopf point, a square a "
         "fold and a diamond a branch point."
     )
-    panels = rows([*roots, *along])
-    for start in range(0, max(len(panels), 1), 3):
-        last = start + 3 >= len(panels)
+    panels = rows([*roots, *along, *chart])
+    for start in range(0, len(panels), 3):
         w.figure(
             f"{study.name}-stability",
             joined((lead, key if along else ())),
             *panels[start : start + 3],
-            maps if last else [],
         )
+    if study.orbit:
+        w.figure(f"{study.name}-orbits", lead, [temporal.orbit(study, study.orbit, tex)])

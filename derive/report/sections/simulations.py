@@ -9,7 +9,7 @@ from derive.report.document import Code, Math, Span, count, listing, text
 from derive.report.figures import temporal
 from derive.report.figures.panel import rows
 from derive.report.notation import point
-from derive.report.writer import Writer
+from derive.report.writer import Columns, Writer
 
 if TYPE_CHECKING:
     from derive.numeric.dynamics import Fluctuations, Optimum
@@ -93,7 +93,12 @@ def modulation(w: Writer, study: Study) -> None:
                 Math(number(p.resonance, 5)),
             ]
         )
-    columns = [(Math(delay), 2), ("Two-timing", 4), (text("At this ${}$", size), 3), ("Floquet", 3)]
+    columns: Columns = [
+        (Math(delay), 2),
+        ("Two-timing", 4),
+        (text("At this ${}$", size), 3),
+        ("Floquet", 3),
+    ]
     w.table([*columns, ("Integration", 3), ("Resonance", 3)], table)
     w.say(
         "The last column is the rate, per unit of ${}$ and of its Fourier coefficient, that a "
@@ -104,7 +109,8 @@ def modulation(w: Writer, study: Study) -> None:
     for note in dict.fromkeys(p.note for p in points):
         w.more("{}", tex.sentence(note))
     lead = text(
-        "Scenario {}. The growth rate by two-timing (line), Floquet theory (circle) and integration (cross).",
+        "Scenario {}. The growth rate by two-timing (line), Floquet theory (circle) and "
+        "integration (cross).",
         Code(study.name),
     )
     w.figure(f"{study.name}-modulation", lead, temporal.modulation(points, delay, tex))
@@ -163,7 +169,8 @@ def control(w: Writer, study: Study) -> None:
         listing(windows) or text("no ${}$", u),
     )
     w.more(
-        "At the discount rate ${}$ we find {} with every variable positive; the list is {}proved complete.",
+        "At the discount rate ${}$ we find {} with every variable positive; the list is "
+        "{}proved complete.",
         number(found.discount),
         count(len(found.optima), "singular equilibrium", "singular equilibria"),
         "" if found.complete else "not ",

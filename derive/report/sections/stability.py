@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from derive.report.document import listing, text
-from derive.report.sections.topic import Topic
+from derive.report.document import text
+from derive.report.sections.topic import Topic, needed
 
 if TYPE_CHECKING:
     from derive.symbolic.results import Factor, Hopf, Jacobians, Stability
@@ -48,37 +48,45 @@ def stability(topic: Topic, level: int) -> None:
 def _jacobian(topic: Topic, jacobians: Jacobians) -> None:
     topic.w.more("The Jacobian is")
     matrix = f"J({topic.name.latex}) = {topic.w.tex(jacobians.total)}"
-    topic.show("jacobian", matrix, where=jacobians.names)
+    topic.show("jacobian", matrix, where=needed(jacobians.names, [jacobians.total]))
 
 
 def _polynomial(topic: Topic, found: Stability) -> None:
     w, unknown = topic.w, found.eigenvalue
     if all(len(f.coefficients) == 2 and f.eigenvalues and not f.names for f in found.factors):
         values = [v for f in found.factors for v in f.eigenvalues * f.multiplicity]
-        w.say("Its {}", "eigenvalue is" if len(values) == 1 else "eigenvalues are")
+        w.more("Its {}", "eigenvalue is" if len(values) == 1 else "eigenvalues are")
         symbol = w.tex(unknown)
         topic.show(
             "eigenvalues", *(f"{{{symbol}}}_{{{i}}} = {w.tex(v)}" for i, v in enumerate(values, 1))
         )
         return
-    w.say("Its characteristic equation is")
+    w.more("Its characteristic equation is")
     names = [name for factor in found.factors for name in factor.names]
     topic.show("characteristic", f"{w.tex(found.polynomial, unknown)} = 0", where=names)
 
 
 def _conditions(topic: Topic, found: Stability) -> None:
     w = topic.w
-    conditions = [c for factor in found.factors for c in factor.conditions]
+    conditions = [
+        c
+        for factor in found.factors
+        for c in factor.conditions
+        if c.relation.free_symbols or not c.holds
+    ]
     failing = [c.relation for c in conditions if c.holds is False]
-    if found.stable is False and failing:
-        needed = topic.relations(failing[:1])
-        w.say("Stability needs {}, which never holds: {} is always unstable.", needed, topic.name)
+    if failing:
+        first = topic.relations(failing[:1])
+        outcome = "is never asymptotically stable" if found.stable is None else "is always unstable"
+        if failing[0].free_symbols:
+            w.more("Stability needs {}, which never holds.", first)
+        w.more("So {} {}.", topic.name, outcome)
         return
     if conditions:
         criterion = (
             "By the Routh–Hurwitz criterion," if any(map(_is_nonlinear, found.factors)) else "So"
         )
-        w.say("{} every root has a negative real part exactly when", criterion)
+        w.more("{} every root has a negative real part exactly when", criterion)
         topic.conditions("stability", conditions)
     if found.stable is not None:
         outcome = "locally asymptotically stable" if found.stable else "unstable"
@@ -91,15 +99,13 @@ def _is_nonlinear(factor: Factor) -> bool:
 
 def _hopf(topic: Topic, hopf: Hopf, eigenvalue: str) -> None:
     w, tex = topic.w, topic.w.tex
-    omega, p = (
-        tex.unused(*names) for names in (("omega", "nu", "Omega"), ("p", "mu", "q", "theta"))
-    )
-    also = text(" while {}", topic.relations(hopf.conditions)) if hopf.conditions else ()
+    omega, p = tex.frequency, tex.unused("p", "mu", "q", "theta")
+    given = topic.relations(hopf.conditions, ", given {},")
     w.say(
-        r"A pair of roots $\pm i{}$ lies on the imaginary axis, as a Hopf bifurcation needs, "
-        "where{} (Liu's criterion)",
-        " " + omega,
-        also and text(",{},", also),
+        r"A Hopf bifurcation needs a pair of roots $\pm i {}$. By Liu's criterion{} there is one "
+        "where",
+        omega,
+        given,
     )
     topic.show("hopf", tex(hopf.boundary), f"{{{omega}}}^{{2}} = {tex(hopf.frequency_squared)}")
     w.say(
@@ -114,7 +120,7 @@ def _hopf(topic: Topic, hopf: Hopf, eigenvalue: str) -> None:
         formulas = [tex(hopf.critical)]
         if hopf.speed is not None:
             formulas.append(f"{speed(eigenvalue, tex(parameter))} = {tex(hopf.speed)}")
-        w.say("In terms of {}, the crossing is at", listing([tex.math(parameter)]))
+        w.say("In terms of {}, the crossing is at", tex.math(parameter))
         topic.show("hopf-critical", *formulas)
 
 

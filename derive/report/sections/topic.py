@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from derive.notation.atoms import Relation
-from derive.report.document import Math, Text, joined, listing, text
+from derive.report.document import Math, Text, listing, text
+from derive.report.typeset.breaking import fits
 from derive.report.writer import Writer
 
 if TYPE_CHECKING:
     from derive.confirm.confirmation import Confirmation
     from derive.symbolic.derivation import Analysis
     from derive.symbolic.results import Condition, Equilibrium, Named, Skipped
+
+SHORT = 110  # pt: a formula that may stand in a sentence
 
 
 @dataclass(frozen=True)
@@ -39,19 +42,28 @@ class Topic:
     def name_of(self, key: str) -> Math:
         return Math(next(e.latex for e in self.analysis.equilibria if e.key == key))
 
-    def show(self, name: str, *formulas: str, where: Sequence[Named] = (), end: str = ".") -> str:
-        """Display formulas and then their abbreviations. Returns the display's number."""
-        number = self.w.display(self.prefix + name, *formulas, end="," if where else end)
+    def show(self, name: str, *formulas: str, where: Sequence[Named] = (), end: str = ".") -> None:
+        """Display formulas and then their abbreviations, in the text if they are short."""
+        self.w.display(self.prefix + name, *formulas, end="," if where else end)
         if where:
             self.w.say("where")
-            self.w.display(f"{self.prefix}{name}-terms", *self.named(where), end=end)
-        return number
+            self.state(f"{name}-terms", *self.named(where), end=end)
+
+    def state(self, name: str, *formulas: str, end: str = ".") -> None:
+        """End a sentence with formulas, which get a display only if they need one."""
+        if len(formulas) < 4 and all(r"\frac" not in f and fits(f, SHORT) for f in formulas):
+            self.w.more("{}{}", listing(map(Math, formulas)), end)
+            self.w.snippet(self.prefix + name, *formulas)
+        else:
+            self.show(name, *formulas, end=end)
 
     def named(self, names: Iterable[Named]) -> list[str]:
         return [self.w.tex(Relation(name.symbol, "=", name.value)) for name in names]
 
-    def relations(self, relations: Iterable[Relation]) -> Text:
-        return listing(map(self.w.tex.math, relations))
+    def relations(self, relations: Iterable[Relation], template: str = "{}") -> Text:
+        """The relations in a phrase, or nothing if there are none."""
+        listed = listing(map(self.w.tex.math, relations))
+        return listed and text(template, listed)
 
     def checked(self, *steps: str) -> None:
         key = self.equilibrium.key if self.equilibrium else ""
@@ -62,33 +74,32 @@ class Topic:
     def conditions(self, name: str, conditions: Sequence[Condition]) -> None:
         """End a sentence such as "It is stable exactly when", and say what is known of each."""
         tex = self.w.tex
-        self.show(name, *dict.fromkeys(tex(c.relation) for c in conditions))
+        shown = list(dict.fromkeys(conditions))
+        self.state(name, *(tex(shortest(c)) for c in shown))
 
-        def which(chosen: Sequence[Condition]) -> Text:
-            if len(chosen) == len(conditions):
-                return ("this" if len(chosen) == 1 else "each of these",)
-            ordinals = listing(_ordinal(conditions.index(c)) for c in chosen)
-            return text("the {}", ordinals)
+        def which(chosen: Sequence[Condition], verb: str = "") -> str:
+            if len(chosen) == len(shown):
+                return f"{'this' if len(shown) == 1 else 'each'} {verb and verb + 's'}".strip()
+            *others, last = (_ordinal(shown.index(c)) for c in chosen)
+            if others:
+                return f"the {', '.join(others)} and {last} {verb}".strip()
+            return f"the {last} {verb and verb + 's'}".strip()
 
-        if always := [c for c in conditions if c.holds]:
-            verb = "hold" if 1 < len(always) < len(conditions) else "holds"
-            self.w.say("For all admissible parameters {} {}.", which(always), verb)
-        if never := [c for c in conditions if c.holds is False]:
+        if always := [c for c in shown if c.holds]:
+            self.w.more("{} for all admissible parameters.", which(always, "hold").capitalize())
+        if never := [c for c in shown if c.holds is False]:
             self.w.more("No admissible parameters satisfy {}.", which(never))
-        unsettled = [c for c in conditions if c.holds is None]
-        explicit = [
-            c for c in unsettled if c.explicit and not c.threshold and c.explicit != c.relation
-        ]
-        if explicit:
-            verb = "read" if 1 < len(explicit) < len(conditions) else "reads"
-            self.w.more("Written out, {} {}", which(explicit), verb)
-            self.show(f"{name}-explicit", *(tex(c.explicit) for c in explicit))
+        unsettled = [c for c in shown if c.holds is None]
+        if full := [
+            c for c in unsettled if not c.threshold and c.explicit not in (None, shortest(c))
+        ]:
+            self.w.more("Written out, {}", which(full, "read"))
+            self.state(f"{name}-explicit", *(tex(c.explicit) for c in full))
         for c in unsettled:
-            if c.threshold and (c.provided or tex(c.threshold) != tex(c.relation)):
-                self.w.more("Solved for {}, {} is", tex.math(c.threshold.left), which([c]))
-                self.show(f"{name}-threshold", tex(c.threshold), end="," if c.provided else ".")
-                if c.provided:
-                    self.w.say("provided that {}.", self.relations(c.provided))
+            if c.threshold and (c.provided or tex(c.threshold) != tex(shortest(c))):
+                given = self.relations(c.provided, " and given {}")
+                self.w.more("Solved for {}{}, {} is", tex.math(c.threshold.left), given, which([c]))
+                self.state(f"{name}-threshold", tex(c.threshold))
 
     def skipped(self, steps: Iterable[Skipped]) -> None:
         for step in steps:
@@ -98,8 +109,23 @@ class Topic:
     def vector(self, entries: Iterable[sp.Expr]) -> str:
         return self.w.tex(tuple(entries))
 
-    def theorem(self, words: str) -> Text:
-        return joined((self.w.tex.sentence(words),))
+
+def shortest(condition: Condition) -> Relation:
+    """b > a rather than a - b < 0, where another form only moves terms across."""
+    relation = condition.relation
+    for form in (None if condition.provided else condition.threshold, condition.explicit):
+        if form and form.difference in (relation.difference, -relation.difference):
+            return form
+    return relation
+
+
+def needed(names: Sequence[Named], expressions: Iterable[sp.Basic]) -> list[Named]:
+    """Those of `names` that occur in the expressions, or in the value of one that does."""
+    symbols = {symbol for expr in expressions for symbol in expr.free_symbols}
+    for name in reversed(names):
+        if name.symbol in symbols:
+            symbols |= name.value.free_symbols
+    return [name for name in names if name.symbol in symbols]
 
 
 def _ordinal(index: int) -> str:

@@ -10,6 +10,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from itertools import pairwise
 
 from derive.report.typeset import text
 from derive.report.typeset.glyphs import ACCENTS, FONTS, FRACTIONS, GLYPHS
@@ -93,7 +94,8 @@ def _source(node: Node, escape: Callable[[str], str]) -> str:
         case Words(words):
             return rf"\text{{{escape(words)}}}"
         case Command(name, (body,)) if name in FONTS:
-            return f"{name}{{{''.join(_source(letter, escape) + ' ' * _is_word(letter) for letter in body)}}}"
+            letters = (_source(letter, escape) + " " * _is_word(letter) for letter in body)
+            return f"{name}{{{''.join(letters)}}}"
         case Command(name, arguments):
             return name + "".join(f"{{{inner(argument)}}}" for argument in arguments)
         case Fence(left, body, right):
@@ -102,9 +104,12 @@ def _source(node: Node, escape: Callable[[str], str]) -> str:
             marks = (f"{mark}{{{inner(r)}}}" for mark, r in (("_", below), ("^", above)) if r)
             return _source(base, escape) + "".join(marks)
     rows = [" & ".join(map(inner, row)) for row in node.rows]
-    gap = r" \\[2ex] " if any(r"\dfrac" in row for row in rows) else r" \\ "
-    body = gap.join("{}" * row.startswith(("[", "*")) + row for row in rows)
-    return rf"\begin{{{node.environment}}} {body} \end{{{node.environment}}}"
+    grid = rows[0]
+    for upper, lower in pairwise(rows):
+        gap = (r"\dfrac" in upper) * 1.5 + (r"\dfrac" in lower) * 0.5
+        grid += rf" \\[{gap:g}ex] " if gap else r" \\ " + "{}" * lower.startswith(("[", "*"))
+        grid += lower
+    return rf"\begin{{{node.environment}}} {grid} \end{{{node.environment}}}"
 
 
 def _is_word(node: Node) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from derive.report.typeset.glyphs import COMMANDS
 
+_NAMES = "ae AE oe OE o O l L i dh DH th TH dj DJ S P pounds copyright"
 _TEX = {
     **{c: "\\" + c for c in "&%$#_{}"},
     **{c: f"{{{c}}}" for c in "[]*"},  # after \\ or \item they would be read as options
@@ -27,9 +28,7 @@ _TEX = {
     "“": "{``}",
     "”": "{''}",
     "ß": r"\ss{}",
-    **dict(zip("æÆœŒøØłŁıðÐþÞđĐ§¶£©", (
-        rf"\{name}{{}}" for name in ["ae", "AE", "oe", "OE", "o", "O", "l", "L", "i", "dh", "DH", "th", "TH", "dj", "DJ", "S", "P", "pounds", "copyright"]
-    ), strict=True)),
+    **{c: rf"\{name}{{}}" for c, name in zip("æÆœŒøØłŁıðÐþÞđĐ§¶£©", _NAMES.split(), strict=True)},
     "°": r"\ensuremath{^\circ}",
     "−": r"\ensuremath{-}",
     "µ": r"\ensuremath{\mu}",
@@ -46,7 +45,6 @@ _ACCENTS = dict(
         strict=True,
     )
 )
-_LONGEST_WORD = 14  # letters; a longer word may be cut, since a table's column is narrow
 
 
 def clean(text: str) -> str:
@@ -63,18 +61,28 @@ def tex(text: str, *, verbatim: bool = False) -> str:
     text = clean(text)
     if not verbatim:
         text = re.sub(r'(?<![^\s(])"([^"]*)"', r"“\1”", text)
-    words = []
-    for word in text.split(" "):
-        letters = [r"\textquotesingle{}" if verbatim and c == "'" else _letter(c) for c in word]
-        cut = len(word) > (_LONGEST_WORD + 6 * word.isalpha()) and not (verbatim and len(word) < 40)
-        words.append((r"\penalty5000{}" if cut else "").join(letters))
-    return re.sub(r"(?<!\{)([-,])(?=\1)", r"\1{}", " ".join(words))  # no ligatures
+    written = " ".join(_word(word, verbatim) for word in text.split(" "))
+    return re.sub(r"(?<!\{)([-,])(?=\1)", r"\1{}", written)  # no ligatures
+
+
+def _word(word: str, verbatim: bool) -> str:
+    """TeX hyphenates ordinary words. Any other long one is offered breaks: columns are narrow."""
+    parts = [part.strip(".,;:()“”") for part in re.split("[-–_/\u00a0]", word)]
+    ordinary = all(len(p) <= (20 if p.isalpha() and not verbatim else 10) for p in parts)
+    written = ""
+    for character in word:
+        written += r"\textquotesingle{}" if verbatim and character == "'" else _letter(character)
+        if character in "_/" + "-" * verbatim and len(word) > 10:
+            written += r"\penalty2000{}"
+        elif not ordinary:
+            written += r"\penalty9000{}"
+    return written
 
 
 def _letter(character: str) -> str:
     if character in _TEX or character.isascii():
         return _TEX.get(character, character)
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     if marks and all(mark in _ACCENTS for mark in marks):
         letter = _letter(base)
         for mark in marks if base.isascii() else ():

@@ -98,7 +98,7 @@ def _raised(row: Row, below: Row, above: Row) -> Row:
 
 
 def with_narrow_matrices(row: Row, room: float) -> tuple[Row, list[Row]]:
-    """`row` with names for the entries that make a matrix too wide, and what the names stand for."""
+    """`row` with names for the entries that make a matrix too wide, and their definitions."""
     written = source(row)
     letters = [c for c in "mnpqbcwMNPQ" if f"{c}_" not in written] or ["m"]
     definitions: list[Row] = []
