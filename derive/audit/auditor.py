@@ -1,0 +1,82 @@
+"""From a paper to its verdicts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+from derive.audit import consequence, repair, thresholds, wording
+from derive.audit.judge import Judge
+from derive.audit.judgement import Judgement, Settled
+from derive.audit.sampling import SEED
+from derive.audit.scope import Scope
+from derive.audit.verdict import Audit, Repair, Verdict
+from derive.budget import within
+from derive.errors import InputError, OutOfBudget
+from derive.model.claim import Claim
+from derive.model.paper import Paper
+from derive.notation.typeset import typeset
+from derive.numeric.study import Study
+
+T = TypeVar("T")
+
+SECONDS = 20
+
+
+def _optional(step: Callable[[], T]) -> T | None:
+    """A step that adds to a verdict, and whose failure must not cost it."""
+    try:
+        return within(SECONDS, step)
+    except (OutOfBudget, InputError, Settled, ZeroDivisionError):
+        return None
+
+
+def _repair(judge: Judge, found: Judgement) -> Repair | None:
+    if not (found.scope and found.target):
+        return None
+    return repair.smallest(found.scope, found.target(), judge.once)
+
+
+def _verdict(judge: Judge, claim: Claim) -> Verdict:
+    found = judge(claim.id)
+    earlier = (c.id for c in judge.case.paper.claims if c.id in judge.lineage.ancestors[claim.id])
+    verdict = Verdict(
+        id=claim.id,
+        source=claim.source,
+        kind=claim.kind,
+        verdict=found.outcome,
+        method=found.method,
+        statement=wording.statement(claim),
+        subject=wording.subject_latex(claim),
+        printed=found.readings or tuple(typeset(formula.tree) for formula in claim.printed),
+        inherits=tuple(name for name in earlier if judge(name).fails),
+        witness=found.witness,
+        readings=wording.readings(judge.lineage, claim),
+        note=claim.note,
+    )
+    if not (found.fails and (scope := found.scope)):
+        return verdict
+    mended = _optional(lambda: _repair(judge, found))
+    whole = mended and len(claim.printed) == 1
+    correct = (
+        mended.latex
+        if mended and whole
+        else _optional(lambda: wording.correction(scope, found.correct))
+    )
+    weight = _optional(lambda: consequence.weigh(judge, claim, found, bool(mended)))
+    severity, reason = weight or ("harmless", "Its consequences could not be computed.")
+    return replace(verdict, repair=mended, correct=correct, severity=severity, consequence=reason)
+
+
+def audit(paper: Paper, studies: Mapping[str, Study], only: Collection[str] | None = None) -> Audit:
+    """Judge every claim, or those in `only`. A study that is needed and not given is computed."""
+    judge = Judge(paper, studies)
+    claims = [claim for claim in paper.claims if only is None or claim.id in only]
+    verdicts = tuple(_verdict(judge, claim) for claim in claims)
+    table = []
+    for claim, verdict in zip(claims, verdicts, strict=True):
+        if claim.thresholds:
+            rows = thresholds.rows(Scope(judge.case, claim), verdict.verdict)
+            table += _optional(lambda: list(rows)) or []  # noqa: B023
+    return Audit(verdicts, tuple(table), SEED)

@@ -1,0 +1,123 @@
+"""The core of most checks: do these conclusions hold throughout this space?
+
+Samples come first, since a witness settles the matter. Then a proof is tried, and last a harder
+search for a witness.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from derive.audit.case import Case
+from derive.audit.judgement import Judgement, Target
+from derive.audit.points import Points
+from derive.audit.proof import Proofs, real_where
+from derive.audit.sampling import ENOUGH
+from derive.audit.space import Space, is_equation, sides
+from derive.audit.verdict import Witness
+from derive.audit.witness import PRECISIONS, Spot, excused, spots
+from derive.notation.atoms import Relation
+from derive.symbolic.inequalities import Statement, negation
+
+# Gives the witness at a spot where the statement fails, or None if a second method disowns it.
+Describe = Callable[[Spot, Statement], Witness | None]
+
+RECOMPUTED = f"a witness, recomputed to {PRECISIONS[-1]} digits"
+
+
+def by_sides(spot: Spot, failed: Statement) -> Witness:
+    if isinstance(failed, Relation):
+        return spot.witness(spot.value(failed.left), spot.value(failed.right))
+    return spot.witness(True, False)
+
+
+def emptiness(case: Case, space: Space, points: Points) -> Judgement | None:
+    """`vacuous` if the space is proved to have no point."""
+    if len(points):
+        return None
+    if space.scenario and not len(case.sampler.base(space)):
+        return Judgement(
+            "undecided", f"the scenario '{space.scenario.name}' has no such equilibrium"
+        )
+    if not Proofs(space, points, case.sampler.loose(space)).impossible():
+        return None
+    anywhere = replace(space, hypotheses=()).about(*sides(space.hypotheses))
+    where = " where the equilibrium exists" * bool(space.equilibria)
+    if space.equilibria and not len(case.sampler.sample(anywhere)):
+        return Judgement("vacuous", "proved: this equilibrium never exists")
+    real = ", at least with its roots and logarithms real" * bool(
+        real_where(space, space.hypotheses)
+    )
+    return Judgement("vacuous", f"proved with z3: the hypothesis can never hold{where}{real}")
+
+
+def _witness(
+    space: Space, points: Points, conclusion: Statement, describe: Describe
+) -> tuple[Witness | None, bool]:
+    """A confirmed witness among the points, and whether any was excused by another equilibrium."""
+    failing = space.given(negation([conclusion]))
+    several = False
+    for spot in spots(failing, points.take(points.margin(conclusion) < 0)):
+        if excused(spot, lambda other: len(other.where([*space.inequalities, conclusion]))):
+            several = True
+        elif witness := describe(spot, conclusion):
+            return witness, several
+    return None, several
+
+
+def implication(
+    case: Case,
+    space: Space,
+    conclusions: Sequence[Statement],
+    describe: Describe = by_sides,
+) -> Judgement:
+    space = space.about(*sides(conclusions))
+    points = case.sampler.sample(space)
+    if empty := emptiness(case, space, points):
+        return empty
+    if len(points) < ENOUGH and (space.unknowns or not space.scenario):
+        points = case.sampler.search(space, ENOUGH)
+    several = False
+    for conclusion in conclusions:
+        witness, excuse = _witness(space, points, conclusion, describe)
+        several |= excuse
+        if witness:
+            return Judgement("refuted", RECOMPUTED, witness)
+    good = points.where(conclusions)
+    if space.scenario and not space.unknowns and len(good):
+        return Judgement("verified", f"evaluated at the scenario '{space.scenario.name}'")
+    proofs = Proofs(space, good, case.sampler.loose(space))
+    # A sample that fails, though no witness came of it, forbids a proof.
+    clean = not (points.least_margin(conclusions) < 0).any()
+    unproved = [c for c in conclusions if not (clean and proofs.implies(c))]
+    if not unproved:
+        return _proved(space, conclusions, good)
+    for conclusion in (c for c in unproved if not is_equation(c) and not several):
+        found = case.sampler.search(space.given(negation([conclusion])), 3, proofs.example)
+        if witness := _witness(space, found, conclusion, describe)[0]:
+            return Judgement("refuted", RECOMPUTED, witness)
+    if len(good) < ENOUGH or not (clean or several):
+        reason = "no proof was found within the budget, and the samples are too few or unclear"
+        return Judgement("undecided", f"{reason} ({len(good)} of {len(points)} agree)")
+    method = f"no proof within the budget; it holds at {len(good)} random admissible points"
+    return Judgement("supported", method + ", for one of several equilibria on the face" * several)
+
+
+def _proved(space: Space, conclusions: Sequence[Statement], points: Points) -> Judgement:
+    method = "exact identity" if all(map(is_equation, conclusions)) else "proved with z3"
+    if not len(points):
+        if Proofs(space, points).impossible(real_where(space, conclusions)):
+            return Judgement("vacuous", "proved with z3: the formula is never real")
+        if not space.model.functions:
+            return Judgement("undecided", "no admissible point was found at which to confirm it")
+    if space.zero:
+        method += ", with the delays at zero"
+    return Judgement("verified", method)
+
+
+def truth_table(case: Case, space: Space, holds: Sequence[Statement]) -> Target:
+    """Points at which the statements clearly hold or clearly fail, for a repair to match."""
+    points = case.sampler.sample(space)
+    true, false = points.where(holds), points.where([negation(holds)])
+    return Target(both := true.joined(false), truth=both.least_margin(holds) > 0)

@@ -1,0 +1,68 @@
+"""What a check finds, before it is repaired, ranked and put into words."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from derive.audit.points import Points
+from derive.audit.verdict import Outcome, Witness
+from derive.numeric.arithmetic import Array
+
+if TYPE_CHECKING:
+    from derive.audit.scope import Scope
+
+_WORST_FIRST: tuple[Outcome, ...] = ("refuted", "vacuous", "undecided", "supported", "verified")
+
+
+@dataclass(frozen=True)
+class Target:
+    """What a repaired formula must give at some points; one of the last three is set.
+
+    `values` has an array for each entry of a formula, or is empty if printed relations must just
+    hold. `truth` says where printed conditions must hold. `accepts` tests a formula's values.
+    """
+
+    points: Points
+    values: Sequence[Array] | None = None
+    truth: Array | None = None
+    accepts: Callable[[Array], bool] | None = None
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """`correct` is what should have been printed: expressions, relations or LaTeX.
+
+    `slight` marks a refutation that leaves the sense of a stated result intact. `scope` is the
+    reading under which the outcome was reached.
+    """
+
+    outcome: Outcome
+    method: str
+    witness: Witness | None = None
+    correct: Any = None
+    target: Callable[[], Target] | None = None
+    slight: bool = False
+    scope: Scope | None = None
+    readings: tuple[str, ...] = ()
+
+    @property
+    def fails(self) -> bool:
+        return self.outcome in ("refuted", "vacuous")
+
+    @property
+    def holds(self) -> bool:
+        return self.outcome in ("verified", "supported")
+
+
+def weakest(judgements: Sequence[Judgement]) -> Judgement:
+    """The judgement of a claim that asserts all of several things."""
+    return min(judgements, key=lambda j: _WORST_FIRST.index(j.outcome))
+
+
+class Settled(Exception):
+    """Ends a check early, where a quantity that it needs turns out not to exist."""
+
+    def __init__(self, judgement: Judgement) -> None:
+        self.judgement = judgement

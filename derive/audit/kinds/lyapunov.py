@@ -1,0 +1,44 @@
+"""A printed function is least at the equilibrium, and never grows along solutions."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from derive.audit.implication import implication
+from derive.audit.judgement import Judgement
+from derive.audit.quantities import rate
+from derive.audit.scope import Scope
+from derive.audit.space import state_of
+from derive.audit.verdict import Witness
+from derive.audit.witness import Spot
+from derive.notation.atoms import Relation
+
+
+def check(scope: Scope) -> Judgement:
+    case, claim, model = scope.case, scope.claim, scope.case.model
+    assert claim.at is not None
+    function = case.names.exposing(scope.value(claim.printed[0]), model.variables)
+    derivative = rate(model, function, claim.delays)
+    least = function.xreplace(state_of(model, claim.at))
+    space = scope.space(function, derivative)
+
+    def grows(spot: Spot, _: Any) -> Witness:
+        return spot.witness("at most 0", spot.value(derivative), "The derivative along solutions.")
+
+    def dips(spot: Spot, _: Any) -> Witness:
+        remark = "The function, which should be least at the equilibrium."
+        return spot.witness(f"at least {spot.value(least):.10g}", spot.value(function), remark)
+
+    found = implication(case, space, [Relation(derivative, "<=")], grows)
+    if not found.holds:
+        return found
+    definite = implication(case, space, [Relation(function, ">=", least)], dips)
+    if not definite.holds:
+        return definite
+    how = "proved" if definite.outcome == "verified" else "true at every sample"
+    return replace(
+        found,
+        method=f"derivative never positive: {found.method}. That the function is least at the "
+        f"equilibrium is {how}; LaSalle's invariance principle carries the rest",
+    )

@@ -1,0 +1,72 @@
+"""A printed value of an unknown solves an equation: an eigenvalue, a critical delay, a root."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.implication import implication
+from derive.audit.judgement import Judgement, Target
+from derive.audit.kinds.formula import entries
+from derive.audit.newton import solved
+from derive.audit.points import CLEAR
+from derive.audit.scope import Scope
+from derive.audit.verdict import Witness
+from derive.audit.witness import Spot
+from derive.notation.atoms import Relation
+from derive.numeric.arithmetic import Array
+
+
+def _nearest_root(spot: Spot, equations: list[sp.Expr], unknown: sp.Symbol, printed: Any) -> Any:
+    """The true solution closest to the printed value, if Newton's method finds one."""
+    size = abs(printed) or 1.0
+    starts = size * np.geomspace(1e-2, 1e2, 80)
+    if not unknown.is_nonnegative:
+        starts = np.concatenate([starts, -starts])
+    if not unknown.is_real:
+        starts = starts * np.exp(1j * np.arange(len(starts)))
+    copies = spot.rough.take([0] * len(starts)).with_values({unknown: starts})
+    roots = solved(copies, equations, [unknown]).values[unknown]
+    if not len(roots):
+        return None
+    root = complex(roots[np.argmin(abs(roots - printed))])
+    return root if abs(root.imag) > 1e-10 * abs(root) else root.real
+
+
+def check(scope: Scope) -> Judgement:
+    case, claim = scope.case, scope.claim
+    unknown, printed = claim.unknown, scope.value(claim.printed[0])
+    equations = entries(scope.value(claim.of[0]))
+    residuals = entries(replace(scope, bound=((unknown, printed),)).value(claim.of[0]))
+    space = replace(scope.space(printed, *residuals), complex_roots=unknown == claim.eigenvalue)
+
+    def describe(spot: Spot, failed: Any) -> Witness:
+        value, left = spot.value(printed), spot.value(failed.left)
+        root = _nearest_root(spot, equations, unknown, value)
+        remark = f"The printed value leaves {left:.6g} in the equation, where a solution leaves 0."
+        if root is None:
+            return spot.witness(value, "not a solution", remark)
+        return spot.witness(value, root, f"{remark} The true value is the nearest solution.")
+
+    def target() -> Target:
+        points = case.sampler.sample(space).take(slice(-60, None))
+        if (root := scope.root()) is not None:
+            return Target(points, values=[points.column(root)])
+
+        few = points.take(slice(-10, None))
+        constant = (
+            n for n in case.names.inside(*equations) if unknown not in case.names.support(n)
+        )
+        few = few.with_values({name: few.column(name) for name in constant})
+
+        def accepts(values: Array) -> bool:
+            trial = few.with_values({unknown: values})
+            return all(np.all(abs(trial.relative(e)) < CLEAR) for e in equations)
+
+        return Target(few, accepts=accepts)
+
+    found = implication(case, space, [Relation(r, "=") for r in residuals], describe)
+    return replace(found, correct=scope.root() if found.fails else None, target=target)

@@ -1,0 +1,33 @@
+"""Printed equations or inequalities follow from the claim's premises."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from derive.audit.implication import implication
+from derive.audit.judgement import Judgement, Target
+from derive.audit.scope import Scope
+from derive.audit.space import sides
+from derive.audit.verdict import Witness
+from derive.audit.witness import Spot
+
+_WORDS = {"=": "equal to", "!=": "different from", "<": "less than", ">": "greater than"}
+_WORDS |= {"<=": "at most", ">=": "at least"}
+
+
+def check(scope: Scope) -> Judgement:
+    printed = scope.relations(*scope.claim.printed)
+    space = scope.space(*sides(printed))
+
+    def describe(spot: Spot, failed: Any) -> Witness:
+        which = f" of relation {printed.index(failed) + 1}" * (len(printed) > 1)
+        left, right = spot.value(failed.left), spot.value(failed.right)
+        return spot.witness(
+            f"{_WORDS[failed.op]} {right:.10g}",
+            left,
+            f"The premises hold here. The true value is the left side{which}.",
+        )
+
+    found = implication(scope.case, space, printed, describe)
+    return replace(found, target=lambda: Target(scope.case.sampler.sample(space), values=()))

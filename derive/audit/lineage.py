@@ -1,0 +1,49 @@
+"""Which earlier claims a claim rests on."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from derive.model.claim import Claim
+from derive.model.paper import Paper
+from derive.notation.tree import Formula
+
+
+class Lineage:
+    """A claim rests on those that it is given, those whose lines it uses, and their names."""
+
+    def __init__(self, paper: Paper) -> None:
+        self.claims = paper.claims
+        self.definitions = {d.symbol: d for d in paper.definitions}
+
+    def formulas(self, claim: Claim) -> list[Formula]:
+        """The claim's own formulas, and the abbreviations that they use."""
+        found, seen = [*claim.printed, *claim.of, *claim.assume], set()
+        for formula in found:
+            for symbol in formula.tree.symbols:
+                definition = self.definitions.get(symbol)
+                if definition and not definition.claim and symbol not in seen:
+                    seen.add(symbol)
+                    found.append(definition.formula)
+        return found
+
+    def cited(self, claim: Claim) -> set[str]:
+        """The claims that it is given, or whose lines it uses."""
+        nodes = (node for f in self.formulas(claim) for _, node in f.tree.walk())
+        lines = {n.value[1][0] for n in nodes if n.op == "quantity" and n.value[0] == "line"}
+        return lines | set(claim.given)
+
+    def parents(self, claim: Claim) -> set[str]:
+        used = (self.definitions.get(s) for f in self.formulas(claim) for s in f.tree.symbols)
+        return self.cited(claim) | {d.claim for d in used if d and d.claim}
+
+    @cached_property
+    def ancestors(self) -> dict[str, set[str]]:
+        found: dict[str, set[str]] = {}
+        for claim in self.claims:
+            parents = self.parents(claim)
+            found[claim.id] = parents.union(*(found[p] for p in parents))
+        return found
+
+    def descendants(self, claim: Claim) -> list[Claim]:
+        return [other for other in self.claims if claim.id in self.ancestors[other.id]]

@@ -1,0 +1,69 @@
+"""Moving many points at once onto the solutions of some equations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.points import Points
+from derive.numeric.arithmetic import Array
+
+SOLVED = 1e-13
+STEPS = 30
+
+# A direction multiplies a symbol by exp(unit * step), so that signs never change.
+Direction = tuple[sp.Expr, complex]
+
+
+def directions(symbols: Sequence[sp.Expr]) -> list[Direction]:
+    return [(s, unit) for s in symbols for unit in ((1,) if s.is_real else (1, 1j))]
+
+
+def residuals(points: Points, equations: Sequence[sp.Expr]) -> Array:
+    """One row for each point. A complex equation has two columns."""
+    columns = []
+    for value in map(points.relative, equations):
+        columns += [value.real, value.imag] if np.iscomplexobj(value) else [value]
+    return np.stack(columns, axis=-1)
+
+
+def moved(points: Points, along: Sequence[Direction], steps: Array) -> Points:
+    values = dict(points.values)
+    for (symbol, unit), step in zip(along, steps.T, strict=True):
+        values[symbol] = values[symbol] * np.exp(unit * step)
+    return replace(points, values=values)
+
+
+def slopes(points: Points, equations: Sequence[sp.Expr], along: Sequence[Direction]) -> Array:
+    """The derivatives of the residuals, with shape (points, residuals, directions)."""
+    count, h = len(points), 1e-8
+    copies = points.take(np.tile(np.arange(count), len(along) + 1))
+    steps = np.repeat(np.eye(len(along) + 1)[:, 1:] * h, count, axis=0)
+    values = residuals(moved(copies, along, steps), equations).reshape(len(along) + 1, count, -1)
+    return np.nan_to_num(np.moveaxis(values[1:] - values[0], 0, -1) / h)
+
+
+def solved(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Expr]) -> Points:
+    """The points at which Gauss-Newton, with the shortest step in the logarithms, converges."""
+    if not equations:
+        return points
+    along = directions(movable)
+    done = points.take(slice(0))
+    for _ in range(STEPS):
+        gaps = residuals(points, equations)
+        worst = abs(gaps).max(axis=1)
+        done = done.joined(points.take(worst < SOLVED))
+        points, gaps = points.take(worst >= SOLVED), gaps[worst >= SOLVED]
+        if not len(points) or not along:
+            break
+        matrix = slopes(points, equations, along)
+        normal = matrix @ matrix.swapaxes(1, 2)
+        damping = 1e-12 * np.trace(normal, axis1=1, axis2=2) + 1e-200
+        normal += damping[:, None, None] * np.eye(gaps.shape[1])
+        steps = -(matrix.swapaxes(1, 2) @ np.linalg.solve(normal, gaps[..., None]))[..., 0]
+        steps /= np.maximum(abs(steps).max(axis=1, keepdims=True), 1)
+        points = moved(points, along, steps)
+    return done

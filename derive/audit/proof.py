@@ -1,0 +1,213 @@
+"""Proofs over a space. Names are written out a level at a time, so that easy steps stay easy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.forms import at_zero, specialised
+from derive.audit.identity import Prover, with_plain_angles
+from derive.audit.points import NEGLIGIBLE, Points
+from derive.audit.space import Space, is_equation, sides, state_of
+from derive.model.system import Function
+from derive.notation.atoms import Relation
+from derive.symbolic.faces import feasibility, solve_face
+from derive.symbolic.facts import Facts
+from derive.symbolic.forms import put, size
+from derive.symbolic.inequalities import AnyOf, Decision, Statement, decide, negation
+
+STEPS = 60_000
+MAX_SIZE = 2500
+
+
+def mapped(statement: Statement, change: Callable[[sp.Expr], sp.Expr]) -> Statement:
+    if isinstance(statement, Relation):
+        return Relation(change(statement.left), statement.op, change(statement.right))
+    parts = statement.alternatives
+    return AnyOf(tuple(tuple(mapped(s, change) for s in part) for part in parts))
+
+
+def _replaced(statements: Sequence[Statement], rule: Any) -> list[Statement]:
+    return [mapped(s, lambda side: sp.S(side.xreplace(rule))) for s in statements]
+
+
+def concrete(space: Space, expr: sp.Expr) -> sp.Expr:
+    """The expression with the space's fixed values and, if it is about them, the special forms."""
+    expr = at_zero(sp.S(expr.xreplace(space.fixed)), space.model)
+    return sp.S(specialised(expr, space.model).xreplace(space.fixed)) if space.is_special else expr
+
+
+def real_where(space: Space, statements: Sequence[Statement]) -> list[Relation]:
+    """What makes the roots and logarithms in the statements real."""
+    exprs = sides(statements)
+    exprs += [space.names.bodies[s] for s in space.names.support(*exprs) if s in space.names.bodies]
+    found = {Relation(f.args[0], ">") for e in exprs for f in e.atoms(sp.log)}
+    roots = (p for e in exprs for p in e.atoms(sp.Pow) if p.exp.is_Rational and p.exp.q > 1)
+    found |= {Relation(p.base, ">=") for p in roots}
+    return sorted(found, key=lambda r: sp.default_sort_key(r.left))
+
+
+def _split(statement: Statement) -> list[Statement]:
+    """max(a, b) < c as a < c and b < c."""
+    if isinstance(statement, AnyOf) or statement.op in ("=", "!="):
+        return [statement]
+    low, op, high = statement.left, statement.op, statement.right
+    if ">" in op:
+        low, op, high = high, op.replace(">", "<"), low
+    lows = low.args if isinstance(low, sp.Max) else (low,)
+    highs = high.args if isinstance(high, sp.Min) else (high,)
+    return [Relation(a, op, b) for a in lows for b in highs]
+
+
+def _levels(space: Space, statements: list[Statement]) -> Iterator[list[Statement]]:
+    """The statements with ever more names written out, by their proved and printed values."""
+    seen = set()
+    for proved in (True, False):
+        level = statements
+        while True:
+            if tuple(level) not in seen:
+                seen.add(tuple(level))
+                yield [mapped(s, lambda side: concrete(space, side)) for s in level]
+            if not (rule := space.names.outermost(sides(level), proved)):
+                break
+            level = _replaced(level, rule)
+
+
+@lru_cache(maxsize=4096)
+def _decided(statements: tuple[Statement, ...], functions: tuple[Function, ...]) -> Decision:
+    if sum(map(size, sides(statements))) > MAX_SIZE:
+        return Decision(None)
+    return decide(statements, functions, STEPS)
+
+
+def _connected(statements: Sequence[Statement], facts: Sequence[Statement]) -> list[Statement]:
+    """The facts that share a symbol with the statements, directly or through other facts."""
+    symbols = set().union(*(side.free_symbols for side in sides(statements)))
+    kept: list[Statement] = []
+    while new := [
+        f for f in facts if f not in kept and any(symbols & s.free_symbols for s in sides([f]))
+    ]:
+        kept += new
+        symbols.update(*(side.free_symbols for side in sides(new)))
+    return kept
+
+
+class Proofs:
+    """Proofs in one space. Its sample `points` only suggest what to try.
+
+    So do `loose` points, which need not satisfy the inequalities: they show which can be dropped.
+    """
+
+    def __init__(self, space: Space, points: Points, loose: Points | None = None) -> None:
+        self.loose = loose
+        self.space, self.points = space, points.take(slice(max(len(points) - 60, 0), None))
+        self.example: dict[sp.Symbol, float] | None = None
+        assumed = () if space.scenario else space.model.assumptions
+        self.background = [mapped(s, self._concrete) for s in (*assumed, *space.signs)]
+        self.steady = [Relation(self._concrete(f), "=") for f in space.steady]
+
+    def _concrete(self, expr: sp.Expr) -> sp.Expr:
+        return concrete(self.space, expr)
+
+    def _vanishes(self, expr: sp.Expr) -> bool:
+        """Whether the expression is zero at any sample."""
+        return bool(np.any(abs(self.points.relative(expr)) < NEGLIGIBLE))
+
+    def identity(self, target: sp.Expr) -> bool:
+        """Whether the expression is proved to vanish throughout the space."""
+        hypotheses = [Relation(e, "=") for e in self.space.equations]
+        for goal, *given in _levels(self.space, [Relation(target, "="), *hypotheses]):
+            named = self.space.names.inside(*sides([goal, *given]))
+            equations = [*given, *(() if named else self.steady)]
+            prover = Prover([e.difference for e in equations], self._vanishes, self._nonzero)
+            if prover.proves(goal.difference):
+                return True
+        return False
+
+    def _nonzero(self, expr: sp.Expr) -> bool:
+        facts = Facts(tuple(self.background), self.space.model.functions)
+        if facts.plain_sign(expr):
+            return True
+        return not expr.has(sp.I) and self.impossible([Relation(expr, "=")])
+
+    def implies(self, conclusion: Statement) -> bool:
+        if is_equation(conclusion) and self.identity(conclusion.difference):
+            return True
+        return self.impossible([negation([conclusion])])
+
+    def impossible(self, statements: Sequence[Statement] = ()) -> bool:
+        """Whether no point of the space satisfies the statements. May set `example`."""
+        every = [part for s in (*statements, *self.space.hypotheses) for part in _split(s)]
+        attempts = dict.fromkeys((tuple(self._needed(every)), tuple(every)))
+        return any(self._impossible([*a, *real_where(self.space, a)]) for a in attempts)
+
+    def _needed(self, statements: list[Statement]) -> list[Statement]:
+        """A few of the statements that no sample satisfies together. The longest go first."""
+        if self.loose is None or not len(self.loose):
+            return statements
+        written = self.space.names.written_out
+        kept = list(statements)
+        for statement in sorted(
+            statements, key=lambda s: -sum(size(written(e)) for e in sides([s]))
+        ):
+            rest = [s for s in kept if s != statement]
+            if not is_equation(statement) and not np.any(self.loose.least_margin(rest) > 0):
+                kept = rest
+        return kept
+
+    def _impossible(self, statements: list[Statement]) -> bool:
+        for level in _levels(self.space, statements):
+            named = self.space.names.inside(*sides(level))
+            known = [sign for name in named if (sign := self._sign(name))]
+            if level and self._contradictory([*level, *known, *_connected(level, self.background)]):
+                return True
+            if not named and self.steady and self._at_equilibria(level):
+                return True
+        return False
+
+    def _contradictory(self, statements: list[Statement]) -> bool:
+        plain = [mapped(s, with_plain_angles) for s in statements]
+        for attempt in dict.fromkeys((tuple(statements), tuple(plain))):
+            decision = _decided(attempt, self.space.model.functions)
+            if decision.possible is False:
+                return True
+            self.example = decision.example or self.example
+        return False
+
+    def _at_equilibria(self, statements: list[Statement]) -> bool:
+        """Use the steady equations: solved as far as they go, and then as they stand."""
+        cases = [[*statements, *self.background]]
+        model = self.space.model.specialised if self.space.is_special else self.space.model
+        for equilibrium in self.space.equilibria:
+            state, solved = state_of(model, equilibrium), []
+            for branch in solve_face(model, equilibrium.nonzero).branches:
+                facts = [*feasibility(model, branch), *(Relation(e, "=") for e in branch.equations)]
+                pairs = zip(state.values(), branch.values, strict=True)
+                rule = {c: self._concrete(put(v, state)) for c, v in pairs if c != 0}
+                facts = [mapped(f, lambda side: self._concrete(put(side, state))) for f in facts]  # noqa: B023
+                solved += [[*_replaced(case, rule), *facts] for case in cases]
+            cases = solved
+        return all(map(self._contradictory, cases)) or self._contradictory(
+            [*statements, *self.background, *self.steady]
+        )
+
+    def _sign(self, name: sp.Symbol) -> Relation | None:
+        """The sign of a name, where the samples suggest one and it can be proved."""
+        values = self.points.column(name)
+        if not name.is_real or not len(values) or not (np.all(values > 0) or np.all(values < 0)):
+            return None
+        op = ">" if values[0] > 0 else "<"
+        body = Relation(self.space.names.bodies[name], op)
+        key = (body, self.space.equilibria, tuple(self.space.fixed.items()))
+        known = self.space.names.signs
+        if key not in known:
+            known[key] = False
+            known[key] = Proofs(
+                replace(self.space, hypotheses=()).about(name), self.points
+            ).implies(body)
+        return Relation(name, op) if known[key] else None

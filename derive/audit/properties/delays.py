@@ -1,0 +1,116 @@
+"""Stability with delay: at the delays of a point, or at every delay."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from derive.audit.implication import emptiness
+from derive.audit.judgement import Judgement
+from derive.audit.properties.stability import linearised, root_remark
+from derive.audit.sampling import ENOUGH
+from derive.audit.scope import Scope
+from derive.audit.space import Space, sides
+from derive.audit.witness import Spot, excused, spot_at
+from derive.errors import OutOfBudget
+from derive.notation.atoms import Relation
+from derive.numeric.arithmetic import Array
+from derive.numeric.roots import rightmost_roots
+from derive.symbolic.inequalities import negation
+
+WORDS = ("stable", "unstable", "stable for all delays", "destabilised by delay")
+SAMPLES = 120
+PHASES = 720
+
+# Whether the equilibrium is stable, and the evidence in a sentence; None if that is unclear.
+Finding = tuple[bool, str] | None
+
+
+def _at_its_delays(matrices: Array, lags: Array) -> Finding:
+    try:
+        spectrum = rightmost_roots(matrices, lags)
+    except OutOfBudget:
+        return None
+    if spectrum.stable is None or not spectrum.confirmed:
+        return None
+    return spectrum.stable, root_remark(spectrum.rightmost)
+
+
+def _abscissa(matrices: Array, phases: Array) -> tuple[Array, Array]:
+    """The rightmost eigenvalue of A_0 + sum of A_k exp(-i phase_k), for each row of phases."""
+    roots = np.linalg.eigvals(
+        matrices[0] + np.einsum("pk,kij->pij", np.exp(-1j * phases), matrices[1:])
+    )
+    best = roots[np.arange(len(roots)), roots.real.argmax(axis=1)]
+    return best.real, best.imag
+
+
+def _at_every_delay(matrices: Array) -> Finding:
+    """The test of Hale, Infante and Tsen (1985): stable for every phase of each delayed term."""
+    count, size = len(matrices) - 1, abs(matrices).max()
+    undelayed = _at_its_delays(matrices.sum(axis=0)[None], np.zeros(0))
+    if not undelayed or not undelayed[0] or not count:
+        return undelayed
+    steps = np.linspace(0, 2 * np.pi, max(round(PHASES ** (1 / count)), 2), endpoint=False)
+    phases = np.array(list(product(steps, repeat=count)))
+    growth = _abscissa(matrices, phases)[0]
+    if growth.max() < -1e-9 * size:
+        # The grid is fine enough only if the gap to the axis exceeds what lies between its points.
+        safe = count == 1 and growth.max() + abs(np.diff(growth, 2)).max() < 0
+        longer = (_at_its_delays(matrices, np.full(count, k / size)) for k in (3, 30))
+        if safe and all(found and found[0] for found in longer):
+            return True, "No phase of the delayed terms brings a root to the imaginary axis."
+        return None
+    worst = phases[growth.argmax()]
+    for share in (1, 0.7, 0.4):
+        real, imaginary = _abscissa(matrices, (phase := worst * share)[None])
+        if real[0] > 0 and abs(imaginary[0]) > 1e-6 * size:
+            lags = np.mod(phase * np.sign(imaginary[0]), 2 * np.pi) / abs(imaginary[0])
+            lags = np.array([float(f"{lag:.3g}") for lag in lags])
+            if (found := _at_its_delays(matrices, lags)) and not found[0]:
+                return (
+                    False,
+                    f"It is unstable with the delays at {', '.join(map(str, lags))}. {found[1]}",
+                )
+    return None
+
+
+def _spread(scope: Scope, space: Space) -> Iterator[Spot]:
+    """Samples, half of them those closest to the edge of the hypothesis."""
+    points = scope.case.sampler.search(space, 1 if space.scenario else SAMPLES)
+    edge = np.argsort(points.least_margin(space.inequalities), kind="stable")
+    own = np.flatnonzero(points.origin >= 0)[:10]
+    anywhere = np.linspace(0, len(points) - 1, SAMPLES // 2 if len(points) else 0, dtype=int)
+    for row in dict.fromkeys([*own, *anywhere, *edge[: SAMPLES // 2]]):
+        if spot := spot_at(space, points.take([row]), 3):
+            yield spot
+
+
+def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
+    case, claim, model = scope.case, scope.claim, scope.case.model
+    assert claim.property is not None
+    word = claim.property.word
+    every = word not in ("stable", "unstable")
+    space = scope.space(*sides(printed)).given(*(printed if sufficient else [negation(printed)]))
+    independent = all(lag in model.delays for lag in model.lags)
+    if every and (not independent or any(f.has(*model.delays) for f in model.steady)):
+        return Judgement(
+            "undecided", "this test needs independent delays that are in no coefficient"
+        )
+    if sufficient and (empty := emptiness(case, space, case.sampler.sample(space))):
+        return empty
+    expected, agreed = word.startswith("stable") == sufficient, 0
+    for spot in _spread(scope, space):
+        matrices, lags = linearised(spot, claim.at)
+        found = _at_every_delay(matrices) if every else _at_its_delays(matrices, lags)
+        if found and found[0] == expected:
+            agreed += 1
+        elif found and not excused(spot, lambda _: True):
+            witness = spot.witness(sufficient, not sufficient, found[1])
+            return Judgement("refuted", "the characteristic roots at a witness", witness)
+    if agreed < (1 if space.scenario else ENOUGH // 2):
+        return Judgement("undecided", f"only {agreed} samples gave a clear answer")
+    where = "in this scenario" if space.scenario else f"at {agreed} random admissible points"
+    return Judgement("supported", f"the characteristic roots agree {where}")
