@@ -20,8 +20,22 @@ from derive.numeric.results import Equilibria, State
 from derive.symbolic.analysis import Analysis
 from derive.symbolic.results import Branch, Equilibrium
 
-NEWTON_STEPS = 6
+NEWTON_STEPS = 10
 REFINED = 1e-32
+
+
+def _solved(matrix: Array, right: Array) -> Array | None:
+    """The solution of a consistent linear system, if there is only one."""
+    if (
+        len(matrix) < matrix.shape[1]
+        or not np.isfinite(right).all()
+        or not matrix.any(axis=0).all()
+    ):
+        return None
+    columns = np.abs(matrix).max(axis=0)
+    rows = np.abs(matrix / columns).max(axis=1)
+    found, _, rank, _ = np.linalg.lstsq(matrix / columns / rows[:, None], right / rows, rcond=1e-11)
+    return found / columns if rank == matrix.shape[1] else None
 
 
 class Rates:
@@ -61,15 +75,14 @@ class Rates:
     def refined(self, state: State) -> list[Ball] | None:
         """The equilibrium to over 30 digits, by Newton's method with a fixed Jacobian."""
         present = [i for i, x in enumerate(state) if x]
-        slopes = self.field.matrices(state, self.floats).sum(axis=0)[np.ix_(present, present)]
+        slopes = self.field.matrices(state, self.floats).sum(axis=0)[:, present]
+        # The equation of an absent variable may be the one that fixes a present variable.
+        rows = [i for i, row in enumerate(slopes) if np.isfinite(row).all() and row.any()]
         x = list(map(ball, state))
         for _ in range(NEWTON_STEPS if present else 0):
             rates = self(x)
-            try:
-                steps = np.linalg.solve(slopes, [real(rates[i]) for i in present])
-            except np.linalg.LinAlgError:
-                return None
-            if not np.isfinite(steps).all():
+            steps = _solved(slopes[rows], np.array([real(rates[i]) for i in rows]))
+            if steps is None:
                 return None
             for i, step in zip(present, steps.tolist(), strict=True):
                 x[i] = (x[i] - step).mid()

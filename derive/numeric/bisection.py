@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from contextlib import suppress
 
 import numpy as np
 
@@ -25,27 +26,25 @@ def bisect(system: SteadySystem, p: Parameters) -> tuple[list[Array], list[Array
     search = _Search(system, p)
     whole = Interval(1 / REACH if system.positive else -REACH, REACH)
     boxes = deque([[whole] * len(system.present)])
-    found, undecided = [], []
+    undecided = []
     for _ in range(MAX_WORK // (len(search.contractor.varying) + 20)):
         if not boxes:
             break
-        try:
-            box = search.narrowed(boxes.popleft())
-            zero, box = search.krawczyk(box)
-        except Empty:
-            continue
-        if zero is not None:
-            found.append(zero)
-        elif max(map(search.width, box)) < 1e-9:
-            undecided.append(box)
-        else:
-            boxes.extend(search.halves(box))
-    return found, [np.array([search.middle(x) for x in box]) for box in [*undecided, *boxes]]
+        with suppress(Empty):
+            box = search.remainder(search.narrowed(boxes.popleft()), 1e-11)
+            if max(map(search.width, box)) > 1e-9:
+                boxes.extend(search.halves(box))
+            else:
+                # Cancellation in the equations can blur a zero beyond so small a box.
+                undecided.append(search.remainder(search.remainder(box, 1e-8), 1e-5))
+    middles = [np.array([search.middle(x) for x in box]) for box in [*undecided, *boxes]]
+    return [x for x, _ in search.zeros], middles
 
 
 class _Search:
     def __init__(self, system: SteadySystem, p: Parameters) -> None:
-        self.system, self.p = system, p
+        self.system = system
+        self.zeros: list[tuple[Array, Array]] = []
         self.parameters = [Interval.about(value) for value in p]
         fixed = dict(zip(system.parameter_nodes, self.parameters, strict=True))
         self.contractor = Contractor(system.tape, system.nodes, system.unknown_nodes, fixed)
@@ -75,24 +74,28 @@ class _Search:
                 break
         return box
 
-    def krawczyk(self, box: Box) -> tuple[Array | None, Box]:
-        """The only zero in a slightly larger box if that is proved, and a narrower box."""
+    def remainder(self, box: Box, slack: float) -> Box:
+        """What is left to search after Krawczyk's test on a slightly larger box.
+
+        Raises `Empty` if the box has no zero, or exactly one, which is then recorded.
+        """
         low, high = np.array([(x.low, x.high) for x in box]).T
         centre = (low + high) / 2
-        radius = 0.55 * (high - low) + 1e-11 * np.abs(centre) + 1e-100
+        radius = 0.55 * (high - low) + slack * np.abs(centre) + 1e-100
         image = self._image(centre, radius)
         if image is None:
-            return None, box
+            return box
         middle, spread = image
         box = [
             x & Interval(m - r, m + r)
             for x, m, r in zip(box, middle.tolist(), spread.tolist(), strict=True)
         ]
         if not (np.abs(middle - centre) + spread < radius).all() or (spread > radius / 2).any():
-            return None, box
-        return self._polished(middle, spread), box
+            return box
+        self._record(middle, spread)
+        raise Empty
 
-    def _polished(self, x: Array, radius: Array) -> Array:
+    def _record(self, x: Array, radius: Array) -> None:
         """Shrink the enclosure to rounding. A coordinate whose enclosure holds zero is zero."""
         for _ in range(60):
             image = self._image(x, radius + 1e-15 * np.abs(x))
@@ -101,9 +104,10 @@ class _Search:
             x, radius = image
         x = np.where(np.abs(x) <= radius, 0.0, x)
         rest = self._run(x, 4 * radius)[len(x) : len(self.system.nodes)]
-        if (self.system.positive and x.min() <= 0) or not all(0 in value for value in rest):
-            raise Empty
-        return x
+        known = any((np.abs(x - y) <= 2 * (radius + r)).all() for y, r in self.zeros)
+        inside = x.min() > 0 or not self.system.positive
+        if inside and not known and all(0 in value for value in rest):
+            self.zeros.append((x, radius))
 
     def _run(self, centre: Array, radius: Array | None = None) -> list[Interval]:
         """The residuals at a point, or the residuals and the Jacobian over a box."""

@@ -47,7 +47,9 @@ class Branches:
         if not self.family.shifting:
             return []
         low, high = self.span
-        seeds = [low + 1.3e-6 * (high - low), high - 1.3e-6 * (high - low), self.p[self.index]]
+        seeds = [self.p[self.index]]
+        if all(search.complete for search in self.searches.values()):
+            seeds += [low + 1.3e-6 * (high - low), high - 1.3e-6 * (high - low)]
         for start, end in pairwise(sorted({low, high, *cuts})):
             distinct = end - start > 1e-9 * max(abs(start), abs(end), 1e-3 * (high - low))
             if distinct and not any(start < x < end for x in self.searches):

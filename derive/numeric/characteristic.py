@@ -128,7 +128,8 @@ class Characteristic:
     def velocities(self, roots: Array, matrix_rates: Array, lag_rates: Array) -> Array:
         """ds = -tr(D^-1 dD) / tr(D^-1 D') at each root, as the matrices and the lags move."""
         # Just beside a root D can be inverted, and a multiple root gives its mean velocity.
-        points = roots + 1e-13 * (np.abs(roots) + 0.1 * self.norm) + 1e-150
+        rate = self.block(np.arange(self.size)).norm
+        points = roots + 1e-13 * (np.abs(roots) + 0.1 * rate) + 1e-150
         waves = self._waves(points[:, None])
         change = Characteristic(matrix_rates, self.lags).combined(waves)
         change -= self.combined(waves * points[:, None] * np.append(0.0, lag_rates))

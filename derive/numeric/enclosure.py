@@ -16,16 +16,18 @@ from derive.numeric.arithmetic import BALLS, Array, Ball, ball, precise
 from derive.numeric.conserved import within_class
 from derive.numeric.family import Family
 from derive.numeric.results import Bifurcation
-from derive.numeric.steady import steady_system
+from derive.numeric.steady import SteadySystem, steady_system
 
 
 def enclose(family: Family, point: Bifurcation) -> tuple[float, float] | None:
     """An interval that holds the exact critical value, or None if the point is not regular."""
     if not all(c.is_integer() for weights in family.conserved for c in weights):
         return None
-    equations = _Critical(family, point)
-    if len(equations.system.nodes) != len(equations.system.present):
-        return None
+    # On its own face a branch point is regular, provided that the face is invariant.
+    system = steady_system(family.closed, point.face)
+    if len(system.nodes) > len(system.present):
+        system = steady_system(family.closed, None)
+    equations = _Critical(family, system, point)
     with precise():
         image = _krawczyk(equations)
         if image is None:
@@ -57,9 +59,9 @@ def _krawczyk(equations: _Critical) -> list[Ball] | None:
 class _Critical:
     """The defining equations in real form. Unknowns: state, parameter, then w if any, then v."""
 
-    def __init__(self, family: Family, point: Bifurcation) -> None:
+    def __init__(self, family: Family, system: SteadySystem, point: Bifurcation) -> None:
         self.family, self.oscillates = family, point.omega != 0
-        self.system = steady_system(family.closed, point.face)
+        self.system = system
         self.index = family.model.parameters.index(point.parameter)
         self.p = [ball(family.values.get(p, 0)) for p in family.model.parameters]
         p = family.field.parameters(family.at(point.value))

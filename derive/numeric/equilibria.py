@@ -18,7 +18,7 @@ from derive.numeric.field import Values, compile_model
 from derive.numeric.interval import Empty
 from derive.numeric.rational import NotRational, quotients
 from derive.numeric.results import Equilibria, Equilibrium, Face, State
-from derive.numeric.search import STARTS, distinct, on_continuum, relaxed, search
+from derive.numeric.search import STARTS, on_continuum, relaxed, search
 from derive.numeric.steady import SteadySystem, steady_system
 
 EXACT = "exact elimination with root isolation in Arb"
@@ -138,7 +138,7 @@ class _Solver:
             return _Found(INTERVAL, pole=True)
         if undecided:
             return self._searched(system, zeros + undecided[:: 1 + len(undecided) // STARTS])
-        return _Found(INTERVAL, [system.state(x) for x in distinct(zeros, 1e-11)])
+        return _Found(INTERVAL, [system.state(x) for x in zeros])
 
     def _origin(self, method: str) -> _Found:
         origin = np.zeros(len(self.model.variables))

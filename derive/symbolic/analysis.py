@@ -29,6 +29,7 @@ from derive.symbolic.equilibria import (
     with_existence,
 )
 from derive.symbolic.extinction import extinctions
+from derive.symbolic.facts import Typical
 from derive.symbolic.hurwitz import stability
 from derive.symbolic.linearisation import general_jacobians, jacobians_at
 from derive.symbolic.naming import Namer
@@ -90,14 +91,6 @@ def _locally(found: Equilibrium, place: Place, namer: Namer, steps: Attempts) ->
     )
 
 
-def _examined(
-    model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol], namer: Namer, steps: Attempts
-) -> tuple[Equilibrium, Place]:
-    found = steps.run("existence", with_existence, model, found, parameters) or found
-    place = place_of(model, found, parameters)
-    return replace(_locally(found, place, namer, steps), skipped=tuple(steps.skipped)), place
-
-
 def _globally(
     analysis: Analysis, known: Mapping[str, Place], namer: Namer, steps: Attempts
 ) -> Analysis:
@@ -127,6 +120,7 @@ def analyse(
     model: Model,
     named: Sequence[NamedEquilibrium],
     threshold: sp.Symbol | None,
+    typical: Typical,
     namer: Namer,
     steps: Attempts,
 ) -> Analysis:
@@ -142,9 +136,11 @@ def analyse(
     order = sorted(range(len(equilibria)), key=lambda i: (not equilibria[i].named, -i))
     known = {}
     for i in order[:MAX_EXAMINED]:
-        equilibria[i], known[i] = _examined(
-            model, equilibria[i], parameters, namer.copy(), steps.part()
-        )
+        found, own = equilibria[i], steps.part()
+        found = own.run("existence", with_existence, model, found, parameters, typical) or found
+        known[i] = place_of(model, found, parameters, typical)
+        found = _locally(found, known[i], namer.copy(), own)
+        equilibria[i] = replace(found, skipped=tuple(own.skipped))
     for i in order[MAX_EXAMINED:]:
         left = Skipped("existence and stability", f"only {MAX_EXAMINED} equilibria are examined")
         equilibria[i] = replace(equilibria[i], skipped=(left,))

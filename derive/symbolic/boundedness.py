@@ -33,7 +33,7 @@ def _cancelling_weights(rows: Rows, variables: Sequence[sp.Symbol], facts: Facts
 
     def inherited(i: int, linear: bool) -> sp.Expr | None:
         for shape, gain in rows[i].items():
-            if shape == 1 or (shape in variables) != linear or facts.plain_sign(gain) != 1:
+            if shape == 1 or (shape in variables) != linear or facts.plain_sign(gain) == -1:
                 continue
             for j in weights:
                 if facts.plain_sign(loss := -rows[j].get(shape, sp.S.Zero)) == 1:
@@ -41,7 +41,7 @@ def _cancelling_weights(rows: Rows, variables: Sequence[sp.Symbol], facts: Facts
         return None
 
     def is_fed(i: int) -> bool:
-        gains = (shape for shape, c in rows[i].items() if facts.plain_sign(c) == 1)
+        gains = (shape for shape, c in rows[i].items() if facts.plain_sign(c) != -1)
         return any(s not in variables and s != 1 and sum(s in r for r in rows) > 1 for s in gains)
 
     while waiting := [i for i in range(len(rows)) if i not in weights]:
@@ -67,7 +67,7 @@ def _estimate(
     total = {shape: tidy(c) for shape, c in total.items()}
     derivative = sp.Add(*(c * shape for shape, c in total.items()))
     supply = total.pop(sp.S.One, sp.S.Zero)
-    needed: list[sp.Expr] = []
+    needed = list(weights)
     limits = []
     for x, weight in zip(variables, weights, strict=True):
         slope = total.pop(x, sp.S.Zero)

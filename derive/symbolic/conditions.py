@@ -56,9 +56,10 @@ def _solved(part: sp.Expr, parameter: sp.Symbol, facts: Facts) -> list[Relation]
         return None
     sign = facts.sign(slope)
     if sign is None:
-        # Take the case in which the bound is a value that the parameter can have.
-        attained = Relation(parameter, "=", found.value)
-        sign = 1 if facts.possible(positive(slope), attained) else -1
+        # Take the typical case, unless in it the bound is no value that the parameter can have.
+        sign = -1 if sp.S(slope.xreplace(dict(facts.typical))).is_negative else 1
+        if not facts.possible(positive(sign * slope), Relation(parameter, "=", found.value)):
+            sign = -sign
         provided.append(positive(sign * slope))
     known = facts.given(*provided).positives
     value = oriented(tidy(found.value), known)
@@ -91,7 +92,12 @@ def judged(
     part = deciding_part(value, facts)
     sign = facts.sign(part)
     explicit = balanced(part) if sign is None and size(part) <= 3 * READABLE else None
-    if sign is not None and size(value) <= READABLE:
+    if (
+        sign is not None
+        and size(value) <= READABLE / 2
+        and not value.is_number
+        and facts.plain_sign(margin(shown)) is None
+    ):
         explicit = positive(oriented(factored(value), facts.positives))
     if explicit and (size(explicit.difference) > READABLE or explicit == shown):
         explicit = None

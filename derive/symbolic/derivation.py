@@ -99,17 +99,16 @@ def derivation(paper: Paper) -> Derivation:
     steps, namer, threshold = Attempts(), _namer(paper), _threshold(paper)
     conserved = steps.run("conserved totals", conservation, paper.model, namer, paper.infected)
     model = conserved.reduced if conserved else paper.model
-    named = _named_in(model, paper)
-    general = analyse("general", model, named, threshold, namer.copy(), steps.part())
+    typical = next((tuple(s.values.items()) for s in paper.scenarios.values()), ())
+    wishes = (_named_in(model, paper), threshold, typical)
+    general = analyse("general", model, *wishes, namer.copy(), steps.part())
     if paper.infected:
         parameters = [threshold] if threshold else model.parameters
         arguments = (paper.model, paper.infected, paper.infections, conserved, parameters, namer)
         general = replace(general, reproduction=steps.run("R_0", reproduction, *arguments))
     special = None
     if model.specialised is not model:
-        special = analyse(
-            "special", model.specialised, named, threshold, namer.copy(), steps.part()
-        )
+        special = analyse("special", model.specialised, *wishes, namer.copy(), steps.part())
     forms = steps.run("properties of the special forms", form_properties, model) or ()
     found = _with_responses(Derivation(general, conserved, special, forms), paper, namer, steps)
     return replace(found, skipped=tuple(steps.skipped))

@@ -38,6 +38,11 @@ class System:
         symbols = expr.free_symbols
         return [x for x in self.unknowns if x in symbols]
 
+    def complexity(self, equation: sp.Expr) -> tuple[int, int, int]:
+        """How many unknowns it has, how many kinds of term in them, and its size."""
+        kinds = {term.as_independent(*self.unknowns)[1] for term in sp.Add.make_args(equation)}
+        return len(self.involves(equation)), len(kinds), size(equation)
+
     def is_polynomial(self, expr: sp.Expr) -> bool:
         return all(parts_with(expr, x) == [x] for x in self.involves(expr))
 
@@ -135,7 +140,7 @@ class Elimination:
     def _eliminate(self, system: System) -> list[System]:
         """Isolate an unknown as an author would: from the equation with the fewest of them."""
         best = None
-        for equation in sorted(system.equations, key=lambda e: (len(system.involves(e)), size(e))):
+        for equation in sorted(system.equations, key=system.complexity):
             for x in reversed(system.involves(equation)):
                 found = isolate(equation, x, self.facts.functions)
                 if found is None:

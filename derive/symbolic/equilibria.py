@@ -10,7 +10,6 @@ import sympy as sp
 
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
-from derive.notation.atoms import Relation
 from derive.notation.names import latex_name, split
 from derive.symbolic.existence import existence
 from derive.symbolic.faces import (
@@ -21,7 +20,7 @@ from derive.symbolic.faces import (
     parameter_facts,
     solve_face,
 )
-from derive.symbolic.facts import Facts, margin
+from derive.symbolic.facts import Facts, Typical, margin
 from derive.symbolic.forms import oriented, powers_of, size, tidy
 from derive.symbolic.isolation import isolate, parts_with
 from derive.symbolic.naming import Namer, namer_for
@@ -137,11 +136,11 @@ def unexamined(
 
 
 def with_existence(
-    model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol]
+    model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol] = (), typical: Typical = ()
 ) -> Equilibrium:
     """Add the existence conditions, and write each sum that they make positive that way round."""
     state = dict(zip(model.variables, found.point, strict=True))
-    result = existence(model, found.branch, parameters)
+    result = existence(model, found.branch, parameters, typical)
 
     def moved(conditions: Sequence[Condition]) -> tuple[Condition, ...]:
         return tuple(replace(c, relation=c.relation.xreplace(state)) for c in conditions)
@@ -160,14 +159,15 @@ def with_existence(
     )
 
 
-def place_of(model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol] = ()) -> Place:
-    conditions = found.existence.conditions if found.existence else ()
-    exists: list[Relation] = [c.relation for c in conditions]
-    return Place(model, found.branch, found.point, tuple(exists), tuple(parameters))
+def place_of(
+    model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol] = (), typical: Typical = ()
+) -> Place:
+    exists = tuple(c.relation for c in found.existence.conditions) if found.existence else ()
+    return Place(model, found.branch, found.point, exists, tuple(parameters), typical)
 
 
 def places(model: Model, named: Sequence[NamedEquilibrium] = ()) -> dict[str, Place]:
     """Each equilibrium by its key, ready for a local or a global argument."""
     namer = namer_for(model, (c for name in named for c in name.coordinates))
     found = unexamined(model, solve_faces(model, named), named, namer)
-    return {e.key: place_of(model, with_existence(model, e, ())) for e in found}
+    return {e.key: place_of(model, with_existence(model, e)) for e in found}

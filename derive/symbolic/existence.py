@@ -15,7 +15,7 @@ from derive.model.system import Model
 from derive.notation.atoms import Arbitrary, Relation
 from derive.symbolic.conditions import balanced, conjunction, deciding_part, simplified
 from derive.symbolic.faces import at, defining_polynomial, feasibility, is_defined, parameter_facts
-from derive.symbolic.facts import Facts, margin, positive
+from derive.symbolic.facts import Facts, Typical, margin, positive
 from derive.symbolic.forms import factorise, oriented, tidy
 from derive.symbolic.inequalities import AnyOf
 from derive.symbolic.isolation import isolate, parts_with
@@ -111,11 +111,10 @@ def _end_signs(
 
 
 def _by_sign_change(
-    model: Model, branch: Branch, interval: _Interval, parameters: Sequence[sp.Symbol]
+    model: Model, branch: Branch, interval: _Interval, facts: Facts, parameters: Sequence[sp.Symbol]
 ) -> tuple[bool, tuple[Condition, ...] | None]:
     """Whether the root is unique, and conditions under which F changes sign on the interval."""
     (x,), (equation,) = branch.unknowns, branch.equations
-    facts = parameter_facts(model)
     inside = facts.given(*map(positive, interval.margins), *interval.hull(x))
     if interval.lows and all(inside.proves(Relation(low, ">=")) for low in interval.lows):
         inside = inside.given(positive(x))
@@ -152,12 +151,14 @@ def _both_roots_inside(branch: Branch, interval: _Interval, facts: Facts) -> lis
     return [*interval.margins, *inside, b**2 - 4 * a * c]
 
 
-def existence(model: Model, branch: Branch, parameters: Sequence[sp.Symbol] = ()) -> Existence:
+def existence(
+    model: Model, branch: Branch, parameters: Sequence[sp.Symbol] = (), typical: Typical = ()
+) -> Existence:
     """Conditions for the branch to hold an equilibrium, solved for the first of `parameters`.
 
     They are in the model's variables, and exact apart from the cases in which a side is 0.
     """
-    facts = parameter_facts(model)
+    facts = parameter_facts(model, typical)
     needed = (r for r in feasibility(model, branch) if r.op != "!=")
     margins = [margin(r) for r in needed if tidy(r.difference) != 0]
     if not branch.unknowns:
@@ -174,7 +175,7 @@ def existence(model: Model, branch: Branch, parameters: Sequence[sp.Symbol] = ()
     bounds = interval.bounds(x)
     if paired := _both_roots_inside(branch, interval, facts):
         return Existence(conjunction(paired, facts, parameters), True, False, tuple(bounds))
-    unique, conditions = _by_sign_change(model, branch, interval, parameters)
+    unique, conditions = _by_sign_change(model, branch, interval, facts, parameters)
     if conditions is not None and (unique or not conditions):
         return Existence(conditions, True, unique, tuple(bounds))
     stated = (*conjunction(interval.margins, facts, ()), *map(Condition, bounds))

@@ -13,7 +13,7 @@ from derive.errors import OutOfBudget
 from derive.model.system import Model
 from derive.notation.atoms import Arbitrary, Relation
 from derive.symbolic.elimination import Elimination, System
-from derive.symbolic.facts import Facts, positive
+from derive.symbolic.facts import Facts, Typical, positive
 from derive.symbolic.forms import powers_of, put, size, tidy
 from derive.symbolic.isolation import parts_with
 from derive.symbolic.results import Branch, Face, Named
@@ -38,10 +38,10 @@ def is_defined(expr: sp.Expr) -> bool:
     return not expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo)
 
 
-def parameter_facts(model: Model) -> Facts:
+def parameter_facts(model: Model, typical: Typical = ()) -> Facts:
     """The model's assumptions on its parameters alone."""
     kept = (a for a in model.assumptions if not a.free_symbols & set(model.variables))
-    return Facts(tuple(kept), model.functions)
+    return Facts(tuple(kept), model.functions, typical)
 
 
 def feasibility(model: Model, branch: Branch) -> list[Relation]:

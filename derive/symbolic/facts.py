@@ -18,6 +18,8 @@ from derive.symbolic.inequalities import Statement, decide, relations_in
 STEPS = 30_000
 MAX_SIZE = 700
 
+Typical = tuple[tuple[sp.Symbol, sp.Expr], ...]
+
 
 @lru_cache(maxsize=8192)
 def _possible(statements: tuple[Statement, ...], functions: tuple[Function, ...]) -> bool | None:
@@ -37,10 +39,14 @@ def margin(relation: Relation) -> sp.Expr:
 
 @dataclass(frozen=True)
 class Facts:
-    """What may be assumed, besides the signs that the symbols carry."""
+    """What may be assumed, besides the signs that the symbols carry.
+
+    The `typical` values of the parameters prove nothing; they decide which case is shown.
+    """
 
     premises: tuple[Statement, ...] = ()
     functions: tuple[Function, ...] = ()
+    typical: Typical = ()
 
     @staticmethod
     def of(model: Model, premises: Iterable[Statement] = ()) -> Facts:

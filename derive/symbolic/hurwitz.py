@@ -92,7 +92,10 @@ def _factor(
     deltas = namer.family("Delta", "H", "D")
     a = [by_power.get(n - k, sp.S.Zero) for k in range(n + 1)]
     if n > 1:
-        a = [letters(k, c, longer_than=3 if n == 2 else 1) for k, c in enumerate(a)]
+        a = [
+            c if c.is_Atom else letters(k, c, longer_than=3 if n == 2 else 0)
+            for k, c in enumerate(a)
+        ]
     minors: dict[int, sp.Expr] = {}
 
     def minor(order: int) -> sp.Expr:

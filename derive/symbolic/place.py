@@ -12,7 +12,7 @@ from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.symbolic.conditions import judged
 from derive.symbolic.faces import at, defining_polynomial, is_defined, parameter_facts
-from derive.symbolic.facts import Facts, positive
+from derive.symbolic.facts import Facts, Typical, positive
 from derive.symbolic.forms import put, size, tidy
 from derive.symbolic.results import Branch, Condition
 
@@ -37,6 +37,7 @@ class Place:
     point: tuple[sp.Expr, ...]
     exists: tuple[Relation, ...] = ()
     parameters: Sequence[sp.Symbol] = ()
+    typical: Typical = ()
     setting: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
 
     def where(self, setting: Mapping[sp.Symbol, sp.Expr]) -> Place:
@@ -63,7 +64,9 @@ class Place:
     def facts(self) -> Facts:
         """What holds of the parameters wherever the equilibrium exists."""
         stated = (r.xreplace(dict(self.setting)) for r in self.exists)
-        return _consistent(parameter_facts(self.model), [r for r in stated if r.free_symbols])
+        return _consistent(
+            parameter_facts(self.model, self.typical), [r for r in stated if r.free_symbols]
+        )
 
     @cached_property
     def signs(self) -> Facts:
@@ -103,7 +106,9 @@ class Place:
             return Condition(shown)
         if self.signs.plain_sign(value) is not None:
             return judged(shown, value, self.signs)
-        closed = self.closed(value)
+        # A factor that is plainly positive in the coordinates may not look so in the parameters.
+        sign, factors = self.signs.unsettled(value)
+        closed = self.closed(sp.Mul(sign, *(factor for factor, k in factors if k % 2)))
         if closed is not None and size(closed) <= MAX_JUDGED:
             return judged(shown, closed, self.facts, self.parameters)
         return judged(shown, value, self.steady)
