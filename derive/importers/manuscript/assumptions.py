@@ -31,6 +31,7 @@ class Assumptions:
     """`inequalities` as printed, the parameters that may be negative, and where they stand."""
 
     inequalities: list[str] = field(default_factory=list)
+    relations: list[Relation] = field(default_factory=list)
     real: list[str] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
 
@@ -45,6 +46,7 @@ class Assumptions:
             self.real += sorted(symbol.name for symbol in relation.free_symbols)
         if (lowers or not excess.is_nonnegative) and text not in self.inequalities:
             self.inequalities.append(text)
+            self.relations.append(relation)
 
 
 def assumptions(manuscript: Manuscript, choice: Choice, analysis_starts: int) -> Assumptions:

@@ -1,4 +1,4 @@
-"""Claims about characteristic equations: the equation, its coefficients and its roots."""
+"""Claims about characteristic equations: the equation, a factor of it, and its coefficients."""
 
 from __future__ import annotations
 
@@ -15,10 +15,12 @@ from derive.importers.manuscript.ledger import Guess, Ledger
 from derive.importers.manuscript.names import keys_in
 from derive.importers.manuscript.reader import Reader
 from derive.importers.manuscript.statements import Statement
-from derive.notation.names import key, latex_name, split
+from derive.notation.names import key, latex_name
 
 _LARGEST = 400  # operations, in an equation that we expand
-_INVARIANT = re.compile(r"(?:\\\w+\{)?\\?(?P<word>[Tt]r(?:ace)?|[Dd]et)\}? ?(?P<matrix>\(.*\)|.*)")
+_FACTOR = (
+    r"\b(remaining|others?|rest)\b.*\b(roots?|solutions?|eigenvalues?|satisf\w+|given|determined)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Equation:
     at: Point | None
     doubt: str
     single: bool
+    degree: int
 
 
 def guess_characteristic(ledger: Ledger) -> list[Equation]:
@@ -41,8 +44,6 @@ def guess_characteristic(ledger: Ledger) -> list[Equation]:
                 equation := _equation(ledger, statement, text)
             ):
                 found.append(equation)
-            _eigenvalue(ledger, statement)
-            _invariant(ledger, statement)
     return found
 
 
@@ -74,10 +75,13 @@ def _equation(ledger: Ledger, statement: Statement, text: str) -> Equation | Non
     ):
         return None
     terms = _terms(function, root)
-    if max(power for power, _ in terms) != size or (size, sp.S.Zero) not in terms:
-        raise InputError(f"it is not of degree {size}, as the whole characteristic equation is")
+    degree = max(power for power, _ in terms)
     if statement.equal[-1] != "0" and _is_part(reader, statement):
         return None
+    before = reader.manuscript.before(statement, earlier=1)
+    partial = statement.equal[-1] == "0" and reader.manuscript.says(_FACTOR, before)
+    if (degree, sp.S.Zero) not in terms or not (degree == size or (partial and 0 < degree < size)):
+        raise InputError(f"it is not of degree {size}, as the whole characteristic equation is")
     at, doubt = reader.locate(statement, [text])
     lags = {lag for _, lag in terms} - {sp.S.Zero}
     if not lags and not reader.manuscript.says(
@@ -91,18 +95,16 @@ def _equation(ledger: Ledger, statement: Statement, text: str) -> Equation | Non
         not delays_are_off(reader, statement)
         and any(f.has(*reader.model.delays) for f in reader.model.steady)
     )
-    _coefficients(ledger, terms, names, delayed, at, doubt)
-    ledger.add(
-        Guess(
-            statement,
-            "equation",
-            f"{text} = 0",
-            "characteristic" if delayed else "polynomial",
-            at,
-            doubt,
+    of = "characteristic" if delayed else "polynomial"
+    if degree == size:
+        _coefficients(ledger, terms, names, delayed, at, doubt)
+        ledger.add(Guess(statement, "equation", f"{text} = 0", of, at, doubt))
+    else:
+        keys = {"relation": "sufficient"}
+        ledger.add(
+            Guess(statement, "condition", [f"{text} = 0"], f"{of} = 0", at, doubt, "factor", keys)
         )
-    )
-    return Equation(statement, text, at, doubt, len(lags) == 1) if lags else None
+    return Equation(statement, text, at, doubt, len(lags) == 1, degree) if lags else None
 
 
 def _is_part(reader: Reader, statement: Statement) -> bool:
@@ -160,58 +162,3 @@ def _coefficients(
                 of = rf"coeff({of}, exp(-{root} {latex_name(own.name)}), {lag.coeff(own)})"
             of = f"coeff({of}, {root}, {power})"
         ledger.assign(names[name], "-" * (sign == -1) + of, at, doubt)
-
-
-def _eigenvalue(ledger: Ledger, statement: Statement) -> None:
-    reader = ledger.reader
-    name, root = split(statement.sides[0]), split(reader.eigenvalue)
-    if (
-        not (name and root and len(statement.equal) > 1)
-        or name.base != root.base
-        or key(statement.sides[0]) in reader.known
-    ):
-        return
-    span = reader.manuscript.before(statement)
-    if not reader.manuscript.says(r"eigenvalue|\broots?\b", span) or re.search(
-        r"\\pm|(?<![a-z\\])i(?![a-z])", statement.text
-    ):
-        return
-    text = statement.equal[1]
-    at, doubt = reader.locate(statement, [text])
-    if at is not None:
-        if reader.manuscript.says(r"\b(if|when|suppose|let|assume)\b", span) or not name.subscript:
-            doubt = doubt or "it may be a supposition"
-        of = "polynomial" if delays_are_off(reader, statement) else "characteristic"
-        ledger.add(
-            Guess(statement, "solution", text, of, at, doubt, "".join(("root", *name.subscript)))
-        )
-
-
-def _invariant(ledger: Ledger, statement: Statement) -> None:
-    """tr J = ... and det J = ..., for a matrix J that was taken as the Jacobian."""
-    reader = ledger.reader
-    if len(statement.equal) < 2 or not (match := _INVARIANT.fullmatch(statement.sides[0])):
-        return
-    name = re.sub(r"^\((.*)\)$", r"\1", match["matrix"]).replace(" ", "")
-    entries = [
-        g
-        for g in ledger.guesses
-        if g.statement.start < statement.start and g.of.startswith("jacobian[")
-    ]
-    matrices = [
-        s
-        for s in reader.manuscript.statements
-        if s.start < statement.start
-        and s.sides[0].replace(" ", "") == name
-        and s in ledger.understood
-    ]
-    if not matrices or not entries:
-        return
-    texts = reader.readable(statement.equal[1:], statement)
-    at, doubt = reader.locate(statement, texts)
-    if at is not reader.locate(matrices[-1], texts)[0] or not delays_are_off(reader, statement):
-        doubt = doubt or "it is not clear which matrix is meant"
-    word = "det" if match["word"].lower() == "det" else "trace"
-    for text in texts:
-        if text != "0":
-            ledger.add(Guess(statement, "formula", text, f"{word}(jacobian)", at, doubt, word))

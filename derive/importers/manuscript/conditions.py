@@ -1,34 +1,64 @@
-"""Claims in words: "E exists if ...", "if ..., then E is stable", and the reproduction number."""
+"""Claims in words: "E exists if ...", and "if ..., then E is stable"."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
 
+from derive.importers.manuscript.equilibria import Point
 from derive.importers.manuscript.jacobians import delays_are_off
 from derive.importers.manuscript.ledger import Guess, Ledger
 from derive.importers.manuscript.names import is_name
+from derive.importers.manuscript.signs import may_be_negative
 from derive.importers.manuscript.statements import Statement
 from derive.importers.manuscript.text import Span
-from derive.notation.names import key, split
+from derive.notation.names import key
 
+_HAS = (
+    r"(?:there\s+(?:is|exists)|has|admits|possesses)\s+(?:an?|one)\s+(?:[\w-]+\s+){0,3}"
+    r"(?:equilibrium|steady\s+state)"
+)
 _PROPERTY = re.compile(
-    r"\b(?:(?P<unstable>unstable)|(?P<globally>globally\s+(?:asymptotically\s+)?stable)|(?P<stable>stable)"
-    r"|(?P<exists>(?<!there )exists?|existence|feasible|feasibility|meaningful))\b",
+    r"\b(?:(?P<unstable>unstable)|(?P<globally>globally[\s-]+(?:asymptotically\s+)?stable|GAS)"
+    rf"|(?P<stable>stable|(?<!\()LAS)|(?P<has>{_HAS})"
+    r"|(?P<exists>(?<!there )exists?|existence|feasible|feasibility|meaningful))\b(?!\))",
     re.I,
 )
 _LINK = re.compile(
     r"\b(?:(?P<iff>if\s+and\s+only\s+if|iff|exactly\s+when|precisely\s+when)"
-    r"|(?P<necessary>only\s+(?:if|when)|requires?|demands?)|(?P<sufficient>if|when|whenever|provided))\b",
+    r"|(?P<necessary>only\s+(?:if|when)|requires?|demands?)"
+    r"|(?P<sufficient>if|when|whenever|provided|for(?=\s+§)))\b",
     re.I,
 )
+_ALL_DELAYS = re.compile(r"\bfor\s+(?:all|any|every)\s+(?:delays?\s+)?§+")
+_DETAILS = re.compile(r"\b(?:where|with|given by)\b")
 # Words that may stand among the inequalities without changing what they say.
 _FILLER = (
-    r"§|\b(and|that|is|the|following|conditions?|inequalit(y|ies)|holds?|are|satisfied|both|then|it|"
-    r"i+|iv|item|begin|end|enumerate|itemize|equilibrium|point|locally|asymptotically|becomes|"
-    r"interior|positive|boundary|axial|endemic|coexistence|disease|free|steady|state|but|while)\b|[\W_]"
+    r"§|\\(eq)?ref\{[^{}]*\}|\(\d[\d.]*\)|\b(and|that|is|the|following|conditions?|"
+    r"inequalit(y|ies)|holds?|are|satisfied|both|then|it|i+|iv|item|begin|end|enumerate|itemize|"
+    r"equilibrium|point|locally|asymptotically|becomes|interior|positive|boundary|axial|endemic|"
+    r"coexistence|disease|infection|free|steady|state|but|while|whereas|system|model|of|DFE|[GL]AS|"
+    r"unique|trivial|origin|theorem|thm|lemma|proposition)\b|[\W_]"
 )
+_HYPOTHESIS = r"assum\w+|suppos\w+|let|under"
 _INEQUALITIES = ("<", "<=", ">", ">=")
-_WORDS = {"globally": "globally stable"}
+_WORDS = {"globally": "globally stable", "has": "exists"}
+
+
+@dataclass(frozen=True)
+class _Clause:
+    """The property `word` holds, says `link`, under the inequalities in `span`.
+
+    `rest` is whatever else is said of it, and `whole` reaches from one semicolon to the next.
+    """
+
+    word: re.Match[str]
+    link: re.Match[str]
+    span: Span
+    rest: Span
+    whole: Span
 
 
 def guess_conditions(ledger: Ledger) -> None:
@@ -41,74 +71,125 @@ def guess_conditions(ledger: Ledger) -> None:
     for start, end in dict.fromkeys(manuscript.sentence(s.start) for s in asked):
         if start < ledger.reader.choice.kin[0].system.start:
             continue
-        words = list(_PROPERTY.finditer(manuscript.prose, start, end))
-        for word, following in zip(words, [*words[1:], None], strict=False):
-            stop = following.start() if following else end
-            if link := _LINK.search(manuscript.prose, word.end(), stop):
-                _condition(ledger, word, link, (link.end(), stop), (word.end(), link.start()))
-            elif word is words[0] and (link := _LINK.search(manuscript.prose, start, word.start())):
-                _condition(ledger, word, link, (link.end(), word.start()), (word.end(), stop))
+        stops = [m.end() for m in re.compile(";").finditer(manuscript.prose, start, end)]
+        for whole in pairwise([start, *stops, end]):
+            for clause in _clauses(manuscript.prose, whole):
+                _condition(ledger, clause)
 
 
-def _condition(
-    ledger: Ledger, word: re.Match[str], link: re.Match[str], span: Span, rest: Span
-) -> None:
+def _clauses(prose: str, whole: Span) -> Iterator[_Clause]:
+    """Either "if A, P, and if B, Q", or "P if A, and Q if B"."""
+    words, links = (list(pattern.finditer(prose, *whole)) for pattern in (_PROPERTY, _LINK))
+    order = [m.re is _LINK for m in sorted([*words, *links], key=lambda m: m.start())]
+    if order == [True, False] * len(words):
+        stops = [*(link.start() for link in links[1:]), whole[1]]
+        for word, link, stop in zip(words, links, stops, strict=False):
+            yield _Clause(word, link, (link.end(), word.start()), (word.end(), stop), whole)
+        return
+    for word, stop in zip(words, [*(w.start() for w in words[1:]), whole[1]], strict=False):
+        if link := _LINK.search(prose, word.end(), stop):
+            yield _Clause(word, link, (link.end(), stop), (word.end(), link.start()), whole)
+        elif word is words[0] and (link := _LINK.search(prose, whole[0], word.start())):
+            yield _Clause(word, link, (link.end(), word.start()), (word.end(), stop), whole)
+
+
+def _condition(ledger: Ledger, clause: _Clause) -> None:
     reader, manuscript = ledger.reader, ledger.reader.manuscript
-    inside = [s for s in manuscript.within(span) if s.signs]
+    always = _for_all_delays(ledger, clause)
+    inside = [s for s in manuscript.within(clause.span) if s.signs and s not in always]
     statements = [s for s in inside if _inequality(s)]
     if not statements:
         return
-    sentence = manuscript.sentence(word.start())
-    named = reader.equilibria.mentioned((sentence[0], max(word.end(), link.start())))
     with ledger.attempt(statements[0]):
-        at, doubt = (named[-1], "") if named else reader.locate(statements[0])
+        at, doubt = _subject(ledger, clause, statements[0])
         if at is None:
             return
-        of = _WORDS.get(str(word.lastgroup), str(word.lastgroup))
-        plain = not re.sub(
-            _FILLER, "", " ".join(manuscript.prose[a:b] for a, b in (span, rest)), flags=re.I
-        )
-        others = [s for s in manuscript.within(sentence) if s.signs and s not in statements]
-        sighted = {sighting.statement for sighting in reader.equilibria.sightings}
+        of = _WORDS.get(str(clause.word.lastgroup), str(clause.word.lastgroup))
+        delayed = of != "exists" and not delays_are_off(reader, statements[0])
+        printed = [text for s in statements for text in _inequality(s)]
         doubts = [
             doubt,
-            "the sentence names several equilibria, or none" * (len(named) != 1),
             "the sentence says more than these inequalities"
-            * (
-                not plain
-                or any(s.lead not in ("", "and") for s in inside)
-                or len(inside) > len(statements)
-            ),
-            "the sentence has a hypothesis of its own"
-            * (
-                manuscript.says(
-                    r"\b(not|no|assum\w+|suppos\w+|let|under|further\w*|also|addition|moreover|case|otherwise)\b",
-                    sentence,
-                )
-                or any(
-                    s.start < span[0] and s not in sighted and not _is_earlier_clause(ledger, s)
-                    for s in others
-                )
-            ),
+            * (not _is_plain(ledger, clause, inside, always) or len(inside) > len(statements)),
+            "the sentence has a hypothesis of its own" * _has_hypothesis(ledger, clause),
             "it may be meant with the delays"
-            * (of != "exists" and not delays_are_off(reader, statements[0])),
+            * (delayed and not (always and clause.link.lastgroup == "sufficient")),
             _implicit_hypothesis(ledger, statements),
+            "it may presume that a denominator or a radicand is positive"
+            * may_be_negative(reader, printed, statements[0], ledger.assumed),
         ]
-        printed = [text for s in statements for text in _inequality(s)]
-        keys = {"relation": link.lastgroup}
-        ledger.add(
-            Guess(
-                statements[0],
-                "condition",
-                printed,
-                of,
-                at,
-                next(filter(None, doubts), ""),
-                of,
-                keys,
-                also=statements,
-            )
+        closure = reader.closure(printed, statements[0])
+        timed = bool(always) or not set(closure.symbols).isdisjoint(map(key, reader.reading.delays))
+        keys = {"relation": clause.link.lastgroup, "delays": (delayed and timed) or None}
+        doubt = next(filter(None, doubts), "")
+        also = [*statements, *always]
+        ledger.add(Guess(statements[0], "condition", printed, of, at, doubt, of, keys, also=also))
+
+
+def _for_all_delays(ledger: Ledger, clause: _Clause) -> list[Statement]:
+    """The tau >= 0 of "stable for all tau >= 0"."""
+    manuscript, delays = ledger.reader.manuscript, set(map(key, ledger.reader.reading.delays))
+    return [
+        s
+        for span in (clause.span, clause.rest)
+        for match in _ALL_DELAYS.finditer(manuscript.prose, *span)
+        for s in manuscript.within(match.span())
+        if key(s.sides[0]) in delays and s.sides[1:] == ["0"] and s.signs[0] in (">", ">=")
+    ]
+
+
+def _subject(ledger: Ledger, clause: _Clause, statement: Statement) -> tuple[Point | None, str]:
+    """The equilibrium that has the property."""
+    reader, word = ledger.reader, clause.word
+    prose, mentioned = reader.manuscript.prose, reader.equilibria.mentioned
+    if word.lastgroup == "has":
+        named = mentioned((word.start(), word.end() + 12))
+        return (named[0], "") if named else (None, "")
+    end = max(word.end(), clause.link.start())
+    named = mentioned((clause.whole[0], end)) or mentioned(
+        (reader.manuscript.sentence(end)[0], end)
+    )
+    several = "the sentence names several equilibria, or none"
+    if not named:
+        at, doubt = reader.locate(statement)
+        return at, doubt or several
+    relative = re.search(r"\bwhich\s+(is\s+)?$", prose[clause.whole[0] : word.start()])
+    return named[-1], several * (len(named) > 1 and not relative)
+
+
+def _is_plain(
+    ledger: Ledger, clause: _Clause, inside: list[Statement], always: list[Statement]
+) -> bool:
+    reader, (start, end) = ledger.reader, clause.rest
+    prose = reader.manuscript.prose
+    if clause.word.lastgroup == "has" and (details := _DETAILS.search(prose, start, end)):
+        end = details.start()
+    words = f"{prose[slice(*clause.span)]} {prose[start:end]}"
+    words = _ALL_DELAYS.sub("", words) if always else words
+    return (
+        not re.sub(_FILLER, "", words, flags=re.I)
+        and all(s.lead in ("", "and") for s in inside)
+        and not any(
+            _inequality(s) for s in reader.manuscript.within((start, end)) if s not in always
         )
+    )
+
+
+def _has_hypothesis(ledger: Ledger, clause: _Clause) -> bool:
+    reader, manuscript = ledger.reader, ledger.reader.manuscript
+    sentence = manuscript.sentence(clause.word.start())
+    paragraph = manuscript.paragraph(clause.word.start())
+    located = {sighting.statement for sighting in reader.equilibria.sightings}
+    words = rf"\b(not|no|{_HYPOTHESIS}|further\w*|also|addition|moreover|case|otherwise)\b"
+    return (
+        manuscript.says(words, sentence)
+        or manuscript.says(rf"\b({_HYPOTHESIS})\b", (paragraph[0], sentence[0]))
+        or any(
+            s.signs and s not in located and not _is_earlier_clause(ledger, s)
+            for s in manuscript.within((sentence[0], clause.span[0]))
+            if not reader.equilibria.owners(s.sides[0])
+        )
+    )
 
 
 def _is_earlier_clause(ledger: Ledger, statement: Statement) -> bool:
@@ -130,7 +211,7 @@ def _inequality(statement: Statement) -> list[str]:
 
 
 def _implicit_hypothesis(ledger: Ledger, statements: list[Statement]) -> str:
-    """Authors take a threshold's denominator as positive, and earlier suppositions as standing."""
+    """Authors take earlier suppositions as standing."""
     reader, manuscript = ledger.reader, ledger.reader.manuscript
     for earlier in manuscript.within((reader.choice.kin[0].system.start, statements[0].start)):
         if (
@@ -139,54 +220,4 @@ def _implicit_hypothesis(ledger: Ledger, statements: list[Statement]) -> str:
             and manuscript.says(r"assum|suppos", manuscript.before(earlier))
         ):
             return f"what is supposed at {manuscript.place(earlier.start)} may still hold"
-    texts = [text for s in statements for text in _inequality(s)]
-    entries = reader.closure(texts, statements[0]).abbreviations.values()
-    for text, place in [
-        *((t, statements[0]) for t in texts),
-        *((e.text, e.statement) for e in entries),
-    ]:
-        for _, node in reader.tree(reader.clean(text, place)).walk():
-            guarded = (
-                node.args[1:]
-                if node.op == "div"
-                else node.args
-                if node.op == "call" and node.value != "exp"
-                else ()
-            )
-            if any(part.op in ("neg", "arbitrary") for arg in guarded for _, part in arg.walk()):
-                return "it may presume that a denominator or a radicand is positive"
     return ""
-
-
-def guess_reproduction_number(ledger: Ledger) -> list[str]:
-    """Add the claim on R0, and return the infected variables: those that the free state lacks."""
-    reader = ledger.reader
-    free = [point for point in reader.equilibria.points.values() if "free" in point.kinds]
-    if len(free) != 1 or all(free[0].face):
-        return []
-    for entry in reader.glossary.defining.values():
-        name = split(entry.name)
-        if (
-            name
-            and key(name.base) == key("R")
-            and reader.manuscript.says("reproducti", reader.manuscript.before(entry.statement))
-        ):
-            doubt = "R0 depends on which terms count as new infections; give them in `infections`"
-            for text in reader.readable([entry.text, *entry.others], entry.statement)[-1:]:
-                ledger.add(
-                    Guess(
-                        entry.statement,
-                        "formula",
-                        text,
-                        "reproduction_number",
-                        free[0],
-                        doubt,
-                        "R0",
-                    )
-                )
-                return [
-                    x
-                    for x, present in zip(reader.reading.variables, free[0].face, strict=True)
-                    if not present
-                ]
-    return []

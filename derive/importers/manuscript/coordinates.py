@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from derive.importers.manuscript.equilibria import Point
 from derive.importers.manuscript.ledger import Guess, Ledger
 from derive.importers.manuscript.names import is_name, number
@@ -24,7 +26,9 @@ def guess_coordinates(ledger: Ledger, scenarios: Scenarios) -> None:
             quote(scenarios, statement, digits, variable, point, doubt)
         elif (point, position, text.replace(" ", "")) not in written:
             written.add((point, position, text.replace(" ", "")))
-            ledger.add(Guess(statement, "formula", text, variable, point, doubt, variable))
+            mirrored = re.fullmatch(r"\\(?:pm|mp) ?(\\sqrt.*|[^-+]*)", text)
+            printed, of = (mirrored[1], f"abs({variable})") if mirrored else (text, variable)
+            ledger.add(Guess(statement, "formula", printed, of, point, doubt, variable))
 
     for sighting in equilibria.sightings:
         statement, point = sighting.statement, sighting.point
@@ -78,14 +82,16 @@ def _doubt(ledger: Ledger, statement: Statement, point: Point) -> str:
     manuscript = ledger.reader.manuscript
     before = manuscript.before(statement)
     if manuscript.says(r"\b(if|when|whenever|case|suppose|at)\W*$", (before[0], statement.start)):
-        return "it may be a supindex"
+        return "it may be a supposition"
     introduced = [
         s.point
         for s in ledger.reader.equilibria.sightings
         if before[0] <= s.statement.start < before[1]
     ]
     named = ledger.reader.equilibria.mentioned(before)
-    declared = any(s.point is point for s in ledger.reader.equilibria.sightings)
+    declared = any(s.point is point for s in ledger.reader.equilibria.sightings) or any(
+        guess.at is point and not guess.doubt for guess in ledger.guesses
+    )
     if not declared and (introduced or named) and point not in named:
         return "the text names another equilibrium"
     return (

@@ -9,16 +9,19 @@ from typing import Any
 from derive.errors import InputError
 from derive.importers.document import COMMENT, Draft
 from derive.importers.manuscript import assumptions
+from derive.importers.manuscript.bifurcations import guess_bifurcations
 from derive.importers.manuscript.characteristic import guess_characteristic
 from derive.importers.manuscript.choice import Choice
-from derive.importers.manuscript.conditions import guess_conditions, guess_reproduction_number
+from derive.importers.manuscript.conditions import guess_conditions
 from derive.importers.manuscript.coordinates import guess_coordinates
+from derive.importers.manuscript.eigenvalues import guess_eigenvalues
 from derive.importers.manuscript.hopf import guess_hopf
 from derive.importers.manuscript.identities import guess_identities
 from derive.importers.manuscript.jacobians import guess_entries_by_name, guess_jacobians
 from derive.importers.manuscript.ledger import Ledger
 from derive.importers.manuscript.quoted import guess_numbers
 from derive.importers.manuscript.reader import Reader
+from derive.importers.manuscript.reproduction import guess_reproduction_number
 from derive.importers.manuscript.scenarios import Scenarios
 from derive.importers.manuscript.text import Manuscript
 from derive.model.loader import loads
@@ -73,6 +76,7 @@ def _model(ledger: Ledger, scenarios: Scenarios) -> dict[str, Any]:
     starts = [sighting.statement.start for sighting in ledger.reader.equilibria.sightings]
     assumed = assumptions.assumptions(manuscript, choice, min(starts, default=len(manuscript.text)))
     ledger.understood.update(assumed.statements)
+    ledger.assumed = assumed.relations
     for candidate in choice.kin:
         ledger.understood.update(candidate.reading.used if candidate.reading else ())
     table = choice.reading.tables(choice.reading.delays)["model"]
@@ -96,13 +100,16 @@ def _guess_claims(ledger: Ledger, scenarios: Scenarios) -> list[str]:
     """The surer readers go first, because an abbreviation keeps the first role that it is given."""
     guess_coordinates(ledger, scenarios)
     guess_jacobians(ledger)
+    guess_entries_by_name(ledger, declared=True)
     equations = guess_characteristic(ledger)
-    guess_entries_by_name(ledger)
+    guess_entries_by_name(ledger, declared=False)
+    guess_eigenvalues(ledger)
     guess_hopf(ledger, equations)
     infected = guess_reproduction_number(ledger)
     guess_identities(ledger)
     guess_conditions(ledger)
-    guess_numbers(ledger, scenarios)
+    guess_bifurcations(ledger)
+    guess_numbers(ledger, scenarios, [equation.at for equation in equations if equation.at])
     ledger.write()
     return infected
 

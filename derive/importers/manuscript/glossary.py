@@ -7,12 +7,13 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from derive.importers.manuscript import groups
-from derive.importers.manuscript.names import base, is_name, keys_in, number, occurrences
+from derive.importers.manuscript.names import base, is_name, keys_in, number, occurrences, value_of
 from derive.importers.manuscript.statements import Statement
 from derive.importers.manuscript.text import Manuscript
 from derive.notation.names import key
 
 _SUPPOSING = r"\b(if|when|whenever|case|at|for)\s*§*$"
+_SPECTRAL_RADIUS = re.compile(r"(\\rho|r) ?\((K|[^()]*\^\{-1\}[^()]*)\)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +83,9 @@ class Glossary:
     def _is_formula(self, text: str, name: str) -> bool:
         """Not a value, a variant of the name (T = T_0), or an equation to be solved for it."""
         variant = is_name(text) and base(text) == base(name) and key(text) not in self.known
-        if number(text) is not None or variant:
+        if value_of(text) is not None or variant:
             return False
-        return bool(text) and key(name) not in keys_in(text)
+        return bool(text) and key(name) not in keys_in(text) and not _SPECTRAL_RADIUS.match(text)
 
     def is_unique(self, name: str) -> bool:
         return len({entry.essence for entry in self.entries[key(name)]}) == 1

@@ -60,6 +60,12 @@ def split(text: str, separator: re.Pattern[str]) -> list[str]:
     return [*parts, text[start:]]
 
 
+def enclosed(text: str) -> str:
+    """What stands inside the bracket with which `text` begins."""
+    outer = [token for token, depth in depths(text) if depth == 0][:2]
+    return text[outer[0].end() : outer[1].start()] if len(outer) == 2 else ""
+
+
 def items(text: str, separator: str = ",") -> list[str]:
     return [part.strip() for part in split(text, re.compile(separator))[::2]]
 

@@ -6,13 +6,23 @@ Each is claimed of the paper's own D, so that an error in D is not reported agai
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from derive.importers.manuscript import groups
 from derive.importers.manuscript.characteristic import Equation
 from derive.importers.manuscript.ledger import Guess, Ledger
-from derive.importers.manuscript.names import GROUP, NAME, base, distinct, is_name, occurrences
+from derive.importers.manuscript.names import (
+    GROUP,
+    NAME,
+    base,
+    distinct,
+    is_name,
+    keys_in,
+    occurrences,
+    substituted,
+)
 from derive.importers.manuscript.reader import Reader
 from derive.importers.manuscript.statements import Statement
 from derive.notation.names import key, split
@@ -22,6 +32,10 @@ _PHASE = re.compile(rf"\\(?:cos|sin) ?\(?\d? ?({_MARKED}) ?\(?({_MARKED})")
 _DAMPING = re.compile(rf"e\^\{{- ?\d? ?({NAME}) ?({NAME})\}}")
 _SLOPE = rf"[(\[]?\\frac\{{d ?({NAME})\}}\{{d ?({NAME})\}}(?:[)\]|]|\\right\|)?(?:_{GROUP})?"
 _BALANCE = re.compile(rf"(-?) ?({NAME}) ?{_SLOPE} ?([-+]) ?({NAME}) ?{_SLOPE}")
+_ROOT_SLOPE = re.compile(
+    rf"[(\[]?\\frac\{{d ?({NAME})(?:\([^()]*\))?\}}\{{d ?({NAME})\}}(?:[)\]](\^\{{-1\}})?)?"
+)
+_ANGLE = re.compile(r"\\(?:arc(cos|sin)|(cos|sin)\^\{-1\})")
 _GUESS = "the step is recognised by its form only"
 
 
@@ -53,6 +67,17 @@ class _Axis:
         real = f"{self.damping} + " if self.damping else ""
         return f"subs({text}, {self.root}, {real}i {self.frequency})"
 
+    def squares(self) -> str:
+        """|P|^2 - |Q|^2 on the axis, for D = P + Q exp(-lambda tau)."""
+        exponent = f"-{self.root} {next(iter(self.lags.values()))}"
+        if self.equation.single:
+            exponent = self.renamed(_exponents(self.root, self.equation)[0])
+        parts = (f"coeff({self.function()}, exp({exponent}), {k})" for k in (0, 1))
+        return " - ".join(f"abs({self.at_root(part)})^2" for part in parts)
+
+    def renamed(self, text: str) -> str:
+        return substituted(text, {key(old): new for old, new in self.lags.items()})
+
 
 def guess_hopf(ledger: Ledger, equations: list[Equation]) -> None:
     reader = ledger.reader
@@ -61,11 +86,31 @@ def guess_hopf(ledger: Ledger, equations: list[Equation]) -> None:
         earlier = [e for e in equations if e.statement.start < statement.start]
         if not earlier or len(statement.equal) < 2 or ledger.has(statement):
             continue
+        equation = _meant(reader, earlier, statement)
         with ledger.attempt(statement):
-            if axis := _axis(reader, earlier[-1], statement):
+            if slope := _ROOT_SLOPE.fullmatch(statement.sides[0]):
+                _root_slope(ledger, statement, equation, slope)
+            elif angle := _ANGLE.search(statement.equal[-1]):
+                _critical_delay(ledger, statement, equation, angle)
+            elif axis := _axis(reader, equation, statement):
                 _step(ledger, statement, axis, parts)
             else:
-                _frequency_polynomial(ledger, statement, earlier[-1])
+                _frequency_polynomial(ledger, statement, equation)
+
+
+def _meant(reader: Reader, earlier: list[Equation], statement: Statement) -> Equation:
+    """The last equation, unless the text has since turned to another or set a delay to zero."""
+    manuscript, last = reader.manuscript, earlier[-1]
+    since = (last.statement.block.end, statement.start)
+    cited = [n for offset, n in manuscript.references() if since[0] <= offset < since[1]]
+    for number in reversed(cited):
+        if known := next((e for e in earlier if number and e.statement.number == number), None):
+            last = known
+            break
+    others = set(reader.equilibria.mentioned(since)) - {last.at}
+    if others and len({equation.at for equation in earlier}) > 1:
+        return replace(last, doubt="it is not clear which characteristic equation is meant")
+    return last
 
 
 def _axis(reader: Reader, equation: Equation, statement: Statement) -> _Axis | None:
@@ -101,11 +146,14 @@ def _axis(reader: Reader, equation: Equation, statement: Statement) -> _Axis | N
     return _Axis(equation, reader.eigenvalue, phases[0][0], damping, lags)
 
 
+def _exponents(root: str, equation: Equation) -> list[str]:
+    starts = (m.end() for m in re.finditer(r"e\^(?=\{)|\\exp ?(?=[(\[{])", equation.text))
+    found = (groups.enclosed(equation.text[start:]) for start in starts)
+    return [text for text in found if key(root) in keys_in(text)] or [""]
+
+
 def _lag_names(reader: Reader, equation: Equation) -> list[str]:
-    exponents = re.findall(
-        rf"(?:e\^\{{|\\exp ?\()([^=]*?{re.escape(reader.eigenvalue)}[^=]*?)[}})](?![_^])",
-        equation.text,
-    )
+    exponents = _exponents(reader.eigenvalue, equation)
     names = (m[0] for exponent in exponents for m in occurrences(exponent))
     return distinct(name for name in names if key(name) != key(reader.eigenvalue))
 
@@ -122,37 +170,80 @@ def _step(ledger: Ledger, statement: Statement, axis: _Axis, parts: list[Stateme
     elif slope := re.fullmatch(_SLOPE, left):
         function = axis.function()
         ratio = f"diff({function}, {_delay(axis, slope[2])})/diff({function}, {axis.root})"
-        ledger.add(
-            Guess(
-                statement,
-                "formula",
-                right,
-                f"-Re({axis.at_root(ratio)})",
-                at,
-                _GUESS,
-                "speed",
-                keys,
-            )
-        )
+        of = f"-Re({axis.at_root(ratio)})"
+        ledger.add(Guess(statement, "formula", right, of, at, _GUESS, "speed", keys))
     elif (phase := _PHASE.match(left)) and not left[phase.end() :].strip(") "):
-        if len(parts) > 1:
-            word = "cosine" if left.startswith(r"\cos") else "sine"
+        word = "cosine" if left.startswith(r"\cos") else "sine"
+        if _is_simple(axis) and not _PHASE.search(right) and not re.search(r"\d", left[:7]):
+            _phase(ledger, statement, axis, word, right)
+        elif len(parts) > 1:
             pair = ", ".join(f"{s.equal[0]} - ({s.equal[-1]})" for s in parts[-2:])
-            ledger.add(
-                Guess(
-                    statement,
-                    "formula",
-                    right,
-                    f"{word}({pair}, {phase[1]} {phase[2]})",
-                    at,
-                    _GUESS,
-                    word,
-                    keys,
-                )
-            )
+            of = f"{word}({pair}, {phase[1]} {phase[2]})"
+            ledger.add(Guess(statement, "formula", right, of, at, _GUESS, word, keys))
     elif _PHASE.search(statement.text) and statement not in ledger.reader.glossary.defining:
         parts.append(statement)
         _part(ledger, statement, axis)
+
+
+def _is_simple(axis: _Axis) -> bool:
+    """Whether D has one exponential, in one delay, and the root is on the axis."""
+    return axis.equation.single and len(axis.lags) == 1 and not axis.damping
+
+
+def _phase(ledger: Ledger, statement: Statement, axis: _Axis, word: str, printed: str) -> None:
+    """The cosine or sine of the phase. Its formula need hold only at a crossing frequency."""
+    root = axis.at_root(axis.function())
+    lag = substituted(
+        axis.renamed(_exponents(axis.root, axis.equation)[0]), {key(axis.root): axis.frequency}
+    )
+    of = f"{word}(Re({root}), Im({root}), -({lag}))"
+    keys = axis.keys | {"assume": [f"{axis.squares()} = 0"]}
+    multiple = bool(re.search(r"(?<![_{\d])\d", lag)) and not _ANGLE.search(statement.text)
+    doubt = axis.equation.doubt or _GUESS * multiple
+    ledger.add(Guess(statement, "formula", printed, of, axis.equation.at, doubt, word, keys))
+
+
+def _critical_delay(
+    ledger: Ledger, statement: Statement, equation: Equation, angle: re.Match[str]
+) -> None:
+    """In tau_0 = arccos(C)/omega_0, C is the cosine of the phase."""
+    reader, rest = ledger.reader, statement.equal[-1][angle.end() :].strip()
+    argument = groups.enclosed(rest) if re.match(r"[(\[{]|\\\{", rest) else ""
+    if fraction := re.match(rf"\\frac ?{GROUP} ?{GROUP}", rest):
+        argument = fraction[0]
+    own = _lag_names(reader, equation)
+    unknown = [m[0] for m in occurrences(statement.equal[-1]) if base(m[0]) in ("omega", "w")]
+    if not argument or len(distinct(unknown)) != 1 or key(unknown[0]) in reader.known:
+        return
+    axis = _Axis(equation, reader.eigenvalue, unknown[0], None, {name: name for name in own})
+    if _is_simple(axis) and base(statement.sides[0]) == base(own[0]):
+        word = "cosine" if "cos" in angle[0] else "sine"
+        _phase(ledger, statement, axis, word, argument)
+        # The angle may be measured from pi, as in (pi - arccos(C))/omega.
+        head = statement.equal[-1][: angle.start()]
+        if re.search(r"\\pi|-", head):
+            ledger.guesses[-1].doubt = _GUESS
+
+
+def _root_slope(
+    ledger: Ledger, statement: Statement, equation: Equation, slope: re.Match[str]
+) -> None:
+    """d lambda/d tau, or its reciprocal, as it holds at any root."""
+    reader = ledger.reader
+    own = _lag_names(reader, equation)
+    if key(slope[1]) != key(reader.eigenvalue) or list(map(key, own)) != [key(slope[2])]:
+        if axis := _axis(reader, equation, statement):
+            _step(ledger, statement, axis, [])
+        return
+    slopes = [f"diff({equation.text}, {name})" for name in (own[0], reader.eigenvalue)]
+    of = "-" + "/".join(slopes[::-1] if slope[3] else slopes)
+    for text in statement.equal[1:]:
+        # A name in D may itself depend on the delay, which a reader takes as fixed or not.
+        closure = reader.closure([equation.text], statement)
+        timed = any(key(own[0]) in keys_in(entry.text) for entry in closure.abbreviations.values())
+        doubt = equation.doubt or _GUESS * timed
+        keys = {"assume": [f"{equation.text} = 0"]}
+        ledger.add(Guess(statement, "formula", text, of, equation.at, doubt, "slope", keys))
 
 
 def _delay(axis: _Axis, name: str) -> str:
@@ -185,18 +276,8 @@ def _part(ledger: Ledger, statement: Statement, axis: _Axis) -> None:
     doubt = axis.equation.doubt or _GUESS * (not plain or even not in (0, len(terms)))
     of = f"{word}({axis.at_root(axis.function())})"
     label = "real" if word == "Re" else "imaginary"
-    ledger.add(
-        Guess(
-            statement,
-            "equation",
-            f"{left} = {right}",
-            of,
-            axis.equation.at,
-            doubt,
-            label,
-            axis.keys,
-        )
-    )
+    printed = f"{left} = {right}"
+    ledger.add(Guess(statement, "equation", printed, of, axis.equation.at, doubt, label, axis.keys))
 
 
 def _transversality_system(
@@ -226,32 +307,19 @@ def _transversality_system(
 def _frequency_polynomial(ledger: Ledger, statement: Statement, equation: Equation) -> None:
     """For D = P + Q exp(-lambda tau), the frequency solves |P|^2 = |Q|^2."""
     reader = ledger.reader
-    size = len(reader.model.variables)
-    top = re.match(rf"({NAME})\^\{{?{2 * size}\b", statement.equal[-2])
+    top = re.match(rf"({NAME})\^\{{?{2 * equation.degree}\b", statement.equal[-2])
     if not top or statement.equal[-1] != "0" or key(top[1]) in reader.known:
         return
     own = _lag_names(reader, equation)
-    if not own or (len(own) == 1 and not equation.single):
+    if not own or (len(own) == 1 and not equation.single) or key(top[1]) == key(reader.eigenvalue):
         return
-    axis = _Axis(equation, reader.eigenvalue, top[1], None, dict.fromkeys(own, own[0]))
-    squares = [
-        f"abs({axis.at_root(f'coeff({axis.function()}, exp(-{axis.root} {own[0]}), {k})')})^2"
-        for k in (0, 1)
-    ]
+    lags = {name: name if equation.single else own[0] for name in own}
+    axis = _Axis(equation, reader.eigenvalue, top[1], None, lags)
     plain = equation.single and reader.manuscript.says(
         r"squar|eliminat|imaginary|satisf|root", reader.manuscript.before(statement)
     )
     doubt = equation.doubt or _GUESS * (not plain)
-    printed = f"{statement.equal[-2]} = 0"
+    printed, of = f"{statement.equal[-2]} = 0", axis.squares()
     ledger.add(
-        Guess(
-            statement,
-            "equation",
-            printed,
-            " - ".join(squares),
-            equation.at,
-            doubt,
-            "frequency",
-            axis.keys,
-        )
+        Guess(statement, "equation", printed, of, equation.at, doubt, "frequency", axis.keys)
     )

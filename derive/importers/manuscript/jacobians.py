@@ -40,11 +40,12 @@ def delays_are_off(reader: Reader, statement: Statement) -> bool:
     """Whether the text is about the model with every delay at zero."""
     if not reader.choice.is_delayed(statement.start):
         return True
-    span = reader.manuscript.before(statement)
-    zero = {key(side) for s in reader.manuscript.within(span) if "0" in s.equal for side in s.equal}
-    return zero >= set(map(key, reader.reading.delays)) or reader.manuscript.says(
-        WITHOUT_DELAY, span
-    )
+    manuscript, delays = reader.manuscript, set(map(key, reader.reading.delays))
+    for span in (manuscript.before(statement), manuscript.heading(statement.start)):
+        zero = {key(side) for s in manuscript.within(span) if "0" in s.equal for side in s.equal}
+        if zero >= delays or manuscript.says(WITHOUT_DELAY, span):
+            return True
+    return False
 
 
 def guess_jacobians(ledger: Ledger) -> None:
@@ -62,8 +63,8 @@ def guess_jacobians(ledger: Ledger) -> None:
                 _linear_system(ledger, system)
 
 
-def guess_entries_by_name(ledger: Ledger) -> None:
-    """An a_{12} that no matrix has placed is probably the entry (1, 2) all the same."""
+def guess_entries_by_name(ledger: Ledger, declared: bool) -> None:
+    """An a_{12} that no matrix has placed: surely an entry if `declared` as one, else probably."""
     reader = ledger.reader
     digits = set(map(str, range(1, len(reader.model.variables) + 1)))
     for entry in reader.glossary.defining.values():
@@ -73,11 +74,24 @@ def guess_entries_by_name(ledger: Ledger) -> None:
             and len(name.subscript) == 2
             and digits >= set(name.subscript)
             and entry not in ledger.roles
+            and declared == _is_declared(reader, entry.statement, name.base)
         ):
             with ledger.attempt(entry.statement):
-                at, _ = reader.locate(entry.statement, [entry.text])
-                of = f"jacobian[{','.join(name.subscript)}]"
-                ledger.assign(entry, of, at, "only its name suggests an entry of the Jacobian")
+                at, doubt = reader.locate(entry.statement, [entry.text])
+                if not declared or at is None:
+                    doubt = "only its name suggests an entry of the Jacobian"
+                ledger.assign(entry, f"jacobian[{','.join(name.subscript)}]", at, doubt)
+
+
+def _is_declared(reader: Reader, statement: Statement, letter: str) -> bool:
+    """Whether its sentence says "the Jacobian is (a_{ij})", of a model without delay."""
+    span = reader.manuscript.before(statement)
+    general = rf"[(\[]\\?{letter}_\{{i,? ?j\}}[)\]]"
+    return (
+        any(re.match(general, s.sides[-1]) for s in reader.manuscript.within(span))
+        and reader.manuscript.says("jacobi|variational", span)
+        and delays_are_off(reader, statement)
+    )
 
 
 def _matrix(ledger: Ledger, statement: Statement, text: str, rows: list[list[str]]) -> None:
@@ -96,11 +110,10 @@ def _matrix(ledger: Ledger, statement: Statement, text: str, rows: list[list[str
     shifted = all(key(reader.eigenvalue) in keys_in(row[k]) for k, row in enumerate(rows))
     exponentials = bool(
         re.search(
-            rf"(e\^|\\exp)\W*{re.escape(reader.eigenvalue)}",
+            rf"(e\^|\\exp)[^=&]{{0,12}}{re.escape(reader.eigenvalue)}",
             " ".join([text, *(e.text for e in closure.abbreviations.values())]),
         )
     )
-    word = "delayed_jacobian" if exponentials else "jacobian"
     if not called and not manuscript.says(_JACOBIAN, manuscript.before(statement)):
         doubt = doubt or "the text does not call it the Jacobian"
     siblings = [
@@ -119,14 +132,14 @@ def _matrix(ledger: Ledger, statement: Statement, text: str, rows: list[list[str
         for j, entry in enumerate(row):
             if entry == "0" and not _depends(reader, i, j, slice(None)):
                 continue
-            of = f"{word}[{i + 1},{j + 1}]"
+            of = f"jacobian[{i + 1},{j + 1}]"
             if shifted and i == j:
                 of = f"{of} - {reader.eigenvalue}"
             mixed = not whole and _depends(reader, i, j, slice(1, None))
             reason = (
                 doubt
                 or "it may leave out the delayed terms" * mixed
-                or _delay_in_rates(reader, statement, word)
+                or _delay_in_rates(reader, statement) * (not exponentials)
             )
             _entry(
                 ledger,
@@ -136,16 +149,15 @@ def _matrix(ledger: Ledger, statement: Statement, text: str, rows: list[list[str
                 at,
                 reason,
                 f"{i + 1}{j + 1}",
+                delays=exponentials or None,
             )
     ledger.understood.add(statement)
 
 
-def _delay_in_rates(reader: Reader, statement: Statement, word: str) -> str:
+def _delay_in_rates(reader: Reader, statement: Statement) -> str:
     """`jacobian` sets a factor such as exp(-d tau) to 1, which the text does not."""
     inside = any(f.has(*reader.model.delays) for f in reader.model.steady)
-    return "a coefficient depends on the delay" * (
-        inside and word == "jacobian" and not delays_are_off(reader, statement)
-    )
+    return "a coefficient depends on the delay" * (inside and not delays_are_off(reader, statement))
 
 
 def _place(
@@ -185,6 +197,7 @@ def _entry(
     at: Point | None,
     doubt: str,
     label: str,
+    **keys: bool | None,
 ) -> None:
     """An entry that is a name passes the claim on to that name's formula."""
     reader = ledger.reader
@@ -193,9 +206,9 @@ def _entry(
         if is_name(name) and key(name) in reader.glossary.entries:
             entry, certain = reader.glossary.meaning(name, statement)
             if entry not in ledger.roles and certain:
-                ledger.assign(entry, f"-({of})" if sign else of, at, doubt)
+                ledger.assign(entry, f"-({of})" if sign else of, at, doubt, **keys)
                 return
-        ledger.add(Guess(statement, "formula", text, of, at, doubt, label))
+        ledger.add(Guess(statement, "formula", text, of, at, doubt, label, keys))
 
 
 def _linear_system(ledger: Ledger, system: Displayed) -> None:
@@ -232,7 +245,7 @@ def _linear_system(ledger: Ledger, system: Displayed) -> None:
                     names[name],
                     "-" * (sign == -1) + f"jacobian[{i},{j}]",
                     at,
-                    doubt or _delay_in_rates(reader, first, "jacobian"),
+                    doubt or _delay_in_rates(reader, first),
                 )
         if delayed or not reader.model.lags:
             of = f"linearisation[{i}]"

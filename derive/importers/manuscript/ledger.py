@@ -15,6 +15,7 @@ from derive.importers.manuscript.equilibria import Point
 from derive.importers.manuscript.glossary import Abbreviation
 from derive.importers.manuscript.reader import Closure, Reader
 from derive.importers.manuscript.statements import Statement
+from derive.notation.atoms import Relation
 from derive.notation.names import key, plain_name
 
 _OWN_SYMBOLS = ("free", "positive", "perturbations")
@@ -58,6 +59,7 @@ class Ledger:
         self.understood: set[Statement] = set()
         self.reasons: dict[Statement, str] = {}
         self.definitions: dict[str, str] = {}
+        self.assumed: list[Relation] = []
         self.claims: dict[Guess, dict[str, Any]] = {}
         self._current: dict[str, Abbreviation] = {}
         self._started: set[Guess] = set()
@@ -69,9 +71,8 @@ class Ledger:
         try:
             yield
         except InputError as error:
-            self.reasons.setdefault(
-                statement, re.sub(r"; (did you mean|choose from).*", "", str(error))
-            )
+            reason = re.sub(r"; (did you mean|choose from).*", "", str(error))
+            self.reasons.setdefault(statement, reason)
 
     def add(self, guess: Guess) -> None:
         self.guesses.append(guess)
@@ -149,6 +150,7 @@ class Ledger:
             "kind": guess.kind,
             "at": guess.at and guess.at.name,
             **guess.keys,
+            "assume": [reader.clean(text, statement) for text in guess.keys.get("assume", ())],
             "eigenvalue": reader.eigenvalue if key(reader.eigenvalue) != key("lambda") else None,
             "definitions": self._local(guess, texts),
             "of": guess.of if guess.kind == "condition" else reader.clean(guess.of, statement),
@@ -164,7 +166,7 @@ class Ledger:
             or self.reader.manuscript.place(guess.statement.start).split("/")[-1]
         )
         stem = (
-            re.sub(r"[^\w.*]+", "-", f"{where.replace('line ', 'line')} {guess.label}")
+            re.sub(r"[^\w.*]+", "-", f"{where.replace('line ', 'line')} {plain_name(guess.label)}")
             .replace("*", "star")
             .strip("-")
         )

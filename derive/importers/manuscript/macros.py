@@ -67,10 +67,8 @@ class _Expander:
             made, end = self.command(text, match[1], match.end(), depth) or (match[0], match.end())
             # The space keeps \alpha and a following letter apart.
             gap = " " * bool(made != match[0] and re.search(r"\\[A-Za-z]+$", made[-40:]))
-            lead = " " * bool(
-                made[:1].isalpha()
-                and re.search(r"\\[A-Za-z]+$", text[position : match.start()][-40:])
-            )
+            before = "".join(parts[-4:]) + text[position : match.start()]
+            lead = " " * bool(made[:1].isalpha() and re.search(r"\\[A-Za-z]+$", before[-40:]))
             lines = blanked(text[match.start() : end]) if made != match[0] else ""
             parts += [text[position : match.start()], lead, made, gap, lines.replace("\n", "\n~")]
             position = end

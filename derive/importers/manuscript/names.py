@@ -5,9 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 
+from derive.errors import InputError
 from derive.importers.manuscript import groups
 from derive.notation.names import ACCENTS, FONTS, GREEK, SUBSCRIPTS, key, split
-from derive.notation.tree import FUNCTIONS, OPERATORS
+from derive.notation.parser import parse
+from derive.notation.tree import FUNCTIONS, OPERATORS, value
+from derive.notation.vocabulary import Vocabulary
 
 GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
 _FONT = rf"\\(?:{'|'.join(sorted(FONTS))})\s*{GROUP}"
@@ -23,6 +26,13 @@ _WORDS = {*FUNCTIONS, *OPERATORS, "Tr", "tr", "sign", "sgn"}
 _DECORATED = re.compile(rf"{NAME}(?:\^(?![1-9]|\{{[-+]?[1-9]\d*\}}){_SCRIPT}(?:_{_SCRIPT})?)?'*")
 _NUMBER = re.compile(
     r"([-+]?) ?(\d+\.?\d*|\.\d+)(?:e([-+]?\d+)|\s*(?:\\times|\\cdot|[×·])\s*10\^\{?([-+]?\d+)\}?)?"
+)
+
+
+_ARITHMETIC = r"(?:[\d./(){} ×·*-]|\\frac|\\times|\\cdot|10\^)+"
+_UNIT_WORDS = r"(?:per|day|week|month|year|yr|hour|hr|min|sec|cell|person|people|indiv|m[lL]|mm)"
+_UNITS = re.compile(
+    rf" ?[/(]? ?(?:\\(?:text\w*|mathrm|mbox|rm|si|unit)\b(?! ?\{{ ?(?:\\%|[bm]illion|to\b))|{_UNIT_WORDS}).*$"
 )
 
 
@@ -54,6 +64,23 @@ def base(name: str) -> str:
     return parts.base if (parts := split(name)) else name
 
 
+def is_reproduction_number(name: str) -> bool:
+    """Whether it is spelled as one: R_0, or R_c for a model with controls."""
+    parts = split(name)
+    return bool(parts and parts.base == "R" and parts.subscript and "*" not in parts.key)
+
+
+def parameter_behind(text: str, parameters: list[str]) -> tuple[str, str]:
+    """For tau_{1c}, the parameter tau_1 and the mark c."""
+    if name := split(text):
+        below = "".join(name.subscript).replace(",", "")
+        for parameter in sorted(parameters, key=len, reverse=True):
+            own = split(parameter)
+            if own and own.base == name.base and below.startswith("".join(own.subscript)):
+                return parameter, below.removeprefix("".join(own.subscript))
+    return "", ""
+
+
 def keys_in(text: str) -> set[str]:
     return {key(match[0]) for match in occurrences(text)}
 
@@ -71,6 +98,20 @@ def number(text: str) -> str | None:
         if abs(exponent) < 200
         else None
     )
+
+
+def value_of(text: str) -> str | None:
+    """A parameter's value without its unit: a decimal, or arithmetic such as 1/(70 x 365)."""
+    text = _UNITS.sub("", text).strip()
+    if (digits := number(text)) is not None:
+        return digits
+    if len(text) > 80 or not re.fullmatch(_ARITHMETIC, text) or re.search(r"\d ?-|\d \d", text):
+        return None
+    try:
+        found = value(parse(text, Vocabulary()).tree)
+    except InputError:
+        return None
+    return str(found) if found.is_Rational and len(str(found)) < 60 else None
 
 
 def with_calls(text: str, replacement: Callable[[str, list[str]], str | None]) -> str:

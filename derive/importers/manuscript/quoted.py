@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from derive.importers.manuscript.equilibria import Point
 from derive.importers.manuscript.ledger import Guess, Ledger
-from derive.importers.manuscript.names import number
+from derive.importers.manuscript.names import number, parameter_behind
 from derive.importers.manuscript.scenarios import CRITICAL, Scenario, Scenarios
 from derive.importers.manuscript.statements import Statement
 from derive.importers.system import scan_range
@@ -40,8 +40,11 @@ def quote(
     return guess, use.scenario
 
 
-def guess_numbers(ledger: Ledger, scenarios: Scenarios) -> None:
-    """Critical values, their frequencies, and the values of abbreviations."""
+def guess_numbers(ledger: Ledger, scenarios: Scenarios, analysed: list[Point]) -> None:
+    """Critical values, their frequencies, and the values of abbreviations.
+
+    `analysed` are the equilibria whose characteristic equation with delays the text gives.
+    """
     for statement in ledger.reader.manuscript.statements:
         digits = number(statement.equal[-1]) if len(statement.equal) > 1 else None
         fresh = statement not in ledger.understood and not any(
@@ -49,7 +52,7 @@ def guess_numbers(ledger: Ledger, scenarios: Scenarios) -> None:
         )
         if digits and "." in digits and fresh and (name := split(statement.sides[0])):
             with ledger.attempt(statement):
-                _number(scenarios, statement, name, digits)
+                _number(scenarios, statement, name, digits, analysed)
     rivals = defaultdict(list)
     for guess in ledger.guesses:
         if guess.kind == "number":
@@ -61,23 +64,26 @@ def guess_numbers(ledger: Ledger, scenarios: Scenarios) -> None:
                 guess.doubt = guess.doubt or "the text quotes several values for it"
 
 
-def _number(scenarios: Scenarios, statement: Statement, name: Name, digits: str) -> None:
+def _number(
+    scenarios: Scenarios, statement: Statement, name: Name, digits: str, analysed: list[Point]
+) -> None:
     reader, delays, text = scenarios.reader, scenarios.delays, statement.sides[0]
     declared = key(text) in reader.known
     if reader.equilibria.owners(text):
         return
-    parameter, mark = _parameter_behind(name, reader.reading.parameters)
+    parameter, mark = parameter_behind(text, reader.reading.parameters)
     said = reader.manuscript.says(CRITICAL, reader.manuscript.sentence(statement.start))
+    at, unclear = _losing_stability(scenarios, statement, analysed)
     marked = [parameter] == delays and mark in _FIRST
     if parameter and (scenarios.is_critical(statement) if declared else said or marked):
         first = mark in _FIRST and parameter in delays
         doubt = "it may not be the first change of stability" * (not first)
-        _crossing(scenarios, statement, digits, "critical", parameter, doubt)
+        _crossing(scenarios, statement, digits, "critical", parameter, at, unclear or doubt)
     elif name.base in ("omega", "w") and not declared and len(delays) == 1:
         doubt = "it may be another root of the frequency equation" * (
             name.subscript not in ((), ("0",))
         )
-        _crossing(scenarios, statement, digits, "frequency", delays[0], doubt)
+        _crossing(scenarios, statement, digits, "frequency", delays[0], at, unclear or doubt)
     elif key(text) in reader.glossary.entries:
         closure = reader.closure([text], statement)
         symbols, points = set(closure.symbols), reader.points_in(closure)
@@ -86,23 +92,34 @@ def _number(scenarios: Scenarios, statement: Statement, name: Name, digits: str)
             quote(scenarios, statement, digits, text, points[0] if points else None, "")
 
 
-def _parameter_behind(name: Name, parameters: list[str]) -> tuple[str, str]:
-    """For tau_{1c}, the parameter tau_1 and the mark c."""
-    below = "".join(name.subscript).replace(",", "")
-    for parameter in sorted(parameters, key=len, reverse=True):
-        own = split(parameter)
-        if own and own.base == name.base and below.startswith("".join(own.subscript)):
-            return parameter, below.removeprefix("".join(own.subscript))
-    return "", ""
+def _losing_stability(
+    scenarios: Scenarios, statement: Statement, analysed: list[Point]
+) -> tuple[Point, str]:
+    """The equilibrium that a critical value belongs to, and any doubt of that."""
+    equilibria, manuscript = scenarios.reader.equilibria, scenarios.manuscript
+    named = equilibria.mentioned(manuscript.sentence(statement.start))
+    spoken_of = equilibria.mentioned((0, statement.start))
+    for points in (named, list(dict.fromkeys(analysed)), spoken_of):
+        if len(points) == 1:
+            return points[0], ""
+        if equilibria.interior in points:
+            return equilibria.interior, ""
+    return (named or spoken_of or [equilibria.interior])[
+        -1
+    ], "it is not clear which equilibrium is meant"
 
 
 def _crossing(
-    scenarios: Scenarios, statement: Statement, digits: str, word: str, parameter: str, doubt: str
+    scenarios: Scenarios,
+    statement: Statement,
+    digits: str,
+    word: str,
+    parameter: str,
+    at: Point,
+    doubt: str,
 ) -> None:
     """Also make the scenario scan the parameter, well past the printed value."""
-    equilibria, size = scenarios.reader.equilibria, float(digits)
-    named = equilibria.mentioned(scenarios.manuscript.sentence(statement.start))
-    at = named[0] if len(named) == 1 else equilibria.interior
+    size = float(digits)
     doubt = doubt or "the other delays may not be as given" * (len(scenarios.delays) > 1)
     if size <= 0 or not (
         made := quote(scenarios, statement, digits, f"{word}[{parameter}]", at, doubt)

@@ -13,7 +13,13 @@ from derive.errors import InputError
 from derive.importers.manuscript.choice import Choice
 from derive.importers.manuscript.equilibria import Equilibria, Point
 from derive.importers.manuscript.glossary import Abbreviation, Glossary
-from derive.importers.manuscript.names import distinct, is_name, occurrences, with_calls
+from derive.importers.manuscript.names import (
+    distinct,
+    is_name,
+    is_reproduction_number,
+    occurrences,
+    with_calls,
+)
 from derive.importers.manuscript.statements import Statement
 from derive.importers.manuscript.text import Manuscript
 from derive.model.claim import QUANTITIES
@@ -32,6 +38,8 @@ class Closure:
     abbreviations: dict[str, Abbreviation] = field(default_factory=dict)
     symbols: dict[str, str] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
+    # The symbols that tell which equilibrium is meant. The S_0 inside R_0 does not.
+    telling: dict[str, str] = field(default_factory=dict)
 
 
 class Reader:
@@ -65,7 +73,7 @@ class Reader:
         """The letter that the characteristic equations raise to a power; mostly lambda."""
         for statement in self.manuscript.statements:
             if statement.equal[-1] == "0" and self.manuscript.says(
-                "characteristic", self.manuscript.before(statement)
+                "characteristic|eigenvalue", self.manuscript.before(statement)
             ):
                 text = statement.equal[-2] if len(statement.equal) > 1 else ""
                 names = [m for m in occurrences(text) if key(m[0]) not in self.known]
@@ -134,8 +142,10 @@ class Reader:
                 name = key(symbol.name)
                 if name in own or name not in self.glossary.entries:
                     found.symbols[name] = symbol.name
+                    if not any(map(is_reproduction_number, chain)):
+                        found.telling[name] = symbol.name
                     continue
-                if name in chain or len(chain) > MAX_CHAIN:
+                if name in map(key, chain) or len(chain) > MAX_CHAIN:
                     raise InputError(f"{symbol.name} is defined in terms of itself")
                 entry, certain = self.glossary.meaning(symbol.name, place)
                 if not certain or entry.statement.doubtful:
@@ -147,7 +157,7 @@ class Reader:
                     continue
                 found.abbreviations[name] = entry
                 if not stop(entry):
-                    visit(entry.text, entry.statement, (*chain, name))
+                    visit(entry.text, entry.statement, (*chain, symbol.name))
 
         for text in texts:
             visit(text, place, ())
@@ -215,7 +225,7 @@ class Reader:
 
     def points_in(self, closure: Closure) -> list[Point]:
         """The equilibria that alone own a coordinate in the closure."""
-        owners = (self.equilibria.owners(name) for name in closure.symbols.values())
+        owners = (self.equilibria.owners(name) for name in closure.telling.values())
         return list(dict.fromkeys(points[0] for points in owners if len(points) == 1))
 
     def locate(
@@ -233,14 +243,17 @@ class Reader:
             manuscript.before(statement)
         )
         if len(implied) == 1:
-            return implied[0], "" if not named or implied[
-                0
-            ] in named else "the text names another equilibrium"
+            agreed = not named or implied[0] in named
+            return implied[0], "" if agreed else "the text names another equilibrium"
         doubt = "it is not clear which equilibrium is meant"
         if named:
             return named[-1], doubt * (len(named) > 1 or len(implied) > 1)
-        paragraph = manuscript.paragraph(statement.start)[0], statement.start
-        for span in (manuscript.before(statement, earlier=1), paragraph, (0, statement.start)):
+        for span in (
+            manuscript.before(statement, earlier=1),
+            (manuscript.paragraph(statement.start)[0], statement.start),
+            (manuscript.section(statement.start)[0], statement.start),
+        ):
             if named := equilibria.mentioned(span):
-                return named[-1], doubt * (len(named) > 1 or span[0] == 0 or bool(implied))
-        return None, ""
+                return named[-1], doubt * (len(named) > 1 or bool(implied))
+        named = equilibria.mentioned((0, statement.start))
+        return (named[-1], doubt * (len(named) > 1 or bool(implied))) if named else (None, "")

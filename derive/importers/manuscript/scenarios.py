@@ -74,12 +74,12 @@ class Scenarios:
 
     def in_force(self, statement: Statement) -> Use | None:
         """Failing a set nearby, the last one before, which is in doubt if there are others."""
-        earlier = [use for use in self.uses if use.span[0] < statement.start]
+        # A table may float to a later page than the numbers that come of it.
+        earlier = [use for use in self.uses if use.span[0] < statement.start] or self.uses[:1]
         if (use := self.near(statement)) or not earlier:
             return use
-        return replace(
-            earlier[-1], doubt="the parameter set is given elsewhere" * (len(self.uses) > 1)
-        )
+        others = {use.scenario for use in self.uses} - {earlier[-1].scenario}
+        return replace(earlier[-1], doubt="the parameter set is given elsewhere" * bool(others))
 
     def negative(self) -> list[str]:
         return [p for s in self.all for p, value in s.values.items() if value.startswith("-")]
@@ -132,7 +132,7 @@ class Scenarios:
 
     def _add(self, setting: Setting) -> None:
         base = next((use.scenario for use in reversed(self.uses) if use.scenario), None)
-        scenario, doubt = base, ""
+        scenario, doubt = base, setting.doubt
         if setting.values or setting.spoilt:
             changes = set(setting.values) - set(self.delays)
             if self._missing(setting) and changes and not self.manuscript.says(_KEPT, setting.span):
@@ -163,7 +163,7 @@ class Scenarios:
         faults.append(f"past the limit of {MAX_SCENARIOS} sets" * (len(self.all) >= MAX_SCENARIOS))
         if fault := next(filter(None, faults), ""):
             if setting.spoilt or len(setting.values) > 2 or self.all:
-                self.omitted.append(f"{place}: {fault}")
+                self.omitted += [f"{place}: {fault}"] * (f"{place}: {fault}" not in self.omitted)
             return None
         self.all.append(
             Scenario(f"set_{len(self.all) + 1}", place, values, base.initial if base else {})

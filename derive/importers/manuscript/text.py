@@ -80,6 +80,13 @@ class Manuscript:
     def section(self, offset: int) -> Span:
         return self._around(self._sections, offset)
 
+    def heading(self, offset: int) -> Span:
+        """The title of the section at `offset`, unless it sets two cases side by side."""
+        start = self.section(offset)[0]
+        title = re.compile(r"\\\w+\*?\{[^{}]*\}|[#\d][^\n]*").match(self.prose, start)
+        single = title and not re.search(r"\b(and|versus|vs)\b", title[0], re.I)
+        return start, title.end() if title and single else start
+
     def _around(self, bounds: Sequence[int], offset: int, earlier: int = 0) -> Span:
         index = bisect.bisect_right(bounds, offset)
         start = bounds[index - 1 - earlier] if index > earlier else 0

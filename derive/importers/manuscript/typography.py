@@ -25,6 +25,9 @@ _REWRITES: list[tuple[str, str]] = [
     (r"\\(?:ast|star)\b\s*", "*"),
     (r"\^\s*(?:\{\s*\\prime\s*\}|\\prime\b)|[′’]", "'"),
     (r"\{\s*\}", ""),
+    (r"\\(?:mathfrak\s*\{R\}|Re(?=_))", r"\\mathcal{R}"),
+    # A mirror pair of equilibria is read as its first member.
+    (r"[_^](?:\{\s*\\pm\s*\}|\\pm\b)", "^+"),
     (r"(?<=\d)\{\.\}(?=\d)", "."),
     (r"(?<=\d)\{,\}(?=\d)", ","),
     (r"(?<=\d)\s*(?:\\[lc]?dots\b|\.\.\.)$", ""),

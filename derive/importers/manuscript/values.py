@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from derive.importers.manuscript import groups
-from derive.importers.manuscript.names import number
+from derive.importers.manuscript.names import value_of
 from derive.importers.manuscript.reader import Reader
 from derive.importers.manuscript.statements import Statement
-from derive.importers.manuscript.text import MATH, Span
+from derive.importers.manuscript.tables import Table, tables
+from derive.importers.manuscript.text import Span
 from derive.notation.names import key
 
-_UNITS = re.compile(r" ?(?:\\(?:text|mathrm|mbox|rm)\b.*|/ ?\\(?:text|mathrm).*)$")
-_FRACTION = re.compile(r"([\d.]+) ?/ ?([\d.]+)|\\frac\{([\d.]+)\}\{([\d.]+)\}")
 _PLAIN_NUMBER = r"-?\d*\.?\d+(?:e-?\d+)?(?![\d,]\d)"
+_CITES_TABLE = re.compile(r"\bTab(?:le|\.)\s*(?:\d|[IVX]+\b)|\\(?:c|C|auto)?ref\{([^{}]*)\}")
 
 
 @dataclass(eq=False)
@@ -27,20 +27,68 @@ class Setting:
     initial: dict[str, str] = field(default_factory=dict)
     statements: list[Statement] = field(default_factory=list)
     spoilt: str = ""
+    doubt: str = ""
 
-
-def value_of(text: str) -> str | None:
-    text = _UNITS.sub("", text)
-    if (fraction := _FRACTION.fullmatch(text)) and all(
-        parts := [number(g) for g in fraction.groups() if g]
-    ):
-        return f"{parts[0]}/{parts[1]}" if float(parts[1] or 0) else None
-    return number(text)
+    def note(self, name: str, text: str) -> None:
+        if (given := value_of(text)) is not None:
+            self.values[name] = given
+        elif re.match(r"-?\.?\d", text):
+            comma = "; a decimal needs a point" * bool(re.match(r"-?\d+,\d", text))
+            self.spoilt = f"the value in {name} = {text} cannot be read{comma}"
 
 
 def settings(reader: Reader) -> list[Setting]:
-    manuscript = reader.manuscript
+    """In the order of the text. A sentence that cites a table takes its values as well."""
     parameters = {key(name): name for name in reader.reading.parameters}
+    starts = {key(f"{x}(0)"): x for x in reader.reading.variables}
+    tabled = {
+        table: _in_table(table, parameters, starts)
+        for table in tables(reader.manuscript, parameters | starts)
+    }
+    found = _in_sentences(reader, parameters)
+    for span, table in _citations(reader, list(tabled)).items():
+        if not (own := [setting for setting in found if setting.span == span]):
+            found += (own := [Setting(span)])
+        cited = tabled[table][0]
+        for setting in own:
+            setting.values = cited.values | setting.values
+            setting.initial = cited.initial | setting.initial
+            setting.statements += cited.statements
+            setting.doubt = cited.doubt
+    found += [setting for sets in tabled.values() for setting in sets]
+    found.sort(key=lambda setting: setting.span[0])
+    return [setting for setting in found if setting.values or setting.initial or setting.spoilt]
+
+
+def _in_table(table: Table, parameters: dict[str, str], starts: dict[str, str]) -> list[Setting]:
+    doubt = "the table has several parameter sets" * (len(table.sets) > 1)
+    found = [Setting(table.span, doubt=doubt) for _ in table.sets]
+    for setting, entries in zip(found, table.sets, strict=True):
+        for entry in entries:
+            name = key(entry.statement.text.replace(" ", ""))
+            setting.statements.append(entry.statement)
+            if name in parameters:
+                setting.note(parameters[name], entry.text)
+            elif (given := value_of(entry.text)) is not None:
+                setting.initial[starts[name]] = given
+    return found
+
+
+def _citations(reader: Reader, known: list[Table]) -> dict[Span, Table]:
+    """The sentences that cite a table of values: by its label, or by number if it is alone."""
+    manuscript, found = reader.manuscript, {}
+    alone = len(known) == 1 and manuscript.prose.count(r"\begin{tabular") < 2
+    for match in _CITES_TABLE.finditer(manuscript.prose):
+        span = manuscript.sentence(match.start())
+        for table in known:
+            cited = match[1] in table.labels if match[1] else alone
+            if cited and not span[0] <= table.span[0] < span[1]:
+                found[span] = table
+    return found
+
+
+def _in_sentences(reader: Reader, parameters: dict[str, str]) -> list[Setting]:
+    manuscript = reader.manuscript
     found: list[Setting] = []
     for statement in manuscript.statements:
         pairs = [
@@ -51,7 +99,7 @@ def settings(reader: Reader) -> list[Setting]:
         starts = dict(_initial_values(reader, statement))
         if not pairs and not starts:
             continue
-        span = _table_around(reader, statement.start) or manuscript.sentence(statement.start)
+        span = manuscript.sentence(statement.start)
         if (
             not found
             or found[-1].span != span
@@ -59,14 +107,10 @@ def settings(reader: Reader) -> list[Setting]:
         ):
             found.append(Setting(span))
         for name, text in pairs:
-            if (given := value_of(text)) is not None:
-                found[-1].values[name] = given
-            elif re.match(r"-?\.?\d", text):
-                comma = "; a decimal needs a point" * bool(re.match(r"-?\d+,\d", text))
-                found[-1].spoilt = f"the value in {name} = {text} cannot be read{comma}"
+            found[-1].note(name, text)
         found[-1].initial |= starts
         found[-1].statements.append(statement)
-    return [setting for setting in found if setting.values or setting.initial or setting.spoilt]
+    return found
 
 
 def _assignments(reader: Reader, statement: Statement) -> Iterator[tuple[str, str]]:
@@ -83,38 +127,10 @@ def _assignments(reader: Reader, statement: Statement) -> Iterator[tuple[str, st
     elif len(sides) > 1:
         yield from ((name, sides[-1]) for name in sides[:-1])
     elif not statement.signs and not statement.block.display:
-        yield from ((statement.text, text) for text in _value_beside(reader, statement))
-
-
-def _value_beside(reader: Reader, statement: Statement) -> list[str]:
-    """The number after "$a$ =", or the only one in the table row that starts with $a$."""
-    manuscript, end = reader.manuscript, statement.block.end
-    if match := re.match(rf" ?= ?({_PLAIN_NUMBER})", manuscript.prose[end : end + 60]):
-        return [match[1]]
-    if not (
-        row := re.match(
-            r"(?:\s*&(.*?)(?:\\\\|\\end)|[ ]*\|([^\n]*))", manuscript.text[end : end + 400], re.S
-        )
-    ):
-        return []
-    cells = (
-        " ".join(cell.replace("$", "").split()) for cell in re.split("[&|]", row[1] or row[2] or "")
-    )
-    numbers = [
-        cell for cell in cells if value_of(cell) is not None or re.fullmatch(r"\d+,\d+", cell)
-    ]
-    return numbers if len(numbers) == 1 else []
-
-
-def _table_around(reader: Reader, offset: int) -> Span | None:
-    prose = reader.manuscript.prose
-    start = prose.rfind(r"\begin{tabular", 0, offset)
-    if start >= 0 and (end := prose.find(r"\end{tabular", start)) > offset:
-        return start, end
-    if re.match(rf" *\|[^\n]*{MATH}", prose[prose.rfind("\n", 0, offset) + 1 :]):
-        end = prose.find("\n\n", offset)
-        return prose.rfind("\n\n", 0, offset) + 2, end if end > 0 else len(prose)
-    return None
+        # The sign and the number may stand outside the mathematics: "$a$ = 2".
+        after = reader.manuscript.prose[statement.block.end : statement.block.end + 60]
+        if match := re.match(rf" ?= ?({_PLAIN_NUMBER})", after):
+            yield statement.text, match[1]
 
 
 def _initial_values(reader: Reader, statement: Statement) -> Iterator[tuple[str, str]]:
