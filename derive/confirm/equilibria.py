@@ -115,6 +115,7 @@ def confirm_equilibria(locator: Locator, sample: Sample, ledger: Ledger) -> None
                 listed.same(True, False, where)
     doubtful = {p.face for p, state in zip(search.points, states, strict=True) if state is None}
     doubtful |= {*search.continua, *search.poles}
+    defined = frozenset(locator.model.variables) not in search.poles
     for equilibrium in (e for e in locator.analysis.equilibria if e.branch.isolated):
         branch = equilibrium.branch
         closed = _closed_forms(equilibrium, locator, sample, ledger)
@@ -131,7 +132,7 @@ def confirm_equilibria(locator: Locator, sample: Sample, ledger: Ledger) -> None
         reached = all(
             x.is_finite() and (not sign(x) or 10 / REACH < abs(real(x)) < REACH / 10) for x in known
         )
-        counted = search.complete and reached and branch.nonzero not in doubtful
+        counted = search.complete and reached and defined and branch.nonzero not in doubtful
         if counted and branch.closed_forms:
             listed.same(len(closed), len(mine), where)
         made = ledger.of(equilibrium.key, "existence", f"When {equilibrium.name} exists", LIST)

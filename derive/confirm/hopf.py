@@ -120,9 +120,9 @@ def confirm_at(
     locator: Locator, sample: Sample, parameter: sp.Symbol, state: Sequence[float], ledger: Ledger
 ) -> None:
     """Test the formulas at a numerical Hopf point."""
-    points = []
+    points, critical = [], sample.values[parameter]
     for k in range(-2, 3):
-        moved = sample.where({parameter: sample.values[parameter] * rational(1 + k * STEP, 9)})
+        moved = sample.where({parameter: critical + (critical or 1) * k * rational(STEP, 9)})
         refined = Rates(locator.model, moved).refined(tuple(state))
         if refined is None:
             return

@@ -21,10 +21,12 @@ REACH = 1e30
 MAX_WORK = 100_000  # boxes times steps of the tape
 
 
-def bisect(system: SteadySystem, p: Parameters) -> tuple[list[Array], list[Array]]:
+def bisect(
+    system: SteadySystem, p: Parameters, reach: float = REACH
+) -> tuple[list[Array], list[Array]]:
     """The zeros that were isolated, and the middles of the boxes that stayed undecided."""
     search = _Search(system, p)
-    whole = Interval(1 / REACH if system.positive else -REACH, REACH)
+    whole = Interval(1 / reach if system.positive else -reach, reach)
     boxes = deque([[whole] * len(system.present)])
     undecided = []
     for _ in range(MAX_WORK // (len(search.contractor.varying) + 20)):

@@ -62,10 +62,24 @@ def closed(model: Model, conserved: Sequence[State], initial: Values | None) -> 
         return model
     start = {x: _rational(float(initial.get(x, 0))) for x in model.variables}
     equations = list(model.steady)
-    for weights in conserved:
+    for index, weights in zip(_redundant(model, conserved), conserved, strict=True):
         quantity = total(model, weights)
-        equations[_own(weights)] = quantity.xreplace(start) - quantity
+        equations[index] = quantity.xreplace(start) - quantity
     return replace(model, equations=tuple(equations))
+
+
+def _redundant(model: Model, conserved: Sequence[State]) -> list[int]:
+    """Equations that follow from the others, one for each total.
+
+    One that vanishes with its variable is kept if possible, since that factor is divided out.
+    """
+    pairs = list(zip(model.variables, model.steady, strict=True))
+    order = sorted(range(len(pairs)), key=lambda i: (pairs[i][1].subs(pairs[i][0], 0) == 0, -i))
+    weights, chosen = np.array(conserved), list[int]()
+    for i in order:
+        if np.linalg.matrix_rank(weights[:, [*chosen, i]]) > len(chosen):
+            chosen.append(i)
+    return sorted(chosen)
 
 
 def within_class(matrices: Array, conserved: Sequence[State]) -> Array:

@@ -23,6 +23,8 @@ from derive.numeric.steady import SteadySystem, steady_system
 
 EXACT = "exact elimination with root isolation in Arb"
 INTERVAL = f"interval bisection with Krawczyk's test, for sizes from {1 / REACH:g} to {REACH:g}"
+NEAR, MANY = 10.0, 5
+NEARBY = f"interval bisection with Krawczyk's test, for sizes up to {NEAR:g} only"
 SEARCH = "Newton's method from many starts"
 GUESS = "Newton's method from a starting guess"
 MAX_BISECTED = 12
@@ -59,12 +61,16 @@ def find_equilibria(
     points = [point for point in points if face in (None, point.face)]
     points.sort(key=lambda point: (face_order(model, point.face), point.state))
     continua = [support(model, f.continuum) for f in found.values() if f.continuum is not None]
-    poles = [where for where, part in found.items() if part.pole and where is not None]
+    poles = [
+        frozenset(model.variables) if where is None else where
+        for where, part in found.items()
+        if part.pole
+    ]
     methods = {part.method for part in found.values()}
     return Equilibria(
         points=tuple(points),
         complete=all(part.complete for part in found.values()),
-        method="; ".join(m for m in (EXACT, INTERVAL, SEARCH, GUESS) if m in methods),
+        method="; ".join(m for m in (EXACT, INTERVAL, NEARBY, SEARCH, GUESS) if m in methods),
         continua=tuple(continua),
         poles=tuple(poles),
         conserved=conserved,
@@ -136,9 +142,16 @@ class _Solver:
             zeros, undecided = bisect(system, self.p)
         except Empty:
             return _Found(INTERVAL, pole=True)
+        if undecided and not system.positive and len(near := self._nearby(system)) >= MANY:
+            return _Found(NEARBY, near, complete=False)
         if undecided:
             return self._searched(system, zeros + undecided[:: 1 + len(undecided) // STARTS])
         return _Found(INTERVAL, [system.state(x) for x in zeros])
+
+    def _nearby(self, system: SteadySystem) -> list[Array]:
+        """A periodic term may give equilibria without end; those near the origin stand for all."""
+        zeros, undecided = bisect(system, self.p, NEAR)
+        return [] if undecided else [system.state(x) for x in zeros]
 
     def _origin(self, method: str) -> _Found:
         origin = np.zeros(len(self.model.variables))
@@ -199,9 +212,15 @@ def _notes(
             names = " and ".join(str(total(model, weights)) for weights in totals)
             note += f" The model conserves {names}: give the scenario an initial state to fix it."
         notes.append(note)
-    notes += [
-        f"The equations are undefined or not differentiable {describe(model, face)}, so no "
-        "equilibrium is listed there."
-        for face in poles[:4]
-    ]
+    if frozenset(model.variables) in poles:
+        notes.append(
+            "The equations are undefined at these parameter values: a divisor is zero, or a root "
+            "or logarithm is not real. Change the parameter that causes it."
+        )
+    elif poles:
+        places = ", and ".join(describe(model, face) for face in poles[:4])
+        notes.append(
+            f"The equations are undefined or not differentiable {places}, so no equilibrium is "
+            "listed there."
+        )
     return tuple(notes)

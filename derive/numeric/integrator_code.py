@@ -9,7 +9,7 @@ from __future__ import annotations
 import hashlib
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from types import ModuleType
@@ -34,7 +34,8 @@ class Program:
     """Source for `rates(t, u, p, out)` and `lags(t, u, p, out)`.
 
     `u` is the state followed by the delayed `terms`, each a (lag, variable) pair of indices.
-    `invariant[i]` says that variable i stays at zero once its history is zero.
+    `invariant[i]` says that variable i stays at zero once its history is zero, and that of the
+    other such variables which feed it.
     """
 
     model: Model
@@ -100,6 +101,26 @@ def _function(name: str, results: Sequence[sp.Expr], places: dict[sp.Expr, sp.Sy
     return "\n    ".join([f"def {name}(t, u, p, out):", *lines, "return\n"])
 
 
+def _invariant(model: Model) -> tuple[bool, ...]:
+    """The largest set of variables that stay at zero together, and never drain one another."""
+
+    def rate(i: int, absent: Collection[int]) -> sp.Expr:
+        zeros = {state[j]: sp.S.Zero for state in model.states for j in absent}
+        return sp.S(model.rhs[i].xreplace(zeros))
+
+    def is_fed(i: int) -> bool:
+        inflow = rate(i, [i])
+        positive = {s: sp.Dummy(positive=True) for s in inflow.free_symbols}
+        return bool(sp.S(inflow.xreplace(positive)).is_positive)
+
+    indices = range(len(model.variables))
+    alone = {i for i in indices if rate(i, [i]) == 0}
+    group = {i for i in indices if i not in alone and is_fed(i)}
+    while supplied := {i for i in group if rate(i, group) != 0}:
+        group -= supplied
+    return tuple(i in alone or i in group for i in indices)
+
+
 @lru_cache(maxsize=64)
 def program(model: Model) -> Program:
     """The code of a model, whose equations and lags may depend on `TIME`."""
@@ -118,10 +139,6 @@ def program(model: Model) -> Program:
     places |= {x: sp.Symbol(f"u[{i}]") for i, x in enumerate([*model.variables, *terms])}
     places |= {p: sp.Symbol(f"p[{i}]") for i, p in enumerate(parameters)}
     functions = [_function("rates", model.equations, places), _function("lags", model.lags, places)]
-    invariant = tuple(
-        f.xreplace({state[i]: sp.S.Zero for state in model.states}) == 0
-        for i, f in enumerate(model.rhs)
-    )
     return Program(
         model=model,
         source="\n\n".join(["import math\n", *functions]),
@@ -129,7 +146,7 @@ def program(model: Model) -> Program:
         terms=tuple(terms.values()),
         lag_count=len(model.lags),
         varying=any(lag.has(TIME) for lag in model.lags),
-        invariant=invariant,
+        invariant=_invariant(model),
     )
 
 

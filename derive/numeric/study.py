@@ -156,7 +156,7 @@ class _Work:
             self.checks.append(
                 verification.residual_check(field, points, field.parameters(self.values))
             )
-        elif search.complete and not search.continua:
+        elif search.complete and not (search.continua or search.poles):
             self.warnings.append("The model has no equilibrium in its domain at these parameters.")
         if any(x.spectrum and x.spectrum.abscissa > -float("inf") for x in points):
             self.checks.append(verification.count_check(points))

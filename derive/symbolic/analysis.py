@@ -12,6 +12,7 @@ from derive.model.system import Model
 from derive.symbolic import delays
 from derive.symbolic.arguments import (
     Boundedness,
+    Conservation,
     Extinction,
     Persistence,
     Positivity,
@@ -121,6 +122,7 @@ def analyse(
     named: Sequence[NamedEquilibrium],
     threshold: sp.Symbol | None,
     typical: Typical,
+    conserved: Conservation | None,
     namer: Namer,
     steps: Attempts,
 ) -> Analysis:
@@ -131,7 +133,7 @@ def analyse(
         steps.skip("boundary equilibria", reason)
     faces = solve_faces(model, named)
     parameters = [threshold] if threshold else threshold_candidates(model, faces)
-    equilibria = unexamined(model, faces, named, namer)
+    equilibria = unexamined(model, faces, named, namer, conserved)
     # The paper's own equilibria and the fullest ones matter most, so they get the budget first.
     order = sorted(range(len(equilibria)), key=lambda i: (not equilibria[i].named, -i))
     known = {}

@@ -117,12 +117,13 @@ class Volterra:
 class Conservation:
     """Each of `totals` is constant. `reduced` is the model after putting in `eliminated`.
 
-    The symbols of the totals are parameters of the reduced model.
+    The symbols of the totals are parameters of the reduced model. `variables` are the full one's.
     """
 
     totals: tuple[Named, ...]
     eliminated: tuple[Named, ...]
     reduced: Model
+    variables: tuple[sp.Symbol, ...]
 
 
 @dataclass(frozen=True)

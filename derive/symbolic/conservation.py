@@ -36,8 +36,12 @@ def _null_vectors(matrix: sp.Matrix) -> list[list[sp.Expr]]:
 def conservation(
     model: Model, namer: Namer, keep: Collection[sp.Symbol] = ()
 ) -> Conservation | None:
-    """The conserved totals, each used to eliminate one of the last variables not in `keep`."""
-    order = sorted(model.variables, key=lambda x: x not in keep)
+    """The conserved totals, each used to eliminate one of the last variables not in `keep`.
+
+    A variable that stays at zero is kept if possible, so that its face remains one of the model.
+    """
+    fed = {x for x, f in zip(model.variables, model.steady, strict=True) if f.subs(x, 0) != 0}
+    order = sorted(model.variables, key=lambda x: (x not in keep, x in fed))
     states = [x for state in model.states for x in state]
     rows = {x: shapes(f, states) for x, f in zip(model.variables, model.rhs, strict=True)}
     every = list(dict.fromkeys(shape for row in rows.values() for shape in row))
@@ -65,4 +69,5 @@ def conservation(
         parameters=(*model.parameters, *(total.symbol for total in totals)),
         assumptions=(*model.assumptions, *signs),
     )
-    return Conservation(tuple(totals), tuple(Named(*item) for item in eliminated.items()), reduced)
+    names = tuple(Named(*item) for item in eliminated.items())
+    return Conservation(tuple(totals), names, reduced, model.variables)

@@ -56,14 +56,10 @@ def _namer(paper: Paper) -> Namer:
 
 
 def _named_in(model: Model, paper: Paper) -> list[NamedEquilibrium]:
-    """The paper's equilibria, without the variables that `model` has eliminated."""
+    """The paper's equilibria, without the coordinates that `model` has eliminated."""
     kept = [i for i, x in enumerate(paper.model.variables) if x in model.variables]
     return [
-        replace(
-            name,
-            nonzero=name.nonzero & set(model.variables),
-            coordinates=tuple(name.coordinates[i] for i in kept),
-        )
+        replace(name, coordinates=tuple(name.coordinates[i] for i in kept))
         for name in paper.equilibria
     ]
 
@@ -100,7 +96,7 @@ def derivation(paper: Paper) -> Derivation:
     conserved = steps.run("conserved totals", conservation, paper.model, namer, paper.infected)
     model = conserved.reduced if conserved else paper.model
     typical = next((tuple(s.values.items()) for s in paper.scenarios.values()), ())
-    wishes = (_named_in(model, paper), threshold, typical)
+    wishes = (_named_in(model, paper), threshold, typical, conserved)
     general = analyse("general", model, *wishes, namer.copy(), steps.part())
     if paper.infected:
         parameters = [threshold] if threshold else model.parameters

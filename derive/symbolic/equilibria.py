@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -11,6 +12,7 @@ import sympy as sp
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
 from derive.notation.names import latex_name, split
+from derive.symbolic.arguments import Conservation
 from derive.symbolic.existence import existence
 from derive.symbolic.faces import (
     branch_facts,
@@ -40,7 +42,8 @@ def faces_of(variables: Sequence[sp.Symbol]) -> list[frozenset[sp.Symbol]]:
 
 
 def solve_faces(model: Model, named: Sequence[NamedEquilibrium] = ()) -> tuple[Face, ...]:
-    wanted = dict.fromkeys([*faces_of(model.variables), *(name.nonzero for name in named)])
+    given = (name.nonzero & set(model.variables) for name in named)
+    wanted = dict.fromkeys([*faces_of(model.variables), *given])
     return tuple(solve_face(model, nonzero) for nonzero in sorted(wanted, key=len))
 
 
@@ -58,11 +61,13 @@ def threshold_candidates(model: Model, faces: Sequence[Face]) -> list[sp.Symbol]
     return sorted(score, key=lambda p: -score[p])
 
 
-def _label(model: Model, nonzero: frozenset[sp.Symbol], namer: Namer) -> NamedEquilibrium:
+def _label(
+    model: Model, nonzero: frozenset[sp.Symbol], variables: Sequence[sp.Symbol], namer: Namer
+) -> NamedEquilibrium:
     """E^* at (x^*, y^*, z^*) for the interior; E_13 at (x_13, 0, z_13) on the face of x and z."""
-    interior = len(nonzero) == len(model.variables)
-    positions = [str(i) for i, x in enumerate(model.variables, 1) if x in nonzero]
-    number = ("," if len(model.variables) > 9 else "").join(positions) or "0"
+    interior = len(nonzero) == len(variables)
+    positions = [str(i) for i, x in enumerate(variables, 1) if x in nonzero]
+    number = ("," if len(variables) > 9 else "").join(positions) or "0"
 
     def coordinate(x: sp.Symbol) -> sp.Symbol:
         parts = split(x.name)
@@ -102,36 +107,59 @@ def _written(
     )
 
 
+def _whole_face(
+    model: Model, branch: Branch, conserved: Conservation | None
+) -> frozenset[sp.Symbol]:
+    """The variables that are not zero on a branch, with those that a total has eliminated."""
+    state = dict(zip(model.variables, branch.values, strict=True))
+    eliminated = conserved.eliminated if conserved else ()
+    return branch.nonzero | {x.symbol for x in eliminated if tidy(x.value.xreplace(state)) != 0}
+
+
+def _equilibrium(
+    model: Model, branch: Branch, label: NamedEquilibrium, key: str, named: bool, namer: Namer
+) -> Equilibrium:
+    pairs = zip(model.variables, label.coordinates, strict=True)
+    state = {x: c if x in branch.nonzero else sp.S.Zero for x, c in pairs}
+    equations, roots, names = _written(model, branch, namer)
+    return Equilibrium(
+        key=key,
+        name=label.name,
+        latex=label.latex,
+        named=named,
+        branch=branch,
+        coordinates=label.coordinates,
+        point=tuple(state.values()),
+        solution=tuple(Named(state[s.symbol], s.value.xreplace(state)) for s in branch.steps),
+        unknowns=tuple(state[x] for x in branch.unknowns),
+        equations=tuple(e.xreplace(state) for e in equations),
+        roots=roots,
+        names=names,
+    )
+
+
 def unexamined(
-    model: Model, faces: Sequence[Face], named: Sequence[NamedEquilibrium], namer: Namer
+    model: Model,
+    faces: Sequence[Face],
+    named: Sequence[NamedEquilibrium],
+    namer: Namer,
+    conserved: Conservation | None = None,
 ) -> list[Equilibrium]:
-    """One equilibrium for each branch, under the paper's name for its face if there is one."""
-    found: list[Equilibrium] = []
-    for face in (face for face in faces if face.branches):
-        given = next((name for name in named if name.nonzero == face.nonzero), None)
-        label = given or _label(model, face.nonzero, namer)
-        for k, branch in enumerate(face.branches):
-            pairs = list(zip(model.variables, label.coordinates, strict=True))
-            state = {x: c if x in face.nonzero else sp.S.Zero for x, c in pairs}
-            equations, roots, names = _written(model, branch, namer)
-            found.append(
-                Equilibrium(
-                    key=f"{label.name}.{k + 1}" if k else label.name,
-                    name=label.name,
-                    latex=label.latex,
-                    named=given is not None,
-                    branch=branch,
-                    coordinates=label.coordinates,
-                    point=tuple(state.values()),
-                    solution=tuple(
-                        Named(state[s.symbol], s.value.xreplace(state)) for s in branch.steps
-                    ),
-                    unknowns=tuple(state[x] for x in branch.unknowns),
-                    equations=tuple(e.xreplace(state) for e in equations),
-                    roots=roots,
-                    names=names,
-                )
-            )
+    """One equilibrium for each branch, under the paper's name for its face if there is one.
+
+    A reduced model's equilibria are named after their faces in the full model.
+    """
+    variables = conserved.variables if conserved else model.variables
+    labels, seen = {name.nonzero: name for name in reversed(named)}, Counter[str]()
+    found = []
+    for branch in (branch for face in faces for branch in face.branches):
+        face = _whole_face(model, branch, conserved)
+        if face not in labels:
+            labels[face] = _label(model, face, variables, namer)
+        label = labels[face]
+        seen[label.name] += 1
+        key = label.name + (f".{seen[label.name]}" if seen[label.name] > 1 else "")
+        found.append(_equilibrium(model, branch, label, key, label in named, namer))
     return found
 
 

@@ -8,15 +8,18 @@ from functools import cached_property, lru_cache
 
 import sympy as sp
 
+from derive.errors import OutOfBudget
 from derive.model.system import Function, Model
 from derive.notation.atoms import Arbitrary, Relation
 from derive.symbolic.forms import factorise, size
 from derive.symbolic.inequalities import Statement, decide, relations_in
+from derive.symbolic.rational import Field
 
 # A derivation asks hundreds of small questions, and an unanswered one only leaves a condition
 # unsimplified. So each gets far less than a claim of the audit does.
 STEPS = 30_000
 MAX_SIZE = 700
+MAX_TERMS, MAX_EXPANDED = 150, 8000
 
 Typical = tuple[tuple[sp.Symbol, sp.Expr], ...]
 
@@ -81,6 +84,21 @@ class Facts:
         number, unsettled = self.unsettled(expr)
         return None if unsettled else number
 
+    def is_long(self, expr: sp.Expr) -> tuple[bool, int | None]:
+        """Whether a factor has too many terms to reason about, and if so the sign, if plain."""
+        field = Field([expr], MAX_EXPANDED)
+        try:
+            value = field.fraction(expr)
+        except OutOfBudget:
+            return True, None
+        sides = (value.numerator, value.denominator)
+        if max(map(len, sides)) <= MAX_TERMS:
+            return False, None
+        signs = [{c > 0 for c in side.coeffs()} for side in sides]
+        if all(map(self._is_positive, field.generators)) and all(len(s) == 1 for s in signs):
+            return True, 1 if signs[0] == signs[1] else -1
+        return any(len(part) > MAX_TERMS for side in sides for part, _ in side.factor()[1]), None
+
     def unsettled(self, expr: sp.Expr) -> tuple[int, list[tuple[sp.Expr, int]]]:
         """The factors whose sign inspection leaves open, and the sign of all the rest."""
         number, factors = factorise(expr)
@@ -118,6 +136,10 @@ class Facts:
         """The common sign of the terms of an expanded polynomial, if they have one."""
         if factor.is_number:
             return 1 if factor.is_positive else -1 if factor.is_negative else None
+        constant, rest = factor.as_coeff_Add()
+        weight, wave = rest.as_coeff_Mul()
+        if isinstance(wave, sp.tanh) and abs(constant) >= abs(weight):
+            return int(sp.sign(constant))
         signs, strict = set(), False
         for term in sp.Add.make_args(factor):
             number, rest = term.as_coeff_Mul()
@@ -131,7 +153,7 @@ class Facts:
     def _is_positive(self, part: sp.Expr) -> bool:
         if part.is_Symbol or part.is_number:
             return bool(part.is_positive) or self._stated.get(part) == 1
-        if isinstance(part, sp.exp) or self._stated.get(part) == 1:
+        if isinstance(part, sp.exp | sp.cosh) or self._stated.get(part) == 1:
             return True
         if part.is_Pow:
             return self.plain_sign(part.base) == 1

@@ -164,8 +164,14 @@ def _denest(power: sp.Expr) -> sp.Expr:
     return rest**power.exp * sp.Mul(*(b ** sp.expand(k * power.exp) for b, k in roots))
 
 
+@lru_cache(maxsize=65536)
+def _roots(expr: sp.Expr) -> frozenset[sp.Expr]:
+    """The powers that are not whole. Unlike `atoms`, it visits a shared part only once."""
+    own = [expr] if expr.is_Pow and not expr.exp.is_Integer else []
+    return frozenset(own).union(*map(_roots, expr.args))
+
+
 def put(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     """Substitute, and let a power undo the root that was put into it."""
     result = sp.S(expr.xreplace(values))
-    nested = {p: _denest(p) for p in result.atoms(sp.Pow) if not p.exp.is_Integer}
-    return result.xreplace({old: new for old, new in nested.items() if old != new})
+    return result.xreplace({p: new for p in _roots(result) if (new := _denest(p)) != p})

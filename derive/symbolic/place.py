@@ -104,11 +104,18 @@ class Place:
         value = value.xreplace(dict(self.setting))
         if size(value) > MAX_JUDGED:
             return Condition(shown)
+        long, plain = self.signs.is_long(value)
+        if long:
+            return Condition(shown, None if plain is None else plain > 0)
         if self.signs.plain_sign(value) is not None:
             return judged(shown, value, self.signs)
         # A factor that is plainly positive in the coordinates may not look so in the parameters.
         sign, factors = self.signs.unsettled(value)
         closed = self.closed(sp.Mul(sign, *(factor for factor, k in factors if k % 2)))
         if closed is not None and size(closed) <= MAX_JUDGED:
-            return judged(shown, closed, self.facts, self.parameters)
+            long, plain = self.facts.is_long(closed)
+            if not long:
+                return judged(shown, closed, self.facts, self.parameters)
+            if plain is not None:
+                return Condition(shown, plain > 0)
         return judged(shown, value, self.steady)

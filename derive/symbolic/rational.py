@@ -118,8 +118,8 @@ class Field:
     Generators count as independent: a relation such as sqrt(x)^2 = x is the caller's to add.
     """
 
-    def __init__(self, expressions: Iterable[sp.Expr]) -> None:
-        self.generators = generators(expressions)
+    def __init__(self, expressions: Iterable[sp.Expr], max_terms: int = MAX_TERMS) -> None:
+        self.generators, self.max_terms = generators(expressions), max_terms
         self.context = flint.fmpq_mpoly_ctx.get(("g", max(len(self.generators), 1)), "lex")
         self.one = self.context.constant(1)
         self._known = {
@@ -128,8 +128,13 @@ class Field:
 
     def fraction(self, expr: sp.Expr) -> Fraction:
         if expr not in self._known:
-            self._known[expr] = self._convert(expr)
+            self._known[expr] = self._bounded(self._convert(expr))
         return self._known[expr]
+
+    def _bounded(self, fraction: Fraction) -> Fraction:
+        if max(len(fraction.numerator), len(fraction.denominator)) > self.max_terms:
+            raise OutOfBudget(f"a polynomial grew past {self.max_terms:,} terms")
+        return fraction
 
     def _convert(self, expr: sp.Expr) -> Fraction:
         if expr.is_Rational:
@@ -141,7 +146,7 @@ class Field:
             raise KeyError(f"{expr} is not in this field")
         result = Fraction(self.one, self.one)
         for base, exponent in parts:
-            result *= self.fraction(base) ** exponent
+            result = self._bounded(result * self.fraction(base) ** exponent)
         return result
 
     def expanded(self, polynomial: Polynomial) -> sp.Expr:
