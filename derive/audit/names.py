@@ -14,15 +14,30 @@ def ordered(symbols: Iterable[sp.Expr]) -> list[sp.Expr]:
     return sorted(symbols, key=sp.default_sort_key)
 
 
+def replaced(expr: Any, rule: Mapping[sp.Expr, sp.Expr]) -> Any:
+    """`xreplace`, but for sympy's search for the sign inside |x|, max and min, which is slow."""
+    if expr.is_Matrix:
+        return expr.applyfunc(lambda entry: replaced(entry, rule))
+    if expr in rule:
+        return sp.S(rule[expr])
+    args = tuple(replaced(arg, rule) for arg in expr.args)
+    if all(new is old for new, old in zip(args, expr.args, strict=True)):
+        return expr
+    if isinstance(expr, sp.Abs | sp.Min | sp.Max) and not all(arg.is_Atom for arg in args):
+        return expr.func(*args, evaluate=False)
+    return expr.func(*args)
+
+
 class Names:
-    """`bodies` gives each name's value. `equals` holds a second value, where one was proved.
+    """`bodies` gives each name's value. `equals` holds a second value, where one was proved, with
+    the hypotheses of that proof.
 
     `signs` remembers the attempts to prove the sign of a name.
     """
 
     def __init__(self) -> None:
         self.bodies: dict[sp.Symbol, sp.Expr] = {}
-        self.equals: dict[sp.Symbol, sp.Expr] = {}
+        self.equals: dict[sp.Symbol, tuple[sp.Expr, frozenset[Any]]] = {}
         self.signs: dict[Any, bool] = {}
         self._symbols: dict[tuple[str, sp.Expr], sp.Symbol] = {}
         self._support: dict[sp.Symbol, frozenset[sp.Symbol]] = {}
@@ -55,7 +70,7 @@ class Names:
         for name in self.inside(expr):
             if name not in self._written:
                 self._written[name] = self.written_out(self.bodies[name])
-        return expr.xreplace(self._written)
+        return replaced(expr, self._written)
 
     def exposing(self, expr: Any, symbols: Collection[sp.Symbol]) -> Any:
         """The expression with just those names written out that hide one of the symbols."""
@@ -65,16 +80,19 @@ class Names:
             for n in hiding
             if not self._support[n].isdisjoint(symbols)
         }
-        return expr.xreplace(rule)
+        return replaced(expr, rule)
 
     def substituted(self, expr: Any, rule: Mapping[sp.Expr, sp.Expr]) -> Any:
         symbols = {s for old in rule for s in (old.args[0] if old.args else old).free_symbols}
-        return sp.S(self.exposing(expr, symbols).xreplace(rule)) if rule else expr
+        return replaced(self.exposing(expr, symbols), rule) if rule else expr
 
-    def outermost(self, exprs: Iterable[Any], proved: bool) -> dict[sp.Symbol, sp.Expr]:
-        """The next step in writing names out. With `proved`, a second value is preferred."""
+    def outermost(self, exprs: Iterable[Any]) -> dict[sp.Symbol, sp.Expr]:
+        """The next step in writing names out."""
         names = self.inside(*exprs)
-        if proved and (rule := {n: self.equals[n] for n in names if n in self.equals}):
-            return rule
         top = max((self._depth[n] for n in names), default=0)
         return {n: self.bodies[n] for n in names if self._depth[n] == top}
+
+    def proved(self, exprs: Iterable[Any], hypotheses: Iterable[Any]) -> dict[sp.Symbol, sp.Expr]:
+        """The second values that hold under these hypotheses."""
+        known = ((n, *self.equals[n]) for n in self.inside(*exprs) if n in self.equals)
+        return {name: value for name, value, needs in known if needs.issubset(hypotheses)}

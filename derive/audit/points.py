@@ -124,6 +124,10 @@ class Points(Evaluator):
         values = {symbol: column[rows] for symbol, column in self.values.items()}
         return replace(self, values=values, origin=self.origin[rows])
 
+    def evenly(self, count: int) -> Points:
+        """At most so many of the points, from first to last."""
+        return self.take(np.linspace(0, len(self) - 1, min(count, len(self)), dtype=int))
+
     def joined(self, other: Points) -> Points:
         values = {s: np.concatenate([v, other.values[s]]) for s, v in self.values.items()}
         return replace(self, values=values, origin=np.concatenate([self.origin, other.origin]))

@@ -12,6 +12,7 @@ import sympy as sp
 
 from derive.audit.forms import at_zero, specialised
 from derive.audit.identity import Prover, with_plain_angles
+from derive.audit.names import replaced
 from derive.audit.points import NEGLIGIBLE, Points
 from derive.audit.space import Space, is_equation, sides, state_of
 from derive.model.system import Function
@@ -22,7 +23,9 @@ from derive.symbolic.forms import put, size
 from derive.symbolic.inequalities import AnyOf, Decision, Statement, decide, negation
 
 STEPS = 60_000
-MAX_SIZE = 2500
+# Larger systems are beyond nlsat, and so is a claim on which it has given up this often.
+MAX_SIZE = 700
+MAX_FAILURES = 5
 
 
 def mapped(statement: Statement, change: Callable[[sp.Expr], sp.Expr]) -> Statement:
@@ -33,13 +36,13 @@ def mapped(statement: Statement, change: Callable[[sp.Expr], sp.Expr]) -> Statem
 
 
 def _replaced(statements: Sequence[Statement], rule: Any) -> list[Statement]:
-    return [mapped(s, lambda side: sp.S(side.xreplace(rule))) for s in statements]
+    return [mapped(s, lambda side: replaced(side, rule)) for s in statements]
 
 
 def concrete(space: Space, expr: sp.Expr) -> sp.Expr:
     """The expression with the space's fixed values and, if it is about them, the special forms."""
-    expr = at_zero(sp.S(expr.xreplace(space.fixed)), space.model)
-    return sp.S(specialised(expr, space.model).xreplace(space.fixed)) if space.is_special else expr
+    expr = at_zero(replaced(expr, space.fixed), space.model)
+    return replaced(specialised(expr, space.model), space.fixed) if space.is_special else expr
 
 
 def real_where(space: Space, statements: Sequence[Statement]) -> list[Relation]:
@@ -73,15 +76,18 @@ def _levels(space: Space, statements: list[Statement]) -> Iterator[list[Statemen
             if tuple(level) not in seen:
                 seen.add(tuple(level))
                 yield [mapped(s, lambda side: concrete(space, side)) for s in level]
-            if not (rule := space.names.outermost(sides(level), proved)):
+            rule = space.names.proved(sides(level), space.hypotheses) if proved else {}
+            if not (rule := rule or space.names.outermost(sides(level))):
                 break
             level = _replaced(level, rule)
 
 
+def _size(statements: Sequence[Statement]) -> int:
+    return sum(map(size, sides(statements)))
+
+
 @lru_cache(maxsize=4096)
 def _decided(statements: tuple[Statement, ...], functions: tuple[Function, ...]) -> Decision:
-    if sum(map(size, sides(statements))) > MAX_SIZE:
-        return Decision(None)
     return decide(statements, functions, STEPS)
 
 
@@ -104,8 +110,8 @@ class Proofs:
     """
 
     def __init__(self, space: Space, points: Points, loose: Points | None = None) -> None:
-        self.loose = loose
-        self.space, self.points = space, points.take(slice(max(len(points) - 60, 0), None))
+        self.loose, self.failures = loose, 0
+        self.space, self.points = space, points.evenly(60)
         self.example: dict[sp.Symbol, float] | None = None
         assumed = () if space.scenario else space.model.assumptions
         self.background = [mapped(s, self._concrete) for s in (*assumed, *space.signs)]
@@ -162,6 +168,10 @@ class Proofs:
 
     def _impossible(self, statements: list[Statement]) -> bool:
         for level in _levels(self.space, statements):
+            if self.failures >= MAX_FAILURES:
+                break
+            if _size(level) > MAX_SIZE:
+                continue
             named = self.space.names.inside(*sides(level))
             known = [sign for name in named if (sign := self._sign(name))]
             if level and self._contradictory([*level, *known, *_connected(level, self.background)]):
@@ -171,12 +181,15 @@ class Proofs:
         return False
 
     def _contradictory(self, statements: list[Statement]) -> bool:
+        if self.failures >= MAX_FAILURES or _size(statements) > MAX_SIZE:
+            return False
         plain = [mapped(s, with_plain_angles) for s in statements]
         for attempt in dict.fromkeys((tuple(statements), tuple(plain))):
             decision = _decided(attempt, self.space.model.functions)
             if decision.possible is False:
                 return True
             self.example = decision.example or self.example
+            self.failures += decision.possible is None
         return False
 
     def _at_equilibria(self, statements: list[Statement]) -> bool:
@@ -198,16 +211,23 @@ class Proofs:
 
     def _sign(self, name: sp.Symbol) -> Relation | None:
         """The sign of a name, where the samples suggest one and it can be proved."""
-        values = self.points.column(name)
+        space, names = self.space, self.space.names
+        hypotheses = tuple(
+            h
+            for h in space.hypotheses
+            if names.support(*sides([h])).isdisjoint([name, *space.unknowns]) and not is_equation(h)
+        )
+        points = self.points if self.loose is None else self.loose.where(hypotheses)
+        values = points.column(name)
+        values = values[np.isfinite(values)]
         if not name.is_real or not len(values) or not (np.all(values > 0) or np.all(values < 0)):
             return None
-        op = ">" if values[0] > 0 else "<"
-        body = Relation(self.space.names.bodies[name], op)
-        key = (body, self.space.equilibria, tuple(self.space.fixed.items()))
-        known = self.space.names.signs
-        if key not in known:
-            known[key] = False
-            known[key] = Proofs(
-                replace(self.space, hypotheses=()).about(name), self.points
-            ).implies(body)
-        return Relation(name, op) if known[key] else None
+        body = Relation(names.bodies[name], ">" if values[0] > 0 else "<")
+        if self.loose is None or np.all(self.loose.margin(body) >= 0):
+            hypotheses = ()
+        key = (body, hypotheses, space.equilibria, tuple(space.fixed.items()))
+        if key not in names.signs:
+            names.signs[key] = False
+            lemma = replace(space, hypotheses=hypotheses, subjects=(name,))
+            names.signs[key] = Proofs(lemma, self.points, self.loose).implies(body)
+        return Relation(name, body.op) if names.signs[key] else None

@@ -149,15 +149,32 @@ class Sampler:
 
     def base(self, space: Space) -> Points:
         """Points of the space but for its hypotheses."""
+        return self._drawn(space, self._pool(space))
+
+    def _pool(self, space: Space) -> Points:
         key = _key(space)
         if key not in self._pools:
             self._pools[key] = _pool(space)
-        pool = replace(self._pools[key], complex_roots=space.complex_roots)
+        return replace(self._pools[key], complex_roots=space.complex_roots)
+
+    def _settled(self, space: Space) -> Points:
+        """The pool, where the hypotheses hold that no later draw or solving can change."""
+        movable = {*space.unknowns, *(space.model.delays if space.equations else ())}
+        support = space.names.support
+        return self._pool(space).where(
+            [h for h in space.inequalities if movable.isdisjoint(support(*sides([h])))]
+        )
+
+    @staticmethod
+    def _drawn(space: Space, pool: Points) -> Points:
+        """The pool with values for the unknowns. A small pool is used several times over."""
         if space.unknowns and len(pool):
             # Each scenario gets many draws of the unknowns, since it makes the best witness.
             own = np.flatnonzero(pool.origin >= 0)
             copies = (SOLVED_AT_ONCE if space.scenario else 80) // max(len(own), 1)
-            pool = pool.take(np.concatenate([np.repeat(own, copies), np.arange(len(pool))]))
+            times = 1 if space.scenario else max(POOL // len(pool), 1)
+            rows = np.repeat(np.arange(len(pool)), times)
+            pool = pool.take(np.concatenate([np.repeat(own, copies), rows]))
         random = np.random.default_rng(SEED + 1)
         spread = random.choice([0.5, 1.0, 1.5], len(pool))
         return pool.with_values({s: _draw(space, s, spread, random) for s in space.unknowns})
@@ -165,7 +182,7 @@ class Sampler:
     def sample(self, space: Space) -> Points:
         """Points of the space. There may be none."""
         if not space.equations:
-            return self.base(space).where(space.inequalities)
+            return self._drawn(space, self._settled(space)).where(space.inequalities)
         key = (*_key(space), space.hypotheses, tuple(space.unknowns), space.complex_roots)
         if key not in self._solved:
             self._solved[key] = self._on_equations(space)
@@ -177,17 +194,8 @@ class Sampler:
         return self.sample(replace(space, hypotheses=equations).about(*space.unknowns))
 
     def _on_equations(self, space: Space) -> Points:
-        points = self.base(space)
-        unknowns = set(space.unknowns) | set(space.model.delays)
-        settled = [
-            h for h in space.inequalities if unknowns.isdisjoint(space.names.support(*sides([h])))
-        ]
-        points = points.where(settled)
-        points = points.take(
-            np.unique(
-                np.linspace(0, len(points) - 1, SOLVED_AT_ONCE if len(points) else 0, dtype=int)
-            )
-        )
+        points = self._drawn(space, self._settled(space))
+        points = points.evenly(SOLVED_AT_ONCE)
         found = _onto_equations(space, points, False).where(space.inequalities)
         if len(found) < ENOUGH and not space.scenario:
             found = found.joined(_onto_equations(space, points, True).where(space.inequalities))

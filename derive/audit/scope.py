@@ -144,10 +144,10 @@ class Scope:
             hypotheses=tuple(self.hypotheses),
             subjects=subjects,
             scenario=case.paper.scenarios.get(claim.scenario or ""),
-            zero=self._zero_delays(),
+            zero=self.zero_delays(),
         )
 
-    def _zero_delays(self) -> tuple[sp.Symbol, ...]:
+    def zero_delays(self) -> tuple[sp.Symbol, ...]:
         """Without `delays`, a claim on stability that prints no delay is about the ODE.
 
         That matters only where a delay is also in a coefficient, as in exp(-d tau).
@@ -192,17 +192,26 @@ class Scope:
             return case.names.name(symbol.name, value(definition.formula.tree, self._meaning))
         other = case.claims[definition.claim]
         name = case.names.name(symbol.name, self._line(other))
-        judgement = case.judge(other.id)
-        plain = not (self.as_printed or other.assume or other.given or other.scenario)
-        proved = (
-            judgement.outcome == "verified" and judgement.scope and not judgement.scope.as_printed
-        )
-        if plain and proved and other.kind == "formula" and name in case.names.bodies:
-            if not judgement.readings and name not in case.names.equals:
-                true = self.of(other).value(other.of[0])
-                if name not in case.names.support(true):
-                    case.names.equals[name] = true
+        if name in case.names.bodies and name not in case.names.equals:
+            self._remember(name, other)
         return name
+
+    def _remember(self, name: sp.Symbol, other: Claim) -> None:
+        """Note the true value of a name whose printed formula was proved to equal it."""
+        names, found = self.case.names, self.case.judge(other.id)
+        if other.kind != "formula" or other.given or other.scenario or self.as_printed:
+            return
+        if (
+            found.outcome != "verified"
+            or found.readings
+            or not found.scope
+            or found.scope.as_printed
+        ):
+            return
+        scope = self.of(other)
+        true = scope.value(other.of[0])
+        if name not in names.support(true) and not scope.zero_delays():
+            names.equals[name] = true, frozenset(scope.hypotheses)
 
     def _operate(self, operator: str, args: list[Any]) -> Any:
         names, first = self.case.names, args[0]
