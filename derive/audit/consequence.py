@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -18,17 +19,29 @@ from derive.audit.scope import Scope
 from derive.audit.space import state_of
 from derive.audit.verdict import Severity
 from derive.errors import InputError, OutOfBudget
-from derive.model.claim import Claim
+from derive.model.claim import MEASURED, Claim
 from derive.numeric.arithmetic import Array
 from derive.numeric.roots import rightmost_roots
 
 DELAYED_SAMPLES = 80
 FOLLOWED = 3
+STATED = re.compile(r"(Theorem|Proposition|Corollary|Lemma) \S+$|Abstract")
 
 
 def is_result(claim: Claim) -> bool:
     """Whether the claim says something of the model's behaviour, and is not a line of algebra."""
-    return bool(claim.property or claim.thresholds) or claim.kind in ("number", "bound", "lyapunov")
+    return (
+        bool(claim.property or claim.thresholds)
+        or (claim.kind != "step" and bool(STATED.match(claim.source)))
+        or (claim.kind == "condition" and claim.relation == "sufficient")
+        or claim.kind in ("number", "bound", "lyapunov")
+        or not MEASURED.isdisjoint(_quantities(claim))
+    )
+
+
+def _quantities(claim: Claim) -> set[str]:
+    nodes = (node for formula in claim.of for _, node in formula.tree.walk())
+    return {node.value[0] for node in nodes if node.op == "quantity"} - {"line"}
 
 
 def _delayed_stability(points: Points, linear: Linear) -> Array:
@@ -121,18 +134,11 @@ def _moved_number(judge: Judge, claim: Claim) -> str | None:
     return None
 
 
-def _names_a_quantity(claim: Claim) -> bool:
-    nodes = (node for formula in claim.of for _, node in formula.tree.walk())
-    return any(node.op == "quantity" and node.value[0] != "line" for node in nodes)
-
-
 def _later_use(judge: Judge, claim: Claim) -> str | None:
     """The first later line that is right with this one corrected, and wrong without."""
     children = [c for c in judge.lineage.descendants(claim) if claim.id in judge.lineage.parents(c)]
     children = [
-        c
-        for c in children
-        if not _names_a_quantity(c) and c.kind in ("formula", "equation", "step")
+        c for c in children if not _quantities(c) and c.kind in ("formula", "equation", "step")
     ]
     for other in children[:FOLLOWED]:
         found = judge(other.id)
@@ -142,28 +148,41 @@ def _later_use(judge: Judge, claim: Claim) -> str | None:
     return None
 
 
+def _failed_result(judge: Judge, claim: Claim) -> Claim | None:
+    """A result that is argued from the claim, and that fails or needs the claim as printed."""
+    for other in judge.lineage.descendants(claim):
+        by_name = other.kind in ("number", "formula")
+        if is_result(other) and (by_name or claim.id in judge.lineage.argued_from(other)):
+            found = judge(other.id)
+            if found.scope and claim.id in found.scope.as_printed:
+                return other
+            if found.fails and not found.slight and other.kind != "number":
+                return other
+    return None
+
+
 def weigh(judge: Judge, claim: Claim, found: Judgement, repaired: bool) -> tuple[Severity, str]:
     if found.slight:
         return "harmless", "The statement is inexact, but its sense stands."
     if is_result(claim):
         return "conclusion", "This is itself a result of the paper."
+    if claim.scenario and claim.kind == "step":
+        return "harmless", "These values break it, so the results that assume it do not cover them."
     flips, moved = _flips(judge, claim), _moved_number(judge, claim)
     if flips and flips[1]:
         return "conclusion", " ".join(filter(None, (flips[0], moved)))
-    descendants = judge.lineage.descendants(claim)
-    for other in descendants:
-        if is_result(other) and claim.id in judge.lineage.cited(other) and judge(other.id).fails:
-            return "conclusion", f"The result in {other.source} rests on it, and fails."
     later = _later_use(judge, claim)
     if repaired and (moved or later):
-        return (
-            "misprint",
-            moved
-            or f"The later line {later} needs the right form, so the slip was not carried on.",
-        )
+        unused = f"The later line {later} needs the right form, so the slip was not carried on."
+        return "misprint", moved or unused
+    if result := _failed_result(judge, claim):
+        return "conclusion", f"The result in {result.source} rests on it, and is wrong."
     if flips:
         return "conclusion", flips[0]
+    descendants = judge.lineage.descendants(claim)
     if claim.kind == "solution" and not descendants and not repaired:
         return "conclusion", "This formula is itself a result: nothing later corrects it."
-    reason = "Carried forward, it changes no stability verdict or quoted number that was tested."
-    return ("misprint" if repaired else "harmless"), reason
+    scopes = [(other, judge(other.id).scope) for other in descendants]
+    if heirs := [c.source for c, scope in scopes if scope and claim.id in scope.as_printed]:
+        return "harmless", f"It is carried into {heirs[0]}, but no result was found to change."
+    return ("misprint" if repaired else "harmless"), "No later result was found to change with it."

@@ -104,25 +104,28 @@ def signs(tree: Node) -> Iterator[Edit]:
             yield edit(f"The sign of {what} should be reversed.", path, negated(node))
 
 
+def _reversals(tree: Node) -> Iterator[Edit]:
+    if tree.op != "relation":
+        return
+    places = [k for k, op in enumerate(tree.value) if op in _REVERSED]
+    for chosen in [[k] for k in places] + [places] * (len(places) > 1):
+        ops = tuple(_REVERSED[op] if k in chosen else op for k, op in enumerate(tree.value))
+        what = f"{_ORDINALS[chosen[0] % 10]} " * (len(tree.value) > 1) + "inequality"
+        text = f"The {what if len(chosen) == 1 else 'inequalities'} should be reversed."
+        yield Edit(text, (((), replace(tree, value=ops)),), True)
+
+
+def _twins(tree: Node) -> Iterator[Edit]:
+    for path, node in tree.walk():
+        if node.op == "call" and node.value in _TWINS:
+            twin = _TWINS[node.value]
+            text = f"The marked {node.value} should be {twin}."
+            yield Edit(text, ((path, replace(node, value=twin)),), True)
+
+
 def _operators(tree: Node) -> Iterator[Edit]:
     for path, node in tree.walk():
-        if node.op == "relation":
-            for k, op in enumerate(node.value):
-                if op in _REVERSED:
-                    ops = (*node.value[:k], _REVERSED[op], *node.value[k + 1 :])
-                    yield Edit(
-                        "The inequality should be reversed.",
-                        ((path, replace(node, value=ops)),),
-                        True,
-                    )
-        elif node.op == "call" and node.value in _TWINS:
-            twin = _TWINS[node.value]
-            yield Edit(
-                f"The marked {node.value} should be {twin}.",
-                ((path, replace(node, value=twin)),),
-                True,
-            )
-        elif node.op == "arbitrary":
+        if node.op == "arbitrary":
             for order, word in ((0, "function itself"), (1, "derivative"), (-1, "inverse")):
                 new = replace(node, value=(node.value[0], order))
                 yield edit(f"The marked {node.value[0]} should be the {word}.", path, new)
@@ -219,6 +222,8 @@ def single(
     tree: Node, symbols: Sequence[sp.Symbol], lags: Sequence[Node], timed: Sequence[sp.Symbol]
 ) -> Iterator[Edit]:
     """Edits of one sign, operator, exponent, symbol, lag, factor or term."""
+    yield from _twins(tree)
+    yield from _reversals(tree)
     yield from signs(tree)
     yield from _operators(tree)
     yield from _symbols(tree, symbols)
@@ -259,7 +264,8 @@ def double(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:
         for new in symbols if len(paths) > 1 else ():
             changes = tuple((path, symbol(new)) for path in paths)
             yield Edit(f"Each {old.name} should be {new.name}.", changes)
-    flips = [e.changes[0] for e in signs(tree)][:40]
+    flips = [e.changes[0] for e in signs(tree)]
+    flips = [flip for flip in flips if tree.op != "relation" or len(flip[0]) > 1][:40]
     for a, b in combinations(flips, 2):
         if a[0] != b[0][: len(a[0])]:
             yield Edit("The two marked signs should be reversed.", (a, b))

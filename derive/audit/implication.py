@@ -8,6 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Literal
+
+import numpy as np
 
 from derive.audit.case import Case
 from derive.audit.judgement import Judgement, Target
@@ -23,6 +26,9 @@ from derive.symbolic.inequalities import Statement, negation
 # Gives the witness at a spot where the statement fails, or None if a second method disowns it.
 Describe = Callable[[Spot, Statement], Witness | None]
 
+Doubt = Literal["several", "disowned"]
+
+ROUNDED = 0.15
 RECOMPUTED = f"a witness, recomputed to {PRECISIONS[-1]} digits"
 
 
@@ -54,16 +60,18 @@ def emptiness(case: Case, space: Space, points: Points) -> Judgement | None:
 
 def _witness(
     space: Space, points: Points, conclusion: Statement, describe: Describe
-) -> tuple[Witness | None, bool]:
-    """A confirmed witness among the points, and whether any was excused by another equilibrium."""
+) -> tuple[Witness | None, Doubt | None]:
+    """A confirmed witness among the points, or else why a confirmed failure was not one."""
     failing = space.given(negation([conclusion]))
-    several = False
+    doubt: Doubt | None = None
     for spot in spots(failing, points.take(points.margin(conclusion) < 0)):
         if excused(spot, lambda other: len(other.where([*space.inequalities, conclusion]))):
-            several = True
+            doubt = doubt or "several"
         elif witness := describe(spot, conclusion):
-            return witness, several
-    return None, several
+            return witness, None
+        else:
+            doubt = "disowned"
+    return None, doubt
 
 
 def implication(
@@ -78,18 +86,19 @@ def implication(
         return empty
     if len(points) < ENOUGH and (space.unknowns or not space.scenario):
         points = case.sampler.search(space, ENOUGH)
-    several = False
+    doubts = set()
     for conclusion in conclusions:
-        witness, excuse = _witness(space, points, conclusion, describe)
-        several |= excuse
+        witness, doubt = _witness(space, points, conclusion, describe)
+        doubts.add(doubt)
         if witness:
             return Judgement("refuted", RECOMPUTED, witness)
     good = points.where(conclusions)
     if space.scenario and not space.unknowns and len(good):
         return Judgement("verified", f"evaluated at the scenario '{space.scenario.name}'")
     proofs = Proofs(space, good, case.sampler.loose(space))
-    # A sample that fails, though no witness came of it, forbids a proof.
-    clean = not (points.least_margin(conclusions) < 0).any()
+    # A few samples may fail by rounding alone. Any other failure forbids a proof.
+    failures = np.count_nonzero(points.least_margin(conclusions) < 0)
+    clean, several = not any(doubts) and failures <= ROUNDED * len(points), "several" in doubts
     unproved = [c for c in conclusions if not (clean and proofs.implies(c))]
     if not unproved:
         return _proved(space, conclusions, good)
@@ -107,9 +116,10 @@ def implication(
 def _proved(space: Space, conclusions: Sequence[Statement], points: Points) -> Judgement:
     method = "exact identity" if all(map(is_equation, conclusions)) else "proved with z3"
     if not len(points):
-        if Proofs(space, points).impossible(real_where(space, conclusions)):
+        proofs = Proofs(space, points)
+        if proofs.impossible(real_where(space, conclusions)):
             return Judgement("vacuous", "proved with z3: the formula is never real")
-        if not space.model.functions:
+        if proofs.example is None and not space.model.functions:
             return Judgement("undecided", "no admissible point was found at which to confirm it")
     if space.zero:
         method += ", with the delays at zero"

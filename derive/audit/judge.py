@@ -21,6 +21,7 @@ from derive.audit.kinds import (
 )
 from derive.audit.lineage import Lineage
 from derive.audit.scope import Scope
+from derive.audit.wording import listed
 from derive.budget import within
 from derive.errors import InputError, OutOfBudget
 from derive.model.claim import Claim
@@ -120,16 +121,14 @@ class Judge:
         if claim.unsure and found.fails:
             reason = "it fails as it was read, but what it claims is a guess; check `of` and `at`, then remove `unsure`"
             return Judgement("undecided", reason, scope=found.scope)
-        if found.fails and len(failed) > 1:
-            count = "both readings" if len(failed) == 2 else f"all {len(failed)} readings"
-            premises = sorted(found.scope.consulted) if found.scope else []
-            note = f"; the witness takes {', '.join(premises)} as corrected" * bool(
-                premises and found.witness
-            )
-            found = replace(
-                found,
-                method=f"{found.method}; it fails under {count} of its text and premises{note}",
-            )
+        if found.fails and found.scope:
+            method = found.method
+            if len({j.scope.claim.printed for j in failed if j.scope}) > 1:
+                method += "; it fails under each reading of the text"
+            if premises := listed(sorted(found.scope.consulted)):
+                method += f"; it fails with {premises} corrected"
+                method += " (as in the witness)" * bool(found.witness) + " and also as printed"
+            found = replace(found, method=method)
         return found
 
     def _under_each_premise(self, claim: Claim) -> Iterator[Judgement]:
@@ -146,9 +145,9 @@ class Judge:
         assert found.scope is not None
         method, slips = found.method, sorted(found.scope.as_printed)
         if slips:
-            method += f"; it follows from {', '.join(slips)} as printed, and so carries that error"
+            method += f"; it follows from {listed(slips)} as printed, and so carries that error"
         elif found.scope.consulted:
-            method += f", with {', '.join(sorted(found.scope.consulted))} corrected"
+            method += f", with {listed(sorted(found.scope.consulted))} corrected"
         if how:
             method += f"; it holds only under {how}"
             return replace(

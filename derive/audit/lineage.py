@@ -33,6 +33,14 @@ class Lineage:
         lines = {n.value[1][0] for n in nodes if n.op == "quantity" and n.value[0] == "line"}
         return lines | set(claim.given)
 
+    def argued_from(self, claim: Claim) -> set[str]:
+        """The claims that it cites, directly or through others."""
+        found = self.cited(claim)
+        for other in reversed(self.claims):
+            if other.id in found:
+                found |= self.cited(other)
+        return found
+
     def parents(self, claim: Claim) -> set[str]:
         used = (self.definitions.get(s) for f in self.formulas(claim) for s in f.tree.symbols)
         return self.cited(claim) | {d.claim for d in used if d and d.claim}

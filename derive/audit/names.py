@@ -16,6 +16,8 @@ def ordered(symbols: Iterable[sp.Expr]) -> list[sp.Expr]:
 
 def replaced(expr: Any, rule: Mapping[sp.Expr, sp.Expr]) -> Any:
     """`xreplace`, but for sympy's search for the sign inside |x|, max and min, which is slow."""
+    if not rule:
+        return expr
     if expr.is_Matrix:
         return expr.applyfunc(lambda entry: replaced(entry, rule))
     if expr in rule:

@@ -2,47 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from derive.audit.forms import at_zero, specialised
 from derive.audit.identity import Prover, with_plain_angles
-from derive.audit.names import replaced
 from derive.audit.points import NEGLIGIBLE, Points
-from derive.audit.space import Space, is_equation, sides, state_of
+from derive.audit.space import Space, concrete, is_equation, mapped, rewritten, sides
+from derive.audit.steady import encodings
 from derive.model.system import Function
 from derive.notation.atoms import Relation
-from derive.symbolic.faces import feasibility, solve_face
 from derive.symbolic.facts import Facts
-from derive.symbolic.forms import put, size
+from derive.symbolic.forms import size
 from derive.symbolic.inequalities import AnyOf, Decision, Statement, decide, negation
 
 STEPS = 60_000
 # Larger systems are beyond nlsat, and so is a claim on which it has given up this often.
 MAX_SIZE = 700
 MAX_FAILURES = 5
-
-
-def mapped(statement: Statement, change: Callable[[sp.Expr], sp.Expr]) -> Statement:
-    if isinstance(statement, Relation):
-        return Relation(change(statement.left), statement.op, change(statement.right))
-    parts = statement.alternatives
-    return AnyOf(tuple(tuple(mapped(s, change) for s in part) for part in parts))
-
-
-def _replaced(statements: Sequence[Statement], rule: Any) -> list[Statement]:
-    return [mapped(s, lambda side: replaced(side, rule)) for s in statements]
-
-
-def concrete(space: Space, expr: sp.Expr) -> sp.Expr:
-    """The expression with the space's fixed values and, if it is about them, the special forms."""
-    expr = at_zero(replaced(expr, space.fixed), space.model)
-    return replaced(specialised(expr, space.model), space.fixed) if space.is_special else expr
 
 
 def real_where(space: Space, statements: Sequence[Statement]) -> list[Relation]:
@@ -79,7 +59,7 @@ def _levels(space: Space, statements: list[Statement]) -> Iterator[list[Statemen
             rule = space.names.proved(sides(level), space.hypotheses) if proved else {}
             if not (rule := rule or space.names.outermost(sides(level))):
                 break
-            level = _replaced(level, rule)
+            level = rewritten(level, rule)
 
 
 def _size(statements: Sequence[Statement]) -> int:
@@ -193,21 +173,8 @@ class Proofs:
         return False
 
     def _at_equilibria(self, statements: list[Statement]) -> bool:
-        """Use the steady equations: solved as far as they go, and then as they stand."""
-        cases = [[*statements, *self.background]]
-        model = self.space.model.specialised if self.space.is_special else self.space.model
-        for equilibrium in self.space.equilibria:
-            state, solved = state_of(model, equilibrium), []
-            for branch in solve_face(model, equilibrium.nonzero).branches:
-                facts = [*feasibility(model, branch), *(Relation(e, "=") for e in branch.equations)]
-                pairs = zip(state.values(), branch.values, strict=True)
-                rule = {c: self._concrete(put(v, state)) for c, v in pairs if c != 0}
-                facts = [mapped(f, lambda side: self._concrete(put(side, state))) for f in facts]  # noqa: B023
-                solved += [[*_replaced(case, rule), *facts] for case in cases]
-            cases = solved
-        return all(map(self._contradictory, cases)) or self._contradictory(
-            [*statements, *self.background, *self.steady]
-        )
+        ways = encodings(self.space, [*statements, *self.background])
+        return any(all(map(self._contradictory, cases)) for cases in ways)
 
     def _sign(self, name: sp.Symbol) -> Relation | None:
         """The sign of a name, where the samples suggest one and it can be proved."""

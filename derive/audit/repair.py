@@ -50,6 +50,7 @@ class _Screen:
         self.truth = None if target.truth is None else target.truth[rows]
         self.random = np.random.default_rng(0)
         self.leaves: dict[Node, Array] = {}
+        self.wanted: dict[int, dict[Path, Array]] = {}
         self.known: dict[int, Array] = {}
         for node in (n for tree in trees for _, n in tree.walk()):
             if node.op not in ("relation", "matrix"):
@@ -88,6 +89,8 @@ class _Screen:
         """The sum of the sizes of the terms, against which a difference is judged."""
         if node.op in ("add", "neg"):
             return sum(map(self.size, node.args))  # type: ignore[return-value]
+        if node.op == "mul":
+            return reduce(np.multiply, map(self.size, node.args))
         return abs(self(node))
 
     def gap(self, left: Node, right: Node | Array) -> Array:
@@ -121,6 +124,21 @@ class _Screen:
             return bool(np.all(holds == self.truth))
         equalities = all(tree.op != "relation" or set(tree.value) == {"="} for tree in trees)
         return bool(holds.mean() > 0.9 if equalities else holds.all())
+
+    def rules_out(self, k: int, edit: Edit) -> bool:
+        """A quick test of an edit in one place, against the value that is needed there."""
+        if len(self.trees) > 1 or len(edit.changes) > 1:
+            return False
+        if k not in self.wanted:
+            self.wanted[k] = dict(self.needs(self.trees[k]))
+        path, new = edit.changes[0]
+        if (wanted := self.wanted[k].get(path)) is None:
+            return False
+        # Sizes only, since an even power hides a sign. A product can vanish by another factor.
+        size, other = abs(self(new)), abs(wanted)
+        return bool(other.any()) and np.count_nonzero(abs(size - other) > 1e-3 * other) > 0.8 * len(
+            size
+        )
 
     def needs(self, tree: Node) -> Iterator[tuple[Path, Array]]:
         """For each subtree, the value that it would need for the whole to be right."""
@@ -165,16 +183,27 @@ class _Monomials:
                 if np.linalg.matrix_rank(np.array(trial), tol=1e-6) == len(trial):
                     columns, self.features = trial, [*self.features, feature]
         self.screen, self.inverse = screen, np.linalg.pinv(np.array(columns).T)
+        self.every, self.table = features, np.array([screen(f) for f in features])
 
-    def fit(self, values: Array) -> tuple[int, Node, Node] | None:
-        """The sign, numerator and denominator."""
+    def _powers(self, values: Array) -> list[tuple[Node, int]] | None:
+        """One feature alone comes first, since the fit would spell it out in terms of others."""
+        for k in (1, -1):
+            ratios = values / self.table**k
+            steady = np.all(abs(ratios - ratios[:, :1]) < 1e-6 * abs(ratios), axis=1)
+            if steady.any():
+                return [(self.every[int(steady.argmax())], k)]
         logarithms = np.log(abs(values))
         if not np.isfinite(logarithms).all():
             return None
         exponents = (self.inverse @ logarithms)[1:]
         if np.any(abs(exponents - exponents.round()) > 0.05) or abs(exponents).sum() > 12:
             return None
-        used = [(f, int(k)) for f, k in zip(self.features, exponents.round(), strict=True) if k]
+        return [(f, int(k)) for f, k in zip(self.features, exponents.round(), strict=True) if k]
+
+    def fit(self, values: Array) -> tuple[int, Node, Node] | None:
+        """The sign, numerator and denominator."""
+        if (used := self._powers(values)) is None:
+            return None
         rest = np.median(np.real(values / np.prod([self.screen(f) ** k for f, k in used], axis=0)))
         ratio = Fraction(float(rest)).limit_denominator(12)
         if not 0 < abs(ratio) < 1000:
@@ -294,6 +323,8 @@ def _passes(screen: _Screen, trees: list[Node], k: int, edit: Edit) -> bool:
     if loose and not edit.keeps_terms:
         return False
     try:
-        return screen.passes([*trees[:k], edit.applied(tree), *trees[k + 1 :]])
+        return not screen.rules_out(k, edit) and screen.passes(
+            [*trees[:k], edit.applied(tree), *trees[k + 1 :]]
+        )
     except NotationError:
         return False

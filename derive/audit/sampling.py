@@ -20,6 +20,7 @@ from derive.numeric.equilibria import find_equilibria
 
 SEED = 0
 POOL = 1500
+TOP_UPS = 2
 SOLVED_AT_ONCE = 400
 ENOUGH = 25
 ROUNDS = 8
@@ -94,8 +95,22 @@ def _pool(space: Space) -> Points:
     if space.scenario:
         return exact
     random = np.random.default_rng(SEED)
-    spread = random.choice([0.4, 1.0, 1.0, 2.0], POOL)
     centres = [row for _, row in rows] or [dict(s.values) for s in scenarios] or [{}]
+    assumed = [a for a in space.model.assumptions if not is_equation(a)]
+    found = _scattered(space, centres, random)
+    for _ in range(TOP_UPS):
+        admissible = found.where(assumed)
+        if len(admissible) >= POOL // 5:
+            break
+        more = [{s: admissible.values[s][k] for s in symbols} for k in range(len(admissible))]
+        found = admissible.joined(_scattered(space, more or centres, random))
+    return exact.joined(found)
+
+
+def _scattered(space: Space, centres: Sequence[Row], random: np.random.Generator) -> Points:
+    """Points with their equilibria, half of them near the centres."""
+    symbols = [*space.model.parameters, *space.coordinates]
+    spread = random.choice([0.4, 1.0, 1.0, 2.0], POOL)
     chosen = random.integers(0, len(centres), POOL)
     near = np.arange(POOL) < POOL // 2
     values = {}
@@ -105,12 +120,11 @@ def _pool(space: Space) -> Points:
     values |= {p: np.zeros(POOL) for p in space.zero}
     start = _blank(space, values, np.full(POOL, RANDOM))
     points = solved(start, space.steady, _acting(space, space.steady, symbols))
-    sizes = {s: abs(values[s]) for s in symbols if s not in space.zero}
     tame = np.ones(len(points), bool)
-    for symbol, size in sizes.items():
-        ratio = abs(points.values[symbol]) / np.median(size)
+    for symbol in (s for s in symbols if s not in space.zero):
+        ratio = abs(points.values[symbol]) / np.median(abs(values[symbol]))
         tame &= (ratio < DRIFT) & (ratio > 1 / DRIFT)
-    return exact.joined(points.take(tame))
+    return points.take(tame)
 
 
 def _acting(

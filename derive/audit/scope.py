@@ -7,7 +7,7 @@ is in `as_printed`: a step is judged both ways, so that one slip is reported onc
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy as sp
@@ -85,6 +85,15 @@ class Scope:
         return other.id in self.as_printed
 
     def _line(self, other: Claim) -> Any:
+        return self._in_own_letters(self._value_of(other), other)
+
+    def _in_own_letters(self, expr: Any, other: Claim) -> Any:
+        """Two claims mean the same by a free letter, although they may give it different signs."""
+        own = {s.name: s for s in self.claim.free}
+        rule = {s: own[s.name] for s in other.free if own.get(s.name, s) != s}
+        return self.case.names.substituted(expr, rule)
+
+    def _value_of(self, other: Claim) -> Any:
         scope = self.of(other)
         if other.kind == "condition" and not self.is_printed(other) and other.of:
             return scope.relations(*other.of)[0].difference
@@ -102,8 +111,11 @@ class Scope:
         if other.kind == "equation":
             return [Relation(self._line(other), "=")]
         if self.is_printed(other) or (other.kind == "condition" and not other.of):
-            return scope.relations(*other.printed)
-        return scope.relations(*other.of) if other.kind == "condition" else scope.hypotheses
+            stated = scope.relations(*other.printed)
+        else:
+            stated = scope.relations(*other.of) if other.kind == "condition" else scope.hypotheses
+        own = partial(self._in_own_letters, other=other)
+        return [Relation(own(r.left), r.op, own(r.right)) for r in stated]
 
     def root(self) -> sp.Expr | None:
         """The true solution of a `solution` claim, if its equation is linear."""

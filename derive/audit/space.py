@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
 
-from derive.audit.forms import at_zero
-from derive.audit.names import Names, ordered
+from derive.audit.forms import at_zero, specialised
+from derive.audit.names import Names, ordered, replaced
 from derive.model.paper import NamedEquilibrium
 from derive.model.scenario import Scenario
 from derive.model.system import Model
 from derive.notation.atoms import Delayed, Relation
 from derive.symbolic.forms import put
-from derive.symbolic.inequalities import Statement, relations_in
+from derive.symbolic.inequalities import AnyOf, Statement, relations_in
 
 
 def state_of(model: Model, equilibrium: NamedEquilibrium) -> dict[sp.Expr, sp.Expr]:
@@ -122,3 +122,20 @@ class Space:
 
 def is_equation(statement: Any) -> bool:
     return isinstance(statement, Relation) and statement.op == "="
+
+
+def mapped(statement: Statement, change: Callable[[sp.Expr], sp.Expr]) -> Statement:
+    if isinstance(statement, Relation):
+        return Relation(change(statement.left), statement.op, change(statement.right))
+    parts = statement.alternatives
+    return AnyOf(tuple(tuple(mapped(s, change) for s in part) for part in parts))
+
+
+def rewritten(statements: Iterable[Statement], rule: Mapping[sp.Expr, sp.Expr]) -> list[Statement]:
+    return [mapped(s, lambda side: replaced(side, rule)) for s in statements]
+
+
+def concrete(space: Space, expr: sp.Expr) -> sp.Expr:
+    """The expression with the space's fixed values and, if it is about them, the special forms."""
+    expr = at_zero(replaced(expr, space.fixed), space.model)
+    return replaced(specialised(expr, space.model), space.fixed) if space.is_special else expr

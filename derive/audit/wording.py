@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 
 from derive.audit.derived import subject_of
 from derive.audit.lineage import Lineage
-from derive.audit.proof import concrete
 from derive.audit.scope import Scope
-from derive.audit.space import state_of
+from derive.audit.space import concrete, state_of
 from derive.model.claim import Claim
 from derive.notation.atoms import Relation
 from derive.notation.latex import latex
@@ -55,6 +55,10 @@ _PROPERTIES = {
     "chaotic": "the solution is chaotic",
     "hopf": "{} has a Hopf bifurcation",
 }
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
 def subject_text(claim: Claim) -> str:

@@ -52,11 +52,11 @@ def check(scope: Scope) -> Judgement:
         return spot.witness(value, root, f"{remark} The true value is the nearest solution.")
 
     def target() -> Target:
-        points = case.sampler.sample(space).take(slice(-60, None))
+        points = case.sampler.sample(space).evenly(60)
         if (root := scope.root()) is not None:
             return Target(points, values=[points.column(root)])
 
-        few = points.take(slice(-10, None))
+        few = points.evenly(10)
         constant = (
             n for n in case.names.inside(*equations) if unknown not in case.names.support(n)
         )

@@ -7,9 +7,8 @@ from typing import Any
 
 from derive.audit.implication import RECOMPUTED, emptiness, implication, truth_table
 from derive.audit.judgement import Judgement, weakest
-from derive.audit.proof import mapped
 from derive.audit.scope import Scope
-from derive.audit.space import Space, sides, state_of
+from derive.audit.space import Space, mapped, sides, state_of
 from derive.audit.verdict import Witness
 from derive.audit.witness import Spot, spots
 from derive.errors import CrossCheckError

@@ -9,12 +9,11 @@ import numpy as np
 
 from derive.audit.implication import emptiness, implication
 from derive.audit.judgement import Judgement, weakest
-from derive.audit.proof import concrete
 from derive.audit.properties.limits import at_each_limit, beside, faces, simulated
 from derive.audit.properties.stability import eigenvalue_witness
 from derive.audit.quantities import stable, unstable
 from derive.audit.scope import Scope
-from derive.audit.space import Space, sides
+from derive.audit.space import Space, concrete, sides
 from derive.audit.verdict import Witness
 from derive.audit.witness import Spot
 from derive.model.system import Model
