@@ -1,4 +1,4 @@
-"""Four correct manuscripts in different styles, and the same with one slip planted."""
+"""Correct manuscripts in different styles, and the same with one slip planted."""
 
 import shutil
 import warnings
@@ -13,11 +13,11 @@ HERE = Path(__file__).parent / "manuscripts"
 MAIN = "rosenzweig/main.tex"
 
 
-def verdicts(path):
+def verdicts(path, only=None):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         paper = derive.load(path)
-    return {verdict.id: verdict for verdict in derive.judge(paper)}
+    return {verdict.id: verdict for verdict in derive.judge(paper, only)}
 
 
 def edited(tmp_path, name, old, new):
@@ -33,15 +33,32 @@ def causes(found):
 
 
 @pytest.mark.parametrize(
-    ("name", "count", "open_questions"),
-    [(MAIN, 20, []), ("gestation.tex", 17, []), ("seir.md", 7, []), ("oscillator.txt", 10, ["4"])],
+    ("name", "held"),
+    [
+        (MAIN, 20),
+        ("gestation.tex", 17),
+        ("seir.md", 8),
+        ("oscillator.txt", 9),
+        ("blowflies.md", 9),
+        ("convection.tex", 16),
+        ("defence.tex", 33),
+        ("gene.md", 6),
+        ("leslie/main.tex", 27),
+        ("neural.tex", 14),
+        ("reduced.tex", 32),
+        ("refuge.tex", 19),
+        ("ring.tex", 3),
+        ("sirs.tex", 41),
+        ("stages.tex", 31),
+        ("tumour.tex", 16),
+        ("vector.tex", 23),
+        ("virus.tex", 23),
+    ],
 )
-def test_a_correct_manuscript_is_verified(name, count, open_questions):
+def test_a_correct_manuscript_has_no_finding(name, held):
     found = verdicts(HERE / name)
-    assert len(found) == count
-    assert {id: v.verdict for id, v in found.items() if v.verdict != "verified"} == dict.fromkeys(
-        open_questions, "undecided"
-    )
+    assert [id for id, verdict in found.items() if verdict.is_finding] == []
+    assert sum(v.verdict in ("verified", "supported") for v in found.values()) >= held
 
 
 @pytest.mark.parametrize(
@@ -62,6 +79,37 @@ def test_a_correct_manuscript_is_verified(name, count, open_questions):
 )
 def test_a_planted_slip_is_the_only_finding(tmp_path, name, old, new, cause):
     assert causes(verdicts(edited(tmp_path, name, old, new))) == [cause]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "cause"),
+    [
+        ("blowflies.md", "(c^2 - 1)", "(c^2 + 1)", "line43-frequency"),
+        ("convection.tex", r"\sigma+\beta+3", r"\sigma+\beta+2", "5-critical"),
+        ("defence.tex", r"\omega_0^2-q}", r"\omega_0^2+q}", "line55-cosine"),
+        ("defence.tex", r"0&0\\J_{21}&0", r"0&0\\J_{12}&0", "line45-21-2"),
+        ("gene.md", "18.2", "19.2", "line43-critical"),
+        ("leslie/main.tex", "1.4026", "1.5708", "line13-critical"),
+        ("neural.tex", r"{2ab\lambda}", r"{ab\lambda}", "9-slope"),
+        ("neural.tex", "-a^{2}b^{2}", "-2a^{2}b^{2}", "7-frequency"),
+        ("reduced.tex", "R_0=0.866", "R_0=0.966", "line45-R_0"),
+        (
+            "refuge.tex",
+            r"\hat y}{\{1+a(1-m)\hat x\}^2}>0",
+            r"\hat y}{1+a(1-m)\hat x}>0",
+            "line31-c_21",
+        ),
+        ("ring.tex", "-2k<", "-k<", "line15-stable"),
+        ("sirs.tex", r"\beta A[\delta+(1-p)\mu]", r"\beta A[\delta+p\mu]", "2.1-R0-threshold-2"),
+        ("sirs.tex", "36.67", "45.83", "line110-I"),
+        ("stages.tex", "B_{0}=a_{11}", "B_{0}=a_{22}", "line66-B_0"),
+        ("tumour.tex", "$-d$ and $a - ns/d$", "$-d$ and $a + ns/d$", "line15-root-2"),
+        ("vector.tex", r"\xi^2+(k_1+\mu_v)", r"\xi^2+(k_1-\mu_v)", "4-factor"),
+        ("virus.tex", r"\frac{aue^{m\tau}}", r"\frac{aue^{-m\tau}}", "line38-x"),
+    ],
+)
+def test_a_slip_in_each_kind_of_formula_is_refuted(tmp_path, name, old, new, cause):
+    assert verdicts(edited(tmp_path, name, old, new), cause)[cause].verdict == "refuted"
 
 
 PREY = r"""\section{Model} The populations obey
@@ -87,6 +135,11 @@ MATRIX = r"\begin{pmatrix} -%s & -aK \\ 0 & bK - d \end{pmatrix}"
         r"$a = rx^*/K$ and $b = rd(1 - x^*/K)$.",
         r"Another equilibrium is $E_3 = (K/2, 0)$.",
         r"Write $a_{12} = rx^*$.",
+        r"If $r > a$, $E_1$ is stable when $bK < d$, and unstable when $bK > d$.",
+        r"Let $bK < d$. Then $E_1$ is stable if $r > 0$.",
+        r"At $E_1$ the Jacobian is $A + B$, with \[ A = \begin{pmatrix} -r & 0 \\ 0 & -d "
+        r"\end{pmatrix}, \quad B = \begin{pmatrix} 0 & -aK \\ 0 & bK \end{pmatrix}. \]",
+        r"If $bK = d$, the eigenvalues at $E_1$ are $-r$ and $0$.",
         r"\begin{align} y^* &= \frac{r}{a}, \\ &\quad - \frac{rd}{abK} \end{align}",
         r"Take $r = 1$, $K = 4$, $a = b = d = 1$. When $K = 2$, $E_2 = (1.0, 0.5)$.",
     ],

@@ -35,6 +35,10 @@ def assert_equations(model, *texts):
         r"x_1'(t)",
         r"x'_1",
         r"x_1^{\prime}(t)",
+        r"\frac{{d{x_1}(t)}}{{dt}}",
+        r"\frac{{{\rm{d}}{x_1}}}{{{\rm{d}}t}}",
+        r"{{\dot x}_1}(t)",
+        r"\overset{\cdot}{x}_{1}\left( t\right)",
     ],
 )
 def test_ways_to_write_a_derivative(left):
@@ -124,6 +128,39 @@ def test_parameter_sets(text, expected):
         {p.name: v for p, v in s.values.items()} for s in paper(LOGISTIC + text).scenarios.values()
     ]
     assert [tuple(float(v[name]) for name in ("r", "K", "tau")) for v in found] == expected
+
+
+TABLE = r"\begin{tabular}{llll} \hline %s \end{tabular}"
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (r"$r$ & growth of $x$ & 0.5 day$^{-1}$ \\ $K$ & capacity & $10^3$ \\", [(0.5, 1000)]),
+        (r"Name & Value & Ref. \\ $r$ & $1/(2 \times 5)$ & 12 \\ $K$ & 3 \cite{a} & 7", [(0.1, 3)]),
+        (r"$r$ & 1 & $K$ & 2", [(1, 2)]),
+        (r"Rate and size & $r$, $K$ & 4", [(4, 4)]),
+        (r"& Set 1 & Set 2 \\ $r$ & 1 & 2 \\ $K$ & 3 & 4", [(1, 3), (2, 4)]),
+        (r"& $r$ & $K$ \\ A & 1 & 3 \\ B & 2 & 4", [(1, 3), (2, 4)]),
+        (r"$r$ & 1--2 \\ $K$ & 3", []),
+        (r"$r$ & 40\% \\ $K$ & 3", []),
+        (r"$r$ & 1 \\ $K$ & 3 million", []),
+    ],
+)
+def test_tables_of_values(rows, expected):
+    scenarios = paper(LOGISTIC + TABLE % rows).scenarios.values()
+    found = [{p.name: float(v) for p, v in s.values.items()} for s in scenarios]
+    assert [(values["r"], values["K"]) for values in found] == expected
+
+
+def test_letters_that_spell_a_word_stay_a_product():
+    model = paper(r"\[ \dot u = \mu - mu - abs u \]").model
+    assert_equations(model, "mu - m*u - a*b*s*u")
+
+
+def test_a_macro_does_not_fuse_with_the_command_before_it():
+    model = paper(r"\newcommand{\X}{x} \[ \dot x = 1 - \beta\X \]").model
+    assert_equations(model, "1 - beta*x")
 
 
 def test_a_decimal_comma_gets_a_message_and_no_scenario():

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+import sympy as sp
+
 from derive.errors import InputError
 from derive.importers.domain import keeps_orthant
 from derive.importers.manuscript.choice import Choice
@@ -22,6 +24,11 @@ STANDING = (
     r"throughout|hereafter|henceforth|from now on|(rest|remainder) of (this|the)|always assume"
 )
 _POPULATIONS = r"densit|population|concentration|biomass|non-?negative|abundance|species"
+_ACTIVITIES = r"neuron|neural|voltage|membrane potential|displacement"
+_SIGNLESS = re.compile(
+    r"(?:\s*+(?:,|and\b)?\s*+§++)*+\s+(?:is|are|be|may)\s+(?:(?:an?|any|arbitrary|non-?zero|be|have|take)\s+)*"
+    r"(?:real\b(?!,? (and )?(pos|non))|either sign|positive or negative|negative or positive)"
+)
 _INTERVAL = re.compile(r"([(\[\]])(.+),(.+)([)\]\[])")
 _REALS = re.compile(r"(\\math\w+\{R\}|\\R|R|ℝ)|\(-\\infty, ?\+?\\infty\)")
 
@@ -54,10 +61,10 @@ def assumptions(manuscript: Manuscript, choice: Choice, analysis_starts: int) ->
     found, vocabulary = Assumptions(), Vocabulary().including(choice.reading.model.parameters)
     spans = [manuscript.section(candidate.system.start) for candidate in choice.kin]
     for index, statement in enumerate(manuscript.statements):
-        if not statement.signs or not _is_standing(manuscript, statement, spans, analysis_starts):
+        if not _is_standing(manuscript, statement, spans, analysis_starts):
             continue
         others = _listed_before(manuscript, index)
-        if statement.signs == ["in"] and _REALS.fullmatch(statement.sides[1]):
+        if _is_any_real(manuscript, statement):
             symbols = map(vocabulary.lookup, [*others, statement.sides[0]])
             found.real += [symbol.name for symbol in symbols if symbol is not None]
         for text in _inequalities(statement, others):
@@ -66,12 +73,24 @@ def assumptions(manuscript: Manuscript, choice: Choice, analysis_starts: int) ->
     return found
 
 
-def domain(manuscript: Manuscript, choice: Choice) -> str:
+def domain(manuscript: Manuscript, choice: Choice, real: list[str]) -> str:
     model = choice.reading.model.specialised
-    if keeps_orthant(dict(zip(model.variables, model.equations, strict=True)), {}):
-        return "nonnegative"
     section = manuscript.section(choice.kin[0].system.start)
+    if manuscript.says(_ACTIVITIES, section) and not manuscript.says(_POPULATIONS, section):
+        return "real"
+    rates = dict(zip(model.variables, model.equations, strict=True))
+    signs = [{}, *({p: sp.S(-1)} for p in model.parameters if p.name in real)]
+    if all(keeps_orthant(rates, values) for values in signs):
+        return "nonnegative"
     return "nonnegative" if manuscript.says(_POPULATIONS, section) else "real"
+
+
+def _is_any_real(manuscript: Manuscript, statement: Statement) -> bool:
+    if statement.signs == ["in"]:
+        return bool(_REALS.fullmatch(statement.sides[1]))
+    if statement.signs == ["!="]:
+        return statement.sides[1] == "0"
+    return not statement.signs and bool(_SIGNLESS.match(manuscript.prose, statement.block.end))
 
 
 def _is_standing(

@@ -84,20 +84,21 @@ def _equation(ledger: Ledger, statement: Statement, text: str) -> Equation | Non
         raise InputError(f"it is not of degree {size}, as the whole characteristic equation is")
     at, doubt = reader.locate(statement, [text])
     lags = {lag for _, lag in terms} - {sp.S.Zero}
-    if not lags and not reader.manuscript.says(
-        "characteristic|eigenvalue|roots", reader.manuscript.before(statement, earlier=1)
-    ):
+    if not lags and not _is_called_characteristic(reader, statement):
         doubt = doubt or "the text does not call it the characteristic equation"
     doubt = doubt or "the text names no equilibrium" * (at is None)
-    if lags and set().union(*(lag.free_symbols for lag in lags)) != set(reader.model.delays):
+    absent = [d for d in reader.model.delays if lags and not any(lag.has(d) for lag in lags)]
+    if not all(_is_set_to_zero(reader, delay.name, statement) for delay in absent):
         doubt = doubt or "it may be a special case, without some of the delays"
     delayed = bool(lags) or (
         not delays_are_off(reader, statement)
         and any(f.has(*reader.model.delays) for f in reader.model.steady)
     )
     of = "characteristic" if delayed else "polynomial"
+    for delay in absent:
+        of = f"subs({of}, {latex_name(delay.name)}, 0)"
     if degree == size:
-        _coefficients(ledger, terms, names, delayed, at, doubt)
+        _coefficients(ledger, terms, names, of, absent, at, doubt)
         ledger.add(Guess(statement, "equation", f"{text} = 0", of, at, doubt))
     else:
         keys = {"relation": "sufficient"}
@@ -105,6 +106,25 @@ def _equation(ledger: Ledger, statement: Statement, text: str) -> Equation | Non
             Guess(statement, "condition", [f"{text} = 0"], f"{of} = 0", at, doubt, "factor", keys)
         )
     return Equation(statement, text, at, doubt, len(lags) == 1, degree) if lags else None
+
+
+def _is_called_characteristic(reader: Reader, statement: Statement) -> bool:
+    """In words, by its determinant, or as what an earlier one becomes."""
+    manuscript = reader.manuscript
+    span = manuscript.before(statement, earlier=1)
+    determinant = re.compile(rf"(\\det|\|).*{re.escape(reader.eigenvalue)}")
+    return manuscript.says("characteristic|eigenvalue|roots|reduces to|becomes", span) or any(
+        determinant.search(s.text) for s in manuscript.within(span)
+    )
+
+
+def _is_set_to_zero(reader: Reader, delay: str, statement: Statement) -> bool:
+    """Whether the last thing said of the delay in this section is that it is zero."""
+    span = reader.manuscript.section(statement.start)[0], statement.start
+    said = [
+        s for s in reader.manuscript.within(span) if s.signs and key(delay) in map(key, s.sides)
+    ]
+    return bool(said) and said[-1].equal[-1] == "0" and key(delay) in map(key, said[-1].equal)
 
 
 def _is_part(reader: Reader, statement: Statement) -> bool:
@@ -139,7 +159,8 @@ def _coefficients(
     ledger: Ledger,
     terms: dict[tuple[int, sp.Expr], sp.Expr],
     names: dict[sp.Symbol, Abbreviation],
-    delayed: bool,
+    whole: str,
+    absent: list[sp.Symbol],
     at: Point | None,
     doubt: str,
 ) -> None:
@@ -152,13 +173,12 @@ def _coefficients(
         sign, name = (coefficient * lead).as_coeff_Mul()
         if name not in names or abs(sign) != 1:
             continue
-        of = "characteristic" if delayed else f"coefficient[{size - power}]"
-        if delayed:
-            if not all(own.is_Symbol for own in model.lags) or not all(
-                lag.coeff(own).is_Integer for own in model.lags
-            ):
+        of = f"coefficient[{size - power}]"
+        if whole != "polynomial":
+            of, lags = whole, [own for own in model.lags if own not in absent]
+            if not all(own.is_Symbol and lag.coeff(own).is_Integer for own in lags):
                 continue
-            for own in model.lags:
+            for own in lags:
                 of = rf"coeff({of}, exp(-{root} {latex_name(own.name)}), {lag.coeff(own)})"
             of = f"coeff({of}, {root}, {power})"
         ledger.assign(names[name], "-" * (sign == -1) + of, at, doubt)

@@ -10,7 +10,8 @@ from itertools import pairwise
 from derive.importers.manuscript.equilibria import Point
 from derive.importers.manuscript.jacobians import delays_are_off
 from derive.importers.manuscript.ledger import Guess, Ledger
-from derive.importers.manuscript.names import is_name
+from derive.importers.manuscript.names import is_name, value_of
+from derive.importers.manuscript.reader import Reader
 from derive.importers.manuscript.signs import may_be_negative
 from derive.importers.manuscript.statements import Statement
 from derive.importers.manuscript.text import Span
@@ -21,7 +22,7 @@ _HAS = (
     r"(?:equilibrium|steady\s+state)"
 )
 _PROPERTY = re.compile(
-    r"\b(?:(?P<unstable>unstable)|(?P<globally>globally[\s-]+(?:asymptotically\s+)?stable|GAS)"
+    r"\b(?:(?P<unstable>unstable|saddle(?!.node))|(?P<globally>globally[\s-]+(?:asymptotically\s+)?stable|GAS)"
     rf"|(?P<stable>stable|(?<!\()LAS)|(?P<has>{_HAS})"
     r"|(?P<exists>(?<!there )exists?|existence|feasible|feasibility|meaningful))\b(?!\))",
     re.I,
@@ -40,7 +41,7 @@ _FILLER = (
     r"inequalit(y|ies)|holds?|are|satisfied|both|then|it|i+|iv|item|begin|end|enumerate|itemize|"
     r"equilibrium|point|locally|asymptotically|becomes|interior|positive|boundary|axial|endemic|"
     r"coexistence|disease|infection|free|steady|state|but|while|whereas|system|model|of|DFE|[GL]AS|"
-    r"unique|trivial|origin|theorem|thm|lemma|proposition)\b|[\W_]"
+    r"hence|thus|so|unique|trivial|origin|zero|solution|an?|node|saddle|also|theorem|thm|lemma|proposition)\b|[\W_]"
 )
 _HYPOTHESIS = r"assum\w+|suppos\w+|let|under"
 _INEQUALITIES = ("<", "<=", ">", ">=")
@@ -152,7 +153,7 @@ def _subject(ledger: Ledger, clause: _Clause, statement: Statement) -> tuple[Poi
     several = "the sentence names several equilibria, or none"
     if not named:
         at, doubt = reader.locate(statement)
-        return at, doubt or several
+        return at, doubt or several * (not re.search(r"\bit\s+is\b", prose[clause.whole[0] : end]))
     relative = re.search(r"\bwhich\s+(is\s+)?$", prose[clause.whole[0] : word.start()])
     return named[-1], several * (len(named) > 1 and not relative)
 
@@ -180,16 +181,22 @@ def _has_hypothesis(ledger: Ledger, clause: _Clause) -> bool:
     sentence = manuscript.sentence(clause.word.start())
     paragraph = manuscript.paragraph(clause.word.start())
     located = {sighting.statement for sighting in reader.equilibria.sightings}
-    words = rf"\b(not|no|{_HYPOTHESIS}|further\w*|also|addition|moreover|case|otherwise)\b"
+    words = rf"\b(not|no|{_HYPOTHESIS}|further\w*|addition|moreover|case|otherwise)\b"
     return (
         manuscript.says(words, sentence)
         or manuscript.says(rf"\b({_HYPOTHESIS})\b", (paragraph[0], sentence[0]))
         or any(
             s.signs and s not in located and not _is_earlier_clause(ledger, s)
             for s in manuscript.within((sentence[0], clause.span[0]))
-            if not reader.equilibria.owners(s.sides[0])
+            if not reader.equilibria.owners(s.sides[0]) and not _is_aside(reader, s)
         )
     )
+
+
+def _is_aside(reader: Reader, statement: Statement) -> bool:
+    """The x = 0 of "the trivial equilibrium x = 0", or the tau = 0 of "when tau = 0"."""
+    names = set(map(key, [*reader.reading.variables, *reader.reading.delays]))
+    return statement.equal[-1] == "0" and names >= set(map(key, statement.equal[:-1])) != set()
 
 
 def _is_earlier_clause(ledger: Ledger, statement: Statement) -> bool:
@@ -201,6 +208,8 @@ def _inequality(statement: Statement) -> list[str]:
     sides, signs = statement.sides, statement.signs
     if signs[-1:] == ["="] and is_name(sides[-1]):
         sides, signs = sides[:-1], signs[:-1]
+    elif signs[-1:] == ["="] and len(signs) > 1 and is_name(sides[-2]) and not value_of(sides[-1]):
+        sides, signs = [*sides[:-2], sides[-1]], signs[:-1]
     if signs[:1] == ["="]:
         sides, signs = sides[1:], signs[1:]
     if not signs or not set(signs) <= set(_INEQUALITIES):

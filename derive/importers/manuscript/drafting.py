@@ -27,6 +27,8 @@ from derive.importers.manuscript.text import Manuscript
 from derive.model.loader import loads
 
 _MOST_REJECTIONS = 40
+_INDEX = re.compile(r"[ijkn] ?(?:= ?[01](?:,\d)*|\\in ?\\mathbb\{[NZ]\}(?:_0)?)|\d|\\[lc]?dots")
+_HISTORY = re.compile(r"\((?:0|\\theta|s|t)\)|\\in ?\[-")
 
 
 def drafted(manuscript: Manuscript, name: str, wanted: str | None) -> Draft:
@@ -57,6 +59,7 @@ def drafted(manuscript: Manuscript, name: str, wanted: str | None) -> Draft:
         "listed": {n: "the model" for c in choice.kin for n in c.system.numbers},
     }
     _keep_loadable(tables, ledger)
+    tables["listed"] |= _list_plain_displays(ledger)
     unread = list(_unread(ledger))
     displays = sum(block.display for block in manuscript.blocks)
     share = f"{len(unread)} of its {displays} displays were not understood, or only in part"
@@ -68,6 +71,9 @@ def drafted(manuscript: Manuscript, name: str, wanted: str | None) -> Draft:
     draft.warnings += [f"{name}: {share}. The draft (`derive new`) lists them."] * bool(unread)
     draft.closing += _list("Parameter sets that were left out:", scenarios.omitted)
     draft.closing += _list("Not understood, and so not checked:", unread)
+    draft.closing += _list(
+        "Formulas in the text that could not be read:", list(_unread_inline(ledger))
+    )
     return draft
 
 
@@ -83,16 +89,14 @@ def _model(ledger: Ledger, scenarios: Scenarios) -> dict[str, Any]:
     others = _list(
         "Choose another system with --system:", choice.listing() * (len(choice.candidates) > 1)
     )
+    signless = {*assumed.real, *scenarios.negative()} - set(table["delays"])
+    real = [p for p in table["parameters"] if p in signless]
     return {
         COMMENT: [f"The system {choice.chosen.describe(manuscript)}.", *others],
         **table,
-        "real": [
-            p
-            for p in table["parameters"]
-            if p in (*assumed.real, *scenarios.negative()) and p not in table["delays"]
-        ],
+        "real": real,
         "assume": assumed.inequalities,
-        "domain": assumptions.domain(manuscript, choice),
+        "domain": assumptions.domain(manuscript, choice, real),
     }
 
 
@@ -130,6 +134,34 @@ def _keep_loadable(tables: dict[str, Any], ledger: Ledger) -> None:
     for guess in ledger.claims:
         ledger.reasons.setdefault(guess.statement, "too many of the claims were ill-formed")
     tables["claims"] = []
+
+
+def _list_plain_displays(ledger: Ledger) -> dict[str, str]:
+    """Displays of initial conditions, and the ranges of indices, assert nothing."""
+    manuscript, listed = ledger.reader.manuscript, {}
+    for statement in manuscript.statements:
+        if statement in ledger.understood or not statement.block.display:
+            continue
+        if _INDEX.fullmatch(statement.text):
+            ledger.understood.add(statement)
+            ledger.reasons.pop(statement, None)
+        elif _HISTORY.search(statement.text) and manuscript.says(
+            "initial|history", manuscript.before(statement)
+        ):
+            ledger.understood.add(statement)
+            ledger.reasons.pop(statement, None)
+            listed[statement.number or manuscript.place(statement.block.start)] = (
+                "initial conditions"
+            )
+    return listed
+
+
+def _unread_inline(ledger: Ledger) -> Iterator[str]:
+    """Only those that were taken for a claim: most formulas in a sentence are none."""
+    for statement in dict.fromkeys(guess.statement for guess in ledger.guesses):
+        if not statement.block.display and not ledger.is_claimed(statement):
+            place = ledger.reader.manuscript.place(statement.start)
+            yield f"{place}: {ledger.reasons[statement]}: {statement.text[:50]}"
 
 
 def _unread(ledger: Ledger) -> Iterator[str]:

@@ -16,8 +16,9 @@ _INVARIANT = re.compile(
 )
 # The words that lead to a list of bare values: "the eigenvalues of J at E are a, b and c".
 _LISTING = re.compile(
-    r"\beigenvalues?(?:\s+(?:of|at|the|this|matrix|Jacobian|equilibrium|§+(?=\s+(?:at|are|is)\b)))*"
-    r"\s+(?:are|is|namely)(?:\s+given\s+by)?:?(?P<values>(?:\s*(?:,|and\b)?\s*§+)+)(?=\s*[,.;]|\s*\(|$)",
+    r"\beigenvalues?(?:\s+(?:of|at|the|this|matrix|Jacobian|equilibrium|§++(?=\s+(?:at|are|is)\b)))*+"
+    r"(?:\s+(?:are|is|namely)(?:\s+given\s+by)?:?|(?<=with eigenvalues)|(?<=has eigenvalues))"
+    r"(?P<values>(?:\s*+(?:,|and\b)?\s*+§++)++)(?=\s*[,.;(]|$)",
     re.I,
 )
 

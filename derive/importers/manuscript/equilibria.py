@@ -16,11 +16,11 @@ from derive.notation.names import key, plain_name, split
 EQUILIBRIUM = r"equilibri|steady.state|stationary|(fixed|rest|critical|singular) point"
 _NOUN = r"\s+(equilibrium|steady|fixed point)"
 _KINDS = {
-    "interior": rf"\b(interior|positive|co-?exist\w+|endemic|internal|non-?trivial){_NOUN}",
-    "origin": rf"(?<![-\w])trivial{_NOUN}|\bthe\s+origin\b",
+    "interior": rf"\b(interior|positive|co-?exist\w+|endemic|chronic.infection|infected|internal|non-?trivial){_NOUN}",
+    "origin": rf"(?<![-\w])trivial{_NOUN}|\bthe\s+origin\b|\b(zero|trivial)\s+solution|\bzero{_NOUN}",
     "axial": rf"\baxial{_NOUN}",
     "boundary": rf"\b(boundary|planar){_NOUN}",
-    "free": r"\b(disease|infection|virus).free|\bDFE\b",
+    "free": rf"\b(disease|infection|virus).free|\buninfected{_NOUN}|\bDFE\b",
 }
 
 

@@ -58,6 +58,8 @@ class Glossary:
     def _leading(self, statement: Statement) -> Abbreviation | None:
         if len(statement.equal) < 2 or statement.signs[0] != "=":
             return None
+        if all(map(is_name, statement.equal[:-1])) and value_of(statement.equal[-1]) is not None:
+            return None
         name, arguments = groups.applied(statement.sides[0]) or (statement.sides[0], [])
         if not is_name(name) or not all(map(is_name, arguments)):
             return None
@@ -73,10 +75,12 @@ class Glossary:
         return Abbreviation(name, texts[0], statement, tuple(arguments), tuple(texts[1:]))
 
     def _trailing(self, statement: Statement) -> Abbreviation | None:
-        """The N_1 of "N > a b = N_1"."""
+        """The N_1 of "N > a b = N_1", or of "N > N_1 = a b"."""
         if statement.signs[-1:] != ["="]:
             return None
         name, text = re.sub(r" ?\(\\\w+\{say\}\)$", "", statement.sides[-1]), statement.sides[-2]
+        if is_name(text) and len(statement.signs) > 1:
+            name, text = text, name
         whole = is_name(name) and not is_name(text) and self._is_formula(text, name)
         return Abbreviation(name, text, statement) if whole and r"\frac{d" not in text else None
 

@@ -22,6 +22,7 @@ from derive.importers.manuscript.names import (
     keys_in,
     occurrences,
     substituted,
+    value_of,
 )
 from derive.importers.manuscript.reader import Reader
 from derive.importers.manuscript.statements import Statement
@@ -36,6 +37,8 @@ _ROOT_SLOPE = re.compile(
     rf"[(\[]?\\frac\{{d ?({NAME})(?:\([^()]*\))?\}}\{{d ?({NAME})\}}(?:[)\]](\^\{{-1\}})?)?"
 )
 _ANGLE = re.compile(r"\\(?:arc(cos|sin)|(cos|sin)\^\{-1\})")
+_FREQUENCIES = ("omega", "w")
+_SLOPES = re.compile(r"\\frac\{d|'|Re|sign|sgn")
 _GUESS = "the step is recognised by its form only"
 
 
@@ -95,7 +98,7 @@ def guess_hopf(ledger: Ledger, equations: list[Equation]) -> None:
             elif axis := _axis(reader, equation, statement):
                 _step(ledger, statement, axis, parts)
             else:
-                _frequency_polynomial(ledger, statement, equation)
+                _frequency_equation(ledger, statement, equation)
 
 
 def _meant(reader: Reader, earlier: list[Equation], statement: Statement) -> Equation:
@@ -212,7 +215,7 @@ def _critical_delay(
     if fraction := re.match(rf"\\frac ?{GROUP} ?{GROUP}", rest):
         argument = fraction[0]
     own = _lag_names(reader, equation)
-    unknown = [m[0] for m in occurrences(statement.equal[-1]) if base(m[0]) in ("omega", "w")]
+    unknown = [m[0] for m in occurrences(statement.equal[-1]) if base(m[0]) in _FREQUENCIES]
     if not argument or len(distinct(unknown)) != 1 or key(unknown[0]) in reader.known:
         return
     axis = _Axis(equation, reader.eigenvalue, unknown[0], None, {name: name for name in own})
@@ -257,8 +260,8 @@ def _part(ledger: Ledger, statement: Statement, axis: _Axis) -> None:
     """The real part of D is even in the frequency, and the imaginary part odd."""
     reader, manuscript = ledger.reader, ledger.reader.manuscript
     if not manuscript.says(
-        r"real and (the )?imaginary|imaginary parts?|becomes?|substitut|putting",
-        manuscript.before(statement),
+        r"real and (the )?imaginary|imaginary parts?|becomes?|substitut|\bput(ting)?\b|\blet\b",
+        manuscript.before(statement, earlier=1),
     ):
         return
     left, right = statement.equal[0], statement.equal[-1]
@@ -270,8 +273,12 @@ def _part(ledger: Ledger, statement: Statement, axis: _Axis) -> None:
     terms = sp.Add.make_args(sp.expand(difference))
     even = sum(term.xreplace({frequency: -frequency}) == term for term in terms)
     word = "Re" if 2 * even > len(terms) else "Im"
-    plain = axis.equation.single and manuscript.says(
-        r"real and (the )?imaginary", manuscript.before(statement)
+    span = manuscript.before(statement)
+    on_axis = any(
+        s.sides[0] == axis.root and key("i") in keys_in(s.text) for s in manuscript.within(span)
+    )
+    plain = axis.equation.single and (
+        on_axis or manuscript.says(r"real and (the )?imaginary", span)
     )
     doubt = axis.equation.doubt or _GUESS * (not plain or even not in (0, len(terms)))
     of = f"{word}({axis.at_root(axis.function())})"
@@ -304,22 +311,37 @@ def _transversality_system(
     ledger.understood.add(statement)
 
 
-def _frequency_polynomial(ledger: Ledger, statement: Statement, equation: Equation) -> None:
+def _frequency_equation(ledger: Ledger, statement: Statement, equation: Equation) -> None:
     """For D = P + Q exp(-lambda tau), the frequency solves |P|^2 = |Q|^2."""
-    reader = ledger.reader
-    top = re.match(rf"({NAME})\^\{{?{2 * equation.degree}\b", statement.equal[-2])
-    if not top or statement.equal[-1] != "0" or key(top[1]) in reader.known:
+    reader, manuscript = ledger.reader, ledger.reader.manuscript
+    own, sides = _lag_names(reader, equation), statement.equal[-2:]
+    top = re.match(rf"({NAME})\^\{{?{2 * equation.degree}\b", sides[0]) if sides[1] == "0" else None
+    explicit = is_name(statement.sides[0]) and base(statement.sides[0]) in _FREQUENCIES
+    names = (
+        [top[1]] if top else statement.sides[:1] if explicit else reader.unknown(sides, statement)
+    )
+    if len(names) != 1 or key(names[0]) in {*reader.known, key(reader.eigenvalue)}:
         return
-    own = _lag_names(reader, equation)
-    if not own or (len(own) == 1 and not equation.single) or key(top[1]) == key(reader.eigenvalue):
+    if not own or (len(own) == 1 and not equation.single) or value_of(sides[1]) not in (None, "0"):
+        return
+    defines = statement in reader.glossary.defining and sides[1] != "0" and not explicit
+    imaginary = key("i") in keys_in(statement.text) or key(reader.eigenvalue) in keys_in(
+        statement.text
+    )
+    if not top and (
+        base(names[0]) not in _FREQUENCIES or defines or imaginary or _SLOPES.search(statement.text)
+    ):
         return
     lags = {name: name if equation.single else own[0] for name in own}
-    axis = _Axis(equation, reader.eigenvalue, top[1], None, lags)
-    plain = equation.single and reader.manuscript.says(
-        r"squar|eliminat|imaginary|satisf|root", reader.manuscript.before(statement)
-    )
-    doubt = equation.doubt or _GUESS * (not plain)
-    printed, of = f"{statement.equal[-2]} = 0", axis.squares()
-    ledger.add(
-        Guess(statement, "equation", printed, of, equation.at, doubt, "frequency", axis.keys)
-    )
+    axis = _Axis(equation, reader.eigenvalue, names[0], None, lags)
+    said = manuscript.says(r"squar|eliminat|imaginary", manuscript.before(statement, earlier=1))
+    doubt = equation.doubt or _GUESS * (not (equation.single and (top or said)))
+    if top:
+        claim = "equation", " = ".join(sides), axis.squares()
+        ledger.add(Guess(statement, *claim, equation.at, doubt, "frequency", axis.keys))
+        return
+    left = statement.sides[0] if explicit else sides[0]
+    printed = [f"{left} = {sides[1]}".replace(r"\pm", "+")]
+    keys = axis.keys | {"relation": "sufficient"}
+    of = f"{axis.squares()} = 0"
+    ledger.add(Guess(statement, "condition", printed, of, equation.at, doubt, "frequency", keys))

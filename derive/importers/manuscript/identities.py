@@ -12,6 +12,7 @@ from derive.importers.manuscript.systems import rate_of
 from derive.notation.names import key
 
 _LOGARITHMIC = re.compile(rf"\\frac\{{\\dot\{{({NAME})\}}\}}\{{\1\}}")
+_AT_REST = r"right.hand sides?|equilibria|steady states|equilibrium points"
 
 
 def guess_identities(ledger: Ledger) -> None:
@@ -116,20 +117,34 @@ def _relation(ledger: Ledger, statement: Statement) -> None:
         or not statement.block.display
     ):
         return
-    if not reader.manuscript.says(r"root|solution|solves|satisf|given by|using|determined", span):
+    if not reader.manuscript.says(
+        rf"root|solution|solves|satisf|given by|using|determined|{_AT_REST}", span
+    ):
         return
     sides = [statement.equal[0], statement.equal[-1]]
     closure = reader.closure(sides, statement)
     points = reader.points_in(closure)
     named = reader.equilibria.mentioned(span)
     bare = not set(closure.symbols).isdisjoint(map(key, reader.reading.variables))
-    if not (at := points[0] if points else named[-1] if named and bare else None):
+    # Whichever factors the author has divided by, the interior equilibrium satisfies what is left.
+    resting = bare and sides[1] == "0" and reader.manuscript.says(_AT_REST, span)
+    if not (
+        at := points[0]
+        if points
+        else named[-1]
+        if named and bare
+        else reader.equilibria.interior
+        if resting
+        else None
+    ):
         return
     if not set(closure.symbols) <= reader.known or any(
         e in ledger.roles for e in closure.abbreviations.values()
     ):
         return
-    plain = reader.manuscript.says(r"(root|solution)s? of|satisf(y|ies)", span)
+    plain = reader.manuscript.says(r"(root|solution)s? of|satisf(y|ies)", span) and (
+        points or named
+    )
     supposed = reader.manuscript.says(r"\b(if|when|hopf|bifurcat\w+|critical|condition)\b", span)
     doubt = "it may not be meant to hold at the equilibrium" * (supposed or not plain)
     ledger.add(Guess(statement, "step", " = ".join(sides), "", at, doubt))

@@ -14,7 +14,7 @@ from derive.importers.manuscript.reader import Reader
 from derive.importers.manuscript.statements import Statement
 from derive.importers.manuscript.systems import Displayed, Rate
 from derive.notation.atoms import Delayed
-from derive.notation.names import key, split
+from derive.notation.names import key, latex_name, split
 
 WITHOUT_DELAY = (
     r"(without|no|absence of)( the| any)?( time)? delays?|non-?delayed|undelayed|\bODE\b"
@@ -122,9 +122,10 @@ def _matrix(ledger: Ledger, statement: Statement, text: str, rows: list[list[str
         if any(map(rows_of, s.equal))
     ]
     parts = len(siblings) > 1 and not reader.equilibria.named_in(head)
-    if parts and reader.choice.is_delayed(statement.start):
-        doubt = doubt or "it may be the matrix of one delay only"
-    whole = exponentials or delays_are_off(reader, statement)
+    power = _power_of_delay(reader, statement, siblings) if parts else None
+    if parts and power is None:
+        doubt = doubt or "it may be one part of the linearisation only"
+    whole = exponentials or power is not None or delays_are_off(reader, statement)
     negated = shifted and not re.search(
         rf"- ?{re.escape(reader.eigenvalue)}(?![A-Za-z_ ]*\\tau)", rows[0][0]
     )
@@ -133,13 +134,16 @@ def _matrix(ledger: Ledger, statement: Statement, text: str, rows: list[list[str
             if entry == "0" and not _depends(reader, i, j, slice(None)):
                 continue
             of = f"jacobian[{i + 1},{j + 1}]"
+            if power is not None:
+                lag = latex_name(reader.reading.delays[0])
+                of = f"coeff({of}, exp(-{reader.eigenvalue} {lag}), {power})"
             if shifted and i == j:
                 of = f"{of} - {reader.eigenvalue}"
             mixed = not whole and _depends(reader, i, j, slice(1, None))
             reason = (
                 doubt
                 or "it may leave out the delayed terms" * mixed
-                or _delay_in_rates(reader, statement) * (not exponentials)
+                or _delay_in_rates(reader, statement) * (not exponentials and power is None)
             )
             _entry(
                 ledger,
@@ -149,9 +153,23 @@ def _matrix(ledger: Ledger, statement: Statement, text: str, rows: list[list[str
                 at,
                 reason,
                 f"{i + 1}{j + 1}",
-                delays=exponentials or None,
+                delays=exponentials or power is not None or None,
             )
     ledger.understood.add(statement)
+
+
+def _power_of_delay(reader: Reader, statement: Statement, matrices: list[Statement]) -> int | None:
+    """0 for the A and 1 for the B of "u' = A u + B u(t - tau)", in a model with one delay."""
+    lags = reader.model.lags
+    if len(matrices) != 2 or len(lags) != 1 or not lags[0].is_Symbol:
+        return None
+    first, second = (re.escape(matrix.sides[0]) for matrix in matrices)
+    form = re.compile(
+        rf"{first}[^+-]*[+-] ?(?:{second} ?(?:[^+()]*\(t ?-|e\^)|e\^\{{[^=]*\}} ?{second})"
+    )
+    span = reader.manuscript.before(statement, earlier=1)
+    stated = any(form.search(s.text) for s in reader.manuscript.within(span))
+    return matrices.index(statement) if stated else None
 
 
 def _delay_in_rates(reader: Reader, statement: Statement) -> str:

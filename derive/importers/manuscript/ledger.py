@@ -143,6 +143,8 @@ class Ledger:
         for text in printed:
             reader.tree(text, guess.own)
         place = reader.manuscript.place(statement.start)
+        assumed = [*guess.keys.get("assume", ())]
+        assumed += [] if "scenario" in guess.keys else reader.reading.normalisations
         return {
             COMMENT: [f"Confirm, and then delete `unsure`: {doubt}."] if doubt else [],
             "id": self._identifier(guess),
@@ -150,7 +152,7 @@ class Ledger:
             "kind": guess.kind,
             "at": guess.at and guess.at.name,
             **guess.keys,
-            "assume": [reader.clean(text, statement) for text in guess.keys.get("assume", ())],
+            "assume": [reader.clean(text, statement) for text in assumed],
             "eigenvalue": reader.eigenvalue if key(reader.eigenvalue) != key("lambda") else None,
             "definitions": self._local(guess, texts),
             "of": guess.of if guess.kind == "condition" else reader.clean(guess.of, statement),

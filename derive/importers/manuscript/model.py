@@ -27,7 +27,7 @@ from derive.importers.manuscript.text import Manuscript
 from derive.importers.system import delays_in
 from derive.model.loader import loads
 from derive.model.system import Model
-from derive.notation.names import key, plain_name, split
+from derive.notation.names import key, latex_name, plain_name, split
 
 _ROUNDS = 6
 _DEFINING = r"\b(where|with|let|here|denot\w+|defin\w+|given by|in which)\b"
@@ -219,6 +219,18 @@ class Reading:
                     "form": function.body,
                 }
         return table
+
+    @cached_property
+    def normalisations(self) -> list[str]:
+        """What the text says of an arbitrary function at a point, such as f'(0) = 1."""
+        statements = self.manuscript.within(self.manuscript.section(self.system.start))
+        names = "|".join(re.escape(latex_name(name)) for name in self.functions)
+        return [
+            f"{side} = {s.equal[-1]}"
+            for s in statements
+            for side in s.equal[:-1]
+            if names and re.fullmatch(rf"({names})'+ ?\(0\)", side) and number(s.equal[-1])
+        ]
 
     def is_linear(self) -> bool:
         """Whether this is u' = A u, as a linearisation is."""

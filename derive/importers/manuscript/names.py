@@ -114,6 +114,14 @@ def value_of(text: str) -> str | None:
     return str(found) if found.is_Rational and len(str(found)) < 60 else None
 
 
+def spaced(text: str, words: Iterable[str]) -> str:
+    """With the letters of each word apart, since in TeX `mu` is m times u."""
+    if not (choices := "|".join(sorted(words, key=len, reverse=True))):
+        return text
+    kept = rf"\\(?:begin|end)\{{\w*\}}(?:\{{\w*\}})?|{_FONT}|_{_SCRIPT}|\\[A-Za-z]+"
+    return re.sub(f"{kept}|({choices})", lambda m: " ".join(m[1]) if m[1] else m[0], text)
+
+
 def with_calls(text: str, replacement: Callable[[str, list[str]], str | None]) -> str:
     """Offer each `name(arguments)` to `replacement`, which returns other text or None."""
     for match in reversed(list(occurrences(text))):

@@ -18,6 +18,7 @@ from derive.importers.manuscript.names import (
     is_name,
     is_reproduction_number,
     occurrences,
+    spaced,
     with_calls,
 )
 from derive.importers.manuscript.statements import Statement
@@ -29,6 +30,8 @@ from derive.notation.tree import Node, value
 from derive.notation.vocabulary import Vocabulary
 
 MAX_CHAIN = 30
+# Functions that are also products of a few letters. Those that our own claims use are not here.
+_SHORT_WORDS = ("ln", "tr", "min", "max", "sin", "cos", "tan")
 
 
 @dataclass
@@ -67,6 +70,9 @@ class Reader:
             timed=frozenset(self.model.variables), functions=arguments, claim=True
         )
         self.vocabulary = self.vocabulary.including([*short, *declared, sp.Symbol(self.eigenvalue)])
+        self._products = [
+            word for word in _SHORT_WORDS if all(key(c) in self.vocabulary.symbols for c in word)
+        ]
         self._trees: dict[tuple[str, tuple[str, ...], bool], Node] = {}
 
     def _eigenvalue(self) -> str:
@@ -113,7 +119,7 @@ class Reader:
             ]
             return f"subs({name}, {', '.join(pairs)})" if pairs else name
 
-        return with_calls(self.reading.written_out(text), call)
+        return with_calls(self.reading.written_out(spaced(text, self._products)), call)
 
     def tree(self, text: str, extra: Iterable[str] = (), quantities: bool = False) -> Node:
         """Parse clean text. `extra` names symbols of the claim's own."""

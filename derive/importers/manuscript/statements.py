@@ -8,7 +8,9 @@ from functools import cached_property
 
 from derive.importers.manuscript import groups
 from derive.importers.manuscript.blocks import Block
+from derive.importers.manuscript.names import spaced
 from derive.importers.manuscript.typography import ROW_SPACE, unwrapped, without_typography
+from derive.notation.names import GREEK
 
 _SIGNS = {
     "=": r":=|=:|=|≡|\\equiv|\\coloneqq|\\eqqcolon|\\triangleq|\\doteq",
@@ -23,12 +25,14 @@ _SIGNS = {
 _RELATION = re.compile(rf"(?:{'|'.join(_SIGNS.values())})(?:(?<![A-Za-z])|(?![A-Za-z]))")
 _WORDS = (
     r"(?<![_^])\\(?:text|textrm|textit|textnormal|mbox|hbox|mathrm|intertext)\s*\{"
-    r"(?:[^{}]*[ ,][^{}]*|and|or|if|where|with|for|when|then|since|as|iff|i\.e\.)\}"
+    r"(?:[^{}]*[ ,(][^{}]*|and|or|if|where|with|for|when|then|since|as|iff|i\.e\.)\}"
     r"|\\(?:implies|iff|Rightarrow|Leftrightarrow|Longrightarrow|Longleftrightarrow|forall)\b"
 )
 _SEPARATOR = re.compile(
     rf"{_WORDS}|,(?!\d+(?![\w.]|\s*=))|(?<!\d),|[;]|:(?!=)(?<!=:)|\\\\{ROW_SPACE}|\\q?quad\b|&\s*&|&(?=\s*[^\s&=<>+-](?:(?!\\\\)[^&=,])*&\s*=)"
 )
+# Products that our parser, which also reads plain text, would take for one word.
+_PRODUCTS = {*GREEK, "abs"}
 _OPERATOR = r"[-+*/×·]|\\times|\\cdot|\\pm"
 
 
@@ -84,7 +88,7 @@ def statements(block: Block) -> list[Statement]:
     pieces: list[_Piece] = []
     offset, between = origin, []
     for index, part in enumerate(parts):
-        text = "" if index % 2 else without_typography(part)
+        text = "" if index % 2 else spaced(without_typography(part), _PRODUCTS)
         if index % 2:
             between.append(part.strip())
         elif text.strip(". "):

@@ -16,10 +16,10 @@ _VARIABLE = rf"(?P<name>{NAME})(?: ?\([^()]{{1,9}}\))?"
 _DERIVATIVES = [
     re.compile(rf"(?P<factor>{NAME})?? ?{form}(?: ?\((?P<at>[^()]{{1,9}})\))?")
     for form in (
-        rf"\\frac ?\{{d ?{_VARIABLE}\}} ?\{{d ?{_TIME}\}}",
+        rf"\\frac ?\{{ ?d ?{_VARIABLE}\}} ?\{{ ?d ?{_TIME}\}}",
         rf"\\frac ?(?:\{{d\}}|d) ?\{{d ?{_TIME}\}} ?[(\[]?{_VARIABLE}[)\]]?",
         rf"d ?{_VARIABLE} ?/ ?d ?{_TIME}",
-        rf"\\dot\{{{_VARIABLE}\}}(?P<script>_(?:\{{[^{{}}]*\}}|\\[A-Za-z]+|\w))?",
+        rf"\\dot ?\{{{_VARIABLE}\}}(?P<script>_(?:\{{[^{{}}]*\}}|\\[A-Za-z]+|\w))?",
         rf"(?P<name>{NAME})'(?P<script>_(?:\{{[^{{}}]*\}}|\\[A-Za-z]+|\w))?",
     )
 ]

@@ -7,6 +7,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+from derive.importers.manuscript.blocks import Block
+from derive.importers.manuscript.names import is_name
 from derive.importers.manuscript.statements import Statement
 from derive.importers.manuscript.text import Manuscript, Span
 from derive.importers.manuscript.typography import without_typography
@@ -20,7 +22,7 @@ _TABLE = re.compile(
 _VALUE = r"value|baseline|estimate|default|\bset\b|\bcase\b|\bfig|scenario|example"
 _NO_VALUE = r"\b(source|ref|range|unit|dimension|descri|meaning|sensitiv|ind(ex|ices)|min|max|std)"
 _DECORATION = (
-    r"\\(?:cite\w*|footnote)(?:\[[^\]]*\])?\{[^{}]*\}|\[\d+\]$|\$|\\[()]|\\hline|\\\w+rule"
+    r"\\(?:cite\w*|footnote)(?:\[[^\]]*\])?\{[^{}]*\}|\[[\d, ]+\]\s*$|\$|\\[()]|\\hline|\\\w+rule"
 )
 
 
@@ -72,13 +74,17 @@ def _parts(manuscript: Manuscript, span: Span, separator: str) -> Iterator[Span]
 
 
 def _cell(manuscript: Manuscript, span: Span, keys: Collection[str]) -> _Cell:
-    text = manuscript.text[span[0] : span[1]].strip()
+    text = " ".join(re.sub(_DECORATION, " ", manuscript.text[slice(*span)]).split())
+    if not manuscript.within(span) and is_name(bare := text.strip("*`")) and key(bare) in keys:
+        return _Cell(bare, [Statement(bare, span[0], Block(*span, False, ()))])
     symbols = [s for s in manuscript.within(span) if key(s.text.replace(" ", "")) in keys]
     # A description may mention another symbol: "the death rate of $x$".
     named = re.match(
-        r"(?:\\\w+(?:\{[^{}]*\})*|\s)*§|.*[(,] ?§+\)?\s*$", manuscript.prose[slice(*span)], re.S
+        r"(?:\\\w++(?:\{(?:[^{}]|\{[^{}]*\})*\})*+|\s)*+§|.{,200}[(,] ?§++\)?\s*$",
+        manuscript.prose[slice(*span)],
+        re.S,
     )
-    return _Cell(without_typography(re.sub(_DECORATION, " ", text)), symbols if named else [])
+    return _Cell(without_typography(text), symbols if named else [])
 
 
 def _by_column(rows: list[list[_Cell]]) -> list[list[Entry]]:

@@ -5,13 +5,22 @@ from __future__ import annotations
 import re
 
 from derive.importers.manuscript import groups
-from derive.notation.names import ACCENTS
+from derive.notation.names import ACCENTS, GREEK
 
 ROW_SPACE = r"(?:\[ ?-?[\d.]* ?(?:pt|ex|em|mm|cm|in|\\\w+)\])?"
 _SIZE = r"\\(?:left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*"
 _LAYOUT = re.compile(
     rf"(?P<brace>(?:{_SIZE})?\\(?:\{{|lbrace)\s*)?"
     r"\\begin\{(?P<name>aligned|alignedat|split|gathered|d?cases|array|matrix)\*?\}"
+)
+_PLACEMENT = re.compile(r"\s*\[[tcb]\]")
+_GROUPED = re.compile(rf"(?:(?:{_SIZE})?\\\{{\s*)?(?<!\\)\{{\s*$")
+_UNGROUPED = re.compile(r"\s*\}(?:\s*\\right\s*\.)?")
+_BRACED = re.compile(r"\\(?:under|over)brace(?![A-Za-z])")
+_LONGEST = 5_000
+_NESTED = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*\}"
+_ATOM = re.compile(
+    rf"(?:\\[A-Za-z]+(?:\{{[^{{}}]*\}})?|[A-Za-z])(?:[_^](?:{_NESTED}|\\[A-Za-z]+|[^\\{{]))*'*"
 )
 _FONTS = {"rm": "mathrm", "it": "mathit", "bf": "mathbf", "cal": "mathcal", "mathscr": "mathcal"}
 _REWRITES: list[tuple[str, str]] = [
@@ -20,6 +29,10 @@ _REWRITES: list[tuple[str, str]] = [
     (rf"{_SIZE}(?!\|)", ""),
     (r"(\\\\)|\\[,;:! \n]|~|\\(?:displaystyle|textstyle|nonumber|notag|hfill|q?quad)\b", r"\1 "),
     (r"\\[dtc]frac\b", r"\\frac"),
+    (r"(\\begin\{array\})\s*\[[tcb]\]", r"\1"),
+    (r"\\(?:overset|stackrel)\s*\{\s*(?:\.|\\cdot|\\bullet)\s*\}", r"\\dot"),
+    (r"\\mathrm\s*\{\s*\{([^{}]*)\}\s*\}", r"\\mathrm{\1}"),
+    (r"\{\s*\\mathrm\s+(\w)\s*\}", r"\\mathrm{\1}"),
     (r"\{\s*\\(?:mathrm|text|operatorname)\s*\{d\}\s*\}(?=\s*[A-Za-z])", "d"),
     (r"\\(?:mathrm|text|textrm|textup|operatorname)\s*(?:\{\s*([dei])\s*\}|([dei])\b)", r" \1\2"),
     (r"\\(?:ast|star)\b\s*", "*"),
@@ -32,6 +45,7 @@ _REWRITES: list[tuple[str, str]] = [
     (r"(?<=\d)\{,\}(?=\d)", ","),
     (r"(?<=\d)\s*(?:\\[lc]?dots\b|\.\.\.)$", ""),
     (r"\s+", " "),
+    (r"(?<=[_^]) ", ""),
     (r"(?<=[{(\[]) | (?=[})\]_^])", ""),
     # {x}_1 and {\hat x}_1 are x_1 and \hat{x}_1.
     (
@@ -47,10 +61,12 @@ def unwrapped(text: str) -> str:
     position = 0
     while match := _LAYOUT.search(text, position):
         name, start, position = match["name"], match.start(), match.end()
-        before = re.sub(r"\\q?quad|[&\s~]", "", text[:start])
+        before = re.sub(r"\\q?quad|[&\s~]|(?<!\\)\{\s*$", "", text[:start])
         arranges = name not in ("cases", "dcases", "array", "matrix") and not match["brace"]
         if not arranges and re.search(r"(?:[=(\[|+-]|\\times|\\cdot|vert)$", before):
             continue
+        if placed := _PLACEMENT.match(text, position):
+            position = placed.end()
         if columns := name in ("array", "alignedat") and groups.argument(text, position):
             position = columns[1]
         closing = re.compile(rf"\\end\{{{name}\*?\}}(?:\s*\\right\s*(?:\.|\\\}}))?")
@@ -59,7 +75,11 @@ def unwrapped(text: str) -> str:
         )
         if end := next(inner, None):
             body = text[position : end.start()]
-            text = f"{text[:start]:<{position}}{body}{' ' * len(end[0])}{text[end.end() :]}"
+            head, tail = text[:start], text[end.end() :]
+            # Equation editors put the whole environment in a group.
+            if (group := _GROUPED.search(head)) and (close := _UNGROUPED.match(tail)):
+                head, tail = head[: group.start()], " " * close.end() + tail[close.end() :]
+            text = f"{head:<{position}}{body}{' ' * len(end[0])}{tail}"
     return text
 
 
@@ -69,20 +89,61 @@ def _balanced(text: str) -> bool:
 
 def without_typography(text: str) -> str:
     text = re.sub(
-        r"\{\s*\\(rm|it|bf|cal)\b\s*([^{}]*)\}|\\(mathscr)\s*\{([^{}]*)\}", _modern_font, text
+        r"\{\s*\\(rm|it|bf|cal)\b\s*(\{[^{}]*\}|[^{}]*)\}|\\(mathscr)\s*\{([^{}]*)\}",
+        _modern_font,
+        text,
     )
-    text = _with_fractions(text)
+    text = _without_braces(_with_fractions(text))
     outside = (t[0] if depth or t[0] != "&" else " " for t, depth in groups.depths(text))
     text = "".join(outside)
     if r"\begin" not in text:
         text = re.sub(rf"\\\\{ROW_SPACE}|&", " ", text)
-    for pattern, replacement in _REWRITES:
-        text = re.sub(pattern, replacement, text)
+    # Each removal can lay bare what the other one removes.
+    for _ in range(2):
+        for pattern, replacement in _REWRITES:
+            text = re.sub(pattern, replacement, text)
+        text = _ungrouped(text)
     return text.strip()
 
 
+def _without_braces(text: str) -> str:
+    r"""\underbrace{a}_{label} as {a}."""
+    for match in reversed(list(_BRACED.finditer(text))):
+        if body := groups.argument(text, match.end()):
+            script = re.compile(r"\s*[_^]").match(text, body[1])
+            label = script and groups.argument(text, script.end())
+            text = f"{text[: match.start()]} {body[0]} {text[(label or body)[1] :]}"
+    return text
+
+
+def _ungrouped(text: str) -> str:
+    """Without the groups that equation editors add: {{a}}, {x_1} and ({a + b})."""
+    for match in reversed(list(re.finditer(r"(?<!\\)\{", text[:_LONGEST]))):
+        if not (group := groups.argument(text, match.start())):
+            continue
+        head, (body, end) = text[: match.start()], group
+        fills = head[-1:] + text[end : end + 1] in ("{}", "()", "[]") and not head.endswith("\\{")
+        atom = _ATOM.fullmatch(body) and not (text.startswith("^", end) and "^" in body)
+        if fills or (atom and not _wants_argument(head)):
+            gap = " " * bool(re.search(r"\\[A-Za-z]+$|[_^]\w$", head[-20:]))
+            after = " " * bool(re.match(r"\w", text[end : end + 1]))
+            text = f"{head}{gap}{body}{after}{text[end:]}"
+    return text
+
+
+def _wants_argument(head: str) -> bool:
+    """Whether a group after `head` may be a script, or an argument of a command."""
+    head = head.rstrip()
+    if command := re.search(r"\\([A-Za-z]+)$", head[-20:]):
+        return command[1] not in GREEK
+    firsts = (groups.argument(head, m.end()) for m in re.finditer(r"\\(?:frac|begin)", head))
+    return head.endswith(("_", "^", "]")) or any(
+        first and first[1] == len(head) for first in firsts
+    )
+
+
 def _modern_font(match: re.Match[str]) -> str:
-    font = rf"\{_FONTS[match[1] or match[3]]}{{{(match[2] or match[4] or '').strip()}}}"
+    font = rf"\{_FONTS[match[1] or match[3]]}{{{(match[2] or match[4] or '').strip('{ }')}}}"
     return (
         f"{{{font}}}"
         if match[1] and match.string[: match.start()].endswith(("_", "^", "}", "frac"))
