@@ -18,7 +18,7 @@ Ball = Any  # flint.arb
 
 FUNCTIONS = (
     *("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh"),
-    *("asin", "acos", "atan", "asinh", "atanh", "abs", "sign"),
+    *("asin", "acos", "atan", "asinh", "atanh", "expm1", "log1p", "abs", "sign"),
 )
 BITS = 512
 

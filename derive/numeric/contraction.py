@@ -18,6 +18,8 @@ _INVERSES: dict[str, Callable[[Interval], Interval]] = {
     "inv": lambda y: 1 / y,
     "exp": interval.log,
     "log": interval.exp,
+    "expm1": interval.log1p,
+    "log1p": interval.expm1,
     "tanh": interval.atanh,
     "atanh": interval.tanh,
     "sinh": interval.asinh,

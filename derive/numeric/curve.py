@@ -25,6 +25,8 @@ MIN_STEP = 1e-7
 MAX_POINTS = 1500
 # A branch that outgrows its seeds by this factor is taken to run off to infinity.
 ESCAPE = 1e6
+# So is one that outgrows them by this factor, once the parameter has all but stopped moving.
+FAR, STALLED = 10.0, 1e-7
 
 
 class Lost(ArithmeticError):
@@ -75,7 +77,10 @@ class Curve:
         smallest = np.where(sizes > 1e-12 * largest, sizes, largest).min(axis=0)
         # Below its floor, the changes of an unknown count absolutely.
         self.floor = (0.3 if system.positive else 0.7) * smallest
-        self.ceiling = ESCAPE * largest
+        self.largest = largest
+
+    def outgrows(self, point: Point, factor: float = FAR) -> bool:
+        return bool((np.abs(point.u[:-1]) > factor * self.largest).any())
 
     def parameters(self, value: float) -> Parameters:
         return (*self.p[: self.index], float(value), *self.p[self.index + 1 :])
@@ -188,7 +193,8 @@ class Curve:
             if self.system.positive and (point.u[:-1] <= 1e-12 * self.floor).any():
                 return points[1:] + self._landing(last, point), "boundary"
             points.append(point)
-            if (np.abs(point.u[:-1]) > self.ceiling).any():
+            stalled = abs(point.value - last.value) < STALLED * step * point.scale[-1]
+            if self.outgrows(point, FAR if stalled else ESCAPE):
                 return points[1:], "infinity"
             step = min(step * (1.7 if bend < 0.1 else 1.0), MAX_STEP)
         return points[1:], self._stuck(points[-1])

@@ -147,6 +147,10 @@ class _Splitter:
 
 def _pivot(system: list[Polynomial]) -> tuple[int, Polynomial]:
     """The unknown that is cheapest to eliminate, with a polynomial of least degree in it."""
+    for p in system:
+        # A rational value goes first, so that a multiple root which it causes is factored out.
+        if p.total_degree() == 1 and len(unknowns := _unknowns(p)) == 1:
+            return unknowns[0], p
     degrees = [p.degrees() for p in system]
     options = []
     for x, column in enumerate(zip(*degrees, strict=True)):

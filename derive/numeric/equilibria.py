@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -93,6 +94,10 @@ class _Solver:
         self.exact = [exact(values.get(p, 0)) for p in model.parameters]
         self.guess = np.array([float(guess.get(x, 0)) for x in model.variables]) if guess else None
 
+    @cached_property
+    def _conserves(self) -> bool:
+        return bool(conserved_totals(self.model, self.values))
+
     def everywhere(self) -> dict[Face | None, _Found]:
         if self.model.domain == "real":
             return {None: self.on(None)}
@@ -136,6 +141,8 @@ class _Solver:
     def _bisected(self, system: SteadySystem) -> _Found:
         if not system.present:
             return self._origin(INTERVAL)
+        if len(system.present) > 1 and self._conserves:
+            return self._searched(system, [], starts=8)  # No box isolates a point of a continuum.
         if len(system.present) > MAX_BISECTED:
             return self._searched(system, [], GUESS, 4)
         try:

@@ -17,7 +17,6 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from sympy.codegen.cfunctions import expm1, log1p
 from sympy.printing.pycode import PythonCodePrinter
 
 from derive.cache_folder import cache_folder, write_atomically
@@ -25,6 +24,7 @@ from derive.errors import InputError
 from derive.model.system import Model
 from derive.notation.atoms import TIME, Arbitrary, Delayed
 from derive.numeric.dynamics import Array, Values
+from derive.numeric.rewriting import without_cancellation
 
 _COMPILING = threading.Lock()
 
@@ -73,25 +73,9 @@ class _Printer(PythonCodePrinter):
         return str(super()._print_Pow(power, rational))
 
 
-def _without_cancellation(total: sp.Add) -> sp.Expr:
-    """c exp(a) - c as c expm1(a), which stays accurate for a population that is nearly zero."""
-    terms = list(total.args)
-    for term in total.args:
-        for factor in sp.Mul.make_args(term):
-            if isinstance(factor, sp.exp) and term in terms and -term / factor in terms:
-                terms.remove(-term / factor)
-                terms[terms.index(term)] = term / factor * expm1(factor.exp)
-    return sp.Add(*terms)
-
-
-def _accurate(expr: sp.Expr) -> sp.Expr:
-    expr = expr.replace(lambda part: part.is_Add and part.has(sp.exp), _without_cancellation)
-    return expr.replace(sp.log, lambda x: log1p(x - 1) if x.is_Add and 1 in x.args else sp.log(x))
-
-
 def _function(name: str, results: Sequence[sp.Expr], places: dict[sp.Expr, sp.Symbol]) -> str:
     printer = _Printer({"strict": True})
-    placed = [_accurate(sp.S(result.xreplace(places))) for result in results]
+    placed = [without_cancellation(sp.S(result.xreplace(places))) for result in results]
     shared, reduced = sp.cse(placed, sp.numbered_symbols("s"))
     try:
         lines = [f"{symbol} = {printer.doprint(value)}" for symbol, value in shared]

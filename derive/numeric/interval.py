@@ -106,6 +106,8 @@ def _rising(
 
 exp = _rising(math.exp, image=NONNEGATIVE)
 log = _rising(math.log, NONNEGATIVE)
+expm1 = _rising(math.expm1, image=Interval(-1.0, inf))
+log1p = _rising(math.log1p, Interval(-1.0, inf))
 tanh = _rising(math.tanh, image=_UNIT)
 atanh = _rising(math.atanh, _UNIT)
 sinh = _rising(math.sinh)
@@ -146,6 +148,8 @@ INTERVALS = Arithmetic(
     {
         "exp": exp,
         "log": log,
+        "expm1": expm1,
+        "log1p": log1p,
         "sin": sin,
         "cos": cos,
         "tan": lambda x: sin(x) * (1 / cos(x)),

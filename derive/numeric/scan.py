@@ -97,7 +97,7 @@ def _read(family: Family, curve: Curve, path: Path, notes: list[str]) -> list[Re
 def _distinct(points: list[Bifurcation], readings: list[Reading], span: Range) -> list[Bifurcation]:
     """One record of each point where branches meet, from the simplest branch through it."""
     sizes = np.abs([x for r in readings for s in r.branch.stretches for x in s.states] or [[0.0]])
-    floor = np.median(sizes, axis=0) + 1e-3 * sizes.max(axis=0).clip(max=1)
+    floor = np.array([np.median(column[column > 0]) if column.any() else 0.0 for column in sizes.T])
 
     def same(a: Bifurcation, b: Bifurcation) -> bool:
         close = 1e-12 if a.branch == b.branch else 1e-7

@@ -43,6 +43,11 @@ def distinct(points: Iterable[Array], tolerance: float) -> list[Array]:
 def _accepted(system: SteadySystem, x: Array, p: Parameters) -> Array | None:
     """The point if it fits the model's own equations; with tiny coordinates at zero, if it can."""
     field = compile_model(system.model)
+    if system.positive and x.min() < 1e-9:
+        # Where a branch meets the boundary, every point near enough to it fits to rounding.
+        nearer = np.where(x < 1e-9, x / 2, x)
+        if backward_error(field, tuple(system.state(nearer).tolist()), p) < 1e-13:
+            return None
     for tiny in (0.0,) if system.positive else (1e-7, 1e-13, 0.0):
         snapped = np.where(np.abs(x) < tiny * max(1.0, np.abs(x).max()), 0.0, x)
         if backward_error(field, tuple(system.state(snapped).tolist()), p) < 1e-13:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
@@ -13,6 +12,7 @@ from derive.model.system import Model
 from derive.numeric.arithmetic import Array
 from derive.numeric.field import Parameters, evaluate
 from derive.numeric.results import Face
+from derive.numeric.rewriting import saturating, without_cancellation
 from derive.numeric.tape import Program, Tape
 
 
@@ -37,7 +37,7 @@ class SteadySystem:
             equations = list(model.steady)
         elif face is not None:
             equations = [_per_capita(f, face) for f in equations]
-        equations = list(map(_saturating, equations))
+        equations = [without_cancellation(saturating(f)) for f in equations]
         order = self.present + [i for i in absent if equations[i] != 0]
         self.tape = Tape()
         self.state_nodes = self.tape.inputs(model.variables)
@@ -102,20 +102,6 @@ def equilibrated(residual: Array, jacobian: Array) -> tuple[Array, Array]:
     size = np.abs(jacobian).max(axis=1)
     size = np.where(size > 1e-280, size, np.where(residual != 0, np.abs(residual), 1.0))
     return residual / size, jacobian / size[:, None]
-
-
-def _saturating(equation: sp.Expr) -> sp.Expr:
-    """u / (c + k u) as 1 / (c / u + k) for an exponential u, which intervals then bound sharply."""
-
-    def once(product: sp.Expr) -> sp.Expr:
-        growing = [u for u in product.args if isinstance(u, sp.exp)]
-        sums = [f.base for f in product.args if f.is_Pow and f.exp == -1 and f.base.is_Add]
-        for u, total in itertools.product(growing, sums):
-            if any(u in sp.Mul.make_args(term) for term in total.args):
-                return product / u * total / sp.Add(*(term / u for term in total.args))
-        return product
-
-    return sp.S(equation).replace(lambda part: part.is_Mul, once)
 
 
 def _per_capita(equation: sp.Expr, face: Face) -> sp.Expr:

@@ -149,6 +149,8 @@ class Tape:
             "pow": lambda: self._power_slope(node, position),
             "exp": lambda: node,
             "log": lambda: self.step("inv", a),
+            "expm1": lambda: self.step("exp", a),
+            "log1p": lambda: self.step("inv", self.sum([ONE, a])),
             "sin": lambda: self.step("cos", a),
             "cos": lambda: self.minus(self.step("sin", a)),
             "tan": lambda: self.sum([ONE, square(node)]),

@@ -130,6 +130,9 @@ class Tracker:
         last = halvings >= MAX_HALVINGS or self._samples > MAX_SAMPLES
         step = _Step(a, b)
         pairs = step.pairs(last)
+        # On the way to infinity, rounding in the fast roots swamps the speeds of the slow ones.
+        if pairs is None and halvings > 2 and self._escapes(a, b) and a.unstable == b.unstable:
+            return
         try:
             if pairs is None and not last:
                 point = self.curve.between(a.point, b.point, 0.5)
@@ -147,6 +150,10 @@ class Tracker:
             raise OutOfBudget("too many roots come near the axis in this range; narrow it")
         if pairs is None or self._samples > MAX_SAMPLES:
             self.unresolved.append(a.point.value)
+
+    def _escapes(self, a: Sample, b: Sample) -> bool:
+        moved = abs(a.point.value - b.point.value) / a.point.scale[-1]
+        return bool(moved < 1e-5) and self.curve.outgrows(a.point)
 
     def _locate(self, members: Array, step: _Step, i: int, j: int) -> list[Contact]:
         """The contacts of one root, which turns at most once within the step."""

@@ -145,6 +145,9 @@ def solve_face(model: Model, nonzero: frozenset[sp.Symbol]) -> Face:
     system = _on_face(model, nonzero)
     if not all(map(is_defined, system.equations)):
         return Face(nonzero, (), singular=True)
+    absent = (e for x, e in zip(model.variables, system.equations, strict=True) if x not in nonzero)
+    if any(inflow.is_positive for inflow in absent):
+        return Face(nonzero, ())
     back = dict(zip(system.unknowns, (x for x in model.variables if x in nonzero), strict=True))
     elimination = Elimination(parameter_facts(model))
 

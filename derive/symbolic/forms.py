@@ -32,11 +32,9 @@ def shortest(*candidates: sp.Expr) -> sp.Expr:
 
 def _cost(polynomial: Polynomial) -> int:
     """The size of the polynomial when it is factored and no more."""
-    return sum(
-        max(sum(min(k, 2) for k in powers), 1)
-        for part, _ in polynomial.factor()[1]
-        for powers in part.monoms()
-    )
+    # Counting generators and exponents in FLINT's text is far quicker than listing the monomials.
+    texts = (str(part) for part, _ in polynomial.factor()[1])
+    return sum(t.count("g") + t.count("^") + ("g" not in t.rpartition(" ")[2]) for t in texts)
 
 
 def _collections(field: Field, polynomial: Polynomial) -> list[list[Polynomial]]:

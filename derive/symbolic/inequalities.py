@@ -132,6 +132,8 @@ class _Abstraction:
             op = "<=" if isinstance(part, sp.Min) else ">="
             attained = _either(*([Relation(part, "=", x)] for x in part.args))
             return [attained, *(Relation(part, op, x) for x in part.args)]
+        if isinstance(part, sp.atan | sp.sinh | sp.asinh):
+            return [_ordered_alike(part.args[0], zero, part, zero)]
         if isinstance(part, sp.cosh):
             return [Relation(part, ">=", one)]
         if isinstance(part, sp.tanh):

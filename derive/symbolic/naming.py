@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import count
 
 import sympy as sp
@@ -92,7 +93,10 @@ def namer_for(model: Model, others: Iterable[sp.Symbol] = ()) -> Namer:
 
 def written_out(expr: sp.Expr, names: Iterable[Named]) -> sp.Expr:
     """The expression without abbreviations. A name may be defined through earlier ones."""
-    rule: dict[sp.Expr, sp.Expr] = {}
-    for name in names:
-        rule[name.symbol] = name.value.xreplace(rule)
-    return expr.xreplace(rule)
+    values = {name.symbol: name.value for name in names}
+
+    @cache
+    def full(part: sp.Expr) -> sp.Expr:
+        return part.xreplace({s: full(values[s]) for s in part.free_symbols & values.keys()})
+
+    return full(expr)

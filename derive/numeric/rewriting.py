@@ -1,0 +1,39 @@
+"""Equal forms of an expression that suffer less from rounding, or from wide intervals."""
+
+from __future__ import annotations
+
+import itertools
+
+import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
+
+
+def _with_expm1(total: sp.Add) -> sp.Expr:
+    """c exp(a) - c as c expm1(a), which stays accurate for a population that is nearly zero."""
+    terms = list(total.args)
+    for term in total.args:
+        for factor in sp.Mul.make_args(term):
+            if isinstance(factor, sp.exp) and term in terms and -term / factor in terms:
+                terms.remove(-term / factor)
+                terms[terms.index(term)] = term / factor * expm1(factor.exp)
+    return sp.Add(*terms)
+
+
+def without_cancellation(expr: sp.Expr) -> sp.Expr:
+    """With expm1 and log1p in the places where they keep digits."""
+    expr = expr.replace(lambda part: part.is_Add and part.has(sp.exp), _with_expm1)
+    return expr.replace(sp.log, lambda x: log1p(x - 1) if x.is_Add and 1 in x.args else sp.log(x))
+
+
+def saturating(equation: sp.Expr) -> sp.Expr:
+    """u / (c + k u) as 1 / (c / u + k) for an exponential u, which intervals then bound sharply."""
+
+    def once(product: sp.Expr) -> sp.Expr:
+        growing = [u for u in product.args if isinstance(u, sp.exp)]
+        sums = [f.base for f in product.args if f.is_Pow and f.exp == -1 and f.base.is_Add]
+        for u, total in itertools.product(growing, sums):
+            if any(u in sp.Mul.make_args(term) for term in total.args):
+                return product / u * total / sp.Add(*(term / u for term in total.args))
+        return product
+
+    return sp.S(equation).replace(lambda part: part.is_Mul, once)
