@@ -14,6 +14,7 @@ from derive.importers.manuscript.choice import Choice
 from derive.importers.manuscript.names import is_name
 from derive.importers.manuscript.statements import Statement
 from derive.importers.manuscript.text import Manuscript, Span
+from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.notation.parser import parse
 from derive.notation.tree import relations
@@ -71,6 +72,12 @@ def assumptions(manuscript: Manuscript, choice: Choice, analysis_starts: int) ->
             if (relation := _relation(text, vocabulary)) is not None:
                 found.add(text, relation, statement)
     return found
+
+
+def proportions(model: Model) -> list[sp.Symbol]:
+    """The parameters p that the model has in a factor 1 - p, which authors take as positive."""
+    sums = {term for rate in model.equations for term in rate.atoms(sp.Add)}
+    return [p for p in model.parameters if 1 - p in sums]
 
 
 def domain(manuscript: Manuscript, choice: Choice, real: list[str]) -> str:

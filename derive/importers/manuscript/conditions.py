@@ -153,7 +153,9 @@ def _subject(ledger: Ledger, clause: _Clause, statement: Statement) -> tuple[Poi
     several = "the sentence names several equilibria, or none"
     if not named:
         at, doubt = reader.locate(statement)
-        return at, doubt or several * (not re.search(r"\bit\s+is\b", prose[clause.whole[0] : end]))
+        return at, doubt or several * (
+            not re.search(r"\b[Ii]t\s+(is|exists)\b", prose[clause.whole[0] : end])
+        )
     relative = re.search(r"\bwhich\s+(is\s+)?$", prose[clause.whole[0] : word.start()])
     return named[-1], several * (len(named) > 1 and not relative)
 
@@ -184,7 +186,12 @@ def _has_hypothesis(ledger: Ledger, clause: _Clause) -> bool:
     words = rf"\b(not|no|{_HYPOTHESIS}|further\w*|addition|moreover|case|otherwise)\b"
     return (
         manuscript.says(words, sentence)
-        or manuscript.says(rf"\b({_HYPOTHESIS})\b", (paragraph[0], sentence[0]))
+        or any(
+            manuscript.says(rf"\b({_HYPOTHESIS})\b", manuscript.before(s))
+            for s in manuscript.within((paragraph[0], sentence[0]))
+            if s.signs and s not in ledger.understood
+        )
+        or manuscript.says(r"\b(holds?|satisfied|conditions? of)\b", (paragraph[0], sentence[0]))
         or any(
             s.signs and s not in located and not _is_earlier_clause(ledger, s)
             for s in manuscript.within((sentence[0], clause.span[0]))

@@ -25,6 +25,7 @@ from derive.importers.manuscript.reproduction import guess_reproduction_number
 from derive.importers.manuscript.scenarios import Scenarios
 from derive.importers.manuscript.text import Manuscript
 from derive.model.loader import loads
+from derive.notation.atoms import Relation
 
 _MOST_REJECTIONS = 40
 _INDEX = re.compile(r"[ijkn] ?(?:= ?[01](?:,\d)*|\\in ?\\mathbb\{[NZ]\}(?:_0)?)|\d|\\[lc]?dots")
@@ -82,7 +83,16 @@ def _model(ledger: Ledger, scenarios: Scenarios) -> dict[str, Any]:
     starts = [sighting.statement.start for sighting in ledger.reader.equilibria.sightings]
     assumed = assumptions.assumptions(manuscript, choice, min(starts, default=len(manuscript.text)))
     ledger.understood.update(assumed.statements)
-    ledger.assumed = assumed.relations
+    fractions = [
+        p
+        for p in assumptions.proportions(choice.reading.model)
+        if not any(
+            p in relation.free_symbols and len(relation.free_symbols) == 1
+            for relation in assumed.relations
+        )
+        and all(scenario.size_of(p.name) < 1 for scenario in scenarios.all)
+    ]
+    ledger.assumed = [*assumed.relations, *(Relation(1 - p, ">") for p in fractions)]
     for candidate in choice.kin:
         ledger.understood.update(candidate.reading.used if candidate.reading else ())
     table = choice.reading.tables(choice.reading.delays)["model"]
@@ -92,10 +102,14 @@ def _model(ledger: Ledger, scenarios: Scenarios) -> dict[str, Any]:
     signless = {*assumed.real, *scenarios.negative()} - set(table["delays"])
     real = [p for p in table["parameters"] if p in signless]
     return {
-        COMMENT: [f"The system {choice.chosen.describe(manuscript)}.", *others],
+        COMMENT: [
+            f"The system {choice.chosen.describe(manuscript)}.",
+            *others,
+            *(f"{p} < 1 is assumed, because of the factor 1 - {p}." for p in fractions),
+        ],
         **table,
         "real": real,
-        "assume": assumed.inequalities,
+        "assume": [*assumed.inequalities, *(f"{p.name} < 1" for p in fractions)],
         "domain": assumptions.domain(manuscript, choice, real),
     }
 

@@ -8,12 +8,13 @@ from typing import Any
 
 from derive.importers.manuscript import groups
 from derive.importers.manuscript.choice import Choice
-from derive.importers.manuscript.names import NAME, is_name, number
+from derive.importers.manuscript.names import NAME, is_name, number, parameter_behind
 from derive.importers.manuscript.statements import Statement
 from derive.importers.manuscript.text import Manuscript, Span
 from derive.notation.names import key, plain_name, split
 
-EQUILIBRIUM = r"equilibri|steady.state|stationary|(fixed|rest|critical|singular) point"
+EQUILIBRIUM = r"equilibri|steady.state|stationary|(fixed|rest|critical|singular) point|\bDFE\b|(free|endemic|washout) state"
+_NO_POINT = r"initial|start|history|perturb|deviation|lineari|translat|shift|\blet\b|\bput"
 _NOUN = r"\s+(equilibrium|steady|fixed point)"
 _KINDS = {
     "interior": rf"\b(interior|positive|co-?exist\w+|endemic|chronic.infection|infected|internal|non-?trivial){_NOUN}",
@@ -65,6 +66,11 @@ class Equilibria:
         for statement in manuscript.statements:
             if statement.start > choice.kin[0].system.start and choice.is_subject(statement.start):
                 self._read(statement)
+        sighted = {manuscript.sentence(sighting.statement.start) for sighting in self.sightings}
+        for span in dict.fromkeys(manuscript.sentence(s.start) for s in manuscript.statements):
+            relevant = span[1] > choice.kin[0].system.end and choice.is_subject(span[1] - 1)
+            if relevant and span not in sighted:
+                self._read_one_by_one(span)
         self.interior = self._point((True,) * len(self.variables))
         self._add_stars()
         self._name_points()
@@ -104,6 +110,34 @@ class Equilibria:
         lead = (self._previous_end(statement), statement.start)
         point.kinds |= {kind for kind, words in _KINDS.items() if self.manuscript.says(words, lead)}
         point.crowded |= len(point.labels) > 1
+
+    def _read_one_by_one(self, sentence: Span) -> None:
+        """An equilibrium with no tuple: "the fixed point is x_s = a, y_s = 0"."""
+        manuscript = self.manuscript
+        given: dict[int, list[tuple[str, Statement]]] = {}
+        for statement in manuscript.within(sentence):
+            for name in statement.equal[:-1]:
+                if (k := self._variable_behind(name)) is not None:
+                    given.setdefault(k, []).append((name, statement))
+        pairs = [given[k][0] for k in sorted(given) if len(given[k]) == 1]
+        if len(pairs) < max(len(self.variables), 2) or any(self.owners(name) for name, _ in pairs):
+            return
+        lead = sentence[0], min(statement.start for _, statement in pairs)
+        if not manuscript.says(EQUILIBRIUM, lead) or manuscript.says(_NO_POINT, lead):
+            return
+        point = self._point(tuple(statement.equal[-1] != "0" for _, statement in pairs))
+        point.kinds |= {kind for kind, words in _KINDS.items() if manuscript.says(words, lead)}
+        self._note_coordinates(point, [name for name, _ in pairs], written_out=False)
+        for k, (_, statement) in enumerate(pairs):
+            entries = [*self.variables[:k], statement.equal[-1], *self.variables[k + 1 :]]
+            self.sightings.append(Sighting(point, entries, statement))
+
+    def _variable_behind(self, name: str) -> int | None:
+        """The position of the variable x, for the names x, x_s and x^*."""
+        if not is_name(name) or (key(name) in self.declared - set(map(key, self.variables))):
+            return None
+        variable, _ = parameter_behind(name, self.variables)
+        return self.variables.index(variable) if variable else None
 
     def _is_about_one(
         self, statement: Statement, heads: list[str], calls: list[tuple[str, list[str]]]
@@ -145,14 +179,14 @@ class Equilibria:
         ]
         return max([start, *earlier[-1:]])
 
-    def _note_coordinates(self, point: Point, entries: list[str]) -> None:
+    def _note_coordinates(self, point: Point, entries: list[str], written_out: bool = True) -> None:
         for k, entry in enumerate(entries):
             if is_name(entry) and key(entry) not in self.declared:
                 point.crowded |= key(point.coordinates.setdefault(k, entry)) != key(entry)
         closed = [
             s.entries for s in self.sightings if s.point is point and self._is_closed(s.entries)
         ]
-        if self._is_closed(entries) and closed:
+        if written_out and self._is_closed(entries) and closed:
             point.crowded |= "".join(entries).replace(" ", "") != "".join(closed[0]).replace(
                 " ", ""
             )
@@ -184,7 +218,7 @@ class Equilibria:
                 if point.labels
                 else ""
             )
-            name = re.sub(r"[\W_]+", "_", name).strip("_")
+            name = re.sub(r"[\W_]+", "_", name).strip("_") or "E_star" * all(point.face)
             if not name or name in taken:
                 name = "_".join(
                     [

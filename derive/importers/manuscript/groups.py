@@ -66,6 +66,12 @@ def enclosed(text: str) -> str:
     return text[outer[0].end() : outer[1].start()] if len(outer) == 2 else ""
 
 
+def bare(text: str) -> str:
+    """Without a group around the whole."""
+    group = argument(text, 0) if text.startswith("{") else None
+    return group[0].strip() if group and group[1] == len(text) else text
+
+
 def items(text: str, separator: str = ",") -> list[str]:
     return [part.strip() for part in split(text, re.compile(separator))[::2]]
 

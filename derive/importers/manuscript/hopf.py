@@ -315,6 +315,9 @@ def _frequency_equation(ledger: Ledger, statement: Statement, equation: Equation
     """For D = P + Q exp(-lambda tau), the frequency solves |P|^2 = |Q|^2."""
     reader, manuscript = ledger.reader, ledger.reader.manuscript
     own, sides = _lag_names(reader, equation), statement.equal[-2:]
+    if (call := groups.applied(statement.sides[0])) and is_name(call[0]) and sides[1] != "0":
+        # F(omega) = omega^4 + ... names the left side of the equation.
+        sides = [sides[1], "0"] if base(call[1][0]) in _FREQUENCIES else sides
     top = re.match(rf"({NAME})\^\{{?{2 * equation.degree}\b", sides[0]) if sides[1] == "0" else None
     explicit = is_name(statement.sides[0]) and base(statement.sides[0]) in _FREQUENCIES
     names = (

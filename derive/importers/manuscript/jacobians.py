@@ -20,8 +20,8 @@ WITHOUT_DELAY = (
     r"(without|no|absence of)( the| any)?( time)? delays?|non-?delayed|undelayed|\bODE\b"
 )
 _MATRIX = re.compile(
-    r"(?:\\det ?|\\left ?\| ?|\| ?)?[(\[]? ?\\begin\{(?P<kind>[pbvB]?matrix|smallmatrix|array)\}"
-    r"(?P<body>.*)\\end\{(?P=kind)\} ?(?:[)\]|]|\\right ?\|)?"
+    r"(?:\\det ?|\\left ?\| ?|\| ?)?[(\[]? ?\{? ?\\begin\{(?P<kind>[pbvB]?matrix|smallmatrix|array)\}"
+    r"(?P<body>.*)\\end\{(?P=kind)\} ?\}? ?(?:[)\]|]|\\right ?\|)?"
 )
 _JACOBIAN = r"jacobi|variational|community matrix|stability matrix|lineari[sz]|characteristic"
 
@@ -33,7 +33,8 @@ def rows_of(text: str) -> list[list[str]] | None:
     body = match["body"]
     if match["kind"] == "array" and (columns := groups.argument(body, 0)):
         body = body[columns[1] :]
-    return [groups.items(row, "&") for row in groups.items(body, r"\\\\") if row]
+    rows = (groups.items(row, "&") for row in groups.items(body, r"\\\\") if row)
+    return [[groups.bare(entry) for entry in row] for row in rows]
 
 
 def delays_are_off(reader: Reader, statement: Statement) -> bool:
@@ -137,6 +138,18 @@ def _matrix(ledger: Ledger, statement: Statement, text: str, rows: list[list[str
             if power is not None:
                 lag = latex_name(reader.reading.delays[0])
                 of = f"coeff({of}, exp(-{reader.eigenvalue} {lag}), {power})"
+            if shifted and i == j and (name := _beside_eigenvalue(reader, entry, negated)):
+                _entry(
+                    ledger,
+                    statement,
+                    name,
+                    of,
+                    at,
+                    doubt,
+                    f"{i + 1}{j + 1}",
+                    delays=exponentials or None,
+                )
+                continue
             if shifted and i == j:
                 of = f"{of} - {reader.eigenvalue}"
             mixed = not whole and _depends(reader, i, j, slice(1, None))
@@ -156,6 +169,13 @@ def _matrix(ledger: Ledger, statement: Statement, text: str, rows: list[list[str
                 delays=exponentials or power is not None or None,
             )
     ledger.understood.add(statement)
+
+
+def _beside_eigenvalue(reader: Reader, entry: str, negated: bool) -> str | None:
+    """The name a, of the diagonal entry a - lambda or lambda - a."""
+    sides = [side.strip() for side in entry.split("-")][:: -1 if negated else 1]
+    plain = len(sides) == 2 and sides[1] == reader.eigenvalue and is_name(sides[0])
+    return sides[0] if plain else None
 
 
 def _power_of_delay(reader: Reader, statement: Statement, matrices: list[Statement]) -> int | None:

@@ -19,7 +19,9 @@ _BASE = (
     rf"{_ACCENT}|{_FONT}|\\(?:{'|'.join(sorted(GREEK))})(?![A-Za-z])|[^\W\d_{''.join(SUBSCRIPTS)}]"
 )
 _SCRIPT = rf"(?:{GROUP}|{_FONT}|\\[A-Za-z]+|\S)"
-NAME = rf"(?:{_BASE})(?:_{_SCRIPT}|[{''.join(SUBSCRIPTS)}]+|\^(?:\*|\{{\*+\}}))*"
+# Superscripts that are no powers: nobody raises to the power 0.
+_MARK = rf"(?:\*|0(?![.\d])|\{{(?:\*+|0|\(\d\)|\\max|\\min|{_FONT})\}})"
+NAME = rf"(?:{_BASE})(?:_{_SCRIPT}|[{''.join(SUBSCRIPTS)}]+|\^{_MARK})*"
 _CALLS = "|".join(sorted({*FUNCTIONS, *OPERATORS, "log"}))
 _SCAN = re.compile(rf"\\(?:begin|end)\{{\w*\}}|(?:{_CALLS})\(|({NAME})|\\[A-Za-z]+|\\.")
 _WORDS = {*FUNCTIONS, *OPERATORS, "Tr", "tr", "sign", "sgn"}

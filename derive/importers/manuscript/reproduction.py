@@ -7,9 +7,9 @@ import sympy as sp
 from derive.importers.manuscript.equilibria import Point
 from derive.importers.manuscript.glossary import Abbreviation
 from derive.importers.manuscript.ledger import Guess, Ledger
-from derive.importers.manuscript.names import is_reproduction_number
+from derive.importers.manuscript.names import is_reproduction_number, keys_in
 from derive.importers.manuscript.reader import Reader
-from derive.notation.names import split
+from derive.notation.names import key, split
 
 _SPLITTING = "R0 depends on which terms count as new infections; give them in `infections`"
 
@@ -29,6 +29,9 @@ def guess_reproduction_number(ledger: Ledger) -> list[str]:
     ):
         return []
     entries = [e for e in reader.glossary.defining.values() if is_reproduction_number(e.name)]
+    # In R_0 = R_I + R_A, the parts are no thresholds.
+    parts = set().union(*(keys_in(entry.text) for entry in entries))
+    entries = [entry for entry in entries if key(entry.name) not in parts or _is_basic(entry)]
     several = len({e.name for e in entries}) > 1
     for entry in entries:
         called = reader.manuscript.says(

@@ -22,7 +22,8 @@ _TABLE = re.compile(
 _VALUE = r"value|baseline|estimate|default|\bset\b|\bcase\b|\bfig|scenario|example"
 _NO_VALUE = r"\b(source|ref|range|unit|dimension|descri|meaning|sensitiv|ind(ex|ices)|min|max|std)"
 _DECORATION = (
-    r"\\(?:cite\w*|footnote)(?:\[[^\]]*\])?\{[^{}]*\}|\[[\d, ]+\]\s*$|\$|\\[()]|\\hline|\\\w+rule"
+    r"\\begin\{\w+\*?\}(?:\[\w\])?(?:\{(?:[^{}]|\{[^{}]*\})*\})*|\\end\{\w+\*?\}|\\hline|\\\w+rule"
+    r"|\\(?:cite\w*|footnote)(?:\[[^\]]*\])?\{[^{}]*\}|\[[\d, ]+\]\s*$|\$|\\[()]"
 )
 
 

@@ -12,7 +12,7 @@ from pylatexenc.latex2text import LatexNodes2Text
 from derive.importers.manuscript import groups
 from derive.importers.manuscript.blocks import Scanner
 from derive.importers.manuscript.macros import expanded
-from derive.importers.manuscript.source import joined
+from derive.importers.manuscript.source import Joined, joined
 from derive.importers.manuscript.statements import Statement, statements
 
 Span = tuple[int, int]
@@ -30,16 +30,28 @@ _FLOAT = (
 )
 _SENTENCE_END = re.compile(
     r"(?<!\bFig)(?<!\bFigs)(?<!\bEq)(?<!\bEqs)(?<!\bi\.e)(?<!\be\.g)(?<!\bal)(?<!\bcf)(?<!\bresp)"
-    rf"[.?!][*_)}}]*(?=\s|$)|{_FLOAT}|^#[^\n]*$",
+    rf"[.?!][*_)}}]*(?=\s|$)|{_FLOAT}|^[#|][^\n]*$",
     re.M,
 )
+
+
+def _without_concentration_brackets(source: Joined) -> Joined:
+    """A chemist's [X], in d[X]/dt, is one symbol."""
+    names = set(
+        re.findall(r"\\[dt]?frac\s*\{\s*(?:d|\\\w+\s*\{d\})\s*\[([\w{}\\ ]{1,20})\]", source.text)
+    )
+    text = source.text
+    for name in sorted(names):
+        symbol = rf"\mathit{{{name}}}" if len(name) > 1 and name.isalnum() else name
+        text = text.replace(f"[{name}]", f" {symbol}")
+    return source.rewritten(text)
 
 
 class Manuscript:
     """`prose` is the text with each character of mathematics masked, so offsets agree."""
 
     def __init__(self, path: Path, text: str) -> None:
-        self.source = expanded(joined(path, text))
+        self.source = _without_concentration_brackets(expanded(joined(path, text)))
         self.text = self.source.text
         scanner = Scanner(self.text)
         self.blocks = list(scanner.blocks())
