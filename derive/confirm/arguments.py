@@ -40,13 +40,15 @@ def _along(
     function: sp.Expr, variables: tuple[sp.Symbol, ...], rates: list[Ball], values: Values
 ) -> Ball:
     """The derivative of a function of the state along the flow, by central differences."""
+    # The radius of an equilibrium's coordinates would swamp so small a difference.
+    values = values.given({symbol: value.mid() for symbol, value in values.numbers.items()})
     ahead, behind = (
         values.given(
             {x: values(x) + s * STEP * f.mid() for x, f in zip(variables, rates, strict=True)}
         )
         for s in (1, -1)
     )
-    return ball((ahead(function) - behind(function)) / (2 * STEP), 1e-40)
+    return ball((ahead(function) - behind(function)) / (2 * STEP), 1e-24)
 
 
 def confirm_positivity(
@@ -108,11 +110,15 @@ def confirm_volterra(result: Volterra, point: Point, locator: Locator, ledger: L
     made = ledger.of("", "volterra", f"The Volterra function for {result.equilibrium}", METHOD)
     where = point.sample.label
     made.same(all(sign(point.values(w)) != -1 for w in result.weights), True, where)
+    variables = locator.model.variables
     for state, inside in _states(locator.model, point.values, point.sample):
-        change = _along(result.function, locator.model.variables, point.rates(state), inside)
-        made.equal([inside(result.derivative)], [change], where, max(1.0, abs(real(change))))
+        rows = zip(result.weights, state, point.state, point.rates(state), strict=True)
+        terms = [inside(w) * (1 - rest / x) * f for w, x, rest, f in rows]
+        change, scale = sum(terms, ball(0)), max(abs(real(term)) for term in terms)
+        along = _along(result.function, variables, point.rates(state), inside)
+        made.equal([inside(result.derivative), along], [change] * 2, where, scale)
         if point.values.all_hold(result.provided):
-            made.same(_not_above(change, ball(1e-25)), True, where)
+            made.same(_not_above(change, ball(0)), True, where)
 
 
 def confirm_global(locator: Locator, sample: Sample, ledger: Ledger) -> None:
@@ -147,5 +153,7 @@ def confirm_conservation(
         changes = [_along(total.value, variables, rates, inside) for total in result.totals]
         made.equal(changes, [ball(0)] * len(changes), sample.label, scale)
         level = Sample({**sample.values, **{t.symbol: inside(t.value) for t in result.totals}})
+        filled = [inside.given(level.values)(name.value) for name in result.eliminated]
+        made.equal(filled, [inside(name.symbol) for name in result.eliminated], sample.label)
         fewer = Rates(reduced, level)([inside(x) for x in kept])
         made.equal(fewer, [rates[variables.index(x)] for x in kept], sample.label, scale)

@@ -12,7 +12,7 @@ import sympy as sp
 
 from derive.confirm.equilibria import confirm_condition
 from derive.confirm.ledger import Comparison, Ledger
-from derive.confirm.linearisation import characteristic
+from derive.confirm.linearisation import PROBES, characteristic
 from derive.confirm.points import Point, floats
 from derive.confirm.values import Ball, Values, ball, real, sign
 from derive.symbolic.results import Crossing, DelayCase, Equilibrium
@@ -113,6 +113,9 @@ def _one_crossing(
             where,
             max(abs(real(values(c))) ** 0.5 for c in crossing.coefficients),
         )
+        factor = values.given({crossing.eigenvalue: root})
+        largest = max(float(abs(factor(p)).mid()) for p in crossing.polynomials)
+        made.equal([factor(crossing.function)], [ball(0)], where, largest)
         speed = values(crossing.transversality)
         numeric = flint.acb((-by_delay / by_root).real) + flint.arb(
             0, (abs(by_delay / by_root) * 1e-18).upper()
@@ -122,6 +125,17 @@ def _one_crossing(
     return CriticalDelay(
         real(omega), real(delay), real(later - delay), None if speed is None else real(speed)
     )
+
+
+def _written_forms(crossing: Crossing, values: Values, made: Comparison, where: str) -> None:
+    """The factor and the frequency polynomial, as they are shown, have the tested coefficients."""
+    z = ball(PROBES[0])
+    values = values.given({crossing.eigenvalue: z, crossing.square: z})
+    polynomial = flint.acb_poly([values(c) for c in reversed(crossing.coefficients)])
+    made.equal([values(crossing.frequency)], [polynomial(z)], where)
+    wave = (-z * values(crossing.lag)).exp()
+    terms = (values(p) * wave**k for k, p in enumerate(crossing.polynomials))
+    made.equal([values(crossing.function)], [sum(terms, ball(0))], where)
 
 
 def _sweep(
@@ -179,6 +193,7 @@ def confirm_case(
     for k, crossing in enumerate(case.crossings):
         values = point.values.given(names=crossing.all_names)
         coefficients = list(map(values, crossing.coefficients))
+        _written_forms(crossing, values, made, point.sample.label)
         frequencies = _frequencies(coefficients)
         delays = [
             _one_crossing(case, crossing, omega, point, list(map(ball, multiples)), made)

@@ -84,7 +84,8 @@ def _existence(
     if existence is None:
         return
     for point in mine:
-        made.same(point.values.all_hold(c.relation for c in existence.conditions), True, where)
+        stated = (*(c.relation for c in existence.conditions), *existence.on_root)
+        made.same(point.values.all_hold(stated), True, where)
     if existence.unique and mine:
         made.same(len(mine), 1, where)
     enough = existence.conditions if existence.in_parameters else existence.sufficient

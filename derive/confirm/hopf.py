@@ -95,7 +95,7 @@ def _compare(
 ) -> None:
     """`values` and `roots` are at the crossing and one and two steps to each side of it."""
     here, h = values[2], real(values[3](parameter) - values[2](parameter))
-    boundary = [real(v(hopf.boundary.left)) for v in values]
+    boundary = [real(v(hopf.boundary.difference)) for v in values]
     slope, speed = (
         [(f[3] - f[1]) / (2 * h), (f[4] - f[0]) / (4 * h)]
         for f in (boundary, [r.real for r in roots])
@@ -141,7 +141,10 @@ def confirm_at(
         values = [point.values.given(names=factor.names) for point in points]
         # A threshold leaves out the factors whose sign the assumptions settle.
         hopf = factor.hopf if sample.admissible else replace(factor.hopf, critical=None)
-        _compare(hopf, parameter, values, roots, _comparison(equilibrium, ledger), sample.label)
+        made = _comparison(equilibrium, ledger)
+        _compare(hopf, parameter, values, roots, made, sample.label)
+        if (spectrum.real < -1e-6 * np.abs(spectrum)).sum() == len(spectrum) - 2:
+            made.same(values[2].all_hold(hopf.conditions), True, sample.label)
 
 
 def _factor_with(stability: Stability, values: Values, root: complex) -> Factor:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import random
 from dataclasses import dataclass
 
 import flint
 import numpy as np
 
 from derive.confirm.equilibria import confirm_condition
-from derive.confirm.ledger import Ledger
-from derive.confirm.linearisation import AUTOMATIC
+from derive.confirm.ledger import Comparison, Ledger
+from derive.confirm.linearisation import AUTOMATIC, random_state
 from derive.confirm.points import Rates, floats
-from derive.confirm.samples import Sample
+from derive.confirm.samples import SEED, Sample
 from derive.confirm.values import Values, ball, real, sign
 from derive.model.system import Model
 from derive.numeric.roots import rightmost_roots
@@ -25,6 +26,17 @@ TOLERANCE = 1e-6
 class ReproductionValue:
     scenario: str
     value: float
+
+
+def _confirm_split(
+    result: Reproduction, rates: Rates, values: Values, made: Comparison, where: str
+) -> None:
+    """At a random state, new infections less transitions are the rates of the infected."""
+    variables = rates.field.model.variables
+    state = random_state(rates.field.model, random.Random(SEED))
+    inside, numeric = values.given(dict(zip(variables, state, strict=True))), rates(state)
+    derived = [inside(f - v) for f, v in zip(result.infections, result.transitions, strict=True)]
+    made.equal(derived, [numeric[variables.index(x)] for x in result.infected], where)
 
 
 def confirm_reproduction(
@@ -49,6 +61,7 @@ def confirm_reproduction(
     made.equal(rates(state), [ball(0)] * len(state), where, 1.0)
     made.equal((f - v).entries(), block.entries(), where)
     made.equal((generation * v).entries(), f.entries(), where)
+    _confirm_split(result, rates, values, made, where)
     if not np.isfinite([floats(generation), floats(block)]).all():
         return None
     radius = float(np.abs(np.linalg.eigvals(floats(generation))).max())

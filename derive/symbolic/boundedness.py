@@ -16,10 +16,7 @@ from derive.symbolic.naming import Namer, namer_for
 from derive.symbolic.positivity import orthant
 from derive.symbolic.terms import shapes, supremum
 
-THEOREM = (
-    "By Gronwall's inequality, W' <= M - eta W gives limsup W <= M / eta, so every solution that "
-    "stays nonnegative is bounded."
-)
+THEOREM = "By Gronwall's inequality, every solution that stays nonnegative is bounded."
 
 Rows = Sequence[dict[sp.Expr, sp.Expr]]
 

@@ -66,7 +66,7 @@ def _solved(part: sp.Expr, parameter: sp.Symbol, facts: Facts) -> list[Relation]
     if size(value) > 2 * READABLE:
         return None
     presupposed = [balanced(deciding_part(margin(r), facts)) for r in provided]
-    return [Relation(parameter, ">" if sign > 0 else "<", value), *presupposed]
+    return [Relation(parameter, ">" if sign > 0 else "<", value), *dict.fromkeys(presupposed)]
 
 
 def with_threshold(

@@ -136,6 +136,7 @@ def crossing(
     real, imaginary = _rotated(parts, omega * lag)
     return Crossing(
         function=sp.Add(*(p * sp.exp(-k * eigenvalue * lag) for k, p in enumerate(polynomials))),
+        eigenvalue=eigenvalue,
         lag=lag,
         polynomials=tuple(polynomials),
         names=names,

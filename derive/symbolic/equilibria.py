@@ -11,6 +11,7 @@ import sympy as sp
 
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
+from derive.notation.atoms import Arbitrary
 from derive.notation.names import latex_name, split
 from derive.symbolic.arguments import Conservation
 from derive.symbolic.existence import existence
@@ -23,7 +24,7 @@ from derive.symbolic.faces import (
     solve_face,
 )
 from derive.symbolic.facts import Facts, Typical, margin
-from derive.symbolic.forms import oriented, powers_of, size, tidy
+from derive.symbolic.forms import oriented, powers_of, shortest, size, tidy
 from derive.symbolic.isolation import isolate, parts_with
 from derive.symbolic.naming import Namer, namer_for
 from derive.symbolic.place import Place
@@ -116,6 +117,18 @@ def _whole_face(
     return branch.nonzero | {x.symbol for x in eliminated if tidy(x.value.xreplace(state)) != 0}
 
 
+def _abbreviated(steps: Sequence[Named]) -> tuple[Named, ...]:
+    """Where a coordinate is a multiple of a logarithm or an inverse, later steps use its name."""
+    rule: dict[sp.Expr, sp.Expr] = {}
+    found = []
+    for step in steps:
+        found.append(Named(step.symbol, shortest(step.value, tidy(step.value.xreplace(rule)))))
+        functions = [f for f in sp.Mul.make_args(step.value) if isinstance(f, sp.log | Arbitrary)]
+        if len(functions) == 1 and size(step.value) <= size(functions[0]) + 2:
+            rule.setdefault(functions[0], step.symbol * functions[0] / step.value)
+    return tuple(found)
+
+
 def _equilibrium(
     model: Model, branch: Branch, label: NamedEquilibrium, key: str, named: bool, namer: Namer
 ) -> Equilibrium:
@@ -130,7 +143,9 @@ def _equilibrium(
         branch=branch,
         coordinates=label.coordinates,
         point=tuple(state.values()),
-        solution=tuple(Named(state[s.symbol], s.value.xreplace(state)) for s in branch.steps),
+        solution=_abbreviated(
+            [Named(state[s.symbol], s.value.xreplace(state)) for s in branch.steps]
+        ),
         unknowns=tuple(state[x] for x in branch.unknowns),
         equations=tuple(e.xreplace(state) for e in equations),
         roots=roots,

@@ -30,12 +30,18 @@ def parts_with(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
     return [g for g in generators([expr]) if x in g.free_symbols]
 
 
+def _logarithm(level: sp.Expr) -> sp.Expr:
+    """log(a exp(b)) as log(a) + b."""
+    exponentials = [f for f in sp.Mul.make_args(level) if isinstance(f, sp.exp)]
+    return sp.log(level / sp.Mul(*exponentials)) + sp.Add(*(f.args[0] for f in exponentials))
+
+
 def _undo(
     part: sp.Expr, level: sp.Expr, x: sp.Symbol, functions: Iterable[Function]
 ) -> tuple[sp.Expr, list[Relation]] | None:
     """An expression with the sign of part - level, one function less deep, and what it needs."""
     if isinstance(part, sp.exp):
-        return part.args[0] - sp.log(level), [Relation(level, ">")]
+        return part.args[0] - _logarithm(level), [Relation(level, ">")]
     if isinstance(part, sp.log):
         return part.args[0] - sp.exp(level), []
     if isinstance(part, sp.tanh):

@@ -194,6 +194,7 @@ class Crossing:
     """
 
     function: sp.Expr
+    eigenvalue: sp.Symbol
     lag: sp.Expr
     polynomials: tuple[sp.Expr, ...]
     names: tuple[Named, ...]

@@ -83,7 +83,8 @@ def volterra(key: str, place: Place, premises: Sequence[Relation] = ()) -> Volte
     place = place.where(dict.fromkeys(place.model.delays, sp.S.Zero))
     rates = dict(zip(ode.variables, ode.steady, strict=True))
     active = [x for x in rates if len(rates) == 1 or any(rates[y].has(x) for y in rates if y != x)]
-    rest = {x: place.state[x] for x in active}
+    numbers = {c: value for c, value in place.known.items() if value.is_number}
+    rest = {x: numbers.get(place.state[x], place.state[x]) for x in active}
     growth = [rates[x] / x if rest[x] != 0 else per_head(ode, x) for x in active]
     if not active or None in growth or sum(map(size, growth)) > MAX_SIZE:
         return None
