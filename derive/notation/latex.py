@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -34,12 +35,18 @@ _FUNCTIONS = {
 
 
 def latex(
-    expr: Any, order: Iterable[sp.Symbol] = (), *, powers_of: Sequence[sp.Symbol] = ()
+    expr: Any,
+    order: Iterable[sp.Symbol] = (),
+    *,
+    powers_of: Sequence[sp.Symbol] = (),
+    state: Iterable[sp.Symbol] = (),
+    inline: bool = False,
 ) -> str:
     """LaTeX for an expression, a matrix, a `Relation` or a tuple of them.
 
     `order` is the user's symbols, in the order in which products list them. Sums go by descending
     power of `powers_of`: by default an eigenvalue or frequency (lambda, omega) not in `order`.
+    The symbols `state` follow their coefficients, as in (a + b) x. `inline` writes a/b.
     """
     position = {symbol.name: i for i, symbol in enumerate(order)}
     symbols = sorted(_symbols(expr), key=lambda symbol: symbol.name)
@@ -47,7 +54,9 @@ def latex(
         usual = _SPECTRAL if position else {"lambda", "omega"}
         powers_of = [s for s in symbols if s.name in usual and s.name not in position]
     taken = {key(name) for name in (*position, *(s.name for s in symbols))}
-    return _Printer(position, tuple(powers_of), key("e") in taken, key("i") in taken).any(expr)
+    names = frozenset(symbol.name for symbol in state)
+    printer = _Printer(position, tuple(powers_of), names, key("e") in taken, key("i") in taken)
+    return replace(printer, slash=inline).any(expr)
 
 
 def number(value: complex, digits: int = 7) -> str:
@@ -100,13 +109,24 @@ def _is_decimal(value: sp.Expr) -> bool:
     return bool(value.is_Rational and value.q >= 10 and value.q % 5 == 0 and 10**9 % value.q == 0)
 
 
+def _under_one_root(factors: list[tuple[sp.Expr, sp.Expr]]) -> list[tuple[sp.Expr, sp.Expr]]:
+    """Gathers the square roots of positive factors, which sympy splits. Each is (base, power)."""
+    roots = [(b, p) for b, p in factors if abs(p) == sp.S.Half and b.is_positive and b.free_symbols]
+    if len(roots) < 2:
+        return factors
+    radicand = sp.Mul(*(base ** (2 * power) for base, power in roots))
+    return [*(factor for factor in factors if factor not in roots), (radicand, sp.S.Half)]
+
+
 @dataclass(frozen=True)
 class _Printer:
     position: dict[str, int]
     main: tuple[sp.Symbol, ...]
+    state: frozenset[str]
     e_is_taken: bool
     i_is_taken: bool
     in_phase: bool = False  # in exp(-lambda tau) or cos(omega tau) the main symbol comes first
+    slash: bool = False  # within a fraction, an exponent or a sentence, a quotient is a/b
 
     def any(self, item: Any) -> str:
         if isinstance(item, Relation):
@@ -117,6 +137,8 @@ class _Printer:
         if isinstance(item, sp.core.relational.Relational):
             return self.any(Relation(item.lhs, item.rel_op, item.rhs))
         if isinstance(item, sp.MatrixBase):
+            if item.shape == (1, 1):
+                return self.any(item[0])
             rows = (" & ".join(map(self.any, row)) for row in item.tolist())
             return r"\begin{pmatrix} " + r" \\ ".join(rows) + r" \end{pmatrix}"
         if isinstance(item, tuple | list | sp.Tuple):
@@ -129,7 +151,7 @@ class _Printer:
         terms = self.ordered(expr.args, negate) if expr.is_Add else [expr]
         text = ""
         for term in terms:
-            negative, body = self.product(term, negate, avoid_minus=not text)
+            negative, body = self.product(term, negate, not text, alone=len(terms) == 1)
             text += (" - " if negative else " + ") if text else "-" * negative
             text += body
         return text
@@ -194,7 +216,20 @@ class _Printer:
         ranks = sorted(self.rank(symbol) for symbol in base.free_symbols)
         return (group, len(base.args), ranks)
 
-    def product(self, term: sp.Expr, negate: bool, avoid_minus: bool) -> tuple[bool, str]:
+    def factor_rank(self, base: sp.Expr, power: sp.Expr) -> tuple[Any, ...]:
+        """A bracket of parameters stands after the parameters, and before the state."""
+        names = {symbol.name for symbol in base.free_symbols}
+        rank = self.rank(base)
+        if (base.is_Add or base.is_Mul) and not power.is_Integer:
+            return True, rank
+        if base.is_Add and self.state and names <= self.position.keys() - self.state:
+            first = min(self.position.get(name, len(self.position)) for name in self.state)
+            return False, (2, first - 0.5, rank) if rank[0] == 4 else rank
+        return False, rank
+
+    def product(
+        self, term: sp.Expr, negate: bool, avoid_minus: bool, alone: bool = False
+    ) -> tuple[bool, str]:
         """The sign of a term, and the rest of it."""
         negative = _is_negative(term) != negate
         numbers = [abs(f) for f in sp.Mul.make_args(term) if f.is_Number and f is not sp.nan]
@@ -203,7 +238,7 @@ class _Printer:
             for f in sp.Mul.make_args(term)
             if not f.is_Number or f is sp.nan
         ]
-        factors.sort(key=lambda f: (not f[1].is_Integer and f[0].is_Add, self.rank(f[0])))
+        factors = sorted(_under_one_root(factors), key=lambda f: self.factor_rank(*f))
         above: list[str] = []
         below: list[str] = []
         after: list[str] = []
@@ -215,7 +250,8 @@ class _Printer:
             above.append(size)
         # The coefficient of a power of lambda is a fraction of its own, with the power beside it.
         divisors = [base for base, power in factors if _is_negative(power)]
-        beside = not self.in_phase and not any(base.has(*self.main) for base in divisors)
+        beside = not (self.in_phase or alone or any(base.has(*self.main) for base in divisors))
+        inner = replace(self, slash=True) if divisors or below else self
         sums: dict[str, str] = {}
         for base, power in factors:
             flip = bool(power.is_Integer) and _is_negative(base)
@@ -223,7 +259,8 @@ class _Printer:
             if negative and avoid_minus and mixed and power.is_Integer and power.is_odd:
                 negative, flip = False, True
             inverse = _is_negative(power)
-            text = self.power(base, -power if inverse else power, flip)
+            writer = self if isinstance(base, _SERIES) else inner
+            text = writer.power(base, -power if inverse else power, flip)
             if base.is_Add and abs(power) == 1:
                 sums[text] = text[len(r"\left(") : -len(r"\right)")]
             outside = base.has(*self.main) and beside
@@ -231,6 +268,9 @@ class _Printer:
             (below if inverse else after if outside else above).append(text)
         if not below:
             return negative, _join(above + after) or "1"
+        if self.slash and not term.has(*_SERIES):
+            divisor = _bracket(_join(below)) if len(below) > 1 else below[0]
+            return negative, f"{_join(above + after) or 1}/{divisor}"
         if not above and not term.has(*_SERIES):
             above, after = after, []
         top, bottom = (sums.get(_join(part), _join(part)) for part in (above, below))
@@ -254,14 +294,15 @@ class _Printer:
             text = self.atom(base)
             if base.is_Symbol and re.search(r"[\^']", text):
                 text = f"{{{text}}}"
+            elif isinstance(base, sp.sin | sp.cos) and power.is_Integer and power > 1:
+                return f"{text[:4]}^{{{power}}}{text[4:]}"
             elif base.is_Function and not isinstance(
                 base, (Delayed, Arbitrary, AppliedUndef, sp.Abs)
             ):
                 text = _bracket(text)
         if power == 1:
             return text
-        slash = power.is_Rational and not power.is_Integer and not _is_decimal(power)
-        return f"{text}^{{{f'{power.p}/{power.q}' if slash else self.sum(power)}}}"
+        return f"{text}^{{{replace(self, slash=True).sum(power)}}}"
 
     def atom(self, expr: sp.Expr) -> str:
         if expr.is_Symbol:
@@ -277,7 +318,7 @@ class _Printer:
         if isinstance(expr, Arbitrary):
             name, order, argument = expr.args
             mark = "^{-1}" if order < 0 else "'" * int(order) if order < 4 else f"^{{({order})}}"
-            return self.atom(name) + mark + _argument(self.sum(argument))
+            return self.atom(name) + mark + _argument(replace(self, slash=True).sum(argument))
         if isinstance(expr, sp.exp):
             phase = replace(self, in_phase=True).sum(expr.args[0])
             if self.e_is_taken or r"\frac" in phase:
@@ -316,8 +357,9 @@ class _Printer:
 
 
 def _join(factors: Sequence[str]) -> str:
-    """Factors side by side, with a dot where two numbers would otherwise run together."""
-    text = ""
-    for factor in factors:
-        text += (r" \cdot " if factor[0].isdigit() else " ") * bool(text) + factor
+    """Factors side by side. Two numbers get a dot between them, and a whole word some space."""
+    text = factors[0] if factors else ""
+    for before, factor in pairwise(factors):
+        spaced = before.startswith(r"\mathit") or factor.startswith(r"\mathit")
+        text += (r" \cdot " if factor[0].isdigit() else r" \, " if spaced else " ") + factor
     return text

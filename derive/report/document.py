@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 
@@ -99,12 +99,12 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Display:
-    """Formulas under one number. It is also the snippet called `name`."""
+    """Formulas under one number, if it has one. `where` defines their abbreviations."""
 
     formulas: tuple[str, ...]
-    name: str
     number: str = ""
     end: str = "."
+    where: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,6 @@ class Row:
 
     cells: tuple[Text, ...]
     verdict: str = ""
-    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -184,7 +183,7 @@ class Value:
 
 @dataclass(frozen=True)
 class Document:
-    """`extras` are snippets that are not displays of the report, such as corrected formulas."""
+    """`snippets` holds the formulas of each file in snippets/, by the stem of its name."""
 
     name: str
     kind: str
@@ -192,4 +191,4 @@ class Document:
     citation: str
     blocks: tuple[Block, ...]
     values: tuple[Value, ...] = ()
-    extras: tuple[Display, ...] = ()
+    snippets: Mapping[str, Display] = field(default_factory=dict)

@@ -14,7 +14,8 @@ TAG = 38.0  # pt kept free for an equation's number
 WIDTHS = {"page": 345.0, "column": 229.0}  # of LaTeX's article class, in one column and in two
 _UNITS = {"": 1.0, "pt": 1.0, "mm": 2.845, "cm": 28.45, "in": 72.27}
 _NARROWEST, _WIDEST = 150, 2000
-_GAP = r", \qquad "
+_GAP, _WHERE = r", \qquad ", r"\text{where} \quad "
+_OWN_LINE = re.compile(r"\\frac\{d.*\}\{dt\} =")
 
 
 def points(width: str | float | None) -> float:
@@ -33,19 +34,29 @@ def points(width: str | float | None) -> float:
 
 def display_lines(display: Display, room: float) -> list[str]:
     """Short formulas share a line, and long ones are broken. A system has a line for each."""
-    rows: list[str] = []
-    for formula in display.formulas:
-        system = formula.startswith((r"\frac{d", r"\text{or}"))
-        if rows and not system and fits(rows[-1] + _GAP + formula + ",", room):
-            rows[-1] += _GAP + formula
+    rows = _rows(display.formulas, room)
+    if display.where:
+        first, *rest = _rows((_WHERE + display.where[0], *display.where[1:]), room)
+        if not rest and len(rows) == 1 and fits(f"{rows[0]}{_GAP}{first},", room):
+            rows = [rows[0] + _GAP + first]
         else:
-            rows.append(formula)
+            rows += [first, *rest]
     ends = [","] * (len(rows) - 1) + [display.end]
     return [line for row, end in zip(rows, ends, strict=False) for line in lines(row + end, room)]
 
 
+def _rows(formulas: Sequence[str], room: float) -> list[str]:
+    rows: list[str] = []
+    for formula in formulas:
+        if rows and not _OWN_LINE.match(formula) and fits(rows[-1] + _GAP + formula + ",", room):
+            rows[-1] += _GAP + formula
+        else:
+            rows.append(formula)
+    return rows
+
+
 def side_lines(side: Side, room: float) -> list[str]:
-    return display_lines(Display(side.formulas, "", end=""), room)
+    return display_lines(Display(side.formulas, end=""), room)
 
 
 def abreast(sides: Sequence[Side], room: float) -> bool:

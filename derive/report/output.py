@@ -11,6 +11,7 @@ from derive.audit.verdict import Verdict
 from derive.model.paper import Paper
 from derive.model.system import Model
 from derive.report import composition, layout
+from derive.report.claims import where
 from derive.report.document import Display, Document
 from derive.report.figures.panel import Panel
 from derive.report.notation import Notation
@@ -71,20 +72,18 @@ def _draw(figures: Mapping[str, Sequence[Sequence[Panel]]], folder: Path) -> dic
 
 def note(result: Result, templates: Folder | None = None) -> str:
     """The referee's note. It holds no measured error and no version, so any machine gives it."""
-    paper, tex = result.paper, Notation(result.paper)
-    groups = ranked(result.audit.verdicts)
-    entries = {
+    tex, groups = Notation(result.paper), ranked(result.audit.verdicts)
+    tex.adopt(result.derivation.general)
+    sections = {
         title: [
             {
                 "number": group.number,
                 "id": group.cause.id,
-                "where": overview.where(group.cause),
-                "headline": overview.headline(tex, group.cause),
-                "effect": tex.sentence(group.cause.consequence) if severity == "conclusion" else (),
-                "carried": overview.places(overview.carried(group)),
+                "where": where(group.cause),
+                "headline": words,
             }
-            for group in groups
-            if group.severity == severity
+            for alike, words in overview.entries(tex, groups, severity)
+            for group in alike
         ]
         for severity, title in SEVERITIES.items()
     }
@@ -93,18 +92,18 @@ def note(result: Result, templates: Folder | None = None) -> str:
         templates,
         paper=summary(result),
         assessment=overview.assessment(result, groups) if result.audit.verdicts else (),
-        scope=[overview.coverage(paper), overview.audited_text(tex, paper)],
-        sections={title: items for title, items in entries.items() if items},
+        scope={title: words for title, words in overview.scope(tex, result).items() if words},
+        sections={title: entries for title, entries in sections.items() if entries},
     )
 
 
 def summary(result: Result) -> Summary:
     groups = ranked(result.audit.verdicts)
-    grave = (overview.where(group.cause) for group in groups if group.severity == "conclusion")
+    grave = (where(group.cause) for group in groups if group.severity == "conclusion")
     return Summary(
         name=result.paper.name,
         title=result.paper.title or result.paper.name,
-        citation=result.paper.citation,
+        citation=composition.citation(result.paper),
         counts=tuple(result.counts.items()),
         items=sum(overview.covered(result.paper)),
         errors=len(groups),
@@ -128,6 +127,6 @@ def verdict_html(verdict: Verdict, paper: Paper | None = None) -> str:
 
 def model_latex(system: Model) -> str:
     """The equations as one `aligned` environment, without dollars."""
-    display = Display(tuple(model.equations(Notation(Paper(system)), system)), "model", end="")
+    display = Display(tuple(model.equations(Notation(Paper(system)), system)), end="")
     lines = layout.display_lines(display, 1.5 * layout.PAGE)
     return r"\begin{aligned} &" + r" \\ &".join(lines) + r" \end{aligned}"

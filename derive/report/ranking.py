@@ -17,7 +17,7 @@ SEVERITIES = {
 
 @dataclass(frozen=True)
 class Group:
-    """A finding, the findings that it causes, and the sound steps that carry it forward."""
+    """A finding, the findings that it causes, and the other claims that carry it."""
 
     number: int
     cause: Verdict
@@ -31,12 +31,8 @@ def ranked(verdicts: Sequence[Verdict]) -> list[Group]:
     findings = {v.id: v for v in verdicts if v.is_finding}
 
     def origin(finding: Verdict) -> str:
-        # A finding with a repair of its own is a second slip, whatever else it rests on.
         trail = [finding.id]
-        while finding.repair is None:
-            causes = [c for c in finding.inherits if c in findings]
-            if not causes:
-                break
+        while causes := [c for c in getattr(finding, "causes", ()) if c in findings]:
             if causes[0] in trail:
                 return min(trail[trail.index(causes[0]) :])
             finding = findings[causes[0]]
@@ -49,7 +45,9 @@ def ranked(verdicts: Sequence[Verdict]) -> list[Group]:
     for cause in (v for v in findings.values() if origins[v.id] == v.id):
         inherited = tuple(v for v in findings.values() if origins[v.id] == cause.id != v.id)
         members = {v.id for v in (cause, *inherited)}
-        carriers = tuple(v for v in verdicts if not v.is_finding and members & set(v.inherits))
+        carriers = tuple(
+            v for v in verdicts if v.id not in members and members & set(getattr(v, "causes", ()))
+        )
         gravest = min((findings[m].severity or "harmless" for m in members), key=order.index)
         groups.append((cause, inherited, carriers, gravest))
     groups.sort(key=lambda group: order.index(group[-1]))

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from derive.report.document import Display, Document, Value
+from derive.report.document import Document, Value
 from derive.report.templating import render
 from derive.report.typeset.text import slug
 
@@ -15,10 +15,9 @@ _DIGITS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight
 
 def snippets(document: Document, width: float, templates: Path | str | None) -> dict[str, str]:
     """The text of each file in snippets/, by its name."""
-    displays = [block for block in document.blocks if isinstance(block, Display)]
     files = {
-        f"{display.name}.tex": render("snippet.tex.j2", templates, display=display, width=width)
-        for display in (*displays, *document.extras)
+        f"{name}.tex": render("snippet.tex.j2", templates, name=name, display=display, width=width)
+        for name, display in document.snippets.items()
     }
     return files | {
         "values.tex": render("values.tex.j2", templates, macros=macros(document.values))

@@ -37,7 +37,7 @@ def bundled() -> Path:
     )
 
 
-def render(name: str, overrides: Path | str | None = None, **context: Any) -> str:
+def render(name: str, overrides: Path | str | None = None, /, **context: Any) -> str:
     """Fill the template `name`, taking any template from the folder `overrides` if it is there."""
     if overrides is not None and not Path(overrides).is_dir():
         raise InputError(f"The folder of templates {overrides} does not exist.")

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from derive.model.paper import Paper
 from derive.notation.latex import number
+from derive.report import confirmations
 from derive.report import document as d
 from derive.report.document import Span, Text, as_text, joined, text
 from derive.report.notation import Notation
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from derive.numeric.check import Check
     from derive.report.figures.panel import Panel
 
-PREFIX = "R"  # before our equation and figure numbers, so that none is taken for the paper's
 Cell = Span | Text
 Columns = Sequence[tuple[Cell, float]]  # a title and a relative width for each
 
@@ -27,10 +27,11 @@ class Writer:
         self.tex = Notation(paper)
         self.blocks: list[d.Block] = []
         self.values: list[d.Value] = []
-        self.extras: list[d.Display] = []
+        self.snippets: dict[str, d.Display] = {}
         self.drawings: dict[str, Sequence[Sequence[Panel]]] = {}
         self._section = [0, 0]
-        self._snippets: list[str] = []
+        # Before our equation and figure numbers, so that none is taken for the paper's.
+        self._prefix = "R" if paper.claims else ""
         self._equations = 0
 
     def heading(self, level: int, title: Cell, numbered: bool = True) -> None:
@@ -57,19 +58,21 @@ class Writer:
     def warn(self, message: Text) -> None:
         self.blocks.append(d.Paragraph(message, "warning"))
 
-    def display(self, name: str, *formulas: str, end: str = ".") -> str:
-        """Add a numbered display, and return its number in brackets."""
+    def note(self, title: str, words: Text) -> None:
+        """A paragraph in small type, after a title in italics."""
+        if words:
+            self.blocks.append(
+                d.Paragraph(joined((d.Styled("emphasis", (title,)), words)), "small")
+            )
+
+    def display(self, *formulas: str, where: Sequence[str] = (), end: str = ".") -> None:
         self._equations += 1
-        place = f"{PREFIX}{self._equations}"
-        self.blocks.append(d.Display(formulas, self._snippet_name(name), place, end))
-        return f"({place})"
+        place = f"{self._prefix}{self._equations}"
+        self.blocks.append(d.Display(formulas, place, end, tuple(where)))
 
-    def snippet(self, name: str, *formulas: str) -> None:
-        self.extras.append(d.Display(formulas, self._snippet_name(name)))
-
-    def _snippet_name(self, name: str) -> str:
-        self._snippets.append(unused(slug(name), ("values", *self._snippets)))
-        return self._snippets[-1]
+    def snippet(self, name: str, *formulas: str, where: Sequence[str] = ()) -> None:
+        name = unused(slug(name), ("values", *self.snippets))
+        self.snippets[name] = d.Display(formulas, where=tuple(where))
 
     def value(self, key: Sequence[str], value: float, digits: int = 7) -> str:
         """A number in LaTeX, which also gets a macro in values.tex."""
@@ -81,11 +84,17 @@ class Writer:
             self.blocks.append(d.Bullets(listed))
 
     def table(self, columns: Columns, rows: Iterable[Sequence[Cell] | d.Row]) -> None:
-        total = sum(share for _, share in columns)
-        header = tuple(d.Column(as_text(title), share / total) for title, share in columns)
-        body = tuple(r if isinstance(r, d.Row) else d.Row(tuple(map(as_text, r))) for r in rows)
-        if body:
-            self.blocks.append(d.Table(header, body))
+        """Columns with nothing in them are left out."""
+        body = [r if isinstance(r, d.Row) else d.Row(tuple(map(as_text, r))) for r in rows]
+        full = [row.cells for row in body if len(row.cells) > 1]
+        kept = [i for i in range(len(columns)) if any(cells[i] for cells in full)]
+        total = sum(columns[i][1] for i in kept)
+        header = tuple(d.Column(as_text(columns[i][0]), columns[i][1] / total) for i in kept)
+        for k, row in enumerate(body):
+            if len(row.cells) > 1:
+                body[k] = replace(row, cells=tuple(row.cells[i] for i in kept))
+        if full:
+            self.blocks.append(d.Table(header, tuple(body)))
 
     def figure(self, name: str, lead: Text, *rows: Sequence[Panel]) -> None:
         """A figure of rows of panels. Neighbours with one caption share it."""
@@ -100,31 +109,17 @@ class Writer:
             captions.append(joined((tag, panels[start].caption), "\u00a0"))
         name = unused(slug(name), self.drawings)
         self.drawings[name] = [row for row in rows if row]
-        place = f"{PREFIX}{len(self.drawings)}"
+        place = f"{self._prefix}{len(self.drawings)}"
         self.blocks.append(d.Figure(name, place, joined((lead, *captions))))
 
-    def checked(self, checks: Iterable[Check]) -> None:
-        """The numerical checks of the result above: for each method, the largest error."""
-        groups: dict[tuple[str, str], list[Check]] = {}
-        for check in checks:
-            groups.setdefault((check.method, check.inconclusive), []).append(check)
-        held, open_ = [], []
-        for (method, reason), group in groups.items():
-            names = list(
-                dict.fromkeys(re.sub("^(The|When) ", lambda m: m[0].lower(), c.what) for c in group)
+    def checked(self, checks: Sequence[Check], *, named: bool = False) -> None:
+        """The numerical checks of the result above. With `named`, each says what it confirms."""
+        if held := [check for check in checks if not check.inconclusive]:
+            self.confirmed(
+                (confirmations.itemised if named else confirmations.brief)(self.tex, held)
             )
-            if len(names) > 2:
-                names[1:] = [f"{len(names) - 1} more of that kind"]
-            what = text("{}, by {}", d.listing(map(self.tex.words, names)), self.tex.words(method))
-            error = max(check.error for check in group)
-            if reason:
-                open_.append(text("{}: {}", what, self.tex.words(reason.rstrip("."))))
-            else:
-                held.append(joined((what, text("(error ${}$)", number(error, 1)) if error else ())))
-        if held:
-            self.confirmed(text("Confirmed: {}.", joined(held, "; ")))
-        if open_:
-            self.warn(text("Not confirmed: {}.", joined(open_, "; ")))
+        if undecided := [check for check in checks if check.inconclusive]:
+            self.warn(confirmations.inconclusive(self.tex, undecided))
 
     def confirmed(self, note: Text) -> None:
         self.blocks.append(d.Paragraph(note, "check"))

@@ -20,7 +20,7 @@ from derive.report.writer import letter
 
 WIDTH = 6.3  # inches: the text width of the report
 # Fixed margins in inches: matplotlib's automatic layout would draw everything twice more.
-_LEFT, _RIGHT, _BELOW, _ABOVE = 0.56, 0.08, 0.36, 0.19
+_LEFT, _RIGHT, _BELOW, _ABOVE = 0.54, 0.13, 0.36, 0.17
 _STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",
     "font.size": 8,
@@ -31,6 +31,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.limits": (-3, 5),
+    "axes.formatter.useoffset": False,
     "axes.prop_cycle": f"cycler(color=['{INK}'])",
     "lines.linewidth": 0.8,
     "lines.markersize": 3.5,
@@ -84,7 +85,7 @@ def _figure(rows: Sequence[Sequence[Panel]]) -> Figure:
 
 def _fill(axes: Axes, panel: Panel, cell: float) -> None:
     steps = [1, 2, 2.5, 5, 10]
-    axes.xaxis.set_major_locator(MaxNLocator(max(int(1.7 * cell), 4), steps=steps))
+    axes.xaxis.set_major_locator(MaxNLocator(max(int(2 * cell), 3), steps=steps))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=steps))
     panel.draw(axes)
     axes.xaxis.set_minor_locator(NullLocator())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,28 +13,59 @@ from derive.report.notation import Notation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
     from derive.numeric.results import Chart, Scan, SteadyState, Stretch
     from derive.numeric.study import Study
 
 _MARKERS = {"hopf": "o", "fold": "s", "branch": "D", "tangency": "^"}
+_KEYS = {
+    "hopf": "a circle is a Hopf point",
+    "fold": "a square is a fold",
+    "branch": "a diamond is a branch point",
+    "tangency": "a triangle is a tangency",
+}
 
 
 def spectrum(steady: SteadyState, tex: Notation) -> Panel:
     assert steady.spectrum
     roots = np.array(steady.spectrum.roots)
+    # Beside far roots, the pair that decides stability would be one dot on the axis.
+    nearest = abs(roots[0])
+    crowded = roots[0].imag and 0 < nearest < np.abs(roots).max() / 25
+    unit = 10 ** np.floor(np.log10(nearest)) if crowded else 0.0
 
     def draw(axes: Axes) -> None:
         axes.axvline(0, color=GREY, linewidth=0.5)
         for chosen, fill in ((roots[roots.real <= 0], INK), (roots[roots.real > 0], "white")):
-            axes.plot(chosen.real, chosen.imag, "o", markersize=3, markerfacecolor=fill)
+            across, up = (_squeezed(part, unit) for part in (chosen.real, chosen.imag))
+            axes.plot(across, up, "o", markersize=3, markerfacecolor=fill)
         axes.margins(0.1)
+        if unit:
+            _decades(axes.xaxis, unit)
+            _decades(axes.yaxis, unit)
 
     caption = text(
-        "The rightmost roots at {}; unstable ones are open.", tex.equilibrium(steady.name)
+        "The rightmost roots at {}{}{}.",
+        tex.equilibrium(steady.name),
+        ", on axes that are logarithmic away from zero" * bool(unit),
+        "; the unstable ones are open" * bool(steady.spectrum.unstable),
     )
     eigenvalue = tex.eigenvalue
     return Panel(caption, draw, rf"\mathrm{{Re}}\,{eigenvalue}", rf"\mathrm{{Im}}\,{eigenvalue}")
+
+
+def _squeezed(values: Any, unit: float) -> Any:
+    return np.arcsinh(values / unit) if unit else values
+
+
+def _decades(axis: Axis, unit: float) -> None:
+    """Ticks at zero and at powers of ten, on an axis that is squeezed."""
+    low, high = axis.get_view_interval()
+    step = 1 + int((high - low) / 14)
+    sizes = unit * 10.0 ** np.arange(step, 20, step)
+    ticks = [t for t in (*-sizes, 0.0, *sizes) if low <= _squeezed(t, unit) <= high]
+    axis.set_ticks(_squeezed(np.array(ticks), unit), [f"{t:g}".replace("-", "−") for t in ticks])
 
 
 def _line(axes: Axes, stretch: Stretch, heights: Sequence[float]) -> None:
@@ -57,7 +88,7 @@ def branches(study: Study, scan: Scan, tex: Notation) -> list[Panel]:
     def states(axes: Axes) -> None:
         for stretch in stretches:
             _line(axes, stretch, [state[shown] for state in stretch.states])
-        for point in scan.bifurcations:
+        for point in (b for b in scan.bifurcations if b.admissible):
             marker = _MARKERS[point.type]
             axes.plot(point.value, point.state[shown], marker, markerfacecolor="white")
         axes.set_xlim(*scan.range)
@@ -74,9 +105,10 @@ def branches(study: Study, scan: Scan, tex: Notation) -> list[Panel]:
     rate = text("The largest real part of a root at {}.", tex.equilibrium(inner[0].equilibrium))
     panels = [Panel(rate, growth, p, rf"\max\,\mathrm{{Re}}\,{eigenvalue}", wide=False)]
     if _variation(stretches, shown):  # along a delay the equilibria seldom move
-        panels.insert(
-            0, Panel(text("The equilibria along ${}$.", p), states, p, tex(variables[shown]))
-        )
+        types = dict.fromkeys(point.type for point in scan.bifurcations if point.admissible)
+        key = "".join(f"; {_KEYS[kind]}" for kind in types)
+        caption = text("The equilibria, solid where stable and dashed where not{}.", key)
+        panels.insert(0, Panel(caption, states, p, tex(variables[shown])))
     return panels
 
 
@@ -88,7 +120,8 @@ def _variation(stretches: Sequence[Stretch], i: int) -> int:
 
 def chart(study: Study, grid: Chart, tex: Notation) -> Panel:
     growth = np.ma.masked_invalid(np.array(grid.growth))
-    values = study.scenario.values
+    at = [float(study.scenario.values.get(p, np.nan)) for p in grid.parameters]
+    inside = all(v[0] <= x <= v[-1] for x, v in zip(at, (grid.xs, grid.ys), strict=True))
 
     def draw(axes: Axes) -> None:
         if growth.count() and growth.min() < 0:
@@ -98,15 +131,14 @@ def chart(study: Study, grid: Chart, tex: Notation) -> Panel:
         if np.ma.is_masked(growth):
             absent = np.ma.getmaskarray(growth).astype(float)
             axes.contourf(grid.xs, grid.ys, absent, levels=[0.5, 2], colors="none", hatches=["///"])
-        if all(p in values for p in grid.parameters):
-            axes.plot(
-                *(float(values[p]) for p in grid.parameters), "+", markersize=7, markeredgewidth=1
-            )
+        if inside:
+            axes.plot(*at, "+", markersize=7, markeredgewidth=1, clip_on=False)
         axes.set(xlim=(grid.xs[0], grid.xs[-1]), ylim=(grid.ys[0], grid.ys[-1]))
 
     caption = text(
-        "{} is stable in the grey region{}; the cross is this scenario.",
+        "{} is stable in the grey region{}{}.",
         tex.equilibrium(grid.equilibrium),
         ", and does not exist in the hatched one" * bool(np.ma.is_masked(growth)),
+        "; the cross is this scenario" * inside,
     )
-    return Panel(caption, draw, tex(grid.parameters[0]), tex(grid.parameters[1]), 1.6, wide=False)
+    return Panel(caption, draw, tex(grid.parameters[0]), tex(grid.parameters[1]), 1.3, wide=False)

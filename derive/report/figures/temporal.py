@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from derive.notation.atoms import Delayed
 from derive.report.document import Text, text
 from derive.report.figures.panel import DASHES, GREY, INK, Panel
 from derive.report.notation import Notation
@@ -21,26 +22,28 @@ MOST_VARIABLES = 6  # drawn one to a panel; of a larger model, the first ones
 
 
 def series(study: Study, path: dynamics.Trajectory, caption: Text, tex: Notation) -> list[Panel]:
+    count = min(len(study.model.variables), MOST_VARIABLES)
+
     def panel(i: int) -> Panel:
         def draw(axes: Axes) -> None:
             axes.plot(path.times, path.states[:, i], linewidth=0.5)
             axes.margins(x=0)
 
-        return Panel(caption, draw, "t", tex(study.model.variables[i]), 0.95)
+        return Panel(caption, draw, "t", tex(study.model.variables[i]), 0.9 if count < 4 else 0.65)
 
-    return [panel(i) for i in range(min(len(study.model.variables), MOST_VARIABLES))]
+    return [panel(i) for i in range(count)]
 
 
 def portraits(study: Study, found: dynamics.Attractor, tex: Notation) -> list[Panel]:
     """Projections on planes of two variables, with the equilibria that lie in view."""
-    variables = study.model.variables
+    variables, resting = study.model.variables, found.kind == "equilibrium"
 
     def panel(i: int, j: int) -> Panel:
         def draw(axes: Axes) -> None:
             whole, late = found.trajectory.states, found.settled.states
             if found.kind != "chaos":
-                axes.plot(whole[:, i], whole[:, j], color=GREY, linewidth=0.35)
-            axes.plot(late[:, i], late[:, j], linewidth=0.25 if found.kind == "chaos" else 0.9)
+                axes.plot(whole[:, i], whole[:, j], color=INK if resting else GREY, linewidth=0.35)
+            axes.plot(late[:, i], late[:, j], linewidth=0.2 if found.kind == "chaos" else 0.7)
             for steady in study.equilibria:
                 fill = INK if steady.stable else "white"
                 position = (steady.state[i], steady.state[j])
@@ -52,11 +55,28 @@ def portraits(study: Study, found: dynamics.Attractor, tex: Notation) -> list[Pa
             for setter, k in ((axes.set_xlim, i), (axes.set_ylim, j)):
                 setter(*_span(np.concatenate([shown.states[:, k], found.settled.states[:, k]])))
 
-        transient = "" if found.kind == "chaos" else ", the transient in grey"
-        caption = text("Phase portrait{}; a stable equilibrium is a full dot.", transient)
+        transient = "" if found.kind == "chaos" or resting else ", the transient in grey"
+        caption = text("Phase portrait{}; an equilibrium is a dot, full if stable.", transient)
         return Panel(caption, framed, tex(variables[i]), tex(variables[j]))
 
+    if len(variables) == 1:
+        return _embedding(study, found, tex)
     return [panel(i, i + 1) for i in range(min(len(variables) - 1, 2))]
+
+
+def _embedding(study: Study, found: dynamics.Attractor, tex: Notation) -> list[Panel]:
+    """The portrait of a single delay equation: the state against its past."""
+    (x,), lags = study.model.variables, study.model.lags
+    values = [lag.xreplace(study.scenario.values) for lag in lags]
+    path = found.trajectory if found.kind == "equilibrium" else found.settled
+    if not values or not values[0].is_number or not 0 < values[0] < np.ptp(path.times) / 2:
+        return []
+
+    def draw(axes: Axes) -> None:
+        past = np.interp(path.times - float(values[0]), path.times, path.states[:, 0], left=np.nan)
+        axes.plot(path.states[:, 0], past, linewidth=0.2 if found.kind == "chaos" else 0.5)
+
+    return [Panel(text("The solution against its past."), draw, tex(x), tex(Delayed(x, lags[0])))]
 
 
 def _span(values: dynamics.Array) -> tuple[float, float]:
@@ -66,10 +86,21 @@ def _span(values: dynamics.Array) -> tuple[float, float]:
     return low - margin, high + margin
 
 
+def _parting(pair: dynamics.Separation) -> slice:
+    """A dozen oscillations about the time at which the two solutions come apart."""
+    x = pair.first.states[: len(pair.distance), 0]
+    apart = int(np.argmax(pair.distance > 0.3 * pair.distance.max()))
+    rises = np.flatnonzero((x[:-1] < x.mean()) & (x[1:] >= x.mean()))
+    k = int(np.searchsorted(rises, apart))
+    return slice(rises[k - 6] if k >= 6 else 0, rises[k + 6] if k + 6 < len(rises) else len(x))
+
+
 def separation(study: Study, pair: dynamics.Separation, tex: Notation) -> list[Panel]:
+    window = _parting(pair)
+
     def both(axes: Axes) -> None:
         for path, colour in ((pair.second, GREY), (pair.first, INK)):
-            axes.plot(path.times, path.states[:, 0], color=colour, linewidth=0.5)
+            axes.plot(path.times[window], path.states[window, 0], color=colour, linewidth=0.5)
         axes.margins(x=0)
 
     def distance(axes: Axes) -> None:
@@ -78,7 +109,7 @@ def separation(study: Study, pair: dynamics.Separation, tex: Notation) -> list[P
 
     return [
         Panel(
-            text("Two solutions that start close together."),
+            text("Two solutions that start close together, as they part."),
             both,
             "t",
             tex(study.model.variables[0]),
@@ -91,17 +122,13 @@ def separation(study: Study, pair: dynamics.Separation, tex: Notation) -> list[P
 def orbit(study: Study, diagram: dynamics.OrbitDiagram, tex: Notation) -> Panel:
     def draw(axes: Axes) -> None:
         for side, colour in (("minima", GREY), ("maxima", INK)):
-            dots = [(p.value, y) for p in diagram.points for ys in getattr(p, side)[:1] for y in ys]
-            xs, ys = np.array(dots).reshape(-1, 2).T
-            axes.plot(
-                xs,
-                ys,
-                ".",
-                color=colour,
-                markersize=1.3,
-                markeredgewidth=0,
-                rasterized=len(xs) > 3000,
-            )
+            # The few extrema of a cycle need larger dots than the cloud of a chaotic solution.
+            for many, size in ((False, 2.6), (True, 1.4)):
+                extrema = ((p.value, ys) for p in diagram.points for ys in getattr(p, side)[:1])
+                dots = [(x, y) for x, ys in extrema if (len(ys) > 16) == many for y in ys]
+                xs, ys = np.array(dots).reshape(-1, 2).T
+                style: dict[str, Any] = {"markersize": size, "rasterized": len(xs) > 3000}
+                axes.plot(xs, ys, ".", color=colour, markeredgewidth=0, **style)
         axes.margins(x=0.01)
 
     variable, parameter = tex(study.model.variables[0]), tex(diagram.parameter)
@@ -128,7 +155,7 @@ def noise_spectra(study: Study, found: dynamics.Fluctuations, tex: Notation) -> 
         axes.legend(loc="upper right", ncols=MOST_VARIABLES)
 
     caption = text("The power spectrum of each variable.")
-    return Panel(caption, draw, tex.frequency, r"\log_{10}\,\mathrm{spectrum}", 1.4)
+    return Panel(caption, draw, tex.frequency, r"\log_{10}\,\mathrm{spectrum}", 1.1)
 
 
 def modulation(points: Sequence[dynamics.ModulatedHopf], delay: str, tex: Notation) -> list[Panel]:

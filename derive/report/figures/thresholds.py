@@ -47,4 +47,6 @@ def threshold_line(group: Sequence[Threshold], tex: Notation) -> Panel:
         axes.set_ylim(len(group) - 0.35, -0.5)
 
     caption = text("Scenario {}.", Code(group[0].scenario))
-    return Panel(caption, draw, latex_name(group[0].parameter), "", min(0.1 + 0.36 * len(group), 6))
+    return Panel(
+        caption, draw, latex_name(group[0].parameter), "", min(0.05 + 0.33 * len(group), 6)
+    )

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from derive.report.document import Code, Math, joined, listing, text
-from derive.report.sections.topic import Topic
+from derive.notation.atoms import Relation
+from derive.report.document import Code, Math, Span, joined, listing, text
+from derive.report.sections.topic import Topic, shortest
+from derive.report.writer import Cell
 
 if TYPE_CHECKING:
     from derive.symbolic import arguments as found
@@ -34,6 +36,7 @@ def arguments(topic: Topic, level: int) -> None:
         _persistence(topic, a.persistence)
     for function in a.volterra:
         _volterra(topic, function)
+    w.more("{}", joined(map(w.tex.sentence, dict.fromkeys(v.theorem for v in a.volterra))))
     topic.checked("volterra")
 
 
@@ -43,17 +46,16 @@ def _positivity(topic: Topic, positivity: found.Positivity) -> None:
     if idle := [inflow.variable for inflow in positivity.inflows if inflow.rate == 0]:
         each = "each of " * (len(idle) > 1)
         w.more("The rate of {}{} vanishes with that variable.", each, listing(map(tex.math, idle)))
-    for inflow in positivity.inflows:
-        if inflow.rate != 0:
-            sign = "is never negative" if inflow.proved else "we could not prove nonnegative"
-            variable = tex(inflow.variable)
-            w.more(
-                "At ${} = 0$ the rate of ${}$ is {}, which {}.",
-                variable,
-                variable,
-                tex.math(inflow.rate),
-                sign,
-            )
+    for proved, outcome in ((True, "never negative"), (False, "not proved nonnegative")):
+        rates = [
+            text("that of {} is {}", tex.math(inflow.variable), tex.math(inflow.rate))
+            for inflow in positivity.inflows
+            if inflow.rate != 0 and inflow.proved == proved
+        ]
+        if rates:
+            rates[0] = ("the rate of ", *rates[0][1:])
+            verb = "these are" if len(rates) > 1 else "this is"
+            w.more("Where the variable itself is zero, {}; {} {}.", listing(rates), verb, outcome)
     if positivity.proved:
         w.more("So solutions that start nonnegative stay so. {}", tex.sentence(positivity.theorem))
     else:
@@ -75,10 +77,14 @@ def _boundedness(topic: Topic, bound: found.Boundedness) -> None:
     )
     limits = topic.relations(bound.rate_limits, " with {}")
     w.say("For every ${} > 0${},", rate, limits)
+    supply, limit = tex(bound.supply), tex(bound.supply / bound.rate)
+    if bound.supply.is_Add:
+        letter = tex.unused("M", "C", "Q", "B")
+        supply, limit = f"{letter} = {supply}", rf"\frac{{{letter}}}{{{rate}}}"
     topic.show(
         "bound",
-        rf"\frac{{d{total}}}{{dt}} + {rate} {total} \leq {tex(bound.supply)}",
-        rf"\limsup_{{t \to \infty}} {total} \leq {tex(bound.supply / bound.rate)}",
+        rf"\frac{{d{total}}}{{dt}} + {rate} {total} \leq {supply}",
+        rf"\limsup_{{t \to \infty}} {total} \leq {limit}",
     )
     w.say("{}", tex.sentence(bound.theorem))
     topic.checked("boundedness")
@@ -88,15 +94,18 @@ def _extinction(topic: Topic, extinction: found.Extinction) -> None:
     w, tex = topic.w, topic.w.tex
     x = tex(extinction.variable)
     if extinction.ceilings:
-        bounds = (rf"\limsup {tex(c.symbol)} \leq {tex(c.value)}" for c in extinction.ceilings)
+        bounds = (
+            rf"\limsup {tex(c.symbol)} \leq {tex.math(c.value).latex}" for c in extinction.ceilings
+        )
         w.more("Since {}, in the long run", listing(map(Math, bounds)))
     else:
         w.more("The growth rate of ${}$ satisfies", x)
-    growth = rf"\frac{{1}}{{{x}}} \frac{{d{x}}}{{dt}} = {tex(extinction.growth)}"
+    growth = rf"\frac{{1}}{{{x}}} {tex.rate(x)} = {tex(extinction.growth)}"
     name = f"extinction-{extinction.variable.name}"
     topic.show(name, rf"{growth} \leq {tex(extinction.bound)}", end=",")
     w.say("so ${}$ tends to zero if", x)
-    topic.conditions(f"{name}-condition", [extinction.condition])
+    condition = extinction.condition
+    topic.state(f"{name}-condition", [condition.explicit or shortest(condition)])
 
 
 def _persistence(topic: Topic, persistence: found.Persistence) -> None:
@@ -106,21 +115,17 @@ def _persistence(topic: Topic, persistence: found.Persistence) -> None:
         "Every boundary equilibrium that exists must be open to invasion: some variable that is "
         "absent there must grow when it is rare."
     )
-    rows = []
+    rows: list[list[Cell]] = []
     for invasion in persistence.invasions:
         c = invasion.condition
-        known = {True: "always", False: "never"}.get(c.holds) if c.holds is not None else None
-        rate, test = (
-            Math(r"\displaystyle " + tex(f))
-            for f in (
-                invasion.rate,
-                c.threshold if c.threshold and not c.provided else c.explicit or c.relation,
-            )
-        )
-        rows.append(
-            [topic.name_of(invasion.equilibrium), tex.math(invasion.variable), rate, known or test]
-        )
-    w.table([("At", 1), ("Invader", 1), ("Growth rate", 5), ("Positive when", 5)], rows)
+        test: Span = "always" if c.holds else "never"
+        if c.holds is None:
+            test = Math(r"\displaystyle " + tex(c.threshold or c.explicit or c.relation))
+        given = topic.relations(dict.fromkeys(c.provided), ", given {}") if c.threshold else ()
+        rate = Math(r"\displaystyle " + tex(invasion.rate))
+        place = topic.name_of(invasion.equilibrium)
+        rows.append([place, tex.math(invasion.variable), rate, joined((test, given), "")])
+    w.table([("At", 1), ("Invader", 1), ("Growth rate", 4), ("Positive when", 7)], rows)
     if persistence.uninvadable:
         names = listing(map(topic.name_of, persistence.uninvadable), "or")
         w.say("Nothing can invade {}, so the model is not persistent where that exists.", names)
@@ -135,14 +140,31 @@ def _volterra(topic: Topic, volterra: found.Volterra) -> None:
     w.more("Along solutions,")
     topic.show(
         f"{volterra.equilibrium}-lyapunov",
-        f"{letter} = {tex(volterra.function)}",
+        f"{letter} = {_volterra_sum(topic, volterra)}",
         rf"\frac{{d{letter}}}{{dt}} = {tex(volterra.derivative)}",
     )
     where = topic.relations(volterra.provided, " provided that {}")
     w.say("The derivative is never positive{}.", where)
     if volterra.strict:
         w.more("It vanishes only at {}, which then attracts every positive solution.", name)
-    w.more("{}", tex.sentence(volterra.theorem))
+
+
+def _volterra_sum(topic: Topic, volterra: found.Volterra) -> str:
+    """Variable by variable, each with its weight in front, where the function has that form."""
+    tex, analysis = topic.w.tex, topic.analysis
+    point = next(e.point for e in analysis.equilibria if e.key == volterra.equilibrium)
+    terms, total = [], sp.S.Zero
+    for weight, x, star in zip(volterra.weights, analysis.model.variables, point, strict=True):
+        total += weight * (x - star - star * sp.log(x / star) if star != 0 else x)
+        if star == 0:
+            terms.append(tex(weight * x))
+            continue
+        term = rf"{tex(x)} - {tex(star)} - {tex(star)} \ln \frac{{{tex(x)}}}{{{tex(star)}}}"
+        factor = rf"\left({tex(weight)}\right)" if weight.is_Add else tex(weight)
+        terms.append(term if weight == 1 else rf"{factor} \left({term}\right)")
+    return (
+        " + ".join(terms) if sp.expand(total - volterra.function) == 0 else tex(volterra.function)
+    )
 
 
 def reproduction(topic: Topic, found: found.Reproduction, level: int) -> None:
@@ -157,7 +179,7 @@ def reproduction(topic: Topic, found: found.Reproduction, level: int) -> None:
     topic.show("infections", *(rf"\mathcal{{{k}}} = {tex(sp.Matrix(v))}" for k, v in parts.items()))
     if found.guessed:
         w.say("The file does not say which terms are new infections, so this division is ours.")
-    state = listing(map(Math, topic.named(found.disease_free)))
+    state = topic.relations(Relation(n.symbol, "=", n.value) for n in found.disease_free)
     w.more("Their Jacobians at the disease-free state{} are", state and text(", where {},", state))
     matrices = {
         r"\mathbf{F}": found.f,
@@ -172,7 +194,7 @@ def reproduction(topic: Topic, found: found.Reproduction, level: int) -> None:
         w.say("The spectral radius of the last matrix is")
         topic.show("reproduction-number", f"{symbol} = {tex(found.value)}")
     if found.threshold:
-        w.more("The infection invades when ${} > 1$, that is, when", symbol)
+        w.more("The infection invades when")
         topic.conditions("invasion", [found.threshold])
     for at in topic.confirmation.reproduction:
         value = w.value((at.scenario, found.symbol.name), at.value)

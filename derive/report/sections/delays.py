@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from derive.notation.atoms import Relation
 from derive.notation.latex import number
 from derive.report import document as d
-from derive.report.document import Math, Text, listing, text
+from derive.report.document import Math, Text, joined, listing, text
 from derive.report.sections.stability import speed
 from derive.report.sections.topic import Topic, needed
+from derive.report.writer import Cell
 
 if TYPE_CHECKING:
+    from derive.confirm.crossings import FrequencyValues
     from derive.symbolic.results import Crossing, DelayCase, Equilibrium, Jacobians, QuasiPolynomial
 
 
@@ -40,6 +44,8 @@ def delays(topic: Topic, level: int) -> None:
     crossings = [c for e in studied for case in e.delays for c in case.crossings]
     if crossings:
         _method(topic, crossings[0], unknown)
+    if any(_on_boundary(topic.at(e)) and c.crossings for e in studied for c in e.delays):
+        w.more("At the boundary equilibria we stop at the frequency; the snippets hold the rest.")
     symbols = {symbol for lag in lags for symbol in lag.free_symbols}
     if idle := [e for e in studied if not any(f.has(*symbols, sp.exp) for f in _factors(e))]:
         names = listing(topic.at(e).name for e in idle)
@@ -54,6 +60,13 @@ def delays(topic: Topic, level: int) -> None:
         here.checked("quasi_polynomial")
         for case in (case for case in equilibrium.delays if case.crossings):
             _case(replace(here, prefix=f"{here.prefix}{case.key}-"), case, unknown)
+
+
+def _on_boundary(topic: Topic) -> bool:
+    """Whether another equilibrium with a delay has every variable of this one, and more."""
+    assert topic.equilibrium
+    own = topic.equilibrium.branch.nonzero
+    return any(own < e.branch.nonzero and e.delays for e in topic.analysis.equilibria)
 
 
 def _factors(equilibrium: Equilibrium) -> list[sp.Expr]:
@@ -71,7 +84,7 @@ def _method(topic: Topic, c: Crossing, unknown: sp.Symbol) -> None:
         "find the latter we separate real and imaginary parts, and eliminate the phase ${}$, the "
         "product of ${}$ and the lag. Each positive root of what remains fixes ${}$ in "
         r"$[0, 2\pi)$: it is the arccosine where $\sin {} \geq 0$, and $2\pi$ less the arccosine "
-        "elsewhere.",
+        "elsewhere. Conditions for a root to exist leave aside the borderline cases of equality.",
         *(topic.w.tex(unknown), omega, phase, omega, phase, phase),
     )
 
@@ -89,7 +102,7 @@ def _subject(topic: Topic, case: DelayCase, close: str = "") -> Text:
 def _characteristic(topic: Topic, jacobians: Jacobians | None, found: QuasiPolynomial) -> None:
     w = topic.w
     if jacobians:
-        w.more("The matrices are")
+        w.more("The {} are", "matrices" if jacobians.total.rows > 1 else "coefficients")
         matrices = (
             f"J_{{{k}}} = {0 if sp.Matrix(m).is_zero_matrix else w.tex(m)}"
             for k, m in enumerate(jacobians.matrices)
@@ -112,8 +125,9 @@ def _case(topic: Topic, case: DelayCase, unknown: sp.Symbol) -> None:
         if crossing.crosses is not False:
             _critical_delays(topic, crossing, case, unknown)
         _no_crossing(topic, crossing, case)
+    if not _on_boundary(topic):
+        _values(topic, case)
     topic.checked(case.key)
-    _values(topic, case)
 
 
 def _frequencies(topic: Topic, c: Crossing, unknown: sp.Symbol) -> None:
@@ -121,30 +135,44 @@ def _frequencies(topic: Topic, c: Crossing, unknown: sp.Symbol) -> None:
     assert topic.equilibrium and topic.equilibrium.quasi_polynomial
     whole = topic.equilibrium.quasi_polynomial
     if (c.function,) != whole.factors or set(c.names) - set(whole.names):
-        w.more("The factor that contains the delay gives")
+        w.say("Take the factor" if len(whole.factors) > 1 else "The equation becomes")
         names = [name for name in c.names if name not in whole.names]
         topic.show("function", f"{tex(c.function, unknown)} = 0", where=names)
-    w.more("At ${} = i {}$ the real and imaginary parts are", tex(unknown), tex(c.omega))
-    topic.show("parts", *(f"{tex(part, c.omega)} = 0" for part in (c.real, c.imaginary)))
-    w.say("With ${} = {}$ they leave the frequency equation", tex(c.square), tex(c.omega**2))
+    parts = [f"{tex(part, c.omega)} = 0" for part in (c.real, c.imaginary)]
+    square = tex.math(Relation(c.square, "=", c.omega**2))
+    if _on_boundary(topic):
+        w.snippet(topic.prefix + "parts", *parts)
+        w.more("With {} its frequency equation is", square)
+    else:
+        w.more("At ${} = i {}$ the real and imaginary parts are", tex(unknown), tex(c.omega))
+        topic.show("parts", *parts)
+        w.say("With {} they leave the frequency equation", square)
     topic.show("frequency", f"{tex(c.frequency, c.square)} = 0", where=c.frequency_names)
 
 
 def _critical_delays(topic: Topic, c: Crossing, case: DelayCase, unknown: sp.Symbol) -> None:
     w, tex = topic.w, topic.w.tex
     phase, delay = tex(c.phase), tex(case.delay)
+    critical = [
+        rf"{delay} = {tex(c.critical, c.omega)} \quad ({tex(c.index)} = 0, 1, \dots)",
+        rf"\cos {phase} = {tex(c.cosine, c.omega)}",
+        rf"\sin {phase} = {tex(c.sine, c.omega)}",
+    ]
+    rate = None
+    if c.transversality is not None:
+        rate = f"{speed(tex(unknown), delay)} = {tex(c.transversality, c.omega, c.square)}"
+    if _on_boundary(topic):
+        w.snippet(topic.prefix + "critical-delays", *critical, where=topic.named(c.phase_names))
+        if rate:
+            w.snippet(topic.prefix + "transversality", rate, where=topic.named(c.speed_names))
+        return
     if case.dependent:
         w.more("The coefficients depend on ${}$. The critical delays are the solutions of", delay)
     else:
         w.more("Each positive root gives the critical delays")
-    pair = (
-        rf"\{name} {phase} = {tex(f, c.omega)}" for name, f in (("cos", c.cosine), ("sin", c.sine))
-    )
-    critical = rf"{delay} = {tex(c.critical, c.omega)} \quad ({tex(c.index)} = 0, 1, \dots)"
-    topic.show("critical-delays", critical, *pair, where=c.phase_names)
-    if c.transversality is not None:
+    topic.show("critical-delays", *critical, where=c.phase_names)
+    if rate:
         w.more("There the pair of roots moves at the speed")
-        rate = f"{speed(tex(unknown), delay)} = {tex(c.transversality, c.omega, c.square)}"
         topic.show("transversality", rate, where=c.speed_names)
         if c.direction is not None and c.direction.is_positive:
             w.more("It always crosses to the right.")
@@ -160,36 +188,69 @@ def _no_crossing(topic: Topic, c: Crossing, case: DelayCase) -> None:
         never = "has no positive root, so no pair of roots crosses at any {}."
         w.more("The frequency equation " + (always if c.crosses else never), delay)
     elif c.no_crossing:
-        w.more(
-            "The frequency equation has no positive root, so that no pair crosses at any {}, {}",
-            delay,
-            "exactly when" if c.exact else "if",
-        )
+        link = "exactly when" if c.exact else "if"
+        w.more("There is no positive root, and so no crossing at any {}, {}", delay, link)
         if len(c.no_crossing) == 1:
             topic.conditions("no-crossing", c.no_crossing[0])
             return
-        alternatives = (r",\; ".join(w.tex(x.relation) for x in both) for both in c.no_crossing)
-        topic.show(
-            "no-crossing", *(r"\text{or} \quad " * bool(i) + a for i, a in enumerate(alternatives))
-        )
+        first, *others = (r",\; ".join(w.tex(x.relation) for x in both) for both in c.no_crossing)
+        topic.show("no-crossing", first, *(r"\text{or} \qquad " + other for other in others))
 
 
 def _values(topic: Topic, case: DelayCase) -> None:
-    """The formulas above at each scenario."""
+    """The formulas above at each scenario. Scenarios that differ only in delays share a row."""
     assert topic.equilibrium
     wanted = (topic.analysis.key, topic.equilibrium.key, case.key)
     w, tex, first = topic.w, topic.w.tex, case.crossings[0]
-    rows: dict[tuple[d.Span, ...], list[d.Span]] = {}
+    scenarios: dict[str, list[FrequencyValues]] = {}
     for found in topic.confirmation.frequencies:
         if (found.analysis, found.equilibrium, found.case) == wanted:
-            cells = [
-                tuple(Math(number(v)) if v is not None else "" for v in (c.omega, c.delay, c.speed))
-                for c in found.crossings
-            ]
-            for row in cells or [("no crossing", "", "")]:
-                rows.setdefault(row, []).append(d.Code(found.scenario))
+            scenarios.setdefault(found.scenario, []).append(found)
+    if case.dependent or not scenarios:
+        return
+    groups: dict[tuple[tuple[str, ...], ...], list[str]] = {}
+    for name, factors in scenarios.items():
+        key = tuple(tuple(number(c) for c in found.coefficients) for found in factors)
+        groups.setdefault(key, []).append(name)
+    rows: list[list[Cell]] = []
+    for names in groups.values():
+        factors = scenarios[names[0]]
+        label = _scenario_names(names, len(tex.scenarios))
+        short = joined(map(d.Code, names), ", ") if len(groups) > 1 else label
+        if len(factors) == 1 and len(factors[0].coefficients) > 4:
+            w.more("For {} the frequency equation is", label)
+            rounded = [float(f"{c:.7g}") for c in reversed(factors[0].coefficients)]
+            polynomial = sp.Add(*(c * first.square**k for k, c in enumerate(rounded)))
+            topic.show(f"frequency-{names[0]}", f"{tex(polynomial, first.square)} = 0")
+        crossings = sorted((c for f in factors for c in f.crossings), key=lambda c: c.delay)
+        for k, c in enumerate(crossings):
+            values = (c.omega**2, c.omega, c.delay, c.speed)
+            rows.append([() if k else short, *(Math(number(v)) if v else () for v in values)])
+        rows += [[short, "none", (), (), ()]] * (not crossings)
     delay = tex(case.delay)
-    w.table(
-        [("Scenario", 4), (tex.math(first.omega), 2), (text("First ${}$", delay), 2), ("Speed", 2)],
-        ([d.joined(dict.fromkeys(names), ", "), *row] for row, names in rows.items()),
-    )
+    if not any(row[2] for row in rows):
+        w.more(
+            "For {} there is no positive root.",
+            _scenario_names(list(scenarios), len(tex.scenarios)),
+        )
+    elif len(rows) == 1:
+        (c,) = crossings
+        w.more(
+            "For {} the one positive root gives ${} = {}$, and the first crossing is at ${} = {}${}.",
+            *(label, tex(first.omega), number(c.omega), delay, number(c.delay)),
+            text(", with the speed ${}$", number(c.speed)) if c.speed else (),
+        )
+    else:
+        columns = [
+            tex.math(first.square),
+            tex.math(first.omega),
+            text("First ${}$", delay),
+            "Speed",
+        ]
+        w.table([("Scenario", 5), *((title, 2) for title in columns)], rows)
+
+
+def _scenario_names(names: Sequence[str], total: int) -> Text:
+    if len(names) == total > 1:
+        return ("every scenario",)
+    return text("scenario{} {}", "s" * (len(names) > 1), listing(map(d.Code, names)))

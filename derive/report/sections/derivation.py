@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from derive.notation.atoms import Arbitrary, Relation
-from derive.report.document import Math, listing
+from derive.report.document import listing, text
 from derive.report.sections import arguments, delays, equilibria, model, stability
 from derive.report.sections.topic import Topic
 from derive.report.writer import Writer
@@ -73,15 +73,13 @@ def _special_forms(topic: Topic, result: Result, properties: Sequence[FormProper
     w, tex = topic.w, topic.w.tex
     functions = [f for f in result.paper.model.functions if f.form is not None]
     w.heading(1, "The special case")
-    forms = (Math(f"{tex(Arbitrary(f.name, 0, f.argument))} = {tex(f.form)}") for f in functions)
+    forms = (tex.math(Relation(Arbitrary(f.name, 0, f.argument), "=", f.form)) for f in functions)
     w.say("We now put {}, and derive everything again from", listing(forms))
     topic.show("model", *model.equations(tex, topic.analysis.model))
-    outcomes = {True: "proved", False: "false", None: "not decided"}
-    for known in properties:
-        w.more(
-            "For this {}, the assumption “{}” is {}.",
-            tex.math(known.function),
-            known.property,
-            outcomes[known.holds],
-        )
+    if properties and all(known.holds for known in properties):
+        w.more("These forms are proved to have the properties that were assumed.")
+    for known in (known for known in properties if not known.holds):
+        outcome = "not decided" if known.holds is None else "false"
+        name = tex.math(known.function)
+        w.warn(text("For this {}, the assumption “{}” is {}.", name, known.property, outcome))
     Topic(w, result.derivation.general, result.confirmation).checked("special")

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import sympy as sp
+
 from derive.notation.atoms import Arbitrary, Relation
-from derive.report.document import Text, count, joined, listing, text
+from derive.report.document import Text, joined, listing, text
+from derive.report.notation import Notation
 from derive.report.sections.topic import Topic
 
 if TYPE_CHECKING:
@@ -20,13 +24,15 @@ def equilibria(topic: Topic, level: int) -> None:
         return
     w.say("We set the right-hand sides to zero, and solve for each choice of vanishing variables.")
     names = listing(topic.at(e).name for e in analysis.equilibria)
-    number = count(len(analysis.equilibria), "kind")
-    w.more("This gives {} of equilibrium{}.", number, names and text(", {}", names))
+    w.more("This gives {}.", names or "no equilibrium")
+    ours = [topic.at(e).name for e in analysis.equilibria if not e.named]
+    if 0 < len(ours) < len(analysis.equilibria):
+        w.more("The file gives no name to {}.", listing(ours, "or"))
     generic = list(dict.fromkeys(g for face in analysis.faces for g in face.generic))
     if not analysis.complete:
         w.more("The list is not proved complete.")
     elif generic:
-        nonzero = topic.relations(Relation(g, "!=") for g in generic)
+        nonzero = topic.relations(map(_nonzero, generic))
         w.more("The list is proved complete as long as {}.", nonzero)
     else:
         w.more("The list is proved complete.")
@@ -42,25 +48,34 @@ def equilibria(topic: Topic, level: int) -> None:
         topic.at(equilibrium).checked("solution", "existence")
 
 
+def _nonzero(expr: sp.Expr) -> Relation:
+    """a != b rather than a - b != 0."""
+    minus = sp.Add(*(term for term in sp.Add.make_args(expr) if term.could_extract_minus_sign()))
+    return Relation(expr - minus, "!=", -minus) if minus != expr else Relation(-expr, "!=")
+
+
 def _face(topic: Topic, face: Face) -> Text:
     zero = [topic.w.tex(x) for x in topic.analysis.model.variables if x not in face.nonzero]
     return text("${} = 0$", " = ".join(zero)) if zero else ("no variable vanishes",)
 
 
+def state(tex: Notation, entries: Sequence[sp.Expr]) -> str:
+    return tex(tuple(entries) if len(entries) > 1 else entries[0])
+
+
 def _solution(topic: Topic, equilibrium: Equilibrium) -> None:
     w, tex = topic.w, topic.w.tex
-    point = f"{equilibrium.latex} = {topic.vector(equilibrium.point)}"
+    point = f"{equilibrium.latex} = {state(tex, equilibrium.point)}"
     w.snippet(topic.prefix + "point", point)
     w.heading(3, text("The equilibrium ${}$.", point))
-    if not equilibrium.named:
-        w.more("The name is ours.")
     if equilibrium.solution:
         w.more("Here")
         end = "," if equilibrium.equations else "."
         if equilibrium.names and not equilibrium.equations:
             topic.show("coordinates", *topic.named(equilibrium.solution), where=equilibrium.names)
         else:
-            topic.state("coordinates", *topic.named(equilibrium.solution), end=end)
+            solution = [Relation(n.symbol, "=", n.value) for n in equilibrium.solution]
+            topic.state("coordinates", solution, end)
     unknowns = listing(map(tex.math, equilibrium.unknowns))
     if equilibrium.equations:
         verb = "solves" if len(equilibrium.unknowns) == 1 else "solve"
@@ -94,8 +109,8 @@ def _existence(topic: Topic, existence: Existence) -> None:
     if all(c.holds for c in existence.conditions):
         w.more("It always exists." if existence.in_parameters else "Every solution is feasible.")
     else:
-        subject = "It exists" if existence.in_parameters else "A solution is feasible"
-        w.more("{} exactly when", subject)
+        subject = text("So {} exists", topic.name) if existence.on_root else ("It exists",)
+        w.more("{} exactly when", subject if existence.in_parameters else "A solution is feasible")
         topic.conditions("existence", existence.conditions)
     if existence.sufficient:
         w.more("There is such a solution whenever")
@@ -103,4 +118,4 @@ def _existence(topic: Topic, existence: Existence) -> None:
     elif existence.sufficient is not None:
         w.more("There always is such a solution.")
     if topic.equilibrium and topic.equilibrium.equations:
-        w.more("There is at most one." if existence.unique else "It is not proved to be unique.")
+        w.more("It is then unique." if existence.unique else "It is not proved to be unique.")

@@ -5,14 +5,14 @@ from __future__ import annotations
 import shlex
 from collections.abc import Sequence
 
-from derive.audit.verdict import Value, Verdict, Witness
+from derive.audit.verdict import Repair, Value, Verdict, Witness
 from derive.notation.latex import number
 from derive.report import document as d
+from derive.report.claims import assertion, places, repair_words, where
 from derive.report.document import Text, joined, text
 from derive.report.notation import Notation
 from derive.report.ranking import SEVERITIES, Group, place
-from derive.report.sections.overview import places, where
-from derive.report.typeset.breaking import fits
+from derive.report.typeset import marks
 from derive.report.writer import Writer, letter
 from derive.result import Result
 
@@ -34,7 +34,7 @@ def findings(w: Writer, result: Result, groups: Sequence[Group]) -> None:
             w.heading(2, title)
         for group in members:
             for label, verdict in numbered(group):
-                causes = [verdicts[i] for i in verdict.inherits if i in verdicts]
+                causes = [verdicts[i] for i in getattr(verdict, "causes", ()) if i in verdicts]
                 carriers = group.carriers if verdict is group.cause else ()
                 w.blocks.append(
                     finding(w.tex, verdict, label, recheck(result, verdict), causes, carriers)
@@ -65,12 +65,12 @@ def finding(
     carriers: Sequence[Verdict] = (),
 ) -> d.Finding:
     details = {
-        "Repair": tex.sentence(verdict.repair.description) if verdict.repair else (),
-        "Rests on": text("The error in {}.", places(causes)) if causes else (),
+        "Repair": _repair(tex, verdict.repair) if verdict.repair else (),
+        "Caused by": text("The error in {}.", places(causes)) if causes else (),
         "Witness": witness(tex, verdict.witness) if verdict.witness else (),
         "Effect": tex.sentence(verdict.consequence),
         "Carried into": text("{}.", places(carriers)) if carriers else (),
-        "Read as": joined(map(tex.sentence, verdict.readings)),
+        "Reading": joined(map(tex.sentence, verdict.readings)),
         "Note": tex.sentence(verdict.note),
         "Method": tex.sentence(verdict.method),
         "Recheck": (d.Code(command),) if command else (),
@@ -86,17 +86,21 @@ def finding(
     )
 
 
+def _repair(tex: Notation, repair: Repair) -> Text:
+    whole = marks.is_whole(repair.printed)
+    return repair_words(tex, repair) if whole else tex.sentence(repair.description)
+
+
 def sides(verdict: Verdict) -> tuple[d.Side, ...]:
-    repair = verdict.repair
-    printed = (repair.printed,) if repair and len(verdict.printed) < 2 else verdict.printed
-    found = [d.Side("Printed", printed, r", \quad ".join(verdict.printed or printed))] * bool(
-        printed
-    )
-    if repair:
-        found.append(d.Side("Correct", (repair.marked,), repair.latex))
-    elif verdict.correct:
-        found.append(d.Side("Correct", (verdict.correct,), verdict.correct))
-    return tuple(found)
+    printed, correct = verdict.printed, _correction(verdict)
+    marked = correct
+    if repair := verdict.repair:
+        before, marked = marks.narrowed(repair.printed, repair.marked)
+        printed = (before,) if len(printed) < 2 else printed
+    found = [d.Side("Printed", printed, r", \quad ".join(verdict.printed or printed))]
+    if correct and marked:
+        found.append(d.Side("Correct", (marked,), correct))
+    return tuple(side for side in found if side.formulas)
 
 
 def _correction(verdict: Verdict) -> str | None:
@@ -105,50 +109,52 @@ def _correction(verdict: Verdict) -> str | None:
 
 def witness(tex: Notation, point: Witness) -> Text:
     def value(v: Value) -> Text:
-        if isinstance(v, bool):
-            return ("true" if v else "false",)
         return tex.words(v) if isinstance(v, str) else (d.Math(number(v, WITNESS_DIGITS)),)
 
     setting = tex.assignments(point.parameters, 15)
     if point.scenario:
-        setting = text("scenario {} ({})", d.Code(point.scenario), setting)
+        setting = text("{} (scenario {})", setting, d.Code(point.scenario))
     state = tex.assignments({**point.state, **point.others}, WITNESS_DIGITS)
     at = joined((setting, state), ", with ")
-    both = text(
-        "Printed: {}. True: {}.", *(value(v) for v in (point.printed_value, point.true_value))
-    )
-    return joined((both, text("At {}.", at) if at else (), tex.sentence(point.remark)))
+    printed, true = point.printed_value, point.true_value
+    if isinstance(printed, bool) and isinstance(true, bool):
+        outcome = ("false", "true")
+        both = text("As printed: {}. In fact: {}.", outcome[printed], outcome[true])
+    else:
+        both = text("As printed: {}. In fact: {}.", value(printed), value(true))
+    place = (d.Styled("faint", text("At {}.", at)),) if at else ()
+    return joined((both, tex.sentence(point.remark), place))
 
 
 def all_claims(w: Writer, result: Result, groups: Sequence[Group]) -> None:
     w.heading(1, "Every claim")
     w.say(
-        "The claims in the order of the paper. A step is judged on its own premises: it can be "
-        "verified and yet rest on an earlier error, which is then named."
+        "The claims in the order of the paper, by the names that {} takes. A step is judged on its own premises: it can be "
+        "verified and yet rest on an earlier error, which is then named.",
+        d.Code("--claim"),
     )
     labels = {v.id: label for group in groups for label, v in numbered(group)}
     rows = [_claim_row(w.tex, verdict, labels) for verdict in result.audit.verdicts]
-    w.table([("Where", 13), ("Claim", 45), ("Verdict", 10), ("Grounds", 32)], rows)
-    if result.paper.listed:
-        items = (
-            joined((place(item.source), w.tex.words(item.what.rstrip("."))), " ")
-            for item in result.paper.listed
-        )
-        lead = d.Styled("emphasis", ("Items that assert nothing.",))
-        w.blocks.append(d.Paragraph(text("{} {}.", lead, joined(items, "; ")), "small"))
+    w.table([("Name", 15), ("Claim, and the grounds for its verdict", 75), ("Verdict", 10)], rows)
+    items = (
+        joined((place(item.source), w.tex.words(item.what.rstrip("."))))
+        for item in result.paper.listed
+    )
+    if listed := joined(items, "; "):
+        w.note("Items that assert nothing.", text("{}.", listed))
 
 
 def _claim_row(tex: Notation, verdict: Verdict, labels: dict[str, str]) -> d.Row:
     def link(claim: str) -> d.Link:
         return d.Link(f"finding-{labels[claim]}", (f"finding\u00a0{labels[claim]}",))
 
-    printed = (d.Math(p) for p in verdict.printed if all(fits(q, 400) for q in verdict.printed))
-    claim = joined((tex.sentence(verdict.statement), joined(printed, ", ")))
-    causes = d.listing(link(cause) for cause in verdict.inherits if cause in labels)
     if verdict.id in labels:
         grounds = text("See {}.", link(verdict.id))
     else:
+        causes = d.listing(link(c) for c in getattr(verdict, "causes", ()) if c in labels)
         remarks = (verdict.method, *verdict.readings, verdict.note)
-        grounds = joined((*map(tex.sentence, remarks), causes and text("Rests on {}.", causes)))
-    name = joined((place(verdict.source), d.Styled("faint", (d.Code(verdict.id),))))
-    return d.Row((name, claim, (d.Badge(verdict.verdict),), grounds), verdict.verdict)
+        grounds = joined((*map(tex.sentence, remarks), causes and text("See {}.", causes)))
+    claim = joined((assertion(tex, verdict), d.Styled("faint", grounds)))
+    if verdict.source and not verdict.id.startswith(verdict.source):
+        claim = joined((d.Styled("emphasis", (place(verdict.source) + ".",)), claim))
+    return d.Row(((d.Code(verdict.id),), claim, (d.Badge(verdict.verdict),)), verdict.verdict)

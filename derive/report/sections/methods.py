@@ -24,7 +24,6 @@ def methods(w: Writer, result: Result) -> None:
 
 def _used(result: Result) -> list[tuple[str, Text]]:
     studies = list(result.studies.values())
-    bifurcations = [b for study in studies for scan in study.scans for b in scan.bifurcations]
     delayed = bool(result.paper.model.lags)
     candidates = [
         (
@@ -32,8 +31,9 @@ def _used(result: Result) -> list[tuple[str, Text]]:
             "Derivation.",
             "Exact algebra on the right-hand sides; the Routh–Hurwitz criterion for stability, and "
             "Liu's for a Hopf point. Results are confirmed by a numerical route that starts from "
-            "the equations and shares no algebra with them; where it decides nothing, the report "
-            "says so. Had the two disagreed, there would be no report.",
+            "the equations and shares no algebra with them, at the scenarios and at random "
+            "parameters; the error quoted is the largest found. Where that route decides "
+            "nothing, the report says so. Had the two disagreed, there would be no report.",
         ),
         (
             bool(result.audit.verdicts),
@@ -54,14 +54,6 @@ def _used(result: Result) -> list[tuple[str, Text]]:
             "Scans.",
             "Each branch of equilibria is continued, and each point at which a root meets the "
             "imaginary axis is solved for.",
-        ),
-        (
-            any(b.normal_form for b in bifurcations),
-            "Hopf cycles.",
-            r"With the deviation from the equilibrium written $z q + \bar{z} \bar{q}$ and "
-            r"$|q| = 1$, the normal form at the frequency $\omega$ is $\dot{z} = i \omega z + c_1 "
-            r"z |z|^2$, and the first Lyapunov coefficient is $\ell_1 = \operatorname{Re} c_1 / "
-            r"\omega$. An amplitude is half the distance from a minimum to a maximum.",
         ),
         (
             any(study.simulation or study.orbit for study in studies),

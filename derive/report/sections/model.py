@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from derive.model.paper import Paper
@@ -16,16 +18,20 @@ if TYPE_CHECKING:
     from derive.symbolic.arguments import Conservation
 
 
-def equations(tex: Notation, model: Model) -> list[str]:
-    pairs = zip(model.variables, model.equations, strict=True)
-    return [rf"\frac{{d{tex(x)}}}{{dt}} = {tex(f)}" for x, f in pairs]
+def equations(tex: Notation, model: Model, written: Sequence[str] = ()) -> list[str]:
+    """Each right-hand side as the author wrote it, where that is known."""
+    sides = zip_longest(model.equations, written)
+    pairs = zip(model.variables, (own or tex(f) for f, own in sides), strict=True)
+    return [f"{tex.rate(tex(x))} = {side}" for x, side in pairs]
 
 
 def model(w: Writer, paper: Paper) -> None:
     tex, system = w.tex, paper.model
     w.heading(1, "The model")
     w.say("Everything that follows is derived from")
-    w.display("model", *equations(tex, system))
+    written = equations(tex, system, getattr(paper, "written", ()))
+    w.display(*written)
+    w.snippet("model", *written)
     w.say("The state is {}.", "nonnegative" if system.domain == "nonnegative" else "real")
     others = [p for p in system.parameters if p not in system.delays]
     for symbols, noun, quality in (
@@ -60,7 +66,7 @@ def _function(tex: Notation, function: Function) -> Text:
     form = (
         ()
         if function.form is None
-        else text("; for numbers we take ${} = {}$", applied, tex(function.form))
+        else text("; for numbers we take ${} = {}$", applied, tex.math(function.form).latex)
     )
     return text("The function ${}$ is arbitrary{}{}.", applied, apart, form)
 

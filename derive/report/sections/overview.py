@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from itertools import groupby
 
-from derive.audit.verdict import Verdict
 from derive.model.paper import Paper
 from derive.report import document as d
+from derive.report.claims import MOST_PLACES, headline, places, where
 from derive.report.document import Text, count, joined, listing, text
 from derive.report.notation import Notation
-from derive.report.ranking import SEVERITIES, Group, place
-from derive.report.typeset.breaking import fits
+from derive.report.ranking import SEVERITIES, Group
 from derive.report.writer import Writer
 from derive.result import Result
 
+SOUND = ("verified", "supported")
+_STATED = re.compile(r"(Theorem|Proposition|Lemma|Corollary|Figures?) ")
 MEANINGS = {
     "verified": "proved, or matched by two methods",
     "supported": "not proved, but passed a search",
-    "refuted": "false, with a witness to recompute",
+    "refuted": "false at a point that anyone can check",
     "vacuous": "can never apply, or is never real",
     "undecided": "beyond our methods or budget",
     "unchecked": "cited, illegible or lacking parameters",
@@ -27,17 +30,64 @@ MEANINGS = {
 def overview(w: Writer, result: Result, groups: Sequence[Group]) -> None:
     w.say("{}", assessment(result, groups))
     w.blocks.append(d.Tally(tuple((v, n, MEANINGS[v]) for v, n in result.counts.items())))
-    scope = joined((coverage(result.paper), audited_text(w.tex, result.paper)))
-    w.blocks.append(d.Paragraph(scope, "small"))
     rows = []
     for severity, title in SEVERITIES.items():
-        members = [group for group in groups if group.severity == severity]
-        rows += [d.Row(((title,),))] * bool(members)
-        for group in members:
-            link = d.Link(f"finding-{group.number}", (str(group.number),))
-            what = joined((headline(w.tex, group.cause), _dependants(group)))
-            rows.append(d.Row(((link,), (where(group.cause),), what), group.cause.verdict))
-    w.table([("No.", 4), ("Where", 15), ("Finding", 81)], rows)
+        listed = entries(w.tex, groups, severity)
+        rows += [d.Row(((title,),))] * bool(listed)
+        for alike, words in listed:
+            numbers = "–".join(dict.fromkeys(str(g.number) for g in (alike[0], alike[-1])))
+            link = d.Link(f"finding-{alike[0].number}", (numbers,))
+            sources = joined(dict.fromkeys(where(group.cause) for group in alike), ", ")
+            rows.append(d.Row(((link,), sources, words), alike[0].cause.verdict))
+    w.table([("No.", 6), ("Where", 13), ("Finding", 81)], rows)
+    for title, words in scope(w.tex, result).items():
+        w.note(title, words)
+
+
+def entries(
+    tex: Notation, groups: Sequence[Group], severity: str
+) -> list[tuple[list[Group], Text]]:
+    """The headlines of one severity. Neighbours with the same slip share one."""
+    members = (group for group in groups if group.severity == severity)
+    headlines = groupby(members, lambda g: joined((headline(tex, g.cause), _dependants(g))))
+    return [(list(alike), words) for words, alike in headlines]
+
+
+def _dependants(group: Group) -> Text:
+    later = [v for v in (*group.inherited, *group.carriers) if where(v) != where(group.cause)]
+    failed = [v for v in later if v.is_finding]
+    carried = [v for v in later if where(v) not in map(where, failed)]
+    clauses = (
+        text("So fail{} {}.", "s" * (len(set(map(where, failed))) == 1), places(failed))
+        if failed
+        else (),
+        text("Carried into {}.", places(carried, MOST_PLACES)) if carried else (),
+    )
+    return (d.Styled("faint", joined(clauses)),) if later else ()
+
+
+def scope(tex: Notation, result: Result) -> dict[str, Text]:
+    """What stands, what is left open, and what was looked at."""
+    verdicts, (claimed, listed) = result.audit.verdicts, covered(result.paper)
+    doubted = {v.source for v in verdicts if v.verdict not in SOUND or getattr(v, "causes", ())}
+    standing = places(v for v in verdicts if _STATED.match(v.source) and v.source not in doubted)
+    open_ = (
+        text("{}, in {}.", count(len(found), f"{outcome} claim"), places(found, MOST_PLACES))
+        for outcome in ("undecided", "unchecked")
+        if (found := [v for v in verdicts if v.verdict == outcome])
+    )
+    coverage = text(
+        "{} of the paper (equations, theorems, figures, passages): {} with claims{}.",
+        count(claimed + listed, "item"),
+        claimed,
+        f", and {listed} listed as definitions or descriptions" * bool(listed),
+    )
+    return {
+        "What stands.": standing and text("Every claim is verified or supported in {}.", standing),
+        "Left open.": joined(open_),
+        "Coverage.": coverage if claimed + listed else (),
+        "Text audited.": tex.sentence(result.paper.audited_text),
+    }
 
 
 def assessment(result: Result, groups: Sequence[Group]) -> Text:
@@ -77,50 +127,3 @@ def covered(paper: Paper) -> tuple[int, int]:
     """How many numbered items carry a claim, and how many more are listed as asserting nothing."""
     claimed = {claim.source for claim in paper.claims if claim.source}
     return len(claimed), len({item.source for item in paper.listed} - claimed)
-
-
-def coverage(paper: Paper) -> Text:
-    claimed, listed = covered(paper)
-    if not claimed + listed:
-        return ()
-    return text(
-        "{} {} of the paper (equations, theorems, figures, passages): {} with claims{}.",
-        d.Styled("emphasis", ("Coverage.",)),
-        count(claimed + listed, "item"),
-        claimed,
-        f", and {listed} that only define or describe" * bool(listed),
-    )
-
-
-def audited_text(tex: Notation, paper: Paper) -> Text:
-    lead = d.Styled("emphasis", ("Text audited.",))
-    return joined((lead, tex.sentence(paper.audited_text))) if paper.audited_text else ()
-
-
-def where(verdict: Verdict) -> str:
-    return place(verdict.source) or verdict.id
-
-
-def places(verdicts: Sequence[Verdict]) -> Text:
-    return listing(dict.fromkeys(map(where, verdicts)))
-
-
-def headline(tex: Notation, verdict: Verdict) -> Text:
-    """What is wrong, in a line or two."""
-    subject = text("In ${}$:", verdict.subject) if verdict.subject else ()
-    if verdict.repair:
-        return joined((subject, tex.sentence(verdict.repair.description)))
-    label = d.Styled("emphasis", (f"{verdict.verdict.capitalize()}:",))
-    claim = tex.sentence(verdict.statement) or text("claim {}.", d.Code(verdict.id))
-    short = verdict.correct and fits(verdict.correct, 170)
-    return joined((label, claim, text("Correct: ${}$.", verdict.correct or "") if short else ()))
-
-
-def carried(group: Group) -> list[Verdict]:
-    """The claims elsewhere in the paper that rest on this error."""
-    return [v for v in (*group.inherited, *group.carriers) if where(v) != where(group.cause)]
-
-
-def _dependants(group: Group) -> Text:
-    later = carried(group)
-    return (d.Styled("faint", text("Carried into {}.", places(later))),) if later else ()

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from derive.notation.latex import number
-from derive.report.document import Code, Math, Span, count, listing, text
+from derive.report.document import Code, Math, Span, Text, count, listing, text
 from derive.report.figures import temporal
 from derive.report.figures.panel import rows
 from derive.report.notation import point
 from derive.report.writer import Columns, Writer
 
 if TYPE_CHECKING:
-    from derive.numeric.dynamics import Fluctuations, Optimum
+    from derive.numeric.dynamics import ControlStudy, Fluctuations, Optimum
     from derive.numeric.study import Study
 
 _NO_VARIANCE = {
@@ -29,23 +32,23 @@ def attractor(w: Writer, study: Study) -> None:
     w.heading(3, "Simulation.")
     start = text(
         "From the {} ${}$",
-        "constant history" if study.model.lags else "state",
+        "constant history" if study.model.lags else "initial state",
         point(found.initial, 5),
     )
+    reason = w.tex.sentence(found.reason)
     if found.kind == "equilibrium":
-        w.more("{} the solution tends to the equilibrium ${}$.", start, point(found.maxima, 6))
+        w.more("{} the solution tends to {}. {}", start, _limit(w, study, found.maxima), reason)
     elif found.cycle:
         w.more(
-            "{} the solution tends to a cycle that closes after {}, in the time ${}$.",
+            "{} the solution tends to a cycle of {} and period ${}$; it repeats to five digits.",
             start,
             count(found.cycle.cycles, "loop"),
             w.value((study.name, "period"), found.cycle.period, 6),
         )
     elif found.kind == "chaos":
-        w.more("{} the solution is chaotic.", start)
+        w.more("{} the solution is chaotic: it does not repeat.", start)
     else:
-        w.more("{} we could not decide where the solution ends up.", start)
-    w.more("{}", w.tex.sentence(found.reason))
+        w.more("{} we could not decide where the solution ends up. {}", start, reason)
     if found.exponent:
         w.more(
             r"The largest Lyapunov exponent is ${} \pm {}$ (one standard error).",
@@ -54,6 +57,14 @@ def attractor(w: Writer, study: Study) -> None:
         )
     if (advice := found.trajectory.advice) and advice not in (found.reason, *study.warnings):
         w.warn(w.tex.sentence(advice))
+
+
+def _limit(w: Writer, study: Study, state: Sequence[float]) -> Text:
+    """The equilibrium by its name, if it is one of those listed."""
+    for steady in study.equilibria:
+        if math.dist(steady.state, state) <= 1e-4 * (math.hypot(*state) or 1):
+            return (w.tex.equilibrium(steady.name),)
+    return text("the equilibrium ${}$", point(state, 6))
 
 
 def _optional(value: float | None, digits: int = 5) -> Span:
@@ -120,9 +131,9 @@ def noise(w: Writer, study: Study) -> None:
     for found in study.noise or ():
         w.heading(3, "Noise.")
         w.more(
-            "We add white noise of amplitudes ${}$ at the equilibrium ${}$.",
+            "We add white noise of amplitudes ${}$ to the linearisation at {}.",
             point(found.amplitudes),
-            point(found.state),
+            _limit(w, study, found.state),
         )
         w.more(_NO_VARIANCE.get(found.status, "The stationary variances are found in three ways."))
         w.more("{}", w.tex.sentence(found.note))
@@ -153,12 +164,8 @@ def _variances(w: Writer, study: Study, found: Fluctuations) -> list[list[Span]]
     return table
 
 
-def control(w: Writer, study: Study) -> None:
-    found = study.control
-    if found is None:
-        return
+def _control_without_delay(w: Writer, study: Study, found: ControlStudy) -> None:
     u = w.tex(found.control)
-    w.heading(3, "Optimal control.")
     windows = [
         Math(f"{w.value((*key, 'from'), low)} < {u} < {w.value((*key, 'to'), high)}")
         for i, (low, high) in enumerate(found.windows, 1)
@@ -177,14 +184,30 @@ def control(w: Writer, study: Study) -> None:
     )
     w.more("{}", w.tex.sentence(found.note))
 
+
+def control(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
+    found = study.control
+    if found is None:
+        return
+    u = w.tex(found.control)
+    w.heading(3, "Optimal control.")
+    undelayed = replace(found, delayed_optima=None)
+    twins = (
+        s for s in earlier if s.control and replace(s.control, delayed_optima=None) == undelayed
+    )
+    if twin := next(twins, None):
+        w.more("With no delay it is as in {}.", Code(twin.name))
+    else:
+        _control_without_delay(w, study, found)
+
     def row(optimum: Optimum, delays: str, *key: str) -> list[Span]:
         value = Math(w.value((study.name, *key), optimum.control))
         vectors = (Math(point(v, 5)) for v in (optimum.state, optimum.adjoints))
         return [delays, value, *vectors, Math(number(optimum.objective, 6))]
 
     table = [row(o, "zero", "optimum", str(i)) for i, o in enumerate(found.optima, 1)]
-    table += [
-        row(o, "as set", "delayed optimum", str(i))
+    table = table * (twin is None) + [
+        row(o, "as above", "delayed optimum", str(i))
         for i, o in enumerate(found.delayed_optima or (), 1)
     ]
     w.table(

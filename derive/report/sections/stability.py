@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from derive.report.document import text
+from derive.report.document import listing, text
 from derive.report.sections.topic import Topic, needed
 
 if TYPE_CHECKING:
-    from derive.symbolic.results import Factor, Hopf, Jacobians, Stability
+    from derive.notation.atoms import Relation
+    from derive.symbolic.results import Condition, Factor, Hopf, Jacobians, Stability
 
 
 def stability(topic: Topic, level: int) -> None:
@@ -19,11 +20,15 @@ def stability(topic: Topic, level: int) -> None:
         return
     delayed = bool(analysis.model.lags)
     w.heading(level, "Stability without delay" if delayed else "Local stability")
+    w.say(
+        "An equilibrium is locally asymptotically stable when the conditions given for it all hold, "
+        "and unstable when one of them is reversed."
+    )
     if analysis.jacobians:
-        w.say("The Jacobian at a constant state{} is", ", with every delay at zero," * delayed)
+        w.more("The Jacobian at a constant state{} is", ", with every delay at zero," * delayed)
         matrix = f"J = {w.tex(analysis.jacobians.total)}"
         topic.show("jacobian", matrix, where=analysis.jacobians.names)
-        w.say("At each equilibrium we use its equations to shorten the entries.")
+        w.say("Below, the equations of each equilibrium are used to shorten the entries.")
         topic.checked("jacobians")
     for equilibrium in analysis.equilibria:
         here = topic.at(equilibrium)
@@ -35,12 +40,9 @@ def stability(topic: Topic, level: int) -> None:
             _polynomial(here, equilibrium.stability)
             _conditions(here, equilibrium.stability)
         here.checked("jacobians", "polynomial", "hurwitz")
-        if hopfs := [
-            f for f in (equilibrium.stability.factors if equilibrium.stability else ()) if f.hopf
-        ]:
-            for factor in hopfs:
-                assert factor.hopf and equilibrium.stability
-                _hopf(here, factor.hopf, w.tex(equilibrium.stability.eigenvalue))
+        if found := equilibrium.stability:
+            for hopf in (factor.hopf for factor in found.factors if factor.hopf):
+                _hopf(here, hopf, w.tex(found.eigenvalue))
             here.checked("hopf")
         here.skipped(equilibrium.skipped)
 
@@ -55,11 +57,15 @@ def _polynomial(topic: Topic, found: Stability) -> None:
     w, unknown = topic.w, found.eigenvalue
     if all(len(f.coefficients) == 2 and f.eigenvalues and not f.names for f in found.factors):
         values = [v for f in found.factors for v in f.eigenvalues * f.multiplicity]
-        w.more("Its {}", "eigenvalue is" if len(values) == 1 else "eigenvalues are")
-        symbol = w.tex(unknown)
-        topic.show(
-            "eigenvalues", *(f"{{{symbol}}}_{{{i}}} = {w.tex(v)}" for i, v in enumerate(values, 1))
-        )
+        jacobians = topic.equilibrium.jacobians if topic.equilibrium else None
+        total = jacobians.total if jacobians else None
+        triangular = total is not None and (total.is_upper or total.is_lower)
+        if triangular and len(values) > 1:
+            w.more("Its eigenvalues are on the diagonal.")
+        elif not triangular:
+            w.more("Its eigenvalues are {}.", listing(map(w.tex.math, values)))
+        indexed = (f"{{{w.tex(unknown)}}}_{{{i}}} = {w.tex(v)}" for i, v in enumerate(values, 1))
+        w.snippet(topic.prefix + "eigenvalues", *indexed)
         return
     w.more("Its characteristic equation is")
     names = [name for factor in found.factors for name in factor.names]
@@ -68,17 +74,12 @@ def _polynomial(topic: Topic, found: Stability) -> None:
 
 def _conditions(topic: Topic, found: Stability) -> None:
     w = topic.w
-    conditions = [
-        c
-        for factor in found.factors
-        for c in factor.conditions
-        if c.relation.free_symbols or not c.holds
-    ]
+    conditions = [c for factor in found.factors for c in factor.conditions if not _is_plain(c)]
     failing = [c.relation for c in conditions if c.holds is False]
     if failing:
         first = topic.relations(failing[:1])
         outcome = "is never asymptotically stable" if found.stable is None else "is always unstable"
-        if failing[0].free_symbols:
+        if not _is_signed(failing[0]):
             w.more("Stability needs {}, which never holds.", first)
         w.more("So {} {}.", topic.name, outcome)
         return
@@ -86,11 +87,20 @@ def _conditions(topic: Topic, found: Stability) -> None:
         criterion = (
             "By the Routh–Hurwitz criterion," if any(map(_is_nonlinear, found.factors)) else "So"
         )
-        w.more("{} every root has a negative real part exactly when", criterion)
+        w.more("{} {} is stable when", criterion, topic.name)
         topic.conditions("stability", conditions)
     if found.stable is not None:
-        outcome = "locally asymptotically stable" if found.stable else "unstable"
+        outcome = "stable" if found.stable else "unstable"
         w.more("Hence {} is {} wherever it exists.", topic.name, outcome)
+
+
+def _is_signed(relation: Relation) -> bool:
+    """Whether the sign can be read off, as that of a sum of positive parameters."""
+    return bool(relation.difference.is_positive or relation.difference.is_negative)
+
+
+def _is_plain(condition: Condition) -> bool:
+    return bool(condition.holds) and _is_signed(condition.relation)
 
 
 def _is_nonlinear(factor: Factor) -> bool:

@@ -2,47 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
-from derive.audit.verdict import Threshold
+from derive.audit.verdict import Threshold, Verdict
 from derive.notation.names import latex_name
+from derive.notation.typeset import typeset
 from derive.report import document as d
+from derive.report.claims import where
 from derive.report.document import Text, joined, listing, text
 from derive.report.figures.thresholds import threshold_line
 from derive.report.notation import interval
 from derive.report.writer import Writer
+from derive.result import Result
 
 
-def thresholds(w: Writer, printed: Sequence[Threshold]) -> None:
+def thresholds(w: Writer, result: Result) -> None:
     w.heading(1, "Thresholds, printed and exact")
     w.say(
         "Each printed threshold is evaluated at a parameter set, and compared with the values of "
         "the parameter at which the property that it should guarantee really holds."
     )
     lines: dict[tuple[str, str], list[Threshold]] = {}
-    for threshold in printed:
+    verdicts = {verdict.id: verdict for verdict in result.audit.verdicts}
+    for threshold in result.audit.thresholds:
         lines.setdefault((threshold.scenario, threshold.parameter), []).append(threshold)
     rows: list[d.Row] = []
     for (scenario, parameter), group in lines.items():
         title = text("Along ${}$, in scenario {}", latex_name(parameter), d.Code(scenario))
-        rows += [d.Row((title,)), *(_row(w, threshold) for threshold in group)]
-    columns = [("Printed formula", 41), ("Value", 10), ("To guarantee", 18), ("Verdict", 9)]
-    w.table([*columns, ("Holds exactly for", 22)], rows)
+        rows += [d.Row((title,)), *(_row(w, t, verdicts[t.claim]) for t in group)]
+    columns = [("Printed formula", 37), ("Value", 9), ("Claimed to guarantee", 21), ("Verdict", 10)]
+    w.table([*columns, ("In fact it holds for", 23)], rows)
+    w.note("In the paper's notation,", _abbreviations(w, result))
     panels = [[threshold_line(group, w.tex)] for group in lines.values()]
     for start in range(0, len(panels), 4):
         lead = text(
-            "Printed thresholds (triangles) against the range in which the property holds (bars)."
+            "Printed thresholds (triangles, full where the claim holds) against the range in which "
+            "the property holds (bars)."
         )
         w.figure("thresholds", lead, *panels[start : start + 4])
 
 
-def _row(w: Writer, threshold: Threshold) -> d.Row:
+def _abbreviations(w: Writer, result: Result) -> Text:
+    """The definitions of the letters in the printed thresholds."""
+    defined = {
+        definition.symbol: definition.formula.tree for definition in result.paper.definitions
+    }
+    names = [row.name for claim in result.paper.claims for row in claim.thresholds]
+    needed = list(dict.fromkeys(name for name in names if name in defined))
+    for symbol in needed:  # the list grows as it is read
+        needed += [
+            s for s in dict.fromkeys(defined[symbol].symbols) if s in defined and s not in needed
+        ]
+    formulas = (
+        d.Math(f"{w.tex(symbol)} = {typeset(defined[symbol])}")
+        for symbol in needed
+        if symbol not in names
+    )
+    return (listed := listing(formulas)) and text("{}.", listed)
+
+
+def _row(w: Writer, threshold: Threshold, verdict: Verdict) -> d.Row:
     value: Text = ("not real",)
     if threshold.value is not None:
         key = (threshold.scenario, "printed", threshold.name_latex)
         value = (d.Math(w.value(key, threshold.value)),)
     symbol = latex_name(threshold.parameter)
-    exact = listing(d.Math(interval(symbol, ends, threshold.span)) for ends in threshold.exact)
+    exact = listing(d.Math(interval(symbol, ends, threshold.span, 6)) for ends in threshold.exact)
     nowhere = text("none of ${}$", interval(symbol, threshold.span, threshold.span))
     formula = r"\displaystyle " + " = ".join(
         filter(None, (threshold.name_latex, threshold.formula_latex))
@@ -50,7 +73,7 @@ def _row(w: Writer, threshold: Threshold) -> d.Row:
     cells = (
         joined((d.Math(formula),)),
         value,
-        w.tex.words(threshold.guarantee),
+        text("{}: {}", where(verdict), w.tex.words(threshold.guarantee)),
         (d.Badge(threshold.verdict),),
         exact or nowhere,
     )

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from derive.notation.atoms import Relation
-from derive.report.document import Math, Text, listing, text
+from derive.report.document import Display, Math, Text, listing, text
+from derive.report.layout import PAGE, TAG, display_lines
 from derive.report.typeset.breaking import fits
 from derive.report.writer import Writer
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from derive.symbolic.derivation import Analysis
     from derive.symbolic.results import Condition, Equilibrium, Named, Skipped
 
-SHORT = 110  # pt: a formula that may stand in a sentence
+SHORT = 125  # pt
 
 
 @dataclass(frozen=True)
@@ -43,19 +44,27 @@ class Topic:
         return Math(next(e.latex for e in self.analysis.equilibria if e.key == key))
 
     def show(self, name: str, *formulas: str, where: Sequence[Named] = (), end: str = ".") -> None:
-        """Display formulas and then their abbreviations, in the text if they are short."""
-        self.w.display(self.prefix + name, *formulas, end="," if where else end)
-        if where:
-            self.w.say("where")
-            self.state(f"{name}-terms", *self.named(where), end=end)
-
-    def state(self, name: str, *formulas: str, end: str = ".") -> None:
-        """End a sentence with formulas, which get a display only if they need one."""
-        if len(formulas) < 4 and all(r"\frac" not in f and fits(f, SHORT) for f in formulas):
-            self.w.more("{}{}", listing(map(Math, formulas)), end)
-            self.w.snippet(self.prefix + name, *formulas)
+        """Display formulas and then their abbreviations: on the same line if there is room."""
+        w, terms = self.w, self.named(where)
+        w.snippet(self.prefix + name, *formulas, where=terms)
+        if len(display_lines(Display(formulas, where=tuple(terms)), PAGE - TAG)) == 1 or not where:
+            w.display(*formulas, where=terms, end=end)
         else:
-            self.show(name, *formulas, end=end)
+            w.display(*formulas, end=",")
+            w.say("where")
+            self._finish([Relation(n.symbol, "=", n.value) for n in where], end)
+
+    def state(self, name: str, relations: Sequence[Relation], end: str = ".") -> None:
+        """End a sentence with formulas, which get a display only if they need one."""
+        self.w.snippet(self.prefix + name, *map(self.w.tex, relations))
+        self._finish(relations, end)
+
+    def _finish(self, relations: Sequence[Relation], end: str) -> None:
+        inline = [self.w.tex.math(relation) for relation in relations]
+        if len(inline) < 6 and all(map(is_short, inline)):
+            self.w.more("{}{}", listing(inline), end)
+        else:
+            self.w.display(*map(self.w.tex, relations), end=end)
 
     def named(self, names: Iterable[Named]) -> list[str]:
         return [self.w.tex(Relation(name.symbol, "=", name.value)) for name in names]
@@ -67,47 +76,83 @@ class Topic:
 
     def checked(self, *steps: str) -> None:
         key = self.equilibrium.key if self.equilibrium else ""
-        self.w.checked(
-            c for step in steps for c in self.confirmation.of(self.analysis.key, key, step)
-        )
+        found = (self.confirmation.of(self.analysis.key, key, step) for step in steps)
+        self.w.checked([check for checks in found for check in checks])
+
+    def forms(self, conditions: Sequence[Condition]) -> dict[Condition, Relation]:
+        """Each condition as it is first stated: one in the parameters alone is solved at once.
+
+        A threshold may rely on the other conditions, as long as they are stated as they are.
+        """
+        parameters = set(self.analysis.model.parameters)
+        fixed = {c.relation for c in conditions if not c.provided}
+        fixed |= {shortest(c) for c in conditions if not c.provided}
+        forms = {}
+        for c in conditions:
+            granted = all(any(_same(p, other) for other in fixed) for p in c.provided)
+            direct = (
+                c.relation.free_symbols <= parameters and sp.count_ops(c.relation.difference) > 3
+            )
+            forms[c] = c.threshold if c.threshold and granted and direct else shortest(c)
+        return forms
 
     def conditions(self, name: str, conditions: Sequence[Condition]) -> None:
         """End a sentence such as "It is stable exactly when", and say what is known of each."""
-        tex = self.w.tex
-        shown = list(dict.fromkeys(conditions))
-        self.state(name, *(tex(shortest(c)) for c in shown))
+        w, forms = self.w, self.forms(conditions)
+        shown = list(forms)
+        self.state(name, list(forms.values()))
 
         def which(chosen: Sequence[Condition], verb: str = "") -> str:
-            if len(chosen) == len(shown):
-                return f"{'this' if len(shown) == 1 else 'each'} {verb and verb + 's'}".strip()
             *others, last = (_ordinal(shown.index(c)) for c in chosen)
-            if others:
-                return f"the {', '.join(others)} and {last} {verb}".strip()
-            return f"the {last} {verb and verb + 's'}".strip()
+            if len(chosen) == len(shown):
+                subject = "these" if others else "this"
+            elif len(chosen) == len(shown) - 1 > 2:
+                (other,) = set(shown) - set(chosen)
+                subject = f"all but the {_ordinal(shown.index(other))}"
+            else:
+                subject = f"the {', '.join(others)} and {last}" if others else f"the {last}"
+            return f"{subject} {verb}{'s' * (not others)}" if verb else subject
 
         if always := [c for c in shown if c.holds]:
-            self.w.more("{} for all admissible parameters.", which(always, "hold").capitalize())
+            w.more("{} for all admissible parameters.", which(always, "hold").capitalize())
         if never := [c for c in shown if c.holds is False]:
-            self.w.more("No admissible parameters satisfy {}.", which(never))
+            w.more("No admissible parameters satisfy {}.", which(never))
         unsettled = [c for c in shown if c.holds is None]
-        if full := [
-            c for c in unsettled if not c.threshold and c.explicit not in (None, shortest(c))
-        ]:
-            self.w.more("Written out, {}", which(full, "read"))
-            self.state(f"{name}-explicit", *(tex(c.explicit) for c in full))
+        if full := {
+            c: c.explicit
+            for c in unsettled
+            if c.explicit and not c.threshold and c.explicit != forms[c]
+        }:
+            w.more("Written out, {}", which(list(full), "read"))
+            self.state(f"{name}-explicit", list(full.values()))
+        solved: dict[tuple[sp.Expr, tuple[Relation, ...]], dict[Condition, Relation]] = {}
         for c in unsettled:
-            if c.threshold and (c.provided or tex(c.threshold) != tex(shortest(c))):
-                given = self.relations(c.provided, " and given {}")
-                self.w.more("Solved for {}{}, {} is", tex.math(c.threshold.left), given, which([c]))
-                self.state(f"{name}-threshold", tex(c.threshold))
+            if c.threshold and not _same(c.threshold, forms[c]):
+                given = tuple(dict.fromkeys(c.provided))
+                solved.setdefault((c.threshold.left, given), {})[c] = c.threshold
+        for (parameter, given), group in solved.items():
+            proviso = self.relations(given, " and given {}")
+            w.more(
+                "Solved for {}{}, {}", w.tex.math(parameter), proviso, which(list(group), "read")
+            )
+            self.state(f"{name}-threshold", list(group.values()))
 
     def skipped(self, steps: Iterable[Skipped]) -> None:
         for step in steps:
             what, why = (self.w.tex.words(s.rstrip(".")) for s in (step.step, step.reason))
             self.w.warn(text("Not derived in symbols: {} ({}).", what, why))
 
-    def vector(self, entries: Iterable[sp.Expr]) -> str:
-        return self.w.tex(tuple(entries))
+
+def is_short(formula: Math) -> bool:
+    """Whether a formula may stand in a sentence."""
+    written = formula.latex
+    return written.count("/") < 2 and written.count("(") < 3 and fits(written, SHORT)
+
+
+def _same(one: Relation, other: Relation) -> bool:
+    """Whether two inequalities differ only in the side on which their terms stand."""
+    sign = 1 if one.op == other.op else -1
+    return len(one.op) == len(other.op) and sp.expand(one.difference - sign * other.difference) == 0
 
 
 def shortest(condition: Condition) -> Relation:

@@ -68,6 +68,7 @@ _TOKEN = re.compile(
 _ARITY = dict.fromkeys((r"\sqrt", r"\boxed", *ACCENTS, *FONTS), 1) | dict.fromkeys(FRACTIONS, 2)
 _DELIMITERS = {*"()[]|./", r"\{", r"\}", r"\|", r"\langle", r"\rangle", r"\lvert", r"\rvert"}
 _DELIMITERS |= {r"\lfloor", r"\rfloor", r"\lceil", r"\rceil"}
+_TALL = re.compile(r"\\(d?frac|sqrt|begin|boxed|sum|int|left|[bB]ig)")
 _ENVIRONMENTS = ("pmatrix", "bmatrix", "vmatrix", "matrix", "cases")
 
 
@@ -81,7 +82,7 @@ def source(row: Row, escape: Callable[[str], str] = text.tex) -> str:
     written = ""
     for node in row:
         part = _source(node, escape)
-        tight = written[-1:] in "([" or part[0] in ")],;." or written == "-"
+        tight = written[-1:] in "([/" or part[0] in ")],;./" or written == "-"
         written += part if tight else " " + part
     return written
 
@@ -98,6 +99,8 @@ def _source(node: Node, escape: Callable[[str], str]) -> str:
             return f"{name}{{{''.join(letters)}}}"
         case Command(name, arguments):
             return name + "".join(f"{{{inner(argument)}}}" for argument in arguments)
+        case Fence("(", body, ")") if not _TALL.search(written := inner(body)):
+            return f"({written})"  # \left( would add space before it and after it
         case Fence(left, body, right):
             return rf"\left{left}{' ' * left[-1].isalpha()}{inner(body)}\right{right}"
         case Script(base, below, above):

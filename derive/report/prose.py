@@ -1,0 +1,116 @@
+"""Plain sentences, with the symbols, formulas, claims and scenarios in them recognised."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Literal, NamedTuple
+
+from derive.model.paper import Paper
+from derive.notation.latex import number
+from derive.notation.names import GREEK, key, latex_name, split
+from derive.report.document import Code, Math, Span, Text
+from derive.report.ranking import place
+from derive.report.typeset.text import clean
+
+_NAME = r"\\?[^\W\d_][^\W_]*(?:[_^](?:\{[^{} ]*\}|\\?[^\W_]+|\*))*\*?"
+_TOKEN = re.compile(
+    r"(?<![\w.\\'’-])(?P<number>-?\d+(?:\.\d+)?(?:e[-+]?\d+)?i?)(?![\w-]|\.\d)"
+    rf"|(?<![\w.\\'’&{{])(?P<name>{_NAME})(?![\w&{{]|\.\w)"
+    r"|(?<= )(?P<sign><=|>=|!=|\+-|[-+<>=/])(?= )|(?<=\w)(?P<slash>/)(?=\w)"
+)
+_ENGLISH = {"an", "as", "at", "be", "by", "if", "in", "is", "it", "of", "on", "or", "so", "to"}
+_SIGNS = {"<=": r"\leq", ">=": r"\geq", "!=": r"\neq", "+-": r"\pm"}
+
+
+class _Token(NamedTuple):
+    """A `symbol` is surely mathematics. An `operand`, such as 2 or a, is so only beside a sign."""
+
+    start: int
+    end: int
+    latex: str
+    role: Literal["symbol", "operand", "sign"]
+
+
+class Prose:
+    def __init__(self, paper: Paper, equilibria: Mapping[str, str]) -> None:
+        model = paper.model
+        symbols = [*model.parameters, *model.variables, *(f.name for f in model.functions)]
+        symbols += [c for named in paper.equilibria for c in named.coordinates]
+        symbols += [definition.symbol for definition in paper.definitions]
+        symbols += [s for claim in paper.claims for s in (*claim.free, claim.name) if s is not None]
+        self._known = {key(s.name): latex_name(s.name) for s in reversed(symbols)}
+        self._equilibria = equilibria
+        self._paper = paper.name
+        # Only names that are neither an English word, a number nor a symbol can be told in a text.
+        self._labels: dict[str, Span] = {
+            claim.id: place(claim.source) or Code(claim.id)
+            for claim in paper.claims
+            if "-" in claim.id and re.search(r"\d", claim.id)
+        } | {name: Code(name) for name in paper.scenarios}
+        patterns = (
+            "(?<=cenario )" * (label.isalnum()) + re.escape(label)
+            for label in sorted(self._labels, key=len, reverse=True)
+        )
+        self._label = re.compile(rf"(?<![\w.-])({'|'.join(patterns) or '(?!)'})(?![\w-]|\.\w)")
+
+    def words(self, sentence: str) -> Text:
+        spans: list[Span] = []
+        for i, part in enumerate(self._label.split(clean(sentence))):
+            spans += [self._labels[part]] if i % 2 else self._formulas(part)
+        return tuple(span for span in spans if span != "")
+
+    def _formulas(self, words: str) -> Iterator[Span]:
+        position = 0
+        for run in self._runs(words):
+            while run and run[-1].role == "sign":
+                run.pop()
+            while run and run[0].role == "sign" and run[0].latex not in "+-":
+                run.pop(0)
+            roles = {token.role for token in run}
+            if "symbol" in roles or any(token.latex in ("<", ">", "=") for token in run):
+                yield words[position : run[0].start]
+                yield Math(" ".join(token.latex for token in run))
+                position = run[-1].end
+        yield words[position:]
+
+    def _runs(self, words: str) -> list[list[_Token]]:
+        """Neighbouring tokens that make one formula."""
+        runs: list[list[_Token]] = []
+        for match in _TOKEN.finditer(words):
+            if token := self._token(match):
+                last = runs[-1][-1] if runs else None
+                adjacent = last and words[last.end : token.start] in ("", " ")
+                roles = {last.role, token.role} if last else set()
+                if adjacent and ("sign" in roles or roles == {"symbol"}):
+                    runs[-1].append(token)
+                else:
+                    runs.append([token])
+        return runs
+
+    def _token(self, match: re.Match[str]) -> _Token | None:
+        word = match[0]
+        if match["sign"] or match["slash"]:
+            return _Token(*match.span(), _SIGNS.get(word, word), "sign")
+        if match["number"]:
+            digits, unit = word.removesuffix("i"), r"\,i" * word.endswith("i")
+            written = number(float(digits), 15) if "e" in word else digits
+            plain = re.fullmatch(r"[\d.]+", word)
+            return _Token(*match.span(), written + unit, "operand" if plain else "symbol")
+        if symbol := self._symbol(word):
+            return _Token(*match.span(), symbol, "symbol")
+        product = len(word) == 2 and all(key(letter) in self._known for letter in word)
+        if word.isascii() and (len(word) == 1 or (product and word not in _ENGLISH)):
+            return _Token(*match.span(), word, "operand")
+        return None
+
+    def _symbol(self, word: str) -> str | None:
+        name = split(word)
+        if word in self._equilibria and (len(word) < 3 or not word.isalpha()):
+            return self._equilibria[word]
+        if name is None or word in (self._paper, "a", "A", "I") or not word.isascii():
+            return None
+        if name.key in self._known and (len(word) == 1 or not word.isalpha() or word in GREEK):
+            return self._known[name.key]
+        indexed = re.search(r"[_^*]", word) and len(name.base) == 1
+        return name.latex if indexed or name.base in GREEK else None

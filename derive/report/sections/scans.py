@@ -1,0 +1,128 @@
+"""One parameter varied: the intervals of stability, the bifurcations and their cycles."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from derive.notation.latex import number
+from derive.report.document import Math, Span, Text, joined, listing, text
+from derive.report.notation import interval
+from derive.report.writer import Columns, Writer
+
+if TYPE_CHECKING:
+    from derive.numeric.results import Bifurcation, Scan
+    from derive.numeric.study import Study
+
+_TYPES = {"hopf": "Hopf", "fold": "fold", "branch": "branch point", "tangency": "tangency"}
+MOST_LISTED = 8  # crossings at one equilibrium that change nothing
+
+
+def scan(w: Writer, study: Study, found: Scan) -> None:
+    tex, p = w.tex, w.tex(found.parameter)
+    w.heading(3, text("Varying ${}$ from ${}$ to ${}$.", p, *map(number, found.range)))
+    w.more("{}.", stable_ranges(w, found))
+    if not found.bifurcations and not found.notes:
+        w.more("There is no bifurcation.")
+    w.more("{}", joined(tex.sentence(n) for n in found.notes if n not in study.warnings))
+    rows = {b: _row(w, study, found, b) for b in found.bifurcations}
+    idle = [b for b in rows if b.type == "hopf" and not b.changes_stability]
+    if len(idle) > 1:
+        w.more("Pairs of roots cross with no change of stability at {}.", _crossings(w, idle))
+        rows = {b: row for b, row in rows.items() if b not in idle}
+    speed = Math(rf"d \operatorname{{Re}} {tex.eigenvalue} / d {p}")
+    columns: Columns = [
+        *(("Type", 13), ("At", 7), (Math(p), 16), (Math(tex.frequency), 14), (speed, 16)),
+        *(("Unstable roots", 15), ("Cycle", 14)),
+    ]
+    w.table(columns, rows.values())
+    for b in found.bifurcations:
+        if b.normal_form and b.changes_stability and b.admissible:
+            _cycle(w, study, found, b)
+
+
+def stable_ranges(w: Writer, found: Scan, none: str = "No") -> Text:
+    p, names = (
+        w.tex(found.parameter),
+        {branch.face: branch.equilibrium for branch in found.branches},
+    )
+    intervals = {face: ends for face in names if (ends := found.stable_intervals(face))}
+    clauses = (
+        text(
+            "{} is stable for {}",
+            w.tex.equilibrium(names[face]),
+            listing(Math(interval(p, ends, found.range)) for ends in intervals[face]),
+        )
+        for face in sorted(intervals, key=intervals.__getitem__)
+    )
+    return joined(clauses, "; ") or (f"{none} equilibrium is stable in this range",)
+
+
+def _marked(b: Bifurcation, value: str) -> Math:
+    return Math(f"{{{value}}}^{{\\dagger}}" if b.enclosure else value)
+
+
+def _crossings(w: Writer, points: list[Bifurcation]) -> Text:
+    clauses = []
+    for name in dict.fromkeys(b.equilibrium for b in points):
+        own = [b for b in points if b.equilibrium == name]
+        values: list[Span] = [_marked(b, number(b.value)) for b in own[:MOST_LISTED]]
+        values += [f"{len(own) - MOST_LISTED} more"] * (len(own) > MOST_LISTED)
+        p = w.tex(own[0].parameter)
+        clauses.append(text("{}, for ${} =$ {}", w.tex.equilibrium(name), p, listing(values)))
+    return joined(clauses, "; at ")
+
+
+def _key(study: Study, found: Scan, b: Bifurcation) -> tuple[str, ...]:
+    """The n-th point of its type on its face."""
+    alike = [other for other in found.bifurcations if (other.type, other.face) == (b.type, b.face)]
+    return study.name, b.equilibrium, found.parameter.name, b.type, str(alike.index(b) + 1)
+
+
+def _row(w: Writer, study: Study, found: Scan, b: Bifurcation) -> list[Span]:
+    key = _key(study, found, b)
+    return [
+        _TYPES[b.type],
+        w.tex.equilibrium(b.equilibrium),
+        _marked(b, w.value(key, b.value, 10)),
+        Math(w.value((*key, "frequency"), b.omega, 10)) if b.omega else "",
+        Math(w.value((*key, "speed"), b.speed)) if b.speed is not None else "",
+        Math(r"{} \to {}".format(*b.unstable)),
+        (b.criticality or "") if b.admissible else "not feasible",
+    ]
+
+
+def _cycle(w: Writer, study: Study, found: Scan, b: Bifurcation) -> None:
+    form, key = b.normal_form, _key(study, found, b)
+    assert form
+    p, at = w.tex(found.parameter), number(b.value)
+    coefficient = w.value((*key, "lyapunov"), form.lyapunov, 5)
+    w.more(r"At ${} = {}$ the first Lyapunov coefficient is $\ell_1 = {}$.", p, at, coefficient)
+    if form.criticality == "degenerate":
+        w.more("This is zero within its error, so higher terms decide.")
+        return
+    simulated = [cycle for hopf, cycle in study.cycles if hopf == b]
+    shown = max(range(len(form.amplitude)), key=form.amplitude.__getitem__)
+    if simulated:
+        shown = study.model.variables.index(simulated[0].variable)
+    distance = f"{p} - {at}".replace("- -", "+ ") if form.side > 0 else f"{at} - {p}"
+    w.more(
+        r"So {} cycle lies {} this value, with a period near ${}$ and, in ${}$, an amplitude near "
+        r"${} \sqrt{{}}$.",
+        "a stable" if form.criticality == "supercritical" else "an unstable",
+        "above" if form.side > 0 else "below",
+        w.value((*key, "period"), form.period, 5),
+        w.tex(study.model.variables[shown]),
+        w.value((*key, "amplitude", study.model.variables[shown].name), form.amplitude[shown], 4),
+        distance,
+    )
+    for cycle in simulated:
+        if cycle.measured_amplitude is not None and cycle.measured_period is not None:
+            w.confirmed(
+                text(
+                    "Simulated at ${} = {}$: amplitude ${}$ (predicted ${}$), period ${}$ "
+                    "(predicted ${}$).",
+                    *(p, number(cycle.value, 8)),
+                    *(number(cycle.measured_amplitude, 4), number(cycle.predicted_amplitude, 4)),
+                    *(number(cycle.measured_period, 6), number(cycle.predicted_period, 6)),
+                )
+            )

@@ -1,0 +1,72 @@
+"""The top of an author's report: what the derivation found, at a glance."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from derive.notation.atoms import Relation
+from derive.report.document import Code, Math, Text, joined, listing, text
+from derive.report.sections.equilibria import state
+from derive.report.sections.scans import stable_ranges
+from derive.report.sections.topic import Topic, shortest
+from derive.report.typeset.breaking import fits
+from derive.report.writer import Cell, Writer
+from derive.result import Result
+
+if TYPE_CHECKING:
+    from derive.symbolic.results import Condition, Equilibrium
+
+ROOM = 150  # pt for one condition
+_LATER = ("see below",)
+
+
+def synopsis(w: Writer, result: Result) -> None:
+    analysis = result.derivation.general
+    topic = Topic(w, analysis, result.confirmation)
+    stable = "Stable without delay" if analysis.model.lags else "Stable"
+    rows = (_row(topic, equilibrium) for equilibrium in analysis.equilibria)
+    if analysis.equilibria:
+        w.say("In brief: the equilibria, and when each exists and is locally stable.")
+    w.table([("Equilibrium", 30), ("Exists", 35), (stable, 35)], rows)
+    if (found := analysis.reproduction) and found.value is not None:
+        number = Math(r"\displaystyle " + w.tex(Relation(found.symbol, "=", found.value)))
+        if fits(number.latex, 2 * ROOM):
+            w.say("The basic reproduction number is {}.", number)
+    for study in result.studies.values():
+        for scan in study.scans:
+            lead = text("Scenario {}, along {}:", Code(study.name), w.tex.math(scan.parameter))
+            w.say("{} {}.", lead, stable_ranges(w, scan, "no"))
+
+
+def _row(topic: Topic, equilibrium: Equilibrium) -> list[Cell]:
+    existence, stability = equilibrium.existence, equilibrium.stability
+    exists: Text = _LATER
+    if existence and existence.in_parameters:
+        exists = _when(topic, existence.conditions)
+    stable: Text = _LATER
+    if stability and stability.stable is not None:
+        stable = ("wherever it exists" if stability.stable else "never",)
+    elif stability:
+        stable = _when(topic, [c for factor in stability.factors for c in factor.conditions])
+    return [Math(f"{equilibrium.latex} = {state(topic.w.tex, equilibrium.point)}"), exists, stable]
+
+
+def _when(topic: Topic, conditions: Sequence[Condition]) -> Text:
+    """The conditions in the parameters alone, if they are short enough for a table."""
+    if any(c.holds is False for c in conditions):
+        return ("never",)
+    tex, parameters = topic.w.tex, set(topic.analysis.model.parameters)
+    forms = topic.forms([c for c in conditions if not c.holds])
+    relations, provisos = [], []
+    for c, form in forms.items():
+        if not form.free_symbols <= parameters:
+            form = c.threshold or c.explicit or shortest(c)
+            provisos += c.provided if c.threshold else ()
+        relations.append(form)
+    if not all(r.free_symbols <= parameters and fits(tex(r), ROOM) for r in relations):
+        return _LATER
+    formulas = listing(Math(r"\displaystyle " + tex(relation)) for relation in relations)
+    return joined((formulas, topic.relations(dict.fromkeys(provisos), "given {}")), ", ") or (
+        "always",
+    )
