@@ -16,10 +16,13 @@ from derive.audit.verdict import Verdict
 from derive.importers.expressions import from_expressions
 from derive.model.loader import loads
 from derive.model.paper import Paper
+from derive.notebook import Verdicts, add_displays
 from derive.result import Result
 from derive.run import folders, jobs, pipeline, publishing, results_json
 from derive.run.overrides import with_values
 from derive.run.sources import open_source
+
+add_displays()
 
 
 def load(source: str | os.PathLike[str], *, system: int | str | None = None) -> Paper:
@@ -44,8 +47,8 @@ def from_sympy(
 ) -> Paper:
     """The model dx/dt = equations[x]. Write x(t - tau) as `Delayed(x, tau)`.
 
-    Every other symbol is a parameter, positive unless it is listed in `real`. Further keywords
-    are the entries of a paper file (`title`, `scenarios`, `equilibria`, `claims`, ...), in which
+    Every other symbol is a parameter, positive unless it is listed in `real` or was created
+    with `real=True`. Further keywords are the entries of a paper file (`title`, `scenarios`, `equilibria`, `claims`, ...), in which
     a symbol or an expression may stand for its text.
     """
     model = {
@@ -69,6 +72,7 @@ def analyse(
     `values` replaces parameter values, as `--set` does. Without `thorough`, what only a report's
     figures need is left out. The jobs run in this process unless an `executor` is given.
     """
+    _require_paper(paper)
     overrides = {str(name): str(value) for name, value in (values or {}).items()}
     plan = pipeline.analysis(with_values(paper, overrides), thorough=thorough, overrides=overrides)
     return jobs.run_one(plan, executor)
@@ -76,7 +80,9 @@ def analyse(
 
 def judge(paper: Paper, claims: str | Collection[str] | None = None) -> tuple[Verdict, ...]:
     """The verdicts alone, on the claims with these ids or on all."""
-    return pipeline.recheck(paper, [claims] if isinstance(claims, str) else claims).verdicts
+    _require_paper(paper)
+    ids = [claims] if isinstance(claims, str) else claims
+    return Verdicts(pipeline.recheck(paper, ids).verdicts)
 
 
 def render(
@@ -99,6 +105,11 @@ def render(
 def to_json(result: Result) -> str:
     """The text of results.json."""
     return results_json.result_json(result)
+
+
+def _require_paper(paper: object) -> None:
+    if not isinstance(paper, Paper):
+        raise TypeError("a Paper is needed, as derive.load and derive.from_sympy return.")
 
 
 def _pass_on(warnings: Iterable[str]) -> None:

@@ -86,10 +86,10 @@ class _Batch:
         paper, key = with_values(source.paper(), overrides), self.key(source)
         warn(paper.warnings)
 
-        def steps() -> jobs.Plan[tuple[str, tuple[str, ...]]]:
-            from derive.cli.summary import tally
-            from derive.run.pipeline import analysis
+        from derive.cli.summary import tally
+        from derive.run.pipeline import analysis
 
+        def steps() -> jobs.Plan[tuple[str, tuple[str, ...]]]:
             result = yield from analysis(paper, thorough=True, workers=share, overrides=overrides)
             warnings = yield from publication(result, self.out / source.name, self.layout, key)
             return tally(result), result.warnings + warnings

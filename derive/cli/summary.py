@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -52,17 +53,15 @@ def _paragraphs(blocks: Iterable[Iterable[str]]) -> str:
 
 
 def _number(value: Any) -> str:
-    if isinstance(value, complex):
-        return f"{value.real:.7g}" + (
-            f" {'+-'[value.imag < 0]} {abs(value.imag):.7g}i" * bool(value.imag)
-        )
-    return (
-        str(value).lower()
-        if isinstance(value, bool)
-        else value
-        if isinstance(value, str)
-        else f"{float(value):.10g}"
-    )
+    match value:
+        case bool():
+            return str(value).lower()
+        case str():
+            return value
+        case complex():
+            sign = "-" if value.imag < 0 else "+"
+            return f"{value.real:.7g}" + f" {sign} {abs(value.imag):.7g}i" * bool(value.imag)
+    return f"{float(value):.10g}"
 
 
 def _values(values: Mapping[Any, Any]) -> str:
@@ -146,9 +145,11 @@ def _equilibrium(point: SteadyState) -> str:
 
 def _scan(scan: Scan) -> Iterator[str]:
     yield f"  {scan.parameter} from {_number(scan.range[0])} to {_number(scan.range[1])}:"
-    yield from (f"      {_bifurcation(point)}" for point in scan.bifurcations)
-    if not scan.bifurcations:
-        yield "      no bifurcation"
+    inside = [f"      {_bifurcation(point)}" for point in scan.bifurcations if point.admissible]
+    yield from inside or ["      no bifurcation"]
+    outside = Counter(point.equilibrium for point in scan.bifurcations if not point.admissible)
+    for name, count in outside.items():
+        yield f"      {name} has {count} crossing(s) whose oscillation would leave the domain"
     for name, face in {branch.equilibrium: branch.face for branch in scan.branches}.items():
         if intervals := scan.stable_intervals(face):
             yield f"      {name} is stable on {' and '.join(map(_state, intervals))}"

@@ -22,6 +22,8 @@ def from_expressions(
     for x in equations:
         if not isinstance(x, sp.Symbol) and not (isinstance(x, AppliedUndef) and len(x.args) == 1):
             raise InputError(f"the variable {x!r} must be a sympy symbol, or a function x(t).")
+    if not equations:
+        raise InputError("a model needs at least one equation.")
     times = {x.func: x.args[0] for x in equations if isinstance(x, AppliedUndef)}
 
     def timeless(item: Any) -> sp.Expr:
@@ -50,14 +52,26 @@ def from_expressions(
 
     rates = {timeless(x): timeless(rate) for x, rate in equations.items()}
     symbols = set().union(*(rate.free_symbols for rate in rates.values()))
+    if any(rate.has(sp.I) for rate in rates.values()):
+        raise InputError("the equations must be real; split a complex one into two.")
+    if len({symbol.name for symbol in symbols | set(rates)}) < len(symbols | set(rates)):
+        raise InputError("two symbols have one name and different assumptions; create each once.")
     if symbols & set(times.values()):
         raise InputError("the time may appear only as in x(t) or x(t - tau).")
     for term in (term for rate in rates.values() for term in rate.atoms(Delayed)):
         if term.args[0] not in rates:
             raise InputError(f"only a variable can be delayed, not {term.args[0]}.")
+    parameters, delays = list(sp.ordered(symbols - set(rates))), delays_in(rates)
+    signless = [p for p in parameters if p.is_real and not p.is_nonnegative and p not in delays]
+    signs = [
+        f"{written(p)} {'<' if p.is_negative else '<='} 0" for p in signless if p.is_nonpositive
+    ]
     declared = {
-        "parameters": list(sp.ordered(symbols - set(rates))),
-        "delays": list(sp.ordered(delays_in(rates))),
+        "parameters": parameters,
+        "delays": list(sp.ordered(delays)),
+        **model,
+        "real": list(dict.fromkeys([*model["real"], *signless])),
+        "assume": [*model["assume"], *signs],
         "equations": rates,
     }
-    return Draft(written({**tables, "model": {**declared, **model, **tables.get("model", {})}}))
+    return Draft(written({**tables, "model": {**declared, **tables.get("model", {})}}))

@@ -13,6 +13,7 @@ from derive.errors import InputError
 from derive.importers.document import COMMENT, Draft
 from derive.importers.domain import keeps_orthant
 from derive.importers.plain import number, plain, usable_names
+from derive.model.schema import MAX_VARIABLES
 from derive.notation.atoms import Delayed
 
 
@@ -31,6 +32,8 @@ class System:
 def drafted(system: System, path: Path) -> Draft:
     if not system.rates:
         raise InputError(f"{path} holds no differential equation.")
+    if len(system.rates) > MAX_VARIABLES:
+        raise InputError(f"{path} has more variables than the limit of {MAX_VARIABLES}.")
     rates, values = _with_named_lags(system)
     used = set().union(*(rate.free_symbols for rate in rates.values())) - set(rates)
     unset = sorted(used - set(values), key=str)
@@ -39,7 +42,7 @@ def drafted(system: System, path: Path) -> Draft:
         if not (given.is_number and given.is_real and abs(given) < 1e300):
             raise InputError(f"{path}: the value of {symbol} is not a finite real number.")
     names = usable_names([*rates, *values, *unset])
-    delays = [p for p in names if p in delays_in(rates)]
+    delays = list(filter(delays_in(rates).__contains__, names))
     positive = all(x >= 0 for x in system.initial.values()) and keeps_orthant(rates, values)
     model = {
         "parameters": [names[p] for p in [*values, *unset]],

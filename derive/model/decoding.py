@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import stat
 import unicodedata
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _NOT_TEXT = {
     b"%PDF-": "a PDF; give its LaTeX source, or its text with the mathematics in LaTeX",
     b"PK\x03\x04": "a zip archive or a Word document; unpack it, or save it as text",
@@ -59,13 +61,14 @@ def decode(data: bytes, name: str) -> Decoded:
         text = _legacy_text(data, name)
         line = data.count(b"\n", 0, error.start) + 1
         warnings.append(
-            f"{name}, line {line}: not UTF-8, so the file was read as Windows-1252. "
+            f"{name}, line {line}: not UTF-8, so it was read as Windows-1252. "
             "If a letter comes out wrong, save it as UTF-8."
         )
     # Old editors end a file with Ctrl-Z, and joining two files leaves a mark in the middle.
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
-        raise InputError(f"{name} is not a text file.")
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"{name} is not a text file: line {line} holds a zero byte.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Decoded(unicodedata.normalize("NFC", text), tuple(warnings))
 
@@ -102,7 +105,13 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _legacy_text(data: bytes, name: str) -> str:
+    """Windows-1252; or UTF-8 with a few bytes of it, as pasting between editors leaves."""
+    mixed = data.decode("utf-8", "surrogateescape")
     try:
+        if len(re.findall("[^\x00-\x7f]", mixed)) > 2 * len(_STRAY.findall(mixed)):
+            return _STRAY.sub(
+                lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), mixed
+            )
         return data.decode("cp1252")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1

@@ -54,6 +54,8 @@ def open_source(given: str | os.PathLike[str], system: str | None = None) -> Sou
     if path.suffix.lower() == ".toml":
         if system is not None:
             raise InputError(f"--system chooses among a manuscript's systems; {path} has only one.")
+        if decoded.text.lstrip().startswith("```"):
+            raise InputError(f"{path} begins with ```, as in Markdown. Delete those lines.")
         return Source(given, path, decoded.text, decoded.warnings)
     from derive.importers import draft
 

@@ -33,12 +33,21 @@ def default_workers() -> int:
 
 @contextlib.contextmanager
 def pool(workers: int) -> Iterator[Executor]:
-    """A process pool whose workers are killed, not awaited, if the run is cut short."""
+    """A process pool whose workers are killed, not awaited, if the run is cut short.
+
+    They start at once, so import first whatever they will need.
+    """
     # A forked worker starts with sympy and scipy loaded, which saves seconds; it is safe on Linux.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     others = set(multiprocessing.active_children())
     executor = ProcessPoolExecutor(workers, context, _prepare_worker)
     try:
+        # Python ignores an interrupt that arrives in the middle of a fork, so hold it till after.
+        _hold_signals(True)
+        try:
+            executor.submit(int)
+        finally:
+            _hold_signals(False)
         yield executor
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:
@@ -48,10 +57,17 @@ def pool(workers: int) -> Iterator[Executor]:
         executor.shutdown(cancel_futures=True)
 
 
+def _hold_signals(hold: bool) -> None:
+    if sys.platform != "win32":
+        how = signal.SIG_BLOCK if hold else signal.SIG_UNBLOCK
+        signal.pthread_sigmask(how, {signal.SIGINT, signal.SIGTERM})
+
+
 def _prepare_worker() -> None:
     # The parent answers Ctrl-C. A handler, unlike SIG_IGN, is not passed on to pdflatex.
     signal.signal(signal.SIGINT, lambda *_: None)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    _hold_signals(False)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 

@@ -163,6 +163,15 @@ def test_a_macro_does_not_fuse_with_the_command_before_it():
     assert_equations(model, "1 - beta*x")
 
 
+def test_greek_letters_pasted_as_text_are_named_as_in_latex():
+    assert paper(r"$\dot x = β₁ − μ·x$").model == paper(r"$\dot x = \beta_1 - \mu x$").model
+
+
+def test_a_quoted_value_with_a_decimal_comma_gets_a_message():
+    drafted = draft(Path("m.tex"), LOGISTIC + r"Take $r = K = 2$. Then $\tau_0 = 0,785$.")
+    assert "0,785 was not checked; a decimal needs a point" in drafted.warnings[0]
+
+
 def test_a_decimal_comma_gets_a_message_and_no_scenario():
     drafted = draft(Path("m.tex"), LOGISTIC + "Take $r = 0,5$ and $K = 2$.")
     assert "a decimal needs a point" in drafted.warnings[0]

@@ -21,6 +21,11 @@ def test_decomposed_accents_are_composed():
     assert decode(unicodedata.normalize("NFD", TEXT).encode(), "f").text == TEXT
 
 
+def test_one_stray_byte_does_not_spoil_the_rest_of_utf_8():
+    decoded = decode(TEXT.encode() + b"# \xe9\n", "f")
+    assert decoded.text == TEXT + "# é\n" and "line 3" in decoded.warnings[0]
+
+
 def test_windows_1252_is_read_with_a_warning():
     decoded = decode(TEXT.encode("cp1252"), "f")
     assert decoded.text == TEXT

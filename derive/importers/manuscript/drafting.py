@@ -26,9 +26,13 @@ from derive.importers.manuscript.scenarios import Scenarios
 from derive.importers.manuscript.text import Manuscript
 from derive.model.loader import loads
 from derive.notation.atoms import Relation
+from derive.notation.names import key
 
 _MOST_REJECTIONS = 40
 _INDEX = re.compile(r"[ijkn] ?(?:= ?[01](?:,\d)*|\\in ?\\mathbb\{[NZ]\}(?:_0)?)|\d|\\[lc]?dots")
+_DECIMAL_COMMA = re.compile(
+    r"-?(0,\d\d+|[1-9]\d*,\d\d+|0,[2-9])|\((?=.*[,;] )(?=.*\d,\d)[\d.,; -]+\)"
+)
 _HISTORY = re.compile(r"\((?:0|\\theta|s|t)\)|\\in ?\[-")
 
 
@@ -69,6 +73,7 @@ def drafted(manuscript: Manuscript, name: str, wanted: str | None) -> Draft:
     draft.warnings += [
         f"{name}, {reason}; that parameter set was left out." for reason in scenarios.omitted
     ]
+    draft.warnings += [f"{name}, {warning}" for warning in _decimal_commas(ledger)]
     draft.warnings += [f"{name}: {share}. The draft (`derive new`) lists them."] * bool(unread)
     draft.closing += _list("Parameter sets that were left out:", scenarios.omitted)
     draft.closing += _list("Not understood, and so not checked:", unread)
@@ -168,6 +173,16 @@ def _list_plain_displays(ledger: Ledger) -> dict[str, str]:
                 "initial conditions"
             )
     return listed
+
+
+def _decimal_commas(ledger: Ledger) -> Iterator[str]:
+    """Quoted values such as 0,75 and (1,5, 2,25). Parameters have a warning of their own."""
+    reader = ledger.reader
+    for statement in reader.manuscript.statements:
+        quoted = len(statement.equal) > 1 and _DECIMAL_COMMA.fullmatch(statement.equal[-1])
+        if quoted and key(statement.sides[0]) not in map(key, reader.reading.parameters):
+            place = reader.manuscript.place(statement.start)
+            yield f"{place}: {statement.text[:50]} was not checked; a decimal needs a point."
 
 
 def _unread_inline(ledger: Ledger) -> Iterator[str]:

@@ -11,6 +11,7 @@ from derive.importers.manuscript.source import MAX_CHARACTERS, Joined, blanked
 
 MAX_DEPTH = 50
 MAX_EXPANSIONS = 50_000
+_LONGEST_BODY = 40_000
 
 _COMMAND = re.compile(r"\\((?:begin|end)\{[^{}]*\}|[A-Za-z]+|.)")
 _TEX_DEFINITION = re.compile(r"\s*\\([A-Za-z]+|.)\s*((?:#\d)*)\s*(?=\{)")
@@ -92,7 +93,8 @@ class _Expander:
             return None
         self.count += 1
         self.characters += len(body)
-        if depth > MAX_DEPTH or self.count > MAX_EXPANSIONS or self.characters > 2 * MAX_CHARACTERS:
+        swollen = len(body) > _LONGEST_BODY or self.characters > 2 * MAX_CHARACTERS
+        if depth > MAX_DEPTH or self.count > MAX_EXPANSIONS or swollen:
             raise InputError(
                 f"{self.source.place(self.offset)}: \\{name} is past the limit on macro expansion "
                 f"({MAX_DEPTH} levels, {MAX_EXPANSIONS:,} uses). Is it defined in terms of itself?"

@@ -5,17 +5,23 @@ from __future__ import annotations
 import bisect
 import re
 from collections.abc import Sequence
+from itertools import accumulate, islice
 from pathlib import Path
 
 from pylatexenc.latex2text import LatexNodes2Text
 
+from derive.errors import InputError
 from derive.importers.manuscript import groups
 from derive.importers.manuscript.blocks import Scanner
 from derive.importers.manuscript.macros import expanded
 from derive.importers.manuscript.source import Joined, joined
 from derive.importers.manuscript.statements import Statement, statements
+from derive.notation.tokens import MAX_LENGTH
 
 Span = tuple[int, int]
+
+MAX_FORMULAS = 10_000
+MAX_NESTING = 100
 
 # Stands for mathematics in `prose`. It is neither a letter nor a space.
 MATH = "§"
@@ -54,7 +60,8 @@ class Manuscript:
         self.source = _without_concentration_brackets(expanded(joined(path, text)))
         self.text = self.source.text
         scanner = Scanner(self.text)
-        self.blocks = list(scanner.blocks())
+        self.blocks = list(islice(scanner.blocks(), MAX_FORMULAS + 1))
+        self._require_limits()
         self.labels = scanner.labels
         self.statements = [s for block in self.blocks for s in statements(block)]
         self.prose = _RUNNING_HEAD.sub(lambda match: " " * len(match[0]), self._masked())
@@ -69,6 +76,20 @@ class Manuscript:
         self._paragraphs = sorted(
             [m.end() for m in breaks if m.start() not in ends] + self._sections
         )
+
+    def _require_limits(self) -> None:
+        if len(self.blocks) > MAX_FORMULAS:
+            raise InputError(f"the manuscript is past the limit of {MAX_FORMULAS:,} formulas.")
+        for block in self.blocks:
+            text = self.text[block.start : block.end]
+            steps = re.findall(r"([(\[{]|\\begin)|[)\]}]|\\end", text)
+            if max(accumulate(1 if opens else -1 for opens in steps), default=0) > MAX_NESTING:
+                fault = f"is nested past the limit of {MAX_NESTING} levels"
+            elif len(text) > MAX_LENGTH:
+                fault = f"is longer than the limit of {MAX_LENGTH:,} characters, with its macros"
+            else:
+                continue
+            raise InputError(f"{self.place(block.start)}: the formula {fault}.")
 
     def _masked(self) -> str:
         parts, position = [], 0

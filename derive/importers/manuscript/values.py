@@ -54,7 +54,7 @@ def settings(reader: Reader) -> list[Setting]:
             setting.values = cited.values | setting.values
             setting.initial = cited.initial | setting.initial
             setting.statements += cited.statements
-            setting.doubt = cited.doubt
+            setting.doubt, setting.spoilt = cited.doubt, setting.spoilt or cited.spoilt
     found += [setting for sets in tabled.values() for setting in sets]
     found.sort(key=lambda setting: setting.span[0])
     return [setting for setting in found if setting.values or setting.initial or setting.spoilt]
