@@ -294,6 +294,8 @@ class _Printer:
             text = self.atom(base)
             if base.is_Symbol and re.search(r"[\^']", text):
                 text = f"{{{text}}}"
+            elif base.is_Symbol and text == "e" and power.free_symbols:  # not the exponential
+                text = f"({text})"
             elif isinstance(base, sp.sin | sp.cos) and power.is_Integer and power > 1:
                 return f"{text[:4]}^{{{power}}}{text[4:]}"
             elif base.is_Function and not isinstance(

@@ -47,7 +47,7 @@ def repair_words(tex: Notation, repair: Repair) -> Text:
     words, old = repair.description, marks.fragments(repair.printed)
     match = _MARKED.search(words)
     if match is None:
-        return tex.sentence(re.sub(r"\b(?:two )?marked ", lambda m: m[0][:-7], words))
+        return tex.words(re.sub(r"^The marked |^The (?=two )|marked ", "", words))
     part: Text = (f"{'O' if match[1] == 'T' else 'o'}ne {match[2]}",)
     if marks.is_whole(repair.printed):
         part = (f"{match[1]}he formula",)
@@ -60,9 +60,11 @@ def headline(tex: Notation, verdict: Verdict) -> Text:
     """What is wrong, in a line or two."""
     if verdict.repair:
         subject = text("In ${}$:", verdict.subject) if verdict.subject else ()
+        if not subject and verdict.statement.endswith(" is:"):
+            subject = tex.sentence(verdict.statement.removesuffix(" is:") + ":")
         words = repair_words(tex, verdict.repair)
-        if subject and isinstance(words[0], str):
-            words = (words[0][0].lower() + words[0][1:], *words[1:])
+        if isinstance(first := words[0], str):
+            words = ((first[0].lower() if subject else first[0].upper()) + first[1:], *words[1:])
         return joined((subject, words))
     claim = assertion(tex, verdict, SHORT) or text("{}.", Code(verdict.id))
     return joined((Styled("emphasis", ("Claimed:",)), claim, _truth(tex, verdict)))

@@ -36,7 +36,8 @@ def display_lines(display: Display, room: float) -> list[str]:
     """Short formulas share a line, and long ones are broken. A system has a line for each."""
     rows = _rows(display.formulas, room)
     if display.where:
-        first, *rest = _rows((_WHERE + display.where[0], *display.where[1:]), room)
+        begun = any(r"\text{where" in line for row in rows for line in lines(row + ",", room))
+        first, *rest = _rows((_WHERE * (not begun) + display.where[0], *display.where[1:]), room)
         if not rest and len(rows) == 1 and fits(f"{rows[0]}{_GAP}{first},", room):
             rows = [rows[0] + _GAP + first]
         else:

@@ -82,13 +82,18 @@ class Notation:
     def words(self, sentence: str) -> Text:
         return self._prose.words(sentence)
 
+    def remark(self, words: str) -> Text:
+        """`words` with a full stop. A user's note is otherwise left as it is."""
+        closed = words.rstrip().endswith((".", "?", "!", ":"))
+        spans = self.words(words.strip())
+        return spans + (".",) * bool(spans and not closed)
+
     def sentence(self, words: str) -> Text:
         """`words` with a capital and a full stop."""
-        spans = self.words(words.strip())
+        spans = self.remark(words)
         if spans and isinstance(first := spans[0], str) and re.match(r"[a-z]+\b(?![_\d])", first):
             spans = (first[0].upper() + first[1:], *spans[1:])
-        closed = words.rstrip().endswith((".", "?", "!", ":"))
-        return spans + (".",) * bool(spans and not closed)
+        return spans
 
 
 def _name(text: str) -> str:

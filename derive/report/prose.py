@@ -47,7 +47,8 @@ class Prose:
             claim.id: place(claim.source) or Code(claim.id)
             for claim in paper.claims
             if "-" in claim.id and re.search(r"\d", claim.id)
-        } | {name: Code(name) for name in paper.scenarios}
+        }
+        self._labels |= {name: Code(name) for name in paper.scenarios}
         patterns = (
             "(?<=cenario )" * (label.isalnum()) + re.escape(label)
             for label in sorted(self._labels, key=len, reverse=True)
@@ -57,7 +58,10 @@ class Prose:
     def words(self, sentence: str) -> Text:
         spans: list[Span] = []
         for i, part in enumerate(self._label.split(clean(sentence))):
-            spans += [self._labels[part]] if i % 2 else self._formulas(part)
+            if i % 2 and spans[-2:] in ([self._labels[part], ", "], [self._labels[part], " and "]):
+                spans.pop()  # two claims in one equation
+            else:
+                spans += [self._labels[part]] if i % 2 else self._formulas(part)
         return tuple(span for span in spans if span != "")
 
     def _formulas(self, words: str) -> Iterator[Span]:
@@ -112,5 +116,5 @@ class Prose:
             return None
         if name.key in self._known and (len(word) == 1 or not word.isalpha() or word in GREEK):
             return self._known[name.key]
-        indexed = re.search(r"[_^*]", word) and len(name.base) == 1
-        return name.latex if indexed or name.base in GREEK else None
+        indexed = re.search(r"[_^].*\d|[*^]", word) or GREEK & set(name.subscript)
+        return name.latex if name.base in GREEK or (len(name.base) == 1 and indexed) else None

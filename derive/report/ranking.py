@@ -32,7 +32,7 @@ def ranked(verdicts: Sequence[Verdict]) -> list[Group]:
 
     def origin(finding: Verdict) -> str:
         trail = [finding.id]
-        while causes := [c for c in getattr(finding, "causes", ()) if c in findings]:
+        while causes := [c for c in finding.causes if c in findings]:
             if causes[0] in trail:
                 return min(trail[trail.index(causes[0]) :])
             finding = findings[causes[0]]
@@ -45,9 +45,7 @@ def ranked(verdicts: Sequence[Verdict]) -> list[Group]:
     for cause in (v for v in findings.values() if origins[v.id] == v.id):
         inherited = tuple(v for v in findings.values() if origins[v.id] == cause.id != v.id)
         members = {v.id for v in (cause, *inherited)}
-        carriers = tuple(
-            v for v in verdicts if v.id not in members and members & set(getattr(v, "causes", ()))
-        )
+        carriers = tuple(v for v in verdicts if v.id not in members and members & set(v.causes))
         gravest = min((findings[m].severity or "harmless" for m in members), key=order.index)
         groups.append((cause, inherited, carriers, gravest))
     groups.sort(key=lambda group: order.index(group[-1]))

@@ -76,7 +76,7 @@ def test_a_formula_in_a_narrow_column_of_text(tmp_path):
 
 
 def test_a_break_goes_between_terms_rather_than_inside_a_bracket():
-    term = r"\left(\alpha_{1} + \beta_{1} + \gamma_{1}\right) x_{1}"
+    term = r"(\alpha_{1} + \beta_{1} + \gamma_{1}) x_{1}"
     assert lines(f"y = {term} + {term} - {term}", 220) == (
         f"y = {term} + {term}",
         rf"\qquad {{}} - {term}",

@@ -10,7 +10,7 @@ from derive.notation.latex import latex, number
 from derive.notation.parser import read
 
 r, K, a, e, alpha, tau = sp.symbols("r K a e alpha1 tau", positive=True)
-x, y, star = sp.symbols("x y x^*", real=True)
+x, y, star, prey = sp.symbols("x y x^* prey", real=True)
 lam, omega, u = sp.symbols("lambda omega u")
 ORDER = (r, K, a, alpha, tau, x, y)
 
@@ -40,6 +40,11 @@ ORDER = (r, K, a, alpha, tau, x, y)
         (star**2 * alpha, r"\alpha_{1} {x^{*}}^{2}"),
         (Arbitrary(u, 1, x) * Arbitrary(u, -1, a), "u^{-1}(a) u'(x)"),
         (sp.sqrt(a + x) / x ** sp.Rational(3, 2), r"\frac{\sqrt{a + x}}{x^{3/2}}"),
+        (sp.sqrt(r * a / K), r"\sqrt{\frac{r a}{K}}"),
+        ((1 + x / K) / a, r"\frac{1 + x/K}{a}"),
+        (x ** (1 / a), "x^{1/a}"),
+        (sp.sin(x) ** 2, r"\sin^{2}(x)"),
+        (a * prey * x, r"a x \, \mathit{prey}"),
         (2 * 3**x, r"2 \cdot 3^{x}"),
         (Relation(-a - x, ">"), "a + x < 0"),
         (
@@ -56,6 +61,14 @@ def test_written_as_by_hand(expr, expected):
 
 def test_products_follow_the_users_order():
     assert latex(a * r * K, (K, a, r)) == "K a r"
+
+
+def test_a_variable_follows_its_coefficient():
+    assert latex(x * (r + a), ORDER, state=[x, y]) == r"\left(r + a\right) x"
+
+
+def test_a_quotient_in_a_sentence():
+    assert latex(r * x / (K * a) + y / 2, ORDER, inline=True) == r"y/2 + r x/\left(K a\right)"
 
 
 def test_a_declared_lambda_is_a_parameter():
@@ -81,13 +94,14 @@ def random_expression(rng, symbols, depth):
     return rng.choice([form for form in forms if not form.has(sp.zoo, sp.nan, sp.I)])
 
 
-@pytest.mark.parametrize("symbols", [(*ORDER, star, lam), (e, a, tau, x, star)])
+@pytest.mark.parametrize("symbols", [(*ORDER, star, lam), (e, a, tau, x, star, prey)])
 def test_printing_then_parsing_gives_the_same_expression(symbols):
     rng = random.Random(5)
     for _ in range(200):
         expr = random_expression(rng, symbols, 4)
-        back = read(latex(expr, symbols), symbols)
+        written = latex(expr, symbols, state=[x], inline=rng.random() < 0.3)
+        back = read(written, symbols)
         if back != expr:  # signs may have moved in or out of brackets
             point = {s: sp.Float(rng.uniform(0.5, 1.5), 40) for s in (Delayed(x, tau), *symbols)}
             value, again = (complex(f.xreplace(point)) for f in (expr, back))
-            assert again == pytest.approx(value, rel=1e-12), latex(expr, symbols)
+            assert again == pytest.approx(value, rel=1e-12), written

@@ -8,8 +8,7 @@ import pytest
 from derive import report
 from derive.audit.verdict import Audit, Verdict
 from derive.errors import InputError
-from derive.report.document import Math, Value
-from derive.report.notation import Notation
+from derive.report.document import Value
 from derive.report.ranking import ranked
 from derive.report.snippets import macros
 from derive.report.typeset import pdflatex
@@ -30,14 +29,20 @@ def test_findings_are_ranked_and_grouped_under_their_cause(result):
     assert (second.severity, third.cause.id) == ("harmless", "slip")
 
 
+def test_an_error_of_its_own_is_not_filed_under_an_earlier_one():
+    first = Verdict("a", "1", "formula", "refuted", "", severity="misprint")
+    second = Verdict("b", "2", "formula", "refuted", "", inherits=("a",), severity="conclusion")
+    assert [(g.cause, g.inherited) for g in ranked([first, second])] == [(second, ()), (first, ())]
+
+
 def test_findings_that_rest_on_each_other_are_not_lost():
-    pair = [Verdict(a, "1", "step", "refuted", "", inherits=(b,)) for a, b in ("ab", "ba")]
+    pair = [Verdict(a, "1", "step", "refuted", "", causes=(b,)) for a, b in ("ab", "ba")]
     (group,) = ranked(pair)
     assert {group.cause, *group.inherited} == set(pair)
 
 
 def test_the_report_reads_in_the_order_of_a_paper(folder, result):
-    tex = (folder / "report.tex").read_text("ascii")
+    tex = (folder / "report.tex").read_text("ascii").replace(r"\penalty9000{}", "")
     assert re.findall(r"\\bookmark\[.*level=1\]\{\d+ (.*)\}", tex) == [
         "Findings",
         "Thresholds, printed and exact",
@@ -51,7 +56,7 @@ def test_the_report_reads_in_the_order_of_a_paper(folder, result):
         "Methods and provenance",
     ]
     assert r"\textquotesingle{}my paper.toml\textquotesingle{} -{}-claim slip" in tex
-    assert result.paper.digest in tex.replace(r"\penalty9000{}", "")
+    assert result.paper.digest in tex
     assert r"\input" not in tex
 
 
@@ -96,20 +101,27 @@ def test_two_values_never_share_a_macro():
 def test_the_referees_note(folder):
     note = (folder / "findings.md").read_text("utf-8")
     assert "**1 error changes a conclusion of this paper.**" in note
-    assert "Carried into Theorem 1 and (3.2)." in note
+    assert "So fails Theorem 1. Carried into (3.2)." in note
     assert "<script>" not in re.sub("`.*?`", "", note)
 
 
 def test_the_index(folder, result):
     summary = report.Summary.from_json((folder / "summary.json").read_text())
     assert summary == report.summary(result)
-    assert "| [prey](prey/findings.md) | 0 | 2 | 0 | 3 | 1 | 0 | 1 | 3 |" in report.index([summary])
+    assert "| [prey](prey/findings.md) | 0 | 3 | 0 | 3 | 1 | 0 | 1 | 3 |" in report.index([summary])
 
 
 def test_a_file_without_claims_gets_the_derivation_alone(bare, tmp_path):
     report.write(bare, tmp_path, pdf=False)
     tex = (tmp_path / "report.tex").read_text()
     assert "Routh" in tex and "Findings" not in tex and "Every claim" not in tex
+    assert "always" in tex[: tex.index("The model")]  # the synopsis
+
+
+def test_a_snippet_defines_its_abbreviations(folder):
+    frequency = (folder / "snippets/E-star-delay-tau-frequency.tex").read_text()
+    assert r"\label{eq:E-star-delay-tau-frequency}" in frequency
+    assert "F_{1} =" in frequency and "F_{0} =" in frequency
 
 
 def test_any_template_can_be_overridden_or_extended(bare, tmp_path):
@@ -128,15 +140,6 @@ def test_a_broken_template_gets_a_message(bare, tmp_path, template, message):
     (tmp_path / "findings.md.j2").write_text(template)
     with pytest.raises(InputError, match=message):
         report.write(bare, tmp_path / "out", pdf=False, templates=tmp_path)
-
-
-def test_symbols_in_a_sentence_become_mathematics(result):
-    spans = Notation(result.paper).words("a root at tau_1 <= 2e-05, and E_star has a = d in base")
-    assert [span.latex for span in spans if isinstance(span, Math)] == [
-        r"\tau_{1} \leq 2 \times 10^{-5}",
-        result.paper.equilibria[0].latex,
-        "a = d",
-    ]
 
 
 def test_for_a_notebook(result, bare):

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from derive.notation.atoms import Relation
-from derive.notation.latex import number
-from derive.report import document as d
-from derive.report.document import Math, Text, joined, listing, text
+from derive.report.document import Math, Text, listing, text
+from derive.report.sections.crossings import crossings_at_scenarios
 from derive.report.sections.stability import speed
 from derive.report.sections.topic import Topic, needed
-from derive.report.writer import Cell
 
 if TYPE_CHECKING:
-    from derive.confirm.crossings import FrequencyValues
     from derive.symbolic.results import Crossing, DelayCase, Equilibrium, Jacobians, QuasiPolynomial
 
 
@@ -102,7 +98,9 @@ def _subject(topic: Topic, case: DelayCase, close: str = "") -> Text:
 def _characteristic(topic: Topic, jacobians: Jacobians | None, found: QuasiPolynomial) -> None:
     w = topic.w
     if jacobians:
-        w.more("The {} are", "matrices" if jacobians.total.rows > 1 else "coefficients")
+        w.more(
+            "The {} are", "matrices" if len(topic.analysis.model.variables) > 1 else "coefficients"
+        )
         matrices = (
             f"J_{{{k}}} = {0 if sp.Matrix(m).is_zero_matrix else w.tex(m)}"
             for k, m in enumerate(jacobians.matrices)
@@ -126,7 +124,7 @@ def _case(topic: Topic, case: DelayCase, unknown: sp.Symbol) -> None:
             _critical_delays(topic, crossing, case, unknown)
         _no_crossing(topic, crossing, case)
     if not _on_boundary(topic):
-        _values(topic, case)
+        crossings_at_scenarios(topic, case)
     topic.checked(case.key)
 
 
@@ -138,7 +136,7 @@ def _frequencies(topic: Topic, c: Crossing, unknown: sp.Symbol) -> None:
         w.say("Take the factor" if len(whole.factors) > 1 else "The equation becomes")
         names = [name for name in c.names if name not in whole.names]
         topic.show("function", f"{tex(c.function, unknown)} = 0", where=names)
-    parts = [f"{tex(part, c.omega)} = 0" for part in (c.real, c.imaginary)]
+    parts = [tex(Relation(part, "="), c.omega) for part in (c.real, c.imaginary)]
     square = tex.math(Relation(c.square, "=", c.omega**2))
     if _on_boundary(topic):
         w.snippet(topic.prefix + "parts", *parts)
@@ -195,62 +193,3 @@ def _no_crossing(topic: Topic, c: Crossing, case: DelayCase) -> None:
             return
         first, *others = (r",\; ".join(w.tex(x.relation) for x in both) for both in c.no_crossing)
         topic.show("no-crossing", first, *(r"\text{or} \qquad " + other for other in others))
-
-
-def _values(topic: Topic, case: DelayCase) -> None:
-    """The formulas above at each scenario. Scenarios that differ only in delays share a row."""
-    assert topic.equilibrium
-    wanted = (topic.analysis.key, topic.equilibrium.key, case.key)
-    w, tex, first = topic.w, topic.w.tex, case.crossings[0]
-    scenarios: dict[str, list[FrequencyValues]] = {}
-    for found in topic.confirmation.frequencies:
-        if (found.analysis, found.equilibrium, found.case) == wanted:
-            scenarios.setdefault(found.scenario, []).append(found)
-    if case.dependent or not scenarios:
-        return
-    groups: dict[tuple[tuple[str, ...], ...], list[str]] = {}
-    for name, factors in scenarios.items():
-        key = tuple(tuple(number(c) for c in found.coefficients) for found in factors)
-        groups.setdefault(key, []).append(name)
-    rows: list[list[Cell]] = []
-    for names in groups.values():
-        factors = scenarios[names[0]]
-        label = _scenario_names(names, len(tex.scenarios))
-        short = joined(map(d.Code, names), ", ") if len(groups) > 1 else label
-        if len(factors) == 1 and len(factors[0].coefficients) > 4:
-            w.more("For {} the frequency equation is", label)
-            rounded = [float(f"{c:.7g}") for c in reversed(factors[0].coefficients)]
-            polynomial = sp.Add(*(c * first.square**k for k, c in enumerate(rounded)))
-            topic.show(f"frequency-{names[0]}", f"{tex(polynomial, first.square)} = 0")
-        crossings = sorted((c for f in factors for c in f.crossings), key=lambda c: c.delay)
-        for k, c in enumerate(crossings):
-            values = (c.omega**2, c.omega, c.delay, c.speed)
-            rows.append([() if k else short, *(Math(number(v)) if v else () for v in values)])
-        rows += [[short, "none", (), (), ()]] * (not crossings)
-    delay = tex(case.delay)
-    if not any(row[2] for row in rows):
-        w.more(
-            "For {} there is no positive root.",
-            _scenario_names(list(scenarios), len(tex.scenarios)),
-        )
-    elif len(rows) == 1:
-        (c,) = crossings
-        w.more(
-            "For {} the one positive root gives ${} = {}$, and the first crossing is at ${} = {}${}.",
-            *(label, tex(first.omega), number(c.omega), delay, number(c.delay)),
-            text(", with the speed ${}$", number(c.speed)) if c.speed else (),
-        )
-    else:
-        columns = [
-            tex.math(first.square),
-            tex.math(first.omega),
-            text("First ${}$", delay),
-            "Speed",
-        ]
-        w.table([("Scenario", 5), *((title, 2) for title in columns)], rows)
-
-
-def _scenario_names(names: Sequence[str], total: int) -> Text:
-    if len(names) == total > 1:
-        return ("every scenario",)
-    return text("scenario{} {}", "s" * (len(names) > 1), listing(map(d.Code, names)))

@@ -80,7 +80,7 @@ def _solution(topic: Topic, equilibrium: Equilibrium) -> None:
     if equilibrium.equations:
         verb = "solves" if len(equilibrium.unknowns) == 1 else "solve"
         w.more("{} {} {}", "and" if equilibrium.solution else "Here", unknowns, verb)
-        defining = (f"{tex(e, *equilibrium.unknowns[:1])} = 0" for e in equilibrium.equations)
+        defining = (tex(Relation(e, "="), *equilibrium.unknowns[:1]) for e in equilibrium.equations)
         topic.show("equation", *defining, where=equilibrium.names)
     if equilibrium.roots:
         one = len(equilibrium.roots) == 1

@@ -34,13 +34,16 @@ def findings(w: Writer, result: Result, groups: Sequence[Group]) -> None:
             w.heading(2, title)
         for group in members:
             for label, verdict in numbered(group):
-                causes = [verdicts[i] for i in getattr(verdict, "causes", ()) if i in verdicts]
+                causes = [verdicts[i] for i in verdict.causes if i in verdicts]
                 carriers = group.carriers if verdict is group.cause else ()
                 w.blocks.append(
                     finding(w.tex, verdict, label, recheck(result, verdict), causes, carriers)
                 )
                 if correct := _correction(verdict):
-                    w.snippet(f"claim-{verdict.id}", correct)
+                    named = verdict.subject and verdict.kind in ("formula", "solution", "number")
+                    w.snippet(
+                        f"claim-{verdict.id}", f"{verdict.subject} = " * bool(named) + correct
+                    )
 
 
 def numbered(group: Group) -> list[tuple[str, Verdict]]:
@@ -71,7 +74,7 @@ def finding(
         "Effect": tex.sentence(verdict.consequence),
         "Carried into": text("{}.", places(carriers)) if carriers else (),
         "Reading": joined(map(tex.sentence, verdict.readings)),
-        "Note": tex.sentence(verdict.note),
+        "Note": tex.remark(verdict.note),
         "Method": tex.sentence(verdict.method),
         "Recheck": (d.Code(command),) if command else (),
     }
@@ -129,8 +132,8 @@ def witness(tex: Notation, point: Witness) -> Text:
 def all_claims(w: Writer, result: Result, groups: Sequence[Group]) -> None:
     w.heading(1, "Every claim")
     w.say(
-        "The claims in the order of the paper, by the names that {} takes. A step is judged on its own premises: it can be "
-        "verified and yet rest on an earlier error, which is then named.",
+        "The claims in the order of the paper, by the names that {} takes. A step is judged on its "
+        "own premises: it can be verified and yet rest on an earlier error, which is then named.",
         d.Code("--claim"),
     )
     labels = {v.id: label for group in groups for label, v in numbered(group)}
@@ -151,9 +154,12 @@ def _claim_row(tex: Notation, verdict: Verdict, labels: dict[str, str]) -> d.Row
     if verdict.id in labels:
         grounds = text("See {}.", link(verdict.id))
     else:
-        causes = d.listing(link(c) for c in getattr(verdict, "causes", ()) if c in labels)
-        remarks = (verdict.method, *verdict.readings, verdict.note)
-        grounds = joined((*map(tex.sentence, remarks), causes and text("See {}.", causes)))
+        causes = d.listing(link(c) for c in verdict.causes if c in labels)
+        remarks = (
+            *map(tex.sentence, (verdict.method, *verdict.readings)),
+            tex.remark(verdict.note),
+        )
+        grounds = joined((*remarks, causes and text("See {}.", causes)))
     claim = joined((assertion(tex, verdict), d.Styled("faint", grounds)))
     if verdict.source and not verdict.id.startswith(verdict.source):
         claim = joined((d.Styled("emphasis", (place(verdict.source) + ".",)), claim))

@@ -29,7 +29,7 @@ def model(w: Writer, paper: Paper) -> None:
     tex, system = w.tex, paper.model
     w.heading(1, "The model")
     w.say("Everything that follows is derived from")
-    written = equations(tex, system, getattr(paper, "written", ()))
+    written = equations(tex, system, paper.written)
     w.display(*written)
     w.snippet("model", *written)
     w.say("The state is {}.", "nonnegative" if system.domain == "nonnegative" else "real")

@@ -9,7 +9,7 @@ from itertools import groupby
 from derive.model.paper import Paper
 from derive.report import document as d
 from derive.report.claims import MOST_PLACES, headline, places, where
-from derive.report.document import Text, count, joined, listing, text
+from derive.report.document import Text, count, joined, text
 from derive.report.notation import Notation
 from derive.report.ranking import SEVERITIES, Group
 from derive.report.writer import Writer
@@ -30,6 +30,9 @@ MEANINGS = {
 def overview(w: Writer, result: Result, groups: Sequence[Group]) -> None:
     w.say("{}", assessment(result, groups))
     w.blocks.append(d.Tally(tuple((v, n, MEANINGS[v]) for v, n in result.counts.items())))
+    notes = scope(w.tex, result)
+    for title in ("Coverage.", "Text audited."):  # before the findings, so as to stay on page one
+        w.note(title, notes.pop(title))
     rows = []
     for severity, title in SEVERITIES.items():
         listed = entries(w.tex, groups, severity)
@@ -40,7 +43,7 @@ def overview(w: Writer, result: Result, groups: Sequence[Group]) -> None:
             sources = joined(dict.fromkeys(where(group.cause) for group in alike), ", ")
             rows.append(d.Row(((link,), sources, words), alike[0].cause.verdict))
     w.table([("No.", 6), ("Where", 13), ("Finding", 81)], rows)
-    for title, words in scope(w.tex, result).items():
+    for title, words in notes.items():
         w.note(title, words)
 
 
@@ -69,7 +72,7 @@ def _dependants(group: Group) -> Text:
 def scope(tex: Notation, result: Result) -> dict[str, Text]:
     """What stands, what is left open, and what was looked at."""
     verdicts, (claimed, listed) = result.audit.verdicts, covered(result.paper)
-    doubted = {v.source for v in verdicts if v.verdict not in SOUND or getattr(v, "causes", ())}
+    doubted = {v.source for v in verdicts if v.verdict not in SOUND or v.causes}
     standing = places(v for v in verdicts if _STATED.match(v.source) and v.source not in doubted)
     open_ = (
         text("{}, in {}.", count(len(found), f"{outcome} claim"), places(found, MOST_PLACES))
@@ -86,14 +89,13 @@ def scope(tex: Notation, result: Result) -> dict[str, Text]:
         "What stands.": standing and text("Every claim is verified or supported in {}.", standing),
         "Left open.": joined(open_),
         "Coverage.": coverage if claimed + listed else (),
-        "Text audited.": tex.sentence(result.paper.audited_text),
+        "Text audited.": tex.remark(result.paper.audited_text),
     }
 
 
 def assessment(result: Result, groups: Sequence[Group]) -> Text:
     """The verdict on the paper in two or three sentences."""
-    counts, total = result.counts, len(result.audit.verdicts)
-    sound, wrong = counts["verified"] + counts["supported"], len(result.findings)
+    total, wrong = len(result.audit.verdicts), len(result.findings)
     grave = sum(group.severity == "conclusion" for group in groups)
     if grave:
         lead = f"{count(grave, 'error changes', 'errors change')} a conclusion of this paper."
@@ -103,22 +105,12 @@ def assessment(result: Result, groups: Sequence[Group]) -> Text:
         )
     else:
         lead = "No claim was refuted."
-    parts = [
-        f"{number} {singular if number == 1 else plural}"
-        for number, singular, plural in (
-            (sound, "is verified or supported", "are verified or supported"),
-            (wrong, "is refuted or vacuous", "are refuted or vacuous"),
-            (total - sound - wrong, "remains open", "remain open"),
-        )
-        if number
-    ]
-    traced = f" The failures trace back to {count(len(groups), 'separate error')}."
+    traced = f" The {wrong} that fail trace back to {count(len(groups), 'separate error')}."
     return text(
         "{} We derived the analysis again from the model's equations alone, and compared {} with "
-        "it: {}.{}",
+        "it.{}",
         d.Styled("strong", (lead,)),
         count(total, "printed claim"),
-        listing(parts),
         traced * (wrong > len(groups)),
     )
 

@@ -31,7 +31,7 @@ def scan(w: Writer, study: Study, found: Scan) -> None:
         rows = {b: row for b, row in rows.items() if b not in idle}
     speed = Math(rf"d \operatorname{{Re}} {tex.eigenvalue} / d {p}")
     columns: Columns = [
-        *(("Type", 13), ("At", 7), (Math(p), 16), (Math(tex.frequency), 14), (speed, 16)),
+        *(("Type", 13), ("At", 6), (Math(p), 19), (Math(tex.frequency), 16), (speed, 16)),
         *(("Unstable roots", 15), ("Cycle", 14)),
     ]
     w.table(columns, rows.values())
@@ -58,7 +58,7 @@ def stable_ranges(w: Writer, found: Scan, none: str = "No") -> Text:
 
 
 def _marked(b: Bifurcation, value: str) -> Math:
-    return Math(f"{{{value}}}^{{\\dagger}}" if b.enclosure else value)
+    return Math(value + r"{}^{\dagger}" * bool(b.enclosure))
 
 
 def _crossings(w: Writer, points: list[Bifurcation]) -> Text:

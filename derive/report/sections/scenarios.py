@@ -69,7 +69,7 @@ def _parameters(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
     w.heading(2, text("Scenario {}{}", Code(study.name), origin and f" ({origin})"))
     if scenario.ours:
         w.say("This parameter set is ours, not the paper's.")
-    w.more("{}", tex.sentence(scenario.note))
+    w.more("{}", tex.remark(scenario.note))
     values = {p: scenario.parameters[p] for p in tex.order if p in scenario.parameters}
     settings = values | dict(scenario.ties)
 

@@ -21,8 +21,8 @@ def stability(topic: Topic, level: int) -> None:
     delayed = bool(analysis.model.lags)
     w.heading(level, "Stability without delay" if delayed else "Local stability")
     w.say(
-        "An equilibrium is locally asymptotically stable when the conditions given for it all hold, "
-        "and unstable when one of them is reversed."
+        "An equilibrium is locally asymptotically stable when the conditions given for it all "
+        "hold, and unstable when one of them is reversed."
     )
     if analysis.jacobians:
         w.more("The Jacobian at a constant state{} is", ", with every delay at zero," * delayed)

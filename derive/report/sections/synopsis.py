@@ -58,7 +58,8 @@ def _when(topic: Topic, conditions: Sequence[Condition]) -> Text:
         return ("never",)
     tex, parameters = topic.w.tex, set(topic.analysis.model.parameters)
     forms = topic.forms([c for c in conditions if not c.holds])
-    relations, provisos = [], []
+    relations: list[Relation] = []
+    provisos: list[Relation] = []
     for c, form in forms.items():
         if not form.free_symbols <= parameters:
             form = c.threshold or c.explicit or shortest(c)

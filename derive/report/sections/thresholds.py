@@ -28,7 +28,12 @@ def thresholds(w: Writer, result: Result) -> None:
     for (scenario, parameter), group in lines.items():
         title = text("Along ${}$, in scenario {}", latex_name(parameter), d.Code(scenario))
         rows += [d.Row((title,)), *(_row(w, t, verdicts[t.claim]) for t in group)]
-    columns = [("Printed formula", 37), ("Value", 9), ("Claimed to guarantee", 21), ("Verdict", 10)]
+    columns = [
+        ("Printed formula", 36),
+        ("Value", 10),
+        ("Claimed to guarantee", 21),
+        ("Verdict", 10),
+    ]
     w.table([*columns, ("In fact it holds for", 23)], rows)
     w.note("In the paper's notation,", _abbreviations(w, result))
     panels = [[threshold_line(group, w.tex)] for group in lines.values()]
@@ -45,17 +50,12 @@ def _abbreviations(w: Writer, result: Result) -> Text:
     defined = {
         definition.symbol: definition.formula.tree for definition in result.paper.definitions
     }
-    names = [row.name for claim in result.paper.claims for row in claim.thresholds]
-    needed = list(dict.fromkeys(name for name in names if name in defined))
-    for symbol in needed:  # the list grows as it is read
-        needed += [
-            s for s in dict.fromkeys(defined[symbol].symbols) if s in defined and s not in needed
-        ]
-    formulas = (
-        d.Math(f"{w.tex(symbol)} = {typeset(defined[symbol])}")
-        for symbol in needed
-        if symbol not in names
-    )
+    names = {row.name: None for claim in result.paper.claims for row in claim.thresholds}
+    trees = [defined[name] for name in names if name in defined]
+    # A threshold such as subs(T, F, 0.5) is shown by the formula of T.
+    trees = [defined.get(t.args[0].value, t) if t.value == "subs" else t for t in trees]
+    letters = (s for tree in trees for s in tree.symbols if s in defined and s not in names)
+    formulas = dict.fromkeys(d.Math(f"{w.tex(s)} = {typeset(defined[s])}") for s in letters)
     return (listed := listing(formulas)) and text("{}.", listed)
 
 

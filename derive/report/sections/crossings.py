@@ -1,0 +1,92 @@
+"""The frequency equation and the critical delays, evaluated at each scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from derive.notation.latex import number
+from derive.report.document import Code, Math, Text, joined, listing, text
+from derive.report.sections.topic import Topic
+from derive.report.writer import Cell, Columns
+
+if TYPE_CHECKING:
+    from derive.confirm.crossings import CriticalDelay, FrequencyValues
+    from derive.symbolic.results import DelayCase
+
+
+def crossings_at_scenarios(topic: Topic, case: DelayCase) -> None:
+    w, tex, first = topic.w, topic.w.tex, case.crossings[0]
+    groups = [] if case.dependent else _alike(topic, case)
+    found: list[tuple[list[str], list[CriticalDelay]]] = []
+    for names, factors in groups:
+        if len(factors) == 1 and len(factors[0].coefficients) > 4:  # beyond a cubic
+            rounded = [float(f"{c:.7g}") for c in reversed(factors[0].coefficients)]
+            polynomial = sp.Add(*(c * first.square**k for k, c in enumerate(rounded)))
+            w.more("In {} the frequency equation is", _scenarios(topic, names))
+            topic.show(f"frequency-{names[0]}", f"{tex(polynomial, first.square)} = 0")
+        crossings = sorted((c for f in factors for c in f.crossings), key=lambda c: c.delay)
+        _macros(topic, case, names, crossings)
+        found.append((names, crossings))
+    omega, delay = tex(first.omega), tex(case.delay)
+    match found:
+        case [(names, [only])]:
+            w.more(
+                "In {} one pair crosses, with ${} = {}$, first at ${} = {}${}.",
+                *(_scenarios(topic, names), omega, number(only.omega), delay, number(only.delay)),
+                text(" and at the speed ${}$", number(only.speed)) if only.speed else (),
+            )
+        case _ if any(crossings for _, crossings in found):
+            columns: Columns = [
+                *(("Scenario", 5), (tex.math(first.square), 2), (Math(omega), 2)),
+                *((text("First ${}$", delay), 2), ("Speed", 2)),
+            ]
+            w.table(columns, (row for group in found for row in _rows(topic, *group)))
+        case [_, *_]:
+            every = [name for names, _ in found for name in names]
+            w.more("No pair crosses in {}.", _scenarios(topic, every))
+
+
+def _alike(topic: Topic, case: DelayCase) -> list[tuple[list[str], list[FrequencyValues]]]:
+    """The scenarios that share their frequency equations, such as those that differ in a delay."""
+    assert topic.equilibrium
+    wanted = (topic.analysis.key, topic.equilibrium.key, case.key)
+    scenarios: dict[str, list[FrequencyValues]] = {}
+    for found in topic.confirmation.frequencies:
+        if (found.analysis, found.equilibrium, found.case) == wanted:
+            scenarios.setdefault(found.scenario, []).append(found)
+    groups: dict[tuple[str, ...], list[str]] = {}
+    for name, factors in scenarios.items():
+        coefficients = tuple(number(c) for found in factors for c in found.coefficients)
+        groups.setdefault(coefficients, []).append(name)
+    return [(names, scenarios[names[0]]) for names in groups.values()]
+
+
+def _macros(
+    topic: Topic, case: DelayCase, names: Sequence[str], crossings: Sequence[CriticalDelay]
+) -> None:
+    assert topic.equilibrium
+    for name in names:
+        for k, crossing in enumerate(crossings, 1):
+            key = (name, topic.equilibrium.key, case.key, "crossing", str(k))
+            topic.w.value(key, crossing.delay)
+            topic.w.value((*key, "frequency"), crossing.omega)
+
+
+def _rows(topic: Topic, names: Sequence[str], found: Sequence[CriticalDelay]) -> list[list[Cell]]:
+    every = len(names) == len(topic.w.tex.scenarios) > 1
+    label = ("every one",) if every else joined(map(Code, names), ", ")
+    rows: list[list[Cell]] = []
+    for c in found:
+        values = (c.omega**2, c.omega, c.delay, c.speed)
+        cells: list[Cell] = ["" if value is None else Math(number(value)) for value in values]
+        rows.append(["" if rows else label, *cells])
+    return rows or [[label, "no crossing", "", "", ""]]
+
+
+def _scenarios(topic: Topic, names: Sequence[str]) -> Text:
+    if len(names) == len(topic.w.tex.scenarios) > 1:
+        return ("every scenario",)
+    return text("scenario{} {}", "s" * (len(names) > 1), listing(map(Code, names)))

@@ -1,0 +1,98 @@
+"""Sentences: the mathematics in them, the headlines of findings, conditions and checks."""
+
+from dataclasses import replace
+
+import pytest
+import sympy as sp
+
+from derive.audit.verdict import Repair, Verdict
+from derive.notation.atoms import Relation
+from derive.numeric.check import Check
+from derive.report import confirmations, plain
+from derive.report.claims import headline
+from derive.report.document import Code, Math, Styled
+from derive.report.notation import Notation
+from derive.report.sections.topic import Topic
+from derive.report.typeset.marks import narrowed
+from derive.report.writer import Writer
+from derive.symbolic.results import Condition
+
+
+@pytest.fixture
+def tex(result):
+    return Notation(result.paper)
+
+
+def flat(spans):
+    def written(span):
+        match span:
+            case Math(latex):
+                return f"${plain(latex)}$"
+            case Code(text):
+                return f"`{text}`"
+            case Styled(_, text):
+                return flat(text)
+        return span
+
+    return "".join(map(written, spans))
+
+
+@pytest.mark.parametrize(
+    ("sentence", "expected"),
+    [
+        ("a root at tau_1 <= 2e-05", "a root at $τ_1 ≤ 2 × 10^(-5)$"),
+        ("E_star has a = d in scenario base", "$E*$ has $a = d$ in scenario `base`"),
+        ("so rK - d > 0 at 3 of 49 sets", "so $r K - d > 0$ at 3 of 49 sets"),
+        ("the base is a_b and/or my_file - as in 4.1", None),
+    ],
+)
+def test_mathematics_is_found_in_a_sentence_and_words_are_left(tex, sentence, expected):
+    assert flat(tex.words(sentence)) == (expected or sentence)
+
+
+def test_a_delayed_value_in_a_witness(tex):
+    assert flat(tex.assignments({"y(t - tau_1)": 0.5})) == "$y(t - τ_1) = 0.5$"
+
+
+def test_a_headline_needs_no_formula_beside_it(tex):
+    claim = Verdict("a", "1", "condition", "vacuous", "", "E_star exists if:", printed=("K < 0",))
+    assert flat(headline(tex, claim)) == "Claimed: $E*$ exists if $K < 0$. This can never apply."
+    edit = Repair("A factor K is missing from the marked part.", r"r \boxed{+ d}", "", "")
+    repaired = replace(claim, subject="a_{1}", repair=edit)
+    assert flat(headline(tex, repaired)) == "In $a_1$: a factor $K$ is missing from $+d$."
+
+
+def test_only_what_was_inserted_is_marked():
+    assert narrowed(r"\boxed{a + b}", r"\boxed{a + b - c}") == ("a + b", r"a + b \boxed{-c}")
+    changed = (r"x \boxed{+ b}", r"x \boxed{- b}")
+    assert narrowed(*changed) == changed
+
+
+def test_a_threshold_replaces_its_condition_only_where_its_proviso_is_stated(result):
+    r, K, a, e, d, _ = result.paper.model.parameters
+    proviso = Relation(a, ">", e)
+    relation, solved = Relation(K * a - K * e - d * r, ">"), Relation(K, ">", d * r / (a - e))
+    condition = Condition(relation, threshold=solved, provided=(proviso,))
+    topic = Topic(Writer(result.paper), result.derivation.general, result.confirmation)
+    assert topic.forms([condition])[condition] == relation
+    assert topic.forms([Condition(Relation(e - a, "<")), condition])[condition] == solved
+    for other in (Relation(a - e, "<"), Relation(a - e, ">="), Relation(a, ">", sp.S.One)):
+        assert topic.forms([Condition(other), condition])[condition] == relation
+
+
+def test_checks_are_summed_up_by_their_largest_error(tex):
+    checks = [
+        Check("The rate at K = 1", "simulation, at 3 parameter sets", 1e-9, 1),
+        Check("The rate at K = 2", "simulation, at 5 parameter sets", 2e-6, 1),
+    ]
+    assert flat(confirmations.brief(tex, checks)) == (
+        "Confirmed by simulation (3 to 5 parameter sets, error\u00a0$2 × 10^(-6)$)."
+    )
+
+
+def test_a_check_that_decides_nothing_is_not_called_confirmed(result):
+    w = Writer(result.paper)
+    w.checked([Check("The rate", "simulation", inconclusive="too slow")])
+    assert [(b.style, flat(b.text)) for b in w.blocks] == [
+        ("warning", "Not confirmed: the rate (too slow).")
+    ]
