@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from derive.audit import consequence, repair, thresholds, wording
+from derive.audit.correction import correction
 from derive.audit.judge import Judge
 from derive.audit.judgement import Judgement, Settled
 from derive.audit.sampling import SEED
 from derive.audit.scope import Scope
-from derive.audit.verdict import Audit, Repair, Verdict
+from derive.audit.verdict import Audit, Repair, Threshold, Verdict
 from derive.budget import within
 from derive.errors import InputError, OutOfBudget
 from derive.model.claim import Claim
@@ -38,6 +40,13 @@ def _repair(judge: Judge, found: Judgement) -> Repair | None:
     return repair.smallest(found.scope, found.target(), judge.once)
 
 
+def _causes(judge: Judge, claim: Claim, found: Judgement) -> tuple[str, ...]:
+    if found.holds and found.scope:
+        return tuple(sorted(found.scope.as_printed))
+    concluded = found.fails and claim.kind in ("condition", "behaviour")
+    return tuple(name for name in claim.given if concluded and judge(name).fails)
+
+
 def _verdict(judge: Judge, claim: Claim) -> Verdict:
     found = judge(claim.id)
     earlier = (c.id for c in judge.case.paper.claims if c.id in judge.lineage.ancestors[claim.id])
@@ -51,6 +60,7 @@ def _verdict(judge: Judge, claim: Claim) -> Verdict:
         subject=wording.subject_latex(claim),
         printed=found.readings or tuple(typeset(formula.tree) for formula in claim.printed),
         inherits=tuple(name for name in earlier if judge(name).fails),
+        causes=_causes(judge, claim, found),
         witness=found.witness,
         readings=wording.readings(judge.lineage, claim),
         note=claim.note,
@@ -60,9 +70,7 @@ def _verdict(judge: Judge, claim: Claim) -> Verdict:
     mended = _optional(lambda: _repair(judge, found))
     whole = mended and len(claim.printed) == 1
     correct = (
-        mended.latex
-        if mended and whole
-        else _optional(lambda: wording.correction(scope, found.correct))
+        mended.latex if mended and whole else _optional(lambda: correction(scope, found.correct))
     )
     weight = _optional(lambda: consequence.weigh(judge, claim, found, bool(mended)))
     severity, reason = weight or ("harmless", "Its consequences could not be computed.")
@@ -74,9 +82,9 @@ def audit(paper: Paper, studies: Mapping[str, Study], only: Collection[str] | No
     judge = Judge(paper, studies)
     claims = [claim for claim in paper.claims if only is None or claim.id in only]
     verdicts = tuple(_verdict(judge, claim) for claim in claims)
-    table = []
+    table: list[Threshold] = []
     for claim, verdict in zip(claims, verdicts, strict=True):
         if claim.thresholds:
             rows = thresholds.rows(Scope(judge.case, claim), verdict.verdict)
-            table += _optional(lambda: list(rows)) or []  # noqa: B023
+            table += _optional(partial(list, rows)) or []
     return Audit(verdicts, tuple(table), SEED)

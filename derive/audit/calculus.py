@@ -85,7 +85,7 @@ def powers(expr: sp.Expr, base: sp.Expr) -> list[sp.Expr]:
     if isinstance(base, sp.exp):
         rule = {}
         for term in expr.atoms(sp.exp):
-            multiple = sp.expand(term.args[0]).coeff(base.args[0])
+            multiple = sp.expand(term.args[0] / base.args[0]).as_coeff_Add()[0]
             if multiple.is_Integer:
                 rule[term] = z**multiple * sp.exp(sp.expand(term.args[0] - multiple * base.args[0]))
     else:

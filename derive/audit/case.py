@@ -11,6 +11,7 @@ import sympy as sp
 
 from derive.audit.forms import at_zero, with_examples
 from derive.audit.judgement import Judgement
+from derive.audit.lineage import Lineage
 from derive.audit.names import Names
 from derive.audit.points import NEGLIGIBLE
 from derive.audit.proof import Proofs
@@ -29,7 +30,10 @@ from derive.symbolic.linearisation import jacobian
 
 @dataclass
 class Case:
-    """`judge` gives the judgement of an earlier claim. `letters` are the Jacobian's own names."""
+    """`judge` gives the judgement of an earlier claim. `letters` are the Jacobian's own names.
+
+    `lines` remembers the value of a claim under a reading, with what it consulted and measured.
+    """
 
     paper: Paper
     studies: Mapping[str, Study]
@@ -37,11 +41,16 @@ class Case:
     names: Names = field(default_factory=Names)
     sampler: Sampler = field(default_factory=Sampler)
     letters: dict[sp.Symbol, tuple[NamedEquilibrium | None, int, int]] = field(default_factory=dict)
+    lines: dict[Any, tuple[Any, set[str], list[sp.Expr]]] = field(default_factory=dict)
     _linear: dict[NamedEquilibrium | None, Linear] = field(default_factory=dict)
 
     @cached_property
     def model(self) -> Model:
         return with_examples(self.paper.model)
+
+    @cached_property
+    def lineage(self) -> Lineage:
+        return Lineage(self.paper)
 
     @cached_property
     def claims(self) -> dict[str, Claim]:

@@ -31,6 +31,11 @@ class Edit:
             tree = tree.replaced(
                 path, Node("mark", (new,)) if marked and new.op != "relation" else new
             )
+        if len(self.changes) == 1 and not marked and path and new.op == "add":
+            parent, k = tree.at(path[:-1]), path[-1]
+            if parent.op == "add":
+                terms = (*parent.args[:k], *new.args, *parent.args[k + 1 :])
+                tree = tree.replaced(path[:-1], Node("add", terms))
         return tree
 
     def located(self, tree: Node) -> Node:
@@ -161,6 +166,10 @@ def _symbols(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:
                 yield edit(
                     f"The marked {node.value.name} should be {other.name}.", path, symbol(other)
                 )
+        elif node.op == "pow" and node.args[0].op == "symbol" and node.args[1] == number(2):
+            for other in (s for s in symbols if s != node.args[0].value):
+                new = product([node.args[0], symbol(other)])
+                yield edit(f"The marked {spoken(node)} should be {spoken(new)}.", path, new)
         elif node.op == "number" and (not path or tree.at(path[:-1]).op != "pow"):
             for digit in (*range(1, 10), 12, 16, 18, 27):
                 yield edit(f"The number {node.value} should be {digit}.", path, number(digit))
@@ -202,11 +211,13 @@ def _removals(tree: Node) -> Iterator[Edit]:
 def scaled(tree: Node, path: Path, top: Node, bottom: Node = ONE) -> Edit:
     """The subtree times top / bottom."""
     node = tree.at(path)
+    factor = top if bottom == ONE else Node("div", (top, bottom))
     if node.op == "div":
         new = Node("div", (product([top, node.args[0]]), product([bottom, node.args[1]])))
+    elif top == ONE and all(part.op != "div" for _, part in node.walk()):
+        new = Node("div", (node, bottom))
     else:
-        new = product([top, node]) if bottom == ONE else Node("div", (product([top, node]), bottom))
-    factor = top if bottom == ONE else Node("div", (top, bottom))
+        new = product([factor, node])
     what = "A factor" if "marked" in spoken(factor) else f"A factor {spoken(factor)}"
     return edit(f"{what} is missing from the marked part.", path, new)
 
@@ -230,6 +241,13 @@ def single(
     yield from _exponents(tree)
     yield from _lags(tree, lags, timed)
     yield from _removals(tree)
+
+
+def multiples(tree: Node) -> Iterator[Edit]:
+    """A small number missing as a factor."""
+    for path, _ in tree.walk():
+        for k in (2, 3, 4) if is_term(tree, path) else ():
+            yield scaled(tree, path, number(k))
 
 
 def factors(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:

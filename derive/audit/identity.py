@@ -9,22 +9,31 @@ method, the result holds where the coefficients that were divided by do not vani
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import combinations
 
 import sympy as sp
 
+from derive.audit.calculus import parts
 from derive.audit.names import ordered
 from derive.errors import OutOfBudget
 from derive.notation.atoms import Arbitrary
+from derive.symbolic.forms import size
 from derive.symbolic.rational import Field, Polynomial, coefficients, generators, power, product
 
+MAX_ANGLE = 60
 MAX_CASES = 60
 MAX_FACTORED = 3000
+# Pairs of terms multiplied in one proof: a budget that is the same on every machine.
+MAX_WORK = 1_500_000
 
 
+@lru_cache(maxsize=1024)
 def with_plain_angles(expr: sp.Expr) -> sp.Expr:
     """Only cosines and sines of single terms, also in place of exp(i x) and tan x."""
     if not expr.has(sp.exp, sp.sin, sp.cos, sp.tan, sp.log, sp.sinh, sp.cosh, sp.tanh):
+        return expr
+    if any(size(f.args[0]) > MAX_ANGLE for f in expr.atoms(sp.exp, sp.sin, sp.cos, sp.tan)):
         return expr
 
     def euler(argument: sp.Expr) -> sp.Expr:
@@ -38,6 +47,11 @@ def with_plain_angles(expr: sp.Expr) -> sp.Expr:
     expr = expr.replace(sp.exp, euler).replace(sp.tan, lambda x: sp.sin(x) / sp.cos(x))
     angles = expr.atoms(sp.sin, sp.cos)
     return expr.xreplace({a: sp.expand_trig(a.func(sp.expand(a.args[0]))) for a in angles})
+
+
+def _real_equations(equation: sp.Expr) -> Sequence[sp.Expr]:
+    splits = equation.has(sp.I) and all(s.is_real for s in equation.free_symbols)
+    return parts(equation) if splits else [equation]
 
 
 def _own_relation(part: sp.Expr) -> sp.Expr | None:
@@ -59,9 +73,9 @@ def _possible_equalities(a: sp.Expr, b: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]
         return [(a.args[0] - b**k, a - k * b.args[0]) for k in (1, -1)]
     if isinstance(a, sp.log) and isinstance(b, sp.log):
         return [(a.args[0] - b.args[0] ** k, a - k * b) for k in (1, -1)]
-    if isinstance(a, Arbitrary) and isinstance(b, Arbitrary) and a.args[:2] == (b.args[0], -1):
-        if b.args[1] == 0:
-            return [(a.args[2] - b, a - b.args[2])]
+    both = isinstance(a, Arbitrary) and isinstance(b, Arbitrary)
+    if both and a.args[:2] == (b.args[0], -1) and b.args[1] == 0:
+        return [(a.args[2] - b, a - b.args[2])]
     if a.is_Pow and b.is_Pow and a.exp == b.exp:
         return [(a.base - b.base, a - b)]
     if a.is_Pow and b.is_Pow and a.exp * b.exp == 1:
@@ -80,9 +94,13 @@ class Prover:
         vanishes: Callable[[sp.Expr], bool],
         excluded: Callable[[sp.Expr], bool],
     ) -> None:
-        self.equations = [with_plain_angles(e) for e in equations]
+        self.equations = [part for e in equations for part in _real_equations(with_plain_angles(e))]
         self.vanishes, self.excluded = vanishes, excluded
-        self.cases = 0
+        self.cases = self.work = 0
+
+    @property
+    def exhausted(self) -> bool:
+        return self.work > MAX_WORK
 
     def proves(self, target: sp.Expr) -> bool:
         """True if the target is proved to vanish. False means not proved."""
@@ -96,9 +114,9 @@ class Prover:
         """Again, knowing which functions have equal arguments, or undo each other."""
         exprs = [target, *self.equations]
         inner = [a for e in exprs for f in e.atoms(sp.Function, sp.Pow) for a in f.args]
-        parts = [g for g in generators([*exprs, *inner]) if not g.is_Atom]
+        functions = [g for g in generators([*exprs, *inner]) if not g.is_Atom]
         equations = list(self.equations)
-        for pair in combinations(parts[:30], 2):
+        for pair in combinations(functions[:30], 2):
             for premise, conclusion in _possible_equalities(*pair) or _possible_equalities(
                 *pair[::-1]
             ):
@@ -157,8 +175,7 @@ class Prover:
             terms = coefficients(equation, index)
             lead = terms[-1]
             if (
-                len(lead) == 1
-                and lead.is_constant()
+                lead.is_constant()
                 or len(lead) > 200
                 or not self.vanishes(self.field.expanded(lead))
             ):
@@ -175,6 +192,9 @@ class Prover:
             return polynomial
         while len(terms) > degree:
             top = terms.pop()
+            self.work += sum(map(len, terms)) * len(lead) + len(top) * sum(map(len, divisor))
+            if self.exhausted:
+                raise OutOfBudget("the remainders grew too large")
             terms = [product(term, lead) for term in terms]
             for k in range(degree):
                 terms[len(terms) - degree + k] -= product(top, divisor[k])

@@ -19,7 +19,6 @@ from derive.audit.kinds import (
     solution,
     step,
 )
-from derive.audit.lineage import Lineage
 from derive.audit.scope import Scope
 from derive.audit.wording import listed
 from derive.budget import within
@@ -72,7 +71,7 @@ class Judge:
 
     def __init__(self, paper: Paper, studies: Mapping[str, Study]) -> None:
         self.case = Case(paper, studies, self.__call__)
-        self.lineage = Lineage(paper)
+        self.lineage = self.case.lineage
         self._found: dict[str, Judgement] = {}
 
     def __call__(self, name: str) -> Judgement:
@@ -97,12 +96,7 @@ class Judge:
             found = Judgement("undecided", f"out of budget: {error}")
         except RecursionError:
             found = Judgement("undecided", "out of budget: the names are nested too deeply")
-        except NotationError as error:
-            if claim.unsure:
-                return Judgement("undecided", str(error), scope=scope)
-            paper = self.case.paper
-            raise InputError(f"{paper.path or paper.name}: claim '{claim.id}': {error}") from None
-        except InputError as error:
+        except (NotationError, InputError) as error:
             found = Judgement("undecided", str(error))
         return replace(found, scope=scope)
 

@@ -34,7 +34,7 @@ class Target:
 class Judgement:
     """`correct` is what should have been printed: expressions, relations or LaTeX.
 
-    `slight` marks a refutation that leaves the sense of a stated result intact. `scope` is the
+    `slight` says why a refutation leaves the sense of a stated result intact, if it does. `scope` is the
     reading under which the outcome was reached.
     """
 
@@ -43,7 +43,7 @@ class Judgement:
     witness: Witness | None = None
     correct: Any = None
     target: Callable[[], Target] | None = None
-    slight: bool = False
+    slight: str = ""
     scope: Scope | None = None
     readings: tuple[str, ...] = ()
 

@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 
 from derive.audit.calculus import is_complex
+
+
+@lru_cache(maxsize=8192)
+def _symbols(expr: Any) -> frozenset[sp.Symbol]:
+    return frozenset(expr.free_symbols)
 
 
 def ordered(symbols: Iterable[sp.Expr]) -> list[sp.Expr]:
@@ -60,11 +66,11 @@ class Names:
 
     def inside(self, *exprs: Any) -> list[sp.Symbol]:
         """The names that appear in the expressions themselves."""
-        return ordered({s for expr in exprs for s in expr.free_symbols if s in self.bodies})
+        return ordered({s for expr in exprs for s in _symbols(expr) if s in self.bodies})
 
     def support(self, *exprs: Any) -> frozenset[sp.Symbol]:
         """Every symbol that the expressions depend on, through names too, and those names."""
-        symbols = {s for expr in exprs for s in expr.free_symbols}
+        symbols = {s for expr in exprs for s in _symbols(expr)}
         return frozenset(symbols).union(*(self._support.get(s, ()) for s in symbols))
 
     def written_out(self, expr: Any) -> Any:
@@ -83,6 +89,17 @@ class Names:
             if not self._support[n].isdisjoint(symbols)
         }
         return replaced(expr, rule)
+
+    def apart(self, exprs: Iterable[Any], symbols: Collection[sp.Expr]) -> list[sp.Symbol]:
+        """The outermost names in the expressions that depend on none of the symbols."""
+        moving = {s for symbol in symbols for s in symbol.free_symbols}
+        found, names = set(), self.inside(*exprs)
+        for name in names:
+            if self._support[name].isdisjoint(moving):
+                found.add(name)
+            else:
+                names += [n for n in self.inside(self.bodies[name]) if n not in names]
+        return ordered(found)
 
     def substituted(self, expr: Any, rule: Mapping[sp.Expr, sp.Expr]) -> Any:
         symbols = {s for old in rule for s in (old.args[0] if old.args else old).free_symbols}

@@ -12,7 +12,8 @@ from derive.audit.points import Points
 from derive.numeric.arithmetic import Array
 
 SOLVED = 1e-13
-STEPS = 30
+STEPS = 24
+PATIENCE = 12
 
 # A direction multiplies a symbol by exp(unit * step), so that signs never change.
 Direction = tuple[sp.Expr, complex]
@@ -48,15 +49,19 @@ def slopes(points: Points, equations: Sequence[sp.Expr], along: Sequence[Directi
 
 def solved(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Expr]) -> Points:
     """The points at which Gauss-Newton, with the shortest step in the logarithms, converges."""
-    if not equations:
+    if not equations or not len(points):
         return points
-    along = directions(movable)
-    done = points.take(slice(0))
-    for _ in range(STEPS):
+    along, names = directions(movable), points.names
+    given = list(points.values)
+    points = points.freezing([n for n in names.apart(equations, movable) if n not in given])
+    done, started = [points.take(slice(0))], len(points)
+    for step in range(STEPS):
         gaps = residuals(points, equations)
         worst = abs(gaps).max(axis=1)
-        done = done.joined(points.take(worst < SOLVED))
-        points, gaps = points.take(worst >= SOLVED), gaps[worst >= SOLVED]
+        done.append(points.take(worst < SOLVED))
+        # Late in the search, only a point that is close is worth the cost of another step.
+        hopeful = worst < (1e-2 if step >= PATIENCE and started > 1 else np.inf)
+        points, gaps = points.take(kept := hopeful & (worst >= SOLVED)), gaps[kept]
         if not len(points) or not along:
             break
         matrix = slopes(points, equations, along)
@@ -66,4 +71,6 @@ def solved(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Ex
         steps = -(matrix.swapaxes(1, 2) @ np.linalg.solve(normal, gaps[..., None]))[..., 0]
         steps /= np.maximum(abs(steps).max(axis=1, keepdims=True), 1)
         points = moved(points, along, steps)
-    return done
+    values = {s: np.concatenate([part.values[s] for part in done]) for s in given}
+    origin = np.concatenate([part.origin for part in done])
+    return replace(points, values=values, origin=origin, fixed_scales={})

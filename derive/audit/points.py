@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import mpmath
@@ -33,6 +34,13 @@ _MPMATH: dict[str, Callable[..., Any]] = {"Abs": abs, "Min": min, "Max": max}
 _MPMATH |= {"conjugate": mpmath.conj}
 
 
+@lru_cache(maxsize=1024)
+def _float(number: sp.Expr) -> Any:
+    if not number.is_finite:
+        return np.float64("nan")
+    return np.complex128(1j) if number == sp.I else np.float64(number)
+
+
 def _no_value(expr: sp.Expr) -> OutOfBudget:
     return OutOfBudget(f"{type(expr).__name__} cannot be evaluated here")
 
@@ -48,19 +56,23 @@ class Evaluator:
     _known: dict[sp.Expr, Any] = field(default_factory=dict, init=False, compare=False)
 
     def __call__(self, expr: sp.Expr) -> Any:
-        if expr in self.values:
-            return self.values[expr]
-        if expr not in self._known:
-            with np.errstate(all="ignore"):
-                self._known[expr] = self._compute(expr)
-        return self._known[expr]
+        if (found := self._known.get(expr)) is not None:
+            return found
+        with np.errstate(all="ignore"):
+            return self._value(expr)
+
+    def _value(self, expr: sp.Expr) -> Any:
+        if (found := self._known.get(expr)) is None:
+            found = self.values.get(expr)
+            found = self._known[expr] = self._compute(expr) if found is None else found
+        return found
 
     def with_values(self, more: Mapping[sp.Expr, Any]) -> Any:
         return replace(self, values={**self.values, **more})
 
     def _compute(self, expr: sp.Expr) -> Any:
         if expr.is_Symbol:
-            return self(self.names.bodies[expr])
+            return self._value(self.names.bodies[expr])
         if expr.is_Atom:
             return self.constant(expr)
         if isinstance(expr, Arbitrary):
@@ -69,11 +81,9 @@ class Evaluator:
             y = self.with_values({function.argument: x})(form_of(function, order))
             # Past the range of a saturating function, its inverse formula turns negative.
             return self.defined(y, x * y >= 0) if order < 0 and function.zero_at_zero else y
-        args = [self(a) for a in expr.args]
-        if expr.is_Add:
-            return reduce(lambda a, b: a + b, args)
-        if expr.is_Mul:
-            return reduce(lambda a, b: a * b, args)
+        args = [self._value(a) for a in expr.args]
+        if expr.is_Add or expr.is_Mul:
+            return reduce(operator.add if expr.is_Add else operator.mul, args)
         return self.apply(expr, args)
 
     def constant(self, expr: sp.Expr) -> Any:
@@ -115,6 +125,7 @@ class Points(Evaluator):
     """Many points, as one array for each symbol. `origin` numbers the scenario of each."""
 
     origin: Array = field(default_factory=lambda: np.zeros(0, int))
+    fixed_scales: Mapping[sp.Expr, Array] = field(default_factory=dict)
     _scales: dict[sp.Expr, Any] = field(default_factory=dict, init=False, compare=False)
 
     def __len__(self) -> int:
@@ -122,7 +133,14 @@ class Points(Evaluator):
 
     def take(self, rows: Any) -> Points:
         values = {symbol: column[rows] for symbol, column in self.values.items()}
-        return replace(self, values=values, origin=self.origin[rows])
+        scales = {name: column[rows] for name, column in self.fixed_scales.items()}
+        return replace(self, values=values, origin=self.origin[rows], fixed_scales=scales)
+
+    def freezing(self, names: Sequence[sp.Symbol]) -> Points:
+        """The points with these names held as columns, which are then never computed again."""
+        scales = {name: np.broadcast_to(self.scale(name), len(self)) for name in names}
+        frozen = self.with_values({name: self.column(name) for name in names})
+        return replace(frozen, fixed_scales={**self.fixed_scales, **scales})
 
     def evenly(self, count: int) -> Points:
         """At most so many of the points, from first to last."""
@@ -130,23 +148,26 @@ class Points(Evaluator):
 
     def joined(self, other: Points) -> Points:
         values = {s: np.concatenate([v, other.values[s]]) for s, v in self.values.items()}
-        return replace(self, values=values, origin=np.concatenate([self.origin, other.origin]))
+        origin = np.concatenate([self.origin, other.origin])
+        return replace(self, values=values, origin=origin, fixed_scales={})
 
     def column(self, expr: sp.Expr) -> Array:
         return np.broadcast_to(self(expr), len(self))
 
     def constant(self, expr: sp.Expr) -> Any:
-        if not expr.is_finite:
-            return np.float64("nan")
-        return np.complex128(1j) if expr == sp.I else np.float64(expr)
+        return _float(expr)
 
     def defined(self, value: Any, where: Any) -> Any:
         return np.where(where, value, np.nan)
 
     def apply(self, expr: sp.Expr, args: Sequence[Any]) -> Any:
+        if expr.is_Pow and expr.exp.is_Integer:
+            # Products are many times faster than numpy's general power.
+            n = expr.exp.p
+            raised = reduce(operator.mul, [args[0]] * abs(n)) if abs(n) < 9 else args[0] ** abs(n)
+            return raised if n > 0 else 1 / raised
         if expr.is_Pow:
-            rooted = self.complex_roots and not expr.exp.is_Integer
-            return (args[0] + 0j if rooted else args[0]) ** args[1]
+            return (args[0] + 0j if self.complex_roots else args[0]) ** args[1]
         name = type(expr).__name__
         if not (function := getattr(np, _NUMPY.get(name, name), None)):
             raise _no_value(expr)
@@ -157,28 +178,34 @@ class Points(Evaluator):
 
         Rounding spoils the value by about 1e-16 of this, however its terms cancel.
         """
-        if expr not in self._scales:
-            with np.errstate(all="ignore"):
-                self._scales[expr] = self._scale(expr)
-        return self._scales[expr]
+        with np.errstate(all="ignore"):
+            return self._scale(expr)
 
     def _scale(self, expr: sp.Expr) -> Any:
-        if expr in self.names.bodies and expr not in self.values:
-            return self.scale(self.names.bodies[expr])
-        if expr.is_Atom or expr in self.values or isinstance(expr, Arbitrary):
-            return abs(self(expr))
-        if expr.is_Add or isinstance(expr, sp.Min | sp.Max):
-            return sum(map(self.scale, expr.args))
+        if (found := self._scales.get(expr)) is None:
+            found = self.fixed_scales.get(expr)
+            found = self._scales[expr] = self._new_scale(expr) if found is None else found
+        return found
+
+    def _new_scale(self, expr: sp.Expr) -> Any:
+        if expr.is_Add or type(expr) in (sp.Min, sp.Max):
+            return reduce(operator.add, map(self._scale, expr.args))
         if expr.is_Mul:
-            size, total = 1.0, 0.0
-            for factor in expr.args:
-                value = abs(self(factor))
-                size, total = size * value, total * value + size * self.scale(factor)
+            size, total = abs(self._value(expr.args[0])), self._scale(expr.args[0])
+            for factor in expr.args[1:]:
+                value = abs(self._value(factor))
+                size, total = size * value, total * value + size * self._scale(factor)
             return total
-        first, *others = map(self, expr.args)
-        step = 1e-9 * self.scale(expr.args[0])
-        moved = self.apply(expr, [first + step, *others])
-        return abs(self(expr)) + 1e9 * np.nan_to_num(abs(moved - self(expr)))
+        if expr.is_Symbol and expr not in self.values:
+            return self._scale(self.names.bodies[expr])
+        own = abs(self._value(expr))
+        if expr.is_Atom or expr in self.values or type(expr) is Arbitrary:
+            return own
+        first, inner = self._value(expr.args[0]), self._scale(expr.args[0])
+        if expr.is_Pow and expr.exp.is_Integer:
+            return own + abs(expr.exp.p) * inner * own / (abs(first) + 1e-150)
+        moved = self.apply(expr, [first + 1e-9 * inner, *map(self._value, expr.args[1:])])
+        return own + 1e9 * np.fmax(abs(moved - self._value(expr)), 0)
 
     def relative(self, expr: sp.Expr) -> Array:
         """The value as a share of its scale."""

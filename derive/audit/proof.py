@@ -17,12 +17,12 @@ from derive.model.system import Function
 from derive.notation.atoms import Relation
 from derive.symbolic.facts import Facts
 from derive.symbolic.forms import size
-from derive.symbolic.inequalities import AnyOf, Decision, Statement, decide, negation
+from derive.symbolic.inequalities import AnyOf, Decision, Statement, decide, negation, relations_in
 
 STEPS = 60_000
 # Larger systems are beyond nlsat, and so is a claim on which it has given up this often.
 MAX_SIZE = 700
-MAX_FAILURES = 5
+MAX_FAILURES = 4
 
 
 def real_where(space: Space, statements: Sequence[Statement]) -> list[Relation]:
@@ -62,6 +62,10 @@ def _levels(space: Space, statements: list[Statement]) -> Iterator[list[Statemen
             level = rewritten(level, rule)
 
 
+def _has_equation(statement: Statement) -> bool:
+    return any(map(is_equation, relations_in([statement])))
+
+
 def _size(statements: Sequence[Statement]) -> int:
     return sum(map(size, sides(statements)))
 
@@ -90,7 +94,7 @@ class Proofs:
     """
 
     def __init__(self, space: Space, points: Points, loose: Points | None = None) -> None:
-        self.loose, self.failures = loose, 0
+        self.loose, self.failures, self.exclusions = loose, 0, 0
         self.space, self.points = space, points.evenly(60)
         self.example: dict[sp.Symbol, float] | None = None
         assumed = () if space.scenario else space.model.assumptions
@@ -107,19 +111,24 @@ class Proofs:
     def identity(self, target: sp.Expr) -> bool:
         """Whether the expression is proved to vanish throughout the space."""
         hypotheses = [Relation(e, "=") for e in self.space.equations]
+        self.exclusions = exhausted = 0
         for goal, *given in _levels(self.space, [Relation(target, "="), *hypotheses]):
             named = self.space.names.inside(*sides([goal, *given]))
             equations = [*given, *(() if named else self.steady)]
             prover = Prover([e.difference for e in equations], self._vanishes, self._nonzero)
             if prover.proves(goal.difference):
                 return True
+            if (exhausted := exhausted + prover.exhausted) == 2:
+                break
         return False
 
     def _nonzero(self, expr: sp.Expr) -> bool:
         facts = Facts(tuple(self.background), self.space.model.functions)
         if facts.plain_sign(expr):
             return True
-        return not expr.has(sp.I) and self.impossible([Relation(expr, "=")])
+        self.exclusions += 1
+        affordable = self.exclusions <= MAX_FAILURES and not expr.has(sp.I)
+        return affordable and self.impossible([Relation(expr, "=")])
 
     def implies(self, conclusion: Statement) -> bool:
         if is_equation(conclusion) and self.identity(conclusion.difference):
@@ -134,7 +143,8 @@ class Proofs:
 
     def _needed(self, statements: list[Statement]) -> list[Statement]:
         """A few of the statements that no sample satisfies together. The longest go first."""
-        if self.loose is None or not len(self.loose):
+        extra = (s for s in statements if s not in self.space.hypotheses)
+        if self.loose is None or not len(self.loose) or any(map(_has_equation, extra)):
             return statements
         written = self.space.names.written_out
         kept = list(statements)
@@ -147,6 +157,7 @@ class Proofs:
         return kept
 
     def _impossible(self, statements: list[Statement]) -> bool:
+        self.failures = 0
         for level in _levels(self.space, statements):
             if self.failures >= MAX_FAILURES:
                 break

@@ -180,13 +180,13 @@ class Sampler:
         )
 
     @staticmethod
-    def _drawn(space: Space, pool: Points) -> Points:
+    def _drawn(space: Space, pool: Points, count: int = POOL) -> Points:
         """The pool with values for the unknowns. A small pool is used several times over."""
         if space.unknowns and len(pool):
             # Each scenario gets many draws of the unknowns, since it makes the best witness.
             own = np.flatnonzero(pool.origin >= 0)
             copies = (SOLVED_AT_ONCE if space.scenario else 80) // max(len(own), 1)
-            times = 1 if space.scenario else max(POOL // len(pool), 1)
+            times = 1 if space.scenario else max(count // len(pool), 1)
             rows = np.repeat(np.arange(len(pool)), times)
             pool = pool.take(np.concatenate([np.repeat(own, copies), rows]))
         random = np.random.default_rng(SEED + 1)
@@ -221,6 +221,9 @@ class Sampler:
         `example` is a point from the solver, about which to look first.
         """
         found = self.sample(space)
+        if len(found) < wanted and space.unknowns and not space.equations:
+            more = self._drawn(space, self._settled(space), 20 * POOL)
+            found = found.joined(more.where(space.inequalities).evenly(POOL))
         if len(found) >= wanted:
             return found
         parents = self.loose(space)

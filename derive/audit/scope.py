@@ -47,6 +47,7 @@ class Scope:
     consulted: set[str] = field(default_factory=set)
     bound: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
     measured: list[sp.Expr] = field(default_factory=list)
+    _defined: dict[sp.Symbol, Any] = field(default_factory=dict, init=False)
 
     def value(self, formula: Formula | Node) -> Any:
         """The formula's value; of an equation, left side less right side."""
@@ -85,7 +86,14 @@ class Scope:
         return other.id in self.as_printed
 
     def _line(self, other: Claim) -> Any:
-        return self._in_own_letters(self._value_of(other), other)
+        key = other.id, self.as_printed & {other.id, *self.case.lineage.ancestors[other.id]}
+        if key not in self.case.lines:
+            fresh = Scope(self.case, other, key[1])
+            self.case.lines[key] = fresh._value_of(other), fresh.consulted, fresh.measured
+        expr, consulted, measured = self.case.lines[key]
+        self.consulted.update(consulted)
+        self.measured.extend(measured)
+        return self._in_own_letters(expr, other)
 
     def _in_own_letters(self, expr: Any, other: Claim) -> Any:
         """Two claims mean the same by a free letter, although they may give it different signs."""
@@ -201,7 +209,10 @@ class Scope:
         if not (definition := case.definitions.get(symbol)):
             return symbol
         if definition.claim is None:
-            return case.names.name(symbol.name, value(definition.formula.tree, self._meaning))
+            if symbol not in self._defined:
+                body = value(definition.formula.tree, self._meaning)
+                self._defined[symbol] = case.names.name(symbol.name, body)
+            return self._defined[symbol]
         other = case.claims[definition.claim]
         name = case.names.name(symbol.name, self._line(other))
         if name in case.names.bodies and name not in case.names.equals:

@@ -54,6 +54,8 @@ class Verdict:
     quantity if there is one ("a_{22}"). `method` says how the verdict was reached, or why none was.
     `correct` is what should stand in place of `printed`. `readings` tells how ambiguous text was
     read. A finding (refuted or vacuous) has a `severity`, and `consequence` says how it was found.
+    `inherits` lists every finding that the claim rests on, and `causes` those whose error it
+    carries.
     """
 
     id: str
@@ -72,6 +74,7 @@ class Verdict:
     severity: Severity | None = None
     consequence: str = ""
     note: str = ""
+    causes: tuple[str, ...] = ()
 
     @property
     def is_finding(self) -> bool:

@@ -1,28 +1,15 @@
-"""A claim in words, and its correction in the paper's own notation."""
+"""A claim in words."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
-import sympy as sp
-
-from derive.audit.derived import subject_of
 from derive.audit.lineage import Lineage
-from derive.audit.scope import Scope
-from derive.audit.space import concrete, state_of
 from derive.model.claim import Claim
-from derive.notation.atoms import Relation
-from derive.notation.latex import latex
 from derive.notation.names import latex_name
 from derive.notation.parser import EULER
 from derive.notation.typeset import typeset
-from derive.symbolic.equilibria import places
-from derive.symbolic.forms import shortest, size, tidy
-from derive.symbolic.linearisation import short_form
-
-MAX_CORRECTION = 900
 
 _QUANTITIES = {
     "jacobian": ("the Jacobian", "entry ({}) of the Jacobian"),
@@ -39,6 +26,19 @@ _QUANTITIES = {
     "growth": ("", "the growth rate when {} varies periodically"),
     "variance": ("", "the stationary variance of {}"),
     "optimal": ("", "the optimal value of {}"),
+}
+_OPENERS = {
+    "the",
+    "in",
+    "given",
+    "entry",
+    "line",
+    "coefficient",
+    "some",
+    "solutions",
+    "what",
+    "it",
+    "at",
 }
 _PROPERTIES = {
     "exists": "{} exists",
@@ -82,11 +82,13 @@ def subject_text(claim: Claim) -> str:
             else f"what follows from {' and '.join(lines)}"
         )
     if "characteristic" in text:
-        return f"a coefficient of the characteristic function{where}"
+        return f"the matching coefficient of the characteristic function{where}"
     if tree.op == "matrix" and all(entry.op == "symbol" for entry in tree.args) and claim.at:
         return f"the equilibrium {at}"
     if tree.op == "call" and tree.value == "rate" and tree.args[0].op == "symbol":
         return f"the derivative of {tree.args[0].value.name} along solutions"
+    if tree.op == "matrix" and all(entry.value == "rate" for entry in tree.args):
+        return "the right-hand side of the model"
     plain = text.replace("\\", "")
     return (
         plain + where
@@ -95,33 +97,37 @@ def subject_text(claim: Claim) -> str:
     )
 
 
+def _assertion(claim: Claim) -> str:
+    subject = subject_text(claim)
+    match claim.kind:
+        case "condition" if claim.printed:
+            link = {"iff": "exactly if", "sufficient": "if", "necessary": "only if"}
+            return f"{subject}{' holds' * bool(claim.of)} {link[claim.relation]}:"
+        case "condition" | "behaviour" | "statement":
+            return f"{subject}{' holds' * bool(claim.of)}." if subject else ""
+        case "solution" if claim.unknown is not None:
+            return f"{subject} is solved by this value of {claim.unknown.name}:"
+        case "bound":
+            return (
+                f"in the long run, {subject} is at {'most' if claim.side == 'upper' else 'least'}:"
+            )
+        case "lyapunov" if claim.at:
+            return f"A Lyapunov function for {claim.at.name} is:"
+        case "step":
+            at = f"at {claim.at.name}" if claim.at and not claim.anywhere else "in general"
+            return f"{'it follows that' if claim.given else 'it holds' if claim.scenario else at}:"
+    return f"{subject} is:"
+
+
 def statement(claim: Claim) -> str:
+    """The assertion in words. If it ends in a colon, the printed formula completes it."""
     if claim.says:
         return claim.says
-    subject = subject_text(claim)
-    given = f", given {' and '.join(claim.given)}" * bool(claim.given and not claim.property)
-    scenario = f" in the scenario {claim.scenario}" * bool(claim.scenario)
-    if claim.kind == "condition" and claim.printed:
-        link = {
-            "iff": "exactly when this holds",
-            "sufficient": "if this holds",
-            "necessary": "only if this holds",
-        }
-        text = f"It is claimed that {subject}{' holds' * ('line[' in ''.join(f.text for f in claim.of))} {link[claim.relation]}"
-    elif claim.kind in ("condition", "behaviour"):
-        text = f"It is claimed that {subject}"
-    elif claim.kind == "solution" and claim.unknown is not None:
-        text = (
-            f"This value of {claim.unknown.name} solves {subject.replace('what follows from ', '')}"
-        )
-    else:
-        text = {
-            "step": "This holds"
-            + (f" at {claim.at.name}" if claim.at else " in general" * (not claim.scenario)),
-            "bound": f"This is an eventual {claim.side} bound on {subject}",
-            "lyapunov": f"This is a Lyapunov function for {claim.at.name if claim.at else ''}",
-        }.get(claim.kind, f"This is {subject}")
-    return f"{text}{scenario}{given}."
+    given = [f"given {listed(claim.given)}"] * bool(claim.given and not claim.property)
+    scenario = [f"in the scenario {claim.scenario}"] * bool(claim.scenario)
+    text = ", ".join([*scenario, *given, _assertion(claim)])
+    # A symbol at the start keeps its case.
+    return text[0].upper() + text[1:] if text.split(" ")[0] in _OPENERS else text
 
 
 def subject_latex(claim: Claim) -> str:
@@ -141,62 +147,4 @@ def readings(lineage: Lineage, claim: Claim) -> tuple[str, ...]:
     rules = dict.fromkeys(rule for f in formulas for rule in f.rules)
     return tuple(
         f"Read by the rule that {rule}." for rule in rules if rule != EULER or claim.printed
-    )
-
-
-def _without_letters(scope: Scope, expr: sp.Expr) -> sp.Expr:
-    """Our Jacobian letters replaced by the paper's names for them, or else by short formulas."""
-    case, names = scope.case, scope.case.names
-    rule = {}
-    earlier = case.paper.claims[: [c.id for c in case.paper.claims].index(scope.claim.id)]
-    for letter in (s for s in names.inside(expr) if s in case.letters):
-        at, i, j = case.letters[letter]
-        theirs = [
-            c.name
-            for c in earlier
-            if c.name is not None and c.at == at and subject_of(c) == ("jacobian", [i, j])
-        ]
-        body = names.bodies[letter]
-        if theirs and expr != letter and case.linear(at).undelayed[i, j] == letter:
-            body = theirs[-1]
-        elif at:
-            on_face = [
-                p
-                for p in places(case.paper.model, case.paper.equilibria).values()
-                if p.branch.nonzero == at.nonzero
-            ]
-            back = {c: x for x, c in state_of(case.model, at).items() if c != 0}
-            if len(on_face) == 1:
-                body = short_form(body.xreplace(back), i, j, on_face[0])
-        rule[letter] = body
-    return expr.xreplace(rule)
-
-
-def correction(scope: Scope, correct: Any) -> str | None:
-    """LaTeX for what should have been printed, unless it is too long to be of use."""
-    if correct is None or isinstance(correct, str):
-        return correct
-    case, claim = scope.case, scope.claim
-    space = case.space().about(*(scope.value(f) for f in claim.printed))
-
-    def plain(expr: sp.Expr) -> sp.Expr:
-        expr = concrete(space, _without_letters(scope, expr))
-        if size(expr) > 5 * MAX_CORRECTION:
-            return expr
-        return expr.evalf(10) if expr.is_number and claim.scenario else shortest(tidy(expr), expr)
-
-    if isinstance(correct, Relation | list):
-        relations = correct if isinstance(correct, list) else [correct]
-        shown: Any = [Relation(plain(r.left), r.op, plain(r.right)) for r in relations]
-        total = sum(size(r.left) + size(r.right) for r in shown)
-    else:
-        shown = [correct.applyfunc(plain) if correct.is_Matrix else plain(correct)]
-        total = sum(map(size, shown[0])) if correct.is_Matrix else size(shown[0])
-    order = (
-        *case.model.parameters,
-        *case.model.variables,
-        *(claim.at.coordinates if claim.at else ()),
-    )
-    return (
-        r", \quad ".join(latex(part, order) for part in shown) if total <= MAX_CORRECTION else None
     )

@@ -57,6 +57,10 @@ def _validated(source: Source) -> PaperFile:
         message = f"unknown key '{last}'; {nearest(last, _keys_beside(fault['loc']))}"
     elif fault["type"] == "missing":
         message = f"add the key '{last}'" if place else "add a [model] table with its equations"
+    elif fault["type"] == "less_than_equal":
+        message = f"this is past the limit of {fault['ctx']['le']:g}"
+    elif fault["type"] == "too_long" and len(place) == 1:
+        message = f"more {last} than the limit of {fault['ctx']['max_length']}; split the file"
     else:
         message = (
             fault["msg"].replace("Input should", "this should").replace(" after validation", "")
@@ -100,6 +104,7 @@ def _without_claims(parts: ModelReader) -> Paper:
         infections=infections,
         control=control,
         readings=tuple(parts.readings),
+        written=tuple(parts.written),
     )
 
 

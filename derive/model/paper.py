@@ -61,6 +61,7 @@ class Paper:
     `name` is the file's stem and `digest` the SHA-256 of its text. `audited_text` says which text
     the claims were taken from. `threshold` is the parameter in which conditions are solved.
     `infections` gives the rate of new infections in each infected variable, where the file does.
+    `written` is the LaTeX of each right-hand side, in the author's order of terms.
     """
 
     model: Model
@@ -81,3 +82,4 @@ class Paper:
     warnings: tuple[str, ...] = ()
     path: str = ""
     digest: str = ""
+    written: tuple[str, ...] = ()

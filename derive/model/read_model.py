@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import sympy as sp
@@ -26,6 +27,7 @@ class ModelReader:
     def __init__(self, reader: Reader, file: PaperFile) -> None:
         self.reader, self.source, self.file = reader, reader.source, file
         self.readings: list[Reading] = []
+        self.written: list[str] = []
         table = file.model
         if len(table.equations) > MAX_VARIABLES:
             message = f"more variables than the limit of {MAX_VARIABLES}; reduce the model"
@@ -103,7 +105,9 @@ class ModelReader:
         return formula
 
     def expression(self, place: Place, text: object, vocabulary: Vocabulary) -> sp.Expr:
-        formula = self.expanded(place, text, vocabulary)
+        return self._real_value(place, self.expanded(place, text, vocabulary))
+
+    def _real_value(self, place: Place, formula: Formula) -> sp.Expr:
         with self.source.reading(place, formula.text):
             expr = value(formula.tree)
             if expr.has(sp.I):
@@ -112,7 +116,9 @@ class ModelReader:
 
     def _equation(self, name: str, variables: tuple[sp.Symbol, ...]) -> sp.Expr:
         place = ("model", "equations", name)
-        expr = self.expression(place, self.file.model.equations[name], self.vocabulary)
+        formula = self.expanded(place, self.file.model.equations[name], self.vocabulary)
+        expr = self._real_value(place, formula)
+        self.written.append(typeset(formula.tree))
         for term in expr.atoms(Delayed):
             if term.args[1].has(*variables):
                 raise self.source.error(place, "state-dependent delays are not supported")
@@ -179,7 +185,9 @@ class ModelReader:
             choices = [f"{x.name}^*"] * (len(nonzero) == len(variables))
             if given.get(x, "0") != "0":
                 choices.insert(0, self.reader.name(place, given[x]))
-            spelling = next((c for c in choices if key(c) not in taken), f"{x.name}^{{({number})}}")
+            labels = (*re.findall(r"\d+", name), *range(number, number + len(taken) + 1))
+            choices += (f"{x.name}^{{({label})}}" for label in labels)
+            spelling = next(c for c in choices if key(c) not in taken)
             taken.add(key(spelling))
             coordinates.append(sp.Symbol(spelling, real=True))
         return tuple(coordinates)

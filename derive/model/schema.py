@@ -12,6 +12,7 @@ from derive.model.claim import Direction, Kind, Reason
 FORMAT = 1
 MAX_VARIABLES = 100
 MAX_CLAIMS = 5000
+MAX_SCENARIOS = 200
 MAX_DURATION = 1e9
 
 Text = Annotated[str | Decimal, Field(description="A formula, in plain text or LaTeX")]
@@ -133,7 +134,7 @@ class PaperFile(Table):
     equilibria: dict[str, EquilibriumTable] = {}
     control: ControlTable | None = None
     definitions: dict[str, Text] = _field("The paper's abbreviations, as printed", {})
-    scenarios: dict[str, ScenarioTable] = {}
+    scenarios: dict[str, ScenarioTable] = Field({}, max_length=MAX_SCENARIOS)
     contexts: dict[str, ContextTable] = _field("Keys that several claims share", {})
     listed: dict[str, str] = _field("Numbered items that assert nothing, and what they are", {})
     claims: list[ClaimTable] = Field([], max_length=MAX_CLAIMS)

@@ -111,8 +111,13 @@ def _attractor(study: Study, face: Face, said: Property) -> Judgement:
             return Judgement("supported", f"a simulation{other} shows {_described(found)}")
         if found.kind == "undecided":
             return Judgement("undecided", f"the simulation is inconclusive: {found.reason}")
-    remark = "The state is the initial one."
+    remark = "The simulation starts from the state given here."
     witness = scenario_witness(study, str(said), _described(first), first.initial, remark)
     oscillates = said.word == "period" and first.kind != "equilibrium"
     method = f"simulations from {OTHER_STARTS + 1} initial states"
-    return Judgement("refuted", method, witness, slight=oscillates)
+    return Judgement(
+        "refuted",
+        method,
+        witness,
+        slight="The solution does oscillate, only not with this period." * oscillates,
+    )

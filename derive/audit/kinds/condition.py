@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +15,6 @@ from derive.audit.space import sides
 from derive.audit.verdict import Witness
 from derive.audit.witness import Spot
 from derive.notation.atoms import Relation
-from derive.symbolic.inequalities import Statement
 
 
 def check(scope: Scope) -> Judgement:
@@ -39,7 +37,7 @@ def check(scope: Scope) -> Judgement:
     result = weakest(found)
     if result.fails and len(found) == 2 and found[0].holds:
         method = f"{result.method}; the condition is sufficient, but not necessary"
-        result = replace(result, method=method, slight=True)
+        result = replace(result, method=method, slight="It is still a sufficient condition.")
     return result
 
 
@@ -47,7 +45,7 @@ def _algebraic(scope: Scope, printed: list[Relation], sufficient: bool) -> Judge
     """For a property that is itself a system of inequalities."""
     case, claim = scope.case, scope.claim
     word = claim.property.word if claim.property else ""
-    holds: Sequence[Statement]
+    holds: list[Any]
     if word:
         conditions = scope.linear.hurwitz
         holds = stable(conditions) if word == "stable" else [unstable(conditions)]
@@ -61,12 +59,20 @@ def _algebraic(scope: Scope, printed: list[Relation], sufficient: bool) -> Judge
             return eigenvalue_witness(spot, claim.at, sufficient, not sufficient, expected)
         shown = failed if sufficient else holds[0]
         left, right = spot.value(shown.left), spot.value(shown.right)
-        remark = f"The sides of the property's relation are {left:.8g} and {right:.8g}."
+        yes, no = ("holds", "fails") if sufficient else ("fails", "holds")
+        remark = (
+            f"Here the printed condition {yes}, but the one that it stands for {no}: "
+            f"that one reads {left:.8g} {shown.op} {right:.8g}."
+        )
         return spot.witness(sufficient, not sufficient, remark)
 
     premises, conclusions = (printed, holds) if sufficient else (holds, printed)
     found = implication(case, space.given(*premises), conclusions, describe)
     if not sufficient and found.outcome == "vacuous":
         found = replace(found, method=f"{found.method}, so the property itself never does")
-    correct = scope.relations(*claim.of) if claim.of and claim.relation == "iff" else None
+    correct = (
+        holds
+        if claim.relation == "iff" and any(f.tree.op == "relation" for f in claim.of)
+        else None
+    )
     return replace(found, correct=correct, target=lambda: truth_table(case, space, holds))

@@ -72,6 +72,8 @@ def check(scope: Scope) -> Judgement:
     )
     if matches(scope, printed, true):
         return Judgement("verified", f"{method}: {true:.12g}")
-    slight = abs(printed - true) < SLIGHT * abs(true)
-    witness = spot.witness(printed, true, "The two differ within the printed digits.")
+    error = abs(printed - true) / (abs(true) or 1)
+    slight = f"The relative error is only {error:.1g}." * (error < SLIGHT)
+    remark = "The printed digits are not the true ones, rounded or truncated." * bool(slight)
+    witness = spot.witness(printed, true, remark)
     return Judgement("refuted", method, witness, number(true, 12), slight=slight)

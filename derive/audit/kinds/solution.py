@@ -11,6 +11,7 @@ import sympy as sp
 from derive.audit.implication import implication
 from derive.audit.judgement import Judgement, Target
 from derive.audit.kinds.formula import entries
+from derive.audit.names import ordered
 from derive.audit.newton import solved
 from derive.audit.points import CLEAR
 from derive.audit.scope import Scope
@@ -19,11 +20,17 @@ from derive.audit.witness import Spot
 from derive.notation.atoms import Relation
 from derive.numeric.arithmetic import Array
 
+_OTHER_BRANCH = {
+    sp.atan: ("arctan", lambda x: x + sp.pi),
+    sp.asin: ("arcsin", lambda x: sp.pi - x),
+    sp.acos: ("arccos", lambda x: 2 * sp.pi - x),
+}
+
 
 def _nearest_root(spot: Spot, equations: list[sp.Expr], unknown: sp.Symbol, printed: Any) -> Any:
     """The true solution closest to the printed value, if Newton's method finds one."""
     size = abs(printed) or 1.0
-    starts = size * np.geomspace(1e-2, 1e2, 80)
+    starts = size * np.geomspace(1e-2, 1e2, 60)
     if not unknown.is_nonnegative:
         starts = np.concatenate([starts, -starts])
     if not unknown.is_real:
@@ -34,6 +41,19 @@ def _nearest_root(spot: Spot, equations: list[sp.Expr], unknown: sp.Symbol, prin
         return None
     root = complex(roots[np.argmin(abs(roots - printed))])
     return root if abs(root.imag) > 1e-10 * abs(root) else root.real
+
+
+def _on_other_branch(spot: Spot, residuals: list[sp.Expr], scope: Scope) -> str:
+    """The inverse function, if another of its branches makes the printed value a solution."""
+    claim = scope.claim
+    printed = scope.case.names.written_out(scope.value(claim.printed[0]))
+    for call in ordered(printed.atoms(*_OTHER_BRANCH)):
+        name, other = _OTHER_BRANCH[call.func]
+        value = spot.rough.column(printed.xreplace({call: other(call)}))
+        moved = spot.rough.with_values({claim.unknown: value})
+        if all(abs(moved.relative(r)[0]) < CLEAR for r in residuals):
+            return name
+    return ""
 
 
 def check(scope: Scope) -> Judgement:
@@ -47,6 +67,8 @@ def check(scope: Scope) -> Judgement:
         value, left = spot.value(printed), spot.value(failed.left)
         root = _nearest_root(spot, equations, unknown, value)
         remark = f"The printed value leaves {left:.6g} in the equation, where a solution leaves 0."
+        if function := _on_other_branch(spot, equations, scope):
+            remark = f"The {function} is on the wrong branch here; its other one gives a solution."
         if root is None:
             return spot.witness(value, "not a solution", remark)
         return spot.witness(value, root, f"{remark} The true value is the nearest solution.")
@@ -57,10 +79,7 @@ def check(scope: Scope) -> Judgement:
             return Target(points, values=[points.column(root)])
 
         few = points.evenly(10)
-        constant = (
-            n for n in case.names.inside(*equations) if unknown not in case.names.support(n)
-        )
-        few = few.with_values({name: few.column(name) for name in constant})
+        few = few.freezing(case.names.apart(equations, [unknown]))
 
         def accepts(values: Array) -> bool:
             trial = few.with_values({unknown: values})

@@ -21,13 +21,11 @@ def check(scope: Scope) -> Judgement:
     space = scope.space(*sides(printed))
 
     def describe(spot: Spot, failed: Any) -> Witness:
-        which = f" of relation {printed.index(failed) + 1}" * (len(printed) > 1)
+        which = f"relation {printed.index(failed) + 1}" if len(printed) > 1 else "the relation"
         left, right = spot.value(failed.left), spot.value(failed.right)
-        return spot.witness(
-            f"{_WORDS[failed.op]} {right:.10g}",
-            left,
-            f"The premises hold here. The true value is the left side{which}.",
-        )
+        premises = "The premises hold here, but " if scope.hypotheses else "Here "
+        remark = f"{premises}{which} reads {left:.8g} {failed.op} {right:.8g}."
+        return spot.witness(f"{_WORDS[failed.op]} {right:.10g}", left, remark)
 
     found = implication(scope.case, space, printed, describe)
     return replace(found, target=lambda: Target(scope.case.sampler.sample(space), values=()))

@@ -9,11 +9,12 @@ import numpy as np
 
 from derive.audit.implication import emptiness
 from derive.audit.judgement import Judgement
+from derive.audit.points import Points
 from derive.audit.properties.stability import linearised, root_remark
 from derive.audit.sampling import ENOUGH
 from derive.audit.scope import Scope
 from derive.audit.space import Space, sides
-from derive.audit.witness import Spot, excused, spot_at
+from derive.audit.witness import excused, spot_at
 from derive.errors import OutOfBudget
 from derive.notation.atoms import Relation
 from derive.numeric.arithmetic import Array
@@ -77,15 +78,14 @@ def _at_every_delay(matrices: Array) -> Finding:
     return None
 
 
-def _spread(scope: Scope, space: Space) -> Iterator[Spot]:
+def _spread(scope: Scope, space: Space) -> Iterator[Points]:
     """Samples, half of them those closest to the edge of the hypothesis."""
     points = scope.case.sampler.search(space, 1 if space.scenario else SAMPLES)
     edge = np.argsort(points.least_margin(space.inequalities), kind="stable")
     own = np.flatnonzero(points.origin >= 0)[:10]
     anywhere = np.linspace(0, len(points) - 1, SAMPLES // 2 if len(points) else 0, dtype=int)
     for row in dict.fromkeys([*own, *anywhere, *edge[: SAMPLES // 2]]):
-        if spot := spot_at(space, points.take([row]), 3):
-            yield spot
+        yield points.take([row])
 
 
 def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
@@ -102,14 +102,19 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
     if sufficient and (empty := emptiness(case, space, case.sampler.sample(space))):
         return empty
     expected, agreed = word.startswith("stable") == sufficient, 0
-    for spot in _spread(scope, space):
-        matrices, lags = linearised(spot, claim.at)
-        found = _at_every_delay(matrices) if every else _at_its_delays(matrices, lags)
-        if found and found[0] == expected:
+
+    def finding(point: Points) -> Finding:
+        matrices, lags = linearised(model, point, claim.at)
+        return _at_every_delay(matrices) if every else _at_its_delays(matrices, lags)
+
+    for point in _spread(scope, space):
+        if (found := finding(point)) and found[0] == expected:
             agreed += 1
-        elif found and not excused(spot, lambda _: True):
-            witness = spot.witness(sufficient, not sufficient, found[1])
-            return Judgement("refuted", "the characteristic roots at a witness", witness)
+        elif found and (spot := spot_at(space, point, 3) or spot_at(space, point)):
+            found = finding(spot.rough)
+            if found and found[0] != expected and not excused(spot, lambda _: True):
+                witness = spot.witness(sufficient, not sufficient, found[1])
+                return Judgement("refuted", "the characteristic roots at a witness", witness)
     if agreed < (1 if space.scenario else ENOUGH // 2):
         return Judgement("undecided", f"only {agreed} samples gave a clear answer")
     where = "in this scenario" if space.scenario else f"at {agreed} random admissible points"

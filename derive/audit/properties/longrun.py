@@ -136,8 +136,8 @@ def _persistent(scope: Scope, space: Space) -> Judgement:
     worst = weakest(found) if found else Judgement("verified", "")
     if not worst.holds:
         return worst
-    how = "proved with z3" if worst.outcome == "verified" else "true at every sample"
-    method = f"{how}: each boundary equilibrium is unstable. {persistence.THEOREM}"
+    how = "z3 proves" if worst.outcome == "verified" else "every sample shows"
+    method = f"in part: {how} that each boundary equilibrium is unstable. {persistence.THEOREM}"
     return Judgement("supported", method.rstrip("."))
 
 

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from typing import Any
 
+from derive.audit.points import Points
+from derive.audit.space import state_of
 from derive.audit.verdict import Value, Witness
 from derive.audit.witness import Spot
 from derive.errors import CrossCheckError
+from derive.model.system import Model
 from derive.numeric.arithmetic import Array
 from derive.numeric.field import compile_model
 from derive.numeric.roots import rightmost_roots
 
 
-def linearised(spot: Spot, equilibrium: Any) -> tuple[Array, Array]:
-    """The Jacobians, by automatic differentiation, and the lags."""
-    field = compile_model(spot.space.model.specialised)
-    p = field.parameters(spot.parameters)
-    return field.matrices(spot.state(equilibrium), p), field.lags(p)
+def linearised(model: Model, point: Points, equilibrium: Any) -> tuple[Array, Array]:
+    """The Jacobians at one point, by automatic differentiation, and the lags."""
+    field = compile_model(model.specialised)
+    p = field.parameters({s: point(s)[0] for s in model.parameters})
+    state = [point.column(c)[0] for c in state_of(model, equilibrium).values()]
+    return field.matrices(state, p), field.lags(p)
 
 
 def root_remark(root: complex) -> str:
@@ -28,13 +32,14 @@ def eigenvalue_witness(
     spot: Spot, equilibrium: Any, printed: Value, true: Value, stable: bool
 ) -> Witness | None:
     """A witness, if the eigenvalues confirm what the Hurwitz conditions say of the ODE."""
-    spectrum = rightmost_roots([linearised(spot, equilibrium)[0].sum(axis=0)], [])
+    model = spot.space.model
+    spectrum = rightmost_roots([linearised(model, spot.rough, equilibrium)[0].sum(axis=0)], [])
     if spectrum.stable is None:
         return None
     if spectrum.stable != stable:
         raise CrossCheckError(
             f"the Hurwitz conditions disagree with the eigenvalues at {spot.parameters}"
         )
-    state = "stable" if stable else "unstable"
-    remark = f"The equilibrium is {state} without delay. {root_remark(spectrum.rightmost)}"
+    state = ("stable" if stable else "unstable") + " without delay" * bool(model.lags)
+    remark = f"Here {equilibrium.name} is {state}. {root_remark(spectrum.rightmost)}"
     return spot.witness(printed, true, remark)
