@@ -63,12 +63,14 @@ class _Batch:
 
         count = self.workers or workers.default_workers()
         share = -(-count // len(sources))
-        plans = [self.plan(source, settings(self.settings), share) for source in sources]
+        # The longest goes first, so that no worker is left with it alone at the end.
+        queue = sorted(sources, key=lambda source: -len(source.text))
+        plans = [self.plan(source, settings(self.settings), share) for source in queue]
         with workers.pool(count) as executor, progress() as observer:
-            outcomes = jobs.run_all(plans, executor, observer)
+            outcomes = dict(zip(queue, jobs.run_all(plans, executor, observer), strict=True))
         status = 0
-        for source, outcome in zip(sources, outcomes, strict=True):
-            if isinstance(outcome, Exception):
+        for source in sources:
+            if isinstance(outcome := outcomes[source], Exception):
                 status = max(status, complain(outcome, source.name))
                 continue
             counts, warnings = outcome

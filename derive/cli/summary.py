@@ -93,12 +93,18 @@ def _derivation(result: Result) -> Iterator[str]:
         lead = "      without delay, " if analysis.model.lags else "      "
         if stability.stable is not None:
             yield lead + ("always stable" if stability.stable else "never stable")
+        elif any(c.relation.difference == 0 for c in needed):
+            yield f"{lead}a root lies on the imaginary axis"
         elif all(
             c.explicit or c.relation.free_symbols <= {*order, *point.coordinates} for c in needed
         ):
             yield f"{lead}stable if {conditions(needed)}"
 
-    yield "Equilibria" + ("" if analysis.complete else " (not proved to be all)")
+    heading = "Equilibria"
+    if conserved := result.derivation.conservation:
+        yield from (f"Conserved: {text(n.symbol)} = {text(n.value)}" for n in conserved.totals)
+        heading += f" of the reduced model, in ({', '.join(map(text, analysis.model.variables))})"
+    yield heading + ("" if analysis.complete else " (not proved to be all)")
     for point in analysis.equilibria:
         yield from describe(point)
     if analysis.reproduction and analysis.reproduction.value is not None:
@@ -172,10 +178,15 @@ def _claims(result: Result) -> Iterator[Iterable[str]]:
     for outcome in ("undecided", "unchecked", "supported", "verified"):
         group = [v for v in verdicts if v.verdict == outcome]
         if group and outcome in ("undecided", "unchecked"):
-            yield [f"{outcome.capitalize()}:", *(f"  {_label(v)}: {v.method}" for v in group)]
+            yield [f"{outcome.capitalize()}:", *map(_open_question, group)]
         elif group:
             yield [f"{outcome.capitalize()}: {', '.join(v.id for v in group)}"]
     yield [f"Claims: {tally(result)}."]
+
+
+def _open_question(verdict: Verdict) -> str:
+    note = verdict.note if verdict.verdict == "unchecked" else ""
+    return f"  {_label(verdict)}: {verdict.method}" + f". {note}" * bool(note)
 
 
 def _label(verdict: Verdict) -> str:
