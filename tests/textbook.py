@@ -1,8 +1,9 @@
-"""Models from the textbooks, as paper files, for the tests of the derivation."""
+"""Models from the textbooks as paper files, and the bundled papers, each derived once."""
 
 from functools import cache
+from importlib.resources import files
 
-from derive.model.loader import loads
+from derive.model.loader import load, loads
 from derive.symbolic.derivation import derivation
 
 
@@ -134,6 +135,36 @@ MODELS = {
         },
         "infected = ['I', 'V']",
     ),
+    "vector_latent": text(
+        "A B b c m n g s",
+        {
+            "S": "A - b*S*V - m*S",
+            "E": "b*S*V - (s + m)*E",
+            "I": "s*E - (m + g)*I",
+            "M": "B - c*M*I - n*M",
+            "V": "c*M*I - n*V",
+        },
+    ),
+    "plankton": text(
+        "u m g e d",
+        {
+            "N": "-u*N*P + m*P + d*Z + (1 - e)*g*P*Z",
+            "P": "u*N*P - m*P - g*P*Z",
+            "Z": "e*g*P*Z - d*Z",
+        },
+    ),
+    "morris_lecar": text(
+        "I g f",
+        {"v": "I - v - g*w*(v + 1)", "w": "f*((1 + tanh(v))/2 - w)*cosh(v/2)"},
+        REAL,
+    ),
+    "fishery": text(
+        "r h p c delta tau",
+        {"x": "r*x*(1 - x(t-tau)) - h*x"},
+        rest="[control]\nvariable = 'h'\nobjective = '(p*x - c)*h'\ndiscount = 'delta'\n"
+        "[scenarios.base]\nparameters = { r = 1, h = 0.2, p = 3, c = 1, delta = 0.1, tau = 1 }\n"
+        "noise = { x = 0.1 }\nmodulate = { delay = 'tau' }",
+    ),
     "hiv": text(
         "s d k m delta p c tau",
         {
@@ -154,3 +185,13 @@ def paper(name):
 @cache
 def derived(name):
     return derivation(paper(name))
+
+
+@cache
+def bundled(name):
+    return load(str(files("derive") / "papers" / f"{name}.toml"))
+
+
+@cache
+def derived_bundled(name):
+    return derivation(bundled(name))
