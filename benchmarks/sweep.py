@@ -1,4 +1,4 @@
-"""A sweep of the delay in the bundled sen2013 model, beside JiTCDDE.
+"""A sweep of the delay in the model of sen2013, at its Figure 5, beside JiTCDDE.
 
     python benchmarks/sweep.py [--count 300] [--workers 2]
 
@@ -24,26 +24,33 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 DURATION, RTOL, SAMPLES = 5000, 1e-8, 501
-MATCHED_RTOL = 4e-8
+MATCHED_RTOL = 7e-8
 START = (0.5, 0.3, 0.2)
 REGULAR_BELOW = 19
+MODEL = """
+[model]
+parameters = ["tau"]
+delays = ["tau"]
+[model.equations]
+x = "x*(1 - x - y - z)"
+y = "2*y(t - tau)*x(t - tau) - y/10 - y^2/2"
+z = "3*z(t - tau)*x(t - tau) - z/5 - z^2/2.5"
+"""
 
 
 def with_derive(delays, workers, rtol=RTOL):
     from concurrent.futures import ThreadPoolExecutor
 
     import derive.numeric.integrator_compiled  # noqa: F401
-    from derive.model.loader import load
+    from derive.model.loader import loads
     from derive.numeric.integrator import simulate
 
     imported = time.perf_counter()
-    paper = load(ROOT / "derive/papers/sen2013.toml")
-    scenario = paper.scenarios["figure_5"]
-    model, (tau,) = scenario.applied_to(paper.model), paper.model.delays
-    values = {p: float(value) for p, value in scenario.values.items()}
+    model = loads(MODEL).model
+    (tau,) = model.delays
 
     def run(delay):
-        path = simulate(model, values | {tau: delay}, START, DURATION, samples=SAMPLES, rtol=rtol)
+        path = simulate(model, {tau: delay}, START, DURATION, samples=SAMPLES, rtol=rtol)
         return path.states[1:]
 
     with ThreadPoolExecutor(workers) as executor:

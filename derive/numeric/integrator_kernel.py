@@ -63,9 +63,11 @@ def _compile(function: Any) -> Any:
     # The kernel allocates nothing, so it can do without reference counts (`_nrt`).
     options = {"nogil": True, "_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
     try:
-        return numba.njit(signature, cache=True, **options)(function)
+        dispatcher = numba.njit(signature, cache=True, **options)(function)
     except Exception:  # nowhere to write a cache, or a damaged one
-        return numba.njit(signature, **options)(function)
+        dispatcher = numba.njit(signature, **options)(function)
+    # The dispatcher would work out the type of each callback at every call, under the GIL.
+    return dispatcher.get_overload(signature)
 
 
 # One function, so that the stepper's variables stay in registers.
