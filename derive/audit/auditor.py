@@ -10,12 +10,12 @@ from typing import TypeVar
 from derive.audit import consequence, repair, thresholds, wording
 from derive.audit.correction import correction
 from derive.audit.judge import Judge
-from derive.audit.judgement import Judgement, Settled
+from derive.audit.judgement import Judgement
 from derive.audit.sampling import SEED
 from derive.audit.scope import Scope
 from derive.audit.verdict import Audit, Repair, Threshold, Verdict
 from derive.budget import within
-from derive.errors import InputError, OutOfBudget
+from derive.errors import CrossCheckError
 from derive.model.claim import Claim
 from derive.model.paper import Paper
 from derive.notation.typeset import typeset
@@ -30,7 +30,9 @@ def _optional(step: Callable[[], T]) -> T | None:
     """A step that adds to a verdict, and whose failure must not cost it."""
     try:
         return within(SECONDS, step)
-    except (OutOfBudget, InputError, Settled, ZeroDivisionError):
+    except CrossCheckError:
+        raise
+    except Exception:
         return None
 
 

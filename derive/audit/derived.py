@@ -60,7 +60,7 @@ def overridden(scope: Scope, linear: Linear) -> Linear:
                         matrix[i, j] = entry
         elif word in model.variables and other.at and state_of(model, other.at)[word] != 0:
             rule = {state_of(model, other.at)[word]: printed}
-            matrices = [names.substituted(m, rule).as_mutable() for m in matrices]
+            matrices = [names.substituted(Matrix(m), rule).as_mutable() for m in matrices]
     return Linear(tuple(map(Matrix, matrices[:-1])), linear.lags, Matrix(matrices[-1]))
 
 

@@ -17,10 +17,11 @@ from derive.audit.judgement import Judgement, Target
 from derive.audit.points import Points
 from derive.audit.proof import Proofs, real_where
 from derive.audit.sampling import ENOUGH
-from derive.audit.space import Space, is_equation, sides
+from derive.audit.space import Space, is_equation, sides, state_of
 from derive.audit.verdict import Witness
 from derive.audit.witness import PRECISIONS, Spot, excused, spots
 from derive.notation.atoms import Relation
+from derive.symbolic.faces import solve_face
 from derive.symbolic.inequalities import Statement, negation
 
 # Gives the witness at a spot where the statement fails, or None if a second method disowns it.
@@ -74,6 +75,34 @@ def _witness(
     return None, doubt
 
 
+def _fine_witness(
+    space: Space, points: Points, equation: Relation, describe: Describe
+) -> Witness | None:
+    """A witness to a difference that floats cannot see. A scenario's measurements are too rough."""
+    found = [] if space.scenario else list(spots(space, points, 3))
+    if found and all(abs(spot.value(equation.difference)) > 0 for spot in found):
+        return describe(found[0], equation)
+    return None
+
+
+def _for_one_branch(space: Space, points: Points, equations: Sequence[Relation]) -> bool:
+    """Whether the equations are proved for one closed form of the equilibrium."""
+    model = space.model.specialised if space.is_special else space.model
+    state = state_of(model, space.equilibria[0])
+    for branch in solve_face(model, space.equilibria[0].nonzero).branches:
+        for values in branch.closed_forms:
+            pairs = [
+                Relation(c, "=", v) for c, v in zip(state.values(), values, strict=True) if c != 0
+            ]
+            rule = {pair.left: pair.right for pair in pairs}
+            there = points.where(pairs)
+            proofs = Proofs(replace(space, equilibria=space.equilibria[1:]), there)
+            gaps = (space.names.substituted(e.difference, rule) for e in equations)
+            if len(there) >= ENOUGH and not space.hypotheses and all(map(proofs.identity, gaps)):
+                return True
+    return False
+
+
 def implication(
     case: Case,
     space: Space,
@@ -102,9 +131,15 @@ def implication(
     unproved = [c for c in conclusions if not (clean and proofs.implies(c))]
     if not unproved:
         return _proved(space, conclusions, good)
-    for conclusion in (c for c in unproved if not is_equation(c) and not several):
-        found = case.sampler.search(space.given(negation([conclusion])), 3, proofs.example)
-        if witness := _witness(space, found, conclusion, describe)[0]:
+    if several and all(map(is_equation, conclusions)) and _for_one_branch(space, good, conclusions):
+        return Judgement("verified", "exact identity, for one of several equilibria on the face")
+    for conclusion in () if several else unproved:
+        if is_equation(conclusion):
+            witness = _fine_witness(space, good, conclusion, describe)
+        else:
+            found = case.sampler.search(space.given(negation([conclusion])), 3, proofs.example)
+            witness = _witness(space, found, conclusion, describe)[0]
+        if witness:
             return Judgement("refuted", RECOMPUTED, witness)
     if len(good) < ENOUGH or not (clean or several):
         reason = "no proof was found within the budget, and the samples are too few or unclear"

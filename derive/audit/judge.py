@@ -22,7 +22,7 @@ from derive.audit.kinds import (
 from derive.audit.scope import Scope
 from derive.audit.wording import listed
 from derive.budget import within
-from derive.errors import InputError, OutOfBudget
+from derive.errors import DeriveError, InputError, OutOfBudget
 from derive.model.claim import Claim
 from derive.model.paper import Paper
 from derive.notation.tokens import NotationError
@@ -98,6 +98,11 @@ class Judge:
             found = Judgement("undecided", "out of budget: the names are nested too deeply")
         except (NotationError, InputError) as error:
             found = Judgement("undecided", str(error))
+        except DeriveError:
+            raise
+        except Exception as error:
+            # A formula that sympy or numpy cannot take must not cost the other claims.
+            found = Judgement("undecided", f"the check broke down on it ({type(error).__name__})")
         return replace(found, scope=scope)
 
     def _fairly(self, claim: Claim) -> Judgement:

@@ -23,7 +23,7 @@ from derive.symbolic.inequalities import negation
 
 WORDS = ("stable", "unstable", "stable for all delays", "destabilised by delay")
 SAMPLES = 120
-PHASES = 720
+PHASES = 729
 
 # Whether the equilibrium is stable, and the evidence in a sentence; None if that is unclear.
 Finding = tuple[bool, str] | None
@@ -59,7 +59,9 @@ def _at_every_delay(matrices: Array) -> Finding:
     growth = _abscissa(matrices, phases)[0]
     if growth.max() < -1e-9 * size:
         # The grid is fine enough only if the gap to the axis exceeds what lies between its points.
-        safe = count == 1 and growth.max() + abs(np.diff(growth, 2)).max() < 0
+        grid = growth.reshape([len(steps)] * count)
+        bends = (abs(np.diff(grid, 2, axis)).max(initial=0) for axis in range(count))
+        safe = len(steps) > 8 and growth.max() + sum(bends) < 0
         longer = (_at_its_delays(matrices, np.full(count, k / size)) for k in (3, 30))
         if safe and all(found and found[0] for found in longer):
             return True, "No phase of the delayed terms brings a root to the imaginary axis."
