@@ -68,7 +68,7 @@ def planted(true: Statement, kind: str, chain: Chain, random: Random) -> Stateme
         return None
     path, changes = random.choice(options)
     formula = _with(true.formula, path, random.choice(changes))
-    return replace(true, formula=formula, slip=kind) if formula.is_finite is not False else None
+    return None if formula.has(sp.zoo, sp.nan) else replace(true, formula=formula, slip=kind)
 
 
 @np.errstate(all="ignore")

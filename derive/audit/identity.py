@@ -8,9 +8,9 @@ method, the result holds where the coefficients that were divided by do not vani
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations
+from itertools import permutations
 
 import sympy as sp
 
@@ -19,7 +19,16 @@ from derive.audit.names import ordered
 from derive.errors import OutOfBudget
 from derive.notation.atoms import Arbitrary
 from derive.symbolic.forms import size
-from derive.symbolic.rational import Field, Polynomial, coefficients, generators, power, product
+from derive.symbolic.rational import (
+    Field,
+    Fraction,
+    Polynomial,
+    coefficients,
+    factor,
+    generators,
+    power,
+    product,
+)
 
 MAX_ANGLE = 60
 MAX_CASES = 60
@@ -85,6 +94,23 @@ def _possible_equalities(a: sp.Expr, b: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]
     return []
 
 
+def _split_logarithm(argument: sp.Expr) -> sp.Expr:
+    return sp.expand_log(sp.log(factor(argument)))
+
+
+def _logarithms(equations: Sequence[sp.Expr]) -> Iterator[sp.Expr]:
+    """x - ln(v), for each equation that is linear in exp(x) and gives it the value v."""
+    for equation in equations:
+        field = Field([equation])
+        top = field.fraction(equation).numerator
+        for index, part in enumerate(field.generators):
+            if isinstance(part, sp.exp) and top.degrees()[index] == 1:
+                constant, slope = coefficients(top, index)
+                if not constant.is_zero():
+                    value = field.factored(Fraction.reduced(-constant, slope))
+                    yield part.args[0] - _split_logarithm(value)
+
+
 class Prover:
     """`vanishes` screens a guess numerically; `excluded` proves that a factor cannot be zero."""
 
@@ -112,15 +138,17 @@ class Prover:
 
     def _by_congruence(self, target: sp.Expr) -> bool:
         """Again, knowing which functions have equal arguments, or undo each other."""
-        exprs = [target, *self.equations]
+        equations = list(self.equations)
+        if target.has(sp.log):
+            target = target.replace(sp.log, _split_logarithm)
+            equations += filter(self.vanishes, _logarithms(equations))
+        exprs = [target, *equations]
         inner = [a for e in exprs for f in e.atoms(sp.Function, sp.Pow) for a in f.args]
         functions = [g for g in generators([*exprs, *inner]) if not g.is_Atom]
-        equations = list(self.equations)
-        for pair in combinations(functions[:30], 2):
-            for premise, conclusion in _possible_equalities(*pair) or _possible_equalities(
-                *pair[::-1]
-            ):
-                if self.vanishes(premise) and self._reduces(premise, equations):
+        for pair in permutations(functions[:20], 2):
+            for premise, conclusion in _possible_equalities(*pair):
+                new = -conclusion not in equations and self.vanishes(premise)
+                if new and self._reduces(premise, equations):
                     equations.append(conclusion)
         return len(equations) > len(self.equations) and self._reduces(target, equations)
 
@@ -145,13 +173,13 @@ class Prover:
         first = min(equations, key=self._difficulty)
         rest = [e for e in equations if e is not first]
         factors = [f for f, _ in first.factor()[1]] if len(first) < MAX_FACTORED else [first]
-        for factor in factors:
+        for part in factors:
             # A sample that lies on the factor shows at once that it cannot be excluded.
-            expr = self.field.expanded(factor) if len(factors) > 1 and len(factor) < 200 else None
+            expr = self.field.expanded(part) if len(factors) > 1 and len(part) < 200 else None
             live = expr is None or self.vanishes(expr)
             if not live and self.excluded(expr):
                 continue
-            if not self._eliminating(goal, factor, rest):
+            if not self._eliminating(goal, part, rest):
                 return False
         return True
 

@@ -97,8 +97,8 @@ def _for_one_branch(space: Space, points: Points, equations: Sequence[Relation])
             rule = {pair.left: pair.right for pair in pairs}
             there = points.where(pairs)
             proofs = Proofs(replace(space, equilibria=space.equilibria[1:]), there)
-            gaps = (space.names.substituted(e.difference, rule) for e in equations)
-            if len(there) >= ENOUGH and not space.hypotheses and all(map(proofs.identity, gaps)):
+            gaps = (Relation(space.names.substituted(e.difference, rule), "=") for e in equations)
+            if len(there) >= ENOUGH and not space.hypotheses and all(map(proofs.implies, gaps)):
                 return True
     return False
 
@@ -137,7 +137,9 @@ def implication(
         if is_equation(conclusion):
             witness = _fine_witness(space, good, conclusion, describe)
         else:
-            found = case.sampler.search(space.given(negation([conclusion])), 3, proofs.example)
+            failing = space.given(negation([conclusion]))
+            found = case.sampler.search(failing, 3, proofs.example)
+            found = found if len(found) else case.sampler.at_edge(failing, conclusion)
             witness = _witness(space, found, conclusion, describe)[0]
         if witness:
             return Judgement("refuted", RECOMPUTED, witness)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
 
 from derive.audit.points import Points
+from derive.notation.atoms import Relation
 from derive.numeric.arithmetic import Array
 
 SOLVED = 1e-13
@@ -47,6 +49,13 @@ def slopes(points: Points, equations: Sequence[sp.Expr], along: Sequence[Directi
     return np.nan_to_num(np.moveaxis(values[1:] - values[0], 0, -1) / h)
 
 
+@lru_cache(maxsize=1024)
+def _divisors(expr: sp.Expr) -> set[sp.Expr]:
+    """The differences that are divided by."""
+    bases = {p.base for p in expr.atoms(sp.Pow) if p.exp.is_negative}
+    return {b for b in bases if b.is_Add and any(t.could_extract_minus_sign() for t in b.args)}
+
+
 def solved(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Expr]) -> Points:
     """The points at which Gauss-Newton, with the shortest step in the logarithms, converges."""
     if not equations or not len(points):
@@ -54,6 +63,8 @@ def solved(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Ex
     along, names = directions(movable), points.names
     given = list(points.values)
     points = points.freezing([n for n in names.apart(equations, movable) if n not in given])
+    bodies = [names.bodies[s] for s in names.support(*equations) if s in names.bodies]
+    divisors = set().union(*map(_divisors, (*equations, *bodies)))
     done, started = [points.take(slice(0))], len(points)
     for step in range(STEPS):
         gaps = residuals(points, equations)
@@ -73,4 +84,6 @@ def solved(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Ex
         points = moved(points, along, steps)
     values = {s: np.concatenate([part.values[s] for part in done]) for s in given}
     origin = np.concatenate([part.origin for part in done])
-    return replace(points, values=values, origin=origin, fixed_scales={})
+    points = replace(points, values=values, origin=origin, fixed_scales={})
+    # Beside a pole the scale outgrows the value, so a residual is small there too.
+    return points.where([Relation(divisor, "!=") for divisor in divisors])

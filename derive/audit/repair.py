@@ -44,6 +44,10 @@ def _vocabulary(scope: Scope, tree: Node) -> list[sp.Symbol]:
         *shared.values(),
         *names.values(),
     ]
+    if claim.kind == "formula" and claim.of[0].tree.op == "symbol":
+        # A coordinate in its own formula would make a repair that is true and of no use.
+        subject = scope.value(claim.of[0])
+        found = [s for s in found if scope.value(edits.symbol(s)) != subject]
     return _first_of_each_name(found)
 
 

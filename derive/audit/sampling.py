@@ -15,8 +15,10 @@ from derive.audit.points import RANDOM, VARIED, Points
 from derive.audit.space import Space, is_equation, sides
 from derive.model.paper import NamedEquilibrium
 from derive.model.scenario import Scenario
+from derive.notation.atoms import Relation
 from derive.numeric.arithmetic import Array
 from derive.numeric.equilibria import find_equilibria
+from derive.symbolic.inequalities import Statement, relations_in
 
 SEED = 0
 POOL = 1500
@@ -232,21 +234,41 @@ class Sampler:
             parents = parents.take([-1]).with_values(given).joined(parents)
         random = np.random.default_rng(SEED + 2)
         for turn in range(ROUNDS if len(parents) else 0):
-            best = np.argsort(-np.nan_to_num(parents.least_margin(space.inequalities), nan=-9))[:30]
+            best = _best(space, parents)
             rows = np.repeat(np.append(best, 0) if example and not turn else best, 8)
-            children = parents.take(rows)
-            spread = random.choice([0.003, 0.05, 0.3, 1.0], len(rows))
-            shaken = {
-                s: v * np.exp(spread * random.standard_normal(len(rows)))
-                for s, v in children.values.items()
-                if s not in space.fixed and not s.is_integer
-            }
-            origin = children.origin if space.scenario else np.full(len(rows), RANDOM)
-            children = _onto_equations(
-                space, replace(children.with_values(shaken), origin=origin), True
-            )
+            children = _shaken(space, parents.take(rows), [0.003, 0.05, 0.3, 1.0], random)
             found = found.joined(children.where(space.inequalities))
             if len(found) >= wanted:
                 break
             parents = parents.take(best).joined(children)
         return found
+
+    def at_edge(self, space: Space, statement: Statement) -> Points:
+        """Points of the space right beside the statement's boundary, where a sliver may lie."""
+        loose, random = self.loose(space), np.random.default_rng(SEED + 3)
+        found, parents = loose.take(slice(0)), loose.take(_best(space, loose))
+        for relation in relations_in([statement])[:4]:
+            edge = space.given(Relation(relation.difference, "="))
+            on_edge = _onto_equations(edge, parents, True)
+            on_edge = on_edge.take(np.repeat(np.arange(len(on_edge)), 4))
+            found = found.joined(_shaken(space, on_edge, [1e-6, 1e-5, 1e-4], random))
+        return found.where(space.inequalities)
+
+
+def _best(space: Space, points: Points) -> Array:
+    return np.argsort(-np.nan_to_num(points.least_margin(space.inequalities), nan=-9))[:30]
+
+
+def _shaken(
+    space: Space, points: Points, spreads: Sequence[float], random: np.random.Generator
+) -> Points:
+    """The points moved at random, and put back on the space's equations."""
+    count = len(points)
+    spread = random.choice(spreads, count)
+    moved = {
+        s: v * np.exp(spread * random.standard_normal(count))
+        for s, v in points.values.items()
+        if s not in space.fixed and not s.is_integer
+    }
+    origin = points.origin if space.scenario else np.full(count, RANDOM)
+    return _onto_equations(space, replace(points.with_values(moved), origin=origin), True)

@@ -158,13 +158,16 @@ def _globally_stable(scope: Scope, space: Space) -> Judgement:
             return local
     if found := at_each_limit(scope, space, lambda e: None if e == at else NEVER, elsewhere):
         return found
+    shown = "it is locally stable, and no other equilibrium attracts"
     if _undelayed(scope):
         on_face = {
             k: p for k, p in places(_model(scope, space)).items() if p.branch.nonzero == at.nonzero
         }
         proofs = [volterra(key, place, _premises(space)) for key, place in on_face.items()]
-        if len(proofs) == 1 and (proof := proofs[0]) and proof.strict and not proof.provided:
-            return Judgement("verified", f"proved with a Volterra function. {proof.theorem}")
+        if len(proofs) == 1 and (proof := proofs[0]) and not proof.provided:
+            if proof.strict:
+                return Judgement("verified", f"proved with a Volterra function. {proof.theorem}")
+            shown = "a Volterra function is proved never to grow, though not to fall strictly"
 
     def strays(spot: Spot, found: Attractor) -> tuple[str, str] | None:
         state = np.array(spot.state(at))
@@ -173,6 +176,4 @@ def _globally_stable(scope: Scope, space: Space) -> Judgement:
         )
         return None if there else ("globally stable", "another limit")
 
-    return simulated(
-        scope, space, strays, "it is locally stable, and no other equilibrium attracts"
-    )
+    return simulated(scope, space, strays, shown)
