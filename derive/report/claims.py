@@ -11,9 +11,14 @@ from derive.report.notation import Notation
 from derive.report.ranking import place
 from derive.report.typeset import marks
 from derive.report.typeset.breaking import fits
+from derive.report.typeset.formula import parse
 
 SHORT = 190  # pt: a formula that may stand in a headline
 MOST_PLACES = 6
+_IN_PLACE = {  # of a formula that is too long, by the word before it
+    **dict.fromkeys(("if", "when"), " the printed condition holds"),
+    **dict.fromkeys(("most", "least"), " the printed bound"),
+}
 _MARKED = re.compile(r"\b([Tt])he marked (part|term|sum|product|fraction)\b")
 
 
@@ -22,24 +27,40 @@ def where(verdict: Verdict) -> str:
 
 
 def places(verdicts: Iterable[Verdict], most: int = 99) -> Text:
+    """As in "(2.1), Theorems 1, 2 and Figure 3"."""
     found = list(dict.fromkeys(map(where, verdicts)))
-    if len(found) > most:
-        found[most - 1 :] = [count(len(found) - most + 1, "more place")]
-    return listing(found)
+    more = [count(len(found) - most + 1, "more place")] * (len(found) > most)
+    kinds: dict[str, list[str]] = {}
+    for name in found[: most - 1] if more else found:
+        match = re.fullmatch(r"(Theorem|Lemma|Proposition|Figure|Section) ([\w.]+)", name)
+        kinds.setdefault(match[1] if match else name, []).extend(
+            match.groups()[1:] if match else ()
+        )
+    names = (
+        f"{kind}{'s' * (len(numbers) > 1)} {', '.join(numbers)}".strip()
+        for kind, numbers in kinds.items()
+    )
+    return listing((*names, *more))
 
 
-def assertion(tex: Notation, verdict: Verdict, room: float | None = None) -> Text:
-    """The statement, completed by its formulas unless they are wider than `room`."""
+def assertion(tex: Notation, verdict: Verdict, formulas: bool = True) -> Text:
+    """The statement, completed by its formulas or by a few words in their place."""
     words = tex.sentence(verdict.statement)
-    if not verdict.printed:
-        return words
-    shown = room is None or fits(r", \; ".join(verdict.printed), room)
-    formulas = listing(map(Math, verdict.printed)) if shown else ("the formula printed",)
+    unnamed = verdict.kind == "formula" and verdict.subject and Math(verdict.subject) not in words
+    name = f"{verdict.subject} = " if unnamed and len(parse(verdict.subject)) == 1 else ""
+    printed = listing(Math(name + formula) for formula in verdict.printed) if formulas else ()
     if not verdict.statement.endswith(":"):
-        return joined((words, text("{}.", formulas) if shown else ()))
+        if printed and words[-1:] and str(words[-1]).endswith("."):
+            return (*words[:-1], f"{words[-1]}"[:-1] + ": ", *printed, ".")
+        return joined((words, printed))
     opening = verdict.statement[:-1]
-    runs_on = re.search(r"\b(is|are|if|when|most|least|by)$", opening)
-    return text("{}{} {}.", tex.sentence(opening)[:-1], "" if runs_on else ":", formulas)
+    last = opening.rpartition(" ")[2]
+    if not printed and verdict.kind == "step":
+        return tex.sentence(f"The printed relation, {opening[:1].lower()}{opening[1:]}")
+    if not printed:
+        return tex.sentence(opening.removesuffix(" is") + _IN_PLACE.get(last, ""))
+    runs_on = last in ("is", "are", "by", *_IN_PLACE)
+    return text("{}{} {}.", tex.sentence(opening)[:-1], "" if runs_on else ":", printed)
 
 
 def repair_words(tex: Notation, repair: Repair) -> Text:
@@ -47,35 +68,40 @@ def repair_words(tex: Notation, repair: Repair) -> Text:
     words, old = repair.description, marks.fragments(repair.printed)
     match = _MARKED.search(words)
     if match is None:
-        return tex.words(re.sub(r"^The marked |^The (?=two )|marked ", "", words))
+        spans = tex.words(words.replace("The two marked", "Two").replace("marked ", ""))
+        return spans[1:] if spans[0] == "The " else spans
     part: Text = (f"{'O' if match[1] == 'T' else 'o'}ne {match[2]}",)
     if marks.is_whole(repair.printed):
         part = (f"{match[1]}he formula",)
     elif len(old) == 1 and fits(old[0], SHORT / 2):
-        part = (Math(old[0].lstrip("+- ") if "sign" in words else old[0]),)
+        part = (Math(old[0].lstrip("+- " if "sign" in words else "+ ")),)
     return (*tex.words(words[: match.start()]), *part, *tex.words(words[match.end() :]))
 
 
-def headline(tex: Notation, verdict: Verdict) -> Text:
+def headline(tex: Notation, verdict: Verdict, inherited: bool = False) -> Text:
     """What is wrong, in a line or two."""
     if verdict.repair:
         subject = text("In ${}$:", verdict.subject) if verdict.subject else ()
         if not subject and verdict.statement.endswith(" is:"):
             subject = tex.sentence(verdict.statement.removesuffix(" is:") + ":")
         words = repair_words(tex, verdict.repair)
-        if isinstance(first := words[0], str):
-            words = ((first[0].lower() if subject else first[0].upper()) + first[1:], *words[1:])
+        if subject and isinstance(first := words[0], str):
+            words = (first[0].lower() + first[1:], *words[1:])
         return joined((subject, words))
-    claim = assertion(tex, verdict, SHORT) or text("{}.", Code(verdict.id))
-    return joined((Styled("emphasis", ("Claimed:",)), claim, _truth(tex, verdict)))
+    label = "wrong" if verdict.kind in ("formula", "equation", "solution", "number") else "false"
+    label = "vacuous" if verdict.verdict == "vacuous" else label
+    lead = Styled("emphasis", (f"Hence {label}:" if inherited else f"{label.capitalize()}:",))
+    # A statement in the file's own words needs its formula less than one that leads up to it.
+    room = SHORT if verdict.statement.endswith(":") else SHORT / 2
+    short = fits(r", \; ".join(verdict.printed), room)
+    claim = assertion(tex, verdict, short) or text("{}.", Code(verdict.id))
+    return joined((lead, claim, _truth(tex, verdict, short)))
 
 
-def _truth(tex: Notation, verdict: Verdict) -> Text:
-    if verdict.verdict == "vacuous":
-        return (Styled("emphasis", ("This can never apply.",)),)
-    if verdict.correct and fits(verdict.correct, SHORT):
+def _truth(tex: Notation, verdict: Verdict, formula: bool) -> Text:
+    if formula and verdict.correct and fits(verdict.correct, SHORT):
         return text("{} ${}$.", Styled("emphasis", ("Correct:",)), verdict.correct)
     found = verdict.witness.true_value if verdict.witness else None
     if isinstance(found, str):
         return text("{} {}.", Styled("emphasis", ("Found:",)), tex.words(found))
-    return (Styled("emphasis", ("This is false.",)),)
+    return ()

@@ -79,6 +79,11 @@ def count(number: int, noun: str, plural: str = "") -> str:
     return f"{number} {noun if number == 1 else plural or noun + 's'}"
 
 
+def letter(index: int) -> str:
+    """a, ..., z, aa, ..."""
+    return chr(ord("a") + index % 26) * (index // 26 + 1)
+
+
 @dataclass(frozen=True)
 class Heading:
     """`number` is empty for a heading without one. Level 3 runs into its paragraph."""

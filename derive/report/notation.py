@@ -13,6 +13,7 @@ from derive.notation.latex import latex, number
 from derive.notation.names import key, latex_name, split
 from derive.report.document import Math, Span, Text, joined
 from derive.report.prose import Prose
+from derive.report.ranking import RESULTS
 
 if TYPE_CHECKING:
     from derive.symbolic.derivation import Analysis
@@ -27,6 +28,14 @@ class Notation:
         functions = [function.name for function in model.functions]
         self._taken = {key(symbol.name) for symbol in (*self.order, *functions)}
         self._equilibria = {named.name: named.latex for named in paper.equilibria}
+        # By claim: what its formula calls each variable. A result's witness may be any state.
+        self.coordinates = {
+            claim.id: dict(
+                zip(map(str, model.variables), map(str, claim.at.coordinates), strict=True)
+            )
+            for claim in paper.claims
+            if claim.at and not claim.anywhere and claim.kind not in RESULTS
+        }
         self.scenarios = tuple(paper.scenarios)
         self._prose = Prose(paper, self._equilibria)
         self.eigenvalue = self.unused("lambda", "xi", "mu", "s")

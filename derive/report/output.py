@@ -74,19 +74,7 @@ def note(result: Result, templates: Folder | None = None) -> str:
     """The referee's note. It holds no measured error and no version, so any machine gives it."""
     tex, groups = Notation(result.paper), ranked(result.audit.verdicts)
     tex.adopt(result.derivation.general)
-    sections = {
-        title: [
-            {
-                "number": group.number,
-                "id": group.cause.id,
-                "where": where(group.cause),
-                "headline": words,
-            }
-            for alike, words in overview.entries(tex, groups, severity)
-            for group in alike
-        ]
-        for severity, title in SEVERITIES.items()
-    }
+    sections = {title: overview.entries(tex, groups, name) for name, title in SEVERITIES.items()}
     return render(
         "findings.md.j2",
         templates,

@@ -72,7 +72,7 @@ class Prose:
             while run and run[0].role == "sign" and run[0].latex not in "+-":
                 run.pop(0)
             roles = {token.role for token in run}
-            if "symbol" in roles or any(token.latex in ("<", ">", "=") for token in run):
+            if "symbol" in roles or any(token.latex in (*"<>=", *_SIGNS.values()) for token in run):
                 yield words[position : run[0].start]
                 yield Math(" ".join(token.latex for token in run))
                 position = run[-1].end
@@ -86,7 +86,8 @@ class Prose:
                 last = runs[-1][-1] if runs else None
                 adjacent = last and words[last.end : token.start] in ("", " ")
                 roles = {last.role, token.role} if last else set()
-                if adjacent and ("sign" in roles or roles == {"symbol"}):
+                term = adjacent and len(runs[-1]) > 1 and token.role == "symbol"  # as in + 2 x
+                if term or (adjacent and ("sign" in roles or roles == {"symbol"})):
                     runs[-1].append(token)
                 else:
                     runs.append([token])

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from derive.audit.verdict import Verdict
+from derive.report.document import letter
 
+RESULTS = ("condition", "behaviour", "bound", "lyapunov")  # the kinds that are not algebra
 SEVERITIES = {
     "conclusion": "Errors that change a conclusion",
     "harmless": "Wrong, but no conclusion was found to change",
@@ -24,6 +26,12 @@ class Group:
     inherited: tuple[Verdict, ...]
     carriers: tuple[Verdict, ...]
     severity: str
+
+    @property
+    def numbered(self) -> list[tuple[str, Verdict]]:
+        """The cause as 4, and the findings that it causes as 4a, 4b and so on."""
+        later = ((f"{self.number}{letter(i)}", v) for i, v in enumerate(self.inherited))
+        return [(str(self.number), self.cause), *later]
 
 
 def ranked(verdicts: Sequence[Verdict]) -> list[Group]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -10,7 +10,7 @@ from derive.model.paper import Paper
 from derive.notation.latex import number
 from derive.report import confirmations
 from derive.report import document as d
-from derive.report.document import Span, Text, as_text, joined, text
+from derive.report.document import Span, Text, as_text, joined, letter, text
 from derive.report.notation import Notation
 from derive.report.typeset.text import slug, unused
 
@@ -58,12 +58,11 @@ class Writer:
     def warn(self, message: Text) -> None:
         self.blocks.append(d.Paragraph(message, "warning"))
 
-    def note(self, title: str, words: Text) -> None:
-        """A paragraph in small type, after a title in italics."""
-        if words:
-            self.blocks.append(
-                d.Paragraph(joined((d.Styled("emphasis", (title,)), words)), "small")
-            )
+    def notes(self, notes: Mapping[str, Text]) -> None:
+        """A paragraph in small type, each part after its title in italics."""
+        parts = (joined((d.Styled("emphasis", (k,)), words)) for k, words in notes.items() if words)
+        if spans := joined(parts):
+            self.blocks.append(d.Paragraph(spans, "small"))
 
     def display(self, *formulas: str, where: Sequence[str] = (), end: str = ".") -> None:
         self._equations += 1
@@ -123,8 +122,3 @@ class Writer:
 
     def confirmed(self, note: Text) -> None:
         self.blocks.append(d.Paragraph(note, "check"))
-
-
-def letter(index: int) -> str:
-    """The name of a panel: a, ..., z, aa, ..."""
-    return chr(ord("a") + index % 26) * (index // 26 + 1)

@@ -101,7 +101,7 @@ def test_two_values_never_share_a_macro():
 def test_the_referees_note(folder):
     note = (folder / "findings.md").read_text("utf-8")
     assert "**1 error changes a conclusion of this paper.**" in note
-    assert "So fails Theorem 1. Carried into (3.2)." in note
+    assert re.search(r"1\. \(3\.1\).*Carried into \(3\.2\).*\n- \*\*1a\. Theorem 1", note)
     assert "<script>" not in re.sub("`.*?`", "", note)
 
 

@@ -12,6 +12,7 @@ from derive.report import confirmations, plain
 from derive.report.claims import headline
 from derive.report.document import Code, Math, Styled
 from derive.report.notation import Notation
+from derive.report.sections.findings import sides
 from derive.report.sections.topic import Topic
 from derive.report.typeset.marks import narrowed
 from derive.report.writer import Writer
@@ -56,7 +57,9 @@ def test_a_delayed_value_in_a_witness(tex):
 
 def test_a_headline_needs_no_formula_beside_it(tex):
     claim = Verdict("a", "1", "condition", "vacuous", "", "E_star exists if:", printed=("K < 0",))
-    assert flat(headline(tex, claim)) == "Claimed: $E*$ exists if $K < 0$. This can never apply."
+    assert flat(headline(tex, claim)) == "Vacuous: $E*$ exists if $K < 0$."
+    long = replace(claim, verdict="refuted", printed=(" + ".join("abcdefghijklmnopqrst"),))
+    assert flat(headline(tex, long)) == "False: $E*$ exists if the printed condition holds."
     edit = Repair("A factor K is missing from the marked part.", r"r \boxed{+ d}", "", "")
     repaired = replace(claim, subject="a_{1}", repair=edit)
     assert flat(headline(tex, repaired)) == "In $a_1$: a factor $K$ is missing from $+d$."
@@ -66,6 +69,15 @@ def test_only_what_was_inserted_is_marked():
     assert narrowed(r"\boxed{a + b}", r"\boxed{a + b - c}") == ("a + b", r"a + b \boxed{-c}")
     changed = (r"x \boxed{+ b}", r"x \boxed{- b}")
     assert narrowed(*changed) == changed
+
+
+def test_a_repair_of_one_condition_keeps_the_others():
+    repair = Repair("The inequality should be reversed.", "c < d", "c > d", "c > d")
+    claim = Verdict("a", "1", "condition", "refuted", "", printed=("a < b", "c < d"), repair=repair)
+    printed, correct = sides(claim)
+    assert printed.formulas == ("a < b", r"c \boxed{<} d")
+    assert correct.formulas == ("a < b", r"c \boxed{>} d")
+    assert correct.copy == r"a < b, \quad c > d"
 
 
 def test_a_threshold_replaces_its_condition_only_where_its_proviso_is_stated(result):

@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from derive.report.document import letter
 from derive.report.figures.panel import INK, Panel
-from derive.report.writer import letter
 
 WIDTH = 6.3  # inches: the text width of the report
 # Fixed margins in inches: matplotlib's automatic layout would draw everything twice more.

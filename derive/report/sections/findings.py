@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Sequence
+from itertools import groupby
 
 from derive.audit.verdict import Repair, Value, Verdict, Witness
 from derive.notation.latex import number
@@ -13,7 +14,7 @@ from derive.report.document import Text, joined, text
 from derive.report.notation import Notation
 from derive.report.ranking import SEVERITIES, Group, place
 from derive.report.typeset import marks
-from derive.report.writer import Writer, letter
+from derive.report.writer import Writer
 from derive.result import Result
 
 WITNESS_DIGITS = 10
@@ -33,7 +34,7 @@ def findings(w: Writer, result: Result, groups: Sequence[Group]) -> None:
         if members:
             w.heading(2, title)
         for group in members:
-            for label, verdict in numbered(group):
+            for label, verdict in group.numbered:
                 causes = [verdicts[i] for i in verdict.causes if i in verdicts]
                 carriers = group.carriers if verdict is group.cause else ()
                 w.blocks.append(
@@ -44,11 +45,6 @@ def findings(w: Writer, result: Result, groups: Sequence[Group]) -> None:
                     w.snippet(
                         f"claim-{verdict.id}", f"{verdict.subject} = " * bool(named) + correct
                     )
-
-
-def numbered(group: Group) -> list[tuple[str, Verdict]]:
-    later = ((f"{group.number}{letter(i)}", v) for i, v in enumerate(group.inherited))
-    return [(str(group.number), group.cause), *later]
 
 
 def recheck(result: Result, verdict: Verdict) -> str:
@@ -70,7 +66,7 @@ def finding(
     details = {
         "Repair": _repair(tex, verdict.repair) if verdict.repair else (),
         "Caused by": text("The error in {}.", places(causes)) if causes else (),
-        "Witness": witness(tex, verdict.witness) if verdict.witness else (),
+        "Witness": witness(tex, verdict.witness, verdict.id) if verdict.witness else (),
         "Effect": tex.sentence(verdict.consequence),
         "Carried into": text("{}.", places(carriers)) if carriers else (),
         "Reading": joined(map(tex.sentence, verdict.readings)),
@@ -95,34 +91,40 @@ def _repair(tex: Notation, repair: Repair) -> Text:
 
 
 def sides(verdict: Verdict) -> tuple[d.Side, ...]:
-    printed, correct = verdict.printed, _correction(verdict)
-    marked = correct
+    printed = shown = verdict.printed
+    correct = marked = tuple(filter(None, [verdict.correct]))
     if repair := verdict.repair:
-        before, marked = marks.narrowed(repair.printed, repair.marked)
-        printed = (before,) if len(printed) < 2 else printed
-    found = [d.Side("Printed", printed, r", \quad ".join(verdict.printed or printed))]
-    if correct and marked:
-        found.append(d.Side("Correct", (marked,), correct))
-    return tuple(side for side in found if side.formulas)
+        # The formulas beside the repaired one stand as they are.
+        bare = [marks.letters(formula) for formula in printed]
+        k = bare.index(own) if (own := marks.letters(repair.printed)) in bare else 0
+        edited = (*marks.narrowed(repair.printed, repair.marked), repair.latex)
+        shown, marked, correct = ((*printed[:k], f, *printed[k + 1 :]) for f in edited)
+        if len(printed) > 1 and own not in bare:
+            shown, marked, correct = printed, (repair.marked,), (repair.latex,)
+    found = (("Printed", shown, printed), ("Correct", marked, correct))
+    return tuple(d.Side(title, f, r", \quad ".join(copy)) for title, f, copy in found if f)
 
 
 def _correction(verdict: Verdict) -> str | None:
     return verdict.repair.latex if verdict.repair else verdict.correct
 
 
-def witness(tex: Notation, point: Witness) -> Text:
+def witness(tex: Notation, point: Witness, claim: str) -> Text:
     def value(v: Value) -> Text:
         return tex.words(v) if isinstance(v, str) else (d.Math(number(v, WITNESS_DIGITS)),)
 
     setting = tex.assignments(point.parameters, 15)
     if point.scenario:
         setting = text("{} (scenario {})", setting, d.Code(point.scenario))
-    state = tex.assignments({**point.state, **point.others}, WITNESS_DIGITS)
+    names = tex.coordinates.get(claim, {})
+    values = {names.get(x, x) if v else x: v for x, v in point.state.items()}
+    state = tex.assignments({**values, **point.others}, WITNESS_DIGITS)
     at = joined((setting, state), ", with ")
     printed, true = point.printed_value, point.true_value
     if isinstance(printed, bool) and isinstance(true, bool):
         outcome = ("false", "true")
         both = text("As printed: {}. In fact: {}.", outcome[printed], outcome[true])
+        both = () if point.remark else both
     else:
         both = text("As printed: {}. In fact: {}.", value(printed), value(true))
     place = (d.Styled("faint", text("At {}.", at)),) if at else ()
@@ -136,15 +138,15 @@ def all_claims(w: Writer, result: Result, groups: Sequence[Group]) -> None:
         "own premises: it can be verified and yet rest on an earlier error, which is then named.",
         d.Code("--claim"),
     )
-    labels = {v.id: label for group in groups for label, v in numbered(group)}
+    labels = {v.id: label for group in groups for label, v in group.numbered}
     rows = [_claim_row(w.tex, verdict, labels) for verdict in result.audit.verdicts]
     w.table([("Name", 15), ("Claim, and the grounds for its verdict", 75), ("Verdict", 10)], rows)
     items = (
-        joined((place(item.source), w.tex.words(item.what.rstrip("."))))
-        for item in result.paper.listed
+        joined((joined((place(item.source) for item in alike), ", "), w.tex.words(what)))
+        for what, alike in groupby(result.paper.listed, lambda item: item.what.rstrip("."))
     )
     if listed := joined(items, "; "):
-        w.note("Items that assert nothing.", text("{}.", listed))
+        w.notes({"Listed as definitions:": text("{}.", listed)})
 
 
 def _claim_row(tex: Notation, verdict: Verdict, labels: dict[str, str]) -> d.Row:

@@ -4,19 +4,26 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import groupby
 
+from derive.audit.verdict import Verdict
 from derive.model.paper import Paper
 from derive.report import document as d
 from derive.report.claims import MOST_PLACES, headline, places, where
 from derive.report.document import Text, count, joined, text
 from derive.report.notation import Notation
-from derive.report.ranking import SEVERITIES, Group
+from derive.report.ranking import RESULTS, SEVERITIES, Group
 from derive.report.writer import Writer
 from derive.result import Result
 
+OUTCOMES = (
+    "Results that fail, in whole or part:",
+    "Theorems and figures that stand:",
+    "Left open:",
+)
 SOUND = ("verified", "supported")
-_STATED = re.compile(r"(Theorem|Proposition|Lemma|Corollary|Figures?) ")
+_STATED = re.compile(r"(Theorem|Proposition|Lemma|Corollary|Figures?) |Abstract")
 MEANINGS = {
     "verified": "proved, or matched by two methods",
     "supported": "not proved, but passed a search",
@@ -31,66 +38,81 @@ def overview(w: Writer, result: Result, groups: Sequence[Group]) -> None:
     w.say("{}", assessment(result, groups))
     w.blocks.append(d.Tally(tuple((v, n, MEANINGS[v]) for v, n in result.counts.items())))
     notes = scope(w.tex, result)
-    for title in ("Coverage.", "Text audited."):  # before the findings, so as to stay on page one
-        w.note(title, notes.pop(title))
+    w.notes({title: notes.pop(title) for title in OUTCOMES})
+    w.notes(notes)
     rows = []
     for severity, title in SEVERITIES.items():
         listed = entries(w.tex, groups, severity)
         rows += [d.Row(((title,),))] * bool(listed)
-        for alike, words in listed:
-            numbers = "–".join(dict.fromkeys(str(g.number) for g in (alike[0], alike[-1])))
-            link = d.Link(f"finding-{alike[0].number}", (numbers,))
-            sources = joined(dict.fromkeys(where(group.cause) for group in alike), ", ")
-            rows.append(d.Row(((link,), sources, words), alike[0].cause.verdict))
+        for entry in listed:
+            link = d.Link(f"finding-{entry.labels[0]}", (entry.number,))
+            rows.append(d.Row(((link,), (entry.where,), entry.words), entry.verdicts[0].verdict))
     w.table([("No.", 6), ("Where", 13), ("Finding", 81)], rows)
-    for title, words in notes.items():
-        w.note(title, words)
 
 
-def entries(
-    tex: Notation, groups: Sequence[Group], severity: str
-) -> list[tuple[list[Group], Text]]:
-    """The headlines of one severity. Neighbours with the same slip share one."""
-    members = (group for group in groups if group.severity == severity)
-    headlines = groupby(members, lambda g: joined((headline(tex, g.cause), _dependants(g))))
-    return [(list(alike), words) for words, alike in headlines]
+@dataclass(frozen=True)
+class Entry:
+    """A line of the list of findings. Neighbours with the same slip share one."""
+
+    labels: tuple[str, ...]
+    verdicts: tuple[Verdict, ...]
+    words: Text
+
+    @property
+    def number(self) -> str:
+        return "–".join(dict.fromkeys((self.labels[0], self.labels[-1])))
+
+    @property
+    def where(self) -> str:
+        return ", ".join(dict.fromkeys(map(where, self.verdicts)))
 
 
-def _dependants(group: Group) -> Text:
-    later = [v for v in (*group.inherited, *group.carriers) if where(v) != where(group.cause)]
-    failed = [v for v in later if v.is_finding]
-    carried = [v for v in later if where(v) not in map(where, failed)]
-    clauses = (
-        text("So fail{} {}.", "s" * (len(set(map(where, failed))) == 1), places(failed))
-        if failed
-        else (),
-        text("Carried into {}.", places(carried, MOST_PLACES)) if carried else (),
-    )
-    return (d.Styled("faint", joined(clauses)),) if later else ()
+def entries(tex: Notation, groups: Sequence[Group], severity: str) -> list[Entry]:
+    """Each error of one severity, followed by the results that fail because of it."""
+    lines = []
+    for group in (group for group in groups if group.severity == severity):
+        (number, cause), *later = group.numbered
+        fallen = [(label, v) for label, v in later if v.severity == "conclusion"]
+        named = {where(v) for _, v in ((number, cause), *fallen)}
+        rest = [v for v in (*group.inherited, *group.carriers) if where(v) not in named]
+        carried = d.Styled("faint", text("Carried into {}.", places(rest, MOST_PLACES)))
+        lines.append((number, cause, joined((headline(tex, cause), carried if rest else ""))))
+        lines += [(label, v, headline(tex, v, inherited=True)) for label, v in fallen]
+    found = []
+    for words, alike in groupby(lines, lambda line: line[2]):
+        labels, verdicts, _ = zip(*alike, strict=True)
+        found.append(Entry(labels, verdicts, words))
+    return found
 
 
 def scope(tex: Notation, result: Result) -> dict[str, Text]:
-    """What stands, what is left open, and what was looked at."""
+    """The theorems and figures that fail or stand, what is open, and what was looked at."""
     verdicts, (claimed, listed) = result.audit.verdicts, covered(result.paper)
     doubted = {v.source for v in verdicts if v.verdict not in SOUND or v.causes}
-    standing = places(v for v in verdicts if _STATED.match(v.source) and v.source not in doubted)
+    stated = [v for v in verdicts if _STATED.match(v.source)]
+    results = (v for v in verdicts if v in stated or v.kind in (*RESULTS, "number"))
+    failing = places(v for v in results if v.is_finding and v.severity == "conclusion")
+    standing = places(v for v in stated if v.source not in doubted)
     open_ = (
         text("{}, in {}.", count(len(found), f"{outcome} claim"), places(found, MOST_PLACES))
         for outcome in ("undecided", "unchecked")
         if (found := [v for v in verdicts if v.verdict == outcome])
     )
     coverage = text(
-        "{} of the paper (equations, theorems, figures, passages): {} with claims{}.",
+        "{} (equations, theorems, figures, passages): {} with claims{}.",
         count(claimed + listed, "item"),
         claimed,
-        f", and {listed} listed as definitions or descriptions" * bool(listed),
+        f", and {listed} listed as definitions" * bool(listed),
     )
     return {
-        "What stands.": standing and text("Every claim is verified or supported in {}.", standing),
-        "Left open.": joined(open_),
-        "Coverage.": coverage if claimed + listed else (),
-        "Text audited.": tex.remark(result.paper.audited_text),
+        **dict(zip(OUTCOMES, (_closed(failing), _closed(standing), joined(open_)), strict=True)),
+        "Coverage:": coverage if claimed + listed else (),
+        "Text audited:": tex.remark(result.paper.audited_text),
     }
+
+
+def _closed(words: Text) -> Text:
+    return words and text("{}.", words)
 
 
 def assessment(result: Result, groups: Sequence[Group]) -> Text:
@@ -105,10 +127,9 @@ def assessment(result: Result, groups: Sequence[Group]) -> Text:
         )
     else:
         lead = "No claim was refuted."
-    traced = f" The {wrong} that fail trace back to {count(len(groups), 'separate error')}."
+    traced = f" The {wrong} that fail come from {count(len(groups), 'error')}."
     return text(
-        "{} We derived the analysis again from the model's equations alone, and compared {} with "
-        "it.{}",
+        "{} We derived the analysis again from the model's equations, and compared {} with it.{}",
         d.Styled("strong", (lead,)),
         count(total, "printed claim"),
         traced * (wrong > len(groups)),

@@ -207,7 +207,7 @@ def control(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
 
     table = [row(o, "zero", "optimum", str(i)) for i, o in enumerate(found.optima, 1)]
     table = table * (twin is None) + [
-        row(o, "as above", "delayed optimum", str(i))
+        row(o, "given", "delayed optimum", str(i))
         for i, o in enumerate(found.delayed_optima or (), 1)
     ]
     w.table(

@@ -35,7 +35,7 @@ def thresholds(w: Writer, result: Result) -> None:
         ("Verdict", 10),
     ]
     w.table([*columns, ("In fact it holds for", 23)], rows)
-    w.note("In the paper's notation,", _abbreviations(w, result))
+    w.notes({"In the paper's notation,": _abbreviations(w, result)})
     panels = [[threshold_line(group, w.tex)] for group in lines.values()]
     for start in range(0, len(panels), 4):
         lead = text(

@@ -2,8 +2,14 @@
 
 from __future__ import annotations
 
-from derive.report.typeset.formula import Command, Row, parse, source
+import re
+
+from derive.report.typeset.formula import Command, Node, Row, parse, source
 from derive.report.typeset.measure import descendants
+
+
+def _boxed(*nodes: Node) -> Node:
+    return Command(r"\boxed", (nodes,))
 
 
 def _boxes(latex: str) -> list[Row]:
@@ -18,18 +24,30 @@ def fragments(latex: str) -> list[str]:
 
 def is_whole(latex: str) -> bool:
     """Whether one box holds the whole formula."""
-    return [Command(r"\boxed", (row,)) for row in _boxes(latex)] == list(parse(latex))
+    return [_boxed(*row) for row in _boxes(latex)] == list(parse(latex))
+
+
+def letters(latex: str) -> str:
+    """The formula without boxes, brackets or spaces, by which to tell it from others."""
+    return re.sub(r"\\(boxed|left|right)|[{}() ]", "", latex)
 
 
 def narrowed(before: str, after: str) -> tuple[str, str]:
-    """Where the edit only puts something first or last in a box, that alone is marked."""
+    """Where the edit only puts something first or last in a box, that alone is marked.
+
+    Where nothing is boxed, as when an inequality is reversed, the symbols that differ are.
+    """
     match _boxes(before), _boxes(after):
+        case [], [] if len(parse(before)) == len(parse(after)):
+            pairs = list(zip(parse(before), parse(after), strict=True))
+            rows = [(a, b) if a == b else (_boxed(a), _boxed(b)) for a, b in pairs]
+            return source(tuple(a for a, _ in rows)), source(tuple(b for _, b in rows))
         case [old], [new] if len(old) < len(new) and old in (new[: len(old)], new[-len(old) :]):
             if new[: len(old)] == old:
-                row = (*old, Command(r"\boxed", (new[len(old) :],)))
+                row = (*old, _boxed(*new[len(old) :]))
             else:
-                row = (Command(r"\boxed", (new[: -len(old)],)), *old)
-            whole = source((Command(r"\boxed", (new,)),))
+                row = (_boxed(*new[: -len(old)]), *old)
+            whole = source((_boxed(*new),))
             after = source(parse(after)).replace(whole, source(row))
             return source(old) if is_whole(before) else before, after
     return before, after
