@@ -21,7 +21,7 @@ def brief(tex: Notation, checks: Sequence[Check]) -> Text:
     """For checks that stand beside their result: the methods, how often, and the largest error."""
     methods = dict.fromkeys(_SETS.sub("", check.method) for check in checks)
     counts = sorted({int(match[1]) for check in checks if (match := _SETS.search(check.method))})
-    sets = " to ".join(map(str, dict.fromkeys(counts[:1] + counts[-1:])))
+    sets = "–".join(map(str, dict.fromkeys(counts[:1] + counts[-1:])))
     sets += f" parameter set{'s' * (counts != [1])}" * bool(counts)
     size = joined((sets, _error(checks)), ", ")
     return text("Confirmed by {}{}.", listing(map(tex.words, methods)), _aside(size))
@@ -67,7 +67,7 @@ def _lowered(what: str) -> str:
 
 def _error(checks: Sequence[Check]) -> Text:
     error = max(check.error for check in checks)
-    return text("error\u00a0${}$", number(error, 1)) if error else ()
+    return text("error\u00a0${}$", "{" + number(error, 1) + "}") if error else ()
 
 
 def _aside(words: Text) -> Text:

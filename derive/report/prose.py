@@ -32,6 +32,13 @@ class _Token(NamedTuple):
     role: Literal["symbol", "operand", "sign"]
 
 
+def _pattern(label: str) -> str:
+    """A name that could be English or a symbol counts only after a word that announces it."""
+    doubtful = label.isalnum() or not re.search(r"[\d_]", label)
+    cue = "(?:(?<=cenario )|(?<=follows from )|(?<=[Gg]iven ))"
+    return cue * doubtful + re.escape(label)
+
+
 class Prose:
     def __init__(self, paper: Paper, equilibria: Mapping[str, str]) -> None:
         model = paper.model
@@ -42,17 +49,13 @@ class Prose:
         self._known = {key(s.name): latex_name(s.name) for s in reversed(symbols)}
         self._equilibria = equilibria
         self._paper = paper.name
-        # Only names that are neither an English word, a number nor a symbol can be told in a text.
         self._labels: dict[str, Span] = {
-            claim.id: place(claim.source) or Code(claim.id)
+            claim.id: Code(claim.id) if place(claim.source) == claim.source else place(claim.source)
             for claim in paper.claims
-            if "-" in claim.id and re.search(r"\d", claim.id)
+            if "-" in claim.id
         }
         self._labels |= {name: Code(name) for name in paper.scenarios}
-        patterns = (
-            "(?<=cenario )" * (label.isalnum()) + re.escape(label)
-            for label in sorted(self._labels, key=len, reverse=True)
-        )
+        patterns = map(_pattern, sorted(self._labels, key=len, reverse=True))
         self._label = re.compile(rf"(?<![\w.-])({'|'.join(patterns) or '(?!)'})(?![\w-]|\.\w)")
 
     def words(self, sentence: str) -> Text:

@@ -67,8 +67,9 @@ def test_a_headline_needs_no_formula_beside_it(tex):
 
 def test_only_what_was_inserted_is_marked():
     assert narrowed(r"\boxed{a + b}", r"\boxed{a + b - c}") == ("a + b", r"a + b \boxed{-c}")
-    changed = (r"x \boxed{+ b}", r"x \boxed{- b}")
-    assert narrowed(*changed) == changed
+    for frame in ("x %s", r"\begin{pmatrix} %s & c \end{pmatrix}", "x^{%s}"):
+        changed = (frame % r"\boxed{a}", frame % r"\boxed{b}")
+        assert narrowed(*changed) == changed
 
 
 def test_a_repair_of_one_condition_keeps_the_others():
@@ -98,7 +99,7 @@ def test_checks_are_summed_up_by_their_largest_error(tex):
         Check("The rate at K = 2", "simulation, at 5 parameter sets", 2e-6, 1),
     ]
     assert flat(confirmations.brief(tex, checks)) == (
-        "Confirmed by simulation (3 to 5 parameter sets, error\u00a0$2 × 10^(-6)$)."
+        "Confirmed by simulation (3–5 parameter sets, error\u00a0$2 × 10^(-6)$)."
     )
 
 

@@ -82,4 +82,4 @@ def _special_forms(topic: Topic, result: Result, properties: Sequence[FormProper
         outcome = "not decided" if known.holds is None else "false"
         name = tex.math(known.function)
         w.warn(text("For this {}, the assumption “{}” is {}.", name, known.property, outcome))
-    Topic(w, result.derivation.general, result.confirmation).checked("special")
+    Topic(w, result.derivation.general, result.confirmation).checked("special", named=True)

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 def equations(tex: Notation, model: Model, written: Sequence[str] = ()) -> list[str]:
     """Each right-hand side as the author wrote it, where that is known."""
-    sides = zip_longest(model.equations, written)
+    spaced = [side for side in written if r"\mathit" not in side]  # whole words would run together
+    sides = zip_longest(model.equations, written if len(spaced) == len(written) else ())
     pairs = zip(model.variables, (own or tex(f) for f, own in sides), strict=True)
     return [f"{tex.rate(tex(x))} = {side}" for x, side in pairs]
 

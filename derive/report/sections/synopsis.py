@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import sympy as sp
+
 from derive.notation.atoms import Relation
 from derive.report.document import Code, Math, Text, joined, listing, text
 from derive.report.sections.equilibria import state
@@ -28,7 +30,7 @@ def synopsis(w: Writer, result: Result) -> None:
     rows = (_row(topic, equilibrium) for equilibrium in analysis.equilibria)
     if analysis.equilibria:
         w.say("In brief: the equilibria, and when each exists and is locally stable.")
-    w.table([("Equilibrium", 30), ("Exists", 35), (stable, 35)], rows)
+    w.table([("Equilibrium", 24), ("Exists", 38), (stable, 38)], rows)
     if (found := analysis.reproduction) and found.value is not None:
         number = Math(r"\displaystyle " + w.tex(Relation(found.symbol, "=", found.value)))
         if fits(number.latex, 2 * ROOM):
@@ -49,7 +51,9 @@ def _row(topic: Topic, equilibrium: Equilibrium) -> list[Cell]:
         stable = ("wherever it exists" if stability.stable else "never",)
     elif stability:
         stable = _when(topic, [c for factor in stability.factors for c in factor.conditions])
-    return [Math(f"{equilibrium.latex} = {state(topic.w.tex, equilibrium.point)}"), exists, stable]
+    nonzero = equilibrium.branch.nonzero
+    face = [x if x in nonzero else sp.S.Zero for x in topic.analysis.model.variables]
+    return [text("${}$: ${}$", equilibrium.latex, state(topic.w.tex, face)), exists, stable]
 
 
 def _when(topic: Topic, conditions: Sequence[Condition]) -> Text:

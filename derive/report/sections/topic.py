@@ -74,17 +74,18 @@ class Topic:
         listed = listing(map(self.w.tex.math, relations))
         return listed and text(template, listed)
 
-    def checked(self, *steps: str) -> None:
+    def checked(self, *steps: str, named: bool = False) -> None:
         key = self.equilibrium.key if self.equilibrium else ""
         found = (self.confirmation.of(self.analysis.key, key, step) for step in steps)
-        self.w.checked([check for checks in found for check in checks])
+        self.w.checked([check for checks in found for check in checks], named=named)
 
     def forms(self, conditions: Sequence[Condition]) -> dict[Condition, Relation]:
         """Each condition as it is first stated: one in the parameters alone is solved at once.
 
         A threshold may rely on the other conditions, as long as they are stated as they are.
         """
-        parameters = set(self.analysis.model.parameters)
+        model = self.analysis.model
+        parameters = {*model.parameters, *(function.name for function in model.functions)}
         fixed = {c.relation for c in conditions if not c.provided}
         fixed |= {shortest(c) for c in conditions if not c.provided}
         forms = {}

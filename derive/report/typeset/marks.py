@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
-from derive.report.typeset.formula import Command, Node, Row, parse, source
-from derive.report.typeset.measure import descendants
+from derive.report.typeset.formula import Command, Fence, Matrix, Node, Row, Script, parse, source
 
 
 def _boxed(*nodes: Node) -> Node:
@@ -13,8 +14,25 @@ def _boxed(*nodes: Node) -> Node:
 
 
 def _boxes(latex: str) -> list[Row]:
-    nodes = descendants(parse(latex))
-    return [n.arguments[0] for n in nodes if isinstance(n, Command) and n.name == r"\boxed"]
+    return list(_boxes_in(parse(latex)))
+
+
+def _boxes_in(row: Row) -> Iterator[Row]:
+    for node in row:
+        inner: Iterable[Row] = ()
+        match node:
+            case Command(r"\boxed", (body,)):
+                yield body
+            case Command(_, arguments):
+                inner = arguments
+            case Fence(_, body):
+                inner = [body]
+            case Script(base, below, above):
+                inner = [(base,), below, above]
+            case Matrix(_, rows):
+                inner = chain(*rows)
+        for part in inner:
+            yield from _boxes_in(part)
 
 
 def fragments(latex: str) -> list[str]:
