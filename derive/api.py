@@ -47,9 +47,9 @@ def from_sympy(
 ) -> Paper:
     """The model dx/dt = equations[x]. Write x(t - tau) as `Delayed(x, tau)`.
 
-    Every other symbol is a parameter, positive unless it is listed in `real` or was created
-    with `real=True`. Further keywords are the entries of a paper file (`title`, `scenarios`, `equilibria`, `claims`, ...), in which
-    a symbol or an expression may stand for its text.
+    Every other symbol is a parameter, positive unless it is listed in `real` or was created with
+    `real=True`. Further keywords are the entries of a paper file (`title`, `scenarios`,
+    `equilibria`, `claims`, ...), in which a symbol or an expression may stand for its text.
     """
     model = {
         "assume": list(assume),

@@ -157,6 +157,16 @@ def test_what_may_be_misread_is_never_refuted(tmp_path, text):
     assert [id for id, verdict in found.items() if verdict.is_finding] == []
 
 
+def test_a_slip_that_is_carried_on_is_reported_once(tmp_path):
+    (tmp_path / "m.tex").write_text(
+        rf"{PREY} The Jacobian at $E_1$ is \[ J = {MATRIX % '2r'}, \] with the characteristic "
+        r"equation $(\lambda + 2r)(\lambda - bK + d) = 0$."
+    )
+    *_, equation = (found := verdicts(tmp_path / "m.tex")).values()
+    assert [id for id, verdict in found.items() if verdict.is_finding] == ["line3-11"]
+    assert (equation.verdict, equation.inherits) == ("verified", ("line3-11",))
+
+
 def test_a_display_that_is_not_understood_is_listed_with_line_and_reason():
     source = open_source(HERE / MAIN)
     assert r"line 51 (\dagger): unknown command '\oint'" in source.text

@@ -84,8 +84,8 @@ def _clauses(prose: str, whole: Span) -> Iterator[_Clause]:
     order = [m.re is _LINK for m in sorted([*words, *links], key=lambda m: m.start())]
     if order == [True, False] * len(words):
         stops = [*(link.start() for link in links[1:]), whole[1]]
-        for word, link, stop in zip(words, links, stops, strict=False):
-            yield _Clause(word, link, (link.end(), word.start()), (word.end(), stop), whole)
+        for word, lead, stop in zip(words, links, stops, strict=False):
+            yield _Clause(word, lead, (lead.end(), word.start()), (word.end(), stop), whole)
         return
     for word, stop in zip(words, [*(w.start() for w in words[1:]), whole[1]], strict=False):
         if link := _LINK.search(prose, word.end(), stop):

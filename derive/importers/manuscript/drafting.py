@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from derive.errors import InputError
 from derive.importers.document import COMMENT, Draft
-from derive.importers.manuscript import assumptions
+from derive.importers.manuscript import assumptions, leftovers
 from derive.importers.manuscript.bifurcations import guess_bifurcations
 from derive.importers.manuscript.characteristic import guess_characteristic
 from derive.importers.manuscript.choice import Choice
@@ -26,14 +25,8 @@ from derive.importers.manuscript.scenarios import Scenarios
 from derive.importers.manuscript.text import Manuscript
 from derive.model.loader import loads
 from derive.notation.atoms import Relation
-from derive.notation.names import key
 
 _MOST_REJECTIONS = 40
-_INDEX = re.compile(r"[ijkn] ?(?:= ?[01](?:,\d)*|\\in ?\\mathbb\{[NZ]\}(?:_0)?)|\d|\\[lc]?dots")
-_DECIMAL_COMMA = re.compile(
-    r"-?(0,\d\d+|[1-9]\d*,\d\d+|0,[2-9])|\((?=.*[,;] )(?=.*\d,\d)[\d.,; -]+\)"
-)
-_HISTORY = re.compile(r"\((?:0|\\theta|s|t)\)|\\in ?\[-")
 
 
 def drafted(manuscript: Manuscript, name: str, wanted: str | None) -> Draft:
@@ -46,7 +39,7 @@ def drafted(manuscript: Manuscript, name: str, wanted: str | None) -> Draft:
     cited = {guess.at for guess in ledger.claims} | {
         sighting.point for sighting in equilibria.sightings
     }
-    tables = {
+    tables: dict[str, Any] = {
         COMMENT: [
             f"Drafted by `derive new` from {name}. Compare it with the text before you rely on it."
         ],
@@ -64,8 +57,8 @@ def drafted(manuscript: Manuscript, name: str, wanted: str | None) -> Draft:
         "listed": {n: "the model" for c in choice.kin for n in c.system.numbers},
     }
     _keep_loadable(tables, ledger)
-    tables["listed"] |= _list_plain_displays(ledger)
-    unread = list(_unread(ledger))
+    tables["listed"] |= leftovers.plain_displays(ledger)
+    unread = list(leftovers.unread_displays(ledger))
     displays = sum(block.display for block in manuscript.blocks)
     share = f"{len(unread)} of its {displays} displays were not understood, or only in part"
     tables["audited_text"] = f"An automatic reading of {name}" + f"; {share}" * bool(unread)
@@ -73,12 +66,12 @@ def drafted(manuscript: Manuscript, name: str, wanted: str | None) -> Draft:
     draft.warnings += [
         f"{name}, {reason}; that parameter set was left out." for reason in scenarios.omitted
     ]
-    draft.warnings += [f"{name}, {warning}" for warning in _decimal_commas(ledger)]
+    draft.warnings += [f"{name}, {warning}" for warning in leftovers.decimal_commas(ledger)]
     draft.warnings += [f"{name}: {share}. The draft (`derive new`) lists them."] * bool(unread)
     draft.closing += _list("Parameter sets that were left out:", scenarios.omitted)
     draft.closing += _list("Not understood, and so not checked:", unread)
     draft.closing += _list(
-        "Formulas in the text that could not be read:", list(_unread_inline(ledger))
+        "Formulas in the text that could not be read:", list(leftovers.unread_inline(ledger))
     )
     return draft
 
@@ -148,74 +141,13 @@ def _keep_loadable(tables: dict[str, Any], ledger: Ledger) -> None:
             if not (fault := re.search(r"claims\[(\d+)\]\S*: ([^\n;]*)", str(error))):
                 raise
             guess = list(ledger.claims)[int(fault[1]) - 1]
+            for claim in ledger.claims.values():
+                claim["given"] = [id for id in claim["given"] if id != ledger.claims[guess]["id"]]
             del ledger.claims[guess]
             ledger.reasons.setdefault(guess.statement, fault[2])
     for guess in ledger.claims:
         ledger.reasons.setdefault(guess.statement, "too many of the claims were ill-formed")
     tables["claims"] = []
-
-
-def _list_plain_displays(ledger: Ledger) -> dict[str, str]:
-    """Displays of initial conditions, and the ranges of indices, assert nothing."""
-    manuscript, listed = ledger.reader.manuscript, {}
-    for statement in manuscript.statements:
-        if statement in ledger.understood or not statement.block.display:
-            continue
-        if _INDEX.fullmatch(statement.text):
-            ledger.understood.add(statement)
-            ledger.reasons.pop(statement, None)
-        elif _HISTORY.search(statement.text) and manuscript.says(
-            "initial|history", manuscript.before(statement)
-        ):
-            ledger.understood.add(statement)
-            ledger.reasons.pop(statement, None)
-            listed[statement.number or manuscript.place(statement.block.start)] = (
-                "initial conditions"
-            )
-    return listed
-
-
-def _decimal_commas(ledger: Ledger) -> Iterator[str]:
-    """Quoted values such as 0,75 and (1,5, 2,25). Parameters have a warning of their own."""
-    reader = ledger.reader
-    for statement in reader.manuscript.statements:
-        quoted = len(statement.equal) > 1 and _DECIMAL_COMMA.fullmatch(statement.equal[-1])
-        if quoted and key(statement.sides[0]) not in map(key, reader.reading.parameters):
-            place = reader.manuscript.place(statement.start)
-            yield f"{place}: {statement.text[:50]} was not checked; a decimal needs a point."
-
-
-def _unread_inline(ledger: Ledger) -> Iterator[str]:
-    """Only those that were taken for a claim: most formulas in a sentence are none."""
-    for statement in dict.fromkeys(guess.statement for guess in ledger.guesses):
-        if not statement.block.display and not ledger.is_claimed(statement):
-            place = ledger.reader.manuscript.place(statement.start)
-            yield f"{place}: {ledger.reasons[statement]}: {statement.text[:50]}"
-
-
-def _unread(ledger: Ledger) -> Iterator[str]:
-    manuscript, choice = ledger.reader.manuscript, ledger.reader.choice
-    for candidate in choice.candidates:
-        if candidate not in choice.kin:
-            reason = candidate.fault or "another system than the one that was taken"
-            ledger.reasons |= {rate.statement: reason for rate in candidate.system.rates}
-    for block in (block for block in manuscript.blocks if block.display):
-        inside = manuscript.within((block.start, block.end))
-        lost = [
-            s
-            for s in inside
-            if s not in ledger.understood or (s in ledger.reasons and not ledger.is_claimed(s))
-        ]
-        if lost or not inside:
-            reasons = dict.fromkeys(
-                ledger.reasons.get(s, "nothing says what it claims") for s in lost
-            )
-            numbers = "".join(
-                f" ({number})" for number in dict.fromkeys(s.number for s in lost if s.number)
-            )
-            excerpt = lost[0].text[:50] + "..." * (len(lost[0].text) > 50) if lost else ""
-            place = manuscript.place(lost[0].start if lost else block.start)
-            yield f"{place}{numbers}: {'; '.join(reasons) or 'it is empty'}: {excerpt}"
 
 
 def _choice_warning(choice: Choice, name: str) -> list[str]:

@@ -13,12 +13,16 @@ from derive.importers.manuscript.statements import Statement
 from derive.importers.manuscript.text import Manuscript, Span
 from derive.notation.names import key, plain_name, split
 
-EQUILIBRIUM = r"equilibri|steady.state|stationary|(fixed|rest|critical|singular) point|\bDFE\b|(free|endemic|washout) state"
+EQUILIBRIUM = (
+    r"equilibri|steady.state|stationary|(fixed|rest|critical|singular) point|\bDFE\b"
+    r"|(free|endemic|washout) state"
+)
 _NO_POINT = r"initial|start|history|perturb|deviation|lineari|translat|shift|\blet\b|\bput"
 _NOUN = r"\s+(equilibrium|steady|fixed point)"
+_INTERIOR = r"interior|positive|co-?exist\w+|endemic|chronic\S+|infected|internal|non-?trivial"
 _KINDS = {
-    "interior": rf"\b(interior|positive|co-?exist\w+|endemic|chronic.infection|infected|internal|non-?trivial){_NOUN}",
-    "origin": rf"(?<![-\w])trivial{_NOUN}|\bthe\s+origin\b|\b(zero|trivial)\s+solution|\bzero{_NOUN}",
+    "interior": rf"\b({_INTERIOR}){_NOUN}",
+    "origin": rf"(?<![-\w])(trivial|zero)({_NOUN}|\s+solution)|\bthe\s+origin\b",
     "axial": rf"\baxial{_NOUN}",
     "boundary": rf"\b(boundary|planar){_NOUN}",
     "free": rf"\b(disease|infection|virus).free|\buninfected{_NOUN}|\bDFE\b",

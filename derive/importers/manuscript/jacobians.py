@@ -20,7 +20,8 @@ WITHOUT_DELAY = (
     r"(without|no|absence of)( the| any)?( time)? delays?|non-?delayed|undelayed|\bODE\b"
 )
 _MATRIX = re.compile(
-    r"(?:\\det ?|\\left ?\| ?|\| ?)?[(\[]? ?\{? ?\\begin\{(?P<kind>[pbvB]?matrix|smallmatrix|array)\}"
+    r"(?:\\det ?|\\left ?\| ?|\| ?)?[(\[]? ?\{? ?"
+    r"\\begin\{(?P<kind>[pbvB]?matrix|smallmatrix|array)\}"
     r"(?P<body>.*)\\end\{(?P=kind)\} ?\}? ?(?:[)\]|]|\\right ?\|)?"
 )
 _JACOBIAN = r"jacobi|variational|community matrix|stability matrix|lineari[sz]|characteristic"

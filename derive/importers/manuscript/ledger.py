@@ -19,6 +19,8 @@ from derive.notation.atoms import Relation
 from derive.notation.names import key, plain_name
 
 _OWN_SYMBOLS = ("free", "positive", "perturbations")
+_LINEARISATION = re.compile(r"(jacobian|linearisation)\[[\d,]+\]")
+_FROM_LINEARISATION = re.compile(r"characteristic|polynomial|coefficient|linearisation|jacobian\)")
 
 
 @dataclass(eq=False)
@@ -139,7 +141,7 @@ class Ledger:
             if g in self.claims and self.claims[g]["unsure"]
         ]
         doubt = next(filter(None, doubts), "")
-        printed = [reader.clean(text, statement) for text in guess.texts]
+        printed = [reader.clean(text, statement, printed=True) for text in guess.texts]
         for text in printed:
             reader.tree(text, guess.own)
         place = reader.manuscript.place(statement.start)
@@ -155,12 +157,30 @@ class Ledger:
             "assume": [reader.clean(text, statement) for text in assumed],
             "eigenvalue": reader.eigenvalue if key(reader.eigenvalue) != key("lambda") else None,
             "definitions": self._local(guess, texts),
+            "given": self._linearisation_behind(guess),
             "of": guess.of if guess.kind == "condition" else reader.clean(guess.of, statement),
             "name": guess.defines and guess.defines.name,
             "printed": printed[0] if isinstance(guess.printed, str) else printed,
             "unsure": bool(doubt) or None,
             "note": f"From {place} of the manuscript." if statement.number else None,
         }
+
+    def _linearisation_behind(self, guess: Guess) -> list[str]:
+        """The rows and entries printed so far, so that a slip in them is reported only once.
+
+        An entry that is an abbreviation needs no mention: its name carries the link.
+        """
+        if not _FROM_LINEARISATION.search(guess.of):
+            return []
+        return [
+            claim["id"]
+            for other, claim in self.claims.items()
+            if other.at is guess.at
+            and other.defines is None
+            and _LINEARISATION.fullmatch(other.of)
+            and not other.keys.get("delays")
+            and other.statement.block is not guess.statement.block
+        ]
 
     def _identifier(self, guess: Guess) -> str:
         where = (

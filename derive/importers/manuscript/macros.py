@@ -69,7 +69,8 @@ class _Expander:
         self.offset = 0
 
     def run(self, text: str, depth: int) -> str:
-        parts, position = [], 0
+        parts: list[str] = []
+        position = 0
         while match := _COMMAND.search(text, position):
             self.offset = self.offset if depth else match.start()
             made, end = self.command(text, match[1], match.end(), depth) or (match[0], match.end())

@@ -34,7 +34,8 @@ _NUMBER = re.compile(
 _ARITHMETIC = r"(?:[\d./(){} ×·*-]|\\frac|\\times|\\cdot|10\^)+"
 _UNIT_WORDS = r"(?:per|day|week|month|year|yr|hour|hr|min|sec|cell|person|people|indiv|m[lL]|mm)"
 _UNITS = re.compile(
-    rf" ?[/(]? ?(?:\\(?:text\w*|mathrm|mbox|rm|si|unit)\b(?! ?\{{ ?(?:\\%|[bm]illion|to\b))|{_UNIT_WORDS}).*$"
+    rf" ?[/(]? ?(?:\\(?:text\w*|mathrm|mbox|rm|si|unit)\b"
+    rf"(?! ?\{{ ?(?:\\%|[bm]illion|to\b))|{_UNIT_WORDS}).*$"
 )
 
 

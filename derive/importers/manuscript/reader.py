@@ -98,8 +98,11 @@ class Reader:
                     return raised[0]
         return r"\lambda" if key("lambda") not in self.known else r"\lambda_{root}"
 
-    def clean(self, text: str, place: Statement) -> str:
-        """As the paper file will have it: after f(x) = ..., f(x) is f, and f(1) a `subs`."""
+    def clean(self, text: str, place: Statement, printed: bool = False) -> str:
+        """As the paper file will have it: after f(x) = ..., f(x) is f, and f(1) a `subs`.
+
+        What a claim has as `printed` may hold no `subs`.
+        """
 
         def call(name: str, arguments: list[str]) -> str | None:
             if key(name) in map(key, self.reading.definitions) and arguments == ["t"]:
@@ -117,6 +120,8 @@ class Reader:
             pairs = [
                 f"{a}, {b}" for a, b in zip(formal, arguments, strict=True) if key(a) != key(b)
             ]
+            if pairs and printed:
+                raise InputError(f"it takes {name} at another argument")
             return f"subs({name}, {', '.join(pairs)})" if pairs else name
 
         return with_calls(self.reading.written_out(spaced(text, self._products)), call)
