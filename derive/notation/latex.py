@@ -112,9 +112,11 @@ def _is_decimal(value: sp.Expr) -> bool:
 def _under_one_root(factors: list[tuple[sp.Expr, sp.Expr]]) -> list[tuple[sp.Expr, sp.Expr]]:
     """Gathers the square roots of positive factors, which sympy splits. Each is (base, power)."""
     roots = [(b, p) for b, p in factors if abs(p) == sp.S.Half and b.is_positive and b.free_symbols]
+    # One more root may join them whatever its sign.
+    roots += [(b, p) for b, p in factors if p == sp.S.Half and b.is_positive is None][:1]
     if len(roots) < 2:
         return factors
-    radicand = sp.Mul(*(base ** (2 * power) for base, power in roots))
+    radicand = sp.Mul(*(base ** (2 * power) for base, power in roots), evaluate=False)
     return [*(factor for factor in factors if factor not in roots), (radicand, sp.S.Half)]
 
 

@@ -12,6 +12,7 @@ from derive.report import confirmations
 from derive.report import document as d
 from derive.report.document import Span, Text, as_text, joined, letter, text
 from derive.report.notation import Notation
+from derive.report.repeats import Repeats
 from derive.report.typeset.text import slug, unused
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ Columns = Sequence[tuple[Cell, float]]  # a title and a relative width for each
 class Writer:
     def __init__(self, paper: Paper) -> None:
         self.tex = Notation(paper)
+        self.repeats = Repeats([*self.tex.order, *(name.symbol for name in paper.definitions)])
         self.blocks: list[d.Block] = []
         self.values: list[d.Value] = []
         self.snippets: dict[str, d.Display] = {}

@@ -6,16 +6,22 @@ import pytest
 import sympy as sp
 
 from derive.audit.verdict import Repair, Verdict
+from derive.confirm.confirmation import Confirmation
+from derive.model.loader import loads
 from derive.notation.atoms import Relation
 from derive.numeric.check import Check
 from derive.report import confirmations, plain
 from derive.report.claims import headline
-from derive.report.document import Code, Math, Styled
+from derive.report.composition import compose
+from derive.report.document import Code, Math, Paragraph, Styled
 from derive.report.notation import Notation
+from derive.report.repeats import Repeats
 from derive.report.sections.findings import sides
 from derive.report.sections.topic import Topic
 from derive.report.typeset.marks import narrowed
 from derive.report.writer import Writer
+from derive.result import Result
+from derive.symbolic.derivation import derivation
 from derive.symbolic.results import Condition
 
 
@@ -62,7 +68,7 @@ def test_a_headline_needs_no_formula_beside_it(tex):
     assert flat(headline(tex, long)) == "False: $E*$ exists if the printed condition holds."
     edit = Repair("A factor K is missing from the marked part.", r"r \boxed{+ d}", "", "")
     repaired = replace(claim, subject="a_{1}", repair=edit)
-    assert flat(headline(tex, repaired)) == "In $a_1$: a factor $K$ is missing from $+d$."
+    assert flat(headline(tex, repaired)) == "In $a_1$: a factor $K$ is missing from $d$."
 
 
 def test_only_what_was_inserted_is_marked():
@@ -91,6 +97,22 @@ def test_a_threshold_replaces_its_condition_only_where_its_proviso_is_stated(res
     assert topic.forms([Condition(Relation(e - a, "<")), condition])[condition] == solved
     for other in (Relation(a - e, "<"), Relation(a - e, ">="), Relation(a, ">", sp.S.One)):
         assert topic.forms([Condition(other), condition])[condition] == relation
+
+
+def test_a_long_repeated_part_is_named_and_the_value_is_kept():
+    x = sp.symbols("x:7")
+    matrix = sp.ImmutableMatrix([[x[0] / sum(x), x[1] / sum(x) ** 2], [x[2] + x[3], 1 / sum(x)]])
+    (short,), (name,) = Repeats([sp.Symbol("Z1")]).named([matrix], [])
+    assert (name.symbol.name, name.value) == ("Z_2", sum(x))
+    assert not short.has(x[6]) and short.xreplace({name.symbol: name.value}) == matrix
+
+
+def test_a_zero_eigenvalue_is_not_called_unstable():
+    paper = loads('[model]\nparameters = ["a"]\ndomain = "real"\nequations.x = "-a*x^3"', "cubic")
+    w = compose(Result(paper, derivation(paper), Confirmation(), {}))
+    words = " ".join(flat(b.text) for b in w.blocks if isinstance(b, Paragraph))
+    assert "cannot show that $E_0$ is stable" in words and "always unstable" not in words
+    assert flat(w.blocks[1].rows[0].cells[2]) == "not by linearisation"
 
 
 def test_checks_are_summed_up_by_their_largest_error(tex):

@@ -102,7 +102,8 @@ def _extinction(topic: Topic, extinction: found.Extinction) -> None:
         w.more("The growth rate of ${}$ satisfies", x)
     growth = rf"\frac{{1}}{{{x}}} {tex.rate(x)} = {tex(extinction.growth)}"
     name = f"extinction-{extinction.variable.name}"
-    topic.show(name, rf"{growth} \leq {tex(extinction.bound)}", end=",")
+    bound = rf" \leq {tex(extinction.bound)}" * (extinction.bound != extinction.growth)
+    topic.show(name, growth + bound, end=",")
     w.say("so ${}$ tends to zero if", x)
     condition = extinction.condition
     topic.state(f"{name}-condition", [condition.explicit or shortest(condition)])
@@ -156,8 +157,8 @@ def _volterra_sum(topic: Topic, volterra: found.Volterra) -> str:
     terms, total = [], sp.S.Zero
     for weight, x, star in zip(volterra.weights, analysis.model.variables, point, strict=True):
         total += weight * (x - star - star * sp.log(x / star) if star != 0 else x)
-        if star == 0:
-            terms.append(tex(weight * x))
+        if star == 0 or weight == 0:
+            terms += [tex(weight * x)] * (weight != 0)
             continue
         term = rf"{tex(x)} - {tex(star)} - {tex(star)} \ln \frac{{{tex(x)}}}{{{tex(star)}}}"
         factor = rf"\left({tex(weight)}\right)" if weight.is_Add else tex(weight)
@@ -171,8 +172,8 @@ def reproduction(topic: Topic, found: found.Reproduction, level: int) -> None:
     w, tex = topic.w, topic.w.tex
     w.heading(level, "The basic reproduction number")
     w.say(
-        r"The infected variables {} change at the rate $\mathcal{F} - \mathcal{V}$, of new "
-        "infections less all other transitions:",
+        r"The rate of change of the infected, {}, is $\mathcal{F} - \mathcal{V}$: new infections "
+        "less all other transitions, with",
         listing(map(tex.math, found.infected)),
     )
     parts = {"F": found.infections, "V": found.transitions}

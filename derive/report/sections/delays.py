@@ -183,6 +183,8 @@ def _no_crossing(topic: Topic, c: Crossing, case: DelayCase) -> None:
     w, delay = topic.w, topic.w.tex.math(case.delay)
     if c.crosses is not None:
         always = "always has a positive root, so roots do cross as {} grows."
+        if case.dependent:
+            always = "has a positive root at every {} at which the equilibrium exists."
         never = "has no positive root, so no pair of roots crosses at any {}."
         w.more("The frequency equation " + (always if c.crosses else never), delay)
     elif c.no_crossing:

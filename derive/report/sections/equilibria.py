@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def equilibria(topic: Topic, level: int) -> None:
     w, analysis = topic.w, topic.analysis
     w.heading(level, "Equilibria")
-    if not analysis.faces and not analysis.equilibria:
+    if not (analysis.faces or analysis.equilibria or analysis.complete):
         w.say("The equilibria were not derived in symbols; each scenario lists its own.")
         return
     w.say("We set the right-hand sides to zero, and solve for each choice of vanishing variables.")
@@ -80,8 +80,9 @@ def _solution(topic: Topic, equilibrium: Equilibrium) -> None:
     if equilibrium.equations:
         verb = "solves" if len(equilibrium.unknowns) == 1 else "solve"
         w.more("{} {} {}", "and" if equilibrium.solution else "Here", unknowns, verb)
-        defining = (tex(Relation(e, "="), *equilibrium.unknowns[:1]) for e in equilibrium.equations)
-        topic.show("equation", *defining, where=equilibrium.names)
+        sides, where = w.repeats.named(equilibrium.equations, equilibrium.names)
+        defining = (tex(Relation(side, "="), *equilibrium.unknowns[:1]) for side in sides)
+        topic.show("equation", *defining, where=where)
     if equilibrium.roots:
         one = len(equilibrium.roots) == 1
         w.more(

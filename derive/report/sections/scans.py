@@ -35,9 +35,13 @@ def scan(w: Writer, study: Study, found: Scan) -> None:
         *(("Unstable roots", 15), ("Cycle", 14)),
     ]
     w.table(columns, rows.values())
-    for b in found.bifurcations:
-        if b.normal_form and b.changes_stability and b.admissible:
-            _cycle(w, study, found, b)
+    cycles = {  # mirror images, as in the Lorenz equations, are described once
+        (number(b.value), number(b.normal_form.lyapunov, 5)): b
+        for b in reversed(found.bifurcations)
+        if b.normal_form and b.changes_stability and b.admissible
+    }
+    for b in sorted(cycles.values(), key=lambda b: b.value):
+        _cycle(w, study, found, b)
 
 
 def stable_ranges(w: Writer, found: Scan, none: str = "No") -> Text:
@@ -50,11 +54,11 @@ def stable_ranges(w: Writer, found: Scan, none: str = "No") -> Text:
         text(
             "{} is stable for {}",
             w.tex.equilibrium(names[face]),
-            listing(Math(interval(p, ends, found.range)) for ends in intervals[face]),
+            listing(dict.fromkeys(Math(interval(p, e, found.range)) for e in intervals[face])),
         )
         for face in sorted(intervals, key=intervals.__getitem__)
     )
-    return joined(clauses, "; ") or (f"{none} equilibrium is stable in this range",)
+    return joined(clauses, "; ") or (f"{none} equilibrium is linearly stable in this range",)
 
 
 def _marked(b: Bifurcation, value: str) -> Math:

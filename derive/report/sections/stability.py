@@ -26,9 +26,9 @@ def stability(topic: Topic, level: int) -> None:
     )
     if analysis.jacobians:
         w.more("The Jacobian at a constant state{} is", ", with every delay at zero," * delayed)
-        matrix = f"J = {w.tex(analysis.jacobians.total)}"
-        topic.show("jacobian", matrix, where=analysis.jacobians.names)
-        w.say("Below, the equations of each equilibrium are used to shorten the entries.")
+        topic.matrix("jacobian", "J", analysis.jacobians.total, analysis.jacobians.names)
+        if analysis.equilibria:
+            w.say("Below, the equations of each equilibrium are used to shorten the entries.")
         topic.checked("jacobians")
     for equilibrium in analysis.equilibria:
         here = topic.at(equilibrium)
@@ -49,8 +49,8 @@ def stability(topic: Topic, level: int) -> None:
 
 def _jacobian(topic: Topic, jacobians: Jacobians) -> None:
     topic.w.more("The Jacobian is")
-    matrix = f"J({topic.name.latex}) = {topic.w.tex(jacobians.total)}"
-    topic.show("jacobian", matrix, where=needed(jacobians.names, [jacobians.total]))
+    where = needed(jacobians.names, [jacobians.total])
+    topic.matrix("jacobian", f"J({topic.name.latex})", jacobians.total, where)
 
 
 def _polynomial(topic: Topic, found: Stability) -> None:
@@ -78,10 +78,15 @@ def _conditions(topic: Topic, found: Stability) -> None:
     failing = [c.relation for c in conditions if c.holds is False]
     if failing:
         first = topic.relations(failing[:1])
-        outcome = "is never asymptotically stable" if found.stable is None else "is always unstable"
-        if not _is_signed(failing[0]):
-            w.more("Stability needs {}, which never holds.", first)
-        w.more("So {} {}.", topic.name, outcome)
+        if failing[0].free_symbols and not _is_signed(failing[0]):
+            w.more("The condition {} never holds.", first)
+        if found.stable is None:  # a root may stay on the axis, and then higher terms decide
+            w.more(
+                "Not every root has a negative real part, so this cannot show that {} is stable.",
+                topic.name,
+            )
+        else:
+            w.more("So {} is always unstable.", topic.name)
         return
     if conditions:
         criterion = (

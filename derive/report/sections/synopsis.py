@@ -50,7 +50,9 @@ def _row(topic: Topic, equilibrium: Equilibrium) -> list[Cell]:
     if stability and stability.stable is not None:
         stable = ("wherever it exists" if stability.stable else "never",)
     elif stability:
-        stable = _when(topic, [c for factor in stability.factors for c in factor.conditions])
+        conditions = [c for factor in stability.factors for c in factor.conditions]
+        marginal = any(c.holds is False for c in conditions)
+        stable = ("not by linearisation",) if marginal else _when(topic, conditions)
     nonzero = equilibrium.branch.nonzero
     face = [x if x in nonzero else sp.S.Zero for x in topic.analysis.model.variables]
     return [text("${}$: ${}$", equilibrium.latex, state(topic.w.tex, face)), exists, stable]

@@ -17,7 +17,7 @@ from derive.report.writer import Writer
 if TYPE_CHECKING:
     from derive.confirm.confirmation import Confirmation
     from derive.symbolic.derivation import Analysis
-    from derive.symbolic.results import Condition, Equilibrium, Named, Skipped
+    from derive.symbolic.results import Condition, Equilibrium, Matrix, Named, Skipped
 
 SHORT = 125  # pt
 
@@ -45,7 +45,8 @@ class Topic:
 
     def show(self, name: str, *formulas: str, where: Sequence[Named] = (), end: str = ".") -> None:
         """Display formulas and then their abbreviations: on the same line if there is room."""
-        w, terms = self.w, self.named(where)
+        w, where = self.w, self.w.repeats.named((), where)[1]
+        terms = self.named(where)
         w.snippet(self.prefix + name, *formulas, where=terms)
         if len(display_lines(Display(formulas, where=tuple(terms)), PAGE - TAG)) == 1 or not where:
             w.display(*formulas, where=terms, end=end)
@@ -53,6 +54,10 @@ class Topic:
             w.display(*formulas, end=",")
             w.say("where")
             self._finish([Relation(n.symbol, "=", n.value) for n in where], end)
+
+    def matrix(self, name: str, symbol: str, matrix: Matrix, where: Sequence[Named]) -> None:
+        (matrix,), where = self.w.repeats.named([matrix], where)
+        self.show(name, f"{symbol} = {self.w.tex(matrix)}", where=where)
 
     def state(self, name: str, relations: Sequence[Relation], end: str = ".") -> None:
         """End a sentence with formulas, which get a display only if they need one."""
@@ -91,10 +96,11 @@ class Topic:
         forms = {}
         for c in conditions:
             granted = all(any(_same(p, other) for other in fixed) for p in c.provided)
-            direct = (
-                c.relation.free_symbols <= parameters and sp.count_ops(c.relation.difference) > 3
-            )
-            forms[c] = c.threshold if c.threshold and granted and direct else shortest(c)
+            forms[c] = shortest(c)
+            if c.threshold and granted and c.relation.free_symbols <= parameters:
+                before, after = (sp.count_ops(r.difference) for r in (c.relation, c.threshold))
+                if before > min(after, 3):  # e > h m is better left as it is
+                    forms[c] = c.threshold
         return forms
 
     def conditions(self, name: str, conditions: Sequence[Condition]) -> None:
