@@ -92,6 +92,18 @@ MODELS = {
         {"S": "-beta*S*I", "I": "beta*S*I - gamma*I", "R": "gamma*I"},
         "infected = ['I']",
     ),
+    "sird": text(
+        "beta gamma d",
+        {"S": "-beta*S*I", "I": "beta*S*I - (gamma + d)*I", "R": "gamma*I", "D": "d*I"},
+        "infected = ['I']",
+    ),
+    "stoichiometry": text("q d", {"x": "x*(1 - x) - x*y", "y": "y*(min(x, q/x) - d)"}),
+    "cusp": text(
+        "a b",
+        {"x": "a + b*x - x^3"},
+        REAL + "\nreal = ['a', 'b']",
+        "[scenarios.base]\nparameters = { a = 0, b = 0 }",
+    ),
     "sirs": text(
         "beta gamma w",
         {"S": "w*R - beta*S*I", "I": "beta*S*I - gamma*I", "R": "gamma*I - w*R"},

@@ -133,7 +133,12 @@ def confirm_equilibria(locator: Locator, sample: Sample, ledger: Ledger) -> None
         reached = all(
             x.is_finite() and (not sign(x) or 10 / REACH < abs(real(x)) < REACH / 10) for x in known
         )
-        counted = search.complete and reached and defined and branch.nonzero not in doubtful
+        # At special parameters a coordinate of the branch is zero, which puts it on another face.
+        slipped = any(
+            p.face < branch.nonzero and lies_on(branch, locator.model, p.values) for p in points
+        )
+        regular = defined and not slipped and branch.nonzero not in doubtful
+        counted = search.complete and reached and regular
         if counted and branch.closed_forms:
             listed.same(len(closed), len(mine), where)
         made = ledger.of(equilibrium.key, "existence", f"When {equilibrium.name} exists", LIST)

@@ -14,19 +14,30 @@ from derive.model.system import Model
 from derive.numeric.arithmetic import BALLS, Array, Ball, ball, precise
 from derive.numeric.field import Values, compile_model
 from derive.numeric.results import State
+from derive.numeric.rewriting import at_zero
 
 SEED = 3
 
 
 def conserved_totals(model: Model, values: Values) -> tuple[State, ...]:
-    """A basis of the weights c with c . f = 0 at all states. Each ends in a 1 of its own."""
+    """A basis of the weights c with c . f = 0 at all states. Each ends in a 1 of its own.
+
+    Weights that depend on the parameters are given only if there are no others.
+    """
+    found = _totals(model, values, 0.0)
+    return (_totals(model, values, 0.1) or found) if len(found) > 1 else found
+
+
+def _totals(model: Model, values: Values, spread: float) -> tuple[State, ...]:
+    """From the rates at random states, with the parameters scattered by a relative `spread`."""
     field, random = compile_model(model), np.random.default_rng(SEED)
     parameters = [ball(values.get(p, 0)) for p in model.parameters]
     states = np.exp(random.normal(-0.5, 1.5, (3 * field.size + 12, field.rows * field.size)))
+    rows = []
     with precise():
-        rows = [
-            field.rhs_program.run(BALLS, [*map(flint.arb, x), *parameters]) for x in states.tolist()
-        ]
+        for x in states.tolist():
+            scattered = (p * (1 + spread * random.random()) for p in parameters)
+            rows.append(field.rhs_program.run(BALLS, [*map(flint.arb, x), *scattered]))
         rows = [row for row in rows if all(entry.is_finite() for entry in row)]
         return _kernel(rows) if len(rows) > field.size + 2 else ()
 
@@ -73,8 +84,9 @@ def _redundant(model: Model, conserved: Sequence[State]) -> list[int]:
 
     One that vanishes with its variable is kept if possible, since that factor is divided out.
     """
-    pairs = list(zip(model.variables, model.steady, strict=True))
-    order = sorted(range(len(pairs)), key=lambda i: (pairs[i][1].subs(pairs[i][0], 0) == 0, -i))
+    pairs = zip(model.variables, model.steady, strict=True)
+    vanishes = [at_zero(f, [x]) == 0 for x, f in pairs]
+    order = sorted(range(len(vanishes)), key=lambda i: (vanishes[i], -i))
     weights, chosen = np.array(conserved), list[int]()
     for i in order:
         if np.linalg.matrix_rank(weights[:, [*chosen, i]]) > len(chosen):

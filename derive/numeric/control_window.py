@@ -17,6 +17,7 @@ import sympy as sp
 from derive.model.system import Model
 from derive.numeric.dynamics import Array, Values
 from derive.numeric.equilibria import find_equilibria
+from derive.numeric.rewriting import at_zero
 
 MAX_DETERMINANT = 7
 
@@ -67,7 +68,7 @@ def _candidates(model: Model, values: Values, parameter: sp.Symbol) -> list[floa
         fold = sp.Matrix(equations).jacobian(variables).det(method="laplace")
         systems.append((variables, [*equations, fold]))
     for x in variables if positive else ():
-        on_face = [sp.S(f.xreplace({x: sp.S.Zero})) for f in equations]
+        on_face = [at_zero(f, [x]) for f in equations]
         if not any(f.has(sp.nan, sp.zoo) for f in on_face):
             systems.append((tuple(y for y in variables if y != x), on_face))
     solved = (roots_with(parameter, *system, model, values)[0] for system in systems)

@@ -9,6 +9,7 @@ import sympy as sp
 from derive.model.system import Model
 from derive.numeric.field import Values
 from derive.numeric.results import Face
+from derive.numeric.rewriting import at_zero
 
 MAX_FACES = 256
 
@@ -38,13 +39,13 @@ def _inflows(model: Model, values: Values) -> Iterator[tuple[sp.Symbol, Face]]:
     positive = {x: sp.Dummy(positive=True) for x in model.variables}
     nonnegative = {x: sp.Dummy(nonnegative=True) for x in model.variables}
     for x, equation in zip(model.variables, model.steady, strict=True):
-        inflow = sp.S(sp.S(equation).xreplace(numbers | {x: sp.S.Zero}))
+        inflow = sp.S(at_zero(equation, [x]).xreplace(numbers))
         terms = sp.Add.make_args(inflow)
         if not all(sp.S(term.xreplace(positive)).is_positive for term in terms):
             continue
         for term in terms:
             used = term.free_symbols & positive.keys()
-            needed = frozenset(y for y in used if term.xreplace({y: sp.S.Zero}) == 0)
+            needed = frozenset(y for y in used if at_zero(term, [y]) == 0)
             signs = nonnegative | {y: positive[y] for y in needed}
             yield x, needed if sp.S(term.xreplace(signs)).is_positive else frozenset(used)
 

@@ -27,37 +27,40 @@ VISIBLE = 1e-3  # the share of the response below which a fitted mode may be an 
 Modes = NDArray[np.complex128]
 
 
-def scales_of(state: Array) -> Array:
+def scales_of(state: Array, typical: Array | float = np.inf) -> Array:
     """Each variable's size. One that is zero gets a cautious guess, so as to stay linear."""
     sizes = np.abs(state)
-    return np.where(sizes > 0, sizes, sizes[sizes > 0].min(initial=1.0))
+    return np.where(sizes > 0, sizes, np.minimum(sizes[sizes > 0].min(initial=1.0), typical))
 
 
-def perturbed(task: Problem, direction: Array, size: float) -> Problem:
+def perturbed(task: Problem, scales: Array, direction: Array, size: float) -> Problem:
     """The problem started near its initial state, with tolerances fit for the difference."""
-    scales = scales_of(task.initial)
     start = task.initial + size * direction * scales
     return replace(task, initial=start, history=start, rtol=1e-14, floors=1e-7 * size * scales)
 
 
-def _response(task: Problem, duration: float, size: float, seed: int) -> tuple[Array, Array] | None:
+def _response(
+    task: Problem, scales: Array, duration: float, size: float, seed: int
+) -> tuple[Array, Array] | None:
     """Times and the linear response; three runs cancel the constant and the quadratic terms."""
     random = np.random.default_rng(seed)
     signs = np.where(task.initial == 0, 1, random.choice([-1, 1], len(task.initial)))
     direction = signs * random.uniform(0.3, 1, len(signs))
-    flows = [flow_for(perturbed(task, k * direction, size), duration, STEPS) for k in (1, 2, 0)]
+    flows = [
+        flow_for(perturbed(task, scales, k * direction, size), duration, STEPS) for k in (1, 2, 0)
+    ]
     end, reach = min(duration, *(flow.time for flow in flows)), flows[0].reach
     if end <= 3 * reach:
         return None
     # If the response grows much faster than predicted, only its linear part is of use.
     grid = np.linspace(0, end, 4 * SAMPLES)
-    distance = np.abs((flows[0].solution(grid) - task.initial) / scales_of(task.initial))
+    distance = np.abs((flows[0].solution(grid) - task.initial) / scales)
     end = grid[np.maximum.accumulate(distance.max(axis=1)) < 1e3 * size][-1]
     if end <= 2 * reach:
         return None
     times = np.linspace(end / 4, end, SAMPLES)
     single, double, rest = (flow.solution(times) - task.initial for flow in flows)
-    return times, (4 * single - double - 3 * rest) / (2 * size * scales_of(task.initial))
+    return times, (4 * single - double - 3 * rest) / (2 * size * scales)
 
 
 def _modes(times: Array, signal: Array) -> Modes:
@@ -91,8 +94,10 @@ def _duration(root: complex, reach: float) -> float:
     return float(max(min(max(turns, 12 * reach), folds), 4 * reach))
 
 
-def _compare(task: Problem, root: complex, duration: float, size: float, seed: int) -> GrowthCheck:
-    response = _response(task, duration, size, seed)
+def _compare(
+    task: Problem, scales: Array, root: complex, duration: float, size: float, seed: int
+) -> GrowthCheck:
+    response = _response(task, scales, duration, size, seed)
     if response is None:
         return GrowthCheck("inconclusive", root, note="the simulation could not go far enough")
     times, signal = response
@@ -126,11 +131,12 @@ def check_growth(
     state: State,
     rightmost: complex,
     modulation: Modulation | None = None,
+    typical: Array | float = np.inf,
 ) -> GrowthCheck:
     """Compare the rightmost root at the equilibrium `state` with a simulation from near it.
 
     One perturbation may miss the dominant mode, so it takes three to disagree. With a
-    `modulation`, the root is a Floquet exponent.
+    `modulation`, the root is a Floquet exponent. `typical` bounds the scale of a variable at zero.
     """
     root = complex(rightmost.real, abs(rightmost.imag))
     task = problem(model, values, state, rtol=1e-12, modulation=modulation)
@@ -138,9 +144,9 @@ def check_growth(
     duration = _duration(root, reach)
     if abs(root) < 1e-12:
         return GrowthCheck("inconclusive", root, note="a zero root predicts no rate")
-    trials = []
+    trials, scales = [], scales_of(task.initial, typical)
     for attempt, (size, stretch) in enumerate(TRIALS):
-        trials.append(_compare(task, root, duration * stretch, size, SEED + attempt))
+        trials.append(_compare(task, scales, root, duration * stretch, size, SEED + attempt))
         if trials[-1].agreement == "agrees":
             return trials[-1]
     if unsure := [trial for trial in trials if trial.agreement == "inconclusive"]:

@@ -15,7 +15,7 @@ import sympy as sp
 
 from derive.model.system import Model
 from derive.numeric.dynamics import Array, CycleCheck, State, Values
-from derive.numeric.growth import SEED, perturbed
+from derive.numeric.growth import SEED, perturbed, scales_of
 from derive.numeric.integrator import compiled_flow
 from derive.numeric.integrator_flow import Flow, Problem, as_vector, magnitudes, problem
 
@@ -42,7 +42,8 @@ def _measure(
 ) -> Array | None:
     """The amplitude and period of the cycle, sought near a given amplitude."""
     direction = np.random.default_rng(SEED).uniform(0.5, 1, len(task.initial))
-    start = perturbed(task, np.where(np.arange(len(direction)) == variable, 1, direction / 3), 1e-3)
+    direction = np.where(np.arange(len(direction)) == variable, 1, direction / 3)
+    start = perturbed(task, scales_of(task.initial), direction, 1e-3)
     flow = compiled_flow(replace(start, floors=1e-12 * magnitudes(task.initial)))
     settle = patience * max(period, flow.reach)
     rows = []

@@ -24,7 +24,7 @@ from derive.errors import InputError
 from derive.model.system import Model
 from derive.notation.atoms import TIME, Arbitrary, Delayed
 from derive.numeric.dynamics import Array, Values
-from derive.numeric.rewriting import without_cancellation
+from derive.numeric.rewriting import at_zero, without_cancellation
 
 _COMPILING = threading.Lock()
 
@@ -89,8 +89,7 @@ def _invariant(model: Model) -> tuple[bool, ...]:
     """The largest set of variables that stay at zero together, and never drain one another."""
 
     def rate(i: int, absent: Collection[int]) -> sp.Expr:
-        zeros = {state[j]: sp.S.Zero for state in model.states for j in absent}
-        return sp.S(model.rhs[i].xreplace(zeros))
+        return at_zero(model.rhs[i], (state[j] for state in model.states for j in absent))
 
     def is_fed(i: int) -> bool:
         inflow = rate(i, [i])

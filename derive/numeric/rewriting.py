@@ -1,11 +1,20 @@
-"""Equal forms of an expression that suffer less from rounding, or from wide intervals."""
+"""An expression on a face, and in forms that suffer less from rounding or wide intervals."""
 
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterable
 
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
+
+
+def at_zero(expr: sp.Expr, symbols: Iterable[sp.Symbol]) -> sp.Expr:
+    """The expression where the symbols are zero, which may be infinite or nan."""
+    try:
+        return sp.S(sp.S(expr).xreplace(dict.fromkeys(symbols, sp.S.Zero)))
+    except ValueError:  # A minimum or maximum refuses an undefined argument.
+        return sp.nan
 
 
 def _with_expm1(total: sp.Add) -> sp.Expr:
@@ -23,6 +32,13 @@ def without_cancellation(expr: sp.Expr) -> sp.Expr:
     """With expm1 and log1p in the places where they keep digits."""
     expr = expr.replace(lambda part: part.is_Add and part.has(sp.exp), _with_expm1)
     return expr.replace(sp.log, lambda x: log1p(x - 1) if x.is_Add and 1 in x.args else sp.log(x))
+
+
+def cancelled(equation: sp.Expr) -> sp.Expr:
+    """m (S + I) - m S as m I: the terms multiplied out, if some of them then cancel."""
+    parts = (sp.expand_mul(term, deep=False) for term in sp.Add.make_args(equation))
+    terms = [term for part in parts for term in sp.Add.make_args(part)]
+    return sp.Add(*terms) if {-term for term in terms} & set(terms) else equation
 
 
 def saturating(equation: sp.Expr) -> sp.Expr:

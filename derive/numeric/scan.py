@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ import sympy as sp
 from derive.errors import OutOfBudget
 from derive.model.scenario import Range
 from derive.model.system import Model
+from derive.numeric.arithmetic import Array
 from derive.numeric.branches import Branches
 from derive.numeric.check import Check
 from derive.numeric.curve import Curve, Lost, Path
@@ -94,10 +96,15 @@ def _read(family: Family, curve: Curve, path: Path, notes: list[str]) -> list[Re
     return [reading]
 
 
+def typical_sizes(branches: Iterable[Branch]) -> Array:
+    """The median size of each variable where it is not zero; 1 if it always is."""
+    sizes = np.abs([x for b in branches for s in b.stretches for x in s.states] or [[0.0]])
+    return np.array([np.median(column[column > 0]) if column.any() else 1.0 for column in sizes.T])
+
+
 def _distinct(points: list[Bifurcation], readings: list[Reading], span: Range) -> list[Bifurcation]:
     """One record of each point where branches meet, from the simplest branch through it."""
-    sizes = np.abs([x for r in readings for s in r.branch.stretches for x in s.states] or [[0.0]])
-    floor = np.array([np.median(column[column > 0]) if column.any() else 0.0 for column in sizes.T])
+    floor = typical_sizes(reading.branch for reading in readings)
 
     def same(a: Bifurcation, b: Bifurcation) -> bool:
         close = 1e-12 if a.branch == b.branch else 1e-7

@@ -12,7 +12,7 @@ from derive.model.system import Model
 from derive.numeric.arithmetic import Array
 from derive.numeric.field import Parameters, evaluate
 from derive.numeric.results import Face
-from derive.numeric.rewriting import saturating, without_cancellation
+from derive.numeric.rewriting import at_zero, cancelled, saturating, without_cancellation
 from derive.numeric.tape import Program, Tape
 
 
@@ -30,8 +30,9 @@ class SteadySystem:
         self.positive = face is not None and model.domain == "nonnegative"
         self.present = [i for i, x in enumerate(model.variables) if face is None or x in face]
         absent = [i for i in range(len(model.variables)) if i not in self.present]
-        zeros = {model.variables[i]: sp.S.Zero for i in absent}
-        equations = [sp.S(f.xreplace(zeros)) for f in map(sp.S, model.steady)]
+        equations = [
+            cancelled(at_zero(f, (model.variables[i] for i in absent))) for f in model.steady
+        ]
         self.singular = any(f.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds) for f in equations)
         if self.singular:
             equations = list(model.steady)

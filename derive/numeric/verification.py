@@ -14,6 +14,7 @@ from derive.numeric.family import Family
 from derive.numeric.field import Parameters, VectorField
 from derive.numeric.residual import ACCURACY, backward_error
 from derive.numeric.results import Bifurcation, Scan, State, SteadyState, Stretch
+from derive.numeric.scan import typical_sizes
 
 
 def residual_check(field: VectorField, points: Sequence[SteadyState], p: Parameters) -> Check:
@@ -47,12 +48,14 @@ def growth_checks(family: Family, scan: Scan, point: Bifurcation) -> Iterator[Ch
     """Simulations decay or grow at the predicted rate on both sides of a change of stability."""
     from derive.numeric.growth import check_growth
 
+    typical = typical_sizes(scan.branches)
     for value, state in sides(scan, point):
         values = family.at(value)
         spectrum = family.spectrum(state, family.field.parameters(values))
         if spectrum is not None:
             what = f"The growth rate of {point.equilibrium} at {point.parameter.name} = {value:.6g}"
-            yield _growth(what, check_growth(family.model, values, state, spectrum.rightmost))
+            found = check_growth(family.model, values, state, spectrum.rightmost, None, typical)
+            yield _growth(what, found)
 
 
 def _growth(what: str, found: GrowthCheck) -> Check:

@@ -14,7 +14,7 @@ from sympy.polys.matrices import DomainMatrix
 from derive.model.system import Model
 from derive.notation.atoms import Delayed, Relation
 from derive.symbolic.arguments import Conservation
-from derive.symbolic.forms import tidy
+from derive.symbolic.forms import put, tidy
 from derive.symbolic.naming import Namer
 from derive.symbolic.rational import generators
 from derive.symbolic.results import Named
@@ -33,21 +33,38 @@ def _null_vectors(matrix: sp.Matrix) -> list[list[sp.Expr]]:
     return [list(map(tidy, row)) for row in kernel.to_Matrix().tolist()]
 
 
+def _plain_vectors(matrix: sp.Matrix) -> list[list[sp.Expr]]:
+    """A basis of the vectors of the kernel that have no parameter in them."""
+    parameters = list(matrix.free_symbols)
+    rows = []
+    for row in matrix.tolist():
+        terms = [shapes(entry, parameters) for entry in row]
+        kinds = dict.fromkeys(shape for entry in terms for shape in entry)
+        rows += [[entry.get(shape, sp.S.Zero) for entry in terms] for shape in kinds]
+    return _null_vectors(sp.Matrix(rows))
+
+
 def conservation(
     model: Model, namer: Namer, keep: Collection[sp.Symbol] = ()
 ) -> Conservation | None:
     """The conserved totals, each used to eliminate one of the last variables not in `keep`.
 
     A variable that stays at zero is kept if possible, so that its face remains one of the model.
+    A total whose weights hold parameters is used only if there is no other.
     """
-    fed = {x for x, f in zip(model.variables, model.steady, strict=True) if f.subs(x, 0) != 0}
+    fed = {
+        x for x, f in zip(model.variables, model.steady, strict=True) if put(f, {x: sp.S.Zero}) != 0
+    }
     order = sorted(model.variables, key=lambda x: (x not in keep, x in fed))
     states = [x for state in model.states for x in state]
     rows = {x: shapes(f, states) for x, f in zip(model.variables, model.rhs, strict=True)}
     every = list(dict.fromkeys(shape for row in rows.values() for shape in row))
     matrix = sp.Matrix([[rows[x].get(shape, sp.S.Zero) for x in order] for shape in every])
+    vectors = _null_vectors(matrix) if every else []
+    if len(vectors) > 1 and matrix.free_symbols:
+        vectors = _plain_vectors(matrix) or vectors
     totals, eliminated = [], {}
-    for weights in _null_vectors(matrix) if every else []:
+    for weights in vectors:
         total = sp.Add(*(w * x for w, x in zip(weights, order, strict=True)))
         signed = model.domain == "nonnegative" and all(w.is_nonnegative for w in weights)
         symbol = sp.Symbol(namer.name(*"NTCMK"), **{"positive" if signed else "real": True})

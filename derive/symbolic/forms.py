@@ -171,5 +171,8 @@ def _roots(expr: sp.Expr) -> frozenset[sp.Expr]:
 
 def put(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     """Substitute, and let a power undo the root that was put into it."""
-    result = sp.S(expr.xreplace(values))
+    try:
+        result = sp.S(expr.xreplace(values))
+    except ValueError:  # A minimum or maximum refuses an undefined argument.
+        return sp.nan
     return result.xreplace({p: new for p in _roots(result) if (new := _denest(p)) != p})

@@ -37,7 +37,7 @@ def disease_free_state(
 ) -> tuple[dict[sp.Symbol, sp.Expr], list[Relation]]:
     """The fullest equilibrium without infection, and the conditions for it to exist.
 
-    On a continuum of them, a conserved total is put wholly into the variables that are left;
+    On a continuum of them, a conserved total is put wholly into the first of its variables;
     any other free variable stays as a symbol.
     """
     healthy = [x for x in model.variables if x not in infected]
@@ -50,10 +50,12 @@ def disease_free_state(
         if len(branches) > 1 or len(forms) != 1:
             raise OutOfBudget("the disease-free state is not a single point in closed form")
         state = dict(zip(model.variables, forms[0], strict=True))
-        for x in branch.unknowns:
-            ends = (isolate(r.difference, x) for r in needed if r.op == ">=")
-            if end := next(filter(None, ends), None):
-                state = {y: tidy(value.xreplace({x: end.value})) for y, value in state.items()}
+        for limit in (r.difference for r in needed if r.op == ">="):
+            sharing = [x for x in branch.unknowns if limit.has(x)]
+            rule = dict.fromkeys(sharing[1:], sp.S.Zero)
+            if sharing and (end := isolate(limit.xreplace(rule), sharing[0])):
+                rule[sharing[0]] = end.value
+                state = {y: tidy(sp.S(value.xreplace(rule))) for y, value in state.items()}
         return state, [r for r in needed if not r.difference.has(*model.variables)]
     raise OutOfBudget("the model has no equilibrium without infection")
 

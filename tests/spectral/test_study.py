@@ -110,3 +110,33 @@ def test_a_chart_follows_hutchinsons_boundary(case):
     r, tau, omega = np.array(chart.boundary).T
     assert len(r) > 30 and chart.check.held
     assert r * tau == pytest.approx(math.pi / 2, rel=1e-8) and omega == pytest.approx(r, rel=1e-8)
+
+
+def test_births_that_balance_deaths_leave_one_sharp_threshold(case):
+    equations = (
+        "S: m*(10000 - S) - a*S*V/10000; I: a*S*V/10000 - (0.14 + m)*I;"
+        "M: (M + V)*n - M*I/20000 - n*M; V: M*I/20000 - n*V"
+    )
+    scenario = "initial = { S = 9990, I = 10, M = 20000, V = 0 }"
+    found = case(equations, a=0.375, m="0.00004", n=0.25, scenario=scenario).scan("a", 0.001, 1)
+    assert [point.value for point in found.bifurcations] == pytest.approx([0.03501], rel=1e-10)
+    assert not found.notes
+
+
+def test_a_threshold_is_confirmed_where_the_states_are_tiny(case):
+    equations, scenario = "x: p*x(t-tau)*exp(-a*x(t-tau)) - x", "vary = { p = [0.5, 4] }"
+    found = case(equations, p=3, a=10**12, tau=1, scenario=scenario).study()
+    rates = [check for check in found.checks if "growth rate" in check.what]
+    assert rates and all(check.held for check in rates)
+
+
+def test_a_minimum_that_is_undefined_on_a_face(case):
+    found = case("x: x*(1 - x) - x*y; y: y*(min(x, q/x) - 0.25)", q=0.2).study()
+    states = [point.state for point in found.at(frozenset(found.model.variables))]
+    assert np.array(states) == pytest.approx(np.array([[0.25, 0.75], [0.8, 0.2]]), rel=1e-12)
+
+
+def test_two_sinks_have_one_plain_total(case):
+    equations = "S: -S*I; I: S*I - (g + d)*I; R: g*I; D: d*I"
+    scenario = "initial = { S = 9, I = 1, R = 0, D = 0 }"
+    assert case(equations, g=0.1, d=0.01, scenario=scenario).equilibria().conserved == ((1,) * 4,)

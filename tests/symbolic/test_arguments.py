@@ -50,6 +50,7 @@ def test_volterra_weights_are_found(derived):
         ("seir_standard", 1, "beta*sigma/((sigma + mu)*(gamma + mu))"),
         ("hiv", 1, "k*p*s*exp(-m*tau)/(d*delta*c)"),
         ("sir", 1, "beta*N/gamma"),
+        ("sird", 1, "beta*N/(gamma + d)"),
         ("ross", 2, "m*a**2*b*c/(r*g)"),
         ("vector_host", 2, "A*B*b*c/(m*n**2*(m + g))"),
     ],
