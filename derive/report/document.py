@@ -86,12 +86,13 @@ def letter(index: int) -> str:
 
 @dataclass(frozen=True)
 class Heading:
-    """`number` is empty for a heading without one. Level 3 runs into its paragraph."""
+    """Level 3 runs into its paragraph, and has no `number`. It needs `lines` left on its page."""
 
     level: int
     number: str
     text: Text
     label: str
+    lines: int
 
 
 @dataclass(frozen=True)

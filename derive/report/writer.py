@@ -36,13 +36,15 @@ class Writer:
         self._prefix = "R" if paper.claims else ""
         self._equations = 0
 
-    def heading(self, level: int, title: Cell, numbered: bool = True) -> None:
+    def heading(self, level: int, title: Cell, lines: int = 0) -> None:
         place = ""
-        if numbered and level < 3:
+        if level < 3:
             self._section[level - 1 :] = [self._section[level - 1] + 1, 0][: 3 - level]
             place = ".".join(map(str, self._section[:level]))
         label = f"section-{place or f'at-{len(self.blocks)}'}"
-        self.blocks.append(d.Heading(level, place, as_text(title), label))
+        self.blocks.append(
+            d.Heading(level, place, as_text(title), label, lines or (12, 10, 4)[level - 1])
+        )
 
     def say(self, template: str, *values: Cell | int) -> None:
         """Start a paragraph. See `document.text` for the template."""

@@ -32,7 +32,7 @@ def spectrum(steady: SteadyState, tex: Notation) -> Panel:
     roots = np.array(steady.spectrum.roots)
     # Beside far roots, the pair that decides stability would be one dot on the axis.
     nearest = abs(roots[0])
-    crowded = roots[0].imag and 0 < nearest < np.abs(roots).max() / 25
+    crowded = roots[0].imag and 0 < nearest < np.abs(roots.imag).max() / 25
     unit = 10 ** np.floor(np.log10(nearest)) if crowded else 0.0
 
     def draw(axes: Axes) -> None:

@@ -46,7 +46,7 @@ def crossings_at_scenarios(topic: Topic, case: DelayCase) -> None:
             w.table(columns, (row for group in found for row in _rows(topic, *group)))
         case [_, *_]:
             every = [name for names, _ in found for name in names]
-            w.more("No pair crosses in {}.", _scenarios(topic, every))
+            w.more("In {} there is no crossing.", _scenarios(topic, every))
 
 
 def _alike(topic: Topic, case: DelayCase) -> list[tuple[list[str], list[FrequencyValues]]]:

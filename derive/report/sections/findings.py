@@ -21,7 +21,7 @@ WITNESS_DIGITS = 10
 
 
 def findings(w: Writer, result: Result, groups: Sequence[Group]) -> None:
-    w.heading(1, "Findings")
+    w.heading(1, "Findings", lines=28)
     w.say(
         "Each finding sets what is printed beside what is correct. Where a small edit repairs a "
         "formula, the edit is boxed, and the repaired formula has been proved. A witness is a "

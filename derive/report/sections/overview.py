@@ -38,7 +38,8 @@ def overview(w: Writer, result: Result, groups: Sequence[Group]) -> None:
     w.say("{}", assessment(result, groups))
     w.blocks.append(d.Tally(tuple((v, n, MEANINGS[v]) for v, n in result.counts.items())))
     notes = scope(w.tex, result)
-    w.notes({title: notes.pop(title) for title in OUTCOMES})
+    for title in OUTCOMES:
+        w.notes({title: notes.pop(title)})
     w.notes(notes)
     rows = []
     for severity, title in SEVERITIES.items():

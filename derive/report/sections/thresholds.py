@@ -15,10 +15,13 @@ from derive.result import Result
 
 
 def thresholds(w: Writer, result: Result) -> None:
-    w.heading(1, "Thresholds, printed and exact")
+    w.heading(
+        1, "Thresholds, printed and exact", lines=min(9 + 3 * len(result.audit.thresholds), 40)
+    )
     w.say(
         "Each printed threshold is evaluated at a parameter set, and compared with the values of "
-        "the parameter at which the property that it should guarantee really holds."
+        "the parameter at which the property that it should guarantee really holds. A closed "
+        "end of an interval is the end of the range that was scanned."
     )
     lines: dict[tuple[str, str], list[Threshold]] = {}
     verdicts = {verdict.id: verdict for verdict in result.audit.verdicts}
@@ -29,12 +32,12 @@ def thresholds(w: Writer, result: Result) -> None:
         title = text("Along ${}$, in scenario {}", latex_name(parameter), d.Code(scenario))
         rows += [d.Row((title,)), *(_row(w, t, verdicts[t.claim]) for t in group)]
     columns = [
-        ("Printed formula", 36),
+        ("Printed formula", 35),
         ("Value", 10),
-        ("Claimed to guarantee", 21),
+        ("Should guarantee", 20),
         ("Verdict", 10),
     ]
-    w.table([*columns, ("In fact it holds for", 23)], rows)
+    w.table([*columns, ("In fact it holds for", 26)], rows)
     w.notes({"In the paper's notation,": _abbreviations(w, result)})
     panels = [[threshold_line(group, w.tex)] for group in lines.values()]
     for start in range(0, len(panels), 4):
@@ -65,7 +68,7 @@ def _row(w: Writer, threshold: Threshold, verdict: Verdict) -> d.Row:
         key = (threshold.scenario, "printed", threshold.name_latex)
         value = (d.Math(w.value(key, threshold.value)),)
     symbol = latex_name(threshold.parameter)
-    exact = listing(d.Math(interval(symbol, ends, threshold.span, 6)) for ends in threshold.exact)
+    exact = listing(d.Math(interval(symbol, ends, threshold.span)) for ends in threshold.exact)
     nowhere = text("none of ${}$", interval(symbol, threshold.span, threshold.span))
     formula = r"\displaystyle " + " = ".join(
         filter(None, (threshold.name_latex, threshold.formula_latex))
