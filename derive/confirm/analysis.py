@@ -20,7 +20,7 @@ from derive.symbolic.delays import settings
 
 
 def _delay_cases(locator: Locator, sample: Sample, ledger: Ledger) -> list[FrequencyValues]:
-    model, found = locator.model, []
+    model, found = locator.model, list[FrequencyValues]()
     for key, setting in settings(model).items() if model.lags else ():
         for equilibrium, point in locator.matched(sample.where(setting)):
             for case in (c for c in equilibrium.delays if c.key == key):
@@ -34,7 +34,8 @@ def at_sample(locator: Locator, sample: Sample, ledger: Ledger) -> list[Frequenc
     confirm_equilibria(locator, sample, ledger)
     for equilibrium, point in locator.matched(sample):
         confirm_delayed(equilibrium, point, ledger)
-    for equilibrium, point in locator.matched(locator.undelayed(sample)):
+    still = locator.undelayed(sample)
+    for equilibrium, point in (*locator.matched(still), *locator.emptied(still)):
         confirm_undelayed(equilibrium, point, ledger)
     if sample.admissible:
         confirm_global(locator, sample, ledger)
@@ -99,4 +100,4 @@ def note_untested(analysis: Analysis, ledger: Ledger) -> None:
         "reproduction": analysis.reproduction,
     }
     for step in (step for step, result in arguments.items() if result):
-        ledger.expect("", step, f"The {step} argument")
+        ledger.expect("", step, f"The {step} argument".replace("volterra", "Volterra"))

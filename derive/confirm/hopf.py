@@ -38,9 +38,9 @@ class _Walk:
         p, x = self.p.copy(), self.state.copy()
         p[index] = value
         for _ in range(10):
-            slopes = self.field.matrices(x, p).sum(axis=0)
+            slopes = self.field.matrices(x, p.tolist()).sum(axis=0)
             block = slopes[np.ix_(self.present, self.present)]
-            step = np.linalg.solve(block, self.field.rhs(x, p)[self.present])
+            step = np.linalg.solve(block, self.field.rhs(x, p.tolist())[self.present])
             x[self.present] -= step
             if not (x * self.state)[self.present].min(initial=1) > 0:
                 break

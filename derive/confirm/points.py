@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import flint
@@ -153,11 +154,13 @@ class Locator:
             self._found[key] = found, [rates.refined(point.state) for point in found.points]
         return self._found[key]
 
-    def point(self, sample: Sample, state: list[Ball]) -> Point:
+    def point(self, sample: Sample, state: list[Ball], larger: bool = False) -> Point:
+        """The state on a branch of its own face or, if `larger`, on the edge of a larger one."""
         numbers = dict(zip(self.model.variables, state, strict=True))
         face = frozenset(x for x, value in numbers.items() if not value.is_zero())
         values = self.values(sample).given(numbers)
-        candidates = (e for e in self.analysis.equilibria if e.branch.nonzero == face)
+        fits = operator.lt if larger else operator.eq
+        candidates = (e for e in self.analysis.equilibria if fits(face, e.branch.nonzero))
         match = next((e for e in candidates if lies_on(e.branch, self.model, values)), None)
         if match is not None:
             coordinates = {c: x for c, x in zip(match.point, state, strict=True) if c != 0}
@@ -173,6 +176,18 @@ class Locator:
 
     def matched(self, sample: Sample) -> list[tuple[Equilibrium, Point]]:
         return [(p.equilibrium, p) for p in self.points(sample) if p.equilibrium is not None]
+
+    def emptied(self, undelayed: Sample) -> list[tuple[Equilibrium, Point]]:
+        """The equilibria that lose a variable at zero delay, as a juvenile stage does.
+
+        Their formulas still hold, but not the signs that were proved for the face.
+        """
+        if not set(self._used) & set(self.model.delays):
+            return []
+        sample = replace(undelayed, admissible=False)
+        strays = (p.state for p in self.points(sample) if p.equilibrium is None)
+        points = (self.point(sample, state, larger=True) for state in strays)
+        return [(p.equilibrium, p) for p in points if p.equilibrium is not None]
 
     def undelayed(self, sample: Sample) -> Sample:
         return sample.where(dict.fromkeys(self.model.delays, sp.S.Zero))

@@ -137,7 +137,9 @@ def _beside(model: Model, numbers: Numbers, condition: Condition) -> list[Number
     parameter, level = condition.threshold.left, values(condition.threshold.right)
     if not sign(level) or not 1e-3 < abs(real(level)) < 1e3:
         return []
-    pair = [{**numbers, parameter: rational(real(level), 8) * (1 + s * OFFSET)} for s in (-1, 1)]
+    pair: list[Numbers] = [
+        {**numbers, parameter: rational(real(level), 8) * (1 + s * OFFSET)} for s in (-1, 1)
+    ]
     return pair if all(is_admissible(model, n) for n in pair) else []
 
 
@@ -153,7 +155,7 @@ def random_samples(analysis: Analysis, model: Model, starts: Sequence[Sample]) -
     chosen: list[Numbers] = []
     pairs: dict[sp.Expr, list[Numbers]] = {}
     for numbers in islice(_admissible_walk(model, starts), CANDIDATES):
-        values, seen = Values(numbers, model.functions), set()
+        values, seen = Values(numbers, model.functions), set[tuple[int, bool | None]]()
         for k, (premises, condition) in enumerate(situations):
             if values.all_hold(premises) is False:
                 continue

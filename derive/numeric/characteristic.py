@@ -101,7 +101,7 @@ class Characteristic:
             across = np.maximum(abscissa - diagonal.real, 0)
             along = np.maximum(grid[:, None] - np.abs(diagonal.imag), 0)
             tests = np.hypot(across, along)[..., None] * np.eye(self.size) - rest
-            clear = (quotient(tests, np.ones((len(grid), self.size, 1))) > 0).all(axis=(1, 2))
+            clear = quotient(tests, np.ones((len(grid), self.size, 1))).min(axis=(1, 2)) > 0
             top = min(top, grid[np.flatnonzero(~clear).max(initial=-1) + 1 if clear[-1] else -1])
         return float(right), float(top)
 
@@ -114,7 +114,9 @@ class Characteristic:
 
     def blocks(self) -> list[Characteristic]:
         """Balanced irreducible diagonal blocks, whose roots together are those of the whole."""
-        return [self.block(members) for members in components(self.matrices.any(axis=0))]
+        return [
+            self.block(members) for members in components(np.asarray(self.matrices.any(axis=0)))
+        ]
 
     def block(self, members: Array) -> Characteristic:
         """A diagonal block, balanced, and without the lags that are zero or that it lacks."""

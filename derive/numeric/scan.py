@@ -98,7 +98,7 @@ def _read(family: Family, curve: Curve, path: Path, notes: list[str]) -> list[Re
 
 def typical_sizes(branches: Iterable[Branch]) -> Array:
     """The median size of each variable where it is not zero; 1 if it always is."""
-    sizes = np.abs([x for b in branches for s in b.stretches for x in s.states] or [[0.0]])
+    sizes = np.abs([x for b in branches for s in b.stretches for x in s.states] or [(0.0,)])
     return np.array([np.median(column[column > 0]) if column.any() else 1.0 for column in sizes.T])
 
 

@@ -139,7 +139,7 @@ def conjunction(
     parts = simplified(margins, facts)
     if parameters:
         parts.sort(key=lambda part: part.has(parameters[0]))
-    found = []
+    found: list[Condition] = []
     for i, part in enumerate(parts):
         earlier = facts.given(*map(positive, parts[:i]))
         condition = Condition(balanced(part), False if part.is_number and part <= 0 else None)

@@ -7,12 +7,13 @@ and the abbreviations (`Named`) introduced at that step or an earlier one.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import sympy as sp
 
 from derive.notation.atoms import Relation
 
-Matrix = sp.ImmutableMatrix
+Matrix: TypeAlias = sp.ImmutableMatrix
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ def test_each_isolated_equilibrium_is_confirmed(name):
         ("sirs", "", "conservation"),
         ("seir", "", "reproduction"),
         ("gestation", "", "volterra"),
+        ("stage", "E_star", "polynomial"),
         ("lorenz", "E_star", "hopf"),
         ("three_lags", "E_0", "delay tau"),
     ],
