@@ -6,10 +6,12 @@ import bisect
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import compress
 
 import sympy as sp
 
 from derive.errors import InputError
+from derive.importers.manuscript import groups
 from derive.importers.manuscript.model import Reading
 from derive.importers.manuscript.systems import Displayed, displayed
 from derive.importers.manuscript.text import Manuscript
@@ -55,6 +57,9 @@ class Choice:
         read = [_read(manuscript, s) for s in systems if not _is_derived(s, systems)]
         self.candidates = [c for c in read if not self._is_linearisation(c, read)]
         taken = [c.system for c in self.candidates]
+        self.candidates += filter(
+            None, (_tacitly_reduced(manuscript, c, taken) for c in self.candidates[:])
+        )
         self.linear = [system for system in systems if system not in taken]
         if not any(c.reading for c in self.candidates):
             raise InputError(self._none_found())
@@ -163,6 +168,29 @@ def _read(manuscript: Manuscript, system: Displayed) -> Candidate:
         return Candidate(
             system, None, re.sub(r"^model:\d+:\d+: \S+: ", "", str(error)).split("\n")[0]
         )
+
+
+def _tacitly_reduced(
+    manuscript: Manuscript, candidate: Candidate, shown: list[Displayed]
+) -> Candidate | None:
+    """The system without the variables that feed no other, if the text goes on without them.
+
+    That shows in its equilibria, which have fewer coordinates.
+    """
+    if not candidate.reading:
+        return None
+    model, system = candidate.reading.model, candidate.system
+    pairs = list(zip(model.variables, model.equations, strict=True))
+    feeds = [any(f.has(x) for y, f in pairs if y != x) for x in model.variables]
+    smaller = Displayed(list(compress(system.rates, feeds)))
+    calls = (
+        groups.applied(s.sides[-1])
+        for s in manuscript.within((system.end + 1, len(manuscript.text)))
+    )
+    sizes = Counter(len(call[1]) for call in calls if call)
+    if not 1 < sum(feeds) < len(feeds) or any(other.keys == smaller.keys for other in shown):
+        return None
+    return _read(manuscript, smaller) if sizes[sum(feeds)] > sizes[len(feeds)] else None
 
 
 def _is_derived(system: Displayed, systems: list[Displayed]) -> bool:

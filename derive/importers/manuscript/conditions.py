@@ -191,7 +191,10 @@ def _has_hypothesis(ledger: Ledger, clause: _Clause) -> bool:
             for s in manuscript.within((paragraph[0], sentence[0]))
             if s.signs and s not in ledger.understood
         )
-        or manuscript.says(r"\b(holds?|satisfied|conditions? of)\b", (paragraph[0], sentence[0]))
+        or manuscript.says(
+            r"(?<!statements )(?<!results )\b(holds?|satisfied|conditions? of)\b",
+            (paragraph[0], sentence[0]),
+        )
         or any(
             s.signs and s not in located and not _is_earlier_clause(ledger, s)
             for s in manuscript.within((sentence[0], clause.span[0]))

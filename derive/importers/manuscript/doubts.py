@@ -11,12 +11,17 @@ from dataclasses import dataclass
 
 from derive.importers.manuscript.assumptions import STANDING
 from derive.importers.manuscript.equilibria import Point
-from derive.importers.manuscript.names import number
+from derive.importers.manuscript.names import keys_in, number, value_of
 from derive.importers.manuscript.reader import Closure, Reader
 from derive.importers.manuscript.statements import Statement
 from derive.notation.names import key
 
 _LASTING = STANDING + "|loss of generality|in what follows|simplicity"
+_SUPPOSING = r"\b(if|when|whenever|case|at|for|suppose|assume|assuming|setting|taking)( that)?\W*$"
+_SPECIAL = (
+    r"\b(absence of|without|with no|there is no)(?! (the |any |a )?(time.)?delay| loss)"
+    r"|\b(special|particular|limiting) case|in the limit|\bignor|\bsub-?model|-only model"
+)
 _ROUGH = (
     r"approximat|neglect|to (first|leading) order|(for|sufficiently|very|is) (small|large)\b"
     r"|incorrect|erroneous|wrongly"
@@ -79,11 +84,38 @@ class Doubts:
             yield "it may be rounded, or hold for one parameter set only"
         if self.manuscript.says(_ROUGH, self.manuscript.before(statement)):
             yield "the text may offer it as an approximation"
+        before = self.manuscript.before(statement, earlier=1)
+        if any(
+            self.manuscript.says(_SPECIAL, span)
+            for span in (before, self.manuscript.heading(statement.start))
+        ):
+            yield "the text may offer it for a special case"
+        for other in self.manuscript.within(
+            (self.manuscript.paragraph(statement.start)[0], statement.start)
+        ):
+            if self._is_supposed_equal(other):
+                yield f"it may hold only with {other.text}"
         mentioned = set(closure.symbols) | self._beside(statement)
         for fixing in self.fixings:
             if fixing.start <= statement.start < fixing.end and fixing.keys.isdisjoint(mentioned):
                 place = self.manuscript.place(fixing.statement.start)
                 yield f"it may hold only with {fixing.statement.text} ({place})"
+
+    def _is_supposed_equal(self, statement: Statement) -> bool:
+        """Whether it is the "R_0 = 1" or "a = b" of "if ...". Values of parameters are fixings."""
+        reader, sides = self.reader, statement.equal
+        words = (
+            max(statement.start - 25, self.manuscript.sentence(statement.start)[0]),
+            statement.start,
+        )
+        if len(sides) < 2 or not self.manuscript.says(_SUPPOSING, words):
+            return False
+        names = keys_in(sides[0])
+        parameters = set(map(key, reader.reading.parameters)) - set(map(key, reader.reading.delays))
+        if key(sides[0]) in parameters:
+            return value_of(sides[-1]) is None
+        meaningful = parameters | set(reader.glossary.entries)
+        return bool(names) and names <= meaningful and statement not in reader.glossary.defining
 
     def _beside(self, statement: Statement) -> set[str]:
         """The symbols of the whole display. A parameter that it still shows was not replaced."""

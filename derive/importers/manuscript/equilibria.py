@@ -15,7 +15,7 @@ from derive.notation.names import key, plain_name, split
 
 EQUILIBRIUM = (
     r"equilibri|steady.state|stationary|(fixed|rest|critical|singular) point|\bDFE\b"
-    r"|(free|endemic|washout) state"
+    r"|(free|endemic|washout|rest|resting) state"
 )
 _NO_POINT = r"initial|start|history|perturb|deviation|lineari|translat|shift|\blet\b|\bput"
 _NOUN = r"\s+(equilibrium|steady|fixed point)"

@@ -124,6 +124,13 @@ def _matrix(ledger: Ledger, statement: Statement, text: str, rows: list[list[str
         if any(map(rows_of, s.equal))
     ]
     parts = len(siblings) > 1 and not reader.equilibria.named_in(head)
+    named = reader.equilibria.mentioned(manuscript.before(siblings[0]))
+    if (
+        parts
+        and len(named) == len(siblings)
+        and manuscript.says("respectively", manuscript.sentence(statement.start))
+    ):
+        at, doubt, parts = named[siblings.index(statement)], "", False
     power = _power_of_delay(reader, statement, siblings) if parts else None
     if parts and power is None:
         doubt = doubt or "it may be one part of the linearisation only"

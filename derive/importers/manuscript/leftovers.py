@@ -57,7 +57,8 @@ def unread_displays(ledger: Ledger) -> Iterator[str]:
     for candidate in choice.candidates:
         if candidate not in choice.kin:
             reason = candidate.fault or "another system than the one that was taken"
-            ledger.reasons |= {rate.statement: reason for rate in candidate.system.rates}
+            rates = (r for r in candidate.system.rates if r.statement not in ledger.understood)
+            ledger.reasons |= {rate.statement: reason for rate in rates}
     for block in (block for block in manuscript.blocks if block.display):
         inside = manuscript.within((block.start, block.end))
         lost = [

@@ -13,6 +13,7 @@ from derive.importers.system import scan_range
 from derive.notation.names import Name, key, split
 
 _ROUGH = r"\b(about|around|roughly|nearly|near|close to|if|simulations? (shows?|suggests?))\b"
+_CHANGE = r"\b(increas|decreas|reduc|doubl|halv|chang|rais|lower)\w*"
 # The subscripts that mark a first critical value: tau_0, tau_c, tau_*, r_H.
 _FIRST = ("", "0", "c", "*", "H", "cr", "crit")
 
@@ -34,10 +35,20 @@ def quote(
         or use.doubt
         or "the value depends on a delay that is not given" * matters
         or "the text may offer it as a rough value" * rough
+        or "the sentence may change a parameter in words" * _changes_in_words(scenarios, statement)
     )
     keys = {"scenario": use.scenario.name}
     ledger.add(guess := Guess(statement, "number", digits, of, at, doubt, of.split("[")[0], keys))
     return guess, use.scenario
+
+
+def _changes_in_words(scenarios: Scenarios, statement: Statement) -> bool:
+    """As "doubling a" and "with a raised to 0.2" do."""
+    manuscript = scenarios.manuscript
+    span = manuscript.before(statement)
+    mentioned = {key(s.text) for s in manuscript.within(span)} & set(map(key, scenarios.needed))
+    amount = manuscript.says(r"\b(to|by) \d|doubl|halv", span)
+    return (amount or bool(mentioned)) and manuscript.says(_CHANGE, span)
 
 
 def guess_numbers(ledger: Ledger, scenarios: Scenarios, analysed: list[Point]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from derive.importers.manuscript import groups
-from derive.notation.names import ACCENTS, GREEK, UNICODE_GREEK
+from derive.notation.names import ACCENTS, GREEK, SUBSCRIPTS, UNICODE_GREEK
 
 ROW_SPACE = r"(?:\[ ?-?[\d.]* ?(?:pt|ex|em|mm|cm|in|\\\w+)\])?"
 _SIZE = r"\\(?:left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*"
@@ -18,6 +18,7 @@ _GROUPED = re.compile(rf"(?:(?:{_SIZE})?\\\{{\s*)?(?<!\\)\{{\s*$")
 _UNGROUPED = re.compile(r"\s*\}(?:\s*\\right\s*\.)?")
 _BRACED = re.compile(r"\\(?:under|over)brace(?![A-Za-z])")
 _UNICODE = str.maketrans({"∗": "*", **{c: rf"\{name} " for c, name in UNICODE_GREEK.items()}})
+_LOWERED = re.compile(f"[{''.join(SUBSCRIPTS)}]+")
 _LONGEST = 5_000
 _NESTED = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*\}"
 _ATOM = re.compile(
@@ -94,6 +95,7 @@ def without_typography(text: str) -> str:
         _modern_font,
         text,
     )
+    text = _LOWERED.sub(lambda m: f"_{{{''.join(map(SUBSCRIPTS.__getitem__, m[0]))}}}", text)
     text = text.translate(_UNICODE)
     text = _without_braces(_with_fractions(text))
     outside = (t[0] if depth or t[0] != "&" else " " for t, depth in groups.depths(text))
