@@ -104,6 +104,9 @@ def truths(chain: Chain, random: Random) -> list[Statement]:
     found = {}
     for true in (*_local(chain), *_coordinates(chain), *_thresholds(chain)):
         for form in _forms(chain, true, random):
-            if sp.count_ops(form.formula) <= MAX_OPERATIONS:
+            if (
+                sp.count_ops(form.formula) <= MAX_OPERATIONS
+                and str(form.formula) != form.keys["of"]
+            ):
                 found[form.keys["of"], form.formula] = form
     return list(found.values())

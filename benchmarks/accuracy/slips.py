@@ -73,14 +73,18 @@ def planted(true: Statement, kind: str, chain: Chain, random: Random) -> Stateme
 
 @np.errstate(all="ignore")
 def agree(one: Statement, other: Statement, points: dict[str, Any]) -> bool:
-    """Whether the two say the same at every point. An equation may have a factor without lambda."""
+    """Whether the two say the same at every point. An equation may have a factor C exp(k lambda)."""
     a, b = (evaluate(s.formula - s.right, points) for s in (one, other))
     if one.sign in ("<", ">"):
         return bool(np.all(((a > 0) == (one.sign == ">")) == ((b > 0) == (other.sign == ">"))))
     if one.sign == "=":
-        moved = points | {"lambda": points["lambda"] + 1}
-        a, b = (
-            a * evaluate(other.formula - other.right, moved),
-            b * evaluate(one.formula - one.right, moved),
-        )
-    return bool(np.mean(abs(a - b) <= 1e-7 * (abs(a) + abs(b)) + 1e-11) > 0.98)
+        values = [
+            [
+                evaluate(s.formula - s.right, points | {"lambda": points["lambda"] + k})
+                for k in (1, 2)
+            ]
+            for s in (one, other)
+        ]
+        (a_1, a_2), (b_1, b_2) = values
+        a, b = (a / b) * (a_2 / b_2), (a_1 / b_1) ** 2
+    return bool(np.mean(abs(a - b) <= 1e-7 * (abs(a) + abs(b)) + 1e-11) > 0.9)

@@ -45,8 +45,12 @@ def _repair(judge: Judge, found: Judgement) -> Repair | None:
 def _causes(judge: Judge, claim: Claim, found: Judgement) -> tuple[str, ...]:
     if found.holds and found.scope:
         return tuple(sorted(found.scope.as_printed))
-    concluded = found.fails and claim.kind in ("condition", "behaviour")
-    return tuple(name for name in claim.given if concluded and judge(name).fails)
+    premises: Collection[str] = ()
+    if claim.kind in ("condition", "behaviour"):
+        premises = claim.given
+    elif claim.kind == "formula" and consequence.is_result(claim):
+        premises = sorted(judge.lineage.ancestors[claim.id])
+    return tuple(name for name in premises if found.fails and judge(name).fails)
 
 
 def _verdict(judge: Judge, claim: Claim) -> Verdict:

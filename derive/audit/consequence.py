@@ -10,6 +10,7 @@ from derive.audit.judgement import Judgement
 from derive.audit.kinds import number
 from derive.audit.scope import Scope
 from derive.audit.verdict import Severity
+from derive.audit.wording import cited
 from derive.model.claim import MEASURED, Claim
 
 FOLLOWED = 3
@@ -87,10 +88,10 @@ def weigh(judge: Judge, claim: Claim, found: Judgement, repaired: bool) -> tuple
         )
     later = _later_use(judge, claim)
     if repaired and (moved or later):
-        unused = f"A later line ({later}) needs the right form, so the slip was not carried on."
+        unused = f"A later line, in {cited(later or '')}, needs the right form, so the slip was not carried on."
         return "misprint", moved or unused
     if result := _failed_result(judge, claim):
-        return "conclusion", f"The result in {result.source} rests on it, and is wrong."
+        return "conclusion", f"The result in {cited(result.source)} rests on it, and is wrong."
     if flips:
         return "conclusion", flips[0]
     descendants = judge.lineage.descendants(claim)
@@ -98,5 +99,8 @@ def weigh(judge: Judge, claim: Claim, found: Judgement, repaired: bool) -> tuple
         return "conclusion", "This formula is itself a result: nothing later corrects it."
     scopes = [(other, judge(other.id).scope) for other in descendants]
     if heirs := [c.source for c, scope in scopes if scope and claim.id in scope.as_printed]:
-        return "harmless", f"It is carried into {heirs[0]}, but no result was found to change."
+        return (
+            "harmless",
+            f"It is carried into {cited(heirs[0])}, but no result was found to change.",
+        )
     return ("misprint" if repaired else "harmless"), "No later result was found to change with it."

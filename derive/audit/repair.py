@@ -66,8 +66,7 @@ def _candidates(screen: Screen, tree: Node) -> Iterator[Edit]:
     yield from edits.multiples(tree)
     yield from fitted(screen, tree, symbols)
     yield from edits.double(tree, symbols)
-    if screen.truth is not None or screen.target.accepts:
-        yield from edits.factors(tree, symbols)
+    yield from edits.factors(tree, symbols)
 
 
 def smallest(scope: Scope, target: Target, judge: Callable[[Claim], Judgement]) -> Repair | None:

@@ -11,7 +11,7 @@ import sympy as sp
 from derive.audit import edits
 from derive.audit.edits import Edit, Path
 from derive.audit.judgement import Target
-from derive.audit.points import Points, margin_of
+from derive.audit.points import CLEAR, Points, margin_of
 from derive.audit.scope import Scope
 from derive.notation.atoms import Delayed, Relation
 from derive.notation.tree import FUNCTIONS, Node
@@ -93,7 +93,7 @@ class Screen:
                 np.mean(abs(self.gap(*pair)) < 1e-7) > 0.9
                 for pair in zip(parts, self.values, strict=True)
             )
-        holds = np.ones(len(self.points), bool)
+        holds, known = np.ones((2, len(self.points)), bool)
         for tree in trees:
             sides, ops = (
                 (tree.args, tree.value)
@@ -102,11 +102,13 @@ class Screen:
             )
             for left, op, right in zip(sides, ops, sides[1:], strict=False):
                 gap = self.gap(left, right)
+                known &= abs(gap) > CLEAR
                 holds &= (
                     abs(gap) < 1e-7 if op == "=" else margin_of(gap, Relation(sp.S.Zero, op)) > 0
                 )
         if self.truth is not None:
-            return bool(np.all(holds == self.truth))
+            wrong = holds != self.truth
+            return not np.any(wrong & known) and wrong.mean() < 0.1
         equalities = all(tree.op != "relation" or set(tree.value) == {"="} for tree in trees)
         return bool(holds.mean() > 0.9 if equalities else holds.all())
 

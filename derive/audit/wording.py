@@ -57,7 +57,13 @@ _PROPERTIES = {
 }
 
 
-def listed(items: Sequence[str]) -> str:
+def cited(name: str) -> str:
+    """An id or a source. One that is only an equation number gets its brackets."""
+    return f"({name})" if re.fullmatch(r"\d+(\.\d+)*[a-z]?", name) else name
+
+
+def listed(names: Sequence[str]) -> str:
+    items = list(map(cited, names))
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
@@ -76,11 +82,7 @@ def subject_text(claim: Claim) -> str:
         word, indices = tree.value
         return _QUANTITIES[word][bool(indices)].format(", ".join(indices)) + where
     if lines := list(dict.fromkeys(re.findall(r"line\[([^\]]*)\]", text))):
-        return (
-            " and ".join(lines)
-            if tree.op == "quantity"
-            else f"what follows from {' and '.join(lines)}"
-        )
+        return listed(lines) if tree.op == "quantity" else f"what follows from {listed(lines)}"
     if "characteristic" in text:
         return f"the matching coefficient of the characteristic function{where}"
     if tree.op == "matrix" and all(entry.op == "symbol" for entry in tree.args) and claim.at:

@@ -1,0 +1,220 @@
+import pytest
+from numpy import arctan, cos, exp, pi, sin, sqrt
+
+from tests.papers.recompute import audited, check, matrices, stable, verdicts, with_verdict
+
+NAME = "gazi2006"
+
+
+def rhs(w, now, first, second, third):
+    n1, n2, n3 = now
+    return [
+        w.N_0 - w.a * n1 - w.alpha * n1 * n2 / (w.beta + n1) + w.c * w.gamma * first[1],
+        w.alpha_1 * second[0] * n2 / (w.beta + second[0])
+        - w.gamma * n2
+        - w.delta * n2 * n3 / (w.mu + n2),
+        w.delta_1 * third[1] * n3 / (w.mu + third[1]) - w.gamma_1 * n3,
+    ]
+
+
+def jacobian(w):
+    return matrices(rhs, w, 3).sum(axis=0)
+
+
+def named(w):
+    """The witness with the letters of (5.4), from the true Jacobian."""
+    j = w.j = jacobian(w)
+    w.p, w.theta, w.rho = -j[0, 0] - j[1, 1], j[0, 0] * j[1, 1], -j[0, 1] * j[1, 0]
+    w.phi, w.r = -j[1, 2] * j[2, 1], j[0, 0] * j[1, 2] * j[2, 1]
+    w.eta = w.theta + w.rho + w.phi - w.r / w.p
+    return w
+
+
+def delta(w, z, first, second):
+    """(5.5)"""
+    inner = w.theta + w.rho * exp(-z * first) + w.phi * exp(-z * second)
+    return z**3 + w.p * z**2 + inner * z + w.r * exp(-z * second)
+
+
+def n01(w):
+    return w.a * w.beta * w.gamma / (w.alpha_1 - w.gamma)
+
+
+def n05(w):
+    level = w.mu * w.gamma_1 / (w.delta_1 - w.gamma_1)
+    ratio = w.alpha_1 * w.gamma_1 / (w.alpha * w.delta_1)
+    d = ratio * w.gamma * (w.alpha / w.alpha_1 - 2 * w.c)
+    f, g, h = ratio * w.c * w.gamma * level, w.a * w.beta + w.alpha * level, w.a * w.beta + d
+    return f * g / (f + g) * (1 + g * h / (f + h)) - w.c * w.gamma * level
+
+
+def bracket(w):
+    """Of a_22 and a_32 in (4.11)."""
+    first = (w.delta_1 - w.gamma_1) / (w.mu * w.gamma_1) * (w.N_0 - w.a * w.N_1)
+    return first + w.gamma * (w.alpha / w.alpha_1 - w.c)
+
+
+def row(w):
+    now, first, *_ = matrices(rhs, w, 3)
+    true = now[0, 0] * w.x + now[0, 1] * w.y + first[0, 1] * w.y_past
+    return w.j[0, 0] * w.x + w.j[0, 1] * w.y_past, true
+
+
+def squared(w):
+    s, gap = w.s, w.T_1 - w.T_2
+    left = w.p**2 * s**4 + s**2 * (s**2 - w.theta) ** 2
+    right = (w.rho**2 + w.phi**2 + 2 * w.rho * w.phi * cos(s * gap)) * s**2 + w.r**2
+    root = abs(delta(w, 1j * s, w.T_1, w.T_2)) < 1e-9
+    return root and abs(left - right - 2 * w.r * s * w.p * sin(s * gap)) > 1e-3
+
+
+def not_equivalent(w):
+    a, b, v = w.w * w.T_1, w.w * w.T_2, w.w
+    left = (w.rho * v * sin(a) + w.phi * v * sin(b) + w.r * cos(b)) / w.p
+    before = left < w.theta + w.rho * cos(a) + w.phi * cos(b) - w.r / v * sin(b)
+    first = w.rho * v / w.p * sin(a) + w.rho * (1 - cos(a))
+    second = abs(w.phi * v / w.p + w.r / v) * sin(b) + abs(w.phi - w.r / w.p) * (1 - cos(b))
+    return before and first + second > w.eta
+
+
+def estimate(w):
+    top = (w.rho + w.phi + sqrt((w.rho + w.phi) ** 2 + 4 * w.p * w.r)) / (2 * w.p)
+    a, b = abs(w.phi - w.r / w.p) * top**2 / 2, abs(w.phi / w.p + w.r / top**2) * top**2
+    return 0.7808, (-b + sqrt(b**2 + 2 * a * w.eta)) / (2 * a)
+
+
+def sides(w):
+    """What rho nu sin(nu T_1) and rho nu cos(nu T_1) equal at a root."""
+    v, b = w.nu_hat, w.nu_hat * w.T_2_hat
+    sine = w.p * v**2 - w.phi * v * sin(b) - w.r * cos(b)
+    return sine, v**3 - w.theta * v - w.phi * v * cos(b) + w.r * sin(b)
+
+
+def eliminated(w):
+    v, c, s = w.nu_hat, cos(w.nu_hat * w.T_2_hat), sin(w.nu_hat * w.T_2_hat)
+    printed = (
+        v**6 + (w.p**2 - 2 * w.theta - 2 * w.phi * c) * v**4 - 2 * (w.p * w.phi - w.r) * v**3 * s
+    )
+    printed += (w.theta**2 + w.phi**2 - w.p**2 - 2 * w.p * w.r * c + 2 * w.theta * w.phi * c) * v**2
+    true = sum(side**2 for side in sides(w)) - (w.rho * v) ** 2
+    return printed - w.r * w.theta * v * s + w.r**2, true
+
+
+def first_delay(w, n):
+    sine, cosine = sides(w)
+    delay = (arctan(sine / cosine) + n * pi) / w.nu_hat
+    here, beside = (
+        abs(delta(w, 1j * w.nu_hat, t, w.T_2_hat)) for t in (delay, delay + pi / w.nu_hat)
+    )
+    return here > 1e-3 and beside < 1e-9
+
+
+def common_delay(w):
+    v, both = w.nu_hat, w.rho + w.phi
+    ratio = (w.p * both * v**2 - w.r * (v**2 - w.theta)) / (
+        both * (v**2 - w.theta) * v + w.p * w.r * v
+    )
+    first, printed = arctan(ratio) / v, (arctan(ratio) + w.n * pi) / v
+    return (
+        abs(delta(w, 1j * v, first, first)) < 1e-9
+        and abs(delta(w, 1j * v, printed, printed)) > 1e-3
+    )
+
+
+def real_part(w, z, first, second):
+    return delta(w, z, first, second).real
+
+
+ON_THE_MODEL = {
+    "4.6-f2": lambda w: (
+        (1 - w.gamma / w.alpha_1) ** 2 / (w.alpha / w.alpha_1 - w.c) * (w.N_0 - n01(w)),
+        jacobian(w)[1, 0],
+    ),
+    "4.11-a22": lambda w: (
+        w.alpha_1 * w.gamma_1 / (w.alpha * w.delta_1) * bracket(w),
+        jacobian(w)[1, 1],
+    ),
+    "4.11-a32": lambda w: (
+        w.alpha_1 * (w.delta_1 - w.gamma_1) / (w.alpha * w.delta) * bracket(w),
+        jacobian(w)[2, 1],
+    ),
+    "4.21-interior": lambda w: min(w.state) > 0 and not stable(jacobian(w)),
+    "5.7-stable": lambda w: w.N_0 > n05(w) and not stable(jacobian(w)),
+}
+WITH_LETTERS = {
+    "4.18": lambda w: w.N_0 > n05(w) and w.p * w.eta < 0,
+    "5.2-x": row,
+    "5.9-real": lambda w: (
+        w.p * w.s**2
+        - w.s * w.p * sin(w.s * w.T_1)
+        - w.s * w.phi * sin(w.s * w.T_2)
+        - w.r * cos(w.s * w.T_2),
+        real_part(w, 1j * w.s, w.T_1, w.T_2),
+    ),
+    "5.9-imaginary": lambda w: (
+        w.s**3
+        - w.s * (w.theta + w.p * cos(w.s * w.T_1) + w.phi * cos(w.s * w.T_2))
+        + w.r * sin(w.s * w.T_2),
+        delta(w, 1j * w.s, w.T_1, w.T_2).imag,
+    ),
+    "5.10": squared,
+    "6.2a-z": lambda w: tuple(
+        k * w.z_bar - w.j[2, 1] * (w.y_bar + w.k_3) * exp(-w.s * w.tau_3) - w.z_0 for k in (1, w.s)
+    ),
+    "6.17": not_equivalent,
+    "T2-plus": estimate,
+    "7.4-real": lambda w: (
+        (w.rho * (sin(w.nu_hat * w.T_1_hat) - w.nu_hat) + w.phi * sin(w.nu_hat * w.T_2_hat))
+        * w.nu_hat
+        + w.r * cos(w.nu_hat * w.T_2_hat),
+        real_part(w, 1j * w.nu_hat, w.T_1_hat, w.T_2_hat),
+    ),
+    "7.5": eliminated,
+    "7.6": lambda w: first_delay(w, w.n),
+    "7.7": lambda w: first_delay(w, 0),
+    "7.14-square": lambda w: ((w.j[0, 0] - w.j[1, 1]) ** 2, w.p**2 - 2 * w.theta),
+    "7.15": common_delay,
+}
+
+
+@pytest.mark.parametrize("id", ON_THE_MODEL)
+def test_refutations(id):
+    check(NAME, id, ON_THE_MODEL[id])
+
+
+@pytest.mark.parametrize("id", WITH_LETTERS)
+def test_refutations_in_the_later_sections(id):
+    check(NAME, id, lambda w: WITH_LETTERS[id](named(w)))
+
+
+def test_a_real_part_with_a_cube_for_a_square():
+    """Section 7 uses the letter mu again, for the real part of a root."""
+    witness = verdicts(NAME)["7.12-real"].witness
+
+    def recomputed(w):
+        x, y, w.mu = w.mu, w.nu, witness.parameters["mu"]
+        true = real_part(named(w), x + 1j * y, w.T, w.T)
+        return true + 3 * x * y**2 - 3 * x * y**3, true
+
+    check(NAME, "7.12-real", recomputed)
+
+
+def test_there_are_no_other_findings():
+    assert with_verdict(NAME, "refuted") == {*ON_THE_MODEL, *WITH_LETTERS, "7.12-real"}
+    assert with_verdict(NAME, "vacuous") == {"4.15", "4.16", "4.19", "6.26"}
+    assert not with_verdict(NAME, "undecided")
+
+
+def test_the_table_of_thresholds():
+    rows = {row.claim: row for row in reversed(audited(NAME).thresholds)}
+    printed = [rows[id].value for id in ("3.3", "3.5", "4.15", "4.18", "6.25-stable")]
+    assert printed == pytest.approx([250 / 3, 533 / 6, 40.69767442, 327.3728219, 2.213749033], 1e-9)
+    assert rows["4.16"].value is None
+    assert rows["4.19"].exact[0] == pytest.approx((533 / 6, 131.1732751), 1e-9)
+
+
+def test_the_sign_slip_is_repaired_and_reported_once():
+    found = verdicts(NAME)
+    assert "should be minus" in found["4.11-a22"].repair.description
+    assert found["4.11-a22"].severity == "conclusion"
+    assert found["4.13-p"].verdict == "verified" and "4.11-a22" in found["4.13-p"].inherits
