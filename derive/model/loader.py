@@ -61,6 +61,8 @@ def _validated(source: Source) -> PaperFile:
         message = f"this is past the limit of {fault['ctx']['le']:g}"
     elif fault["type"] == "too_long" and len(place) == 1:
         message = f"more {last} than the limit of {fault['ctx']['max_length']}; split the file"
+    elif fault["type"] in ("too_long", "too_short") and place[0] == "scenarios":
+        message = "write a range as [low, high]; a decimal needs a point, not a comma"
     else:
         message = (
             fault["msg"].replace("Input should", "this should").replace(" after validation", "")

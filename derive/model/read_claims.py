@@ -24,7 +24,7 @@ from derive.model.reader import Reader, as_list
 from derive.model.schema import ClaimTable, ContextTable, PaperFile, Text, Texts
 from derive.model.source import Place
 from derive.notation.names import key
-from derive.notation.tree import Formula, Node
+from derive.notation.tree import Formula, Node, check_powers
 from derive.notation.vocabulary import Vocabulary, nearest
 
 _SIGNS: dict[str, dict[str, bool]] = {
@@ -94,7 +94,10 @@ class ClaimReader:
     ) -> tuple[Formula, ...]:
         if quantities:
             vocabulary = replace(vocabulary, quantities=frozenset(QUANTITIES))
-        found = (self.reader.formula(place, text, vocabulary) for text in as_list(texts))
+        found = [self.reader.formula(place, text, vocabulary) for text in as_list(texts)]
+        for formula in found:
+            with self.source.reading(place, formula.text):
+                check_powers(formula.tree)
         return tuple(replace(f, tree=self.indexed(place, f.tree)) for f in found)
 
     def indexed(self, place: Place, node: Node) -> Node:

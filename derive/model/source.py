@@ -86,7 +86,7 @@ class Source:
         start, end, depth = 0, len(self.text), 0
         counts: dict[Place, int] = {}
         headers = list(_HEADER.finditer(self.text))
-        for header, following in zip(headers, [*headers[1:], None], strict=True):
+        for header, following in zip(headers, [*headers[1:], None], strict=False):
             path: Place = tuple(k.strip("\"'") for k in re.findall(_KEY, header[2]))
             if header[1] == "[[":
                 counts[path] = counts.get(path, -1) + 1

@@ -192,3 +192,12 @@ def relations(node: Node, meaning: Meaning | None = None) -> list[Relation]:
             raise NotationError("the two sides differ in size")
         found += [Relation(a, op, b) for a, b in zip(*rows, strict=True)]
     return found
+
+
+def check_powers(tree: Node) -> None:
+    """Refuse a power past the limit at once, in a formula that is evaluated only later."""
+    for _, node in tree.walk():
+        if node.op == "pow" and not (node.args[1].op == "number" and len(node.args[1].value) < 2):
+            parts = (part for _, part in node.walk())
+            if not any(p.op == "quantity" or p.value in list(OPERATORS) for p in parts):
+                value(node)

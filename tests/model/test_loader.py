@@ -1,0 +1,90 @@
+"""Paper files: what they mean, and what a fault in one is told."""
+
+import pytest
+import sympy as sp
+
+from derive.errors import InputError
+from derive.model.loader import loads
+from derive.notation.atoms import Delayed
+
+FILE = r"""format = 1
+[model]
+parameters = ["r", "K", "a", "e", "d", "tau"]
+delays = ["tau"]
+
+[model.equations]
+x = "r*x*(1 - x/K) - a*x*y"
+y = 'e a x(t-\tau) y(t-\tau) - d y'
+
+[equilibria.E_star]
+nonzero = ["x", "y"]
+
+[definitions]
+K_0 = '\frac{d}{e a}'
+
+[scenarios.base]
+parameters = { r = 1, K = 3, a = 1, e = 0.1, d = 0.5, tau = 0.2 }
+vary = { tau = [0, 12] }
+
+[[claims]]
+id = "a11"
+kind = "formula"
+at = "E_star"
+of = "jacobian[1,1]"
+printed = '-\frac{r x^*}{K}'
+"""
+
+
+def test_the_model_and_its_exact_values():
+    paper = loads(FILE)
+    (x, y), (_, _, a, e, d, tau) = paper.model.variables, paper.model.parameters
+    assert paper.model.equations[1] == e * a * Delayed(x, tau) * Delayed(y, tau) - d * y
+    assert paper.scenarios["base"].parameters[e] == sp.Rational(1, 10)
+    assert (a.is_positive, tau.is_positive, tau.is_nonnegative) == (True, None, True)
+
+
+def test_only_the_model_is_needed():
+    paper = loads("[model]\nparameters = ['k']\n[model.equations]\nx = '-k x'")
+    assert (len(paper.model.equations), paper.claims, dict(paper.scenarios)) == (1, (), {})
+
+
+def test_a_scenario_can_start_from_another_and_tie_parameters():
+    tied = '[scenarios.tied]\nlike = "base"\nparameters = { K = "2 r", r = 4 }\n[[claims]]'
+    values = loads(FILE.replace("[[claims]]", tied)).scenarios["tied"].values
+    assert {p.name: v for p, v in values.items() if p.name in "rKa"} == {"r": 4, "K": 8, "a": 1}
+
+
+def test_latex_in_double_quotes_is_mended_with_a_warning():
+    text = FILE.replace(r"'e a x(t-\tau) y(t-\tau) - d y'", r'"e a x(t-\tau) y(t-\tau) - d y"')
+    paper = loads(text)
+    assert paper.model == loads(FILE).model
+    assert "single quotes" in paper.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("- a*x*y", "- a*x*yy2", ["f.toml:7:", "yy2"]),
+        ("r*x*(1", "r*x*((1", ["f.toml:7:"]),
+        ("nonzero", "nonzeros", ["f.toml:11:", "nonzeros", "'nonzero'"]),
+        ('at = "E_star"', 'at = "E_str"', ["f.toml:23:", "'E_star'"]),
+        ("[1,1]", "[1,3]", ["f.toml:24:", "from 1 to 2"]),
+        ('"formula"', '"formul"', ["f.toml:22:", "formula"]),
+        ("d = 0.5,", "", ["f.toml:1", "add a value for d"]),
+        ("d = 0.5", "d = -0.5", ["f.toml:17:", "`real`"]),
+        ("d = 0.5", "d = 0,5", ["f.toml:17:", "decimal comma"]),
+        ("[0, 12]", "[0, 12,5]", ["f.toml:18:", "a decimal needs a point"]),
+        ("[0, 12]", "[12, 0]", ["f.toml:18:", "low < high"]),
+        ("vary = { tau = [0, 12] }", "duration = 1e30", ["f.toml:18:", "limit"]),
+        (r"\frac{d}{e a}", "2 K_0", ["circle"]),
+        (r"x(t-\tau)", "x(t - y)", ["f.toml:8:", "state-dependent"]),
+        ("format = 1", "format = 99", ["f.toml:1:", "newer"]),
+        (r"'-\frac{r x^*}{K}'", "'9^9^9^9'", ["f.toml:25:", "limit"]),
+        (r"'-\frac{r x^*}{K}'", r"'\input{x}'", ["f.toml:25:", "input"]),
+        (FILE, "", ["f.toml:1:", "[model]"]),
+    ],
+)
+def test_a_fault_is_named_with_its_place_and_remedy(old, new, words):
+    with pytest.raises(InputError) as error:
+        loads(FILE.replace(old, new), path="f.toml")
+    assert [word for word in words if word not in str(error.value)] == []
