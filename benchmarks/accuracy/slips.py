@@ -73,7 +73,7 @@ def planted(true: Statement, kind: str, chain: Chain, random: Random) -> Stateme
 
 @np.errstate(all="ignore")
 def agree(one: Statement, other: Statement, points: dict[str, Any]) -> bool:
-    """Whether the two say the same at every point. An equation may have a factor C exp(k lambda)."""
+    """Whether the two say the same everywhere. An equation may have a factor C exp(k lambda)."""
     a, b = (evaluate(s.formula - s.right, points) for s in (one, other))
     if one.sign in ("<", ">"):
         return bool(np.all(((a > 0) == (one.sign == ">")) == ((b > 0) == (other.sign == ">"))))

@@ -30,8 +30,8 @@ def _numbers(points: Points, matrix: Matrix) -> Array:
 def _stability(points: Points, matrix: Matrix) -> Array:
     """1 where stable, -1 where unstable, 0 where unclear."""
     values = _numbers(points, matrix)
-    finite = np.isfinite(values).all(axis=(1, 2))
-    roots = np.linalg.eigvals(np.where(finite[:, None, None], values, 0))
+    finite = np.isfinite(values).all(axis=(1, 2), keepdims=True)
+    roots = np.linalg.eigvals(np.where(finite, values, 0))
     growth = roots.real.max(axis=1)
     return -np.sign(growth) * (abs(growth) > 1e-9 * abs(roots).max(axis=1))
 

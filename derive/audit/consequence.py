@@ -88,8 +88,8 @@ def weigh(judge: Judge, claim: Claim, found: Judgement, repaired: bool) -> tuple
         )
     later = _later_use(judge, claim)
     if repaired and (moved or later):
-        unused = f"A later line, in {cited(later or '')}, needs the right form, so the slip was not carried on."
-        return "misprint", moved or unused
+        unused = "needs the right form, so the slip was not carried on."
+        return "misprint", moved or f"A later line, in {cited(str(later))}, {unused}"
     if result := _failed_result(judge, claim):
         return "conclusion", f"The result in {cited(result.source)} rests on it, and is wrong."
     if flips:

@@ -23,9 +23,9 @@ class _Monomials:
         columns = [np.ones(len(screen.points))]
         for feature in features:
             trial = [*columns, np.log(abs(screen(feature)))]
-            if 2 * len(trial) < len(screen.points) and np.isfinite(trial[-1]).all():
-                if np.linalg.matrix_rank(np.array(trial), tol=1e-6) == len(trial):
-                    columns, self.features = trial, [*self.features, feature]
+            usable = 2 * len(trial) < len(screen.points) and np.isfinite(trial[-1]).all()
+            if usable and np.linalg.matrix_rank(np.array(trial), tol=1e-6) == len(trial):
+                columns, self.features = trial, [*self.features, feature]
         self.screen, self.inverse = screen, np.linalg.pinv(np.array(columns).T)
         self.every, self.table = features, np.array([screen(f) for f in features])
 

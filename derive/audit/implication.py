@@ -131,7 +131,8 @@ def implication(
     unproved = [c for c in conclusions if not (clean and proofs.implies(c))]
     if not unproved:
         return _proved(space, conclusions, good)
-    if several and all(map(is_equation, conclusions)) and _for_one_branch(space, good, conclusions):
+    equations = [c for c in conclusions if is_equation(c)]
+    if several and equations == list(conclusions) and _for_one_branch(space, good, equations):
         return Judgement("verified", "exact identity, for one of several equilibria on the face")
     for conclusion in () if several else unproved:
         if is_equation(conclusion):

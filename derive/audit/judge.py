@@ -118,7 +118,10 @@ class Judge:
                     break
         found = next((j for j in failed if not j.fails), failed[0])
         if claim.unsure and found.fails:
-            reason = "it fails as it was read, but what it claims is a guess; check `of` and `at`, then remove `unsure`"
+            reason = (
+                "it fails as it was read, but what it claims is a guess; "
+                "check `of` and `at`, then remove `unsure`"
+            )
             return Judgement("undecided", reason, scope=found.scope)
         if found.fails and found.scope:
             method = found.method

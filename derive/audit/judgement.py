@@ -34,8 +34,8 @@ class Target:
 class Judgement:
     """`correct` is what should have been printed: expressions, relations or LaTeX.
 
-    `slight` says why a refutation leaves the sense of a stated result intact, if it does. `scope` is the
-    reading under which the outcome was reached.
+    `slight` says why a refutation leaves the sense of a stated result intact, if it does.
+    `scope` is the reading under which the outcome was reached.
     """
 
     outcome: Outcome

@@ -105,9 +105,8 @@ def integral(scope: Scope, integrand: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     grid = np.concatenate([-half[::-1], half])
     size = abs(f(grid))
     peaks = np.flatnonzero((size[1:-1] > size[:-2]) & (size[1:-1] >= size[2:])) + 1
-    peaks = sorted(peaks, key=lambda k: -size[k])[:20]
     tops = []
-    for k in peaks:
+    for k in sorted(peaks, key=lambda k: -size[k])[:20]:
         with np.errstate(all="ignore"):
             top = (
                 optimize.minimize_scalar(

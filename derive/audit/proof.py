@@ -115,8 +115,9 @@ class Proofs:
         for goal, *given in _levels(self.space, [Relation(target, "="), *hypotheses]):
             named = self.space.names.inside(*sides([goal, *given]))
             equations = [*given, *(() if named else self.steady)]
-            prover = Prover([e.difference for e in equations], self._vanishes, self._nonzero)
-            if prover.proves(goal.difference):
+            gaps = [e.difference for e in relations_in(equations)]
+            prover = Prover(gaps, self._vanishes, self._nonzero)
+            if prover.proves(relations_in([goal])[0].difference):
                 return True
             if (exhausted := exhausted + prover.exhausted) == 2:
                 break

@@ -1,10 +1,11 @@
-"""What the engine derives, in terms of lettered Jacobian entries, for claims to be compared with."""
+"""What claims are compared with, in terms of lettered Jacobian entries."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -14,7 +15,7 @@ from derive.notation.atoms import Delayed, Relation
 from derive.symbolic.hurwitz import hurwitz_determinant, lienard_chipart
 from derive.symbolic.inequalities import AnyOf
 
-Matrix = sp.ImmutableMatrix
+Matrix: TypeAlias = sp.ImmutableMatrix
 
 
 @lru_cache(maxsize=256)
@@ -51,7 +52,7 @@ class Linear:
 
     @property
     def hurwitz(self) -> list[sp.Expr]:
-        """The conditions for each diagonal block, which are far simpler than those for the whole."""
+        """The conditions for each diagonal block, far simpler than those for the whole."""
         blocks = map(sorted, self.undelayed.strongly_connected_components())
         matrices = (self.undelayed.extract(block, block) for block in blocks)
         return [c for m in matrices for c in hurwitz_conditions(monic_coefficients(m))]

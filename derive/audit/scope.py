@@ -254,10 +254,10 @@ class Scope:
         if operator == "subs":
             return names.substituted(first, dict(zip(args[1::2], args[2::2], strict=True)))
         if operator in ("cosine", "sine", "eliminate"):
-            exposed = [names.exposing(e, names.support(args[2])) for e in args[:2]]
+            one, other = (names.exposing(e, names.support(args[2])) for e in args[:2])
             if operator == "eliminate":
-                return calculus.eliminated(*exposed, args[2])
-            cosine, sine, divisor = calculus.phase(*exposed, args[2])
+                return calculus.eliminated(one, other, args[2])
+            cosine, sine, divisor = calculus.phase(one, other, args[2])
             return (cosine if operator == "cosine" else sine) / divisor
         if not (args[1].is_Symbol or (operator == "coeff" and isinstance(args[1], sp.exp))):
             raise NotationError(f"the second argument of {operator} must be a symbol")

@@ -123,9 +123,7 @@ class Screen:
             return False
         # Sizes only, since an even power hides a sign. A product can vanish by another factor.
         size, other = abs(self(new)), abs(wanted)
-        return bool(other.any()) and np.count_nonzero(abs(size - other) > 1e-3 * other) > 0.8 * len(
-            size
-        )
+        return bool(other.any() and np.mean(abs(size - other) > 1e-3 * other) > 0.8)
 
     def needs(self, tree: Node) -> Iterator[tuple[Path, Array]]:
         """For each subtree, the value that it would need for the whole to be right."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeGuard
 
 import sympy as sp
 
@@ -120,7 +120,7 @@ class Space:
         return self.scenario is not None or not own.isdisjoint(self.support)
 
 
-def is_equation(statement: Any) -> bool:
+def is_equation(statement: Any) -> TypeGuard[Relation]:
     return isinstance(statement, Relation) and statement.op == "="
 
 

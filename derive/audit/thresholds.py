@@ -55,7 +55,7 @@ def _where(
         return inside
 
     grid = span[0] + (span[1] - span[0]) * np.linspace(1e-6, 1 - 1e-6, GRID)
-    for true, group in groupby(range(GRID), key=lambda k: holds(grid[k])):
+    for true, group in groupby(range(GRID), key=lambda k: holds(float(grid[k]))):
         if true:
             first, *_, last = list(group) * 2
             low = edge(grid[first], grid[first - 1]) if first else span[0]

@@ -101,7 +101,8 @@ def _solved_for(space: Space, point: Points, equations: Sequence[sp.Expr]) -> li
     spare = [s for s in spare if s not in space.fixed and not s.is_integer]
     symbols = [*space.coordinates, *spare]
     matrix, along = slopes(point, equations, directions(symbols))[0], directions(symbols)
-    chosen, rank = [], 0
+    chosen: list[sp.Expr] = []
+    rank = 0
     for symbol in symbols:
         columns = [k for k, (s, _) in enumerate(along) if s == symbol or s in chosen]
         wider = np.linalg.matrix_rank(matrix[:, columns], tol=1e-6)
@@ -148,7 +149,7 @@ def _decimal(number: Any) -> Any:
 
 
 def spot_at(space: Space, point: Points, digits: int = 17) -> Spot | None:
-    """The point with its free numbers rounded and the rest solved for, if it is still in the space."""
+    """The point with its free numbers rounded and the rest solved for, if that is in the space."""
     equations = [*space.steady, *space.equations]
     movable = _solved_for(space, point, equations)
     kept = {*movable, *(space.model.parameters if point.origin[0] != RANDOM else ())}
@@ -192,13 +193,9 @@ def _plainest_first(space: Space, points: Points) -> Any:
 def spots(space: Space, points: Points, count: int = CANDIDATES) -> Iterator[Spot]:
     """Confirmed points of the space near the given ones, the plainest first."""
     order = _plainest_first(space, points) if len(points) else []
-    first = list(order[: count // 3])
-    for row in (
-        first
-        + list(order[len(first) :: max(len(order) // (count - len(first)), 1)])[
-            : count - len(first)
-        ]
-    ):
+    plainest, rest = order[: count // 3], order[count // 3 :]
+    spread = rest[:: max(len(rest) // (count - len(plainest)), 1)]
+    for row in [*plainest, *spread][:count]:
         rounded = (spot_at(space, points.take([row]), digits) for digits in (2, 3, 5, 17))
         if spot := next(filter(None, rounded), None):
             yield spot

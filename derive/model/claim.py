@@ -26,7 +26,7 @@ Direction = Literal["iff", "sufficient", "necessary"]
 Reason = Literal["cited", "illegible", "missing parameters"]
 
 # What `of` may name, with the kind of each index: a position among the variables, a variable,
-# , a parameter or a claim's id. A word with two entries has two forms.
+# a parameter or a claim's id. A word with two entries has two forms.
 QUANTITIES: dict[str, tuple[tuple[str, ...], ...]] = {
     "jacobian": ((), ("position", "position")),
     "linearisation": ((), ("position",)),

@@ -85,7 +85,7 @@ class ClaimReader:
         return vocabulary
 
     def unknown(self, place: Place, text: str, field: str) -> sp.Symbol:
-        """One symbol for each name and sign, so that a step shares its unknowns with its premises."""
+        """One symbol for each name and sign, so that a step shares them with its premises."""
         symbol = sp.Dummy(self.reader.name(place, text), **_SIGNS[field])
         return self.unknowns.setdefault((key(text), str(_SIGNS[field])), symbol)
 
@@ -94,7 +94,8 @@ class ClaimReader:
     ) -> tuple[Formula, ...]:
         if quantities:
             vocabulary = replace(vocabulary, quantities=frozenset(QUANTITIES))
-        found = [self.reader.formula(place, text, vocabulary) for text in as_list(texts)]
+        each: list[Text] = as_list(texts)
+        found = [self.reader.formula(place, text, vocabulary) for text in each]
         for formula in found:
             with self.source.reading(place, formula.text):
                 check_powers(formula.tree)

@@ -49,7 +49,8 @@ class ScenarioReader:
                 raise self.source.error(
                     (*place, "initial"), f"add a value for {', '.join(missing)}"
                 )
-        modulation = table.modulate and self.modulation((*place, "modulate"), table.modulate)
+        varied = table.modulate
+        modulation = self.modulation((*place, "modulate"), varied) if varied else None
         return Scenario(
             name=name,
             parameters=numbers,

@@ -26,8 +26,16 @@ _SIGNS = {
     **dict.fromkeys(["≠", r"\ne", r"\neq"], "!="),
     **dict.fromkeys(["≡", r"\equiv"], "="),
     **dict.fromkeys(["′", "’", r"\prime"], "'"),
-    **{r"\lt": "<", r"\gt": ">", r"\lvert": "|(", r"\rvert": ")|", r"\vert": "|"},
-    **{r"\{": r"\{", r"\}": r"\}", r"\lbrace": r"\{", r"\rbrace": r"\}", r"\\": r"\\"},
+    r"\lt": "<",
+    r"\gt": ">",
+    r"\lvert": "|(",
+    r"\rvert": ")|",
+    r"\vert": "|",
+    r"\{": r"\{",
+    r"\}": r"\}",
+    r"\lbrace": r"\{",
+    r"\rbrace": r"\}",
+    r"\\": r"\\",
 }
 _PAIRS = {"**": "^", "<=": "<=", ">=": ">=", "!=": "!=", "==": "="}
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True))

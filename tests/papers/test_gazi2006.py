@@ -139,10 +139,10 @@ ON_THE_MODEL = {
         jacobian(w)[2, 1],
     ),
     "4.21-interior": lambda w: min(w.state) > 0 and not stable(jacobian(w)),
-    "5.7-stable": lambda w: w.N_0 > n05(w) and not stable(jacobian(w)),
+    "5.7-stable": lambda w: n05(w) < w.N_0 and not stable(jacobian(w)),
 }
 WITH_LETTERS = {
-    "4.18": lambda w: w.N_0 > n05(w) and w.p * w.eta < 0,
+    "4.18": lambda w: n05(w) < w.N_0 and w.p * w.eta < 0,
     "5.2-x": row,
     "5.9-real": lambda w: (
         w.p * w.s**2

@@ -60,7 +60,7 @@ def first_row(w):
 
 
 def diverges(w):
-    """Without delay M is i omega plus a real matrix with imaginary eigenvalues: poles on the line."""
+    """Without delay, M is i omega plus a matrix with imaginary eigenvalues: poles on the line."""
     w.x, w.y, w.z, w.E, w.omega = 4, 1.25, 0.8, 2.24, 0
     return abs(np.linalg.eigvals(matrix(w)).real).max() < 1e-12
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from derive.audit.implication import implication
@@ -61,7 +60,6 @@ def _not_real(scope: Scope, pairs: list[Relation]) -> Judgement | None:
     if not needs:
         return None
     points = scope.case.sampler.sample(space)
-    if len(points) and not np.any(points.least_margin(needs) > 0):
-        if Proofs(space, points).impossible(needs):
-            return Judgement("vacuous", "proved with z3: the formula is never real")
+    if len(points) and not len(points.where(needs)) and Proofs(space, points).impossible(needs):
+        return Judgement("vacuous", "proved with z3: the formula is never real")
     return None

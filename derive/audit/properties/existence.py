@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from derive.audit.implication import RECOMPUTED, emptiness, implication, truth_table
@@ -28,7 +29,7 @@ def _model(space: Space) -> Model:
 
 
 def exact_conditions(scope: Scope, space: Space, at: NamedEquilibrium) -> AnyOf | None:
-    """The true condition in the parameters, with an alternative for each branch, if there is one."""
+    """The true condition in the parameters, if there is one: an alternative for each branch."""
     model, threshold = _model(space), scope.case.paper.threshold
     face = solve_face(model, at.nonzero)
     found = [
@@ -95,7 +96,7 @@ def _sufficient(scope: Scope, space: Space, at: NamedEquilibrium, exact: AnyOf |
         )
     return Judgement(
         "supported",
-        f"no closed form; the equilibrium exists at {seen} random points that satisfy the condition",
+        f"no closed form; the equilibrium exists at {seen} random points where the condition holds",
     )
 
 
@@ -123,7 +124,7 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
 def _for_each_closed_form(
     scope: Scope, space: Space, at: NamedEquilibrium, exact: AnyOf | None, mentioned: list[Any]
 ) -> Judgement:
-    """A coordinate in the condition stands for its formula, which must be real and in the domain."""
+    """A coordinate in the condition stands for its formula, real and in the domain."""
     model = _model(space)
     branches = solve_face(model, at.nonzero).branches
     if not branches or not all(branch.closed_forms for branch in branches):
@@ -132,10 +133,8 @@ def _for_each_closed_form(
     found = []
     for values in (form for branch in branches for form in branch.closed_forms):
         rule = {c: v for c, v in zip(state_of(model, at).values(), values, strict=True) if c != 0}
-        hypotheses = (
-            mapped(h, lambda e: space.names.substituted(e, rule))
-            for h in (*space.hypotheses, *signs)
-        )  # noqa: B023
+        solved = partial(space.names.substituted, rule=rule)
+        hypotheses = (mapped(h, solved) for h in (*space.hypotheses, *signs))
         found.append(
             _sufficient(scope, replace(space, hypotheses=tuple(hypotheses), subjects=()), at, exact)
         )

@@ -84,7 +84,7 @@ def simulated(
     violation: Callable[[Spot, Attractor], tuple[Any, Any] | None],
     shown: str,
 ) -> Judgement:
-    """Simulate at some points. `violation` gives the printed and the true value if they conflict."""
+    """Simulate at some points. `violation` gives the printed and true values in a conflict."""
     from derive.numeric.attractor import attractor
 
     model = space.model.specialised

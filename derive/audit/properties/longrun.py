@@ -34,7 +34,7 @@ NEVER = AnyOf(())
 def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
     assert scope.claim.property is not None
     if not sufficient:
-        reason = 'only the sufficiency of a condition for a global property is checked; say relation = "sufficient"'
+        reason = 'for a global property only sufficiency is checked; say relation = "sufficient"'
         return Judgement("undecided", reason)
     space = scope.space(*sides(printed)).given(*printed)
     if empty := emptiness(scope.case, space, scope.case.sampler.sample(space)):
@@ -105,7 +105,7 @@ def _extinct(scope: Scope, space: Space) -> Judgement:
         if proof.variable == variable and proof.condition.holds:
             return Judgement(
                 "verified",
-                f"proved: the growth rate per head stays below a negative constant. {proof.theorem}",
+                f"proved: the growth rate per head stays below a negative bound. {proof.theorem}",
             )
 
     def survives(_: Spot, found: Attractor) -> tuple[float, float] | None:
