@@ -27,7 +27,7 @@ def where(verdict: Verdict) -> str:
 
 
 def places(verdicts: Iterable[Verdict], most: int = 99) -> Text:
-    """As in "(2.1), Theorems 1, 2 and Figure 3"."""
+    """As in "(2.1); Theorems 1, 2; Figure 3"."""
     found = list(dict.fromkeys(map(where, verdicts)))
     more = [count(len(found) - most + 1, "more place")] * (len(found) > most)
     kinds: dict[str, list[str]] = {}
@@ -40,7 +40,9 @@ def places(verdicts: Iterable[Verdict], most: int = 99) -> Text:
         f"{kind}{'s' * (len(numbers) > 1)} {', '.join(numbers)}".strip()
         for kind, numbers in kinds.items()
     )
-    return listing((*names, *more))
+    parts = [*names, *more]
+    nested = len(parts) > 2 and any(len(numbers) > 1 for numbers in kinds.values())
+    return joined(parts, "; ") if nested else listing(parts)
 
 
 def assertion(tex: Notation, verdict: Verdict, formulas: bool = True) -> Text:
