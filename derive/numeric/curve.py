@@ -56,7 +56,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Path:
-    """Points in order. Each end is "range", "boundary", "infinity", "closed" or "lost"."""
+    """Points in order. Each end is "range", "boundary", "infinity", "closed", "lost" or "cut"."""
 
     points: list[Point]
     ends: tuple[str, str]

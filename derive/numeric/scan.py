@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import sympy as sp
@@ -25,6 +27,8 @@ from derive.numeric.results import Bifurcation, Branch, Face, Scan
 from derive.numeric.stretches import Reading, read_branch
 
 MAX_BRANCHES = 200
+# Frequency times lag, on the part that is kept of a branch with too many roots: some 30 pairs.
+MAX_PHASE = 200
 # Proofs cost the cube of the dimension, so larger models get them only where stability changes.
 ALWAYS_ENCLOSED = 6
 
@@ -82,18 +86,41 @@ def _read(family: Family, curve: Curve, path: Path, notes: list[str]) -> list[Re
                 f"A {branch} could not be followed past {name} = {path.points[end].value:.8g}."
             )
     try:
-        reading = read_branch(family, curve, path)
-    except Lost:
-        notes.append(f"The scan in {name} omits a {branch}, along which the model is not smooth.")
-        return []
-    except OutOfBudget as error:
-        notes.append(f"The scan in {name} omits a {branch}: {error}.")
-        return []
-    if reading.unresolved:
+        readings = [read_branch(family, curve, path)]
+    except (Lost, OutOfBudget) as error:
+        readings = []
+        for part in _tractable_parts(family, curve, path):
+            with suppress(Lost, OutOfBudget):
+                readings.append(read_branch(family, curve, part))
         notes.append(
-            f"On a {branch}, the roots near {name} = {reading.unresolved[0]:.8g} are unresolved."
+            f"The scan in {name} omits {'part of ' * bool(readings)}a {branch}: "
+            f"{str(error) or 'the model is not smooth there'}."
         )
-    return [reading]
+    notes += (
+        f"On a {branch}, the roots near {name} = {reading.unresolved[0]:.8g} are unresolved."
+        for reading in readings
+        if reading.unresolved
+    )
+    return readings
+
+
+def _tractable_parts(family: Family, curve: Curve, path: Path) -> Iterator[Path]:
+    """The runs of points with a Jacobian and few roots near the axis, unless that is all."""
+
+    def tractable(k: int) -> bool:
+        point = path.points[k]
+        linear = family.linear(curve.system.state(point.u[:-1]), curve.parameters(point.value))
+        return bool(np.isfinite(linear.matrices).all()) and all(
+            block.reach(0.0)[1] * block.lags.max() < MAX_PHASE for block in linear.blocks()
+        )
+
+    count = len(path.points)
+    for kept, run in groupby(range(count), tractable):
+        first, *rest = run
+        if kept and 0 < len(rest) < count - 1:
+            ends = "cut" if first else path.ends[0], "cut" if rest[-1] < count - 1 else path.ends[1]
+            start, end = ("cut" if end == "closed" else end for end in ends)
+            yield Path(path.points[first : rest[-1] + 1], (start, end))
 
 
 def typical_sizes(branches: Iterable[Branch]) -> Array:

@@ -140,3 +140,16 @@ def test_two_sinks_have_one_plain_total(case):
     equations = "S: -S*I; I: S*I - (g + d)*I; R: g*I; D: d*I"
     scenario = "initial = { S = 9, I = 1, R = 0, D = 0 }"
     assert case(equations, g=0.1, d=0.01, scenario=scenario).equilibria().conserved == ((1,) * 4,)
+
+
+def test_a_branch_with_too_many_roots_keeps_its_threshold(case):
+    equations = "S: 10 - b*S*I(t-tau) - S/50; I: b*S*I(t-tau) - I"
+    found = case(equations, b=1, tau=2).scan("b", 0.001, 40)
+    assert found.bifurcations[0].value == pytest.approx(0.002, rel=1e-10)
+    assert any("omits part of a branch" in note for note in found.notes)
+
+
+def test_a_branch_is_kept_where_the_model_is_smooth(case):
+    found = case("x: 1 - x - x*y^m; y: x*y^m - 2*y", m=2).scan("m", 0.5, 3)
+    ((low, high),) = found.stable_intervals(found.branches[0].face)
+    assert 1 < low < 1.2 and high == 3
