@@ -21,7 +21,7 @@ from derive.symbolic.inequalities import AnyOf, Decision, Statement, decide, neg
 
 STEPS = 60_000
 # Larger systems are beyond nlsat, and so is a claim on which it has given up this often.
-MAX_SIZE = 700
+MAX_SIZE = 400
 MAX_FAILURES = 4
 
 

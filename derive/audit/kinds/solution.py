@@ -20,6 +20,7 @@ from derive.audit.witness import Spot
 from derive.notation.atoms import Relation
 from derive.numeric.arithmetic import Array
 
+_WRONG_BRANCH = "is on the wrong branch here"
 _OTHER_BRANCH = {
     sp.atan: ("arctan", lambda x: x + sp.pi),
     sp.asin: ("arcsin", lambda x: sp.pi - x),
@@ -68,7 +69,7 @@ def check(scope: Scope) -> Judgement:
         root = _nearest_root(spot, equations, unknown, value)
         remark = f"The printed value leaves {left:.6g} in the equation, where a solution leaves 0."
         if function := _on_other_branch(spot, equations, scope):
-            remark = f"The {function} is on the wrong branch here; its other one gives a solution."
+            remark = f"The {function} {_WRONG_BRANCH}; its other one gives a solution."
         if root is None:
             return spot.witness(value, "not a solution", remark)
         return spot.witness(value, root, f"{remark} The true value is the nearest solution.")
@@ -88,4 +89,6 @@ def check(scope: Scope) -> Judgement:
         return Target(few, accepts=accepts)
 
     found = implication(case, space, [Relation(r, "=") for r in residuals], describe)
-    return replace(found, correct=scope.root() if found.fails else None, target=target)
+    if not found.fails or (found.witness and _WRONG_BRANCH in found.witness.remark):
+        return found
+    return replace(found, correct=scope.root(), target=target)

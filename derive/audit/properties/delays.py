@@ -48,8 +48,11 @@ def _abscissa(matrices: Array, phases: Array) -> tuple[Array, Array]:
     return best.real, best.imag
 
 
-def _at_every_delay(matrices: Array) -> Finding:
-    """The test of Hale, Infante and Tsen (1985): stable for every phase of each delayed term."""
+def _at_every_delay(matrices: Array, confirm: bool) -> Finding:
+    """The test of Hale, Infante and Tsen (1985): stable for every phase of each delayed term.
+
+    With `confirm`, the answer must also agree with the characteristic roots at some delays.
+    """
     count, size = len(matrices) - 1, abs(matrices).max()
     undelayed = _at_its_delays(matrices.sum(axis=0)[None], np.zeros(0))
     if not undelayed or not undelayed[0] or not count:
@@ -62,10 +65,12 @@ def _at_every_delay(matrices: Array) -> Finding:
         grid = growth.reshape([len(steps)] * count)
         bends = (abs(np.diff(grid, 2, axis)).max(initial=0) for axis in range(count))
         safe = len(steps) > 8 and growth.max() + sum(bends) < 0
-        longer = (_at_its_delays(matrices, np.full(count, k / size)) for k in (3, 30))
+        longer = (_at_its_delays(matrices, np.full(count, k / size)) for k in (3, 30) if confirm)
         if safe and all(found and found[0] for found in longer):
             return True, "No phase of the delayed terms brings a root to the imaginary axis."
         return None
+    if not confirm:
+        return (False, "") if growth.max() > 1e-9 * size else None
     worst = phases[growth.argmax()]
     for share in (1, 0.7, 0.4):
         real, imaginary = _abscissa(matrices, (phase := worst * share)[None])
@@ -105,15 +110,15 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
         return empty
     expected, agreed = word.startswith("stable") == sufficient, 0
 
-    def finding(point: Points) -> Finding:
+    def finding(point: Points, confirm: bool) -> Finding:
         matrices, lags = linearised(model, point, claim.at)
-        return _at_every_delay(matrices) if every else _at_its_delays(matrices, lags)
+        return _at_every_delay(matrices, confirm) if every else _at_its_delays(matrices, lags)
 
     for point in _spread(scope, space):
-        if (found := finding(point)) and found[0] == expected:
+        if (found := finding(point, confirm=not agreed)) and found[0] == expected:
             agreed += 1
         elif found and (spot := spot_at(space, point, 3) or spot_at(space, point)):
-            found = finding(spot.rough)
+            found = finding(spot.rough, confirm=True)
             if found and found[0] != expected and not excused(spot, lambda _: True):
                 witness = spot.witness(sufficient, not sufficient, found[1])
                 return Judgement("refuted", "the characteristic roots at a witness", witness)
