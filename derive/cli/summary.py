@@ -164,7 +164,8 @@ def _scan(scan: Scan) -> Iterator[str]:
 def _bifurcation(point: Bifurcation) -> str:
     kind = {"hopf": "Hopf point", "branch": "branch point"}.get(point.type, point.type)
     omega = f"omega = {_number(point.omega)}" if point.omega else None
-    details = "".join(f", {word}" for word in (omega, point.direction, point.criticality) if word)
+    nature = point.criticality if point.changes_stability else "unstable on both sides"
+    details = "".join(f", {word}" for word in (omega, point.direction, nature) if word)
     return f"{kind} of {point.equilibrium} at {_number(point.value)}{details}"
 
 

@@ -140,6 +140,36 @@ def test_bad_input_exits_2_with_a_message(run, command, message):
     assert Path("right.toml").read_text() == PAPER
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("m.tex", r"$\dot x = " + "{" * 10_000 + "x" + "}" * 10_000 + "$", "nested past the limit"),
+        ("m.tex", r"\newcommand{\f}[1]{\f{#1#1}} $\dot x = \f{x}$", "limit on macro expansion"),
+        ("m.md", "$a$ " * 10_001, "limit of 10,000 formulas"),
+        ("m.ode", "".join(f"x{k}'=1\n" for k in range(101)), "more variables than the limit"),
+        ("m.toml", "```toml\n" + PAPER, "as in Markdown"),
+        ("m.toml", "", "[model]"),
+    ],
+    ids=["nesting", "macro", "formulas", "variables", "fence", "empty"],
+)
+def test_a_file_past_a_limit_or_of_the_wrong_form_is_refused_by_name(run, name, text, message):
+    Path(name).write_text(text)
+    status, _, err = run(f"check {name}")
+    assert status == 2 and message in err
+
+
+def test_progress_shows_on_a_terminal(run, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    assert "model: deriving" in run("check model.ode")[2]
+
+
+def test_a_conserved_total_is_named_with_the_reduced_model(run):
+    Path("sis.ode").write_text("par b=2, g=1\ns'=g*i-b*s*i\ni'=b*s*i-g*i\ninit s=0.9, i=0.1\n")
+    out = run("check sis.ode")[1]
+    assert "Conserved:" in out and "reduced model" in out and "(0.5, 0.5): stable" in out
+
+
 def test_a_draft_is_written_and_checked_like_its_source(run):
     assert run("new model.ode")[0] == 0
     assert run("new model.ode -o -")[1] == Path("model.toml").read_text()

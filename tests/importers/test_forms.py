@@ -53,3 +53,13 @@ def test_every_form_gives_the_closed_form(form):
     (hopf,) = (b for b in scenario["bifurcations"] if b["changes_stability"])
     assert (hopf["value"], hopf["omega"]) == pytest.approx(hopf_point(), rel=1e-10)
     assert scenario["attractor"]["initial"] == {"x": 1.2, "y": 0.5}
+
+
+def test_the_signs_that_sympy_symbols_carry_are_kept():
+    x, a = sp.symbols("x a")
+    b, c = sp.Symbol("b", real=True), sp.Symbol("c", negative=True)
+    model = derive.from_sympy({x: a + b * x + c * x**2}).model
+    assert [p.is_positive for p in model.parameters] == [True, None, None]
+    assert [f"{r.left} {r.op} {r.right}" for r in model.assumptions] == ["c < 0"]
+    with pytest.raises(derive.InputError, match="one name and different assumptions"):
+        derive.from_sympy({x: sp.Symbol("x", positive=True)})

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from derive.errors import InputError
 from derive.importers import draft
 from derive.importers.document import COMMENT, Draft
+from derive.importers.manuscript.ledger import OUR_FAULT
 from derive.importers.plain import plain
 from derive.model.decoding import decode
 from derive.model.loader import loads
@@ -22,6 +23,7 @@ HERE = Path(__file__).parent
 SAMPLES = [
     "manuscripts/gestation.tex",
     "manuscripts/seir.md",
+    "manuscripts/vector.tex",
     "manuscripts/oscillator.txt",
     "forms/model.ode",
     "forms/model.xml",
@@ -47,7 +49,7 @@ def test_damaged_sources(name, random, edits):
     except InputError as error:
         assert name in str(error).replace("\\", "/")
     else:
-        assert loads(drafted).model.variables
+        assert loads(drafted).model.variables and OUR_FAULT not in drafted
 
 
 @quick(200)

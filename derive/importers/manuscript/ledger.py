@@ -18,6 +18,7 @@ from derive.importers.manuscript.statements import Statement
 from derive.notation.atoms import Relation
 from derive.notation.names import key, plain_name
 
+OUR_FAULT = "derive failed on it"
 _OWN_SYMBOLS = ("free", "positive", "perturbations")
 _LINEARISATION = re.compile(r"(jacobian|linearisation)\[[\d,]+\]")
 _FROM_LINEARISATION = re.compile(r"characteristic|polynomial|coefficient|linearisation|jacobian\)")
@@ -75,6 +76,8 @@ class Ledger:
         except InputError as error:
             reason = re.sub(r"; (did you mean|choose from).*", "", str(error))
             self.reasons.setdefault(statement, reason)
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+            self.reasons.setdefault(statement, f"{OUR_FAULT} ({type(error).__name__})")
 
     def add(self, guess: Guess) -> None:
         self.guesses.append(guess)
