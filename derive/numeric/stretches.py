@@ -63,7 +63,7 @@ class _Reader:
 
     def _state(self, u: Array) -> State:
         """Rounding leaves dust in a coordinate that is zero along a branch of the real domain."""
-        dust = np.abs(u[:-1]) < 1e-13 * self.curve.floor
+        dust = np.abs(u[:-1]) < 1e-13 * self.curve.floor * (not self.curve.system.positive)
         return tuple(self.curve.system.state(np.where(dust, 0.0, u[:-1])).tolist())
 
     def _at(self, position: float) -> Point:

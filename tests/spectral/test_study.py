@@ -153,3 +153,9 @@ def test_a_branch_is_kept_where_the_model_is_smooth(case):
     found = case("x: 1 - x - x*y^m; y: x*y^m - 2*y", m=2).scan("m", 0.5, 3)
     ((low, high),) = found.stable_intervals(found.branches[0].face)
     assert 1 < low < 1.2 and high == 3
+
+
+def test_a_branch_that_creeps_up_to_a_logarithmic_pole(case):
+    found = case("x: x*log(2/x) - x*y; y: y*(x - d)", d=1).scan("d", 0, 3)
+    (interval,) = found.stable_intervals(frozenset().union(*(b.face for b in found.branches)))
+    assert interval == pytest.approx((0, 2)) and not found.notes
