@@ -67,7 +67,7 @@ def _failed_result(judge: Judge, claim: Claim) -> Claim | None:
         by_name = other.kind in ("number", "formula")
         if is_result(other) and (by_name or claim.id in judge.lineage.argued_from(other)):
             found = judge(other.id)
-            if found.scope and claim.id in found.scope.as_printed:
+            if found.holds and found.scope and claim.id in found.scope.as_printed:
                 return other
             if found.fails and not found.slight and other.kind != "number":
                 return other
@@ -97,7 +97,7 @@ def weigh(judge: Judge, claim: Claim, found: Judgement, repaired: bool) -> tuple
     descendants = judge.lineage.descendants(claim)
     if claim.kind == "solution" and not descendants and not repaired:
         return "conclusion", "This formula is itself a result: nothing later corrects it."
-    scopes = [(other, judge(other.id).scope) for other in descendants]
+    scopes = [(other, judge(other.id).scope) for other in descendants if judge(other.id).holds]
     if heirs := [c.source for c, scope in scopes if scope and claim.id in scope.as_printed]:
         return (
             "harmless",

@@ -59,30 +59,30 @@ def emptiness(case: Case, space: Space, points: Points) -> Judgement | None:
     return Judgement("vacuous", f"proved with z3: the hypothesis can never hold{where}{real}")
 
 
-def _witness(
+def _refutation(
     space: Space, points: Points, conclusion: Statement, describe: Describe
-) -> tuple[Witness | None, Doubt | None]:
-    """A confirmed witness among the points, or else why a confirmed failure was not one."""
+) -> tuple[Judgement | None, Doubt | None]:
+    """A refutation at one of the points, or else why a confirmed failure did not make one."""
     failing = space.given(negation([conclusion]))
     doubt: Doubt | None = None
     for spot in spots(failing, points.take(points.margin(conclusion) < 0)):
         if excused(spot, lambda other: len(other.where([*space.inequalities, conclusion]))):
             doubt = doubt or "several"
         elif witness := describe(spot, conclusion):
-            return witness, None
+            return Judgement("refuted", RECOMPUTED, witness, point=spot.rough), None
         else:
             doubt = "disowned"
     return None, doubt
 
 
-def _fine_witness(
+def _fine_refutation(
     space: Space, points: Points, equation: Relation, describe: Describe
-) -> Witness | None:
-    """A witness to a difference that floats cannot see. A scenario's measurements are too rough."""
+) -> Judgement | None:
+    """From a difference that floats cannot see. A scenario's measurements are too rough."""
     found = [] if space.scenario else list(spots(space, points, 3))
-    if found and all(abs(spot.value(equation.difference)) > 0 for spot in found):
-        return describe(found[0], equation)
-    return None
+    differs = found and all(abs(spot.value(equation.difference)) > 0 for spot in found)
+    witness = describe(found[0], equation) if differs else None
+    return Judgement("refuted", RECOMPUTED, witness) if witness else None
 
 
 def _for_one_branch(space: Space, points: Points, equations: Sequence[Relation]) -> bool:
@@ -117,10 +117,10 @@ def implication(
         points = case.sampler.search(space, ENOUGH)
     doubts = set()
     for conclusion in conclusions:
-        witness, doubt = _witness(space, points, conclusion, describe)
+        refuted, doubt = _refutation(space, points, conclusion, describe)
         doubts.add(doubt)
-        if witness:
-            return Judgement("refuted", RECOMPUTED, witness)
+        if refuted:
+            return refuted
     good = points.where(conclusions)
     if space.scenario and not space.unknowns and len(good):
         return Judgement("verified", f"evaluated at the scenario '{space.scenario.name}'")
@@ -136,14 +136,14 @@ def implication(
         return Judgement("verified", "exact identity, for one of several equilibria on the face")
     for conclusion in () if several else unproved:
         if is_equation(conclusion):
-            witness = _fine_witness(space, good, conclusion, describe)
+            refuted = _fine_refutation(space, good, conclusion, describe)
         else:
             failing = space.given(negation([conclusion]))
             found = case.sampler.search(failing, 3, proofs.example)
             found = found if len(found) else case.sampler.at_edge(failing, conclusion)
-            witness = _witness(space, found, conclusion, describe)[0]
-        if witness:
-            return Judgement("refuted", RECOMPUTED, witness)
+            refuted = _refutation(space, found, conclusion, describe)[0]
+        if refuted:
+            return refuted
     if len(good) < ENOUGH or not (clean or several):
         reason = "no proof was found within the budget, and the samples are too few or unclear"
         return Judgement("undecided", f"{reason} ({len(good)} of {len(points)} agree)")

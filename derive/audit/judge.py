@@ -123,22 +123,34 @@ class Judge:
                 "check `of` and `at`, then remove `unsure`"
             )
             return Judgement("undecided", reason, scope=found.scope)
-        if found.fails and found.scope:
-            method = found.method
-            if len({j.scope.claim.printed for j in failed if j.scope}) > 1:
-                method += "; it fails under each reading of the text"
-            if premises := listed(sorted(found.scope.consulted)):
-                method += f"; it fails with {premises} corrected"
-                method += " (as in the witness)" * bool(found.witness) + " and also as printed"
-            found = replace(found, method=method)
-        return found
+        return self._condemned(claim, failed) if found.fails else found
+
+    @staticmethod
+    def _condemned(claim: Claim, failed: list[Judgement]) -> Judgement:
+        """One failure for all. A result's witness satisfies its hypothesis as that is printed."""
+        scopes = [j.scope for j in failed if j.scope]
+        own = [k for k, scope in enumerate(scopes) if scope.claim is claim]
+        chosen = max(own, key=lambda k: len(scopes[k].as_printed)) if claim.property else 0
+        found = failed[chosen if failed[chosen].outcome == failed[0].outcome else 0]
+        method = found.method + "; it fails under each reading of the text" * (
+            len(own) < len(scopes)
+        )
+        if premises := listed(sorted(scopes[0].consulted)):
+            ways = ["corrected", "as printed"][:: -1 if chosen and found is failed[chosen] else 1]
+            shown = " (as in the witness)" * bool(found.witness)
+            method += f"; it fails with {premises} {ways[0]}{shown} and also {ways[1]}"
+        return replace(found, method=method)
 
     def _under_each_premise(self, claim: Claim) -> Iterator[Judgement]:
         tried: set[frozenset[str]] = set()
         consulted: set[str] = set()
+        suspect = None
         while untried := [s for s in (frozenset(), *_subsets(consulted)) if s not in tried]:
             tried.add(untried[0])
+            self.case.sampler.suspect = suspect
             found = self.once(claim, untried[0])
+            self.case.sampler.suspect = None
+            suspect = found.point or suspect
             consulted |= found.scope.consulted if found.scope else set()
             yield found
 
@@ -146,7 +158,9 @@ class Judge:
     def _explained(found: Judgement, how: str, reading: Claim) -> Judgement:
         assert found.scope is not None
         method, slips = found.method, sorted(found.scope.as_printed)
-        if slips:
+        if slips and reading.property:
+            method += f", with {listed(slips)} as printed; with that corrected, it fails"
+        elif slips:
             method += f"; it follows from {listed(slips)} as printed, and so carries that error"
         elif found.scope.consulted:
             method += f", with {listed(sorted(found.scope.consulted))} corrected"

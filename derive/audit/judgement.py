@@ -35,7 +35,7 @@ class Judgement:
     """`correct` is what should have been printed: expressions, relations or LaTeX.
 
     `slight` says why a refutation leaves the sense of a stated result intact, if it does.
-    `scope` is the reading under which the outcome was reached.
+    `scope` is the reading under which the outcome was reached, and `point` is where the witness is.
     """
 
     outcome: Outcome
@@ -46,6 +46,7 @@ class Judgement:
     slight: str = ""
     scope: Scope | None = None
     readings: tuple[str, ...] = ()
+    point: Points | None = None
 
     @property
     def fails(self) -> bool:

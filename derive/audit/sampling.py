@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -157,11 +157,15 @@ def _key(space: Space) -> tuple[Any, ...]:
 
 
 class Sampler:
-    """Draws points, and remembers the pools, which many claims share."""
+    """Draws points, and remembers the pools, which many claims share.
+
+    `suspect` is a witness against another reading of the claim in hand. Points near it come last.
+    """
 
     def __init__(self) -> None:
         self._pools: dict[Any, Points] = {}
         self._solved: dict[Any, Points] = {}
+        self.suspect: Points | None = None
 
     def base(self, space: Space) -> Points:
         """Points of the space but for its hypotheses."""
@@ -197,6 +201,36 @@ class Sampler:
 
     def sample(self, space: Space) -> Points:
         """Points of the space. There may be none."""
+        found = self._sample(space)
+        if (near := self._near_suspect(space)) is None:
+            return found
+        return found.joined(near.where(space.inequalities))
+
+    def _near_suspect(self, space: Space) -> Points | None:
+        anywhere = self._pool(space)
+        if self.suspect is None or space.scenario or not len(anywhere):
+            return None
+        start = self._drawn(space, anywhere, 0).take([-1])
+        known = {s: v for s, v in self.suspect.values.items() if s in start.values}
+        copies = start.with_values(known | {p: np.zeros(1) for p in space.zero}).take([0] * 100)
+        return _shaken(space, copies, [0.01, 0.05, 0.2], np.random.default_rng(SEED + 4))
+
+    def from_suspect(self, space: Space, fails: Callable[[Points], bool]) -> Iterator[Points]:
+        """Points of the space where `fails` is true, by climbing from the suspect while it is."""
+        if (points := self._near_suspect(space)) is None:
+            return
+        random = np.random.default_rng(SEED + 5)
+        for _ in range(3 * ROUNDS):
+            kept = list(
+                islice((k for k in _best(space, points, 100) if fails(points.take([k]))), 6)
+            )
+            parents = points.take(np.array(kept, int))
+            inside = parents.where(space.inequalities)
+            yield from (inside.take([k]) for k in range(len(inside)))
+            children = parents.take(np.repeat(np.arange(len(kept)), 30))
+            points = parents.joined(_shaken(space, children, [0.02, 0.1, 0.3, 0.8], random))
+
+    def _sample(self, space: Space) -> Points:
         if not space.equations:
             return self._drawn(space, self._settled(space)).where(space.inequalities)
         key = (*_key(space), space.hypotheses, tuple(space.unknowns), space.complex_roots)
@@ -207,7 +241,7 @@ class Sampler:
     def loose(self, space: Space) -> Points:
         """Points of the space but for the hypotheses that are inequalities."""
         equations = tuple(filter(is_equation, space.hypotheses))
-        return self.sample(replace(space, hypotheses=equations).about(*space.unknowns))
+        return self._sample(replace(space, hypotheses=equations).about(*space.unknowns))
 
     def _on_equations(self, space: Space) -> Points:
         points = self._drawn(space, self._settled(space))
@@ -255,8 +289,8 @@ class Sampler:
         return found.where(space.inequalities)
 
 
-def _best(space: Space, points: Points) -> Array:
-    return np.argsort(-np.nan_to_num(points.least_margin(space.inequalities), nan=-9))[:30]
+def _best(space: Space, points: Points, count: int = 30) -> Array:
+    return np.argsort(-np.nan_to_num(points.least_margin(space.inequalities), nan=-9))[:count]
 
 
 def _shaken(
@@ -265,8 +299,10 @@ def _shaken(
     """The points moved at random, and put back on the space's equations."""
     count = len(points)
     spread = random.choice(spreads, count)
+    # Moving only a few values at once is the way along a narrow region.
+    share = random.choice([0.25, 1.0], count)
     moved = {
-        s: v * np.exp(spread * random.standard_normal(count))
+        s: v * np.exp(spread * random.standard_normal(count) * (random.random(count) < share))
         for s, v in points.values.items()
         if s not in space.fixed and not s.is_integer
     }

@@ -54,8 +54,10 @@ def stable(matrix):
 
 
 def characteristic(now, past, tau, z):
+    """`past` and `tau` are one matrix and its delay, or lists of them."""
     z = np.asarray(z, complex)[..., None, None]
-    return np.linalg.det(z * np.eye(len(now)) - now - past * np.exp(-z * tau))
+    pairs = zip(np.reshape(past, (-1, *now.shape)), np.ravel(tau), strict=True)
+    return np.linalg.det(z * np.eye(len(now)) - now - sum(a * np.exp(-z * t) for a, t in pairs))
 
 
 def unstable_roots(now, past, tau):

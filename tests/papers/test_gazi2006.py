@@ -1,7 +1,15 @@
 import pytest
 from numpy import arctan, cos, exp, pi, sin, sqrt
 
-from tests.papers.recompute import audited, check, matrices, stable, verdicts, with_verdict
+from tests.papers.recompute import (
+    audited,
+    check,
+    matrices,
+    stable,
+    unstable_roots,
+    verdicts,
+    with_verdict,
+)
 
 NAME = "gazi2006"
 
@@ -21,9 +29,11 @@ def jacobian(w):
     return matrices(rhs, w, 3).sum(axis=0)
 
 
-def named(w):
-    """The witness with the letters of (5.4), from the true Jacobian."""
+def named(w, printed=False):
+    """The witness with the letters of (5.4), from the true Jacobian or the printed one."""
     j = w.j = jacobian(w)
+    if printed:
+        j[1, 1], j[2, 1] = ON_THE_MODEL["4.11-a22"](w)[0], ON_THE_MODEL["4.11-a32"](w)[0]
     w.p, w.theta, w.rho = -j[0, 0] - j[1, 1], j[0, 0] * j[1, 1], -j[0, 1] * j[1, 0]
     w.phi, w.r = -j[1, 2] * j[2, 1], j[0, 0] * j[1, 2] * j[2, 1]
     w.eta = w.theta + w.rho + w.phi - w.r / w.p
@@ -83,6 +93,25 @@ def estimate(w):
     return 0.7808, (-b + sqrt(b**2 + 2 * a * w.eta)) / (2 * a)
 
 
+def below_the_estimates(w, equal):
+    """The delays satisfy (6.25) or (6.32) as printed, and yet a root lies to the right."""
+    named(w, printed=True)
+    top = (w.rho + w.phi + sqrt((w.rho + w.phi) ** 2 + 4 * w.p * w.r)) / (2 * w.p)
+
+    def below(delay, square, linear, share):
+        return abs(square) * (top * delay) ** 2 / 2 + linear * top**2 * delay < share * w.eta
+
+    if equal:
+        both = w.rho + w.phi
+        inside = below(w.tau_3, both - w.r / w.p, both / w.p + w.r / top**2, 1)
+        inside &= w.tau_3 == pytest.approx(w.tau_1 + w.tau_2)
+    else:
+        inside = below(w.tau_1 + w.tau_2, w.rho, w.rho / w.p, w.F_1)
+        inside &= below(w.tau_3, w.phi - w.r / w.p, w.phi / w.p + w.r / top**2, 1 - w.F_1)
+    now, *past = matrices(rhs, w, 3)
+    return w.p > 0 and inside and unstable_roots(now, past, [w.tau_1, w.tau_2, w.tau_3]) > 0
+
+
 def sides(w):
     """What rho nu sin(nu T_1) and rho nu cos(nu T_1) equal at a root."""
     v, b = w.nu_hat, w.nu_hat * w.T_2_hat
@@ -138,6 +167,8 @@ ON_THE_MODEL = {
         w.alpha_1 * (w.delta_1 - w.gamma_1) / (w.alpha * w.delta) * bracket(w),
         jacobian(w)[2, 1],
     ),
+    "6.25-stable": lambda w: below_the_estimates(w, equal=False),
+    "6.32-stable": lambda w: below_the_estimates(w, equal=True),
     "4.21-interior": lambda w: min(w.state) > 0 and not stable(jacobian(w)),
     "5.7-stable": lambda w: n05(w) < w.N_0 and not stable(jacobian(w)),
 }

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import product
+from dataclasses import replace
+from itertools import chain, product
 
 import numpy as np
 
 from derive.audit.implication import emptiness
 from derive.audit.judgement import Judgement
-from derive.audit.points import Points
+from derive.audit.points import RANDOM, Points
 from derive.audit.properties.stability import linearised, root_remark
 from derive.audit.sampling import ENOUGH
 from derive.audit.scope import Scope
@@ -24,6 +25,7 @@ from derive.symbolic.inequalities import negation
 WORDS = ("stable", "unstable", "stable for all delays", "destabilised by delay")
 SAMPLES = 120
 PHASES = 729
+LONGEST = 1000.0
 
 # Whether the equilibrium is stable, and the evidence in a sentence; None if that is unclear.
 Finding = tuple[bool, str] | None
@@ -85,14 +87,35 @@ def _at_every_delay(matrices: Array, confirm: bool) -> Finding:
     return None
 
 
+def _longest_delays(space: Space, points: Points) -> Points:
+    """The points with their delays stretched to the edge of the hypothesis, where it has one."""
+    delays = [p for p in space.model.delays if p not in space.names.support(*space.steady)]
+    conditions = [*space.inequalities, *(Relation(e, "=") for e in space.equations)]
+
+    def stretched(factor: Array) -> Points:
+        return points.with_values({p: points.values[p] * factor for p in delays})
+
+    low, high = np.ones(len(points)), np.full(len(points), LONGEST)
+    for _ in range(9):
+        middle = np.sqrt(low * high)
+        inside = stretched(middle).least_margin(conditions) > 0
+        low, high = np.where(inside, middle, low), np.where(inside, high, middle)
+    return replace(stretched(low), origin=np.full(len(points), RANDOM)).take(high < LONGEST)
+
+
 def _spread(scope: Scope, space: Space) -> Iterator[Points]:
-    """Samples, half of them those closest to the edge of the hypothesis."""
+    """Samples, with many at the edge of the hypothesis."""
     points = scope.case.sampler.search(space, 1 if space.scenario else SAMPLES)
     edge = np.argsort(points.least_margin(space.inequalities), kind="stable")
     own = np.flatnonzero(points.origin >= 0)[:10]
     anywhere = np.linspace(0, len(points) - 1, SAMPLES // 2 if len(points) else 0, dtype=int)
     for row in dict.fromkeys([*own, *anywhere, *edge[: SAMPLES // 2]]):
         yield points.take([row])
+    if not space.scenario and not space.names.support(*sides(space.hypotheses)).isdisjoint(
+        space.model.delays
+    ):
+        longest = _longest_delays(space, points.evenly(3 * SAMPLES))
+        yield from (longest.take([row]) for row in range(len(longest)))
 
 
 def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
@@ -114,14 +137,18 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
         matrices, lags = linearised(model, point, claim.at)
         return _at_every_delay(matrices, confirm) if every else _at_its_delays(matrices, lags)
 
-    for point in _spread(scope, space):
+    def fails(point: Points) -> bool:
+        return (finding(point, confirm=False) or (expected,))[0] != expected
+
+    for point in chain(_spread(scope, space), case.sampler.from_suspect(space, fails)):
         if (found := finding(point, confirm=not agreed)) and found[0] == expected:
             agreed += 1
         elif found and (spot := spot_at(space, point, 3) or spot_at(space, point)):
             found = finding(spot.rough, confirm=True)
             if found and found[0] != expected and not excused(spot, lambda _: True):
                 witness = spot.witness(sufficient, not sufficient, found[1])
-                return Judgement("refuted", "the characteristic roots at a witness", witness)
+                method = "the characteristic roots at a witness"
+                return Judgement("refuted", method, witness, point=spot.rough)
     if agreed < (1 if space.scenario else ENOUGH // 2):
         return Judgement("undecided", f"only {agreed} samples gave a clear answer")
     where = "in this scenario" if space.scenario else f"at {agreed} random admissible points"
