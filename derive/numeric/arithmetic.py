@@ -10,7 +10,6 @@ from fractions import Fraction
 from typing import Any
 
 import flint
-import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -77,4 +76,3 @@ def _library(library: Any) -> dict[str, Callable[..., Any]]:
 
 FLOATS = Arithmetic(float, _library(math) | {"power": math.pow})
 BALLS = Arithmetic(ball, _library(flint.arb) | {"whole": _whole})
-ARRAYS = Arithmetic(np.float64, _library(np))

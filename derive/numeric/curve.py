@@ -23,6 +23,8 @@ from derive.numeric.steady import SteadySystem, equilibrated
 MAX_STEP = 0.3
 MIN_STEP = 1e-7
 MAX_POINTS = 1500
+# Of its floor, the size at which an unknown is on the boundary: the corrector has few digits left.
+EDGE = 1e-8
 # A branch that outgrows its seeds by this factor is taken to run off to infinity.
 ESCAPE = 1e6
 # So is one that outgrows them by this factor, once the parameter has all but stopped moving.
@@ -190,7 +192,7 @@ class Curve:
                 continue
             if len(points) > 3 and self.holds([last, point], seed.u):
                 return [*points[1:], seed], "closed"
-            if self.system.positive and (point.u[:-1] <= 1e-12 * self.floor).any():
+            if self.system.positive and (point.u[:-1] <= EDGE * self.floor).any():
                 return points[1:] + self._landing(last, point), "boundary"
             points.append(point)
             stalled = abs(point.value - last.value) < STALLED * step * point.scale[-1]
@@ -212,7 +214,7 @@ class Curve:
                 point = self.corrected(guess, last.tangent, fixed=leaving)
             except Lost:
                 break
-            if point.u[:-1].min() <= 0 or self._outside(point.u):
+            if (point.u[:-1] <= 1e-2 * EDGE * self.floor).any() or self._outside(point.u):
                 break
             points.append(point)
         return points[1:]

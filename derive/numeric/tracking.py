@@ -130,7 +130,7 @@ class Tracker:
         last = halvings >= MAX_HALVINGS or self._samples > MAX_SAMPLES
         step = _Step(a, b)
         pairs = step.pairs(last)
-        # Near a singular end, rounding in the fast roots swamps the speeds of the slow ones.
+        # On the way to infinity, rounding in the fast roots swamps the speeds of the slow ones.
         if pairs is None and halvings > 2 and self._escapes(a, b) and a.unstable == b.unstable:
             return
         try:
@@ -152,11 +152,8 @@ class Tracker:
             self.unresolved.append(a.point.value)
 
     def _escapes(self, a: Sample, b: Sample) -> bool:
-        """Whether the step is on the way to infinity, or within rounding of an end of the range."""
         moved = abs(a.point.value - b.point.value) / a.point.scale[-1]
-        low, high = self.curve.span
-        gap = max(min(x.point.value - low, high - x.point.value) for x in (a, b)) / (high - low)
-        return bool(gap < 1e-12 or (moved < 1e-5 and self.curve.outgrows(a.point)))
+        return bool(moved < 1e-5) and self.curve.outgrows(a.point)
 
     def _locate(self, members: Array, step: _Step, i: int, j: int) -> list[Contact]:
         """The contacts of one root, which turns at most once within the step."""
