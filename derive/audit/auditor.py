@@ -67,6 +67,7 @@ def _verdict(judge: Judge, claim: Claim) -> Verdict:
         printed=found.readings or tuple(typeset(formula.tree) for formula in claim.printed),
         inherits=tuple(name for name in earlier if judge(name).fails),
         causes=_causes(judge, claim, found),
+        diagnosis=found.diagnosis,
         witness=found.witness,
         readings=wording.readings(judge.lineage, claim),
         note=claim.note,

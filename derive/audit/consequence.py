@@ -19,7 +19,7 @@ STATED = re.compile(r"(Theorem|Proposition|Corollary|Lemma) \S+$|Abstract")
 
 def is_result(claim: Claim) -> bool:
     """Whether the claim says something of the model's behaviour, and is not a line of algebra."""
-    return (
+    return not claim.source.startswith("Proof") and (
         bool(claim.property or claim.thresholds)
         or (claim.kind != "step" and bool(STATED.match(claim.source)))
         or (claim.kind == "condition" and claim.relation == "sufficient")

@@ -47,6 +47,7 @@ class Judgement:
     scope: Scope | None = None
     readings: tuple[str, ...] = ()
     point: Points | None = None
+    diagnosis: str = ""
 
     @property
     def fails(self) -> bool:

@@ -55,7 +55,7 @@ class Verdict:
     `correct` is what should stand in place of `printed`. `readings` tells how ambiguous text was
     read. A finding (refuted or vacuous) has a `severity`, and `consequence` says how it was found.
     `inherits` lists every finding that the claim rests on, and `causes` those whose error it
-    carries.
+    carries. `diagnosis` names a fault that no edit repairs.
     """
 
     id: str
@@ -75,6 +75,7 @@ class Verdict:
     consequence: str = ""
     note: str = ""
     causes: tuple[str, ...] = ()
+    diagnosis: str = ""
 
     @property
     def is_finding(self) -> bool:

@@ -94,7 +94,7 @@ def subject_text(claim: Claim) -> str:
     plain = text.replace("\\", "")
     return (
         plain + where
-        if len(plain) < 40 and not re.search(r"subs|diff|coeff", plain)
+        if len(plain) < 40 and not re.search(r"subs|diff|coeff|frac|sqrt", plain)
         else f"the quantity derived here{where}"
     )
 

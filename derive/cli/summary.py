@@ -152,7 +152,13 @@ def _equilibrium(point: SteadyState) -> str:
 def _scan(scan: Scan) -> Iterator[str]:
     yield f"  {scan.parameter} from {_number(scan.range[0])} to {_number(scan.range[1])}:"
     inside = [f"      {_bifurcation(point)}" for point in scan.bifurcations if point.admissible]
-    yield from inside or ["      no bifurcation"]
+    yield from inside
+    if scan.notes or not inside:
+        yield (
+            "      the scan is incomplete; see the warnings"
+            if scan.notes
+            else "      no bifurcation"
+        )
     outside = Counter(point.equilibrium for point in scan.bifurcations if not point.admissible)
     for name, count in outside.items():
         yield f"      {name} has {count} crossing(s) whose oscillation would leave the domain"

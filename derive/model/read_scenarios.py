@@ -8,7 +8,7 @@ import sympy as sp
 
 from derive.model.reader import Reader
 from derive.model.scenario import Modulation, Range, Scenario
-from derive.model.schema import ModulationTable, ScenarioTable, Text
+from derive.model.schema import MAX_DURATION, ModulationTable, ScenarioTable, Text
 from derive.model.source import Place
 from derive.model.system import Model
 from derive.notation.atoms import TIME
@@ -70,10 +70,13 @@ class ScenarioReader:
     def parameter(self, place: Place, text: str) -> sp.Symbol:
         return self.reader.among(place, text, self.model.parameters, "parameter")
 
-    def check_sign(self, place: Place, parameter: sp.Symbol, number: sp.Expr) -> None:
+    def check_value(self, place: Place, parameter: sp.Symbol, number: sp.Expr) -> None:
         if number < 0 and parameter.is_nonnegative:
             remedy = "a delay cannot be" if parameter in self.model.delays else "list it in `real`"
             raise self.source.error(place, f"{parameter} is negative here; {remedy}")
+        if number > MAX_DURATION and parameter in self.model.delays:
+            message = f"the delay is past the limit of {MAX_DURATION:g}; use a longer unit of time"
+            raise self.source.error(place, message)
 
     def values(
         self,
@@ -102,7 +105,7 @@ class ScenarioReader:
                 raise self.source.error((*place, p.name), message)
         for p, expr in given.items():
             here = (*place, p.name)
-            self.check_sign(here, p, self.reader.rational(here, sp.S(expr.xreplace(numbers))))
+            self.check_value(here, p, self.reader.rational(here, sp.S(expr.xreplace(numbers))))
         used = set().union(*(f.free_symbols for f in self.model.specialised.equations))
         if missing := [p.name for p in self.model.parameters if p in used and p not in given]:
             raise self.source.error(place, f"add a value for {', '.join(missing)}")
@@ -116,7 +119,8 @@ class ScenarioReader:
             low, high = (self.reader.number(here, end) for end in ends)
             if low >= high:
                 raise self.source.error(here, "write the range as [low, high], with low < high")
-            self.check_sign(here, parameter, low)
+            for end in (low, high):
+                self.check_value(here, parameter, end)
             found[parameter] = (float(low), float(high))
         return found
 

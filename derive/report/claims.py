@@ -103,6 +103,8 @@ def headline(tex: Notation, verdict: Verdict, inherited: bool = False) -> Text:
 def _truth(tex: Notation, verdict: Verdict, formula: bool) -> Text:
     if formula and verdict.correct and fits(verdict.correct, SHORT):
         return text("{} ${}$.", Styled("emphasis", ("Correct:",)), verdict.correct)
+    if verdict.diagnosis:
+        return tex.sentence(verdict.diagnosis)
     found = verdict.witness.true_value if verdict.witness else None
     if isinstance(found, str):
         return text("{} {}.", Styled("emphasis", ("Found:",)), tex.words(found))

@@ -87,8 +87,10 @@ def _scenario(study: Study) -> Json:
         "ours": study.scenario.ours,
         "equilibria": [_equilibrium(point, named) for point in study.equilibria],
         "complete": study.search.complete,
-        "bifurcations": [_bifurcation(b, named) for b in study.bifurcations if b.admissible],
-        "inadmissible": [_bifurcation(b, named) for b in study.bifurcations if not b.admissible],
+        "bifurcations": [
+            _bifurcation(b, named)
+            for b in sorted(study.bifurcations, key=lambda b: not b.admissible)
+        ],
         "scans": [_scan(scan) for scan in study.scans],
         "attractor": study.simulation and _attractor(study.simulation, named),
         "modulation": [_modulation(hopf) for hopf in study.modulation or ()],
@@ -123,6 +125,7 @@ def _bifurcation(point: Bifurcation, named: Named) -> Json:
         "criticality": point.criticality,
         "equilibrium": point.equilibrium,
         "changes_stability": point.changes_stability,
+        "admissible": point.admissible,
         "speed": point.speed,
         "enclosure": point.enclosure,
         "lyapunov_coefficient": form and form.lyapunov,

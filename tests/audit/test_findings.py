@@ -115,7 +115,7 @@ def test_the_wrong_branch_of_an_inverse_function_is_named():
         claim("solution", of, "arctan(-w/K)/w", **keys),
     )
     assert right.verdict in ("verified", "supported")
-    assert wrong.verdict == "refuted" and "wrong branch" in wrong.witness.remark
+    assert wrong.verdict == "refuted" and "wrong branch" in wrong.diagnosis
 
 
 def test_a_claim_that_runs_out_of_budget_does_not_cost_the_rest(monkeypatch):

@@ -74,6 +74,7 @@ def test_latex_in_double_quotes_is_mended_with_a_warning():
         ("d = 0.5", "d = -0.5", ["f.toml:17:", "`real`"]),
         ("d = 0.5", "d = 0,5", ["f.toml:17:", "decimal comma"]),
         ("[0, 12]", "[0, 12,5]", ["f.toml:18:", "a decimal needs a point"]),
+        ("[0, 12]", "[0, 1e12]", ["f.toml:18:", "limit"]),
         ("[0, 12]", "[12, 0]", ["f.toml:18:", "low < high"]),
         ("vary = { tau = [0, 12] }", "duration = 1e30", ["f.toml:18:", "limit"]),
         (r"\frac{d}{e a}", "2 K_0", ["circle"]),

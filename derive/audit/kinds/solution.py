@@ -20,7 +20,6 @@ from derive.audit.witness import Spot
 from derive.notation.atoms import Relation
 from derive.numeric.arithmetic import Array
 
-_WRONG_BRANCH = "is on the wrong branch here"
 _OTHER_BRANCH = {
     sp.atan: ("arctan", lambda x: x + sp.pi),
     sp.asin: ("arcsin", lambda x: sp.pi - x),
@@ -64,12 +63,15 @@ def check(scope: Scope) -> Judgement:
     residuals = entries(replace(scope, bound=((unknown, printed),)).value(claim.of[0]))
     space = replace(scope.space(printed, *residuals), complex_roots=unknown == claim.eigenvalue)
 
+    diagnosis = []
+
     def describe(spot: Spot, failed: Any) -> Witness:
         value, left = spot.value(printed), spot.value(failed.left)
         root = _nearest_root(spot, equations, unknown, value)
         remark = f"The printed value leaves {left:.6g} in the equation, where a solution leaves 0."
         if function := _on_other_branch(spot, equations, scope):
-            remark = f"The {function} {_WRONG_BRANCH}; its other one gives a solution."
+            remark = f"The other branch of the {function} gives a solution here."
+            diagnosis.append(f"The {function} can be on the wrong branch.")
         if root is None:
             return spot.witness(value, "not a solution", remark)
         return spot.witness(value, root, f"{remark} The true value is the nearest solution.")
@@ -89,6 +91,6 @@ def check(scope: Scope) -> Judgement:
         return Target(few, accepts=accepts)
 
     found = implication(case, space, [Relation(r, "=") for r in residuals], describe)
-    if not found.fails or (found.witness and _WRONG_BRANCH in found.witness.remark):
-        return found
+    if not found.fails or diagnosis:
+        return replace(found, diagnosis="".join(diagnosis))
     return replace(found, correct=scope.root(), target=target)

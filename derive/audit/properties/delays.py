@@ -143,7 +143,9 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
     for point in chain(_spread(scope, space), case.sampler.from_suspect(space, fails)):
         if (found := finding(point, confirm=not agreed)) and found[0] == expected:
             agreed += 1
-        elif found and (spot := spot_at(space, point, 3) or spot_at(space, point)):
+            continue
+        rounded = (spot_at(space, point, digits) for digits in (3, 4, 5, 6, 17) if found)
+        for spot in filter(None, rounded):
             found = finding(spot.rough, confirm=True)
             if found and found[0] != expected and not excused(spot, lambda _: True):
                 witness = spot.witness(sufficient, not sufficient, found[1])

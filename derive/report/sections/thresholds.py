@@ -21,7 +21,8 @@ def thresholds(w: Writer, result: Result) -> None:
     w.say(
         "Each printed threshold is evaluated at a parameter set, and compared with the values of "
         "the parameter at which the property that it should guarantee really holds. A closed "
-        "end of an interval is the end of the range that was scanned."
+        "end of an interval is the end of the range that was scanned. The verdict is on all "
+        "admissible parameters, so a refuted threshold may still be safe at this set."
     )
     lines: dict[tuple[str, str], list[Threshold]] = {}
     verdicts = {verdict.id: verdict for verdict in result.audit.verdicts}
