@@ -76,7 +76,9 @@ def agree(one: Statement, other: Statement, points: dict[str, Any]) -> bool:
     """Whether the two say the same everywhere. An equation may have a factor C exp(k lambda)."""
     a, b = (evaluate(s.formula - s.right, points) for s in (one, other))
     if one.sign in ("<", ">"):
-        return bool(np.all(((a > 0) == (one.sign == ">")) == ((b > 0) == (other.sign == ">"))))
+        same = ((a > 0) == (one.sign == ">")) == ((b > 0) == (other.sign == ">"))
+        overflowed = ~np.isfinite(a * b) | (a * b == 0)
+        return bool(np.all(same | overflowed) and not overflowed.all())
     if one.sign == "=":
         values = [
             [
