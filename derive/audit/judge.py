@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
+from derive.audit import totals
 from derive.audit.case import Case
 from derive.audit.judgement import Judgement, Settled
 from derive.audit.kinds import (
@@ -25,6 +27,7 @@ from derive.budget import within
 from derive.errors import DeriveError, InputError, OutOfBudget
 from derive.model.claim import Claim
 from derive.model.paper import Paper
+from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
 from derive.notation.typeset import typeset
 from derive.numeric.study import Study
@@ -85,9 +88,11 @@ class Judge:
                     self._found[claim.id] = self._fairly(claim)
         return self._found[name]
 
-    def once(self, claim: Claim, as_printed: frozenset[str] = frozenset()) -> Judgement:
+    def once(
+        self, claim: Claim, as_printed: frozenset[str] = frozenset(), *granted: Relation
+    ) -> Judgement:
         """One reading, with the refuted premises in `as_printed` left uncorrected."""
-        scope = Scope(self.case, claim, as_printed)
+        scope = Scope(self.case, claim, as_printed, granted=granted)
         try:
             found = within(SECONDS, lambda: CHECKS[claim.kind](scope))
         except Settled as settled:
@@ -123,7 +128,11 @@ class Judge:
                 "check `of` and `at`, then remove `unsure`"
             )
             return Judgement("undecided", reason, scope=found.scope)
-        return self._condemned(claim, failed) if found.fails else found
+        if not (found.fails and found.scope):
+            return found
+        if doubt := totals.doubt(found.scope, partial(self.once, claim, frozenset())):
+            return Judgement("undecided", doubt, scope=found.scope)
+        return self._condemned(claim, failed)
 
     @staticmethod
     def _condemned(claim: Claim, failed: list[Judgement]) -> Judgement:

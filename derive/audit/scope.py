@@ -39,7 +39,10 @@ _ON_MATRICES = {
 
 @dataclass(frozen=True)
 class Scope:
-    """`consulted` collects the refuted claims whose value was needed. `bound` fixes symbols."""
+    """`consulted` collects the refuted claims whose value was needed. `bound` fixes symbols.
+
+    `granted` are hypotheses that the claim does not state.
+    """
 
     case: Case
     claim: Claim
@@ -47,6 +50,7 @@ class Scope:
     consulted: set[str] = field(default_factory=set)
     bound: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
     measured: list[sp.Expr] = field(default_factory=list)
+    granted: tuple[Relation, ...] = ()
     _defined: dict[sp.Symbol, Any] = field(default_factory=dict, init=False)
 
     def value(self, formula: Formula | Node) -> Any:
@@ -144,7 +148,10 @@ class Scope:
         ]
         if self.claim.property:
             stated = []
-        placed = [Relation(self.placed(r.left), r.op, self.placed(r.right)) for r in stated]
+        placed = [
+            Relation(self.placed(r.left), r.op, self.placed(r.right))
+            for r in (*stated, *self.granted)
+        ]
         return [*self.relations(*self.claim.assume), *placed]
 
     @cached_property

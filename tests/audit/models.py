@@ -94,6 +94,15 @@ nonzero = ["S", "L", "I"]
 [definitions]
 R_0 = 'beta*sigma*Lambda/(mu*(mu + sigma)*(mu + gamma))'
 """
+SIS = """
+[model]
+parameters = ["beta", "gamma"]
+[model.equations]
+S = "gamma*I - beta*S*I"
+I = "beta*S*I - gamma*I"
+[equilibria.E]
+nonzero = ["S", "I"]
+"""
 VIRUS = """
 [model]
 parameters = ["s", "d", "beta", "m", "a", "k", "u", "tau"]

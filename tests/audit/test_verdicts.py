@@ -132,6 +132,14 @@ CASES = {
         ("verified", claim("condition", "stable", "R_0 > 1")),
         ("verified", claim("bound", "S + L + I", "Lambda/mu", None)),
     ],
+    "SIS": [
+        ("verified", claim("formula", "S", "gamma/beta")),
+        ("refuted", claim("formula", "S", "beta/gamma")),
+        ("undecided", claim("formula", "I", "1 - gamma/beta")),
+        ("verified", claim("formula", "I", "1 - gamma/beta", assume="S + I = 1")),
+        ("refuted", claim("formula", "I", "1 - beta/gamma")),
+        ("undecided", claim("condition", "stable", "beta > gamma")),
+    ],
     "VIRUS": [
         ("verified", claim("formula", "x", "a u exp(m tau)/(beta k)")),
         ("refuted", claim("formula", "x", "a u exp(-m tau)/(beta k)")),
