@@ -115,6 +115,8 @@ def _assertion(claim: Claim) -> str:
             )
         case "lyapunov" if claim.at:
             return f"A Lyapunov function for {claim.at.name} is:"
+        case "equation" if subject.startswith("the quantity derived"):
+            return f"the analysis{f' at {claim.at.name}' if claim.at else ''} leads to:"
         case "step":
             at = f"at {claim.at.name}" if claim.at and not claim.anywhere else "in general"
             return f"{'it follows that' if claim.given else 'it holds' if claim.scenario else at}:"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from derive.audit.verdict import Audit, Verdict, Witness
 from derive.notation.latex import latex
-from derive.report import plain
+from derive.report import plain, unmarked
 from derive.result import Result
 
 if TYPE_CHECKING:
@@ -207,7 +207,8 @@ def _verdict(verdict: Verdict) -> Iterator[str]:
     rows = [
         ("claim", verdict.statement),
         *(("printed", subject + plain(formula)) for formula in verdict.printed),
-        ("repair", verdict.repair and verdict.repair.description),
+        ("repair", verdict.repair and unmarked(verdict.repair.description, verdict.repair.printed)),
+        ("fault", verdict.diagnosis),
         ("correct", verdict.correct and subject + plain(verdict.correct)),
         ("method", verdict.method),
         *(("read as", reading) for reading in verdict.readings),

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from derive.report.output import html, model_latex, summary, verdict_html, write
     from derive.report.summaries import Summary, index
+    from derive.report.typeset.marks import unmarked
     from derive.report.typeset.pdflatex import TexError
     from derive.report.typeset.plain import plain
 
@@ -22,6 +23,7 @@ __all__ = [
     "model_latex",
     "plain",
     "summary",
+    "unmarked",
     "verdict_html",
     "write",
 ]
@@ -30,6 +32,7 @@ _HOMES = {
     "index": "summaries",
     "TexError": "typeset.pdflatex",
     "plain": "typeset.plain",
+    "unmarked": "typeset.marks",
 }
 
 

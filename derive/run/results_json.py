@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from derive.audit.verdict import Audit, Threshold, Verdict, Witness
+from derive.report import unmarked
 from derive.result import Result
 
 if TYPE_CHECKING:
@@ -203,7 +204,7 @@ def _claim(verdict: Verdict) -> Json:
         "kind": verdict.kind,
         "statement": verdict.statement,
         "printed": verdict.printed,
-        "repair": repair and repair.description,
+        "repair": repair and unmarked(repair.description, repair.printed),
         "severity": verdict.severity,
         "consequence": verdict.consequence,
         "readings": verdict.readings,

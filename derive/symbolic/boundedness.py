@@ -24,16 +24,17 @@ Rows = Sequence[dict[sp.Expr, sp.Expr]]
 def _cancelling_weights(rows: Rows, variables: Sequence[sp.Symbol], facts: Facts) -> list[sp.Expr]:
     """Pass weights down the food web: a consumer's gain is matched to its food's loss.
 
-    A gain that is linear in the food, with no loss to match, takes half the food's decay.
+    A gain that is linear in the food, with no loss to match, takes half the food's decay. In a
+    response such as 1 - exp(-x), the part that the two share has the opposite `sign`.
     """
     weights: dict[int, sp.Expr] = {}
 
-    def inherited(i: int, linear: bool) -> sp.Expr | None:
+    def inherited(i: int, linear: bool, sign: int) -> sp.Expr | None:
         for shape, gain in rows[i].items():
-            if shape == 1 or (shape in variables) != linear or facts.plain_sign(gain) == -1:
+            if shape == 1 or (shape in variables) != linear or facts.plain_sign(gain) == -sign:
                 continue
             for j in weights:
-                if facts.plain_sign(loss := -rows[j].get(shape, sp.S.Zero)) == 1:
+                if facts.plain_sign(loss := -rows[j].get(shape, sp.S.Zero)) == sign:
                     return tidy(weights[j] * loss / gain / (2 if linear else 1))
         return None
 
@@ -42,7 +43,8 @@ def _cancelling_weights(rows: Rows, variables: Sequence[sp.Symbol], facts: Facts
         return any(s not in variables and s != 1 and sum(s in r for r in rows) > 1 for s in gains)
 
     while waiting := [i for i in range(len(rows)) if i not in weights]:
-        options = ((i, inherited(i, linear)) for linear in (False, True) for i in waiting)
+        ways = ((False, 1), (False, -1), (True, 1))
+        options = ((i, inherited(i, *way)) for way in ways for i in waiting)
         root = min(waiting, key=is_fed), sp.S.One
         i, weight = next(((i, w) for i, w in options if w is not None), root)
         weights[i] = weight

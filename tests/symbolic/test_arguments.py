@@ -1,6 +1,9 @@
 import pytest
 import sympy as sp
 
+from derive.model.loader import loads
+from derive.symbolic.boundedness import boundedness
+
 
 @pytest.mark.parametrize(("model", "proved"), [("hiv", True), ("harvest", False), ("stage", False)])
 def test_positivity(derived, model, proved):
@@ -80,3 +83,12 @@ def test_a_continuum_is_not_linearised(derived):
     (line,) = (e for e in derived("sir").equilibria.values() if not e.branch.isolated)
     assert line.stability is None and "continuum" in line.skipped[0].reason
     assert line.branch.values[1] == sp.S.Zero
+
+
+def test_weights_pass_through_an_ivlev_response():
+    model = loads(
+        "[model]\nparameters = ['s', 'a', 'b', 'e', 'd']\n[model.equations]\n"
+        "x = 's - d*x - a*(1 - exp(-b*x))*y'\ny = 'e*a*(1 - exp(-b*x))*y - d*y'"
+    ).model
+    bound = boundedness(model)
+    assert (bound.weights, bound.provided) == ((1, 1 / model.parameters[3]), ())

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from derive.report.typeset.formula import Command, Fence, Matrix, Node, Row, Script, parse, source
+from derive.report.typeset.plain import plain
 
 
 def _boxed(*nodes: Node) -> Node:
@@ -38,6 +39,18 @@ def _boxes_in(row: Row) -> Iterator[Row]:
 def fragments(latex: str) -> list[str]:
     """What each box holds."""
     return [source(row) for row in _boxes(latex)]
+
+
+def unmarked(description: str, latex: str) -> str:
+    """A repair in plain words, for a reader who cannot see the boxes in `latex`."""
+    held = fragments(latex)
+    if is_whole(latex) or len(held) != 1:
+        return description.replace("the marked part", "the formula").replace("marked ", "")
+    part = plain(held[0]).lstrip("+- " if "sign" in description else "+ ")
+    words = re.sub(
+        r"marked (part|term|sum|product|fraction)", lambda m: f"{m[1]} {part}", description
+    )
+    return words.replace("The marked", "One").replace("marked ", "")
 
 
 def is_whole(latex: str) -> bool:
