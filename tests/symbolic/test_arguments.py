@@ -91,4 +91,4 @@ def test_weights_pass_through_an_ivlev_response():
         "x = 's - d*x - a*(1 - exp(-b*x))*y'\ny = 'e*a*(1 - exp(-b*x))*y - d*y'"
     ).model
     bound = boundedness(model)
-    assert (bound.weights, bound.provided) == ((1, 1 / model.parameters[3]), ())
+    assert (bound.weights[0] / bound.weights[1], bound.provided) == (model.parameters[3], ())
