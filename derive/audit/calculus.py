@@ -8,7 +8,7 @@ import sympy as sp
 
 from derive.errors import OutOfBudget
 from derive.notation.tokens import NotationError
-from derive.symbolic.rational import Field, Fraction, coefficients
+from derive.symbolic.rational import Field, Fraction, coefficients, is_zero
 
 Pair = tuple[sp.Expr, sp.Expr]
 
@@ -116,11 +116,15 @@ def phase(first: sp.Expr, second: sp.Expr, angle: sp.Expr) -> tuple[sp.Expr, sp.
         ]
         row = (values[1] - values[0], values[2] - values[0], values[0])
         rest = equation - row[0] * sp.cos(angle) - row[1] * sp.sin(angle) - row[2]
-        if not Field([rest]).fraction(rest).numerator.is_zero():
+        if not is_zero(rest):
             raise NotationError(f"the equations are not linear in the cosine and sine of {angle}")
         rows.append(row)
     (a, b, c), (d, e, f) = rows
     return b * f - c * e, c * d - a * f, a * e - b * d
+
+
+def without_squared_sines(expr: sp.Expr) -> sp.Expr:
+    return expr.xreplace({s**2: 1 - sp.cos(s.args[0]) ** 2 for s in expr.atoms(sp.sin)})
 
 
 def eliminated(first: sp.Expr, second: sp.Expr, angle: sp.Expr) -> sp.Expr:
@@ -132,5 +136,6 @@ def eliminated(first: sp.Expr, second: sp.Expr, angle: sp.Expr) -> sp.Expr:
     if d.numerator.is_zero():
         raise NotationError(f"the equations do not determine the cosine and sine of {angle}")
     result = field.expanded(whole / whole.gcd(d.numerator**2))
-    squares = {s**2: 1 - sp.cos(s.args[0]) ** 2 for s in result.atoms(sp.sin)}
-    return sp.expand_mul(result.xreplace(squares), deep=False) if squares else result
+    if not result.has(sp.sin):
+        return result
+    return sp.expand_mul(without_squared_sines(result), deep=False)

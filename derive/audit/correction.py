@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from derive.audit.calculus import without_squared_sines
 from derive.audit.derived import subject_of
 from derive.audit.names import ordered
 from derive.audit.scope import Scope
@@ -66,10 +67,6 @@ def _in_printed_letters(scope: Scope, expr: sp.Expr) -> sp.Expr:
     return expr.xreplace({old: new for old, new in aliases.items() if old.is_Symbol})
 
 
-def _without_squared_sines(expr: sp.Expr) -> sp.Expr:
-    return expr.xreplace({s**2: 1 - sp.cos(s.args[0]) ** 2 for s in expr.atoms(sp.sin)})
-
-
 def correction(scope: Scope, correct: Any) -> str | None:
     """LaTeX for what should have been printed, unless it is too long to be of use."""
     if correct is None or isinstance(correct, str):
@@ -84,7 +81,7 @@ def correction(scope: Scope, correct: Any) -> str | None:
         if expr.is_number and claim.scenario:
             return expr.evalf(10)
         neat = tidy(expr)
-        return shortest(neat, tidy(_without_squared_sines(neat)), expr)
+        return shortest(neat, tidy(without_squared_sines(neat)), expr)
 
     if isinstance(correct, Relation | list):
         relations = correct if isinstance(correct, list) else [correct]

@@ -87,7 +87,7 @@ def _fine_refutation(
 
 def _for_one_branch(space: Space, points: Points, equations: Sequence[Relation]) -> bool:
     """Whether the equations are proved for one closed form of the equilibrium."""
-    model = space.model.specialised if space.is_special else space.model
+    model = space.meant_model
     state = state_of(model, space.equilibria[0])
     for branch in solve_face(model, space.equilibria[0].nonzero).branches:
         for values in branch.closed_forms:

@@ -119,6 +119,11 @@ class Space:
         own = (forms - general) & set(self.model.parameters)
         return self.scenario is not None or not own.isdisjoint(self.support)
 
+    @property
+    def meant_model(self) -> Model:
+        """The model, with its special forms if the claim is about those."""
+        return self.model.specialised if self.is_special else self.model
+
 
 def is_equation(statement: Any) -> TypeGuard[Relation]:
     return isinstance(statement, Relation) and statement.op == "="

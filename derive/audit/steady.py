@@ -71,7 +71,7 @@ def _by_parameters(space: Space, system: System, steady: Sequence[sp.Expr]) -> S
 
 def _by_closed_forms(space: Space, system: System) -> list[System]:
     """A case for each branch of each equilibrium, with the coordinates solved for."""
-    model = space.model.specialised if space.is_special else space.model
+    model = space.meant_model
     cases = [system]
     for equilibrium in space.equilibria:
         state = state_of(model, equilibrium)

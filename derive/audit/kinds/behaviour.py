@@ -6,6 +6,7 @@ import numpy as np
 
 from derive.audit.judgement import Judgement
 from derive.audit.measurements import face_of, scenario_witness
+from derive.audit.properties.stability import root_remark, root_text
 from derive.audit.sampling import SEED
 from derive.audit.scope import Scope
 from derive.model.claim import Property
@@ -15,6 +16,7 @@ from derive.numeric.study import Study
 
 # A paper's initial state may be unknown or its own, so others are tried before a refutation.
 OTHER_STARTS = 3
+DIGITS = 10
 ROOTS = "the rightmost characteristic roots, counted by the argument principle"
 
 
@@ -40,7 +42,7 @@ def _stability(study: Study, face: Face, word: str) -> Judgement:
         )
     for point in points:
         if point.spectrum and point.spectrum.confirmed and point.stable is (word == "stable"):
-            return Judgement("verified", f"{ROOTS}: {_complex(point.spectrum.rightmost)}")
+            return Judgement("verified", f"{ROOTS}: {root_text(point.spectrum.rightmost, DIGITS)}")
     if not points or not all(
         p.spectrum and p.spectrum.confirmed and p.stable is not None for p in points
     ):
@@ -49,13 +51,9 @@ def _stability(study: Study, face: Face, word: str) -> Judgement:
         )
     point = points[0]
     assert point.spectrum is not None
-    remark = f"The rightmost characteristic root is {_complex(point.spectrum.rightmost)}."
+    remark = root_remark(point.spectrum.rightmost, DIGITS)
     true = "stable" if point.stable else "unstable"
     return Judgement("refuted", ROOTS, scenario_witness(study, word, true, point.state, remark))
-
-
-def _complex(root: complex) -> str:
-    return f"{root.real:.10g}" + f" ± {abs(root.imag):.10g}i" * bool(root.imag)
 
 
 def _hopf(study: Study, face: Face) -> Judgement:

@@ -14,7 +14,6 @@ from derive.audit.verdict import Witness
 from derive.audit.witness import Spot, spots
 from derive.errors import CrossCheckError
 from derive.model.paper import NamedEquilibrium
-from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.numeric.equilibria import find_equilibria
 from derive.symbolic.existence import existence
@@ -24,13 +23,9 @@ from derive.symbolic.inequalities import AnyOf
 SOLVED = 40
 
 
-def _model(space: Space) -> Model:
-    return space.model.specialised if space.is_special else space.model
-
-
 def exact_conditions(scope: Scope, space: Space, at: NamedEquilibrium) -> AnyOf | None:
     """The true condition in the parameters, if there is one: an alternative for each branch."""
-    model, threshold = _model(space), scope.case.paper.threshold
+    model, threshold = space.meant_model, scope.case.paper.threshold
     face = solve_face(model, at.nonzero)
     found = [
         existence(model, branch, (threshold,) if threshold else ()) for branch in face.branches
@@ -125,7 +120,7 @@ def _for_each_closed_form(
     scope: Scope, space: Space, at: NamedEquilibrium, exact: AnyOf | None, mentioned: list[Any]
 ) -> Judgement:
     """A coordinate in the condition stands for its formula, real and in the domain."""
-    model = _model(space)
+    model = space.meant_model
     branches = solve_face(model, at.nonzero).branches
     if not branches or not all(branch.closed_forms for branch in branches):
         return Judgement("undecided", "the condition uses a coordinate that has no closed form")

@@ -23,9 +23,12 @@ def linearised(model: Model, point: Points, equilibrium: Any) -> tuple[Array, Ar
     return field.matrices(state, p), field.lags(p)
 
 
-def root_remark(root: complex) -> str:
-    value = f"{root.real:.8g}" + f" ± {abs(root.imag):.8g}i" * bool(root.imag)
-    return f"The rightmost characteristic root is {value}."
+def root_text(root: complex, digits: int) -> str:
+    return f"{root.real:.{digits}g}" + f" ± {abs(root.imag):.{digits}g}i" * bool(root.imag)
+
+
+def root_remark(root: complex, digits: int = 8) -> str:
+    return f"The rightmost characteristic root is {root_text(root, digits)}."
 
 
 def eigenvalue_witness(
