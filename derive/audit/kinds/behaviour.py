@@ -61,7 +61,7 @@ def _hopf(study: Study, face: Face) -> Judgement:
         if point.type == "hopf" and point.face == face:
             kind = f"{point.criticality} " * bool(point.criticality)
             found = f"a {kind}Hopf point at {point.parameter} = {point.value:.10g}"
-            return Judgement("verified", f"a scan, confirmed by simulation, finds {found}")
+            return Judgement("verified", f"a scan of the characteristic roots finds {found}")
     return Judgement("undecided", "no Hopf point lies in the ranges of `vary`")
 
 
