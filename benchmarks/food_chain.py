@@ -26,9 +26,9 @@ sys.path.insert(0, str(ROOT := Path(__file__).resolve().parents[1]))
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from derive.model.loader import loads
-from derive.numeric.equilibria import find_equilibria
-from derive.numeric.family import Family
-from derive.numeric.scan import scan
+from derive.numeric.continuation.family import Family
+from derive.numeric.continuation.scan import scan
+from derive.numeric.equilibria.finder import find_equilibria
 
 
 def food_chain(species: int) -> str:

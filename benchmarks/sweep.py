@@ -41,9 +41,9 @@ z = "3*z(t - tau)*x(t - tau) - z/5 - z^2/2.5"
 def with_derive(delays, workers, rtol=RTOL):
     from concurrent.futures import ThreadPoolExecutor
 
-    import derive.numeric.integrator_compiled  # noqa: F401
+    import derive.numeric.integrate.compiled  # noqa: F401
     from derive.model.loader import loads
-    from derive.numeric.integrator import simulate
+    from derive.numeric.integrate.simulation import simulate
 
     imported = time.perf_counter()
     model = loads(MODEL).model

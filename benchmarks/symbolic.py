@@ -24,11 +24,11 @@ sys.path.insert(0, str(ROOT := Path(__file__).resolve().parents[1]))
 from derive.budget import within
 from derive.errors import OutOfBudget
 from derive.model.loader import load
-from derive.symbolic.equilibria import place_of, solve_faces, unexamined
-from derive.symbolic.hurwitz import stability
-from derive.symbolic.linearisation import jacobians_at
+from derive.symbolic.algebra.rational import factor
+from derive.symbolic.equilibria.enumeration import place_of, solve_faces, unexamined
 from derive.symbolic.naming import namer_for, written_out
-from derive.symbolic.rational import factor
+from derive.symbolic.stability.hurwitz import stability
+from derive.symbolic.stability.linearisation import jacobians_at
 
 
 def with_derive(model, found, _):

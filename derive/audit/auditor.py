@@ -7,12 +7,14 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from derive.audit import consequence, repair, thresholds, wording
-from derive.audit.correction import correction
+from derive.audit import thresholds, wording
+from derive.audit.impact import consequence
 from derive.audit.judge import Judge
 from derive.audit.judgement import Judgement
-from derive.audit.sampling import SEED
-from derive.audit.scope import Scope
+from derive.audit.meaning.scope import Scope
+from derive.audit.repair import smallest
+from derive.audit.repair.correction import correction
+from derive.audit.sampling.sampler import SEED
 from derive.audit.verdict import Audit, Repair, Threshold, Verdict
 from derive.budget import within
 from derive.errors import CrossCheckError
@@ -39,7 +41,7 @@ def _optional(step: Callable[[], T]) -> T | None:
 def _repair(judge: Judge, found: Judgement) -> Repair | None:
     if not (found.scope and found.target):
         return None
-    return repair.smallest(found.scope, found.target(), judge.once)
+    return smallest.smallest(found.scope, found.target(), judge.once)
 
 
 def _causes(judge: Judge, claim: Claim, found: Judgement) -> tuple[str, ...]:

@@ -12,17 +12,17 @@ from typing import Literal
 
 import numpy as np
 
-from derive.audit.case import Case
 from derive.audit.judgement import Judgement, Target
-from derive.audit.points import Points
-from derive.audit.proof import Proofs, real_where
-from derive.audit.sampling import ENOUGH
-from derive.audit.space import Space, is_equation, sides, state_of
+from derive.audit.meaning.case import Case
+from derive.audit.proof.prover import Proofs, real_where
+from derive.audit.sampling.points import Points
+from derive.audit.sampling.sampler import ENOUGH
+from derive.audit.sampling.space import Space, is_equation, sides, state_of
+from derive.audit.sampling.witness import PRECISIONS, Spot, excused, spots
 from derive.audit.verdict import Witness
-from derive.audit.witness import PRECISIONS, Spot, excused, spots
 from derive.notation.atoms import Relation
-from derive.symbolic.faces import solve_face
-from derive.symbolic.inequalities import Statement, negation
+from derive.symbolic.algebra.inequalities import Statement, negation
+from derive.symbolic.equilibria.faces import solve_face
 
 # Gives the witness at a spot where the statement fails, or None if a second method disowns it.
 Describe = Callable[[Spot, Statement], Witness | None]

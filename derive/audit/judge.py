@@ -8,7 +8,6 @@ from functools import partial
 from itertools import combinations
 
 from derive.audit import totals
-from derive.audit.case import Case
 from derive.audit.judgement import Judgement, Settled
 from derive.audit.kinds import (
     behaviour,
@@ -21,7 +20,8 @@ from derive.audit.kinds import (
     solution,
     step,
 )
-from derive.audit.scope import Scope
+from derive.audit.meaning.case import Case
+from derive.audit.meaning.scope import Scope
 from derive.audit.wording import listed
 from derive.budget import within
 from derive.errors import DeriveError, InputError, OutOfBudget

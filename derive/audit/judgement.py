@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from derive.audit.points import Points
+from derive.audit.sampling.points import Points
 from derive.audit.verdict import Outcome, Witness
-from derive.numeric.arithmetic import Array
+from derive.numeric.evaluate.arithmetic import Array
 
 if TYPE_CHECKING:
-    from derive.audit.scope import Scope
+    from derive.audit.meaning.scope import Scope
 
 _WORST_FIRST: tuple[Outcome, ...] = ("refuted", "vacuous", "undecided", "supported", "verified")
 

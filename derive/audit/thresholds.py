@@ -8,10 +8,10 @@ from itertools import groupby
 
 import numpy as np
 
-from derive.audit.points import Points
-from derive.audit.sampling import states_on
-from derive.audit.scope import Scope
-from derive.audit.space import Space, sides
+from derive.audit.meaning.scope import Scope
+from derive.audit.sampling.points import Points
+from derive.audit.sampling.sampler import states_on
+from derive.audit.sampling.space import Space, sides
 from derive.audit.verdict import Outcome, Threshold
 from derive.audit.wording import subject_text
 from derive.model.claim import PrintedThreshold

@@ -12,11 +12,11 @@ from functools import lru_cache
 import sympy as sp
 
 from derive.audit.judgement import Judgement
-from derive.audit.scope import Scope
-from derive.audit.space import is_equation
+from derive.audit.meaning.scope import Scope
+from derive.audit.sampling.space import is_equation
 from derive.model.system import Model
 from derive.notation.atoms import Relation
-from derive.symbolic.conservation import conservation
+from derive.symbolic.equilibria.conservation import conservation
 from derive.symbolic.naming import Namer
 
 REDUCE = "replace one variable by what the total leaves for it"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from derive.audit.lineage import Lineage
+from derive.audit.meaning.lineage import Lineage
 from derive.model.claim import Claim
 from derive.notation.names import latex_name
 from derive.notation.parser import EULER

@@ -16,7 +16,7 @@ from derive.confirm.samples import Sample, further_samples
 from derive.confirm.scans import confirm_scan
 from derive.numeric.study import Study
 from derive.symbolic.analysis import Analysis
-from derive.symbolic.delays import settings
+from derive.symbolic.stability.delays import settings
 
 
 def _delay_cases(locator: Locator, sample: Sample, ledger: Ledger) -> list[FrequencyValues]:

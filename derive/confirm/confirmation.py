@@ -21,8 +21,8 @@ from derive.confirm.samples import Sample, random_samples, scenario_samples
 from derive.errors import InputError, OutOfBudget
 from derive.model.paper import Paper
 from derive.model.system import Model
-from derive.numeric.arithmetic import precise
 from derive.numeric.check import Check
+from derive.numeric.evaluate.arithmetic import precise
 from derive.numeric.study import Study
 from derive.symbolic.derivation import Derivation
 

@@ -11,7 +11,7 @@ from derive.confirm.letters import Point, random_point, value_at
 from derive.notation.atoms import TIME, Arbitrary
 from derive.numeric.check import Check
 from derive.numeric.dynamics import Optimum, Values
-from derive.symbolic.control import MaximumPrinciple
+from derive.symbolic.extensions.control import MaximumPrinciple
 
 SEED = 0
 TOLERANCE = 1e-7

@@ -6,8 +6,8 @@ from derive.confirm.ledger import Comparison, Ledger
 from derive.confirm.points import Locator, Point, Rates, lies_on, vanishes
 from derive.confirm.samples import Sample
 from derive.confirm.values import Ball, Values, ball, real, sign
-from derive.numeric.bisection import REACH
-from derive.symbolic.equilibria import MAX_ENUMERATED
+from derive.numeric.equilibria.bisection import REACH
+from derive.symbolic.equilibria.enumeration import MAX_ENUMERATED
 from derive.symbolic.results import Condition, Equilibrium
 
 LIST = "the numerical search for equilibria"

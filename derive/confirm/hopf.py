@@ -14,8 +14,8 @@ from derive.confirm.ledger import Comparison, Ledger
 from derive.confirm.points import Locator, Point, Rates, floats
 from derive.confirm.samples import Sample, is_admissible, rational
 from derive.confirm.values import Values, real
-from derive.numeric.arithmetic import Array
-from derive.numeric.field import VectorField
+from derive.numeric.evaluate.arithmetic import Array
+from derive.numeric.evaluate.field import VectorField
 from derive.symbolic.results import Equilibrium, Factor, Hopf, Stability
 
 STRIDE, STRIDES, MAX_PARAMETERS, MAX_STARTS = 1.25, 12, 12, 3

@@ -8,8 +8,8 @@ import numpy as np
 import sympy as sp
 
 from derive.notation.atoms import Arbitrary
-from derive.numeric.characteristic import Characteristic
-from derive.symbolic.pencil import Pencil
+from derive.numeric.spectrum.characteristic import Characteristic
+from derive.symbolic.extensions.pencil import Pencil
 
 Point = dict[sp.Expr, sp.Expr]
 

@@ -15,7 +15,7 @@ from derive.confirm.points import Locator, Point, Rates, floats
 from derive.confirm.samples import SEED, Sample
 from derive.confirm.values import Ball, Values, ball, real
 from derive.model.system import Model
-from derive.numeric.roots import rightmost_roots
+from derive.numeric.spectrum.roots import rightmost_roots
 from derive.symbolic.results import Equilibrium, Jacobians, Stability
 
 AUTOMATIC = "automatic differentiation of the right-hand side"

@@ -9,12 +9,12 @@ import numpy as np
 import sympy as sp
 
 from derive.confirm.letters import Point, random_point, system_at, value_at
-from derive.numeric.characteristic import Characteristic
 from derive.numeric.check import Check
 from derive.numeric.dynamics import Array
-from derive.numeric.floquet import floquet_exponent
-from derive.symbolic.modulation import TwoTiming
-from derive.symbolic.steps import unfolded
+from derive.numeric.extensions.floquet import floquet_exponent
+from derive.numeric.spectrum.characteristic import Characteristic
+from derive.symbolic.extensions.modulation import TwoTiming
+from derive.symbolic.extensions.steps import unfolded
 
 SEED = 0
 EPS = 1e-3

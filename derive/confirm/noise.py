@@ -7,8 +7,8 @@ import sympy as sp
 
 from derive.confirm.letters import random_point, system_at, value_at
 from derive.numeric.check import Check
-from derive.symbolic.noise import Transfer
-from derive.symbolic.steps import unfolded
+from derive.symbolic.extensions.noise import Transfer
+from derive.symbolic.extensions.steps import unfolded
 
 SEED = 0
 TOLERANCE = 1e-8
@@ -16,7 +16,7 @@ TOLERANCE = 1e-8
 
 def confirm_transfer(result: Transfer) -> float:
     """The largest relative error, or nan if no point would do. Raises `CrossCheckError`."""
-    from derive.numeric.spectral_density import spectra
+    from derive.numeric.extensions.spectral_density import spectra
 
     random, pencil = np.random.default_rng(SEED), result.pencil
     letters = [*pencil.matrices, *pencil.lags, *result.amplitudes, result.frequency]

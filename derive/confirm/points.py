@@ -14,9 +14,9 @@ import sympy as sp
 from derive.confirm.samples import Sample
 from derive.confirm.values import NAN, Ball, Values, ball, real
 from derive.model.system import Model
-from derive.numeric.arithmetic import BALLS, Array
-from derive.numeric.equilibria import find_equilibria
-from derive.numeric.field import compile_model
+from derive.numeric.equilibria.finder import find_equilibria
+from derive.numeric.evaluate.arithmetic import BALLS, Array
+from derive.numeric.evaluate.field import compile_model
 from derive.numeric.results import Equilibria, State
 from derive.symbolic.analysis import Analysis
 from derive.symbolic.results import Branch, Equilibrium

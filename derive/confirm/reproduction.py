@@ -15,7 +15,7 @@ from derive.confirm.points import Rates, floats
 from derive.confirm.samples import SEED, Sample
 from derive.confirm.values import Values, ball, real, sign
 from derive.model.system import Model
-from derive.numeric.roots import rightmost_roots
+from derive.numeric.spectrum.roots import rightmost_roots
 from derive.symbolic.arguments import Reproduction
 
 # The spectral radius is computed in floating point, where a double root loses half the digits.

@@ -11,7 +11,7 @@ import sympy as sp
 
 from derive.model.system import Function
 from derive.notation.atoms import COMPARISONS, Arbitrary, Relation
-from derive.numeric.arithmetic import FUNCTIONS, exact
+from derive.numeric.evaluate.arithmetic import FUNCTIONS, exact
 from derive.symbolic.results import Named
 
 Ball = Any  # flint.acb

@@ -21,11 +21,11 @@ def draft(path: Path, text: str, system: str | None = None) -> Draft:
     if system is not None:
         raise InputError(f"--system chooses among a manuscript's systems; {path} has only one.")
     if kind in SBML:
-        from derive.importers.sbml import read_sbml
+        from derive.importers.sbml.reader import read_sbml
 
         return read_sbml(path, text)
     if kind == ".ode":
-        from derive.importers.xpp import read_xpp
+        from derive.importers.xpp.reader import read_xpp
 
         return read_xpp(path, text)
     raise InputError(

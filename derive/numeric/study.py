@@ -16,8 +16,10 @@ from derive.model.scenario import Scenario
 from derive.model.system import Model
 from derive.notation.atoms import COMPARISONS
 from derive.numeric import verification
-from derive.numeric.chart import stability_chart
 from derive.numeric.check import Check
+from derive.numeric.continuation.chart import stability_chart
+from derive.numeric.continuation.family import Family
+from derive.numeric.continuation.scan import scan
 from derive.numeric.dynamics import (
     ADVICE,
     Attractor,
@@ -28,11 +30,9 @@ from derive.numeric.dynamics import (
     OrbitDiagram,
     State,
 )
-from derive.numeric.equilibria import find_equilibria
-from derive.numeric.family import Family
+from derive.numeric.equilibria.finder import find_equilibria
 from derive.numeric.naming import face_name, point_names
 from derive.numeric.results import Bifurcation, Chart, Equilibria, Face, Scan, SteadyState
-from derive.numeric.scan import scan
 
 T = TypeVar("T")
 
@@ -198,12 +198,12 @@ class _Work:
                     yield point, cycle
 
     def _start(self, points: tuple[SteadyState, ...]) -> State:
-        from derive.numeric.attractor import default_initial
+        from derive.numeric.attractors.attractor import default_initial
 
         return self.scenario.initial or default_initial(self.model, [x.state for x in points])
 
     def simulation(self, points: tuple[SteadyState, ...]) -> Attractor:
-        from derive.numeric.attractor import attractor
+        from derive.numeric.attractors.attractor import attractor
 
         duration, modulation = self.scenario.duration, self.scenario.modulation
         found = attractor(
@@ -214,7 +214,7 @@ class _Work:
         return found
 
     def orbit(self, points: tuple[SteadyState, ...]) -> OrbitDiagram:
-        from derive.numeric.orbit import orbit_diagram
+        from derive.numeric.attractors.orbit_diagram import orbit_diagram
 
         ((parameter, span),) = self.scenario.orbit.items()
         return orbit_diagram(self.model, self.values, self._start(points), parameter, span)
@@ -222,7 +222,7 @@ class _Work:
     def modulation(self, scans: tuple[Scan, ...]) -> Iterator[ModulatedHopf]:
         if (modulation := self.scenario.modulation) is None:
             return
-        from derive.numeric.modulation import modulated_hopf
+        from derive.numeric.extensions.modulation import modulated_hopf
 
         points = (b for found in scans for b in found.bifurcations if b.type == "hopf")
         for b in [b for b in points if b.parameter == modulation.delay][:SIMULATED_CHANGES]:
@@ -232,7 +232,7 @@ class _Work:
     def noise(self, points: tuple[SteadyState, ...]) -> Iterator[Fluctuations]:
         if not self.scenario.noise:
             return
-        from derive.numeric.noise import fluctuations
+        from derive.numeric.extensions.noise import fluctuations
 
         smooth = [x for x in points if x.spectrum]
         for x in smooth:
@@ -246,6 +246,6 @@ class _Work:
         known = {*values, *self.model.variables, control.variable}
         if not (control.objective.free_symbols | control.discount.free_symbols) <= known:
             return None
-        from derive.numeric.control import control_study
+        from derive.numeric.extensions.control import control_study
 
         return control_study(self.model, values, control)

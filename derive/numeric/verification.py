@@ -9,12 +9,12 @@ import numpy as np
 
 from derive.errors import CrossCheckError
 from derive.numeric.check import Check
+from derive.numeric.continuation.family import Family
+from derive.numeric.continuation.scan import typical_sizes
 from derive.numeric.dynamics import Agreement, CycleCheck, GrowthCheck
-from derive.numeric.family import Family
-from derive.numeric.field import Parameters, VectorField
-from derive.numeric.residual import ACCURACY, backward_error
+from derive.numeric.equilibria.residual import ACCURACY, backward_error
+from derive.numeric.evaluate.field import Parameters, VectorField
 from derive.numeric.results import Bifurcation, Scan, State, SteadyState, Stretch
-from derive.numeric.scan import typical_sizes
 
 
 def residual_check(field: VectorField, points: Sequence[SteadyState], p: Parameters) -> Check:
@@ -46,7 +46,7 @@ def _ends_at(stretch: Stretch, end: int, point: Bifurcation) -> bool:
 
 def growth_checks(family: Family, scan: Scan, point: Bifurcation) -> Iterator[Check]:
     """Simulations decay or grow at the predicted rate on both sides of a change of stability."""
-    from derive.numeric.growth import check_growth
+    from derive.numeric.attractors.growth import check_growth
 
     typical = typical_sizes(scan.branches)
     for value, state in sides(scan, point):
@@ -67,7 +67,7 @@ def _growth(what: str, found: GrowthCheck) -> Check:
 
 def simulated_cycle(family: Family, point: Bifurcation) -> CycleCheck | None:
     """The cycle born at a Hopf point beside a simulation, if its normal form predicts one."""
-    from derive.numeric.hopf_cycle import check_cycle
+    from derive.numeric.attractors.hopf_cycle import check_cycle
 
     form = point.normal_form
     if form is None or point.speed is None or form.criticality == "degenerate":

@@ -12,7 +12,9 @@ from derive.confirm.confirmation import confirm
 from derive.errors import InputError
 from derive.model.paper import Paper
 from derive.notation.vocabulary import nearest
-from derive.numeric import growth, search, stochastic
+from derive.numeric.attractors import growth
+from derive.numeric.equilibria import multistart
+from derive.numeric.extensions import stochastic
 from derive.numeric.study import Study, study
 from derive.result import Provenance, Result
 from derive.run.jobs import Job, Plan
@@ -77,7 +79,7 @@ def _seeds(audited: Audit) -> dict[str, int]:
     return {
         "audit": audited.seed,
         "confirmation": samples.SEED,
-        "equilibria": search.SEED,
+        "equilibria": multistart.SEED,
         "simulation": growth.SEED,
         "noise": stochastic.SEED,
     }

@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
-from derive.symbolic import delays
+from derive.symbolic.algebra.facts import Typical
 from derive.symbolic.arguments import (
     Boundedness,
     Conservation,
@@ -20,25 +20,25 @@ from derive.symbolic.arguments import (
     Volterra,
 )
 from derive.symbolic.attempts import Attempts
-from derive.symbolic.boundedness import boundedness
-from derive.symbolic.equilibria import (
+from derive.symbolic.equilibria.enumeration import (
     MAX_ENUMERATED,
-    place_of,
+    local_facts,
     solve_faces,
     threshold_candidates,
     unexamined,
     with_existence,
 )
-from derive.symbolic.extinction import extinctions
-from derive.symbolic.facts import Typical
-from derive.symbolic.hurwitz import stability
-from derive.symbolic.linearisation import general_jacobians, jacobians_at
+from derive.symbolic.equilibria.local_facts import LocalFacts
+from derive.symbolic.longrun.boundedness import boundedness
+from derive.symbolic.longrun.extinction import extinctions
+from derive.symbolic.longrun.persistence import persistence
+from derive.symbolic.longrun.positivity import positivity
+from derive.symbolic.longrun.volterra import volterra
 from derive.symbolic.naming import Namer
-from derive.symbolic.persistence import persistence
-from derive.symbolic.place import Place
-from derive.symbolic.positivity import positivity
 from derive.symbolic.results import Equilibrium, Face, Jacobians, Skipped
-from derive.symbolic.volterra import volterra
+from derive.symbolic.stability import delays
+from derive.symbolic.stability.hurwitz import stability
+from derive.symbolic.stability.linearisation import general_jacobians, jacobians_at
 
 MAX_EXAMINED = 16
 
@@ -67,16 +67,16 @@ class Analysis:
     skipped: tuple[Skipped, ...] = ()
 
 
-def _locally(found: Equilibrium, place: Place, namer: Namer, steps: Attempts) -> Equilibrium:
+def _locally(found: Equilibrium, local: LocalFacts, namer: Namer, steps: Attempts) -> Equilibrium:
     """Linearise, and analyse the stability without delays and with them."""
     if not found.branch.isolated:
         steps.skip("stability", "these equilibria form a continuum, so each has a zero eigenvalue")
         return found
-    jacobians = steps.run("Jacobians", jacobians_at, place, namer)
+    jacobians = steps.run("Jacobians", jacobians_at, local, namer)
     if jacobians is None:
         return found
     eigenvalue = namer.symbol("lambda", "xi", "mu", "z")
-    arguments = (place, jacobians, eigenvalue)
+    arguments = (local, jacobians, eigenvalue)
     found = replace(
         found, jacobians=jacobians, stability=steps.run("stability", stability, *arguments, namer)
     )
@@ -85,7 +85,7 @@ def _locally(found: Equilibrium, place: Place, namer: Namer, steps: Attempts) ->
     quasi = steps.run("quasi-polynomial", delays.quasi_polynomial, *arguments, namer.copy())
     cases = (
         steps.run(key, delays.delay_case, key, setting, *arguments, namer.copy())
-        for key, setting in delays.settings(place.model).items()
+        for key, setting in delays.settings(local.model).items()
     )
     return replace(
         found, quasi_polynomial=quasi, delays=tuple(filter(None, cases)) if quasi else ()
@@ -93,7 +93,7 @@ def _locally(found: Equilibrium, place: Place, namer: Namer, steps: Attempts) ->
 
 
 def _globally(
-    analysis: Analysis, known: Mapping[str, Place], namer: Namer, steps: Attempts
+    analysis: Analysis, known: Mapping[str, LocalFacts], namer: Namer, steps: Attempts
 ) -> Analysis:
     """The arguments that concern all positive solutions."""
     model = analysis.model
@@ -140,7 +140,7 @@ def analyse(
     for i in order[:MAX_EXAMINED]:
         found, own = equilibria[i], steps.part()
         found = own.run("existence", with_existence, model, found, parameters, typical) or found
-        known[i] = place_of(model, found, parameters, typical)
+        known[i] = local_facts(model, found, parameters, typical)
         found = _locally(found, known[i], namer.copy(), own)
         equilibria[i] = replace(found, skipped=tuple(own.skipped))
     for i in order[MAX_EXAMINED:]:

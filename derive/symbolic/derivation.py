@@ -11,14 +11,14 @@ from derive.model.system import Model
 from derive.symbolic.analysis import Analysis, analyse
 from derive.symbolic.arguments import Conservation, FormProperty
 from derive.symbolic.attempts import Attempts
-from derive.symbolic.conservation import conservation
-from derive.symbolic.control import MaximumPrinciple, maximum_principle
+from derive.symbolic.equilibria.conservation import conservation
+from derive.symbolic.extensions.control import MaximumPrinciple, maximum_principle
+from derive.symbolic.extensions.modulation import TwoTiming, two_timing
+from derive.symbolic.extensions.noise import Transfer, transfer
 from derive.symbolic.functions import form_properties
-from derive.symbolic.modulation import TwoTiming, two_timing
 from derive.symbolic.naming import Namer, namer_for
-from derive.symbolic.noise import Transfer, transfer
-from derive.symbolic.reproduction import reproduction
 from derive.symbolic.results import Skipped
+from derive.symbolic.stability.reproduction import reproduction
 
 __all__ = ["Analysis", "Derivation", "derivation"]
 

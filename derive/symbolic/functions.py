@@ -6,11 +6,11 @@ import sympy as sp
 
 from derive.model.system import Model
 from derive.notation.atoms import Relation
+from derive.symbolic.algebra.facts import Facts, positive
+from derive.symbolic.algebra.forms import tidy
+from derive.symbolic.algebra.inequalities import decide
 from derive.symbolic.arguments import FormProperty
-from derive.symbolic.faces import is_defined, parameter_facts
-from derive.symbolic.facts import Facts, positive
-from derive.symbolic.forms import tidy
-from derive.symbolic.inequalities import decide
+from derive.symbolic.equilibria.faces import is_defined, parameter_facts
 
 
 def _always(relation: Relation, facts: Facts) -> bool | None:

@@ -11,7 +11,7 @@ import sympy as sp
 
 from derive.model.system import Model
 from derive.notation.names import key, split
-from derive.symbolic.forms import size
+from derive.symbolic.algebra.forms import size
 from derive.symbolic.results import Named
 
 _LETTERS = "ABCDGHKLMNPQRTUVWXYZabcdfghkmnpqruvw"

@@ -133,7 +133,7 @@ def test_a_claim_that_runs_out_of_budget_does_not_cost_the_rest(monkeypatch):
 
 
 def test_a_fault_in_the_auditors_own_jacobian_stops_the_audit(monkeypatch):
-    from derive.audit import case
+    from derive.audit.meaning import case
 
     jacobian = case.jacobian
     monkeypatch.setattr(case, "jacobian", lambda *args: jacobian(*args).T)

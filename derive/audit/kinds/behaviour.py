@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from derive.audit.judgement import Judgement
-from derive.audit.measurements import face_of, scenario_witness
+from derive.audit.meaning.measurements import face_of, scenario_witness
+from derive.audit.meaning.scope import Scope
 from derive.audit.properties.stability import root_remark, root_text
-from derive.audit.sampling import SEED
-from derive.audit.scope import Scope
+from derive.audit.sampling.sampler import SEED
 from derive.model.claim import Property
 from derive.numeric.dynamics import Attractor
 from derive.numeric.results import Face
@@ -93,7 +93,7 @@ def _matches(found: Attractor, said: Property, study: Study, face: Face) -> bool
 
 
 def _attractor(study: Study, face: Face, said: Property) -> Judgement:
-    from derive.numeric.attractor import attractor
+    from derive.numeric.attractors.attractor import attractor
 
     if (first := study.simulation) is None:
         return Judgement("undecided", "the simulation failed; see the scenario's warnings")

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from derive.audit.expressions.quantities import rate
 from derive.audit.implication import emptiness
 from derive.audit.judgement import Judgement
-from derive.audit.proof import Proofs
+from derive.audit.meaning.scope import Scope
+from derive.audit.proof.prover import Proofs
 from derive.audit.properties.limits import at_each_limit, simulated
-from derive.audit.quantities import rate
-from derive.audit.scope import Scope
-from derive.audit.space import Space, state_of
+from derive.audit.sampling.space import Space, state_of
+from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
-from derive.audit.witness import Spot
 from derive.notation.atoms import Delayed, Relation
 from derive.numeric.dynamics import Attractor
 

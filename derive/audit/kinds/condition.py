@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from derive.audit.expressions.quantities import stable, unstable
 from derive.audit.implication import implication, truth_table
 from derive.audit.judgement import Judgement, weakest
+from derive.audit.meaning.scope import Scope
 from derive.audit.properties import delays, existence, longrun
 from derive.audit.properties.stability import eigenvalue_witness
-from derive.audit.quantities import stable, unstable
-from derive.audit.scope import Scope
-from derive.audit.space import sides
+from derive.audit.sampling.space import sides
+from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
-from derive.audit.witness import Spot
 from derive.notation.atoms import Relation
 
 

@@ -11,9 +11,9 @@ import sympy as sp
 
 from derive.audit.implication import implication
 from derive.audit.judgement import Judgement, Target, weakest
-from derive.audit.points import CLEAR, Points
-from derive.audit.scope import Scope
-from derive.audit.witness import Spot
+from derive.audit.meaning.scope import Scope
+from derive.audit.sampling.points import CLEAR, Points
+from derive.audit.sampling.witness import Spot
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
 

@@ -9,11 +9,11 @@ import sympy as sp
 
 from derive.audit.implication import implication
 from derive.audit.judgement import Judgement, Target
-from derive.audit.measurements import scenario_witness
-from derive.audit.proof import Proofs, real_where
-from derive.audit.scope import Scope
+from derive.audit.meaning.measurements import scenario_witness
+from derive.audit.meaning.scope import Scope
+from derive.audit.proof.prover import Proofs, real_where
+from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
-from derive.audit.witness import Spot
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
 

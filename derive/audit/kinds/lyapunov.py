@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from derive.audit.expressions.quantities import rate
 from derive.audit.implication import implication
 from derive.audit.judgement import Judgement
-from derive.audit.quantities import rate
-from derive.audit.scope import Scope
-from derive.audit.space import state_of
+from derive.audit.meaning.scope import Scope
+from derive.audit.sampling.space import state_of
+from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
-from derive.audit.witness import Spot
 from derive.notation.atoms import Relation
 
 

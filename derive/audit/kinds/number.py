@@ -6,9 +6,9 @@ from dataclasses import replace
 from decimal import Decimal
 
 from derive.audit.judgement import Judgement
-from derive.audit.measurements import scenario_witness
-from derive.audit.scope import Scope
-from derive.audit.witness import Spot, spot_at
+from derive.audit.meaning.measurements import scenario_witness
+from derive.audit.meaning.scope import Scope
+from derive.audit.sampling.witness import Spot, spot_at
 from derive.model.claim_rules import printed_number
 from derive.notation.latex import number
 from derive.notation.tokens import NotationError

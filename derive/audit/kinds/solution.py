@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from derive.audit.expressions.names import ordered
 from derive.audit.implication import implication
 from derive.audit.judgement import Judgement, Target
 from derive.audit.kinds.formula import entries
-from derive.audit.names import ordered
-from derive.audit.newton import solved
-from derive.audit.points import CLEAR
-from derive.audit.scope import Scope
+from derive.audit.meaning.scope import Scope
+from derive.audit.sampling.newton import solved
+from derive.audit.sampling.points import CLEAR
+from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
-from derive.audit.witness import Spot
 from derive.notation.atoms import Relation
-from derive.numeric.arithmetic import Array
+from derive.numeric.evaluate.arithmetic import Array
 
 _OTHER_BRANCH = {
     sp.atan: ("arctan", lambda x: x + sp.pi),

@@ -7,10 +7,10 @@ from typing import Any
 
 from derive.audit.implication import implication
 from derive.audit.judgement import Judgement, Target
-from derive.audit.scope import Scope
-from derive.audit.space import sides
+from derive.audit.meaning.scope import Scope
+from derive.audit.sampling.space import sides
+from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
-from derive.audit.witness import Spot
 
 _WORDS = {"=": "equal to", "!=": "different from", "<": "less than", ">": "greater than"}
 _WORDS |= {"<=": "at most", ">=": "at least"}

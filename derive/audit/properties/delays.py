@@ -10,17 +10,17 @@ import numpy as np
 
 from derive.audit.implication import emptiness
 from derive.audit.judgement import Judgement
-from derive.audit.points import RANDOM, Points
+from derive.audit.meaning.scope import Scope
 from derive.audit.properties.stability import linearised, root_remark
-from derive.audit.sampling import ENOUGH
-from derive.audit.scope import Scope
-from derive.audit.space import Space, sides
-from derive.audit.witness import excused, spot_at
+from derive.audit.sampling.points import RANDOM, Points
+from derive.audit.sampling.sampler import ENOUGH
+from derive.audit.sampling.space import Space, sides
+from derive.audit.sampling.witness import excused, spot_at
 from derive.errors import OutOfBudget
 from derive.notation.atoms import Relation
-from derive.numeric.arithmetic import Array
-from derive.numeric.roots import rightmost_roots
-from derive.symbolic.inequalities import negation
+from derive.numeric.evaluate.arithmetic import Array
+from derive.numeric.spectrum.roots import rightmost_roots
+from derive.symbolic.algebra.inequalities import negation
 
 WORDS = ("stable", "unstable", "stable for all delays", "destabilised by delay")
 SAMPLES = 120

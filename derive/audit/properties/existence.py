@@ -8,17 +8,17 @@ from typing import Any
 
 from derive.audit.implication import RECOMPUTED, emptiness, implication, truth_table
 from derive.audit.judgement import Judgement, weakest
-from derive.audit.scope import Scope
-from derive.audit.space import Space, mapped, sides, state_of
+from derive.audit.meaning.scope import Scope
+from derive.audit.sampling.space import Space, mapped, sides, state_of
+from derive.audit.sampling.witness import Spot, spots
 from derive.audit.verdict import Witness
-from derive.audit.witness import Spot, spots
 from derive.errors import CrossCheckError
 from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import Relation
-from derive.numeric.equilibria import find_equilibria
-from derive.symbolic.existence import existence
-from derive.symbolic.faces import solve_face
-from derive.symbolic.inequalities import AnyOf
+from derive.numeric.equilibria.finder import find_equilibria
+from derive.symbolic.algebra.inequalities import AnyOf
+from derive.symbolic.equilibria.existence import existence
+from derive.symbolic.equilibria.faces import solve_face
 
 SOLVED = 40
 

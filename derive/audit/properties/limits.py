@@ -11,21 +11,21 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from derive.audit.expressions.quantities import stable
 from derive.audit.implication import RECOMPUTED
 from derive.audit.judgement import Judgement
+from derive.audit.meaning.scope import Scope
 from derive.audit.properties.stability import eigenvalue_witness
-from derive.audit.quantities import stable
-from derive.audit.sampling import SEED
-from derive.audit.scope import Scope
-from derive.audit.space import Space, sides
+from derive.audit.sampling.sampler import SEED
+from derive.audit.sampling.space import Space, sides
+from derive.audit.sampling.witness import Spot, spots
 from derive.audit.verdict import Witness
-from derive.audit.witness import Spot, spots
 from derive.errors import OutOfBudget
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
 from derive.numeric.dynamics import Attractor
-from derive.symbolic.faces import solve_face
-from derive.symbolic.inequalities import Statement, negation
+from derive.symbolic.algebra.inequalities import Statement, negation
+from derive.symbolic.equilibria.faces import solve_face
 
 MAX_VARIABLES = 6
 SIMULATIONS = 9
@@ -85,7 +85,7 @@ def simulated(
     shown: str,
 ) -> Judgement:
     """Simulate at some points. `violation` gives the printed and true values in a conflict."""
-    from derive.numeric.attractor import attractor
+    from derive.numeric.attractors.attractor import attractor
 
     model = space.model.specialised
     if not scope.claim.delays and not space.scenario:

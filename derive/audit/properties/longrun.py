@@ -7,25 +7,25 @@ from typing import Any
 
 import numpy as np
 
+from derive.audit.expressions.quantities import stable, unstable
 from derive.audit.implication import emptiness, implication
 from derive.audit.judgement import Judgement, weakest
+from derive.audit.meaning.scope import Scope
 from derive.audit.properties.limits import at_each_limit, beside, faces, simulated
 from derive.audit.properties.stability import eigenvalue_witness
-from derive.audit.quantities import stable, unstable
-from derive.audit.scope import Scope
-from derive.audit.space import Space, concrete, sides
+from derive.audit.sampling.space import Space, concrete, sides
+from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
-from derive.audit.witness import Spot
 from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.numeric.dynamics import Attractor
-from derive.symbolic import persistence
-from derive.symbolic.boundedness import boundedness
-from derive.symbolic.equilibria import places
-from derive.symbolic.extinction import extinctions
-from derive.symbolic.inequalities import AnyOf
-from derive.symbolic.positivity import positivity
-from derive.symbolic.volterra import volterra
+from derive.symbolic.algebra.inequalities import AnyOf
+from derive.symbolic.equilibria.enumeration import local_facts_by_key
+from derive.symbolic.longrun import persistence
+from derive.symbolic.longrun.boundedness import boundedness
+from derive.symbolic.longrun.extinction import extinctions
+from derive.symbolic.longrun.positivity import positivity
+from derive.symbolic.longrun.volterra import volterra
 
 WORDS = ("positive", "bounded", "extinct", "persistent", "globally stable")
 NEVER = AnyOf(())
@@ -161,9 +161,11 @@ def _globally_stable(scope: Scope, space: Space) -> Judgement:
     shown = "it is locally stable, and no other equilibrium attracts"
     if _undelayed(scope):
         on_face = {
-            k: p for k, p in places(_model(scope, space)).items() if p.branch.nonzero == at.nonzero
+            k: p
+            for k, p in local_facts_by_key(_model(scope, space)).items()
+            if p.branch.nonzero == at.nonzero
         }
-        proofs = [volterra(key, place, _premises(space)) for key, place in on_face.items()]
+        proofs = [volterra(key, there, _premises(space)) for key, there in on_face.items()]
         if len(proofs) == 1 and (proof := proofs[0]) and not proof.provided:
             if proof.strict:
                 return Judgement("verified", f"proved with a Volterra function. {proof.theorem}")

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from derive.audit.points import Points
-from derive.audit.space import state_of
+from derive.audit.sampling.points import Points
+from derive.audit.sampling.space import state_of
+from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Value, Witness
-from derive.audit.witness import Spot
 from derive.errors import CrossCheckError
 from derive.model.system import Model
-from derive.numeric.arithmetic import Array
-from derive.numeric.field import compile_model
-from derive.numeric.roots import rightmost_roots
+from derive.numeric.evaluate.arithmetic import Array
+from derive.numeric.evaluate.field import compile_model
+from derive.numeric.spectrum.roots import rightmost_roots
 
 
 def linearised(model: Model, point: Points, equilibrium: Any) -> tuple[Array, Array]:

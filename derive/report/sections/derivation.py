@@ -15,7 +15,7 @@ from derive.result import Result
 
 if TYPE_CHECKING:
     from derive.symbolic.arguments import FormProperty
-    from derive.symbolic.steps import Step
+    from derive.symbolic.extensions.steps import Step
 
 
 def derivation(w: Writer, result: Result) -> None:

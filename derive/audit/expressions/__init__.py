@@ -1,0 +1,1 @@
+"""The expressions that claims are made of: named quantities, calculus and linearisations."""

@@ -1,0 +1,117 @@
+"""Named quantities, kept as symbols so that proofs can treat them whole or write them out."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+
+from derive.audit.expressions.calculus import is_complex
+
+
+@lru_cache(maxsize=8192)
+def _symbols(expr: Any) -> frozenset[sp.Symbol]:
+    return frozenset(expr.free_symbols)
+
+
+def ordered(symbols: Iterable[sp.Expr]) -> list[sp.Expr]:
+    return sorted(symbols, key=sp.default_sort_key)
+
+
+def replaced(expr: Any, rule: Mapping[sp.Expr, sp.Expr]) -> Any:
+    """`xreplace`, but for sympy's search for the sign inside |x|, max and min, which is slow."""
+    if not rule:
+        return expr
+    if expr.is_Matrix:
+        return expr.applyfunc(lambda entry: replaced(entry, rule))
+    if expr in rule:
+        return sp.S(rule[expr])
+    args = tuple(replaced(arg, rule) for arg in expr.args)
+    if all(new is old for new, old in zip(args, expr.args, strict=True)):
+        return expr
+    if isinstance(expr, sp.Abs | sp.Min | sp.Max) and not all(arg.is_Atom for arg in args):
+        return expr.func(*args, evaluate=False)
+    return expr.func(*args)
+
+
+class Names:
+    """`bodies` gives each name's value. `equals` holds a second value, where one was proved, with
+    the hypotheses of that proof.
+
+    `signs` remembers the attempts to prove the sign of a name.
+    """
+
+    def __init__(self) -> None:
+        self.bodies: dict[sp.Symbol, sp.Expr] = {}
+        self.equals: dict[sp.Symbol, tuple[sp.Expr, frozenset[Any]]] = {}
+        self.signs: dict[Any, bool] = {}
+        self._symbols: dict[tuple[str, sp.Expr], sp.Symbol] = {}
+        self._support: dict[sp.Symbol, frozenset[sp.Symbol]] = {}
+        self._written: dict[sp.Symbol, sp.Expr] = {}
+        self._depth: dict[sp.Symbol, int] = {}
+
+    def name(self, spelling: str, body: Any) -> Any:
+        """The one symbol with this spelling and value. A matrix or a bare symbol needs none."""
+        if body.is_Matrix or body.is_Atom:
+            return body
+        if (spelling, body) not in self._symbols:
+            symbol = sp.Dummy(spelling) if is_complex(body) else sp.Dummy(spelling, real=True)
+            self._symbols[spelling, body] = symbol
+            self.bodies[symbol] = body
+            self._support[symbol] = self.support(body)
+            self._depth[symbol] = 1 + max((self._depth[n] for n in self.inside(body)), default=0)
+        return self._symbols[spelling, body]
+
+    def inside(self, *exprs: Any) -> list[sp.Symbol]:
+        """The names that appear in the expressions themselves."""
+        return ordered({s for expr in exprs for s in _symbols(expr) if s in self.bodies})
+
+    def support(self, *exprs: Any) -> frozenset[sp.Symbol]:
+        """Every symbol that the expressions depend on, through names too, and those names."""
+        symbols = {s for expr in exprs for s in _symbols(expr)}
+        return frozenset(symbols).union(*(self._support.get(s, ()) for s in symbols))
+
+    def written_out(self, expr: Any) -> Any:
+        """The expression with no name left in it."""
+        for name in self.inside(expr):
+            if name not in self._written:
+                self._written[name] = self.written_out(self.bodies[name])
+        return replaced(expr, self._written)
+
+    def exposing(self, expr: Any, symbols: Collection[sp.Symbol]) -> Any:
+        """The expression with just those names written out that hide one of the symbols."""
+        hiding = (n for n in self.inside(expr) if n not in symbols)
+        rule = {
+            n: self.exposing(self.bodies[n], symbols)
+            for n in hiding
+            if not self._support[n].isdisjoint(symbols)
+        }
+        return replaced(expr, rule)
+
+    def apart(self, exprs: Iterable[Any], symbols: Collection[sp.Expr]) -> list[sp.Symbol]:
+        """The outermost names in the expressions that depend on none of the symbols."""
+        moving = {s for symbol in symbols for s in symbol.free_symbols}
+        found, names = set(), self.inside(*exprs)
+        for name in names:
+            if self._support[name].isdisjoint(moving):
+                found.add(name)
+            else:
+                names += [n for n in self.inside(self.bodies[name]) if n not in names]
+        return ordered(found)
+
+    def substituted(self, expr: Any, rule: Mapping[sp.Expr, sp.Expr]) -> Any:
+        symbols = {s for old in rule for s in (old.args[0] if old.args else old).free_symbols}
+        return replaced(self.exposing(expr, symbols), rule) if rule else expr
+
+    def outermost(self, exprs: Iterable[Any]) -> dict[sp.Symbol, sp.Expr]:
+        """The next step in writing names out."""
+        names = self.inside(*exprs)
+        top = max((self._depth[n] for n in names), default=0)
+        return {n: self.bodies[n] for n in names if self._depth[n] == top}
+
+    def proved(self, exprs: Iterable[Any], hypotheses: Iterable[Any]) -> dict[sp.Symbol, sp.Expr]:
+        """The second values that hold under these hypotheses."""
+        known = ((n, *self.equals[n]) for n in self.inside(*exprs) if n in self.equals)
+        return {name: value for name, value, needs in known if needs.issubset(hypotheses)}

@@ -1,0 +1,1 @@
+"""How much a finding matters for the paper's conclusions."""

@@ -1,0 +1,103 @@
+"""Carrying a wrong formula forward to the stability and feasibility of its equilibrium."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.expressions import calculus
+from derive.audit.expressions.quantities import Linear, Matrix
+from derive.audit.judge import Judge
+from derive.audit.meaning.derived import coefficients, subject_of
+from derive.audit.meaning.scope import Scope
+from derive.audit.sampling.points import Points
+from derive.audit.sampling.space import state_of
+from derive.errors import InputError, OutOfBudget
+from derive.model.claim import Claim
+from derive.numeric.evaluate.arithmetic import Array
+from derive.numeric.spectrum.roots import rightmost_roots
+
+DELAYED_SAMPLES = 40
+
+
+def _numbers(points: Points, matrix: Matrix) -> Array:
+    return np.array([points.column(e) for e in matrix]).T.reshape(-1, *matrix.shape)
+
+
+def _stability(points: Points, matrix: Matrix) -> Array:
+    """1 where stable, -1 where unstable, 0 where unclear."""
+    values = _numbers(points, matrix)
+    finite = np.isfinite(values).all(axis=(1, 2), keepdims=True)
+    roots = np.linalg.eigvals(np.where(finite, values, 0))
+    growth = roots.real.max(axis=1)
+    return -np.sign(growth) * (abs(growth) > 1e-9 * abs(roots).max(axis=1))
+
+
+def _delayed_stability(points: Points, linear: Linear) -> Array:
+    matrices = np.stack([_numbers(points, matrix) for matrix in linear.matrices], axis=1)
+    lags = np.array([points.column(lag) for lag in linear.lags]).T
+    signs = np.zeros(len(points))
+    for row in range(len(points)):
+        try:
+            stable = rightmost_roots(matrices[row], lags[row]).stable
+        except (InputError, OutOfBudget):
+            continue
+        signs[row] = 0 if stable is None else 1 if stable else -1
+    return signs
+
+
+def _word(claim: Claim) -> Any:
+    return (subject_of(claim) or [""])[0]
+
+
+def _companion(a: list[sp.Expr]) -> Matrix:
+    size = len(a) - 1
+    return Matrix(size, size, lambda i, j: -a[j + 1] / a[0] if i == 0 else int(i == j + 1))
+
+
+def _carried_matrix(judge: Judge, claim: Claim, carried: Scope) -> Matrix | None:
+    """A matrix with the eigenvalues, without delay, that follow from the printed formula."""
+    names, model = judge.case.names, judge.case.model
+    if claim.kind == "formula" and _word(claim) == "coefficient":
+        return _companion(coefficients(carried))
+    if claim.kind == "formula" and _word(claim) in ("jacobian", "linearisation", *model.variables):
+        return carried.linear.undelayed
+    for other in (claim, *judge.lineage.descendants(claim)):
+        if other.kind == "equation" and _word(other) in ("polynomial", "characteristic"):
+            printed = carried.of(other).value(other.printed[0])
+            printed = names.substituted(printed, dict.fromkeys(model.delays, sp.S.Zero))
+            terms = calculus.powers(names.exposing(printed, [other.eigenvalue]), other.eigenvalue)
+            return _companion(terms[::-1]) if len(terms) > 1 else None
+    return None
+
+
+def stability_flips(judge: Judge, claim: Claim) -> tuple[str, bool] | None:
+    """What the printed formula gets wrong, and whether it does so at the paper's own values."""
+    case, at = judge.case, claim.at
+    if not at or claim.anywhere or claim.scenario or claim.kind not in ("formula", "equation"):
+        return None
+    carried = Scope(case, replace(claim, given=(claim.id,), assume=()), frozenset({claim.id}))
+    true, space = case.linear(at), case.space(at)
+    points, word, what = case.sampler.sample(space), _word(claim), "stability"
+    matrix = _carried_matrix(judge, claim, carried)
+    if matrix is None or not len(points) or space.about(matrix).unknowns:
+        return None
+    if word == "linearisation" and true.lags:
+        points = points.take(slice(DELAYED_SAMPLES))
+        wrong = _delayed_stability(points, true) * _delayed_stability(points, carried.linear) < 0
+    else:
+        wrong = _stability(points, true.undelayed) * _stability(points, matrix) < 0
+    if (coordinate := state_of(case.model, at).get(word, 0)) != 0:
+        wrong |= points.column(carried.value(claim.printed[0]) * coordinate) < 0
+        what = "stability or feasibility"
+    start = f"Carried forward, it gets the {what} of {at.name} wrong"
+    scenarios = list(space.scenarios.values())
+    for scenario in (scenarios[k] for k in points.origin[wrong & (points.origin >= 0)]):
+        if not scenario.ours:
+            return f"{start} at the paper's own parameters (scenario {scenario.name}).", True
+    if wrong.any():
+        return f"{start} at {wrong.sum()} of {len(wrong)} random parameter sets.", False
+    return None

@@ -1,0 +1,1 @@
+"""What the formulas of a claim stand for, under one reading of the claims before it."""

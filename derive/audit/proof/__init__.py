@@ -1,0 +1,1 @@
+"""Proofs that identities and inequalities hold throughout a space."""

@@ -1,0 +1,233 @@
+"""Proving that an expression vanishes wherever some equations hold.
+
+The equations are solved one at a time for a generator in which they are linear. For steady
+equations that is usually a parameter, so no radical appears. What is left is reduced by
+pseudo-division (Wu 1978). An equation that factors splits the proof into cases. As in Wu's
+method, the result holds where the coefficients that were divided by do not vanish.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import permutations
+
+import sympy as sp
+
+from derive.audit.expressions.calculus import parts
+from derive.audit.expressions.names import ordered
+from derive.errors import OutOfBudget
+from derive.notation.atoms import Arbitrary
+from derive.symbolic.algebra.forms import size
+from derive.symbolic.algebra.rational import (
+    Field,
+    Fraction,
+    Polynomial,
+    coefficients,
+    factor,
+    generators,
+    power,
+    product,
+)
+
+MAX_ANGLE = 60
+MAX_CASES = 60
+MAX_FACTORED = 3000
+# Pairs of terms multiplied in one proof: a budget that is the same on every machine.
+MAX_WORK = 1_500_000
+
+
+@lru_cache(maxsize=1024)
+def with_plain_angles(expr: sp.Expr) -> sp.Expr:
+    """Only cosines and sines of single terms, also in place of exp(i x) and tan x."""
+    if not expr.has(sp.exp, sp.sin, sp.cos, sp.tan, sp.log, sp.sinh, sp.cosh, sp.tanh):
+        return expr
+    if any(size(f.args[0]) > MAX_ANGLE for f in expr.atoms(sp.exp, sp.sin, sp.cos, sp.tan)):
+        return expr
+
+    def euler(argument: sp.Expr) -> sp.Expr:
+        argument = sp.expand(argument)
+        angle = argument.coeff(sp.I)
+        return sp.exp(sp.expand(argument - sp.I * angle)) * (sp.cos(angle) + sp.I * sp.sin(angle))
+
+    expr = expr.replace(sp.tanh, lambda x: sp.sinh(x) / sp.cosh(x))
+    expr = expr.replace(sp.cosh, lambda x: (sp.exp(x) + sp.exp(-x)) / 2)
+    expr = expr.replace(sp.sinh, lambda x: (sp.exp(x) - sp.exp(-x)) / 2)
+    expr = expr.replace(sp.exp, euler).replace(sp.tan, lambda x: sp.sin(x) / sp.cos(x))
+    angles = expr.atoms(sp.sin, sp.cos)
+    return expr.xreplace({a: sp.expand_trig(a.func(sp.expand(a.args[0]))) for a in angles})
+
+
+def _real_equations(equation: sp.Expr) -> Sequence[sp.Expr]:
+    splits = equation.has(sp.I) and all(s.is_real for s in equation.free_symbols)
+    return parts(equation) if splits else [equation]
+
+
+def _own_relation(part: sp.Expr) -> sp.Expr | None:
+    """The algebraic equation that a generator satisfies, left unevaluated."""
+    if part == sp.I:
+        return sp.Add(sp.Pow(part, 2, evaluate=False), 1, evaluate=False)
+    if isinstance(part, sp.sin | sp.cos):
+        return sp.cos(part.args[0]) ** 2 + sp.sin(part.args[0]) ** 2 - 1
+    if isinstance(part, sp.Abs) and part.args[0].is_real is not False:
+        return sp.Add(sp.Pow(part, 2, evaluate=False), -(part.args[0] ** 2), evaluate=False)
+    if part.is_Pow and part.exp.is_Rational:
+        return sp.Add(sp.Pow(part, part.exp.q, evaluate=False), -part.base, evaluate=False)
+    return None
+
+
+def _possible_equalities(a: sp.Expr, b: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+    """Pairs (premise, conclusion): if the first vanishes, so does the second."""
+    if isinstance(a, sp.log) and isinstance(b, sp.exp):
+        return [(a.args[0] - b**k, a - k * b.args[0]) for k in (1, -1)]
+    if isinstance(a, sp.log) and isinstance(b, sp.log):
+        return [(a.args[0] - b.args[0] ** k, a - k * b) for k in (1, -1)]
+    both = isinstance(a, Arbitrary) and isinstance(b, Arbitrary)
+    if both and a.args[:2] == (b.args[0], -1) and b.args[1] == 0:
+        return [(a.args[2] - b, a - b.args[2])]
+    if a.is_Pow and b.is_Pow and a.exp == b.exp:
+        return [(a.base - b.base, a - b)]
+    if a.is_Pow and b.is_Pow and a.exp * b.exp == 1:
+        return [(a.base - b, a - b.base)]
+    if a.is_Function and a.func == b.func and a.args[:-1] == b.args[:-1]:
+        return [(a.args[-1] - b.args[-1], a - b)]
+    return []
+
+
+def _split_logarithm(argument: sp.Expr) -> sp.Expr:
+    return sp.expand_log(sp.log(factor(argument)))
+
+
+def _logarithms(equations: Sequence[sp.Expr]) -> Iterator[sp.Expr]:
+    """x - ln(v), for each equation that is linear in exp(x) and gives it the value v."""
+    for equation in equations:
+        field = Field([equation])
+        top = field.fraction(equation).numerator
+        for index, part in enumerate(field.generators):
+            if isinstance(part, sp.exp) and top.degrees()[index] == 1:
+                constant, slope = coefficients(top, index)
+                if not constant.is_zero():
+                    value = field.factored(Fraction.reduced(-constant, slope))
+                    yield part.args[0] - _split_logarithm(value)
+
+
+class Prover:
+    """`vanishes` screens a guess numerically; `excluded` proves that a factor cannot be zero."""
+
+    def __init__(
+        self,
+        equations: Sequence[sp.Expr],
+        vanishes: Callable[[sp.Expr], bool],
+        excluded: Callable[[sp.Expr], bool],
+    ) -> None:
+        self.equations = [part for e in equations for part in _real_equations(with_plain_angles(e))]
+        self.vanishes, self.excluded = vanishes, excluded
+        self.cases = self.work = 0
+
+    @property
+    def exhausted(self) -> bool:
+        return self.work > MAX_WORK
+
+    def proves(self, target: sp.Expr) -> bool:
+        """True if the target is proved to vanish. False means not proved."""
+        target = with_plain_angles(target)
+        try:
+            return self._reduces(target, self.equations) or self._by_congruence(target)
+        except (OutOfBudget, ZeroDivisionError):
+            return False
+
+    def _by_congruence(self, target: sp.Expr) -> bool:
+        """Again, knowing which functions have equal arguments, or undo each other."""
+        equations = list(self.equations)
+        if target.has(sp.log):
+            target = target.replace(sp.log, _split_logarithm)
+            equations += filter(self.vanishes, _logarithms(equations))
+        exprs = [target, *equations]
+        inner = [a for e in exprs for f in e.atoms(sp.Function, sp.Pow) for a in f.args]
+        functions = [g for g in generators([*exprs, *inner]) if not g.is_Atom]
+        for pair in permutations(functions[:20], 2):
+            for premise, conclusion in _possible_equalities(*pair):
+                new = -conclusion not in equations and self.vanishes(premise)
+                if new and self._reduces(premise, equations):
+                    equations.append(conclusion)
+        return len(equations) > len(self.equations) and self._reduces(target, equations)
+
+    def _reduces(self, target: sp.Expr, equations: Sequence[sp.Expr]) -> bool:
+        own: dict[sp.Expr, None] = {}
+        while True:
+            found = filter(None, map(_own_relation, generators([target, *equations, *own])))
+            if not (new := [relation for relation in found if relation not in own]):
+                break
+            own |= dict.fromkeys(ordered(new))
+        self.field, self.cases = Field([target, *equations, *own]), 0
+        goal = self.field.fraction(target).numerator
+        return self._case(goal, [self.field.fraction(e).numerator for e in (*equations, *own)])
+
+    def _case(self, goal: Polynomial, equations: list[Polynomial]) -> bool:
+        if goal.is_zero():
+            return True
+        equations = [e for e in equations if not e.is_zero()]
+        self.cases += 1
+        if not equations or self.cases > MAX_CASES:
+            return False
+        first = min(equations, key=self._difficulty)
+        rest = [e for e in equations if e is not first]
+        factors = [f for f, _ in first.factor()[1]] if len(first) < MAX_FACTORED else [first]
+        for part in factors:
+            # A sample that lies on the factor shows at once that it cannot be excluded.
+            expr = self.field.expanded(part) if len(factors) > 1 and len(part) < 200 else None
+            live = expr is None or self.vanishes(expr)
+            if not live and self.excluded(expr):
+                continue
+            if not self._eliminating(goal, part, rest):
+                return False
+        return True
+
+    def _pivots(self, equation: Polynomial) -> list[tuple[int, int, bool, int]]:
+        """(degree, size of the leading coefficient, is no symbol, index), the easiest first."""
+        found = []
+        for index, degree in enumerate(equation.degrees()):
+            generator = self.field.generators[index] if degree > 0 else None
+            if generator is not None and (generator != sp.I or len(equation) == 2):
+                lead = len(equation.derivative(index)) if degree == 1 else 0
+                own = generator.is_Symbol if degree > 1 else not generator.is_Symbol
+                found.append((int(degree), lead, bool(own), index))
+        return sorted(found)
+
+    def _difficulty(self, equation: Polynomial) -> tuple[int, int]:
+        pivots = self._pivots(equation)
+        return (pivots[0][0] if pivots else 0), len(equation)
+
+    def _eliminating(self, goal: Polynomial, equation: Polynomial, rest: list[Polynomial]) -> bool:
+        for _, _, _, index in self._pivots(equation)[:4]:
+            terms = coefficients(equation, index)
+            lead = terms[-1]
+            if (
+                lead.is_constant()
+                or len(lead) > 200
+                or not self.vanishes(self.field.expanded(lead))
+            ):
+                reduced = [self._remainder(e, terms, index) for e in rest]
+                return self._case(self._remainder(goal, terms, index), reduced)
+        return self._case(goal, rest)
+
+    def _remainder(
+        self, polynomial: Polynomial, divisor: list[Polynomial], index: int
+    ) -> Polynomial:
+        """The pseudo-remainder, with the factors that it only gained from `divisor` removed."""
+        terms, lead, degree = coefficients(polynomial, index), divisor[-1], len(divisor) - 1
+        if len(terms) <= degree:
+            return polynomial
+        while len(terms) > degree:
+            top = terms.pop()
+            self.work += sum(map(len, terms)) * len(lead) + len(top) * sum(map(len, divisor))
+            if self.exhausted:
+                raise OutOfBudget("the remainders grew too large")
+            terms = [product(term, lead) for term in terms]
+            for k in range(degree):
+                terms[len(terms) - degree + k] -= product(top, divisor[k])
+        x = self.field.context.gen(index)
+        result = sum((product(term, power(x, k)) for k, term in enumerate(terms)), 0 * x)
+        while not result.is_zero() and not (common := result.gcd(lead)).is_constant():
+            result /= common
+        return result

@@ -1,0 +1,106 @@
+"""Ways to put the steady equations into a system of inequalities, for the solver to try in turn."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import sympy as sp
+
+from derive.audit.expressions.names import ordered, replaced
+from derive.audit.sampling.space import Space, concrete, mapped, rewritten, sides, state_of
+from derive.errors import OutOfBudget
+from derive.notation.atoms import Relation
+from derive.symbolic.algebra.forms import put
+from derive.symbolic.algebra.inequalities import Statement
+from derive.symbolic.algebra.rational import Field, Fraction, Polynomial, coefficients
+from derive.symbolic.equilibria.faces import feasibility, solve_face
+
+System = list[Statement]
+
+
+def _plainly_nonzero(field: Field, polynomial: Polynomial, positive: frozenset[sp.Expr]) -> bool:
+    used = (g for g, d in zip(field.generators, polynomial.degrees(), strict=False) if d)
+    one_sign = len({c > 0 for c in polynomial.coeffs()}) == 1
+    return one_sign and all(g.is_positive or g in positive for g in used)
+
+
+def _linear_parameter(
+    equation: sp.Expr, parameters: Sequence[sp.Symbol], positive: frozenset[sp.Expr]
+) -> tuple[sp.Symbol, sp.Expr] | None:
+    """A parameter for which the equation can always be solved, and its value."""
+    field = Field([equation])
+    top, found = field.fraction(equation).numerator, []
+    hidden = {s for g in field.generators if not g.is_Symbol for s in g.free_symbols}
+    for index, symbol in enumerate(field.generators):
+        if symbol in parameters and symbol not in hidden and top.degrees()[index] == 1:
+            constant, slope = coefficients(top, index)
+            if _plainly_nonzero(field, slope, positive):
+                value = field.factored(Fraction.reduced(-constant, slope))
+                found.append((sp.count_ops(sp.denom(value)), len(slope), index, symbol, value))
+    return min(found)[3:] if found else None
+
+
+@lru_cache(maxsize=256)
+def _in_coordinates(
+    equations: tuple[sp.Expr, ...], parameters: tuple[sp.Symbol, ...], positive: frozenset[sp.Expr]
+) -> tuple[dict[sp.Symbol, sp.Expr], list[sp.Expr]]:
+    """Some parameters in terms of the coordinates, and the equations that are left."""
+    rule: dict[sp.Symbol, sp.Expr] = {}
+    left = []
+    for equation in equations:
+        if pair := _linear_parameter(replaced(equation, rule), parameters, positive):
+            rule = {p: replaced(v, dict([pair])) for p, v in rule.items()} | dict([pair])
+        else:
+            left.append(equation)
+    return rule, left
+
+
+def _by_parameters(space: Space, system: System, steady: Sequence[sp.Expr]) -> System:
+    """The coordinates stay free and parameters are solved for, so that no radical appears.
+
+    States are counted from the equilibrium, where a Lyapunov derivative shows its squares.
+    """
+    positive = frozenset(filter(space.is_positive, space.coordinates))
+    rule, left = _in_coordinates(tuple(steady), space.model.parameters, positive)
+    signs = [Relation(p, ">" if p.is_positive else ">=") for p in rule if p.is_nonnegative]
+    state = state_of(space.model, space.equilibria[0])
+    shift = {x: x + state[x] for x in ordered(space.unknowns) if x in state}
+    return rewritten([*system, *signs, *(Relation(e, "=") for e in left)], rule | shift)
+
+
+def _by_closed_forms(space: Space, system: System) -> list[System]:
+    """A case for each branch of each equilibrium, with the coordinates solved for."""
+    model = space.meant_model
+    cases = [system]
+    for equilibrium in space.equilibria:
+        state = state_of(model, equilibrium)
+
+        def placed(expr: sp.Expr, state: dict[sp.Expr, sp.Expr] = state) -> sp.Expr:
+            return concrete(space, put(expr, state))
+
+        solved = []
+        for branch in solve_face(model, equilibrium.nonzero).branches:
+            facts = [*feasibility(model, branch), *(Relation(e, "=") for e in branch.equations)]
+            pairs = zip(state.values(), branch.values, strict=True)
+            rule = {c: placed(value) for c, value in pairs if c != 0}
+            known = [mapped(fact, placed) for fact in facts]
+            solved += [[*rewritten(case, rule), *known] for case in cases]
+        cases = solved
+    return cases
+
+
+def encodings(space: Space, system: System) -> Iterator[list[System]]:
+    """Lists of cases. If no case of one list has a solution, the system has none in the space."""
+    steady = [concrete(space, f) for f in space.steady]
+    symbols = set().union(*(side.free_symbols for side in sides(system)))
+    ways = [
+        lambda: _by_closed_forms(space, system),
+        lambda: [_by_parameters(space, system, steady)],
+    ]
+    for way in reversed(ways) if symbols & set(space.model.variables) else ways:
+        try:
+            yield way()
+        except (OutOfBudget, ZeroDivisionError):
+            continue
+    yield [[*system, *(Relation(f, "=") for f in steady)]]

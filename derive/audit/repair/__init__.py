@@ -1,0 +1,1 @@
+"""What should have been printed: the smallest edit, or the correct formula."""

@@ -1,0 +1,1 @@
+"""Where a claim is asserted, random points there, and witnesses against it."""

@@ -1,0 +1,89 @@
+"""Moving many points at once onto the solutions of some equations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.sampling.points import Points
+from derive.notation.atoms import Relation
+from derive.numeric.evaluate.arithmetic import Array
+
+SOLVED = 1e-13
+STEPS = 24
+PATIENCE = 12
+
+# A direction multiplies a symbol by exp(unit * step), so that signs never change.
+Direction = tuple[sp.Expr, complex]
+
+
+def directions(symbols: Sequence[sp.Expr]) -> list[Direction]:
+    return [(s, unit) for s in symbols for unit in ((1,) if s.is_real else (1, 1j))]
+
+
+def residuals(points: Points, equations: Sequence[sp.Expr]) -> Array:
+    """One row for each point. A complex equation has two columns."""
+    columns = []
+    for value in map(points.relative, equations):
+        columns += [value.real, value.imag] if np.iscomplexobj(value) else [value]
+    return np.stack(columns, axis=-1)
+
+
+def moved(points: Points, along: Sequence[Direction], steps: Array) -> Points:
+    values = dict(points.values)
+    for (symbol, unit), step in zip(along, steps.T, strict=True):
+        values[symbol] = values[symbol] * np.exp(unit * step)
+    return replace(points, values=values)
+
+
+def slopes(points: Points, equations: Sequence[sp.Expr], along: Sequence[Direction]) -> Array:
+    """The derivatives of the residuals, with shape (points, residuals, directions)."""
+    count, h = len(points), 1e-8
+    copies = points.take(np.tile(np.arange(count), len(along) + 1))
+    steps = np.repeat(np.eye(len(along) + 1)[:, 1:] * h, count, axis=0)
+    values = residuals(moved(copies, along, steps), equations).reshape(len(along) + 1, count, -1)
+    return np.nan_to_num(np.moveaxis(values[1:] - values[0], 0, -1) / h)
+
+
+@lru_cache(maxsize=1024)
+def _divisors(expr: sp.Expr) -> set[sp.Expr]:
+    """The differences that are divided by."""
+    bases = {p.base for p in expr.atoms(sp.Pow) if p.exp.is_negative}
+    return {b for b in bases if b.is_Add and any(t.could_extract_minus_sign() for t in b.args)}
+
+
+def solved(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Expr]) -> Points:
+    """The points at which Gauss-Newton, with the shortest step in the logarithms, converges."""
+    if not equations or not len(points):
+        return points
+    along, names = directions(movable), points.names
+    given = list(points.values)
+    points = points.freezing([n for n in names.apart(equations, movable) if n not in given])
+    bodies = [names.bodies[s] for s in names.support(*equations) if s in names.bodies]
+    divisors = set().union(*map(_divisors, (*equations, *bodies)))
+    done, started = [points.take(slice(0))], len(points)
+    for step in range(STEPS):
+        gaps = residuals(points, equations)
+        worst = abs(gaps).max(axis=1)
+        done.append(points.take(worst < SOLVED))
+        # Late in the search, only a point that is close is worth the cost of another step.
+        hopeful = worst < (1e-2 if step >= PATIENCE and started > 1 else np.inf)
+        points, gaps = points.take(kept := hopeful & (worst >= SOLVED)), gaps[kept]
+        if not len(points) or not along:
+            break
+        matrix = slopes(points, equations, along)
+        normal = matrix @ matrix.swapaxes(1, 2)
+        damping = 1e-12 * np.trace(normal, axis1=1, axis2=2) + 1e-200
+        normal += damping[:, None, None] * np.eye(gaps.shape[1])
+        steps = -(matrix.swapaxes(1, 2) @ np.linalg.solve(normal, gaps[..., None]))[..., 0]
+        steps /= np.maximum(abs(steps).max(axis=1, keepdims=True), 1)
+        points = moved(points, along, steps)
+    values = {s: np.concatenate([part.values[s] for part in done]) for s in given}
+    origin = np.concatenate([part.origin for part in done])
+    points = replace(points, values=values, origin=origin, fixed_scales={})
+    # Beside a pole the scale outgrows the value, so a residual is small there too.
+    return points.where([Relation(divisor, "!=") for divisor in divisors])

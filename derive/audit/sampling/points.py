@@ -1,0 +1,241 @@
+"""Evaluating expressions: in floats at many points at once, and to many digits at one."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, reduce
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from derive.audit.expressions.examples import form_of
+from derive.audit.expressions.names import Names
+from derive.errors import OutOfBudget
+from derive.model.system import Function
+from derive.notation.atoms import Arbitrary, Relation
+from derive.numeric.evaluate.arithmetic import Array
+from derive.symbolic.algebra.inequalities import AnyOf, Statement
+
+# A difference below this share of its rounding scale is taken for zero, and one above `CLEAR`
+# for a real one. Between the two a point says nothing.
+NEGLIGIBLE = 1e-10
+CLEAR = 1e-7
+
+# Origins of a point other than a scenario: drawn at random, or a scenario with one value changed.
+RANDOM, VARIED = -1, -2
+
+_NUMPY = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "re": "real", "im": "imag"}
+_NUMPY |= {"Abs": "abs", "Min": "minimum", "Max": "maximum", "conjugate": "conj"}
+_MPMATH: dict[str, Callable[..., Any]] = {"Abs": abs, "Min": min, "Max": max}
+_MPMATH |= {"conjugate": mpmath.conj}
+
+
+@lru_cache(maxsize=1024)
+def _float(number: sp.Expr) -> Any:
+    if not number.is_finite:
+        return np.float64("nan")
+    return np.complex128(1j) if number == sp.I else np.float64(number)
+
+
+def _no_value(expr: sp.Expr) -> OutOfBudget:
+    return OutOfBudget(f"{type(expr).__name__} cannot be evaluated here")
+
+
+@dataclass(frozen=True)
+class Evaluator:
+    """Walks an expression. With `complex_roots`, the root of a negative number has a value."""
+
+    values: Mapping[sp.Expr, Any]
+    names: Names
+    functions: tuple[Function, ...] = ()
+    complex_roots: bool = False
+    _known: dict[sp.Expr, Any] = field(default_factory=dict, init=False, compare=False)
+
+    def __call__(self, expr: sp.Expr) -> Any:
+        if (found := self._known.get(expr)) is not None:
+            return found
+        with np.errstate(all="ignore"):
+            return self._value(expr)
+
+    def _value(self, expr: sp.Expr) -> Any:
+        if (found := self._known.get(expr)) is None:
+            found = self.values.get(expr)
+            found = self._known[expr] = self._compute(expr) if found is None else found
+        return found
+
+    def with_values(self, more: Mapping[sp.Expr, Any]) -> Any:
+        return replace(self, values={**self.values, **more})
+
+    def _compute(self, expr: sp.Expr) -> Any:
+        if expr.is_Symbol:
+            return self._value(self.names.bodies[expr])
+        if expr.is_Atom:
+            return self.constant(expr)
+        if isinstance(expr, Arbitrary):
+            function = next(f for f in self.functions if f.name == expr.args[0])
+            x, order = self(expr.args[2]), int(expr.args[1])
+            y = self.with_values({function.argument: x})(form_of(function, order))
+            # Past the range of a saturating function, its inverse formula turns negative.
+            return self.defined(y, x * y >= 0) if order < 0 and function.zero_at_zero else y
+        args = [self._value(a) for a in expr.args]
+        if expr.is_Add or expr.is_Mul:
+            return reduce(operator.add if expr.is_Add else operator.mul, args)
+        return self.apply(expr, args)
+
+    def constant(self, expr: sp.Expr) -> Any:
+        raise NotImplementedError
+
+    def defined(self, value: Any, where: Any) -> Any:
+        raise NotImplementedError
+
+    def apply(self, expr: sp.Expr, args: Sequence[Any]) -> Any:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Precise(Evaluator):
+    """One point, at mpmath's working precision. What is undefined is nan."""
+
+    def constant(self, expr: sp.Expr) -> Any:
+        if expr == sp.I:
+            return mpmath.mpc(0, 1)
+        return expr._to_mpmath(mpmath.mp.prec) if expr.is_finite else mpmath.nan
+
+    def defined(self, value: Any, where: Any) -> Any:
+        return value if where else mpmath.nan
+
+    def apply(self, expr: sp.Expr, args: Sequence[Any]) -> Any:
+        name = "power" if expr.is_Pow else type(expr).__name__
+        if not (function := _MPMATH.get(name) or getattr(mpmath, name, None)):
+            raise _no_value(expr)
+        try:
+            result = function(*args) if all(map(mpmath.isfinite, args)) else mpmath.nan
+        except (ArithmeticError, TypeError, ValueError):
+            return mpmath.nan
+        real = not self.complex_roots and not any(isinstance(a, mpmath.mpc) for a in args)
+        return mpmath.nan if real and isinstance(result, mpmath.mpc) else result
+
+
+@dataclass(frozen=True)
+class Points(Evaluator):
+    """Many points, as one array for each symbol. `origin` numbers the scenario of each."""
+
+    origin: Array = field(default_factory=lambda: np.zeros(0, int))
+    fixed_scales: Mapping[sp.Expr, Array] = field(default_factory=dict)
+    _scales: dict[sp.Expr, Any] = field(default_factory=dict, init=False, compare=False)
+
+    def __len__(self) -> int:
+        return len(self.origin)
+
+    def take(self, rows: Any) -> Points:
+        values = {symbol: column[rows] for symbol, column in self.values.items()}
+        scales = {name: column[rows] for name, column in self.fixed_scales.items()}
+        return replace(self, values=values, origin=self.origin[rows], fixed_scales=scales)
+
+    def freezing(self, names: Sequence[sp.Symbol]) -> Points:
+        """The points with these names held as columns, which are then never computed again."""
+        scales = {name: np.broadcast_to(self.scale(name), len(self)) for name in names}
+        frozen = self.with_values({name: self.column(name) for name in names})
+        return replace(frozen, fixed_scales={**self.fixed_scales, **scales})
+
+    def evenly(self, count: int) -> Points:
+        """At most so many of the points, from first to last."""
+        return self.take(np.linspace(0, len(self) - 1, min(count, len(self)), dtype=int))
+
+    def joined(self, other: Points) -> Points:
+        values = {s: np.concatenate([v, other.values[s]]) for s, v in self.values.items()}
+        origin = np.concatenate([self.origin, other.origin])
+        return replace(self, values=values, origin=origin, fixed_scales={})
+
+    def column(self, expr: sp.Expr) -> Array:
+        return np.broadcast_to(self(expr), len(self))
+
+    def constant(self, expr: sp.Expr) -> Any:
+        return _float(expr)
+
+    def defined(self, value: Any, where: Any) -> Any:
+        return np.where(where, value, np.nan)
+
+    def apply(self, expr: sp.Expr, args: Sequence[Any]) -> Any:
+        if expr.is_Pow and expr.exp.is_Integer:
+            # Products are many times faster than numpy's general power.
+            n = expr.exp.p
+            raised = reduce(operator.mul, [args[0]] * abs(n)) if abs(n) < 9 else args[0] ** abs(n)
+            return raised if n > 0 else 1 / raised
+        if expr.is_Pow:
+            return (args[0] + 0j if self.complex_roots else args[0]) ** args[1]
+        name = type(expr).__name__
+        if not (function := getattr(np, _NUMPY.get(name, name), None)):
+            raise _no_value(expr)
+        return reduce(function, args) if len(args) > 1 else function(args[0])
+
+    def scale(self, expr: sp.Expr) -> Any:
+        """The change in the value for a unit relative error in every input, to first order.
+
+        Rounding spoils the value by about 1e-16 of this, however its terms cancel.
+        """
+        with np.errstate(all="ignore"):
+            return self._scale(expr)
+
+    def _scale(self, expr: sp.Expr) -> Any:
+        if (found := self._scales.get(expr)) is None:
+            found = self.fixed_scales.get(expr)
+            found = self._scales[expr] = self._new_scale(expr) if found is None else found
+        return found
+
+    def _new_scale(self, expr: sp.Expr) -> Any:
+        if expr.is_Add or type(expr) in (sp.Min, sp.Max):
+            return reduce(operator.add, map(self._scale, expr.args))
+        if expr.is_Mul:
+            size, total = abs(self._value(expr.args[0])), self._scale(expr.args[0])
+            for factor in expr.args[1:]:
+                value = abs(self._value(factor))
+                size, total = size * value, total * value + size * self._scale(factor)
+            return total
+        if expr.is_Symbol and expr not in self.values:
+            return self._scale(self.names.bodies[expr])
+        own = abs(self._value(expr))
+        if expr.is_Atom or expr in self.values or type(expr) is Arbitrary:
+            return own
+        first, inner = self._value(expr.args[0]), self._scale(expr.args[0])
+        if expr.is_Pow and expr.exp.is_Integer:
+            return own + abs(expr.exp.p) * inner * own / (abs(first) + 1e-150)
+        moved = self.apply(expr, [first + 1e-9 * inner, *map(self._value, expr.args[1:])])
+        return own + 1e9 * np.fmax(abs(moved - self._value(expr)), 0)
+
+    def relative(self, expr: sp.Expr) -> Array:
+        """The value as a share of its scale."""
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(self(expr) / (self.scale(expr) + 1e-300), len(self))
+
+    def margin(self, statement: Statement) -> Array:
+        """Positive where the statement clearly holds, negative where it clearly fails."""
+        if isinstance(statement, AnyOf):
+            margins = map(self.least_margin, statement.alternatives)
+            return reduce(
+                np.fmax, margins, np.full(len(self), np.nan if statement.alternatives else -1.0)
+            )
+        return margin_of(self.relative(statement.difference), statement)
+
+    def least_margin(self, statements: Sequence[Statement]) -> Array:
+        return reduce(np.minimum, map(self.margin, statements), np.ones(len(self)))
+
+    def where(self, statements: Sequence[Statement]) -> Points:
+        return self.take(self.least_margin(statements) > 0)
+
+
+def margin_of(gap: Array, relation: Relation) -> Array:
+    """The margin of a relation whose sides differ by the relative amount `gap`."""
+    op = relation.op
+    if op in ("=", "!="):
+        size = abs(gap)
+        apart = np.where(size < NEGLIGIBLE, -1.0, np.where(size < CLEAR, 0.0, size))
+        return -apart if op == "=" else apart
+    gap = np.where(abs(np.imag(gap)) > NEGLIGIBLE, np.nan, np.real(gap)) * (1 if ">" in op else -1)
+    # Equal sides satisfy <=. They do not count against <, since rounding could hide a gap.
+    tie = np.where(abs(gap) < NEGLIGIBLE, NEGLIGIBLE * ("=" in op), 0.0)
+    return np.where(abs(gap) < CLEAR, tie, gap)

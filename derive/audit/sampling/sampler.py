@@ -1,0 +1,310 @@
+"""Seeded random points of a space. The paper's own parameter sets come first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice, product
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.sampling.newton import solved
+from derive.audit.sampling.points import RANDOM, VARIED, Points
+from derive.audit.sampling.space import Space, is_equation, sides
+from derive.model.paper import NamedEquilibrium
+from derive.model.scenario import Scenario
+from derive.notation.atoms import Relation
+from derive.numeric.equilibria.finder import find_equilibria
+from derive.numeric.evaluate.arithmetic import Array
+from derive.symbolic.algebra.inequalities import Statement, relations_in
+
+SEED = 0
+POOL = 1500
+TOP_UPS = 2
+SOLVED_AT_ONCE = 400
+ENOUGH = 25
+ROUNDS = 8
+# Beyond this factor from where it started, a point is too lopsided to compute with.
+DRIFT = 1e7
+
+Row = dict[sp.Expr, float]
+
+
+def states_on(space: Space, equilibrium: NamedEquilibrium, values: Mapping[Any, Any]) -> list[Row]:
+    """Each equilibrium on the face at these parameters, by the numerical solver."""
+    model = space.model.specialised
+    initial = space.scenario.initial if space.scenario else None
+    found = find_equilibria(model, values, face=equilibrium.nonzero, initial=initial)
+    return [
+        {
+            c: v
+            for x, c, v in zip(model.variables, equilibrium.coordinates, p.state, strict=True)
+            if x in p.face
+        }
+        for p in found.points
+        if p.face == equilibrium.nonzero
+    ]
+
+
+def _variations(scenario: Scenario, space: Space) -> Iterator[Scenario]:
+    """The scenario with one parameter moved within its range, which makes a telling witness."""
+    for p, (low, high) in scenario.vary.items():
+        for value in np.linspace(low, high, 10)[1:] if p not in space.zero else ():
+            yield replace(
+                scenario, parameters={**scenario.parameters, p: sp.Rational(f"{value:.2g}")}
+            )
+
+
+def _rows(space: Space, scenario: Scenario) -> list[Row]:
+    """The scenario once for each choice of equilibria. A parameter that it omits is 1."""
+    values = {p: scenario.values.get(p, sp.S.One) for p in space.model.parameters} | space.fixed
+    choices = product(*(states_on(space, e, values) for e in space.equilibria))
+    numbers = {p: float(v) for p, v in values.items()}
+    return [numbers | {c: v for state in choice for c, v in state.items()} for choice in choices]
+
+
+def _draw(space: Space, symbol: sp.Expr, spread: Array, random: np.random.Generator) -> Array:
+    count = len(spread)
+    if symbol.is_integer:
+        return random.integers(0, 4, count).astype(float)
+    size = np.exp(spread * random.standard_normal(count))
+    if space.is_positive(symbol):
+        return size
+    if symbol.is_real:
+        return size * random.choice([-1.0, 1.0], count)
+    return size * np.exp(2j * np.pi * random.random(count))
+
+
+def _blank(space: Space, values: Mapping[sp.Expr, Array], origin: Array) -> Points:
+    return Points(values, space.names, space.model.functions, space.complex_roots, origin=origin)
+
+
+def _pool(space: Space) -> Points:
+    """Parameters with their equilibria: the scenarios, points near them, and points anywhere.
+
+    Parameters and coordinates move together onto the steady equations, so that no draw is lost
+    for want of an equilibrium.
+    """
+    symbols = [*space.model.parameters, *space.coordinates]
+    scenarios = [space.scenario] if space.scenario else list(space.scenarios.values())
+    rows = [(k, row) for k, s in enumerate(scenarios) for row in _rows(space, s)]
+    for scenario in () if space.scenario else (s for s in scenarios if not s.ours):
+        rows += [(VARIED, row) for s in _variations(scenario, space) for row in _rows(space, s)]
+    columns = {s: np.array([row[s] for _, row in rows], float) for s in symbols}
+    exact = _blank(space, columns, np.array([k for k, _ in rows], int))
+    if space.scenario:
+        return exact
+    random = np.random.default_rng(SEED)
+    centres = [row for _, row in rows] or [dict(s.values) for s in scenarios] or [{}]
+    assumed = [a for a in space.model.assumptions if not is_equation(a)]
+    found = _scattered(space, centres, random)
+    for _ in range(TOP_UPS):
+        admissible = found.where(assumed)
+        if len(admissible) >= POOL // 5:
+            break
+        more = [{s: admissible.values[s][k] for s in symbols} for k in range(len(admissible))]
+        found = admissible.joined(_scattered(space, more or centres, random))
+    return exact.joined(found)
+
+
+def _scattered(space: Space, centres: Sequence[Row], random: np.random.Generator) -> Points:
+    """Points with their equilibria, half of them near the centres."""
+    symbols = [*space.model.parameters, *space.coordinates]
+    spread = random.choice([0.4, 1.0, 1.0, 2.0], POOL)
+    chosen = random.integers(0, len(centres), POOL)
+    near = np.arange(POOL) < POOL // 2
+    values = {}
+    for symbol in symbols:
+        centre = np.array([abs(float(c.get(symbol, 1))) or 1.0 for c in centres])[chosen]
+        values[symbol] = _draw(space, symbol, spread, random) * np.where(near, centre, 1.0)
+    values |= {p: np.zeros(POOL) for p in space.zero}
+    start = _blank(space, values, np.full(POOL, RANDOM))
+    points = solved(start, space.steady, _acting(space, space.steady, symbols))
+    tame = np.ones(len(points), bool)
+    for symbol in (s for s in symbols if s not in space.zero):
+        ratio = abs(points.values[symbol]) / np.median(abs(values[symbol]))
+        tame &= (ratio < DRIFT) & (ratio > 1 / DRIFT)
+    return points.take(tame)
+
+
+def _acting(
+    space: Space, equations: Sequence[sp.Expr], symbols: Sequence[sp.Expr]
+) -> list[sp.Expr]:
+    """Those of the symbols that may move, and that the equations depend on."""
+    support = space.names.support(*equations, *(sp.S(f.form) for f in space.model.functions))
+    return [s for s in symbols if s in support and s not in space.fixed and not s.is_integer]
+
+
+def _onto_equations(space: Space, points: Points, everything: bool) -> Points:
+    """Solve the hypotheses for the claim's own unknowns, or else for `everything`."""
+    if everything:
+        equations = [*space.steady, *space.equations]
+        movable = _acting(space, equations, list(points.values))
+    else:
+        equations = space.equations
+        steady = space.names.support(*space.steady)
+        delays = [p for p in space.model.delays if p not in steady]
+        movable = _acting(space, equations, space.unknowns) or _acting(space, equations, delays)
+    if not space.scenario and any(s in space.model.parameters for s in movable):
+        points = replace(points, origin=np.full(len(points), RANDOM))
+    return solved(points, equations, movable)
+
+
+def _key(space: Space) -> tuple[Any, ...]:
+    return space.equilibria, space.scenario and space.scenario.name, space.zero
+
+
+class Sampler:
+    """Draws points, and remembers the pools, which many claims share.
+
+    `suspect` is a witness against another reading of the claim in hand. Points near it come last.
+    """
+
+    def __init__(self) -> None:
+        self._pools: dict[Any, Points] = {}
+        self._solved: dict[Any, Points] = {}
+        self.suspect: Points | None = None
+
+    def base(self, space: Space) -> Points:
+        """Points of the space but for its hypotheses."""
+        return self._drawn(space, self._pool(space))
+
+    def _pool(self, space: Space) -> Points:
+        key = _key(space)
+        if key not in self._pools:
+            self._pools[key] = _pool(space)
+        return replace(self._pools[key], complex_roots=space.complex_roots)
+
+    def _settled(self, space: Space) -> Points:
+        """The pool, where the hypotheses hold that no later draw or solving can change."""
+        movable = {*space.unknowns, *(space.model.delays if space.equations else ())}
+        support = space.names.support
+        return self._pool(space).where(
+            [h for h in space.inequalities if movable.isdisjoint(support(*sides([h])))]
+        )
+
+    @staticmethod
+    def _drawn(space: Space, pool: Points, count: int = POOL) -> Points:
+        """The pool with values for the unknowns. A small pool is used several times over."""
+        if space.unknowns and len(pool):
+            # Each scenario gets many draws of the unknowns, since it makes the best witness.
+            own = np.flatnonzero(pool.origin >= 0)
+            copies = (SOLVED_AT_ONCE if space.scenario else 80) // max(len(own), 1)
+            times = 1 if space.scenario else max(count // len(pool), 1)
+            rows = np.repeat(np.arange(len(pool)), times)
+            pool = pool.take(np.concatenate([np.repeat(own, copies), rows]))
+        random = np.random.default_rng(SEED + 1)
+        spread = random.choice([0.5, 1.0, 1.5], len(pool))
+        return pool.with_values({s: _draw(space, s, spread, random) for s in space.unknowns})
+
+    def sample(self, space: Space) -> Points:
+        """Points of the space. There may be none."""
+        found = self._sample(space)
+        if (near := self._near_suspect(space)) is None:
+            return found
+        return found.joined(near.where(space.inequalities))
+
+    def _near_suspect(self, space: Space) -> Points | None:
+        anywhere = self._pool(space)
+        if self.suspect is None or space.scenario or not len(anywhere):
+            return None
+        start = self._drawn(space, anywhere, 0).take([-1])
+        known = {s: v for s, v in self.suspect.values.items() if s in start.values}
+        copies = start.with_values(known | {p: np.zeros(1) for p in space.zero}).take([0] * 100)
+        return _shaken(space, copies, [0.01, 0.05, 0.2], np.random.default_rng(SEED + 4))
+
+    def from_suspect(self, space: Space, fails: Callable[[Points], bool]) -> Iterator[Points]:
+        """Points of the space where `fails` is true, by climbing from the suspect while it is."""
+        if (points := self._near_suspect(space)) is None:
+            return
+        random = np.random.default_rng(SEED + 5)
+        for _ in range(3 * ROUNDS):
+            kept = list(
+                islice((k for k in _best(space, points, 100) if fails(points.take([k]))), 6)
+            )
+            parents = points.take(np.array(kept, int))
+            inside = parents.where(space.inequalities)
+            yield from (inside.take([k]) for k in range(len(inside)))
+            children = parents.take(np.repeat(np.arange(len(kept)), 30))
+            points = parents.joined(_shaken(space, children, [0.02, 0.1, 0.3, 0.8], random))
+
+    def _sample(self, space: Space) -> Points:
+        if not space.equations:
+            return self._drawn(space, self._settled(space)).where(space.inequalities)
+        key = (*_key(space), space.hypotheses, tuple(space.unknowns), space.complex_roots)
+        if key not in self._solved:
+            self._solved[key] = self._on_equations(space)
+        return self._solved[key]
+
+    def loose(self, space: Space) -> Points:
+        """Points of the space but for the hypotheses that are inequalities."""
+        equations = tuple(filter(is_equation, space.hypotheses))
+        return self._sample(replace(space, hypotheses=equations).about(*space.unknowns))
+
+    def _on_equations(self, space: Space) -> Points:
+        points = self._drawn(space, self._settled(space))
+        points = points.evenly(SOLVED_AT_ONCE)
+        found = _onto_equations(space, points, False).where(space.inequalities)
+        if len(found) < ENOUGH and not space.scenario:
+            found = found.joined(_onto_equations(space, points, True).where(space.inequalities))
+        return found
+
+    def search(self, space: Space, wanted: int = 1, example: Row | None = None) -> Points:
+        """At least `wanted` points if they can be found, by climbing on the least margin.
+
+        `example` is a point from the solver, about which to look first.
+        """
+        found = self.sample(space)
+        if len(found) < wanted and space.unknowns and not space.equations:
+            more = self._drawn(space, self._settled(space), 20 * POOL)
+            found = found.joined(more.where(space.inequalities).evenly(POOL))
+        if len(found) >= wanted:
+            return found
+        parents = self.loose(space)
+        if example and len(parents):
+            given = {s: np.array([v]) for s, v in example.items() if s in parents.values}
+            parents = parents.take([-1]).with_values(given).joined(parents)
+        random = np.random.default_rng(SEED + 2)
+        for turn in range(ROUNDS if len(parents) else 0):
+            best = _best(space, parents)
+            rows = np.repeat(np.append(best, 0) if example and not turn else best, 8)
+            children = _shaken(space, parents.take(rows), [0.003, 0.05, 0.3, 1.0], random)
+            found = found.joined(children.where(space.inequalities))
+            if len(found) >= wanted:
+                break
+            parents = parents.take(best).joined(children)
+        return found
+
+    def at_edge(self, space: Space, statement: Statement) -> Points:
+        """Points of the space right beside the statement's boundary, where a sliver may lie."""
+        loose, random = self.loose(space), np.random.default_rng(SEED + 3)
+        found, parents = loose.take(slice(0)), loose.take(_best(space, loose))
+        for relation in relations_in([statement])[:4]:
+            edge = space.given(Relation(relation.difference, "="))
+            on_edge = _onto_equations(edge, parents, True)
+            on_edge = on_edge.take(np.repeat(np.arange(len(on_edge)), 4))
+            found = found.joined(_shaken(space, on_edge, [1e-6, 1e-5, 1e-4], random))
+        return found.where(space.inequalities)
+
+
+def _best(space: Space, points: Points, count: int = 30) -> Array:
+    return np.argsort(-np.nan_to_num(points.least_margin(space.inequalities), nan=-9))[:count]
+
+
+def _shaken(
+    space: Space, points: Points, spreads: Sequence[float], random: np.random.Generator
+) -> Points:
+    """The points moved at random, and put back on the space's equations."""
+    count = len(points)
+    spread = random.choice(spreads, count)
+    # Moving only a few values at once is the way along a narrow region.
+    share = random.choice([0.25, 1.0], count)
+    moved = {
+        s: v * np.exp(spread * random.standard_normal(count) * (random.random(count) < share))
+        for s, v in points.values.items()
+        if s not in space.fixed and not s.is_integer
+    }
+    origin = points.origin if space.scenario else np.full(count, RANDOM)
+    return _onto_equations(space, replace(points.with_values(moved), origin=origin), True)

@@ -1,0 +1,146 @@
+"""The points over which a claim ranges: parameters, equilibria, states and its own unknowns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any, TypeGuard
+
+import sympy as sp
+
+from derive.audit.expressions.examples import at_zero, specialised
+from derive.audit.expressions.names import Names, ordered, replaced
+from derive.model.paper import NamedEquilibrium
+from derive.model.scenario import Scenario
+from derive.model.system import Model
+from derive.notation.atoms import Delayed, Relation
+from derive.symbolic.algebra.forms import put
+from derive.symbolic.algebra.inequalities import AnyOf, Statement, relations_in
+
+
+def state_of(model: Model, equilibrium: NamedEquilibrium) -> dict[sp.Expr, sp.Expr]:
+    pairs = zip(model.variables, equilibrium.coordinates, strict=True)
+    return {x: c if x in equilibrium.nonzero else sp.S.Zero for x, c in pairs}
+
+
+@lru_cache(maxsize=512)
+def steady_equations(model: Model, equilibrium: NamedEquilibrium) -> tuple[sp.Expr, ...]:
+    state = state_of(model, equilibrium)
+    equations = (at_zero(put(f, state), model) for f in model.steady)
+    return tuple(f for f in equations if f != 0)
+
+
+def sides(statements: Iterable[Statement]) -> list[sp.Expr]:
+    return [side for r in relations_in(statements) for side in (r.left, r.right)]
+
+
+@dataclass(frozen=True)
+class Space:
+    """Admissible parameters, with each of `equilibria` in the domain, where `hypotheses` hold.
+
+    `subjects` are the expressions that will be evaluated. With `scenario` the parameters are
+    that one set; otherwise `scenarios` are tried first. `zero` are delays held at zero.
+    """
+
+    model: Model
+    names: Names
+    equilibria: tuple[NamedEquilibrium, ...] = ()
+    hypotheses: tuple[Statement, ...] = ()
+    subjects: tuple[Any, ...] = ()
+    scenario: Scenario | None = None
+    scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+    zero: tuple[sp.Symbol, ...] = ()
+    complex_roots: bool = False
+
+    def given(self, *statements: Statement) -> Space:
+        return replace(self, hypotheses=(*self.hypotheses, *statements))
+
+    def about(self, *subjects: Any) -> Space:
+        return replace(self, subjects=(*self.subjects, *subjects))
+
+    @cached_property
+    def support(self) -> frozenset[sp.Symbol]:
+        return self.names.support(*self.subjects, *sides(self.hypotheses))
+
+    @cached_property
+    def coordinates(self) -> list[sp.Symbol]:
+        return [c for e in self.equilibria for c in state_of(self.model, e).values() if c != 0]
+
+    @cached_property
+    def unknowns(self) -> list[sp.Expr]:
+        """What is neither a parameter nor a coordinate: free symbols, states and past states."""
+        functions = (f.name for f in self.model.functions)
+        known = {*self.model.parameters, *self.coordinates, *functions}
+        bodies = [self.names.bodies[s] for s in self.support if s in self.names.bodies]
+        exprs = (*self.subjects, *sides(self.hypotheses), *bodies)
+        past = {term for expr in exprs for term in expr.atoms(Delayed)}
+        return ordered({s for s in self.support if s not in self.names.bodies} - known | past)
+
+    def is_positive(self, symbol: sp.Expr) -> bool:
+        """Whether a sampled value is positive. A state lies inside the domain."""
+        variable = symbol.args[0] if isinstance(symbol, Delayed) else symbol
+        if variable in self.model.variables or variable in self.coordinates:
+            return self.model.domain == "nonnegative"
+        return bool(symbol.is_nonnegative)
+
+    @cached_property
+    def steady(self) -> list[sp.Expr]:
+        return [f for e in self.equilibria for f in steady_equations(self.model, e)]
+
+    @cached_property
+    def equations(self) -> list[sp.Expr]:
+        """The hypotheses that are equations, each as an expression that vanishes."""
+        assumed = (*(() if self.scenario else self.model.assumptions), *self.hypotheses)
+        return [h.difference for h in assumed if is_equation(h)]
+
+    @cached_property
+    def signs(self) -> list[Relation]:
+        """What puts the states and the coordinates inside the domain."""
+        unsigned = (s for s in (*self.coordinates, *self.unknowns) if not s.is_nonnegative)
+        found = [Relation(s, ">") for s in unsigned if self.is_positive(s)]
+        return found + [Relation(c, "!=") for c in self.coordinates if not self.is_positive(c)]
+
+    @cached_property
+    def inequalities(self) -> list[Statement]:
+        """A scenario is judged as it stands, even where it breaks the model's assumptions."""
+        assumed = (*(() if self.scenario else self.model.assumptions), *self.hypotheses)
+        return [h for h in assumed if not is_equation(h)]
+
+    @cached_property
+    def fixed(self) -> dict[sp.Expr, sp.Expr]:
+        return dict(self.scenario.values) if self.scenario else dict.fromkeys(self.zero, sp.S.Zero)
+
+    @cached_property
+    def is_special(self) -> bool:
+        """Whether the claim is about the special forms, and not about all functions."""
+        general = set().union(*(f.free_symbols for f in self.model.equations))
+        forms = {s for f in self.model.functions for s in sp.S(f.form).free_symbols}
+        own = (forms - general) & set(self.model.parameters)
+        return self.scenario is not None or not own.isdisjoint(self.support)
+
+    @property
+    def meant_model(self) -> Model:
+        """The model, with its special forms if the claim is about those."""
+        return self.model.specialised if self.is_special else self.model
+
+
+def is_equation(statement: Any) -> TypeGuard[Relation]:
+    return isinstance(statement, Relation) and statement.op == "="
+
+
+def mapped(statement: Statement, change: Callable[[sp.Expr], sp.Expr]) -> Statement:
+    if isinstance(statement, Relation):
+        return Relation(change(statement.left), statement.op, change(statement.right))
+    parts = statement.alternatives
+    return AnyOf(tuple(tuple(mapped(s, change) for s in part) for part in parts))
+
+
+def rewritten(statements: Iterable[Statement], rule: Mapping[sp.Expr, sp.Expr]) -> list[Statement]:
+    return [mapped(s, lambda side: replaced(side, rule)) for s in statements]
+
+
+def concrete(space: Space, expr: sp.Expr) -> sp.Expr:
+    """The expression with the space's fixed values and, if it is about them, the special forms."""
+    expr = at_zero(replaced(expr, space.fixed), space.model)
+    return replaced(specialised(expr, space.model), space.fixed) if space.is_special else expr

@@ -1,0 +1,217 @@
+"""From a suspicious sample to a witness: short numbers, confirmed to many digits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from derive.audit.sampling.newton import Direction, directions, slopes, solved
+from derive.audit.sampling.points import RANDOM, VARIED, Points, Precise
+from derive.audit.sampling.sampler import states_on
+from derive.audit.sampling.space import Space, state_of
+from derive.audit.verdict import Value, Witness
+from derive.notation.atoms import COMPARISONS, Delayed
+from derive.symbolic.algebra.inequalities import AnyOf, Statement
+
+# A difference is real if it comes out the same at both precisions; rounding noise would shrink.
+PRECISIONS = (35, 55)
+CANDIDATES = 12
+
+
+@dataclass(frozen=True)
+class Spot:
+    """One point of a space, in floats and at each of `PRECISIONS`."""
+
+    space: Space
+    rough: Points
+    fine: tuple[Precise, ...]
+
+    def value(self, expr: sp.Expr) -> Any:
+        """The value as a float or complex number; 0 if it is only noise, nan if undefined."""
+        found = []
+        for digits, point in zip(PRECISIONS, self.fine, strict=True):
+            with mpmath.workdps(digits):
+                found.append(point(expr))
+        if not mpmath.isfinite(found[-1]):
+            return float("nan")
+        real, imaginary = (
+            float(b) if abs(a - b) <= 1e-8 * abs(b) else 0.0
+            for a, b in (map(part, found) for part in (mpmath.re, mpmath.im))
+        )
+        return complex(real, imaginary) if imaginary else real
+
+    def holds(self, statement: Statement) -> bool:
+        if isinstance(statement, AnyOf):
+            return any(all(map(self.holds, part)) for part in statement.alternatives)
+        gap = self.value(statement.difference)
+        if gap != gap or (isinstance(gap, complex) and statement.op not in ("=", "!=")):
+            return False
+        return bool(COMPARISONS[statement.op](gap, 0))
+
+    @property
+    def parameters(self) -> dict[sp.Symbol, float]:
+        return {p: self.value(p) for p in self.space.model.parameters}
+
+    def state(self, equilibrium: Any) -> list[float]:
+        return [self.value(c) for c in state_of(self.space.model, equilibrium).values()]
+
+    def witness(self, printed: Value, true: Value, remark: str = "") -> Witness:
+        space, model = self.space, self.space.model
+        names = [space.scenario.name] if space.scenario else list(space.scenarios)
+        origin = int(self.rough.origin[0])
+        free = [x for x in model.variables if x in space.unknowns]
+        others = [s for s in space.unknowns if s not in free]
+        state = {x.name: self.value(x) for x in free}
+        if space.equilibria and not free:
+            state = dict(
+                zip(map(str, model.variables), self.state(space.equilibria[0]), strict=True)
+            )
+        shown = state_of(model, space.equilibria[0]).values() if state and not free else ()
+        others += [c for c in space.coordinates if c not in shown]
+        used = set().union(space.support, *(f.free_symbols for f in model.specialised.steady))
+        return Witness(
+            parameters={
+                p.name: v for p, v in self.parameters.items() if p in used or p in model.delays
+            },
+            printed_value=printed,
+            true_value=true,
+            state=state,
+            others={_label(s): self.value(s) for s in others},
+            scenario=names[origin] if origin >= 0 else None,
+            remark=remark,
+        )
+
+
+def _label(unknown: sp.Expr) -> str:
+    if isinstance(unknown, Delayed):
+        return f"{unknown.args[0].name}(t - {unknown.args[1]})"
+    return str(unknown.name)
+
+
+def _solved_for(space: Space, point: Points, equations: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """As few symbols as determine a solution: the coordinates, then unknowns, then parameters."""
+    if not space.equations:
+        return list(space.coordinates)
+    spare = [*space.unknowns, *reversed(space.model.parameters)]
+    spare = [s for s in spare if s not in space.fixed and not s.is_integer]
+    symbols = [*space.coordinates, *spare]
+    matrix, along = slopes(point, equations, directions(symbols))[0], directions(symbols)
+    chosen: list[sp.Expr] = []
+    rank = 0
+    for symbol in symbols:
+        columns = [k for k, (s, _) in enumerate(along) if s == symbol or s in chosen]
+        wider = np.linalg.matrix_rank(matrix[:, columns], tol=1e-6)
+        if wider > rank or symbol in space.coordinates:
+            chosen, rank = [*chosen, symbol], wider
+    return chosen
+
+
+def _polished(
+    point: Points, equations: Sequence[sp.Expr], along: list[Direction], start: Precise
+) -> Precise | None:
+    """Newton's iteration with the float Jacobian, which gains some digits at every step."""
+    if not equations:
+        return start
+    inverse = np.linalg.pinv(slopes(point, equations, along)[0], rcond=1e-9) if along else None
+    scales = [float(np.ravel(point.scale(e))[0]) + 1e-300 for e in equations]
+    paired = [np.iscomplexobj(point(e)) for e in equations]
+    for _ in range(25):
+        gaps = []
+        for equation, scale, both in zip(equations, scales, paired, strict=True):
+            gap = start(equation) / scale
+            gaps += [mpmath.re(gap), mpmath.im(gap)] if both else [gap]
+        if max(map(abs, gaps)) < 1000 * mpmath.eps:
+            return start
+        if inverse is None:
+            break
+        values = dict(start.values)
+        for (symbol, unit), row in zip(along, inverse, strict=True):
+            values[symbol] *= 1 - unit * mpmath.fdot(row.tolist(), gaps)
+        start = replace(start, values=values)
+    return None
+
+
+def _rounded(number: Any, digits: int) -> Any:
+    if np.iscomplexobj(number):
+        return complex(_rounded(number.real, digits), _rounded(number.imag, digits))
+    return float(f"{number:.{digits}g}")
+
+
+def _decimal(number: Any) -> Any:
+    if np.iscomplexobj(number):
+        return mpmath.mpc(_decimal(number.real), _decimal(number.imag))
+    return mpmath.mpf(repr(float(number)))
+
+
+def spot_at(space: Space, point: Points, digits: int = 17) -> Spot | None:
+    """The point with its free numbers rounded and the rest solved for, if that is in the space."""
+    equations = [*space.steady, *space.equations]
+    movable = _solved_for(space, point, equations)
+    kept = {*movable, *(space.model.parameters if point.origin[0] != RANDOM else ())}
+    short = {
+        s: np.array([_rounded(v[0], digits)]) for s, v in point.values.items() if s not in kept
+    }
+    before, point = point, solved(point.with_values(short), equations, movable)
+    if not len(point.where(space.inequalities)):
+        return None
+    if any(abs(point(p) - before(p)) > 1e-12 * abs(before(p)) for p in space.model.parameters):
+        point = replace(point, origin=np.array([RANDOM]))
+    fine = []
+    for precision in PRECISIONS:
+        with mpmath.workdps(precision):
+            values = {s: _decimal(v[0]) for s, v in point.values.items()}
+            values |= {s: v._to_mpmath(mpmath.mp.prec) for s, v in space.fixed.items()}
+            start = Precise(values, space.names, space.model.functions, space.complex_roots)
+            if (found := _polished(point, equations, directions(movable), start)) is None:
+                return None
+            fine.append(found)
+    spot = Spot(space, point, tuple(fine))
+    return spot if all(map(spot.holds, space.inequalities)) else None
+
+
+def _plainest_first(space: Space, points: Points) -> Any:
+    """The paper's own sets, and then the points that fail by much and have moderate numbers."""
+    with np.errstate(all="ignore"):
+        sizes = [np.nan_to_num(abs(np.log(abs(v))), posinf=0) for v in points.values.values()]
+    margin = points.least_margin(space.inequalities)
+    cost = np.mean(sizes, axis=0) - 0.3 * np.log(margin + 1e-12)
+    return np.lexsort(
+        (
+            cost,
+            np.select(
+                [points.origin == RANDOM, points.origin == VARIED], [2e6, 1e6], points.origin
+            ),
+        )
+    )
+
+
+def spots(space: Space, points: Points, count: int = CANDIDATES) -> Iterator[Spot]:
+    """Confirmed points of the space near the given ones, the plainest first."""
+    order = _plainest_first(space, points) if len(points) else []
+    plainest, rest = order[: count // 3], order[count // 3 :]
+    spread = rest[:: max(len(rest) // (count - len(plainest)), 1)]
+    for row in [*plainest, *spread][:count]:
+        rounded = (spot_at(space, points.take([row]), digits) for digits in (2, 3, 5, 17))
+        if spot := next(filter(None, rounded), None):
+            yield spot
+
+
+def excused(spot: Spot, satisfied: Callable[[Points], Any]) -> bool:
+    """Whether another equilibrium on the same face satisfies the claim at these parameters.
+
+    A paper that writes "the interior equilibrium" may mean any one of several.
+    """
+    space = spot.space
+    if not space.equilibria or space.equations:
+        return False
+    for row in states_on(space, space.equilibria[0], spot.parameters):
+        other = spot.rough.with_values({c: np.array([v]) for c, v in row.items()})
+        same = all(abs(v - spot.value(c)) <= 1e-7 * abs(v) for c, v in row.items())
+        if not same and satisfied(other):
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""SBML models as drafts of paper files."""

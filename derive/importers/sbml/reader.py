@@ -1,0 +1,255 @@
+"""SBML, Levels 1 to 3, through python-libsbml.
+
+A species stands for its concentration, unless it has only substance units. A kinetic law gives
+an amount per time, so it is divided by the compartment's size (SBML L3V2 core, section 4.11.7).
+"""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+from xml.parsers import expat
+
+import sympy as sp
+
+from derive.errors import InputError
+from derive.importers.algebra import MAX_DEPTH, Algebra, Unsupported, exact, located
+from derive.importers.document import Draft
+from derive.importers.sbml.formulas import Formulas
+from derive.importers.system import System, drafted
+from derive.notation.atoms import Delayed
+
+_DRAWING_PACKAGES = ("layout", "render", "groups", "l3v2extendedmath")
+
+
+def read_sbml(path: Path, text: str) -> Draft:
+    with located(str(path)):
+        document = _document(text)
+        model = document.getModel()
+        _refuse_unsupported(document, model)
+        system = _Network(model).system()
+    return drafted(system, path)
+
+
+def _document(text: str) -> Any:
+    try:
+        import libsbml
+    except ImportError:
+        raise InputError(
+            "reading SBML needs the extra `sbml`. Install it with: pip install python-libsbml"
+        ) from None
+    # The text is decoded already, whatever encoding it declares.
+    text = '<?xml version="1.0" encoding="UTF-8"?>' + re.sub(r"^\s*<\?xml[^>]*\?>", "", text)
+    _require_plain_xml(text)
+    document = libsbml.readSBMLFromString(text)
+    for error in map(document.getError, range(document.getNumErrors())):
+        # Other errors, such as a missing unit or a bad annotation, leave the equations whole.
+        spoils = error.getCategoryAsString() == "XML content" or "MathML" in error.getShortMessage()
+        if error.isFatal() or (error.isError() and (spoils or not document.getModel())):
+            raise InputError(f"line {error.getLine()}: not valid SBML: {error.getShortMessage()}.")
+    if not document.getModel():
+        raise InputError("this XML holds no SBML model.")
+    return document
+
+
+def _require_plain_xml(text: str) -> None:
+    """libsbml expands entities without limit, and deep nesting overflows its stack."""
+    parser, depth = expat.ParserCreate(), 0
+
+    def descend(change: int) -> None:
+        nonlocal depth
+        depth += change
+        if depth > 2 * MAX_DEPTH:
+            raise InputError(f"elements are nested past the limit of {2 * MAX_DEPTH} levels.")
+
+    def refuse_entities(*_: object) -> None:
+        raise InputError("SBML has no DOCTYPE declaration; remove it.")
+
+    parser.StartElementHandler = lambda *_: descend(1)
+    parser.EndElementHandler = lambda _: descend(-1)
+    parser.StartDoctypeDeclHandler = refuse_entities
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        raise InputError(f"not well-formed XML: {error}.") from None
+
+
+def _refuse_unsupported(document: Any, model: Any) -> None:
+    packages = [document.getPlugin(k).getPackageName() for k in range(document.getNumPlugins())]
+    for package in packages:
+        if package not in _DRAWING_PACKAGES:
+            raise Unsupported(f"the SBML package '{package}'")
+    for k in range(document.getNumUnknownPackages()):
+        if document.getPackageRequired(document.getUnknownPackageURI(k)):
+            raise Unsupported(f"the SBML package '{document.getUnknownPackagePrefix(k)}'")
+    if model.getNumEvents():
+        raise Unsupported(f"an event ({model.getEvent(0).getId() or 'unnamed'})")
+    if any(rule.isAlgebraic() for rule in model.getListOfRules()):
+        raise Unsupported("an algebraic rule")
+    for reaction in model.getListOfReactions():
+        if reaction.getFast():
+            raise Unsupported(f"a fast reaction ({reaction.getId()})")
+        if not (reaction.isSetKineticLaw() and reaction.getKineticLaw().isSetMath()):
+            raise InputError(f"the reaction {reaction.getId()} has no kinetic law.")
+
+
+def _participants(reaction: Any) -> list[tuple[int, Any]]:
+    return [(-1, r) for r in reaction.getListOfReactants()] + [
+        (1, r) for r in reaction.getListOfProducts()
+    ]
+
+
+def _is_concentration(model: Any, species: Any) -> bool:
+    compartment = model.getCompartment(species.getCompartment())
+    if compartment is None:
+        raise InputError(f"the species {species.getId()} is in no known compartment.")
+    point = compartment.getSpatialDimensionsAsDouble() == 0
+    return not (species.getHasOnlySubstanceUnits() or point)
+
+
+class _Network:
+    """What each identifier of a model stands for: a variable, a parameter or a formula."""
+
+    def __init__(self, model: Any) -> None:
+        self.model = model
+        rules = model.getListOfRules()
+        self.assigned = {r.getVariable(): r.getMath() for r in rules if r.isAssignment()}
+        self.driven = {r.getVariable(): r.getMath() for r in rules if r.isRate()}
+        self.starts = {a.getSymbol(): a.getMath() for a in model.getListOfInitialAssignments()}
+        parts = [r for x in model.getListOfReactions() for _, r in _participants(x)]
+        self.references = {r.getId(): r for r in parts if r.isSetId()}
+        reacting = {r.getSpecies() for r in parts} - set(self.assigned)
+        changing = [
+            s.getId()
+            for s in model.getListOfSpecies()
+            if s.getId() in self.driven
+            or (s.getId() in reacting and not (s.getBoundaryCondition() or s.getConstant()))
+        ]
+        self.variables = {name: sp.Symbol(name) for name in [*changing, *self.driven]}
+        self.values: dict[sp.Symbol, sp.Expr] = {}
+        self.meanings: dict[str, sp.Expr] = dict(self.variables)
+        self.algebra = Algebra(self.variables.values())
+        self.formulas = Formulas(model, self.algebra, self.meaning)
+
+    def system(self) -> System:
+        rates = {}
+        for name, variable in self.variables.items():
+            with located(f"in the equation of {name}"):
+                driven = name in self.driven
+                rates[variable] = (
+                    self.formulas.read(self.driven[name]) if driven else self.net(name)
+                )
+        starts = {x: self.start(name) for name, x in self.variables.items()}
+        initial = {x: v for x, v in starts.items() if v is not None}
+        return System(rates, self.values, initial, self.model.getName() or self.model.getId())
+
+    def meaning(self, name: str) -> sp.Expr:
+        if name not in self.meanings:
+            self.meanings[name] = self.algebra.expand(name, lambda: self._define(name))
+        return self.meanings[name]
+
+    def _define(self, name: str) -> sp.Expr:
+        if name in self.assigned:
+            return self.formulas.read(self.assigned[name])
+        if reaction := self.model.getReaction(name):
+            return self.flux(reaction)
+        if name in self.starts:
+            # A constant given by other constants keeps its formula, and follows them under --set.
+            formula = self.formulas.read(self.starts[name])
+            if formula.free_symbols and not formula.has(*self.variables.values()):
+                return formula
+        if species := self.model.getSpecies(name):
+            self.volume(species)
+        symbol, given = sp.Symbol(name), self.start(name)
+        if name in self.references and given is not None:
+            return given
+        if given is not None:
+            self.values[symbol] = given
+        return symbol
+
+    def start(self, name: str) -> sp.Expr | None:
+        """The number that an identifier stands for at time zero, if the file gives one."""
+        if (formula := self.starts.get(name) or self.assigned.get(name)) is None:
+            return self.stated(name)
+        at_start = self.formulas.read(formula).replace(Delayed, lambda x, _: x)
+
+        def evaluate() -> sp.Expr:
+            moving = at_start.free_symbols.intersection(self.variables.values())
+            starts = {x: self.start(x.name) for x in sp.ordered(moving)}
+            known = {x: v for x, v in starts.items() if v is not None}
+            return sp.S(at_start.xreplace(self.values | known))
+
+        given = self.algebra.expand(f"the initial value of {name}", evaluate)
+        return given if given.is_number else None
+
+    def stated(self, name: str) -> sp.Expr | None:
+        model = self.model
+        if species := model.getSpecies(name):
+            amount = species.isSetInitialAmount()
+            if not (amount or species.isSetInitialConcentration()):
+                return None
+            given = species.getInitialAmount() if amount else species.getInitialConcentration()
+            if amount != _is_concentration(model, species):
+                return exact(repr(given))
+            size = self.start(species.getCompartment())
+            return exact(repr(given)) * size ** (-1 if amount else 1) if size else None
+        if parameter := model.getParameter(name):
+            return exact(repr(parameter.getValue())) if parameter.isSetValue() else None
+        if compartment := model.getCompartment(name):
+            return exact(repr(compartment.getSize())) if compartment.isSetSize() else sp.S.One
+        if name in self.references:
+            return exact(repr(self.references[name].getStoichiometry()))
+        raise InputError(f"'{name}' is not declared.")
+
+    def flux(self, reaction: Any) -> sp.Expr:
+        """The kinetic law. A local parameter is renamed if another has its name."""
+        law, local = reaction.getKineticLaw(), {}
+        for parameter in law.getListOfLocalParameters() or law.getListOfParameters():
+            name = parameter.getId()
+            while self.is_shared(name, reaction):
+                name += f"_{reaction.getId()}"
+            local[parameter.getId()] = sp.Symbol(name)
+            if parameter.isSetValue():
+                self.values[sp.Symbol(name)] = exact(repr(parameter.getValue()))
+        return self.formulas.read(law.getMath(), local)
+
+    def is_shared(self, name: str, reaction: Any) -> bool:
+        model = self.model
+        others = (r for r in model.getListOfReactions() if r.getId() != reaction.getId())
+        elsewhere = any(r.getKineticLaw().getParameter(name) for r in others)
+        return elsewhere or any(
+            find(name) for find in (model.getParameter, model.getSpecies, model.getCompartment)
+        )
+
+    def net(self, name: str) -> sp.Expr:
+        """The rate of a species: the sum over its reactions of stoichiometry times flux."""
+        species = self.model.getSpecies(name)
+        factor = species.getConversionFactor() or self.model.getConversionFactor()
+        scale = (self.meaning(factor) if factor else 1) / self.volume(species)
+        return sp.Add(
+            *(
+                sign * self.stoichiometry(reference) * scale * term
+                for reaction in self.model.getListOfReactions()
+                for sign, reference in _participants(reaction)
+                if reference.getSpecies() == name
+                for term in sp.Add.make_args(self.meaning(reaction.getId()))
+            )
+        )
+
+    def volume(self, species: Any) -> sp.Expr:
+        if not _is_concentration(self.model, species):
+            return sp.S.One
+        size = self.meaning(species.getCompartment())
+        if size.has(*self.variables.values()):
+            raise Unsupported(f"a compartment of changing size ({species.getCompartment()})")
+        return size
+
+    def stoichiometry(self, reference: Any) -> sp.Expr:
+        if reference.isSetStoichiometryMath():
+            return self.formulas.read(reference.getStoichiometryMath().getMath())
+        if reference.isSetId():
+            return self.meaning(reference.getId())
+        if self.model.getLevel() > 2 and not reference.isSetStoichiometry():
+            raise InputError(f"a stoichiometry of {reference.getSpecies()} is not given.")
+        return exact(repr(reference.getStoichiometry())) / reference.getDenominator()

@@ -1,0 +1,1 @@
+"""XPPAUT models as drafts of paper files."""

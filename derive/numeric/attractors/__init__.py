@@ -1,0 +1,1 @@
+"""What solutions do in the long run: equilibria, cycles, chaos and rates of growth."""

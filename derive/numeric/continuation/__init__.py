@@ -1,0 +1,1 @@
+"""Branches of equilibria as parameters move, and the bifurcations on them."""

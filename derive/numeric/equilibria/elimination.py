@@ -1,0 +1,254 @@
+"""All real solutions of a polynomial system over Q, by triangular decomposition.
+
+Pseudo-division with factoring splits the system into triangular ones whose leading coefficients
+do not vanish (D. Wang, Elimination Methods). These are solved by back-substitution in Arb.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import flint
+
+from derive.errors import OutOfBudget
+from derive.numeric.evaluate.arithmetic import BITS, Ball, precise
+
+Polynomial = Any  # flint.fmpq_mpoly
+Point = dict[int, Ball]
+
+# FLINT cannot be interrupted, so the budget is on size.
+MAX_TERMS = 600
+MAX_DEGREE = 200
+MAX_HEIGHT = 60_000
+MAX_STEPS = 1500
+_SAMPLES = ("7/11", "13/10007", "31/3", "1/100000007", "7919/7", "104729000/13")
+
+
+@dataclass(frozen=True)
+class Triangle:
+    """Each polynomial of `chain` fixes its unknown, given the later ones. `nonzero` are not 0."""
+
+    chain: tuple[tuple[int, Polynomial], ...]
+    nonzero: tuple[Polynomial, ...]
+
+
+@dataclass
+class Solutions:
+    """`continuum` is a solution that is not isolated. Without `proved`, some may be missing."""
+
+    points: list[Point]
+    continuum: Point | None = None
+    proved: bool = True
+
+
+def solve(
+    equations: Sequence[Polynomial],
+    nonzero: Sequence[Polynomial],
+    unknowns: Sequence[int],
+    positive: bool,
+) -> Solutions:
+    """The real, or the positive, zeros of `equations` at which none of `nonzero` vanishes."""
+    found = Solutions([])
+    splitter = _Splitter(positive)
+    excluded = tuple(factor for q in nonzero for factor in splitter.factors(q, ()))
+    for triangle in splitter.split(list(equations), Triangle((), excluded)):
+        free = sorted(set(unknowns) - {x for x, _ in triangle.chain})
+        with precise():
+            if not free:
+                found.points += _substitute(triangle, {}, positive, found)
+                continue
+            points = (
+                point
+                for start in _samples(free, positive)
+                for point in _substitute(triangle, start, positive, found)
+            )
+            found.continuum = found.continuum or next(points, None)
+            found.proved = False
+    return found
+
+
+class _Splitter:
+    def __init__(self, positive: bool) -> None:
+        self.positive = positive
+        self.steps = 0
+
+    def factors(self, polynomial: Polynomial, nonzero: Sequence[Polynomial]) -> list[Polynomial]:
+        """The irreducible factors that can vanish."""
+        if self._keeps_sign(polynomial):
+            return []
+        if polynomial.total_degree() == 1:
+            parts = [polynomial]
+        else:
+            parts = [part for part, _ in _bounded(polynomial).factor()[1]]
+        monic = (part / part.leading_coefficient() for part in parts)
+        return [part for part in monic if part not in nonzero and not self._keeps_sign(part)]
+
+    def _keeps_sign(self, polynomial: Polynomial) -> bool:
+        if self.positive:
+            return len({c > 0 for c in polynomial.coeffs()}) == 1
+        return bool(polynomial.is_constant())
+
+    def split(
+        self, pending: list[Polynomial], done: Triangle, irreducible: Sequence[Polynomial] = ()
+    ) -> Iterator[Triangle]:
+        """Disjoint triangular systems that together have the zeros of the given one."""
+        self.steps += 1
+        if self.steps > MAX_STEPS:
+            raise OutOfBudget(f"elimination took more than {MAX_STEPS} steps")
+        system = list(irreducible)
+        if any(p in done.nonzero for p in system):
+            return
+        choices = [self.factors(p, done.nonzero) for p in pending if not p.is_zero()]
+        if not all(choices):
+            return
+        for parts in choices:
+            if len(parts) == 1 and parts[0] not in system:
+                system.append(parts[0])
+        several = [parts for parts in choices if not any(part in system for part in parts)]
+        if several:
+            rest = [_product(parts) for parts in several[1:]]
+            for i, part in enumerate(several[0]):
+                case = Triangle(done.chain, (*done.nonzero, *several[0][:i]))
+                yield from self.split(rest, case, [*system, part])
+        elif system:
+            yield from self._eliminate(system, done)
+        else:
+            yield done
+
+    def _eliminate(self, system: list[Polynomial], done: Triangle) -> Iterator[Triangle]:
+        x, pivot = _pivot(system)
+        others = [p for p in system if p is not pivot]
+        involved = [p for p in others if p.degrees()[x] > 0]
+        apart = [p for p in others if p.degrees()[x] <= 0]
+        if any(_unknowns(p) == _unknowns(pivot) == [x] for p in involved):
+            return  # Distinct irreducible polynomials in one unknown share no root.
+        initial, reductum = _head(pivot, x)
+        vanishing = self.factors(initial, done.nonzero)
+        nonzero = (*done.nonzero, *vanishing)
+        remainders = [_remainder(p, pivot, x) for p in involved]
+        if any(p.degrees()[x] > 0 for p in remainders):
+            yield from self.split(remainders, Triangle(done.chain, nonzero), [*apart, pivot])
+        else:
+            if pivot.degrees()[x] == 1:
+                images = [_remainder(q, pivot, x) for q in nonzero if q.degrees()[x] > 0]
+                nonzero += tuple(
+                    f for q in images for f in ([q] if q.is_zero() else self.factors(q, nonzero))
+                )
+            if not any(q.is_zero() for q in nonzero):
+                yield from self.split(
+                    remainders, Triangle((*done.chain, (x, pivot)), nonzero), apart
+                )
+        if vanishing:
+            yield from self.split([_product(vanishing), reductum], done, others)
+
+
+def _pivot(system: list[Polynomial]) -> tuple[int, Polynomial]:
+    """The unknown that is cheapest to eliminate, with a polynomial of least degree in it."""
+    for p in system:
+        # A rational value goes first, so that a multiple root which it causes is factored out.
+        if p.total_degree() == 1 and len(unknowns := _unknowns(p)) == 1:
+            return unknowns[0], p
+    degrees = [p.degrees() for p in system]
+    options = []
+    for x, column in enumerate(zip(*degrees, strict=True)):
+        present = [d for d in column if d > 0]
+        for i, p in enumerate(system):
+            if present and column[i] == min(present):
+                cost = 0 if len(present) == 1 else column[i]
+                options.append((cost, column[i], p.total_degree(), len(p), sum(present), x, i))
+    *_, x, i = min(options)
+    return x, system[i]
+
+
+def _unknowns(polynomial: Polynomial) -> list[int]:
+    return [x for x, degree in enumerate(polynomial.degrees()) if degree > 0]
+
+
+def _product(parts: Sequence[Polynomial]) -> Polynomial:
+    return parts[0] if len(parts) == 1 else parts[0] * _product(parts[1:])
+
+
+def _bounded(polynomial: Polynomial) -> Polynomial:
+    if len(polynomial) > MAX_TERMS or polynomial.total_degree() > MAX_DEGREE:
+        raise OutOfBudget("a polynomial grew too large in elimination")
+    if len(polynomial) > 8 and max(c.height_bits() for c in polynomial.coeffs()) > MAX_HEIGHT:
+        raise OutOfBudget("coefficients grew too large in elimination")
+    return polynomial
+
+
+def _head(polynomial: Polynomial, x: int) -> tuple[Polynomial, Polynomial]:
+    """The leading coefficient in x, and the terms of lower degree."""
+    return divmod(polynomial, polynomial.context().gen(x) ** polynomial.degrees()[x])
+
+
+def _remainder(polynomial: Polynomial, divisor: Polynomial, x: int) -> Polynomial:
+    """The pseudo-remainder in x."""
+    initial, tail = _head(divisor, x)
+    generator = divisor.context().gen(x)
+    while (excess := polynomial.degrees()[x] - divisor.degrees()[x]) >= 0:
+        leading, rest = _head(polynomial, x)
+        polynomial = _bounded(initial * rest - leading * tail * generator**excess)
+    return polynomial
+
+
+def _samples(free: list[int], positive: bool) -> Iterator[Point]:
+    values = [flint.arb(flint.fmpq(s)) for s in _SAMPLES]
+    values += [] if positive else [-v for v in values]
+    for choice in itertools.islice(itertools.product(values, repeat=len(free)), 200):
+        yield {x: v * (97 + x) / 101 for x, v in zip(free, choice, strict=True)}
+
+
+def _coefficients(polynomial: Polynomial, point: Point, x: int | None = None) -> list[Ball]:
+    """The coefficients in x at a point of the other unknowns; without x, just the value."""
+    found = [flint.arb(0)] * (1 if x is None else int(polynomial.degrees()[x]) + 1)
+    for powers, coefficient in polynomial.terms():
+        term = flint.arb(coefficient)
+        for y, k in enumerate(powers):
+            if k and y != x:
+                term *= point[y] ** k
+        found[0 if x is None else powers[x]] += term
+    return found
+
+
+def _vanishes(value: Ball, record: Solutions) -> bool:
+    """Whether a ball holds zero. Only a very narrow one is taken for a proof."""
+    if not value.contains(0):
+        return False
+    record.proved &= bool(value.rad() < 1e-60)
+    return True
+
+
+def _substitute(triangle: Triangle, start: Point, positive: bool, record: Solutions) -> list[Point]:
+    points = [start]
+    for x, polynomial in reversed(triangle.chain):
+        points = [
+            point | {x: flint.arb(0) if root.contains(0) else root}
+            for point in points
+            for root in _real_roots(polynomial, point, x, record)
+            if not positive or (not _vanishes(root, record) and root > 0)
+        ]
+    return [
+        point
+        for point in points
+        if not any(_vanishes(_coefficients(q, point)[0], record) for q in triangle.nonzero)
+    ]
+
+
+def _real_roots(polynomial: Polynomial, point: Point, x: int, record: Solutions) -> list[Ball]:
+    balls = _coefficients(polynomial, point, x)
+    if _vanishes(balls[-1], record):
+        return []
+    if len(balls) == 2:
+        return [-balls[0] / balls[1]]
+    if _unknowns(polynomial) == [x]:
+        terms = {powers[x]: c for powers, c in polynomial.terms()}
+        exact = flint.fmpq_poly([terms.get(k, 0) for k in range(len(balls))])
+        return [root.real for root, _ in exact.complex_roots() if root.imag.is_zero()]
+    try:
+        roots = flint.acb_poly(balls).roots(tol=2.0 ** (-BITS // 2), maxprec=2 * BITS)
+    except ValueError:
+        raise OutOfBudget("a multiple root could not be isolated") from None
+    return [root.real for root in roots if _vanishes(root.imag, record)]

@@ -1,0 +1,58 @@
+"""The faces of the nonnegative orthant that can hold an equilibrium."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from derive.model.system import Model
+from derive.numeric.evaluate.field import Values
+from derive.numeric.evaluate.rewriting import at_zero
+from derive.numeric.results import Face
+
+MAX_FACES = 256
+
+
+def candidate_faces(model: Model, values: Values) -> list[Face] | None:
+    """Every face that no inflow rules out, or None if there are more than `MAX_FACES`."""
+    rules = list(_inflows(model, values)) if len(model.variables) > 4 else []
+
+    def closure(face: Face) -> Face:
+        while fed := {x for x, sources in rules if x not in face and sources <= face}:
+            face |= fed
+        return face
+
+    faces = [closure(frozenset())]
+    for face in faces:
+        for x in model.variables:
+            if (larger := closure(face | {x})) not in faces:
+                faces.append(larger)
+        if len(faces) > MAX_FACES:
+            return None
+    return faces
+
+
+def _inflows(model: Model, values: Values) -> Iterator[tuple[sp.Symbol, Face]]:
+    """Pairs (x, sources) such that x grows from zero whenever all the sources are positive."""
+    numbers = {p: sp.S(v) for p, v in values.items()}
+    positive = {x: sp.Dummy(positive=True) for x in model.variables}
+    nonnegative = {x: sp.Dummy(nonnegative=True) for x in model.variables}
+    for x, equation in zip(model.variables, model.steady, strict=True):
+        inflow = sp.S(at_zero(equation, [x]).xreplace(numbers))
+        terms = sp.Add.make_args(inflow)
+        if not all(sp.S(term.xreplace(positive)).is_positive for term in terms):
+            continue
+        for term in terms:
+            used = term.free_symbols & positive.keys()
+            needed = frozenset(y for y in used if at_zero(term, [y]) == 0)
+            signs = nonnegative | {y: positive[y] for y in needed}
+            yield x, needed if sp.S(term.xreplace(signs)).is_positive else frozenset(used)
+
+
+def describe(model: Model, face: Face) -> str:
+    """Where the face is, to end a sentence."""
+    absent = [x.name for x in model.variables if x not in face]
+    if not face:
+        return "at the origin"
+    return f"where only {' = '.join(absent)} = 0" if absent else "where no variable is zero"

@@ -1,0 +1,110 @@
+"""The equations that a constant solution satisfies on one face, and Newton's method for them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+import sympy as sp
+
+from derive.model.system import Model
+from derive.numeric.evaluate.arithmetic import Array
+from derive.numeric.evaluate.field import Parameters, evaluate
+from derive.numeric.evaluate.rewriting import at_zero, cancelled, saturating, without_cancellation
+from derive.numeric.evaluate.tape import Program, Tape
+from derive.numeric.results import Face
+
+
+class SteadySystem:
+    """The steady equations in the variables of `face`; with no face, in all of them as written.
+
+    Factors that cannot vanish on the face are divided out, so that a branch stays regular where
+    it meets the boundary. The first `len(present)` equations belong to the variables of the face;
+    any further ones keep the other variables at zero. `singular` says that a formula is undefined
+    on the face, where at best it has a limit. Programs take the full state, then the parameters.
+    """
+
+    def __init__(self, model: Model, face: Face | None) -> None:
+        self.model = model
+        self.positive = face is not None and model.domain == "nonnegative"
+        self.present = [i for i, x in enumerate(model.variables) if face is None or x in face]
+        absent = [i for i in range(len(model.variables)) if i not in self.present]
+        equations = [
+            cancelled(at_zero(f, (model.variables[i] for i in absent))) for f in model.steady
+        ]
+        self.singular = any(f.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds) for f in equations)
+        if self.singular:
+            equations = list(model.steady)
+        elif face is not None:
+            equations = [_per_capita(f, face) for f in equations]
+        equations = [without_cancellation(saturating(f)) for f in equations]
+        order = self.present + [i for i in absent if equations[i] != 0]
+        self.tape = Tape()
+        self.state_nodes = self.tape.inputs(model.variables)
+        self.parameter_nodes = self.tape.inputs(model.parameters)
+        self.unknown_nodes = [self.state_nodes[i] for i in self.present]
+        self.nodes = [self.tape.read(equations[i]) for i in order]
+        self._linear: dict[int | None, Program] = {}
+
+    @cached_property
+    def program(self) -> Program:
+        return Program(self.tape, self.state_nodes + self.parameter_nodes, self.nodes)
+
+    def linear_program(self, parameter: int | None = None) -> Program:
+        """The residuals, then their Jacobian by the unknowns and by one parameter, if given."""
+        if parameter not in self._linear:
+            extra = [] if parameter is None else [self.parameter_nodes[parameter]]
+            outputs = self.nodes + self.tape.jacobian(self.nodes, self.unknown_nodes + extra)
+            inputs = self.state_nodes + self.parameter_nodes
+            self._linear[parameter] = Program(self.tape, inputs, outputs)
+        return self._linear[parameter]
+
+    def state(self, unknowns: Sequence[float] | Array) -> Array:
+        state = np.zeros(len(self.state_nodes))
+        state[self.present] = unknowns
+        return state
+
+    def linearised(
+        self, unknowns: Array, p: Parameters, parameter: int | None = None
+    ) -> tuple[Array, Array]:
+        values = evaluate(self.linear_program(parameter), self.state(unknowns).tolist(), p)
+        rows = len(self.nodes)
+        return values[:rows], values[rows:].reshape(rows, -1)
+
+    def newton(self, start: Array, p: Parameters, steps: int = 60) -> Array | None:
+        """A solution near `start`, by damped Gauss-Newton; in logarithms on a positive face."""
+        x = np.array(start, dtype=float)
+        floor = np.full(len(x), 0.0 if self.positive else 1e-3 * min(np.abs(x).max() or 1.0, 1.0))
+        for _ in range(steps):
+            scale = np.maximum(np.abs(x), floor)
+            residual, jacobian = self.linearised(x, p)
+            if not (np.isfinite(residual).all() and np.isfinite(jacobian).all()):
+                return None
+            residual, jacobian = equilibrated(residual, jacobian * scale)
+            step = np.linalg.lstsq(jacobian, -residual, rcond=1e-14)[0]
+            size = np.abs(step).max()
+            if size < 1e-11:
+                return x + step * scale if np.abs(residual).max() < 1e-9 else None
+            step *= min(1.0, 2 / size)
+            x = x * np.exp(step) if self.positive else x + step * scale
+            if np.abs(x).max() > 1e30 or (self.positive and x.min() < 1e-30):
+                return None
+        return None
+
+
+@lru_cache(maxsize=2048)
+def steady_system(model: Model, face: Face | None) -> SteadySystem:
+    return SteadySystem(model, face)
+
+
+def equilibrated(residual: Array, jacobian: Array) -> tuple[Array, Array]:
+    """Each equation divided by the size of its row of the Jacobian."""
+    size = np.abs(jacobian).max(axis=1)
+    size = np.where(size > 1e-280, size, np.where(residual != 0, np.abs(residual), 1.0))
+    return residual / size, jacobian / size[:, None]
+
+
+def _per_capita(equation: sp.Expr, face: Face) -> sp.Expr:
+    factors = sp.Mul.make_args(sp.factor_terms(equation))
+    return sp.Mul(*(f for f in factors if f.as_base_exp()[0] not in face))

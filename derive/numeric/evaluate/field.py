@@ -1,0 +1,166 @@
+"""A model as numerical functions of its states and parameters, with their derivatives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+import flint
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from derive.errors import InputError
+from derive.model.system import Model
+from derive.numeric.evaluate.arithmetic import BALLS, FLOATS, Array, precise
+from derive.numeric.evaluate.tape import Program, Tape
+
+Values = Mapping[sp.Symbol, Any]
+Parameters = Sequence[float]
+
+
+class VectorField:
+    """f(x(t), x(t - lag_1), ...; p). Get one from `compile_model`.
+
+    `states` has a row for the present and one for each of `model.lags`; a single row stands for a
+    constant solution. `p` comes from `parameters`. Where a formula is undefined but has a limit,
+    the result is the limit; otherwise it is nan.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.size = len(model.variables)
+        self.rows = len(model.states)
+        self.tape = Tape()
+        self.state_nodes = self.tape.inputs(x for state in model.states for x in state)
+        self.parameter_nodes = self.tape.inputs(model.parameters)
+        self.rhs_nodes = [self.tape.read(sp.S(f)) for f in model.rhs]
+        self.lag_nodes = [self.tape.read(lag) for lag in model.lags]
+        self._used = set().union(*(sp.S(f).free_symbols for f in model.equations))
+        self._forms: dict[int, Program] = {}
+
+    def parameters(self, values: Values) -> tuple[float, ...]:
+        """The values in the order of `model.parameters`. Those that no equation uses may lack."""
+        missing = [p.name for p in self.model.parameters if p in self._used and p not in values]
+        if missing:
+            raise InputError(f"give a value for {', '.join(missing)}")
+        return tuple(float(values.get(p, 0.0)) for p in self.model.parameters)
+
+    def lags(self, p: Parameters) -> Array:
+        """The value of each of `model.lags`."""
+        return evaluate(self._lags, [], p)
+
+    def rhs(self, states: ArrayLike, p: Parameters) -> Array:
+        return evaluate(self.rhs_program, self._flat(states), p, self._signs)
+
+    def matrices(self, states: ArrayLike, p: Parameters) -> Array:
+        """The Jacobians by the present state and by each lagged one: shape (rows, n, n)."""
+        return self.unpacked(evaluate(self.linear_program, self._flat(states), p, self._signs))[0]
+
+    def rates(
+        self, state: Array, p: Parameters, state_rate: Array, p_rate: Parameters
+    ) -> tuple[Array, Array]:
+        """How `matrices` and `lags` change as a constant state and the parameters move."""
+        moving = [*p, *state_rate.tolist(), *p_rate]
+        entries = evaluate(self.rate_program, self._flat(state), moving, self._signs)
+        return self.unpacked(entries)
+
+    def unpacked(self, entries: Array) -> tuple[Array, Array]:
+        """The matrices and the lags in the output of `linear_program` or `rate_program`."""
+        count = self.rows * self.size**2
+        matrices = entries[:count].reshape(self.size, self.rows, self.size)
+        return matrices.swapaxes(0, 1), entries[count:]
+
+    def form(self, states: ArrayLike, p: Parameters, *directions: ArrayLike) -> Array:
+        """The k-th derivative of f applied to k complex directions, each shaped like `states`."""
+        order = len(directions)
+        if order not in self._forms:
+            outputs, inputs = self.rhs_nodes, self.state_nodes + self.parameter_nodes
+            for k in range(order):
+                rates = self.tape.inputs((k, node) for node in self.state_nodes)
+                moving = dict(zip(self.state_nodes, rates, strict=True))
+                outputs, inputs = self.tape.derivative(outputs, moving), inputs + rates
+            self._forms[order] = Program(self.tape, inputs, outputs)
+        flat = [entry for direction in directions for entry in self._flat(direction)]
+        try:
+            return np.array(self._forms[order].run(FLOATS, [*self._flat(states), *p, *flat]))
+        except (ArithmeticError, ValueError):
+            return np.full(self.size, np.nan)
+
+    @cached_property
+    def rhs_program(self) -> Program:
+        """f as a function of the flattened states and the parameters, in any arithmetic."""
+        return Program(self.tape, self.state_nodes + self.parameter_nodes, self.rhs_nodes)
+
+    @cached_property
+    def linear_program(self) -> Program:
+        """The Jacobians and the lags, with the same arguments."""
+        return Program(self.tape, self.state_nodes + self.parameter_nodes, self._linear_nodes)
+
+    @cached_property
+    def rate_program(self) -> Program:
+        """Their derivatives, given also the rates of a constant state and of the parameters."""
+        inputs = self.state_nodes + self.parameter_nodes
+        of_state = self.tape.inputs(("state rate", i) for i in range(self.size))
+        of_parameters = self.tape.inputs(("rate", node) for node in self.parameter_nodes)
+        moving = dict(zip(inputs, of_state * self.rows + of_parameters, strict=True))
+        outputs = self.tape.derivative(self._linear_nodes, moving)
+        return Program(self.tape, inputs + of_state + of_parameters, outputs)
+
+    @cached_property
+    def _linear_nodes(self) -> list[int]:
+        return self.tape.jacobian(self.rhs_nodes, self.state_nodes) + self.lag_nodes
+
+    @cached_property
+    def _lags(self) -> Program:
+        return Program(self.tape, self.parameter_nodes, self.lag_nodes)
+
+    @property
+    def _signs(self) -> tuple[int, int]:
+        return (1, -1) if self.model.domain == "real" else (1, 1)
+
+    def _flat(self, states: ArrayLike) -> list[Any]:
+        array = np.asarray(states) + 0.0
+        return list(array.tolist() * self.rows if array.ndim == 1 else array.ravel().tolist())
+
+
+@lru_cache(maxsize=512)
+def compile_model(model: Model) -> VectorField:
+    """The numerical form of a model whose arbitrary functions have been specialised."""
+    return VectorField(model)
+
+
+def evaluate(
+    program: Program, point: Sequence[float], p: Parameters, sides: tuple[int, int] = (1, 1)
+) -> Array:
+    """Run in floats; on overflow or 0/0, take the limit from two directions in ball arithmetic."""
+    try:
+        values = program.run(FLOATS, [*point, *map(float, p)])
+        if math.isfinite(sum(values)):
+            return np.array(values)
+    except (ArithmeticError, ValueError):
+        pass
+    first, second = (_beside(program, point, p, k, side) for k, side in enumerate(sides))
+    with np.errstate(invalid="ignore"):
+        return np.where(np.abs(first - second) <= 1e-12 * np.abs(first), first, np.nan)
+
+
+def _beside(program: Program, point: Sequence[float], p: Parameters, k: int, side: int) -> Array:
+    """The values at a point so near that any positive power of the distance underflows."""
+    with precise():
+        tiny = flint.arb(2) ** (-(10**7) * (k + 1)) * side
+        near = [
+            flint.arb(x) * (1 + (-1) ** k * flint.arb(2) ** -200)
+            if x
+            else tiny * (2 + i) ** (k + 1)
+            for i, x in enumerate(point)
+        ]
+        balls = program.run(BALLS, [*near, *map(flint.arb, p)])
+        return np.array(
+            [
+                float(b) if b.rel_accuracy_bits() > 50 else 0.0 if abs(b) < 1e-100 else np.nan
+                for b in balls
+            ]
+        )

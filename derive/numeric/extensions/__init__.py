@@ -1,0 +1,1 @@
+"""Periodic delay, additive noise and optimal control, at given parameter values."""

@@ -1,0 +1,1 @@
+"""Solutions in time of ordinary and delay equations."""

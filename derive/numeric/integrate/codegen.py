@@ -1,0 +1,195 @@
+"""The right-hand side of a model as generated code, compiled once and cached in a file.
+
+Every symbol becomes an array element, so the code holds none of the user's names, and parameters
+are arguments, so one compilation serves every scenario.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import sys
+import threading
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.printing.pycode import PythonCodePrinter
+
+from derive.cache_folder import cache_folder, write_atomically
+from derive.errors import InputError
+from derive.model.system import Model
+from derive.notation.atoms import TIME, Arbitrary, Delayed
+from derive.numeric.dynamics import Array, Values
+from derive.numeric.evaluate.rewriting import at_zero, without_cancellation
+
+_COMPILING = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Program:
+    """Source for `rates(t, u, p, out)` and `lags(t, u, p, out)`.
+
+    `u` is the state followed by the delayed `terms`, each a (lag, variable) pair of indices.
+    `invariant[i]` says that variable i stays at zero once its history is zero, and that of the
+    other such variables which feed it.
+    """
+
+    model: Model
+    source: str
+    parameters: tuple[sp.Symbol, ...]
+    terms: tuple[tuple[int, int], ...]
+    lag_count: int
+    varying: bool
+    invariant: tuple[bool, ...]
+
+    def arguments(self, values: Values) -> Array:
+        if missing := [p.name for p in self.parameters if p not in values]:
+            raise InputError(f"a simulation needs a value for {', '.join(missing)}")
+        return np.array([float(values[p]) for p in self.parameters])
+
+    def lags(self, time: float, arguments: Array) -> Array:
+        out = np.empty(self.lag_count)
+        interpreted(self.source, "lags")(time, out, arguments, out)
+        return out
+
+
+class _Printer(PythonCodePrinter):
+    def _print_Integer(self, number: sp.Integer) -> str:
+        # Machine integers overflow, and a float exponent is slow.
+        return str(number) if abs(number) < 2**15 else self._print_Rational(number)
+
+    def _print_Rational(self, number: sp.Expr) -> str:
+        return f"({float(number)!r})" if abs(number) < 1e308 else f"({sp.sign(number)}*math.inf)"
+
+    _print_Float = _print_Half = _print_Rational
+
+    def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
+        if power.exp.is_Integer and power.exp < -1:  # numba raises on 0.0 ** -2
+            return f"(1.0/({self._print(power.base)})**{self._print(-power.exp)})"
+        return str(super()._print_Pow(power, rational))
+
+
+def _function(name: str, results: Sequence[sp.Expr], places: dict[sp.Expr, sp.Symbol]) -> str:
+    printer = _Printer({"strict": True})
+    placed = [without_cancellation(sp.S(result.xreplace(places))) for result in results]
+    shared, reduced = sp.cse(placed, sp.numbered_symbols("s"))
+    try:
+        lines = [f"{symbol} = {printer.doprint(value)}" for symbol, value in shared]
+        lines += [f"out[{i}] = {printer.doprint(value)}" for i, value in enumerate(reduced)]
+    except NotImplementedError:
+        raise InputError("the equations use a function that cannot be simulated") from None
+    return "\n    ".join([f"def {name}(t, u, p, out):", *lines, "return\n"])
+
+
+def _invariant(model: Model) -> tuple[bool, ...]:
+    """The largest set of variables that stay at zero together, and never drain one another."""
+
+    def rate(i: int, absent: Collection[int]) -> sp.Expr:
+        return at_zero(model.rhs[i], (state[j] for state in model.states for j in absent))
+
+    def is_fed(i: int) -> bool:
+        inflow = rate(i, [i])
+        positive = {s: sp.Dummy(positive=True) for s in inflow.free_symbols}
+        return bool(sp.S(inflow.xreplace(positive)).is_positive)
+
+    indices = range(len(model.variables))
+    alone = {i for i in indices if rate(i, [i]) == 0}
+    group = {i for i in indices if i not in alone and is_fed(i)}
+    while supplied := {i for i in group if rate(i, group) != 0}:
+        group -= supplied
+    return tuple(i in alone or i in group for i in indices)
+
+
+@lru_cache(maxsize=64)
+def program(model: Model) -> Program:
+    """The code of a model, whose equations and lags may depend on `TIME`."""
+    if any(f.has(Arbitrary) for f in model.equations):
+        raise InputError("a simulation needs a special form for each arbitrary function")
+    used = set().union(*(f.free_symbols for f in model.equations)) - {TIME, *model.variables}
+    parameters = tuple(sorted(used, key=sp.default_sort_key))
+    present = set().union(*(f.atoms(Delayed) for f in model.equations))
+    terms = {
+        Delayed(x, lag): (k, i)
+        for k, lag in enumerate(model.lags)
+        for i, x in enumerate(model.variables)
+        if Delayed(x, lag) in present
+    }
+    places = {TIME: sp.Symbol("t")}
+    places |= {x: sp.Symbol(f"u[{i}]") for i, x in enumerate([*model.variables, *terms])}
+    places |= {p: sp.Symbol(f"p[{i}]") for i, p in enumerate(parameters)}
+    functions = [_function("rates", model.equations, places), _function("lags", model.lags, places)]
+    return Program(
+        model=model,
+        source="\n\n".join(["import math\n", *functions]),
+        parameters=parameters,
+        terms=tuple(terms.values()),
+        lag_count=len(model.lags),
+        varying=any(lag.has(TIME) for lag in model.lags),
+        invariant=_invariant(model),
+    )
+
+
+def doubled(code: Program) -> Program:
+    """Two uncoupled copies of the system, with the same lags and arguments."""
+    model = code.model
+    twins = {x: sp.Symbol(f"{x.name}@twin", real=True) for x in model.variables}
+    equations = (*model.equations, *(f.xreplace(twins) for f in model.equations))
+    return program(replace(model, variables=(*twins, *twins.values()), equations=equations))
+
+
+def _module(source: str, filename: str) -> ModuleType:
+    module = ModuleType("derive_rates_" + hashlib.sha256(source.encode()).hexdigest()[:32])
+    exec(compile(source, filename, "exec"), module.__dict__)
+    return module
+
+
+@lru_cache(maxsize=128)
+def interpreted(source: str, name: str) -> Callable[[float, Array, Array, Array], None]:
+    """A generated function in plain Python. It gives NaN outside its domain, as if compiled."""
+    function = getattr(_module(source, "<generated>"), name)
+
+    def guarded(time: float, state: Array, arguments: Array, out: Array) -> None:
+        try:
+            function(time, state.tolist(), arguments.tolist(), out)
+        except (ArithmeticError, ValueError, TypeError):  # TypeError: a complex power
+            out[:] = np.nan
+
+    return guarded
+
+
+@cache
+def compiled(source: str, name: str) -> Any:
+    """A generated function as machine code. Numba caches only what it can find in a file."""
+    import numba
+
+    from derive.numeric.integrate.kernel import SIGNATURE
+
+    def build(filename: str, cached: bool) -> Any:
+        module = _module(source, filename)
+        sys.modules[module.__name__] = module  # numba's cache finds the globals by this name
+        return numba.cfunc(SIGNATURE, cache=cached, error_model="numpy")(getattr(module, name))
+
+    with _COMPILING:
+        if folder := cache_folder("rates"):
+            path = folder / f"{hashlib.sha256(source.encode()).hexdigest()[:32]}.py"
+            try:
+                if not path.exists():
+                    write_atomically(path, source.encode())
+                return build(str(path), cached=True)
+            except Exception:  # a full disk or a damaged cache costs time, never the result
+                pass
+        return build("<generated>", cached=False)
+
+
+def sampled(formula: sp.Expr, values: Values, times: Array) -> Array:
+    """A formula in `TIME` and the parameters, at some times."""
+    code = program(Model((sp.Symbol("@", real=True),), (formula,), ()))
+    function, arguments = interpreted(code.source, "rates"), code.arguments(values)
+    out = np.empty((len(times), 1))
+    for time, row in zip(times.tolist(), out, strict=True):
+        function(time, row, arguments, row)
+    return out[:, 0]

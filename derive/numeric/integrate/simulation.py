@@ -1,0 +1,74 @@
+"""Simulate a model: scipy for an ODE, and the compiled integrator for delays."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from derive.errors import InputError
+from derive.model.scenario import Modulation
+from derive.model.system import Model
+from derive.numeric.dynamics import State, Trajectory, Values
+from derive.numeric.integrate.flow import Flow, Problem, problem
+
+if TYPE_CHECKING:
+    from derive.numeric.integrate.compiled import CompiledFlow
+
+MAX_SAMPLES = 1_000_000
+MAX_DURATION = 1e15
+
+
+def check_duration(duration: float) -> None:
+    if not 0 < duration <= MAX_DURATION:
+        raise InputError(f"a simulation's duration must be positive, and at most {MAX_DURATION:g}")
+
+
+def compiled_flow(task: Problem) -> CompiledFlow:
+    """The flow by the compiled integrator. Numba is imported only now."""
+    from derive.numeric.integrate.compiled import CompiledFlow
+
+    return CompiledFlow(task)
+
+
+def implicit_flow(task: Problem) -> Flow | None:
+    """The flow by a method that copes with stiffness, which we have for ODEs only."""
+    if not task.ordinary:
+        return None
+    from derive.numeric.integrate.lsoda import ScipyFlow
+
+    return ScipyFlow(task)
+
+
+def flow_for(task: Problem, duration: float, steps: int) -> Flow:
+    """The flow advanced by a time or a number of steps, compiled unless that is too stiff."""
+    explicit = compiled_flow(task)
+    explicit.advance(duration, steps)
+    implicit = implicit_flow(task) if explicit.stiff and explicit.time < duration else None
+    if implicit is None:
+        return explicit
+    implicit.advance(duration, steps // 10)
+    return implicit if implicit.time > explicit.time else explicit
+
+
+def simulate(
+    model: Model,
+    values: Values,
+    initial: State,
+    duration: float,
+    *,
+    samples: int = 2001,
+    rtol: float = 1e-8,
+    history: State | None = None,
+    modulation: Modulation | None = None,
+) -> Trajectory:
+    """The solution at evenly spaced times from 0 to `duration`.
+
+    Before t = 0 the state is `history`, by default the same as `initial`. A solution that cannot
+    be continued is returned as far as it got, with an outcome and advice.
+    """
+    check_duration(duration)
+    if not 2 <= samples <= MAX_SAMPLES:
+        raise InputError(f"a simulation keeps between 2 and {MAX_SAMPLES:,} samples")
+    task = problem(model, values, initial, rtol=rtol, history=history, modulation=modulation)
+    flow = implicit_flow(task) or compiled_flow(task)
+    flow.advance(duration)
+    return flow.trajectory(0.0, duration, samples)

@@ -1,0 +1,1 @@
+"""The rightmost characteristic roots of a linear system, with or without delays."""

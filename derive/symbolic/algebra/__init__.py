@@ -1,0 +1,1 @@
+"""Rational functions, short forms, signs and inequalities. It knows no dynamics."""

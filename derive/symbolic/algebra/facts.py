@@ -1,0 +1,166 @@
+"""Signs of expressions under premises: by inspection of the factors first, then by z3."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import sympy as sp
+
+from derive.errors import OutOfBudget
+from derive.model.system import Function, Model
+from derive.notation.atoms import Arbitrary, Relation
+from derive.symbolic.algebra.forms import factorise, size
+from derive.symbolic.algebra.inequalities import Statement, decide, relations_in
+from derive.symbolic.algebra.rational import Field
+
+# A derivation asks hundreds of small questions, and an unanswered one only leaves a condition
+# unsimplified. So each gets far less than a claim of the audit does.
+STEPS = 30_000
+MAX_SIZE = 700
+MAX_TERMS, MAX_EXPANDED = 150, 8000
+
+Typical = tuple[tuple[sp.Symbol, sp.Expr], ...]
+
+
+@lru_cache(maxsize=8192)
+def _possible(statements: tuple[Statement, ...], functions: tuple[Function, ...]) -> bool | None:
+    if any(size(r.left) + size(r.right) > MAX_SIZE for r in relations_in(statements)):
+        return None
+    return decide(statements, functions, STEPS).possible
+
+
+def positive(expr: sp.Expr) -> Relation:
+    return Relation(expr, ">")
+
+
+def margin(relation: Relation) -> sp.Expr:
+    """The side that an inequality says is larger, less the other."""
+    return relation.difference if ">" in relation.op else -relation.difference
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What may be assumed, besides the signs that the symbols carry.
+
+    The `typical` values of the parameters prove nothing; they decide which case is shown.
+    """
+
+    premises: tuple[Statement, ...] = ()
+    functions: tuple[Function, ...] = ()
+    typical: Typical = ()
+
+    @staticmethod
+    def of(model: Model, premises: Iterable[Statement] = ()) -> Facts:
+        return Facts((*model.assumptions, *premises), model.functions)
+
+    def given(self, *premises: Statement) -> Facts:
+        return replace(self, premises=tuple(dict.fromkeys((*self.premises, *premises))))
+
+    def possible(self, *statements: Statement) -> bool:
+        """False only if the statements are proved to contradict the premises."""
+        return _possible((*self.premises, *statements), self.functions) is not False
+
+    def proves(self, relation: Relation) -> bool:
+        if relation.op != "=":
+            sign = self.plain_sign(margin(relation))
+            if sign is not None:
+                return sign != 0 if relation.op == "!=" else sign >= ("=" not in relation.op)
+        return not self.possible(relation.negated())
+
+    def sign(self, expr: sp.Expr) -> int | None:
+        """1, -1 or 0 if the expression is proved always to have that sign."""
+        number, unsettled = self.unsettled(expr)
+        if not unsettled:
+            return number
+        rest = sp.Mul(*(factor ** (2 - k % 2) for factor, k in unsettled))
+        if not self.possible(Relation(rest, "<=")):
+            return number
+        return None if self.possible(Relation(rest, ">=")) else -number
+
+    def plain_sign(self, expr: sp.Expr) -> int | None:
+        """The sign where inspection settles it."""
+        number, unsettled = self.unsettled(expr)
+        return None if unsettled else number
+
+    def is_long(self, expr: sp.Expr) -> tuple[bool, int | None]:
+        """Whether a factor has too many terms to reason about, and if so the sign, if plain."""
+        field = Field([expr], MAX_EXPANDED)
+        try:
+            value = field.fraction(expr)
+        except OutOfBudget:
+            return True, None
+        sides = (value.numerator, value.denominator)
+        if max(map(len, sides)) <= MAX_TERMS:
+            return False, None
+        signs = [{c > 0 for c in side.coeffs()} for side in sides]
+        if all(map(self._is_positive, field.generators)) and all(len(s) == 1 for s in signs):
+            return True, 1 if signs[0] == signs[1] else -1
+        return any(len(part) > MAX_TERMS for side in sides for part, _ in side.factor()[1]), None
+
+    def unsettled(self, expr: sp.Expr) -> tuple[int, list[tuple[sp.Expr, int]]]:
+        """The factors whose sign inspection leaves open, and the sign of all the rest."""
+        number, factors = factorise(expr)
+        sign, left = int(sp.sign(number)), []
+        for factor, k in factors:
+            known = self._stated.get(factor) or self._term_sign(factor)
+            if known:
+                sign *= known ** abs(k)
+            else:
+                left.append((factor, k))
+        return sign, left if sign else []
+
+    @cached_property
+    def positives(self) -> frozenset[sp.Expr]:
+        """The expanded sums that the premises state to be positive."""
+        return frozenset(sign * factor for factor, sign in self._stated.items() if factor.is_Add)
+
+    @cached_property
+    def _stated(self) -> dict[sp.Expr, int]:
+        """The factors whose sign a premise gives outright."""
+        stated: dict[sp.Expr, int] = {}
+        for premise in self.premises:
+            if isinstance(premise, Relation) and premise.op in ("<", ">"):
+                number, factors = factorise(margin(premise))
+                odd = [f for f, k in factors if k % 2 and not f.is_positive]
+                sign = int(sp.sign(number))
+                for factor in odd:
+                    sign *= stated.get(factor, 1)
+                new = [factor for factor in odd if factor not in stated]
+                if len(new) == 1:
+                    stated[new[0]] = sign
+        return stated
+
+    def _term_sign(self, factor: sp.Expr) -> int | None:
+        """The common sign of the terms of an expanded polynomial, if they have one."""
+        if factor.is_number:
+            return 1 if factor.is_positive else -1 if factor.is_negative else None
+        constant, rest = factor.as_coeff_Add()
+        weight, wave = rest.as_coeff_Mul()
+        if isinstance(wave, sp.tanh) and abs(constant) >= abs(weight):
+            return int(sp.sign(constant))
+        signs, strict = set(), False
+        for term in sp.Add.make_args(factor):
+            number, rest = term.as_coeff_Mul()
+            open_parts = [p for p in sp.Mul.make_args(rest) if not self._is_positive(p)]
+            if not all(part.is_nonnegative for part in open_parts):
+                return None
+            strict = strict or not open_parts
+            signs.add(int(sp.sign(number)))
+        return signs.pop() if strict and len(signs) == 1 else None
+
+    def _is_positive(self, part: sp.Expr) -> bool:
+        if part.is_Symbol or part.is_number:
+            return bool(part.is_positive) or self._stated.get(part) == 1
+        if isinstance(part, sp.exp | sp.cosh) or self._stated.get(part) == 1:
+            return True
+        if part.is_Pow:
+            return self.plain_sign(part.base) == 1
+        if isinstance(part, Arbitrary):
+            name, order, argument = part.args
+            u = next((f for f in self.functions if f.name == name and f.increasing), None)
+            if u is not None and order <= 0:
+                return u.zero_at_zero and self.plain_sign(argument) == 1
+            return u is not None and order == 1
+        return False

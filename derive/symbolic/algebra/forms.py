@@ -1,0 +1,178 @@
+"""Short forms of an expression: factored, with like terms collected, as one would write it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from functools import lru_cache
+
+import sympy as sp
+
+from derive.symbolic.algebra.rational import Field, Fraction, Polynomial, coefficients
+
+# Past this many terms no arrangement is readable, so none is searched for.
+MAX_ARRANGED = 120
+
+
+@lru_cache(maxsize=65536)
+def size(expr: sp.Expr) -> int:
+    """How many symbols, numbers and function names a reader meets; signs are free."""
+    if expr.is_Atom:
+        return 1
+    if expr.is_Mul:
+        return sum(size(factor) for factor in expr.args if factor != -1)
+    if expr.is_Pow and expr.exp.is_Rational:
+        return size(expr.base) + (expr.exp != -1)
+    return sum(map(size, expr.args)) + (not expr.is_Add)
+
+
+def shortest(*candidates: sp.Expr) -> sp.Expr:
+    """The smallest of some equal expressions; the first of them in a tie."""
+    return min(candidates, key=size)
+
+
+def _cost(polynomial: Polynomial) -> int:
+    """The size of the polynomial when it is factored and no more."""
+    # Counting generators and exponents in FLINT's text is far quicker than listing the monomials.
+    texts = (str(part) for part, _ in polynomial.factor()[1])
+    return sum(t.count("g") + t.count("^") + ("g" not in t.rpartition(" ")[2]) for t in texts)
+
+
+def _collections(field: Field, polynomial: Polynomial) -> list[list[Polynomial]]:
+    """For each generator, the polynomial split by the powers of that generator."""
+    found = []
+    for i, degree in enumerate(polynomial.degrees()):
+        if 0 < degree <= 12:
+            g = field.context.gen(i)
+            parts = [c * g**k for k, c in enumerate(coefficients(polynomial, i)) if not c.is_zero()]
+            if len(parts) > 1:
+                found.append(parts)
+    return found
+
+
+def _irreducible(field: Field, polynomial: Polynomial) -> sp.Expr:
+    if not 2 < len(polynomial) <= MAX_ARRANGED:
+        return field.expanded(polynomial)
+    parts = min(_collections(field, polynomial), key=lambda c: sum(map(_cost, c)), default=None)
+    if parts is None:
+        return field.expanded(polynomial)
+    return sp.Add(*(_product(field, Fraction(part, field.one)) for part in parts))
+
+
+def _product(field: Field, fraction: Fraction) -> sp.Expr:
+    """The factors, each with most terms positive, and no sign in front if one can take it."""
+    number, factors = sp.S.One, []
+    for polynomial, side in ((fraction.numerator, 1), (fraction.denominator, -1)):
+        content, parts = polynomial.factor()
+        number *= sp.Rational(int(content.p), int(content.q)) ** side
+        for part, k in parts:
+            sign = -1 if 2 * sum(c < 0 for c in part.coeffs()) > len(part) else 1
+            number *= sign ** int(k)
+            factors.append((sign * part, side * int(k)))
+    mixed = [i for i, (part, k) in enumerate(factors) if k % 2 and min(part.coeffs()) < 0]
+    if number < 0 and mixed:
+        part, k = factors[mixed[0]]
+        number, factors[mixed[0]] = -number, (-part, k)
+    return sp.Mul(number, *(_irreducible(field, part) ** k for part, k in factors))
+
+
+def arranged(field: Field, fraction: Fraction) -> sp.Expr:
+    """A quotient of factors, or a sum of such quotients if that is shorter."""
+    top, bottom = fraction.numerator, fraction.denominator
+    whole = _product(field, fraction)
+    if bottom.is_constant() or not 1 < len(top) <= MAX_ARRANGED:
+        return whole
+    splits = [[Fraction.reduced(p, bottom) for p in parts] for parts in _collections(field, top)]
+    costs = [sum(_cost(f.numerator) + _cost(f.denominator) for f in split) for split in splits]
+    if not splits or min(costs) >= _cost(top) + _cost(bottom):
+        return whole
+    best = splits[costs.index(min(costs))]
+    return shortest(whole, sp.Add(*(arranged(field, part) for part in best)))
+
+
+@lru_cache(maxsize=8192)
+def tidy(expr: sp.Expr) -> sp.Expr:
+    """The shortest form found for the expression, which may be the one it has."""
+    if expr.is_Atom:
+        return expr
+    field = Field([expr])
+    return shortest(arranged(field, field.fraction(expr)), expr)
+
+
+def factored_size(expr: sp.Expr) -> int:
+    """Roughly the size of `factored(expr)`, found without building it."""
+    fraction = Field([expr]).fraction(expr)
+    return _cost(fraction.numerator) + _cost(fraction.denominator)
+
+
+def factored(expr: sp.Expr) -> sp.Expr:
+    """The expression as a quotient of factors, which shows its sign."""
+    field = Field([expr])
+    return _product(field, field.fraction(expr))
+
+
+@lru_cache(maxsize=8192)
+def factorise(expr: sp.Expr) -> tuple[sp.Rational, tuple[tuple[sp.Expr, int], ...]]:
+    """A number and the irreducible factors, expanded; those of the denominator have k < 0.
+
+    A factor has the same form, sign included, in whatever expression it occurs.
+    """
+    field = Field([expr])
+    fraction = field.fraction(expr)
+    number, found = sp.S.One, []
+    for polynomial, sign in ((fraction.numerator, 1), (fraction.denominator, -1)):
+        content, parts = polynomial.factor()
+        number *= sp.Rational(int(content.p), int(content.q)) ** sign
+        found += [(field.expanded(part), sign * int(k)) for part, k in parts]
+    return number, tuple(sorted(found, key=lambda f: (size(f[0]), sp.default_sort_key(f[0]))))
+
+
+def powers_of(expr: sp.Expr, generator: sp.Expr) -> list[sp.Expr]:
+    """The coefficients of a polynomial in `generator`, from the constant term upwards."""
+    field = Field([expr, generator])
+    fraction = field.fraction(expr)
+    found = coefficients(fraction.numerator, field.generators.index(generator))
+    return [_product(field, Fraction.reduced(c, fraction.denominator)) for c in found]
+
+
+def oriented(expr: sp.Expr, positive: Collection[sp.Expr]) -> sp.Expr:
+    """Write b - a for -(a - b) in each product, where b - a is among the expanded `positive`."""
+    if not positive or not (expr.is_Add or expr.is_Mul or expr.is_Pow):
+        return expr
+    if expr.is_Add:
+        return sp.Add(*(oriented(term, positive) for term in expr.args))
+    factors = []
+    for factor in sp.Mul.make_args(expr):
+        base, k = factor.as_base_exp()
+        if base.is_Add and k.is_Integer:
+            if sp.expand(-base) in positive:
+                factors.append(sp.S.NegativeOne**k)
+                base = -base
+            factor = oriented(base, positive) ** k
+        factors.append(factor)
+    return sp.Mul(*factors)
+
+
+def _denest(power: sp.Expr) -> sp.Expr:
+    """(c b^(1/n))^n is c^n b, since b^(1/n) is written only where b is positive."""
+    inner = [factor.as_base_exp() for factor in sp.Mul.make_args(power.base)]
+    roots = [(b, k) for b, k in inner if not k.is_integer and b != sp.E]
+    if not roots:
+        return power
+    rest = sp.Mul(*(b**k for b, k in inner if (b, k) not in roots))
+    return rest**power.exp * sp.Mul(*(b ** sp.expand(k * power.exp) for b, k in roots))
+
+
+@lru_cache(maxsize=65536)
+def _roots(expr: sp.Expr) -> frozenset[sp.Expr]:
+    """The powers that are not whole. Unlike `atoms`, it visits a shared part only once."""
+    own = [expr] if expr.is_Pow and not expr.exp.is_Integer else []
+    return frozenset(own).union(*map(_roots, expr.args))
+
+
+def put(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    """Substitute, and let a power undo the root that was put into it."""
+    try:
+        result = sp.S(expr.xreplace(values))
+    except ValueError:  # A minimum or maximum refuses an undefined argument.
+        return sp.nan
+    return result.xreplace({p: new for p in _roots(result) if (new := _denest(p)) != p})

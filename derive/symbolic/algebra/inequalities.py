@@ -1,0 +1,261 @@
+"""Deciding systems of real inequalities with z3's nlsat.
+
+A transcendental part becomes a fresh unknown, tied down by true facts about it (exp is positive
+and increasing, sin^2 + cos^2 = 1). So "impossible" is a proof, while an example is only a
+candidate, to be checked with the real functions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+import z3
+
+from derive.errors import OutOfBudget
+from derive.model.system import Function
+from derive.notation.atoms import Arbitrary, Relation
+from derive.symbolic.algebra.rational import Field, Polynomial, generators
+
+# Steps, not seconds, so that a verdict does not depend on the machine. nlsat does not count
+# the work of factoring and isolating roots, hence the limit on size and the backstop in time.
+STEPS = 400_000
+MAX_TERMS = 600
+BACKSTOP_SECONDS = 4
+
+
+@dataclass(frozen=True)
+class AnyOf:
+    """At least one of the alternatives holds; each is a conjunction."""
+
+    alternatives: tuple[tuple[Statement, ...], ...]
+
+
+Statement = Relation | AnyOf
+
+
+@dataclass(frozen=True)
+class Decision:
+    """`possible` is None when the budget ran out."""
+
+    possible: bool | None
+    example: dict[sp.Symbol, float] | None = None
+
+
+def negation(statements: Iterable[Statement]) -> AnyOf:
+    """Not all of the statements hold."""
+    return AnyOf(
+        tuple(
+            (s.negated(),) if isinstance(s, Relation) else tuple(map(negation, s.alternatives))
+            for s in statements
+        )
+    )
+
+
+def relations_in(statements: Iterable[Statement]) -> list[Relation]:
+    found = []
+    for s in statements:
+        if isinstance(s, Relation):
+            found.append(s)
+        else:
+            found.extend(r for part in s.alternatives for r in relations_in(part))
+    return found
+
+
+def _either(*alternatives: Sequence[Statement]) -> AnyOf:
+    return AnyOf(tuple(map(tuple, alternatives)))
+
+
+def _ordered_alike(x: sp.Expr, y: sp.Expr, fx: sp.Expr, fy: sp.Expr) -> AnyOf:
+    return _either(*([Relation(x, op, y), Relation(fx, op, fy)] for op in "<=>"))
+
+
+class _Abstraction:
+    """Collects what is true of each part that the solver sees as a bare unknown."""
+
+    def __init__(self, functions: Iterable[Function]) -> None:
+        self.functions = {f.name: f for f in functions}
+        self.seen: set[sp.Expr] = set()
+        self.facts: list[Statement] = []
+        self.graphs: dict[object, list[tuple[sp.Expr, sp.Expr]]] = {}
+
+    def visit(self, statements: Iterable[Statement]) -> None:
+        for part in generators(x for r in relations_in(statements) for x in (r.left, r.right)):
+            if part not in self.seen:
+                self.seen.add(part)
+                facts = self._facts(part)
+                self.facts.extend(facts)
+                self.visit(facts)
+
+    def _on_graph(self, key: object, x: sp.Expr, y: sp.Expr) -> list[Statement]:
+        """(x, y) lies on the graph of the increasing function `key`."""
+        earlier = self.graphs.setdefault(key, [])
+        facts: list[Statement] = [_ordered_alike(a, x, fa, y) for a, fa in earlier]
+        earlier.append((x, y))
+        return facts
+
+    def _facts(self, part: sp.Expr) -> list[Statement]:
+        zero, one = sp.S.Zero, sp.S.One
+        if part == sp.pi:
+            return [
+                Relation(part, ">", sp.Rational(333, 106)),
+                Relation(part, "<", sp.Rational(22, 7)),
+            ]
+        if isinstance(part, sp.exp | sp.log):
+            x, y = (part.args[0], part) if isinstance(part, sp.exp) else (part, part.args[0])
+            tangents = [Relation(y, ">", 1 + x), Relation(y * (1 - x), "<", one)]
+            known = [
+                _either([Relation(x, "="), Relation(y, "=", one)], [Relation(x, "!="), *tangents]),
+                *self._on_graph(sp.exp, x, y),
+            ]
+            if isinstance(part, sp.exp):
+                return [Relation(y, ">"), *known]
+            return [_either([Relation(y, "<=")], known)]
+        if isinstance(part, sp.sin | sp.cos):
+            x = part.args[0]
+            sine, cosine = sp.sin(x), sp.cos(x)
+            bound = (
+                _either(
+                    [Relation(x, ">="), Relation(sine, "<=", x)],
+                    [Relation(x, "<"), Relation(sine, ">", x)],
+                )
+                if part == sine
+                else Relation(1 - cosine, "<=", x**2 / 2)
+            )
+            return [Relation(sine**2 + cosine**2, "=", one), bound]
+        if isinstance(part, sp.Abs):
+            x = part.args[0]
+            return [Relation(part, ">="), _either(*([Relation(part, "=", v)] for v in (x, -x)))]
+        if isinstance(part, sp.Min | sp.Max):
+            op = "<=" if isinstance(part, sp.Min) else ">="
+            attained = _either(*([Relation(part, "=", x)] for x in part.args))
+            return [attained, *(Relation(part, op, x) for x in part.args)]
+        if isinstance(part, sp.atan | sp.sinh | sp.asinh):
+            return [_ordered_alike(part.args[0], zero, part, zero)]
+        if isinstance(part, sp.cosh):
+            return [Relation(part, ">=", one)]
+        if isinstance(part, sp.tanh):
+            return [Relation(part**2, "<", one), _ordered_alike(part.args[0], zero, part, zero)]
+        if part.is_Pow and part.exp.is_Rational:
+            # sympy would fold sqrt(x)**2 back into x.
+            raised = sp.Pow(part, part.exp.q, evaluate=False)
+            root = [Relation(part, ">="), Relation(raised, "=", part.base)]
+            return [_either([Relation(part.base, "<")], root)]
+        if part.is_Pow:
+            return [_either([Relation(part.base, "<=")], [Relation(part, ">")])]
+        if isinstance(part, Arbitrary) and (function := self.functions.get(part.args[0])):
+            return self._arbitrary(function, part)
+        if part.is_Symbol and part.is_positive:
+            return [Relation(part, ">")]
+        return [Relation(part, ">=")] if part.is_Symbol and part.is_nonnegative else []
+
+    def _arbitrary(self, function: Function, part: sp.Expr) -> list[Statement]:
+        order, argument = part.args[1:]
+        if not function.increasing or order > 1:
+            return []
+        if order == 1:
+            return [Relation(part, ">")]
+        if function.zero_at_zero:
+            self.graphs.setdefault(function.name, [(sp.S.Zero, sp.S.Zero)])
+        x, y = (argument, part) if order == 0 else (part, argument)
+        return self._on_graph(function.name, x, y)
+
+
+class _Encoding:
+    """Statements as z3 formulas, each side factored so that nlsat meets low degrees."""
+
+    def __init__(self, statements: Sequence[Statement]) -> None:
+        sides = [side for r in relations_in(statements) for side in (r.left, r.right)]
+        self.field = Field(sides)
+        self.context = z3.Context()
+        self.unknowns = [z3.Real(f"g{i}", self.context) for i in range(len(self.field.generators))]
+
+    def polynomial(self, polynomial: Polynomial) -> str:
+        if len(polynomial) > MAX_TERMS:
+            raise OutOfBudget(f"an inequality has more than {MAX_TERMS} terms")
+        terms = []
+        for powers, c in polynomial.terms():
+            number = f"(/ {abs(c.p)} {c.q})"
+            factors = "".join(f" g{i}" * int(k) for i, k in enumerate(powers))
+            terms.append(f"(* {number if c > 0 else f'(- {number})'} 1{factors})")
+        return f"(+ 0 {' '.join(terms)})"
+
+    def _signed_part(self, polynomial: Polynomial) -> str:
+        """The polynomial without its factors that are plainly positive."""
+        content, parts = polynomial.factor()
+        kept = ["0" if content == 0 else "1" if content > 0 else "(- 1)"]
+        for part, k in parts:
+            if not self._plainly_positive(part):
+                kept.extend([self.polynomial(part)] * (2 - int(k) % 2))
+        return f"(* 1 {' '.join(kept)})"
+
+    def _plainly_positive(self, polynomial: Polynomial) -> bool:
+        used = (g for g, d in zip(self.field.generators, polynomial.degrees(), strict=False) if d)
+        return (
+            len(polynomial) > 1
+            and all(c > 0 for c in polynomial.coeffs())
+            and all(g.is_Symbol and g.is_positive for g in used)
+        )
+
+    def formula(self, statement: Statement) -> str:
+        if isinstance(statement, AnyOf):
+            parts = (" ".join(map(self.formula, part)) for part in statement.alternatives)
+            return f"(or false {' '.join(f'(and true {part})' for part in parts)})"
+        value = self.field.fraction(statement.left) - self.field.fraction(statement.right)
+        top, bottom = self._signed_part(value.numerator), self._signed_part(value.denominator)
+        if statement.op in ("=", "!="):
+            test = f"({'=' if statement.op == '=' else 'distinct'} {top} 0)"
+        else:
+            test = f"({statement.op} (* {top} {bottom}) 0)"
+        return f"(and (distinct {bottom} 0) {test})"
+
+
+def _number(value: Any) -> float:
+    exact = value.approx(20) if z3.is_algebraic_value(value) else value
+    return float(exact.as_fraction())
+
+
+def decide(
+    statements: Sequence[Statement], functions: Iterable[Function] = (), steps: int = STEPS
+) -> Decision:
+    """Can all the statements hold at once, with no denominator zero?
+
+    Symbols that sympy knows to be positive or nonnegative are taken so.
+    """
+    relations = relations_in(statements)
+    if any(r.difference.has(sp.I, sp.zoo, sp.nan) for r in relations):
+        return Decision(None)
+    abstraction = _Abstraction(functions)
+    abstraction.visit(statements)
+    everything = [*statements, *abstraction.facts]
+    try:
+        encoding = _Encoding(everything)
+        script = "".join(f"(declare-const {g} Real)" for g in encoding.unknowns)
+        script += "".join(f"(assert {encoding.formula(s)})" for s in everything)
+    except (OutOfBudget, ZeroDivisionError):
+        return Decision(None)
+    solver = z3.Tactic("qfnra-nlsat", encoding.context).solver()
+    solver.set("rlimit", steps)
+    solver.set("timeout", 1000 * BACKSTOP_SECONDS)
+    solver.from_string(script)
+    answer = solver.check()
+    if answer != z3.sat:
+        return Decision(False if answer == z3.unsat else None)
+    model = solver.model()
+    pairs = zip(encoding.field.generators, encoding.unknowns, strict=True)
+    return Decision(True, {g: _number(model.eval(x, True)) for g, x in pairs if g.is_Symbol})
+
+
+def implies(
+    premises: Sequence[Statement],
+    conclusions: Sequence[Statement],
+    functions: Iterable[Function] = (),
+    steps: int = STEPS,
+) -> bool:
+    """True if the premises are proved to imply every conclusion; False means not proved."""
+    functions = tuple(functions)
+    return all(
+        decide([*premises, negation([c])], functions, steps).possible is False for c in conclusions
+    )

@@ -1,0 +1,1 @@
+"""The equilibria in closed form, face by face, and when each exists."""

@@ -1,0 +1,218 @@
+"""All the equilibria of a model, face by face, each with a name and its coordinates."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import sympy as sp
+
+from derive.model.paper import NamedEquilibrium
+from derive.model.system import Model
+from derive.notation.atoms import Arbitrary
+from derive.notation.names import latex_name, split
+from derive.symbolic.algebra.facts import Facts, Typical, margin
+from derive.symbolic.algebra.forms import oriented, powers_of, shortest, size, tidy
+from derive.symbolic.algebra.isolation import isolate, parts_with
+from derive.symbolic.arguments import Conservation
+from derive.symbolic.equilibria.existence import existence
+from derive.symbolic.equilibria.faces import (
+    branch_facts,
+    defining_polynomial,
+    feasibility,
+    feasible_roots,
+    parameter_facts,
+    solve_face,
+)
+from derive.symbolic.equilibria.local_facts import LocalFacts
+from derive.symbolic.naming import Namer, namer_for
+from derive.symbolic.results import Branch, Condition, Equilibrium, Existence, Face, Named
+
+# Every face is searched up to this many variables; past it, only the interior and named faces.
+MAX_ENUMERATED = 8
+
+
+def faces_of(variables: Sequence[sp.Symbol]) -> list[frozenset[sp.Symbol]]:
+    """The faces to search, from the origin to the interior."""
+    if len(variables) > MAX_ENUMERATED:
+        return [frozenset(variables)]
+    sizes = range(len(variables) + 1)
+    return [frozenset(face) for k in sizes for face in combinations(variables, k)]
+
+
+def solve_faces(model: Model, named: Sequence[NamedEquilibrium] = ()) -> tuple[Face, ...]:
+    given = (name.nonzero & set(model.variables) for name in named)
+    wanted = dict.fromkeys([*faces_of(model.variables), *given])
+    return tuple(solve_face(model, nonzero) for nonzero in sorted(wanted, key=len))
+
+
+def threshold_candidates(model: Model, faces: Sequence[Face]) -> list[sp.Symbol]:
+    """The parameters, first those that can be isolated in the longest existence conditions only."""
+    facts = parameter_facts(model)
+    score = dict.fromkeys((p for p in model.parameters if p not in model.delays), 0)
+    for branch in [branch for face in faces for branch in face.branches][:16]:
+        expressions = [*map(margin, feasibility(model, branch)), *branch.equations]
+        factors = {f for e in expressions if size(e) < 200 for f, _ in facts.unsettled(e)[1]}
+        for factor in factors:
+            longest = size(factor) == max(map(size, factors))
+            for p in (p for p in score if factor.has(p)):
+                score[p] += 2 if longest and isolate(factor, p) else -1
+    return sorted(score, key=lambda p: -score[p])
+
+
+def _label(
+    model: Model, nonzero: frozenset[sp.Symbol], variables: Sequence[sp.Symbol], namer: Namer
+) -> NamedEquilibrium:
+    """E^* at (x^*, y^*, z^*) for the interior; E_13 at (x_13, 0, z_13) on the face of x and z."""
+    interior = len(nonzero) == len(variables)
+    positions = [str(i) for i, x in enumerate(variables, 1) if x in nonzero]
+    number = ("," if len(variables) > 9 else "").join(positions) or "0"
+
+    def coordinate(x: sp.Symbol) -> sp.Symbol:
+        parts = split(x.name)
+        boundary = f"_{{{number}}}" if parts and not parts.subscript else f"^{{({number})}}"
+        return namer.symbol(x.name + ("^*" if interior else boundary))
+
+    name = namer.name("E_star" if interior else f"E_{number}".replace(",", "_"))
+    coordinates = tuple(coordinate(x) if x in nonzero else x for x in model.variables)
+    return NamedEquilibrium(name, nonzero, latex_name(name), coordinates)
+
+
+def _written(
+    model: Model, branch: Branch, namer: Namer
+) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...], tuple[Named, ...]]:
+    """The defining equations and their roots, with names for long coefficients."""
+    if len(branch.unknowns) != 1 or len(branch.equations) != 1:
+        return branch.equations, (), ()
+    (x,), (equation,) = branch.unknowns, branch.equations
+    polynomial = defining_polynomial(branch)
+    if polynomial is None:
+        parts = parts_with(equation, x)
+        terms = (tidy(c) * parts[-1] ** k for k, c in enumerate(powers_of(equation, parts[-1])))
+        return (sp.Add(*terms),), (), ()
+    monic = [tidy(c / polynomial[-1]) for c in polynomial]
+    plain = [tidy(c * (-1 if polynomial[-1].could_extract_minus_sign() else 1)) for c in polynomial]
+    family, n = namer.family(*"mnkh"), len(polynomial) - 1
+    chosen = monic if 3 * sum(map(size, monic)) < 2 * sum(map(size, plain)) else plain
+    c = [family(k, chosen[n - k], longer_than=6) for k in range(n + 1)]
+    roots = branch.roots
+    if n == 2 and c[1] != 0:
+        slope = 2 * chosen[2] * x + chosen[1]
+        roots = feasible_roots(c[0], c[1], c[2], slope, branch_facts(model, branch))
+    return (
+        (sp.Add(*(value * x ** (n - k) for k, value in enumerate(c))),),
+        roots,
+        tuple(family.names),
+    )
+
+
+def _whole_face(
+    model: Model, branch: Branch, conserved: Conservation | None
+) -> frozenset[sp.Symbol]:
+    """The variables that are not zero on a branch, with those that a total has eliminated."""
+    state = dict(zip(model.variables, branch.values, strict=True))
+    eliminated = conserved.eliminated if conserved else ()
+    return branch.nonzero | {x.symbol for x in eliminated if tidy(x.value.xreplace(state)) != 0}
+
+
+def _abbreviated(steps: Sequence[Named]) -> tuple[Named, ...]:
+    """Where a coordinate is a multiple of a logarithm or an inverse, later steps use its name."""
+    rule: dict[sp.Expr, sp.Expr] = {}
+    found = []
+    for step in steps:
+        found.append(Named(step.symbol, shortest(step.value, tidy(step.value.xreplace(rule)))))
+        functions = [f for f in sp.Mul.make_args(step.value) if isinstance(f, sp.log | Arbitrary)]
+        if len(functions) == 1 and size(step.value) <= size(functions[0]) + 2:
+            rule.setdefault(functions[0], step.symbol * functions[0] / step.value)
+    return tuple(found)
+
+
+def _equilibrium(
+    model: Model, branch: Branch, label: NamedEquilibrium, key: str, named: bool, namer: Namer
+) -> Equilibrium:
+    pairs = zip(model.variables, label.coordinates, strict=True)
+    state = {x: c if x in branch.nonzero else sp.S.Zero for x, c in pairs}
+    equations, roots, names = _written(model, branch, namer)
+    return Equilibrium(
+        key=key,
+        name=label.name,
+        latex=label.latex,
+        named=named,
+        branch=branch,
+        coordinates=label.coordinates,
+        point=tuple(state.values()),
+        solution=_abbreviated(
+            [Named(state[s.symbol], s.value.xreplace(state)) for s in branch.steps]
+        ),
+        unknowns=tuple(state[x] for x in branch.unknowns),
+        equations=tuple(e.xreplace(state) for e in equations),
+        roots=roots,
+        names=names,
+    )
+
+
+def unexamined(
+    model: Model,
+    faces: Sequence[Face],
+    named: Sequence[NamedEquilibrium],
+    namer: Namer,
+    conserved: Conservation | None = None,
+) -> list[Equilibrium]:
+    """One equilibrium for each branch, under the paper's name for its face if there is one.
+
+    A reduced model's equilibria are named after their faces in the full model.
+    """
+    variables = conserved.variables if conserved else model.variables
+    labels, seen = {name.nonzero: name for name in reversed(named)}, Counter[str]()
+    found = []
+    for branch in (branch for face in faces for branch in face.branches):
+        face = _whole_face(model, branch, conserved)
+        if face not in labels:
+            labels[face] = _label(model, face, variables, namer)
+        label = labels[face]
+        seen[label.name] += 1
+        key = label.name + (f".{seen[label.name]}" if seen[label.name] > 1 else "")
+        found.append(_equilibrium(model, branch, label, key, label in named, namer))
+    return found
+
+
+def with_existence(
+    model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol] = (), typical: Typical = ()
+) -> Equilibrium:
+    """Add the existence conditions, and write each sum that they make positive that way round."""
+    state = dict(zip(model.variables, found.point, strict=True))
+    result = existence(model, found.branch, parameters, typical)
+
+    def moved(conditions: Sequence[Condition]) -> tuple[Condition, ...]:
+        return tuple(replace(c, relation=c.relation.xreplace(state)) for c in conditions)
+
+    on_root = tuple(r.xreplace(state) for r in result.on_root)
+    result = Existence(
+        moved(result.conditions), result.in_parameters, result.unique, on_root, result.sufficient
+    )
+    known = Facts(tuple(c.relation for c in result.conditions)).positives
+
+    def turned(names: Sequence[Named]) -> tuple[Named, ...]:
+        return tuple(Named(name.symbol, oriented(name.value, known)) for name in names)
+
+    return replace(
+        found, existence=result, solution=turned(found.solution), names=turned(found.names)
+    )
+
+
+def local_facts(
+    model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol] = (), typical: Typical = ()
+) -> LocalFacts:
+    exists = tuple(c.relation for c in found.existence.conditions) if found.existence else ()
+    return LocalFacts(model, found.branch, found.point, exists, tuple(parameters), typical)
+
+
+def local_facts_by_key(
+    model: Model, named: Sequence[NamedEquilibrium] = ()
+) -> dict[str, LocalFacts]:
+    """Each equilibrium by its key, ready for a local or a global argument."""
+    namer = namer_for(model, (c for name in named for c in name.coordinates))
+    found = unexamined(model, solve_faces(model, named), named, namer)
+    return {e.key: local_facts(model, with_existence(model, e)) for e in found}

@@ -1,0 +1,188 @@
+"""When an equilibrium lies in the domain, as conditions on the parameters without radicals.
+
+Let a coordinate x solve F(x) = 0 and be confined to an interval. If F' has one sign at every root
+there, the root is unique, and it exists exactly when F changes sign between the two ends.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from derive.model.system import Model
+from derive.notation.atoms import Arbitrary, Relation
+from derive.symbolic.algebra.conditions import balanced, conjunction, deciding_part, simplified
+from derive.symbolic.algebra.facts import Facts, Typical, margin, positive
+from derive.symbolic.algebra.forms import factorise, oriented, tidy
+from derive.symbolic.algebra.inequalities import AnyOf
+from derive.symbolic.algebra.isolation import isolate, parts_with
+from derive.symbolic.equilibria.faces import (
+    at,
+    defining_polynomial,
+    feasibility,
+    is_defined,
+    parameter_facts,
+)
+from derive.symbolic.results import Branch, Condition, Existence
+
+
+@dataclass
+class _Interval:
+    """x exceeds each of `lows` and is below each of `highs`, and all `margins` are positive."""
+
+    lows: list[sp.Expr] = field(default_factory=list)
+    highs: list[sp.Expr] = field(default_factory=list)
+    margins: list[sp.Expr] = field(default_factory=list)
+
+    def bounds(self, x: sp.Symbol) -> list[Relation]:
+        known = Facts(tuple(map(positive, self.margins))).positives
+        ends = [(">", self.lows), ("<", self.highs)]
+        return [Relation(x, op, oriented(end, known)) for op, side in ends for end in side]
+
+    def hull(self, x: sp.Symbol) -> list[AnyOf]:
+        """x lies between the least low and the greatest high."""
+        sides = ([(r,) for r in self.bounds(x) if r.op == op] for op in "<>")
+        return [AnyOf(tuple(side)) for side in sides if side]
+
+
+def _interval(x: sp.Symbol, parts: Sequence[sp.Expr], facts: Facts) -> _Interval | None:
+    """The conditions as bounds on x, if each can be solved for it."""
+    whole, found = facts.given(*map(positive, parts)), _Interval()
+    for part in parts:
+        if not part.has(x):
+            found.margins.append(part)
+            continue
+        solved = isolate(part, x, facts.functions)
+        if solved is None or not all(map(whole.proves, solved.requires)):
+            return None
+        slope = deciding_part(solved.slope, facts)
+        sign = whole.sign(slope)
+        if not sign or slope.has(x):
+            return None
+        found.margins += [sign * slope, *map(margin, solved.requires)]
+        (found.lows if sign > 0 else found.highs).append(solved.value)
+    known = facts.given(*map(positive, found.margins))
+    for side, op in ((found.lows, ">="), (found.highs, "<=")):
+        for end in list(side):
+            if any(known.proves(Relation(other, op, end)) for other in side if other != end):
+                side.remove(end)
+    return found
+
+
+def _is_continuous(expr: sp.Expr, x: sp.Symbol, facts: Facts) -> bool:
+    """Whether no divisor, and no argument of a root or logarithm, can vanish."""
+    if any(k < 0 and f.has(x) and not facts.plain_sign(f) for f, k in factorise(expr)[1]):
+        return False
+    for part in parts_with(expr, x):
+        if part.is_Pow or isinstance(part, sp.log):
+            if facts.plain_sign(part.args[0]) != 1:
+                return False
+        elif part != x and not isinstance(part, sp.exp | sp.tanh | sp.sin | sp.cos | Arbitrary):
+            return False
+        if not all(_is_continuous(a, x, facts) for a in part.args if a.has(x)):
+            return False
+    return True
+
+
+def _far_away(branch: Branch, side: int, facts: Facts) -> sp.Expr | None:
+    """An expression with the sign of F as x tends to side * infinity."""
+    if polynomial := defining_polynomial(branch):
+        return polynomial[-1] * side ** (len(polynomial) - 1)
+    # F is a polynomial in x and functions of x. Freeze those that are not powers of x.
+    (x,), (equation,) = branch.unknowns, branch.equations
+    for divisor in (1, *(g for g in parts_with(equation, x) if isinstance(g, sp.exp))):
+        terms = sp.Add.make_args(sp.expand(equation / divisor, power_exp=False, log=False))
+        rate = sp.Add(*(term / x for term in terms if not (term / x).has(x)))
+        excess = sp.diff(sp.Add(*terms), x) - rate
+        sign = facts.sign(rate)
+        if sign and facts.proves(Relation(sign * excess, ">=")):
+            return sp.S(sign * side)
+    return None
+
+
+def _end_signs(
+    model: Model, branch: Branch, interval: _Interval, facts: Facts
+) -> tuple[list[sp.Expr], list[sp.Expr]] | None:
+    """Expressions with the sign of F just inside the lower ends and the upper ends."""
+    (x,), (equation,) = branch.unknowns, branch.equations
+    found = []
+    for side, ends in ((-1, interval.lows), (1, interval.highs)):
+        values = [at(model, equation, {x: end}) for end in ends] or [_far_away(branch, side, facts)]
+        if any(v is None or not is_defined(v) or factorise(v)[0] == 0 for v in values):
+            return None
+        found.append(values)
+    return found[0], found[1]
+
+
+def _by_sign_change(
+    model: Model, branch: Branch, interval: _Interval, facts: Facts, parameters: Sequence[sp.Symbol]
+) -> tuple[bool, tuple[Condition, ...] | None]:
+    """Whether the root is unique, and conditions under which F changes sign on the interval."""
+    (x,), (equation,) = branch.unknowns, branch.equations
+    inside = facts.given(*map(positive, interval.margins), *interval.hull(x))
+    if interval.lows and all(inside.proves(Relation(low, ">=")) for low in interval.lows):
+        inside = inside.given(positive(x))
+    if not _is_continuous(equation, x, inside):
+        return False, None
+    slope = inside.given(Relation(equation, "=")).sign(sp.diff(equation, x))
+    ends = _end_signs(model, branch, interval, inside)
+    if ends is None:
+        return bool(slope), None
+    widths = [high - low for low in interval.lows for high in interval.highs]
+    for s in [slope] if slope else [1, -1]:
+        margins = [
+            *interval.margins,
+            *widths,
+            *(-s * v for v in ends[0]),
+            *(s * v for v in ends[1]),
+        ]
+        if slope or facts.possible(*map(positive, margins)):
+            return bool(slope), conjunction(margins, facts, parameters)
+    return False, None
+
+
+def _both_roots_inside(branch: Branch, interval: _Interval, facts: Facts) -> list[sp.Expr] | None:
+    """If no end ever parts the roots of a quadratic: they are real, and its vertex is inside."""
+    polynomial = defining_polynomial(branch)
+    if polynomial is None or len(polynomial) != 3:
+        return None
+    c, b, a = polynomial
+    facts = facts.given(*map(positive, interval.margins))
+    if any(facts.sign(a * (a * e**2 + b * e + c)) != 1 for e in (*interval.lows, *interval.highs)):
+        return None
+    vertex = -b / (2 * a)
+    inside = [*(vertex - low for low in interval.lows), *(high - vertex for high in interval.highs)]
+    return [*interval.margins, *inside, b**2 - 4 * a * c]
+
+
+def existence(
+    model: Model, branch: Branch, parameters: Sequence[sp.Symbol] = (), typical: Typical = ()
+) -> Existence:
+    """Conditions for the branch to hold an equilibrium, solved for the first of `parameters`.
+
+    They are in the model's variables, and exact apart from the cases in which a side is 0.
+    """
+    facts = parameter_facts(model, typical)
+    needed = (r for r in feasibility(model, branch) if r.op != "!=")
+    margins = [margin(r) for r in needed if tidy(r.difference) != 0]
+    if not branch.unknowns:
+        return Existence(conjunction(margins, facts, parameters))
+    if len(branch.unknowns) != 1 or len(branch.equations) != 1:
+        return Existence(tuple(Condition(positive(tidy(m))) for m in margins), False, False)
+    (x,) = branch.unknowns
+    # The sign of x comes first and stays, because the ends of the interval are found from it.
+    own = [x] if x in margins else []
+    parts = [*own, *simplified(margins, facts.given(*map(positive, own)))]
+    interval = _interval(x, parts, facts)
+    if interval is None:
+        return Existence(tuple(Condition(balanced(part)) for part in parts), False, False)
+    bounds = interval.bounds(x)
+    if paired := _both_roots_inside(branch, interval, facts):
+        return Existence(conjunction(paired, facts, parameters), True, False, tuple(bounds))
+    unique, conditions = _by_sign_change(model, branch, interval, facts, parameters)
+    if conditions is not None and (unique or not conditions):
+        return Existence(conditions, True, unique, tuple(bounds))
+    stated = (*conjunction(interval.margins, facts, ()), *map(Condition, bounds))
+    return Existence(stated, False, unique, tuple(bounds), conditions)

@@ -1,0 +1,1 @@
+"""Formulas for a periodic delay, additive noise and optimal control."""

@@ -1,0 +1,1 @@
+"""Arguments about all positive solutions: bounds, extinction, persistence, global stability."""

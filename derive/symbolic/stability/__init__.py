@@ -1,0 +1,1 @@
+"""Local stability: Jacobians, Routh-Hurwitz conditions, critical delays and R0."""

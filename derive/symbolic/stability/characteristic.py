@@ -1,0 +1,115 @@
+"""The characteristic function det(lambda - A_0 - sum of A_k z_k), in irreducible factors.
+
+Here z_k stands for exp(-lambda lag_k). The determinant is the product of those of the strongly
+connected blocks, so each block is expanded alone.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import sympy as sp
+
+from derive.errors import OutOfBudget
+from derive.symbolic.algebra.forms import arranged, factored_size, shortest, size, tidy
+from derive.symbolic.algebra.rational import Field, Fraction, Polynomial, coefficients
+from derive.symbolic.results import Matrix
+
+MAX_BLOCK = 10
+MAX_TERMS = 1500
+MAX_WRITTEN_OUT = 400
+
+# The nonzero coefficients, by the exponents of (lambda, z_1, z_2, ...), highest first.
+Table = tuple[tuple[tuple[int, ...], sp.Expr], ...]
+
+
+def determinant(rows: Sequence[Sequence[Fraction]], one: Polynomial) -> Fraction:
+    """Laplace's expansion with each minor computed once, which suits sparse matrices."""
+
+    @cache
+    def minor(columns: tuple[int, ...]) -> Fraction:
+        total = Fraction(one * (not columns), one)
+        for k, j in enumerate(columns):
+            entry = rows[len(rows) - len(columns)][j]
+            if not entry.numerator.is_zero():
+                term = entry * minor(columns[:k] + columns[k + 1 :])
+                total = total - term if k % 2 else total + term
+        if len(total.numerator) > 20 * MAX_TERMS:
+            raise OutOfBudget(f"a determinant has more than {20 * MAX_TERMS:,} terms")
+        return total
+
+    return minor(tuple(range(len(rows))))
+
+
+def _table(field: Field, polynomial: Polynomial, unknowns: Sequence[sp.Symbol]) -> Table:
+    """The coefficients of the polynomial, divided by the leading one."""
+    if len(polynomial) > MAX_TERMS:
+        raise OutOfBudget(f"the characteristic function has more than {MAX_TERMS:,} terms")
+    found: dict[tuple[int, ...], Polynomial] = {(): polynomial}
+    for unknown in unknowns:
+        index = field.generators.index(unknown)
+        found = {
+            (*powers, k): c
+            for powers, part in found.items()
+            for k, c in enumerate(coefficients(part, index))
+            if not c.is_zero()
+        }
+    leading = found[max(found)]
+    return tuple(
+        (powers, arranged(field, Fraction.reduced(found[powers], leading)))
+        for powers in sorted(found, reverse=True)
+    )
+
+
+def _factors(block: Matrix, unknowns: Sequence[sp.Symbol]) -> tuple[Field, list[Polynomial]]:
+    field = Field([*block, *unknowns])
+    value = determinant([list(map(field.fraction, row)) for row in block.tolist()], field.one)
+    index = field.generators.index(unknowns[0])
+    parts = value.numerator.factor()[1]
+    return field, [part for part, k in parts if part.degrees()[index] for _ in range(int(k))]
+
+
+def _block_factors(
+    block: Matrix, unknowns: Sequence[sp.Symbol], write_out: Callable[[sp.Expr], sp.Expr]
+) -> list[Table]:
+    """Abbreviations can hide a factor or a cancellation, so the entries are also written out."""
+    if block.rows > MAX_BLOCK:
+        raise OutOfBudget(f"the determinant of {block.rows} coupled variables is too long to read")
+    field, parts = _factors(block, unknowns)
+    tables = [_table(field, part, unknowns) for part in parts]
+    full = block.applyfunc(write_out)
+    if sum(map(size, full)) > MAX_WRITTEN_OUT or block.rows > 6:
+        return tables
+    field, finer = _factors(full, unknowns)
+    if len(finer) > len(parts) and max(map(len, finer)) <= MAX_WRITTEN_OUT:
+        return [_table(field, part, unknowns) for part in finer]
+
+    def brief(c: sp.Expr) -> sp.Expr:
+        full = write_out(c)
+        return shortest(c, tidy(full)) if factored_size(full) <= 2 * size(c) <= 24 else c
+
+    return [tuple((k, b) for k, c in table if (b := brief(c)) != 0) for table in tables]
+
+
+def characteristic_factors(
+    matrices: Sequence[Matrix],
+    write_out: Callable[[sp.Expr], sp.Expr],
+    powers: Sequence[int] | None = None,
+) -> list[tuple[Table, int]]:
+    """The monic factors with their multiplicities, lowest degree first.
+
+    With `powers` there is a single z, and matrices[k] is multiplied by z^powers[k].
+    """
+    unknowns = [sp.Symbol(f"@{k}") for k in range(2 if powers else len(matrices))]
+    multipliers = [unknowns[1] ** k for k in powers] if powers else [1, *unknowns[1:]]
+    pencil = unknowns[0] * sp.eye(matrices[0].rows)
+    for z, matrix in zip(multipliers, matrices, strict=True):
+        pencil -= z * matrix
+    tables = [
+        table
+        for block in sorted(map(sorted, pencil.strongly_connected_components()))
+        for table in _block_factors(pencil.extract(block, block), unknowns, write_out)
+    ]
+    return sorted(Counter(tables).items(), key=lambda item: item[0][0][0][0])

@@ -1,0 +1,149 @@
+"""Stability without delay: the Routh-Hurwitz conditions, and where a Hopf bifurcation ends them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import sympy as sp
+
+from derive.notation.atoms import Relation
+from derive.symbolic.algebra.facts import positive
+from derive.symbolic.algebra.forms import oriented, put, size, tidy
+from derive.symbolic.algebra.rational import Field
+from derive.symbolic.equilibria.local_facts import MAX_JUDGED, LocalFacts
+from derive.symbolic.naming import Family, Namer, written_out
+from derive.symbolic.results import Condition, Factor, Hopf, Jacobians, Named, Stability
+from derive.symbolic.stability.characteristic import Table, characteristic_factors, determinant
+
+
+def hurwitz_determinant(a: Sequence[sp.Expr], order: int) -> sp.Expr:
+    """The leading minor of the Hurwitz matrix of a[0] s^n + a[1] s^(n-1) + ... + a[n]."""
+    if order < 2:
+        return a[1] if order == 1 else sp.S.One
+    field = Field(a)
+    entry = {k: field.fraction(c) for k, c in enumerate(a)}
+    zero = field.fraction(sp.S.Zero)
+    rows = [[entry.get(2 * j - i + 1, zero) for j in range(order)] for i in range(order)]
+    return field.factored(determinant(rows, field.one))
+
+
+def lienard_chipart(a: Sequence[sp.Expr], minor: Callable[[int], sp.Expr]) -> list[sp.Expr]:
+    """All roots lie to the left exactly when these are positive (Lienard and Chipart 1914).
+
+    They are a_1, every other coefficient from the last, and every other minor from order n - 1.
+    """
+    n = len(a) - 1
+    chosen = [a[k] for k in range(1, n + 1) if k == 1 or (n - k) % 2 == 0]
+    return list(dict.fromkeys(chosen + [minor(k) for k in range(2, n) if (n - k) % 2]))
+
+
+def _hopf(a: Sequence[sp.Expr], minor: Callable[[int], sp.Expr], slope: sp.Symbol) -> Hopf:
+    """Liu's criterion (1994), with the speed from Orlando's formula.
+
+    At the boundary the polynomial is (s^2 + omega^2) Q(s), and near it the last Hurwitz minor is
+    -2 Re(lambda) |Q(i omega)|^2 times the minor of order n - 3.
+    """
+    n = len(a) - 1
+    square = a[n] * minor(n - 3) / minor(n - 2) if n != 3 else a[2]
+    q = list(a[: min(2, n - 1)])
+    for k in range(2, n - 1):
+        q.append(a[k] - square * q[k - 2])
+    even, odd = (sum(c * (-square) ** k for k, c in enumerate(q[::-1][r::2])) for r in (0, 1))
+    modulus = even**2 + square * odd**2
+    others = dict.fromkeys([*(minor(k) for k in range(1, n - 1)), a[n]])
+    speed = -slope / (2 * minor(n - 3) * modulus)
+    return Hopf(Relation(minor(n - 1), "="), tuple(map(positive, others)), square, slope, speed)
+
+
+def _solved(hopf: Hopf, last: Condition, local: LocalFacts, names: Sequence[Named]) -> Hopf:
+    """Add the critical value of a parameter, if the last condition is a threshold in one."""
+    if last.threshold is None:
+        return hopf
+    parameter, value = last.threshold.left, last.threshold.right
+    boundary = local.closed(written_out(hopf.boundary.left, names))
+    speed = local.closed(written_out(hopf.transversality, names))
+    if boundary is not None and speed is not None and size(speed) + size(boundary) < MAX_JUDGED:
+        speed = speed.xreplace({hopf.slope: sp.diff(boundary, parameter)})
+        speed = oriented(tidy(put(speed, {parameter: value})), local.facts.positives)
+    if speed is not None and (speed.has(hopf.slope, sp.zoo, sp.nan) or size(speed) > 120):
+        speed = None
+    return Hopf(**vars(hopf) | {"critical": Relation(parameter, "=", value), "speed": speed})
+
+
+def _eigenvalues(a: Sequence[sp.Expr], names: Sequence[Named]) -> tuple[sp.Expr, ...]:
+    if len(a) == 2:
+        return (tidy(-written_out(a[1], names)),)
+    if len(a) == 3:
+        return tuple((s * sp.sqrt(a[1] ** 2 - 4 * a[2]) - a[1]) / 2 for s in (1, -1))
+    return ()
+
+
+def _factor(
+    table: Table,
+    multiplicity: int,
+    eigenvalue: sp.Symbol,
+    local: LocalFacts,
+    entries: Sequence[Named],
+    namer: Namer,
+) -> Factor:
+    by_power = {powers[0]: c for powers, c in table}
+    n = max(by_power)
+    letters: Family = namer.family(*"ABCDGH")
+    deltas = namer.family("Delta", "H", "D")
+    a = [by_power.get(n - k, sp.S.Zero) for k in range(n + 1)]
+    if n > 1:
+        a = [
+            c if c.is_Atom else letters(k, c, longer_than=3 if n == 2 else 0)
+            for k, c in enumerate(a)
+        ]
+    minors: dict[int, sp.Expr] = {}
+
+    def minor(order: int) -> sp.Expr:
+        if order not in minors:
+            value = hurwitz_determinant(a, order)
+            minors[order] = deltas(order, value) if order > 1 and n > 3 else value
+        return minors[order]
+
+    for order in range(n):
+        minor(order)
+    names = (*letters.names, *deltas.names)
+    known = (*entries, *names)
+    judged = {
+        e: local.condition(positive(e), written_out(e, known)) for e in lienard_chipart(a, minor)
+    }
+    hopf = None
+    if n > 1 and all(minor(k) != 0 for k in range(1, n)):
+        last = judged[minor(n - 1)]
+        if last.holds is None and all(c.holds is not False for c in judged.values()):
+            slope = namer.symbol(f"{minor(n - 1)}'" if minor(n - 1).is_Symbol else "Delta'")
+            hopf = _solved(_hopf(a, minor, slope), last, local, known)
+    polynomial = sp.Add(*(c * eigenvalue ** (n - k) for k, c in enumerate(a)))
+    conditions = tuple(judged.values())
+    return Factor(
+        polynomial, tuple(a), multiplicity, names, _eigenvalues(a, known), conditions, hopf
+    )
+
+
+def writer(local: LocalFacts, names: Sequence[Named]) -> Callable[[sp.Expr], sp.Expr]:
+    """A function that puts in the abbreviations, and the coordinates too if all are known."""
+
+    def write_out(expr: sp.Expr) -> sp.Expr:
+        value = written_out(expr, names).xreplace(dict(local.setting))
+        return value if local.branch.unknowns else put(value, local.known)
+
+    return write_out
+
+
+def stability(
+    local: LocalFacts, jacobians: Jacobians, eigenvalue: sp.Symbol, namer: Namer
+) -> Stability:
+    """The characteristic polynomial with every delay at zero, and the conditions on its factors."""
+    local = local.where(dict.fromkeys(local.model.delays, sp.S.Zero))
+    tables = characteristic_factors([jacobians.total], writer(local, jacobians.names))
+    factors = tuple(_factor(t, k, eigenvalue, local, jacobians.names, namer) for t, k in tables)
+    conditions = [(c, (*jacobians.names, *f.names)) for f in factors for c in f.conditions]
+    # A quantity that is exactly 0 leaves roots on the axis; only a negative one means instability.
+    failing = (-written_out(c.relation.left, names) for c, names in conditions if c.holds is False)
+    unstable = any(local.condition(positive(value), value).holds for value in failing)
+    stable = False if unstable else all(c.holds for c, _ in conditions) or None
+    return Stability(eigenvalue, factors, stable)
