@@ -73,7 +73,7 @@ def measure(side, cap):
     found, stages, stopped = [], [""], ""
     start = time.process_time()
     try:
-        within(cap, lambda: side(model, found, stages))
+        within(cap, lambda: side(model, found, stages), side.__name__)
     except OutOfBudget:
         stopped = stages[-1]
     seconds, verdicts = time.process_time() - start, {}

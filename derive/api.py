@@ -13,6 +13,7 @@ from warnings import warn
 import sympy as sp
 
 from derive.audit.verdict import Verdict
+from derive.errors import FaultWarning
 from derive.importers.expressions import from_expressions
 from derive.model.loader import loads
 from derive.model.paper import Paper
@@ -75,14 +76,18 @@ def analyse(
     _require_paper(paper)
     overrides = {str(name): str(value) for name, value in (values or {}).items()}
     plan = pipeline.analysis(with_values(paper, overrides), thorough=thorough, overrides=overrides)
-    return jobs.run_one(plan, executor)
+    result = jobs.run_one(plan, executor)
+    _pass_on(result.audit.faults, FaultWarning)
+    return result
 
 
 def judge(paper: Paper, claims: str | Collection[str] | None = None) -> tuple[Verdict, ...]:
     """The verdicts alone, on the claims with these ids or on all."""
     _require_paper(paper)
     ids = [claims] if isinstance(claims, str) else claims
-    return Verdicts(pipeline.recheck(paper, ids).verdicts)
+    audit = pipeline.recheck(paper, ids)
+    _pass_on(audit.faults, FaultWarning)
+    return Verdicts(audit.verdicts)
 
 
 def render(
@@ -112,6 +117,6 @@ def _require_paper(paper: object) -> None:
         raise TypeError("a Paper is needed, as derive.load and derive.from_sympy return.")
 
 
-def _pass_on(warnings: Iterable[str]) -> None:
+def _pass_on(warnings: Iterable[str], category: type[Warning] = UserWarning) -> None:
     for warning in warnings:
-        warn(warning, stacklevel=3)
+        warn(warning, category, stacklevel=3)

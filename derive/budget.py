@@ -18,7 +18,7 @@ from derive.errors import OutOfBudget
 T = TypeVar("T")
 
 
-def within(seconds: float, step: Callable[[], T]) -> T:
+def within(seconds: float, step: Callable[[], T], name: str) -> T:
     """Return `step()`, or raise `OutOfBudget` once it has used `seconds` of processor time."""
 
     # Not an Exception, so that libraries do not swallow it; one class a call, so budgets nest.

@@ -17,3 +17,12 @@ class CrossCheckError(DeriveError):
 
 class OutOfBudget(DeriveError):
     """A step ran out of time or size. Callers say so in the result and go on."""
+
+
+class FaultWarning(RuntimeWarning):
+    """The API met a fault of `derive`, and went on with the other claims."""
+
+
+def fault_message(error: BaseException) -> str:
+    """An unexpected exception, named as ours."""
+    return f"a fault in derive itself ({type(error).__name__}: {error})"

@@ -10,16 +10,17 @@ from typing import TypeVar
 from derive.audit import thresholds, wording
 from derive.audit.impact import consequence
 from derive.audit.judge import Judge
-from derive.audit.judgement import Judgement
+from derive.audit.judgement import Judgement, Settled
 from derive.audit.meaning.scope import Scope
 from derive.audit.repair import smallest
 from derive.audit.repair.correction import correction
 from derive.audit.sampling.sampler import SEED
 from derive.audit.verdict import Audit, Repair, Threshold, Verdict
 from derive.budget import within
-from derive.errors import CrossCheckError
+from derive.errors import DeriveError, InputError, OutOfBudget
 from derive.model.claim import Claim
 from derive.model.paper import Paper
+from derive.notation.tokens import NotationError
 from derive.notation.typeset import typeset
 from derive.numeric.study import Study
 
@@ -28,13 +29,16 @@ T = TypeVar("T")
 SECONDS = 20
 
 
-def _optional(step: Callable[[], T]) -> T | None:
+def _optional(judge: Judge, claim: Claim, doing: str, step: Callable[[], T]) -> T | None:
     """A step that adds to a verdict, and whose failure must not cost it."""
     try:
-        return within(SECONDS, step)
-    except CrossCheckError:
+        return within(SECONDS, step, f"{doing}: {claim.id}")
+    except (OutOfBudget, RecursionError, NotationError, InputError, Settled):
+        return None
+    except DeriveError:
         raise
-    except Exception:
+    except Exception as error:
+        judge.faults.record(claim.id, doing, error)
         return None
 
 
@@ -76,13 +80,17 @@ def _verdict(judge: Judge, claim: Claim) -> Verdict:
     )
     if not (found.fails and (scope := found.scope)):
         return verdict
-    mended = _optional(lambda: _repair(judge, found))
-    whole = mended and len(claim.printed) == 1
-    correct = (
-        mended.latex if mended and whole else _optional(lambda: correction(scope, found.correct))
-    )
-    weight = _optional(lambda: consequence.weigh(judge, claim, found, bool(mended)))
-    severity, reason = weight or ("harmless", "Its consequences could not be computed.")
+    mended = _optional(judge, claim, "repairing it", partial(_repair, judge, found))
+    correct: str | None
+    if mended and len(claim.printed) == 1:
+        correct = mended.latex
+    else:
+        correct = _optional(
+            judge, claim, "correcting it", partial(correction, scope, found.correct)
+        )
+    weigh = partial(consequence.weigh, judge, claim, found, bool(mended))
+    weight = _optional(judge, claim, "weighing it", weigh)
+    severity, reason = weight or (None, "Its consequences could not be computed.")
     return replace(verdict, repair=mended, correct=correct, severity=severity, consequence=reason)
 
 
@@ -95,5 +103,6 @@ def audit(paper: Paper, studies: Mapping[str, Study], only: Collection[str] | No
     for claim, verdict in zip(claims, verdicts, strict=True):
         if claim.thresholds:
             rows = thresholds.rows(Scope(judge.case, claim), verdict.verdict)
-            table += _optional(partial(list, rows)) or []
+            table += _optional(judge, claim, "tabulating it", partial(list, rows)) or []
+    verdicts = tuple(replace(v, fault=judge.faults.of(v.id)) for v in verdicts)
     return Audit(verdicts, tuple(table), SEED)

@@ -8,6 +8,7 @@ from functools import partial
 from itertools import combinations
 
 from derive.audit import totals
+from derive.audit.faults import Faults
 from derive.audit.judgement import Judgement, Settled
 from derive.audit.kinds import (
     behaviour,
@@ -75,6 +76,7 @@ class Judge:
     def __init__(self, paper: Paper, studies: Mapping[str, Study]) -> None:
         self.case = Case(paper, studies, self.__call__)
         self.lineage = self.case.lineage
+        self.faults = Faults()
         self._found: dict[str, Judgement] = {}
 
     def __call__(self, name: str) -> Judgement:
@@ -94,7 +96,7 @@ class Judge:
         """One reading, with the refuted premises in `as_printed` left uncorrected."""
         scope = Scope(self.case, claim, as_printed, granted=granted)
         try:
-            found = within(SECONDS, lambda: CHECKS[claim.kind](scope))
+            found = within(SECONDS, lambda: CHECKS[claim.kind](scope), f"claim {claim.id}")
         except Settled as settled:
             found = settled.judgement
         except OutOfBudget as error:
@@ -106,8 +108,7 @@ class Judge:
         except DeriveError:
             raise
         except Exception as error:
-            # A formula that sympy or numpy cannot take must not cost the other claims.
-            found = Judgement("undecided", f"the check broke down on it ({type(error).__name__})")
+            found = Judgement("undecided", self.faults.record(claim.id, "checking it", error))
         return replace(found, scope=scope)
 
     def _fairly(self, claim: Claim) -> Judgement:

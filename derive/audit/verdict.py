@@ -56,6 +56,9 @@ class Verdict:
     read. A finding (refuted or vacuous) has a `severity`, and `consequence` says how it was found.
     `inherits` lists every finding that the claim rests on, and `causes` those whose error it
     carries. `diagnosis` names a fault that no edit repairs.
+
+    `fault` is empty unless `derive` itself broke down on this claim, and then says how. The
+    `severity` of a finding is None if its consequences could not be computed.
     """
 
     id: str
@@ -76,6 +79,7 @@ class Verdict:
     note: str = ""
     causes: tuple[str, ...] = ()
     diagnosis: str = ""
+    fault: str = ""
 
     @property
     def is_finding(self) -> bool:
@@ -109,3 +113,8 @@ class Audit:
     verdicts: tuple[Verdict, ...] = ()
     thresholds: tuple[Threshold, ...] = ()
     seed: int = 0
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        """A line for each claim on which `derive` itself broke down."""
+        return tuple(f"claim {v.id}: {v.fault}" for v in self.verdicts if v.fault)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 
-from derive.cli.messages import printable, progress, warn
+from derive.cli.messages import admit, printable, progress, warn
 from derive.run.sources import open_source
 
 
@@ -33,4 +33,6 @@ def run(options: Namespace) -> int:
         audit = result.audit
         text = results_json.result_json(result) if options.json else summary.of_result(result)
     sys.stdout.write(printable(text))
+    if audit.faults:
+        return admit(audit.faults, source.name)
     return int(any(verdict.is_finding for verdict in audit.verdicts))

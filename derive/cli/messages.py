@@ -10,12 +10,13 @@ import traceback
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from derive.errors import CrossCheckError, DeriveError, InputError
+from derive.errors import CrossCheckError, DeriveError, InputError, fault_message
 
 if TYPE_CHECKING:
     from derive.run.jobs import Observer
 
 BAD_INPUT, DISAGREEMENT, FAILURE = 2, 3, 4
+_REPORT_IT = "Set DERIVE_DEBUG=1 to see where, and please report it."
 
 
 def printable(text: str) -> str:
@@ -43,12 +44,17 @@ def complain(error: Exception, paper: str = "") -> int:
         case MemoryError():
             status, message = FAILURE, "out of memory."
         case _:
-            status = FAILURE
-            message = (
-                f"a fault in derive itself ({type(error).__name__}: {error}). "
-                "Set DERIVE_DEBUG=1 to see where, and please report it."
-            )
+            status, message = FAILURE, f"{fault_message(error)}. {_REPORT_IT}"
     print(f"derive: {paper + ': ' if paper else ''}{printable(message)}", file=sys.stderr)
+    return status
+
+
+def admit(faults: Iterable[str], paper: str) -> int:
+    """Name the faults that a run survived, and return the exit status for them."""
+    status = 0
+    for fault in faults:
+        print(f"derive: {paper}: {printable(fault)}. {_REPORT_IT}", file=sys.stderr)
+        status = FAILURE
     return status
 
 

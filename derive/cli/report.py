@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from derive.cli.messages import complain, progress, warn
+from derive.cli.messages import admit, complain, progress, warn
 from derive.errors import InputError
 from derive.run import cache, folders, jobs, workers
 from derive.run.publishing import Layout, publication
@@ -25,6 +25,13 @@ def build(names: Sequence[str], out: Path, force: bool) -> int:
     status = _Batch(out, Layout(), force).write([bundled(name) for name in dict.fromkeys(names)])
     _write_index(out)
     return status
+
+
+@dataclass(frozen=True)
+class _Written:
+    tally: str
+    warnings: tuple[str, ...]
+    faults: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -73,15 +80,13 @@ class _Batch:
             if isinstance(outcome := outcomes[source], Exception):
                 status = max(status, complain(outcome, source.name))
                 continue
-            counts, warnings = outcome
-            warn(f"{source.name}: {warning}" for warning in warnings)
-            print(f"Wrote {self.out / source.name}: {counts}.")
+            warn(f"{source.name}: {warning}" for warning in outcome.warnings)
+            print(f"Wrote {self.out / source.name}: {outcome.tally}.")
             sys.stdout.flush()
+            status = max(status, admit(outcome.faults, source.name))
         return status
 
-    def plan(
-        self, source: Source, overrides: Mapping[str, str], share: int
-    ) -> jobs.Plan[tuple[str, tuple[str, ...]]]:
+    def plan(self, source: Source, overrides: Mapping[str, str], share: int) -> jobs.Plan[_Written]:
         """The file is read at once, so that bad input stops the batch before any work."""
         from derive.run.overrides import with_values
 
@@ -91,10 +96,10 @@ class _Batch:
         from derive.cli.summary import tally
         from derive.run.pipeline import analysis
 
-        def steps() -> jobs.Plan[tuple[str, tuple[str, ...]]]:
+        def steps() -> jobs.Plan[_Written]:
             result = yield from analysis(paper, thorough=True, workers=share, overrides=overrides)
             warnings = yield from publication(result, self.out / source.name, self.layout, key)
-            return tally(result), result.warnings + warnings
+            return _Written(tally(result), result.warnings + warnings, result.audit.faults)
 
         return steps()
 

@@ -179,7 +179,7 @@ def _claims(result: Result) -> Iterator[Iterable[str]]:
     verdicts = result.audit.verdicts
     if not verdicts:
         return
-    rank = [*_SEVERITY, None].index
+    rank = ["conclusion", None, "harmless", "misprint"].index
     findings = sorted(result.findings, key=lambda v: (bool(v.inherits), rank(v.severity)))
     yield from map(_verdict, findings)
     for outcome in ("undecided", "unchecked", "supported", "verified"):

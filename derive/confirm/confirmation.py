@@ -70,7 +70,7 @@ class _Attempts:
         if time.process_time() > self.deadline:
             return None
         try:
-            return within(STEP_SECONDS, lambda: work(*arguments))
+            return within(STEP_SECONDS, lambda: work(*arguments), work.__name__)
         except (OutOfBudget, InputError):
             return None
 

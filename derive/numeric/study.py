@@ -126,7 +126,7 @@ class _Work:
 
     def part(self, name: str, step: Callable[[], T]) -> T | None:
         try:
-            return within(SECONDS, step)
+            return within(SECONDS, step, name)
         except (OutOfBudget, InputError) as error:
             self.warnings.append(f"{name} could not be computed: {str(error).rstrip('.')}.")
             return None

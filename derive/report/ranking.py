@@ -12,6 +12,7 @@ from derive.report.document import letter
 RESULTS = ("condition", "behaviour", "bound", "lyapunov")  # the kinds that are not algebra
 SEVERITIES = {
     "conclusion": "Errors that change a conclusion",
+    "unknown": "Wrong, with consequences that could not be computed",
     "harmless": "Wrong, but no conclusion was found to change",
     "misprint": "Likely misprints",
 }
@@ -54,7 +55,7 @@ def ranked(verdicts: Sequence[Verdict]) -> list[Group]:
         inherited = tuple(v for v in findings.values() if origins[v.id] == cause.id != v.id)
         members = {v.id for v in (cause, *inherited)}
         carriers = tuple(v for v in verdicts if v.id not in members and members & set(v.causes))
-        gravest = min((findings[m].severity or "harmless" for m in members), key=order.index)
+        gravest = min((findings[m].severity or "unknown" for m in members), key=order.index)
         groups.append((cause, inherited, carriers, gravest))
     groups.sort(key=lambda group: order.index(group[-1]))
     return [Group(i, *group) for i, group in enumerate(groups, 1)]

@@ -40,7 +40,8 @@ def publication(
     with folders.staged(folder) as staging:
         job = partial(_render, result, staging, folder, layout)
         (warnings,) = yield [Job(f"{result.paper.name}: rendering", job)]
-        cache.stamp(staging, key)
+        # A report that met a fault of ours is never current, so the next build fails again.
+        cache.stamp(staging, "" if result.audit.faults else key)
     return tuple(warnings)
 
 

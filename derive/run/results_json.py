@@ -40,6 +40,7 @@ def result_json(result: Result) -> str:
             "counts": result.counts,
             "thresholds": [_threshold(row) for row in result.audit.thresholds],
             "listed": [{"source": item.source, "what": item.what} for item in paper.listed],
+            "faults": result.audit.faults,
             "provenance": {
                 "versions": provenance.versions,
                 "seeds": provenance.seeds,
@@ -52,7 +53,8 @@ def result_json(result: Result) -> str:
 
 def audit_json(audit: Audit) -> str:
     """The same shape, for claims that were rechecked on their own."""
-    return _text({"format": FORMAT, "scenarios": {}, "claims": list(map(_claim, audit.verdicts))})
+    claims = [_claim(verdict) for verdict in audit.verdicts]
+    return _text({"format": FORMAT, "scenarios": {}, "claims": claims, "faults": audit.faults})
 
 
 def _text(document: Json) -> str:
@@ -209,6 +211,7 @@ def _claim(verdict: Verdict) -> Json:
         "consequence": verdict.consequence,
         "readings": verdict.readings,
         "note": verdict.note,
+        "fault": verdict.fault or None,
     }
 
 

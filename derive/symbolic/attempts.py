@@ -35,7 +35,7 @@ class Attempts:
             self.skip(step, f"the derivation had used its {TOTAL_SECONDS:g} s of processor time")
             return None
         try:
-            return within(STEP_SECONDS, lambda: work(*arguments))
+            return within(STEP_SECONDS, lambda: work(*arguments), step)
         except OutOfBudget as reason:
             self.skip(step, str(reason))
         except ZeroDivisionError:

@@ -34,7 +34,7 @@ def form_of(function: Function, order: int) -> sp.Expr:
     x, y = sp.Dummy(positive=True), sp.Dummy(positive=True)
     form = sp.S(function.form).xreplace({function.argument: x})
     try:
-        (inverse,) = within(3, lambda: sp.solve(form - y, x))
+        (inverse,) = within(3, lambda: sp.solve(form - y, x), f"inverse of {function.name}")
     except (NotImplementedError, ValueError):
         raise OutOfBudget(f"the form of {function.name} has no inverse in closed form") from None
     return inverse.xreplace({y: function.argument})

@@ -107,6 +107,7 @@ def scope(tex: Notation, result: Result) -> dict[str, Text]:
     )
     return {
         **dict(zip(OUTCOMES, (_closed(failing), _closed(standing), joined(open_)), strict=True)),
+        "Faults in derive:": joined(tex.words(f"On {line}.") for line in result.audit.faults),
         "Coverage:": coverage if claimed + listed else (),
         "Text audited:": tex.remark(result.paper.audited_text),
     }
@@ -122,6 +123,8 @@ def assessment(result: Result, groups: Sequence[Group]) -> Text:
     grave = sum(group.severity == "conclusion" for group in groups)
     if grave:
         lead = f"{count(grave, 'error changes', 'errors change')} a conclusion of this paper."
+    elif any(group.severity == "unknown" for group in groups):
+        lead = f"We found {count(len(groups), 'error')}, and could not compute every consequence."
     elif groups:
         lead = (
             f"We found {count(len(groups), 'error')}, and no conclusion that changes as a result."

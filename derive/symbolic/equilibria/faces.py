@@ -158,7 +158,8 @@ def solve_face(model: Model, nonzero: frozenset[sp.Symbol]) -> Face:
         return [_feasible(model, _back_substituted(model, nonzero, case)) for case in cases]
 
     try:
-        branches = tuple(b for b in within(SECONDS, solve) if b is not None)
+        solved = within(SECONDS, solve, f"face of {sorted(x.name for x in nonzero)}")
+        branches = tuple(b for b in solved if b is not None)
     except OutOfBudget:
         bare = replace(system, equations=tuple(e for e in system.equations if e != 0))
         return Face(nonzero, (_back_substituted(model, nonzero, _renamed(bare, back)),), False)
