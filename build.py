@@ -63,7 +63,9 @@ def requirements(testing: bool) -> list[str]:
     import tomllib
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    return [*project["dependencies"], *(project["optional-dependencies"]["test"] * testing)]
+    if testing:
+        return project["dependencies"] + project["optional-dependencies"]["test"]
+    return project["dependencies"]
 
 
 def is_met(requirement: str) -> bool:
