@@ -15,11 +15,11 @@ from derive.numeric.equilibria.bisection import REACH, bisect
 from derive.numeric.equilibria.conserved import closed, conserved_totals, total
 from derive.numeric.equilibria.faces import candidate_faces, describe
 from derive.numeric.equilibria.multistart import STARTS, on_continuum, relaxed, search
+from derive.numeric.equilibria.rational import NotRational, quotients
 from derive.numeric.equilibria.steady import SteadySystem, steady_system
 from derive.numeric.evaluate.arithmetic import Array, exact
 from derive.numeric.evaluate.field import Values, compile_model
 from derive.numeric.evaluate.interval import Empty
-from derive.numeric.evaluate.rational import NotRational, quotients
 from derive.numeric.results import Equilibria, Equilibrium, Face, State
 
 EXACT = "exact elimination with root isolation in Arb"

@@ -1,1 +1,1 @@
-"""A model as numerical functions: in floats, intervals, balls and exact rationals."""
+"""A model as numerical functions: in floats, intervals and balls."""
