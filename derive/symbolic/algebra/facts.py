@@ -13,7 +13,7 @@ from derive.model.system import Function, Model
 from derive.notation.atoms import Arbitrary, Relation
 from derive.symbolic.algebra.forms import factorise, size
 from derive.symbolic.algebra.inequalities import Statement, decide, relations_in
-from derive.symbolic.algebra.rational import Field
+from derive.symbolic.algebra.rational import Field, factor_polynomial
 
 # A derivation asks hundreds of small questions, and an unanswered one only leaves a condition
 # unsimplified. So each gets far less than a claim of the audit does.
@@ -97,7 +97,9 @@ class Facts:
         signs = [{c > 0 for c in side.coeffs()} for side in sides]
         if all(map(self._is_positive, field.generators)) and all(len(s) == 1 for s in signs):
             return True, 1 if signs[0] == signs[1] else -1
-        return any(len(part) > MAX_TERMS for side in sides for part, _ in side.factor()[1]), None
+        return any(
+            len(part) > MAX_TERMS for side in sides for part, _ in factor_polynomial(side)[1]
+        ), None
 
     def unsettled(self, expr: sp.Expr) -> tuple[int, list[tuple[sp.Expr, int]]]:
         """The factors whose sign inspection leaves open, and the sign of all the rest."""

@@ -7,7 +7,13 @@ from functools import lru_cache
 
 import sympy as sp
 
-from derive.symbolic.algebra.rational import Field, Fraction, Polynomial, coefficients
+from derive.symbolic.algebra.rational import (
+    Field,
+    Fraction,
+    Polynomial,
+    coefficients,
+    factor_polynomial,
+)
 
 # Past this many terms no arrangement is readable, so none is searched for.
 MAX_ARRANGED = 120
@@ -32,9 +38,15 @@ def shortest(*candidates: sp.Expr) -> sp.Expr:
 
 def _cost(polynomial: Polynomial) -> int:
     """The size of the polynomial when it is factored and no more."""
-    # Counting generators and exponents in FLINT's text is far quicker than listing the monomials.
-    texts = (str(part) for part, _ in polynomial.factor()[1])
-    return sum(t.count("g") + t.count("^") + ("g" not in t.rpartition(" ")[2]) for t in texts)
+    cost = 0
+    for part, _ in factor_polynomial(polynomial)[1]:
+        # Counting in FLINT's text is far quicker than listing the monomials.
+        text = str(part)
+        cost += text.count("g") + text.count("^")
+        last_term = text.rpartition(" ")[2]
+        if "g" not in last_term:
+            cost += 1
+    return cost
 
 
 def _collections(field: Field, polynomial: Polynomial) -> list[list[Polynomial]]:
@@ -60,14 +72,11 @@ def _irreducible(field: Field, polynomial: Polynomial) -> sp.Expr:
 
 def _product(field: Field, fraction: Fraction) -> sp.Expr:
     """The factors, each with most terms positive, and no sign in front if one can take it."""
-    number, factors = sp.S.One, []
-    for polynomial, side in ((fraction.numerator, 1), (fraction.denominator, -1)):
-        content, parts = polynomial.factor()
-        number *= sp.Rational(int(content.p), int(content.q)) ** side
-        for part, k in parts:
-            sign = -1 if 2 * sum(c < 0 for c in part.coeffs()) > len(part) else 1
-            number *= sign ** int(k)
-            factors.append((sign * part, side * int(k)))
+    number, factors = fraction.factors()
+    for i, (part, k) in enumerate(factors):
+        if 2 * sum(c < 0 for c in part.coeffs()) > len(part):
+            factors[i] = (-part, k)
+            number *= (-1) ** abs(k)
     mixed = [i for i, (part, k) in enumerate(factors) if k % 2 and min(part.coeffs()) < 0]
     if number < 0 and mixed:
         part, k = factors[mixed[0]]
@@ -117,13 +126,9 @@ def factorise(expr: sp.Expr) -> tuple[sp.Rational, tuple[tuple[sp.Expr, int], ..
     A factor has the same form, sign included, in whatever expression it occurs.
     """
     field = Field([expr])
-    fraction = field.fraction(expr)
-    number, found = sp.S.One, []
-    for polynomial, sign in ((fraction.numerator, 1), (fraction.denominator, -1)):
-        content, parts = polynomial.factor()
-        number *= sp.Rational(int(content.p), int(content.q)) ** sign
-        found += [(field.expanded(part), sign * int(k)) for part, k in parts]
-    return number, tuple(sorted(found, key=lambda f: (size(f[0]), sp.default_sort_key(f[0]))))
+    number, parts = field.fraction(expr).factors()
+    factors = [(field.expanded(part), k) for part, k in parts]
+    return number, tuple(sorted(factors, key=lambda f: (size(f[0]), sp.default_sort_key(f[0]))))
 
 
 def powers_of(expr: sp.Expr, generator: sp.Expr) -> list[sp.Expr]:

@@ -2,25 +2,41 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import flint
 import sympy as sp
 
 from derive.errors import OutOfBudget
+from derive.symbolic.algebra.exponentials import (
+    MAX_POWER,
+    Powers,
+    as_product,
+    is_exponential,
+    redundant,
+)
 
 Polynomial = Any  # flint.fmpq_mpoly
 
 # FLINT cannot be interrupted, so a product is refused beforehand if it has more pairs of terms.
 MAX_PRODUCT = 20_000_000
 MAX_TERMS = 200_000
+# Nor can a factorisation or a gcd. The work of factoring is estimated as terms times degree^2.
+MAX_FACTORED_DEGREE = 300
+MAX_FACTORING_WORK = 3_000_000
+MAX_GCD_DEGREE = 1000
 
 
 def product(a: Polynomial, b: Polynomial) -> Polynomial:
     """a * b, within the budget on size."""
-    if len(a) * len(b) > MAX_PRODUCT or len(result := a * b) > MAX_TERMS:
+    if len(a) * len(b) > MAX_PRODUCT:
+        raise OutOfBudget(f"a product of polynomials has more than {MAX_PRODUCT:,} pairs of terms")
+    result = a * b
+    if len(result) > MAX_TERMS:
         raise OutOfBudget(f"a polynomial grew past {MAX_TERMS:,} terms")
     return result
 
@@ -36,16 +52,55 @@ def power(base: Polynomial, exponent: int) -> Polynomial:
 
 def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
     """The coefficients of the generator `index`, from the constant term upwards."""
-    found = []
+    taylor = []
     while not polynomial.is_zero():
-        found.append(polynomial.subs({index: 0}))
-        polynomial = polynomial.derivative(index) / len(found)
-    return found
+        taylor.append(polynomial.subs({index: 0}))
+        polynomial = polynomial.derivative(index) / len(taylor)
+    return taylor
+
+
+def factor_polynomial(polynomial: Polynomial) -> tuple[sp.Rational, list[tuple[Polynomial, int]]]:
+    """A number, and factors with their multiplicities, whose product is the polynomial.
+
+    Each factor has coprime integer coefficients, the first positive. The factors are irreducible
+    within the budget on size; past it, only the common monomial is taken out.
+    """
+    if len(polynomial) <= 1:
+        return _flint_factors(polynomial)
+    monomial = polynomial.term_content()
+    rest = polynomial / monomial
+    degree = max(rest.degrees())
+    if degree <= MAX_FACTORED_DEGREE and len(rest) * degree**2 <= MAX_FACTORING_WORK:
+        return _flint_factors(polynomial)
+    numbers = rest.coeffs()
+    content = flint.fmpq(
+        math.gcd(*(int(c.p) for c in numbers)), math.lcm(*(int(c.q) for c in numbers))
+    )
+    if rest.leading_coefficient() < 0:
+        content = -content
+    number, factors = _flint_factors(monomial * content)
+    return number, [*factors, (rest / content, 1)]
+
+
+def common_factor(a: Polynomial, b: Polynomial) -> Polynomial:
+    """The greatest common divisor; past the budget on degree, only the common monomial."""
+    if a.is_zero() or b.is_zero() or a == b or max(*a.degrees(), *b.degrees()) <= MAX_GCD_DEGREE:
+        return a.gcd(b)
+    return a.term_content().gcd(b.term_content())
+
+
+def _flint_factors(polynomial: Polynomial) -> tuple[sp.Rational, list[tuple[Polynomial, int]]]:
+    content, factors = polynomial.factor()
+    return _rational(content), [(part, int(k)) for part, k in factors]
+
+
+def _rational(number: flint.fmpq) -> sp.Rational:
+    return sp.Rational(int(number.p), int(number.q))
 
 
 @dataclass(frozen=True)
 class Fraction:
-    """A quotient of polynomials in lowest terms."""
+    """A quotient of polynomials in lowest terms, as far as `common_factor` finds them."""
 
     numerator: Polynomial
     denominator: Polynomial
@@ -54,11 +109,11 @@ class Fraction:
     def reduced(numerator: Polynomial, denominator: Polynomial) -> Fraction:
         if denominator.is_zero():
             raise ZeroDivisionError("a denominator is identically zero")
-        common = numerator.gcd(denominator)
+        common = common_factor(numerator, denominator)
         return Fraction(numerator / common, denominator / common)
 
     def __add__(self, other: Fraction) -> Fraction:
-        common = self.denominator.gcd(other.denominator)
+        common = common_factor(self.denominator, other.denominator)
         mine, theirs = self.denominator / common, other.denominator / common
         top = product(self.numerator, theirs) + product(other.numerator, mine)
         return Fraction.reduced(top, product(self.denominator, theirs))
@@ -80,8 +135,15 @@ class Fraction:
         top, bottom = power(self.numerator, abs(exponent)), power(self.denominator, abs(exponent))
         return Fraction(top, bottom) if exponent >= 0 else Fraction.reduced(bottom, top)
 
+    def factors(self) -> tuple[sp.Rational, list[tuple[Polynomial, int]]]:
+        """A number, and the factors with their exponents, which are negative in the denominator."""
+        top, above = factor_polynomial(self.numerator)
+        bottom, below = factor_polynomial(self.denominator)
+        return top / bottom, [*above, *((part, -k) for part, k in below)]
 
-def _as_power(expr: sp.Expr) -> list[tuple[sp.Expr, int]] | None:
+
+@lru_cache(maxsize=65536)
+def _as_power(expr: sp.Expr) -> Powers | None:
     """exp(a + 2b) as exp(a) exp(b)^2, x^(n-1) as x^n / x, and x^(3/2) as sqrt(x)^3."""
     if not (expr.is_Pow or isinstance(expr, sp.exp)):
         return None
@@ -91,13 +153,19 @@ def _as_power(expr: sp.Expr) -> list[tuple[sp.Expr, int]] | None:
     parts = []
     for term in sp.Add.make_args(sp.expand(exponent)):
         number, rest = term.as_coeff_Mul(rational=True)
-        parts.append((base ** (rest / number.q), int(number.p)))
+        if base == sp.E and abs(number.p) > MAX_POWER:
+            parts.append((sp.exp(abs(number) * rest), int(sp.sign(number))))
+        else:
+            parts.append((base ** (rest / number.q), int(number.p)))
     return None if parts == [(expr, 1)] else parts
 
 
-def generators(expressions: Iterable[sp.Expr]) -> list[sp.Expr]:
-    """The parts of the expressions that are not built by arithmetic, in a fixed order."""
-    found, seen, pending = [], set(), list(expressions)
+def _generators_and_products(
+    expressions: Iterable[sp.Expr],
+) -> tuple[list[sp.Expr], dict[sp.Expr, Powers]]:
+    """The generators, and the other exponentials as products of them."""
+    leaves = []
+    seen, pending = set(), list(expressions)
     while pending:
         expr = pending.pop()
         if expr in seen or expr.is_Rational:
@@ -108,8 +176,15 @@ def generators(expressions: Iterable[sp.Expr]) -> list[sp.Expr]:
         elif parts := _as_power(expr):
             pending.extend(base for base, _ in parts)
         else:
-            found.append(expr)
-    return sorted(found, key=sp.default_sort_key)
+            leaves.append(expr)
+    products = redundant(frozenset(filter(is_exponential, leaves)))
+    kept = (leaf for leaf in leaves if leaf not in products)
+    return sorted(kept, key=sp.default_sort_key), products
+
+
+def generators(expressions: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """The parts of the expressions that are not built by arithmetic, in a fixed order."""
+    return _generators_and_products(expressions)[0]
 
 
 class Field:
@@ -119,7 +194,8 @@ class Field:
     """
 
     def __init__(self, expressions: Iterable[sp.Expr], max_terms: int = MAX_TERMS) -> None:
-        self.generators, self.max_terms = generators(expressions), max_terms
+        self.generators, self._products = _generators_and_products(expressions)
+        self.max_terms = max_terms
         self.context = flint.fmpq_mpoly_ctx.get(("g", max(len(self.generators), 1)), "lex")
         self.one = self.context.constant(1)
         self._known = {
@@ -142,6 +218,8 @@ class Field:
         if expr.is_Add:
             return sum(map(self.fraction, expr.args[1:]), self.fraction(expr.args[0]))
         parts = [(factor, 1) for factor in expr.args] if expr.is_Mul else _as_power(expr)
+        if parts is None and is_exponential(expr):
+            parts = self._products.get(expr) or as_product(expr, self.generators)
         if parts is None:
             raise KeyError(f"{expr} is not in this field")
         result = Fraction(self.one, self.one)
@@ -150,22 +228,15 @@ class Field:
         return result
 
     def expanded(self, polynomial: Polynomial) -> sp.Expr:
-        terms = (
-            sp.Mul(
-                sp.Rational(int(c.p), int(c.q)),
-                *(g ** int(k) for g, k in zip(self.generators, powers, strict=False) if k),
-            )
-            for powers, c in polynomial.terms()
-        )
+        terms = []
+        for powers, c in polynomial.terms():
+            monomial = (g ** int(k) for g, k in zip(self.generators, powers, strict=False) if k)
+            terms.append(sp.Mul(_rational(c), *monomial))
         return sp.Add(*terms)
 
     def factored(self, fraction: Fraction) -> sp.Expr:
-        factors = []
-        for polynomial, sign in ((fraction.numerator, 1), (fraction.denominator, -1)):
-            content, parts = polynomial.factor()
-            factors.append(sp.Rational(int(content.p), int(content.q)) ** sign)
-            factors.extend(self.expanded(part) ** (sign * int(k)) for part, k in parts)
-        return sp.Mul(*factors)
+        number, factors = fraction.factors()
+        return sp.Mul(number, *(self.expanded(part) ** k for part, k in factors))
 
 
 def factor(expr: sp.Expr) -> sp.Expr:
