@@ -15,30 +15,33 @@ from derive.symbolic.extensions.control import MaximumPrinciple
 
 SEED = 0
 TOLERANCE = 1e-7
+STEP = 1e-4
 
 
 def _errors(result: MaximumPrinciple, point: Point) -> list[float]:
+    """The relative error of each formula, against differences of the current-value Hamiltonian."""
     model, control = result.model, result.control
     unknowns = (*model.variables, control.variable)
     discount = value_at(control.discount, point)
-    decay = np.exp(-discount * float(point[TIME]))
-    prices = np.array([float(point[price]) for price in result.shadow_prices])
-    point = point | {a: sp.S(decay * mu) for a, mu in zip(result.adjoints, prices, strict=True)}
+    decay = np.exp(-discount * point[TIME].real)
+    prices = np.array([point[price].real for price in result.shadow_prices])
+    point = point | {a: complex(decay * mu) for a, mu in zip(result.adjoints, prices, strict=True)}
 
     def current_value(at: Point) -> complex:
         rates = [value_at(f, at) for f in model.equations]
         return complex(value_at(control.objective, at) + prices @ rates)
 
     def slope(x: sp.Symbol) -> complex:
-        ends = [current_value(point | {x: point[x] + k * 1e-4}) for k in (-2, -1, 1, 2)]
-        return complex(np.dot([1, -8, 8, -1], ends) / 12e-4)
+        """The central difference of fourth order."""
+        ends = [current_value(point | {x: point[x] + k * STEP}) for k in (-2, -1, 1, 2)]
+        return complex(np.dot([1, -8, 8, -1], ends) / (12 * STEP))
 
     gradient = np.array([slope(x) for x in unknowns])
     expected = [decay * current_value(point), *(-decay * gradient[:-1]), decay * gradient[-1]]
     expected += list(gradient - discount * np.append(prices, 0))
     formulas = [result.hamiltonian, *result.adjoint_equations, result.switching, *result.steady]
-    found = np.array([value_at(formula, point) for formula in formulas])
-    return list(np.abs(found - expected) / np.abs(expected).max())
+    derived = np.array([value_at(formula, point) for formula in formulas])
+    return list(np.abs(derived - expected) / np.abs(expected).max())
 
 
 def confirm_principle(result: MaximumPrinciple) -> float:
@@ -57,11 +60,8 @@ def confirm_principle(result: MaximumPrinciple) -> float:
     if np.isnan(errors).all():
         return float("nan")
     error = float(np.nanmin(errors))
-    return (
-        Check("The adjoint equations", "numerical differentiation", error, TOLERANCE)
-        .enforced()
-        .error
-    )
+    check = Check("The adjoint equations", "numerical differentiation", error, TOLERANCE)
+    return check.enforced().error
 
 
 def confirm_singular(result: MaximumPrinciple, values: Values, optima: Sequence[Optimum]) -> float:
@@ -73,14 +73,12 @@ def confirm_singular(result: MaximumPrinciple, values: Values, optima: Sequence[
         return float("nan")
     unknowns, errors = (*result.model.variables, result.control.variable), []
     for optimum in optima:
-        place = dict(zip(unknowns, (*optimum.state, optimum.control), strict=True))
-        point = {symbol: sp.Float(value, 30) for symbol, value in {**values, **place}.items()}
+        coordinates = dict(zip(unknowns, (*optimum.state, optimum.control), strict=True))
+        point = {symbol: complex(value) for symbol, value in {**values, **coordinates}.items()}
         residual = value_at(result.singular, point)
-        moved = (point | {x: point[x] + 1e-6 * (abs(point[x]) or 1)} for x in unknowns)
+        sizes = {x: abs(point[x]) if point[x] else 1.0 for x in unknowns}
+        moved = (point | {x: point[x] + 1e-6 * size} for x, size in sizes.items())
         scale = 1e6 * max(abs(value_at(result.singular, at) - residual) for at in moved)
         errors.append(abs(residual) / (scale + 1e-300))
-    return (
-        Check("The singular condition", "the numerical optima", max(errors), TOLERANCE)
-        .enforced()
-        .error
-    )
+    check = Check("The singular condition", "the numerical optima", max(errors), TOLERANCE)
+    return check.enforced().error

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, product
 
@@ -16,12 +15,21 @@ from derive.confirm.samples import Sample, is_admissible, rational
 from derive.confirm.values import Values, real
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.evaluate.field import VectorField
+from derive.routines.newton import gauss_newton
 from derive.symbolic.results import Equilibrium, Factor, Hopf, Stability
 
-STRIDE, STRIDES, MAX_PARAMETERS, MAX_STARTS = 1.25, 12, 12, 3
+# A parameter is multiplied or divided by `STRIDE`, up to `STRIDES` times.
+STRIDE, STRIDES = 1.25, 12
+MAX_PARAMETERS, MAX_STARTS = 12, 3
+NEWTON_STEPS, BISECTIONS = 10, 48
+# The relative step in the parameter for differences across a crossing.
 STEP = 1e-5
 # The crossing and its speed are found in floating point, the speed by differences.
 TOLERANCE = 1e-6
+
+
+class _Lost(Exception):
+    """The equilibrium could not be followed on its face."""
 
 
 class _Walk:
@@ -34,32 +42,44 @@ class _Walk:
         self.present = np.flatnonzero(self.state)
 
     def roots(self, index: int, value: float) -> Array:
-        """Move a parameter. Raises `LinAlgError` where the equilibrium is lost."""
+        """Move a parameter, and return the eigenvalues there. Raises `_Lost`."""
         p, x = self.p.copy(), self.state.copy()
         p[index] = value
-        for _ in range(10):
-            slopes = self.field.matrices(x, p.tolist()).sum(axis=0)
-            block = slopes[np.ix_(self.present, self.present)]
-            step = np.linalg.solve(block, self.field.rhs(x, p.tolist())[self.present])
-            x[self.present] -= step
-            if not (x * self.state)[self.present].min(initial=1) > 0:
-                break
-            if (np.abs(step) <= 1e-12 * np.abs(x[self.present])).all():
-                self.p, self.state = p, x
-                return np.linalg.eigvals(slopes)
-        raise np.linalg.LinAlgError("the equilibrium left its face")
+
+        def jacobian() -> Array:
+            return self.field.matrices(x, p.tolist()).sum(axis=0)
+
+        def linearised(unknowns: Array) -> tuple[Array, Array]:
+            x[self.present] = unknowns
+            rates = self.field.rhs(x, p.tolist())
+            return rates[self.present], jacobian()[np.ix_(self.present, self.present)]
+
+        if len(self.present):
+            before = self.state[self.present]
+            after = gauss_newton(linearised, before, NEWTON_STEPS)
+            if after is None or not (after * before > 0).all():
+                raise _Lost
+            x[self.present] = after
+        matrix = jacobian()
+        if not np.isfinite(matrix).all():
+            raise _Lost
+        self.p, self.state = p, x
+        return np.linalg.eigvals(matrix)
 
     def crosses(self, index: int, stride: float) -> bool:
         """Go on while a pair of roots nears the imaginary axis, and stop on it if one crosses."""
         near = self.p[index]
         roots = self.roots(index, near)
         for _ in range(STRIDES):
-            following = self.roots(index, far := near * stride)
+            far = near * stride
+            following = self.roots(index, far)
             if abs(_unstable(following) - _unstable(roots)) == 2:
-                for _ in range(48):
+                for _ in range(BISECTIONS):
                     middle = (near + far) / 2
-                    same = _unstable(self.roots(index, middle)) == _unstable(roots)
-                    near, far = (middle, far) if same else (near, middle)
+                    if _unstable(self.roots(index, middle)) == _unstable(roots):
+                        near = middle
+                    else:
+                        far = middle
                 return True
             if _damping(following) >= _damping(roots):
                 break
@@ -96,24 +116,25 @@ def _compare(
     """`values` and `roots` are at the crossing and one and two steps to each side of it."""
     here, h = values[2], real(values[3](parameter) - values[2](parameter))
     boundary = [real(v(hopf.boundary.difference)) for v in values]
-    slope, speed = (
-        [(f[3] - f[1]) / (2 * h), (f[4] - f[0]) / (4 * h)]
-        for f in (boundary, [r.real for r in roots])
-    )
+
+    def derivatives(f: Sequence[float]) -> tuple[float, float]:
+        """Central differences over one step and over two."""
+        return (f[3] - f[1]) / (2 * h), (f[4] - f[0]) / (4 * h)
+
+    slope, coarse_slope = derivatives(boundary)
+    speed, coarse_speed = derivatives([root.real for root in roots])
     # Truncation shows in the two step sizes; rounding is that of an eigenvalue, over the step.
-    slack = 4 * abs(speed[0] - speed[1]) + 1e-12 * abs(roots[2] / h)
-    if not abs(speed[0]) > 1e3 * slack:
+    slack = 4 * abs(speed - coarse_speed) + 1e-12 * abs(roots[2] / h)
+    if not abs(speed) > 1e3 * slack:
         return
     made.same(boundary[1] * boundary[3] < 0, True, where)
     _close(made, real(here(hopf.frequency_squared)), roots[2].imag ** 2, where)
-    slack += 4 * abs(speed[0] * (slope[1] / slope[0] - 1))
-    _close(
-        made, real(here.given({hopf.slope: slope[0]})(hopf.transversality)), speed[0], where, slack
-    )
+    slack += 4 * abs(speed * (coarse_slope / slope - 1))
+    _close(made, real(here.given({hopf.slope: slope})(hopf.transversality)), speed, where, slack)
     if hopf.critical:
         _close(made, real(here(hopf.critical.right)), real(here(hopf.critical.left)), where)
         if hopf.speed is not None and hopf.critical.left == parameter:
-            _close(made, real(here(hopf.speed)), speed[0], where, slack)
+            _close(made, real(here(hopf.speed)), speed, where, slack)
 
 
 def confirm_at(
@@ -121,12 +142,15 @@ def confirm_at(
 ) -> None:
     """Test the formulas at a numerical Hopf point."""
     points, critical = [], sample.values[parameter]
+    step = rational(STEP, 9) * (1 if critical == 0 else critical)
     for k in range(-2, 3):
-        moved = sample.where({parameter: critical + (critical or 1) * k * rational(STEP, 9)})
+        moved = sample.where({parameter: critical + k * step})
         refined = Rates(locator.model, moved).refined(tuple(state))
         if refined is None:
             return
         points.append(locator.point(moved, refined))
+    if not all(np.isfinite(floats(point.total)).all() for point in points):
+        return
     equilibrium, spectrum = points[2].equilibrium, np.linalg.eigvals(floats(points[2].total))
     pairs = [z for z in spectrum if z.imag > 0 and abs(z.real) < 1e-9 * z.imag]
     if equilibrium is None or equilibrium.stability is None or len(pairs) != 1:
@@ -148,8 +172,12 @@ def confirm_at(
 
 
 def _factor_with(stability: Stability, values: Values, root: complex) -> Factor:
+    """The factor of the characteristic polynomial that has this root."""
+
     def distance(factor: Factor) -> float:
         coefficients = [real(values.given(names=factor.names)(c)) for c in factor.coefficients]
+        if not np.isfinite(coefficients).all():
+            return np.inf
         return float(np.abs(np.roots(coefficients) - root).min())
 
     return min(stability.factors, key=distance)
@@ -178,8 +206,12 @@ def confirm_hopf(
         for parameter, stride in product(parameters * 2, (STRIDE, 1 / STRIDE)):
             if made.places:
                 return
-            with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
-                if walk.crosses(model.parameters.index(parameter), stride):
-                    numbers = dict(zip(model.parameters, map(rational, walk.p), strict=True))
-                    sample = Sample(numbers, admissible=is_admissible(model, numbers))
-                    confirm_at(locator, sample, parameter, walk.state.tolist(), ledger)
+            try:
+                with np.errstate(all="ignore"):
+                    crossed = walk.crosses(model.parameters.index(parameter), stride)
+            except _Lost:
+                continue
+            if crossed:
+                numbers = dict(zip(model.parameters, map(rational, walk.p), strict=True))
+                sample = Sample(numbers, admissible=is_admissible(model, numbers))
+                confirm_at(locator, sample, parameter, walk.state.tolist(), ledger)

@@ -6,7 +6,6 @@ The formulas hold at any simple complex root, on the axis or not, so random matr
 from __future__ import annotations
 
 import numpy as np
-import sympy as sp
 
 from derive.confirm.letters import Point, random_point, system_at, value_at
 from derive.numeric.check import Check
@@ -19,27 +18,37 @@ from derive.symbolic.extensions.steps import unfolded
 SEED = 0
 EPS = 1e-3
 TOLERANCE = 1e-3
+# The frequency of the modulation over that of the root: off resonance, and at the principal one.
+DETUNED, RESONANT = 0.7, 2
 _COSINE = np.cos(2 * np.pi * np.arange(64) / 64)
 
 
 def _measured(system: Characteristic, weights: Array, root: complex, eps: float) -> Array | None:
     """The shift of the exponent over eps^order: for a constant, a cosine, and a resonant cosine."""
-    omega, shifts = root.imag, []
-    for shape, frequency, order in ((1 + 0 * _COSINE, 0.7, 1), (_COSINE, 0.7, 2), (_COSINE, 2, 1)):
-        ends = []
-        for size in (eps, -eps) if frequency != 2 else (eps,):
+    cases = (
+        (np.ones_like(_COSINE), DETUNED, 1),
+        (_COSINE, DETUNED, 2),
+        (_COSINE, RESONANT, 1),
+    )
+    shifts = []
+    for shape, ratio, order in cases:
+        resonant = ratio == RESONANT
+        quotients = []
+        for size in (eps,) if resonant else (eps, -eps):
             swings = size * np.outer(weights, shape)
-            found = floquet_exponent(system, swings, frequency * omega, root + 0.01 * eps, 4)
-            if found is None:
+            solution = floquet_exponent(system, swings, ratio * root.imag, root + 0.01 * eps, 4)
+            if solution is None:
                 return None
-            ends.append((found[0] - root) / size**order)
-        shifts.append(np.mean(ends) if frequency != 2 else abs(ends[0].real))
+            quotients.append((solution[0] - root) / size**order)
+        shifts.append(abs(quotients[0].real) if resonant else np.mean(quotients))
     return np.array(shifts)
 
 
 def _predicted(result: TwoTiming, point: Point, root: complex) -> Array:
-    point = {**point, result.root: sp.S(root)}
-    sidebands = sum(result.sideband.func(result.root + k * 0.7j * root.imag) for k in (1, -1))
+    point = {**point, result.root: root}
+    sidebands = sum(
+        result.sideband.func(result.root + k * 1j * DETUNED * root.imag) for k in (1, -1)
+    )
     formulas = (result.slope, sidebands / 4, result.coupling / 2)
     return np.array([value_at(unfolded(formula, result.steps), point) for formula in formulas])
 
@@ -61,7 +70,6 @@ def confirm_two_timing(result: TwoTiming) -> float:
             if np.abs(coarse / fine - 1).max() < 0.01:
                 limit = fine + (fine - coarse) * [1 / 3, 1 / 3, 1]  # Richardson: orders 2, 2 and 1
                 error = float(np.abs(_predicted(result, point, root) / limit - 1).max())
-                return (
-                    Check("The two-timing rate", "Hill's method", error, TOLERANCE).enforced().error
-                )
+                check = Check("The two-timing rate", "Hill's method", error, TOLERANCE)
+                return check.enforced().error
     return float("nan")

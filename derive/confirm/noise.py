@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import sympy as sp
 
 from derive.confirm.letters import random_point, system_at, value_at
 from derive.numeric.check import Check
@@ -22,15 +21,14 @@ def confirm_transfer(result: Transfer) -> float:
     letters = [*pencil.matrices, *pencil.lags, *result.amplitudes, result.frequency]
     for _ in range(8):
         point = random_point(letters, random)
-        omega = float(point[result.frequency])
+        omega = point[result.frequency].real
         system = system_at(pencil, point)
         if system is None or np.linalg.cond(system.at(1j * omega)[0]) > 1e5:
             continue
-        amplitudes = np.array([float(sp.S(eta).xreplace(point)) for eta in result.amplitudes])
+        amplitudes = np.array([value_at(eta, point).real for eta in result.amplitudes])
         numeric = spectra(system, amplitudes, np.array([omega]))[0]
         formulas = [value_at(unfolded(name, result.steps), point) for name in result.spectra]
-        error = float(
-            np.max(np.abs(formulas - numeric) / (numeric + 1e-6 * numeric.max() + 1e-300))
-        )
+        scale = numeric + 1e-6 * numeric.max() + 1e-300
+        error = float(np.max(np.abs(formulas - numeric) / scale))
         return Check("A spectral density", "matrix inversion", error, TOLERANCE).enforced().error
     return float("nan")

@@ -12,31 +12,19 @@ import numpy as np
 import sympy as sp
 
 from derive.confirm.samples import Sample
-from derive.confirm.values import NAN, Ball, Values, ball, real
+from derive.confirm.values import NAN, Ball, Values, ball, conjunction, real
 from derive.model.system import Model
 from derive.numeric.equilibria.finder import find_equilibria
 from derive.numeric.evaluate.arithmetic import BALLS, Array
 from derive.numeric.evaluate.field import compile_model
 from derive.numeric.results import Equilibria, State
+from derive.routines.newton import chord, left_inverse
 from derive.symbolic.analysis import Analysis
 from derive.symbolic.results import Branch, Equilibrium
 
 NEWTON_STEPS = 10
+# The relative radius of the ball about a refined coordinate.
 REFINED = 1e-32
-
-
-def _solved(matrix: Array, right: Array) -> Array | None:
-    """The solution of a consistent linear system, if there is only one."""
-    if (
-        len(matrix) < matrix.shape[1]
-        or not np.isfinite(right).all()
-        or not matrix.any(axis=0).all()
-    ):
-        return None
-    columns = np.abs(matrix).max(axis=0)
-    rows = np.abs(matrix / columns).max(axis=1)
-    found, _, rank, _ = np.linalg.lstsq(matrix / columns / rows[:, None], right / rows, rcond=1e-11)
-    return found / columns if rank == matrix.shape[1] else None
 
 
 class Rates:
@@ -58,12 +46,8 @@ class Rates:
     def matrices(self, state: Sequence[Ball]) -> list[flint.acb_mat]:
         """One Jacobian for the present and one for each lag. Limits come from the floats."""
         n, rows = self.field.size, self.field.rows
-        entries = list(
-            map(
-                flint.acb,
-                self.field.linear_program.run(BALLS, self._arguments(state))[: n * n * rows],
-            )
-        )
+        outputs = self.field.linear_program.run(BALLS, self._arguments(state))
+        entries = [flint.acb(output) for output in outputs[: n * n * rows]]
         if not all(entry.is_finite() for entry in entries):
             limits = self.field.matrices(list(map(real, state)), self.floats).swapaxes(0, 1).ravel()
             rough = (ball(float(v), 1e-9) if np.isfinite(v) else NAN for v in limits)
@@ -76,23 +60,34 @@ class Rates:
     def refined(self, state: State) -> list[Ball] | None:
         """The equilibrium to over 30 digits, by Newton's method with a fixed Jacobian."""
         present = [i for i, x in enumerate(state) if x]
+        start = list(map(ball, state))
+        if not present:
+            return start
         slopes = self.field.matrices(state, self.floats).sum(axis=0)[:, present]
         # The equation of an absent variable may be the one that fixes a present variable.
         rows = [i for i, row in enumerate(slopes) if np.isfinite(row).all() and row.any()]
-        x = list(map(ball, state))
-        for _ in range(NEWTON_STEPS if present else 0):
+        inverse = left_inverse(slopes[rows])
+        if inverse is None:
+            return None
+
+        def residuals(x: list[Ball]) -> list[float]:
             rates = self(x)
-            steps = _solved(slopes[rows], np.array([real(rates[i]) for i in rows]))
-            if steps is None:
-                return None
-            for i, step in zip(present, steps.tolist(), strict=True):
-                x[i] = (x[i] - step).mid()
-            if all(
-                abs(step) < 1e-3 * REFINED * abs(state[i])
-                for i, step in zip(present, steps, strict=True)
-            ):
-                return [ball(value, REFINED) for value in x]
-        return None if present else x
+            return [real(rates[i]) for i in rows]
+
+        def moved(x: list[Ball], step: Sequence[float]) -> list[Ball]:
+            ahead = list(x)
+            for i, change in zip(present, step, strict=True):
+                ahead[i] = (x[i] + change).mid()
+            return ahead
+
+        def converged(_: Sequence[float], step: Sequence[float]) -> bool:
+            pairs = zip(present, step, strict=True)
+            return all(abs(change) < 1e-3 * REFINED * abs(state[i]) for i, change in pairs)
+
+        root = chord(
+            residuals, inverse, start, moved=moved, converged=converged, steps=NEWTON_STEPS
+        )
+        return None if root is None else [ball(x, REFINED) for x in root]
 
 
 def floats(matrix: flint.acb_mat) -> Array:
@@ -116,6 +111,7 @@ class Point:
 
     @property
     def total(self) -> flint.acb_mat:
+        """The Jacobian with all lags taken together."""
         return sum(self.matrices[1:], self.matrices[0])
 
 
@@ -126,8 +122,7 @@ def vanishes(value: Ball) -> bool | None:
 def lies_on(branch: Branch, model: Model, values: Values) -> bool | None:
     """Whether the state in `values` solves the branch. None if the branch is undefined there."""
     gaps = [value - x for x, value in zip(model.variables, branch.values, strict=True)]
-    verdicts = {vanishes(values(expr)) for expr in (*gaps, *branch.equations)}
-    return False if False in verdicts else None if None in verdicts else True
+    return conjunction(vanishes(values(expr)) for expr in (*gaps, *branch.equations))
 
 
 class Locator:
@@ -140,7 +135,7 @@ class Locator:
         self.analysis, self.model = analysis, model
         used = set().union(*(f.free_symbols for f in model.specialised.steady))
         self._used = [p for p in model.parameters if p in used]
-        self._found: dict[tuple[sp.Expr, ...], tuple[Equilibria, list[list[Ball] | None]]] = {}
+        self._searches: dict[tuple[sp.Expr, ...], tuple[Equilibria, list[list[Ball] | None]]] = {}
 
     def values(self, sample: Sample) -> Values:
         return Values(sample.values, self.model.functions)
@@ -148,11 +143,16 @@ class Locator:
     def search(self, sample: Sample) -> tuple[Equilibria, list[list[Ball] | None]]:
         """The numerical list, and each of its states refined; None where that fails."""
         key = tuple(sample.values[p] for p in self._used)
-        if key not in self._found:
-            found = find_equilibria(self.model.specialised, sample.values, guess=sample.initial)
+        if key not in self._searches:
+            equilibria = find_equilibria(
+                self.model.specialised, sample.values, guess=sample.initial
+            )
             rates = Rates(self.model, sample)
-            self._found[key] = found, [rates.refined(point.state) for point in found.points]
-        return self._found[key]
+            self._searches[key] = (
+                equilibria,
+                [rates.refined(point.state) for point in equilibria.points],
+            )
+        return self._searches[key]
 
     def point(self, sample: Sample, state: list[Ball], larger: bool = False) -> Point:
         """The state on a branch of its own face or, if `larger`, on the edge of a larger one."""
@@ -170,11 +170,12 @@ class Locator:
 
     def points(self, sample: Sample) -> list[Point]:
         """The equilibria in the domain, which for a reduced model is part of the orthant."""
-        found = [self.point(sample, state) for state in self.search(sample)[1] if state]
+        points = [self.point(sample, state) for state in self.search(sample)[1] if state]
         limits = [a for a in self.model.assumptions if a.free_symbols & set(self.model.variables)]
-        return [point for point in found if point.values.all_hold(limits) is not False]
+        return [point for point in points if point.values.all_hold(limits) is not False]
 
     def matched(self, sample: Sample) -> list[tuple[Equilibrium, Point]]:
+        """The numerical equilibria that lie on a derived branch, each with that branch."""
         return [(p.equilibrium, p) for p in self.points(sample) if p.equilibrium is not None]
 
     def emptied(self, undelayed: Sample) -> list[tuple[Equilibrium, Point]]:

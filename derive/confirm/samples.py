@@ -1,7 +1,8 @@
 """The parameter sets at which a derivation is tested.
 
 The derived conditions only steer the choice, so that each is met from both sides. What happens at
-a chosen set is then computed from the right-hand side alone.
+a chosen set is then computed from the right-hand side alone. The audit must not depend on the
+derivation, so it draws its own points, in `audit.sampling.sampler`.
 """
 
 from __future__ import annotations

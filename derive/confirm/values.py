@@ -12,10 +12,13 @@ import sympy as sp
 from derive.model.system import Function
 from derive.notation.atoms import COMPARISONS, Arbitrary, Relation
 from derive.numeric.evaluate.arithmetic import FUNCTIONS, exact
+from derive.routines.evaluation import Evaluator
 from derive.symbolic.results import Named
 
 Ball = Any  # flint.acb
 NAN = flint.acb(flint.arb.nan(), flint.arb.nan())
+# The functions that a ball has under sympy's name.
+_METHODS = (*FUNCTIONS, "cot", "sec", "csc", "coth", "sech", "csch", "acosh", "conjugate")
 
 
 def ball(value: Any, relative: float = 0.0) -> Ball:
@@ -28,7 +31,19 @@ def sign(value: Ball) -> int | None:
     """1 or -1 if the ball is certainly real and of that sign."""
     if not value.imag.is_zero():
         return None
-    return 1 if value.real > 0 else -1 if value.real < 0 else None
+    if value.real > 0:
+        return 1
+    if value.real < 0:
+        return -1
+    return None
+
+
+def conjunction(truths: Iterable[bool | None]) -> bool | None:
+    """Whether all are true, where None stands for undecided."""
+    distinct = set(truths)
+    if False in distinct:
+        return False
+    return None if None in distinct else True
 
 
 def real(value: Ball) -> float:
@@ -40,7 +55,7 @@ def _derivative(function: Function, order: int) -> sp.Expr:
     return sp.diff(function.form, function.argument, order)
 
 
-class Values:
+class Values(Evaluator):
     """Evaluates expressions where some symbols have numbers and others are abbreviations."""
 
     def __init__(
@@ -52,11 +67,11 @@ class Values:
         self.numbers = {symbol: ball(value) for symbol, value in numbers.items()}
         self.functions = {f.name: f for f in functions}
         self.names = {name.symbol: name.value for name in names}
-        self._known = dict(self.numbers)
 
     def given(
         self, numbers: Mapping[sp.Expr, Any] | None = None, names: Iterable[Named] = ()
     ) -> Values:
+        """An evaluator that also knows these numbers and abbreviations."""
         earlier = (Named(symbol, value) for symbol, value in self.names.items())
         return Values(
             {**self.numbers, **(numbers or {})}, self.functions.values(), (*earlier, *names)
@@ -64,9 +79,7 @@ class Values:
 
     def __call__(self, expr: sp.Expr) -> Ball:
         """The value, which is not finite if it is undefined or a symbol has no number."""
-        if expr not in self._known:
-            self._known[expr] = self._computed(sp.S(expr))
-        return self._known[expr]
+        return self.value(sp.S(expr))
 
     def truth(self, relation: Relation) -> bool | None:
         """Whether the relation holds, or None if its sides cannot be told apart."""
@@ -74,61 +87,77 @@ class Values:
         return None if side is None else COMPARISONS[relation.op](side, 0)
 
     def all_hold(self, relations: Iterable[Relation]) -> bool | None:
-        truths = set(map(self.truth, relations))
-        return False if False in truths else None if None in truths else True
+        return conjunction(map(self.truth, relations))
 
-    def _computed(self, expr: sp.Expr) -> Ball:
-        if expr.is_Rational:
-            return ball(expr)
-        if expr.is_Symbol:
-            return self(self.names[expr]) if expr in self.names else NAN
-        if expr.is_Atom:
-            return {sp.pi: flint.acb.pi(), sp.E: flint.acb(1).exp(), sp.I: flint.acb(0, 1)}.get(
-                expr, NAN
-            )
+    def inputs(self) -> Mapping[sp.Expr, Ball]:
+        return self.numbers
+
+    def symbol(self, expr: sp.Symbol) -> Ball:
+        return self(self.names[expr]) if expr in self.names else NAN
+
+    def constant(self, expr: sp.Expr) -> Ball:
+        if expr.is_Rational or expr.is_Float:
+            return ball(sp.Rational(expr))
+        constants = {sp.pi: flint.acb.pi(), sp.E: flint.acb(1).exp(), sp.I: flint.acb(0, 1)}
+        return constants.get(expr, NAN)
+
+    def function(self, expr: sp.Expr) -> Ball:
         if isinstance(expr, Arbitrary):
-            return self._arbitrary(*expr.args)
-        parts = [self(argument) for argument in expr.args]
-        if expr.is_Add:
-            return sum(parts[1:], parts[0])
-        if expr.is_Mul:
-            for factor in parts[1:]:
-                parts[0] = parts[0] * factor
-            return parts[0]
+            name, order, argument = expr.args
+            if order < 0:
+                return self._inverse(self.functions[name], self.value(argument))
+            return self._form(self.functions[name], int(order), self.value(argument))
+        arguments = [self.value(argument) for argument in expr.args]
         if expr.is_Pow:
-            return parts[0] ** (int(expr.exp) if expr.exp.is_Integer else parts[1])
-        return _applied(type(expr).__name__.lower(), parts)
+            base, exponent = arguments
+            return base ** (int(expr.exp) if expr.exp.is_Integer else exponent)
+        return _applied(type(expr).__name__.lower(), arguments)
 
-    def _arbitrary(self, name: sp.Symbol, order: sp.Integer, argument: sp.Expr) -> Ball:
-        function = self.functions[name]
+    def _form(self, function: Function, order: int, x: Ball) -> Ball:
+        """A derivative of the function's form at x."""
+        return Values({**self.numbers, function.argument: x})(_derivative(function, order))
 
-        def at(k: int, x: Ball) -> Ball:
-            return Values({**self.numbers, function.argument: x})(_derivative(function, k))
+    def _inverse(self, function: Function, level: Ball) -> Ball:
+        """The positive x at which an increasing form takes the level.
 
-        if order >= 0:
-            return at(int(order), self(argument))
-        # The inverse of an increasing form: bracket it among positive numbers, then use Newton.
-        level, low, high = self(argument), -100.0, 100.0
-        if [sign(at(0, ball(2.0**k)) - level) for k in (low, high)] != [-1, 1]:
+        Bisection in log2 x gives three digits, and each Newton step then doubles them.
+        """
+
+        def excess(x: Ball) -> Ball:
+            return self._form(function, 0, x) - level
+
+        low, high = -100.0, 100.0
+        if sign(excess(ball(2.0**low))) != -1 or sign(excess(ball(2.0**high))) != 1:
             return NAN
         for _ in range(16):
             middle = (low + high) / 2
-            below = sign(at(0, ball(2.0**middle)) - level) == -1
-            low, high = (middle, high) if below else (low, middle)
+            if sign(excess(ball(2.0**middle))) == -1:
+                low = middle
+            else:
+                high = middle
         x = ball(2.0**high)
         for _ in range(6):
-            step = (at(0, x) - level) / at(1, x)
+            step = excess(x) / self._form(function, 1, x)
             x = (x - step).mid()
         return x + flint.arb(0, (2 * abs(step)).upper())
 
 
-def _applied(name: str, parts: list[Ball]) -> Ball:
+def _applied(name: str, arguments: list[Ball]) -> Ball:
+    """The function of this name, in lower case. One that is unknown has no value."""
     if name in ("max", "min"):
-        return {"max": max, "min": min}[name](parts, key=real)
+        if not all(argument.is_finite() for argument in arguments):
+            return NAN
+        return max(arguments, key=real) if name == "max" else min(arguments, key=real)
+    x = arguments[0]
     if name == "abs":
-        return flint.acb(abs(parts[0]))
-    if name in ("sign", "heaviside"):
-        side = sign(parts[0])
-        return NAN if side is None else ball(side if name == "sign" else max(side, 0))
-    known = name in (*FUNCTIONS, "cot", "sec", "csc", "coth", "sech", "csch")
-    return getattr(parts[0], name)() if known else NAN
+        return flint.acb(abs(x))
+    if name == "re":
+        return flint.acb(x.real)
+    if name == "im":
+        return flint.acb(x.imag)
+    if name in ("sign", "heaviside", "diracdelta"):
+        side = sign(x)
+        if side is None:
+            return NAN
+        return ball({"sign": side, "heaviside": max(side, 0), "diracdelta": 0}[name])
+    return getattr(x, name)() if name in _METHODS else NAN

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import sympy as sp
 
 from derive.errors import OutOfBudget
 from derive.notation.tokens import NotationError
+from derive.routines.determinant import laplace_determinant
 from derive.symbolic.algebra.rational import Field, Fraction, coefficients, is_zero
 
 Pair = tuple[sp.Expr, sp.Expr]
@@ -21,6 +22,7 @@ def is_complex(expr: sp.Expr) -> bool:
 
 
 def _times(a: Pair, b: Pair) -> Pair:
+    """The product of two complex numbers, each given by its parts."""
     return a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]
 
 
@@ -53,23 +55,12 @@ def parts(expr: sp.Expr) -> Pair:
 
 
 def determinant(matrix: sp.Matrix) -> sp.Expr:
-    """Laplace's expansion, which is short for the sparse matrices of these models."""
+    """The determinant as nested sums of products, with nothing multiplied out."""
     if not matrix.is_square:
         raise NotationError("only a square matrix has a determinant")
     if matrix.rows > MAX_MATRIX:
         raise OutOfBudget(f"a determinant is expanded only up to size {MAX_MATRIX}")
-
-    @cache
-    def minor(columns: tuple[int, ...]) -> sp.Expr:
-        row = matrix.rows - len(columns)
-        terms = (
-            (-1) ** k * matrix[row, j] * minor(columns[:k] + columns[k + 1 :])
-            for k, j in enumerate(columns)
-            if matrix[row, j] != 0
-        )
-        return sp.Add(*terms) if columns else sp.S.One
-
-    return minor(tuple(range(matrix.rows)))
+    return laplace_determinant(matrix.tolist(), sp.S.One, lambda entry: entry == 0)
 
 
 def adjugate(matrix: sp.Matrix) -> sp.Matrix:
@@ -95,30 +86,31 @@ def powers(expr: sp.Expr, base: sp.Expr) -> list[sp.Expr]:
     fraction, index = field.fraction(expr), field.generators.index(z)
     if fraction.denominator.degrees()[index] or any(g.has(z) for g in field.generators if g != z):
         raise NotationError(f"this is not a polynomial in {base}")
-    found = coefficients(fraction.numerator, index)
-    return [field.factored(Fraction.reduced(c, fraction.denominator)) for c in found]
+    numerators = coefficients(fraction.numerator, index)
+    return [field.factored(Fraction.reduced(c, fraction.denominator)) for c in numerators]
 
 
 def coefficient(expr: sp.Expr, base: sp.Expr, power: sp.Expr) -> sp.Expr:
+    """The coefficient of base^power."""
     if not (power.is_Integer and power >= 0):
         raise NotationError("the last argument of coeff is a whole number")
-    found = powers(expr, base)
-    return found[power] if power < len(found) else sp.S.Zero
+    by_power = powers(expr, base)
+    return by_power[power] if power < len(by_power) else sp.S.Zero
 
 
 def phase(first: sp.Expr, second: sp.Expr, angle: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """(C, S, D) with cos = C/D and sin = S/D, by Cramer's rule on two linear equations in them."""
     rows = []
     for equation in (first, second):
-        values = [
+        constant, at_cosine, at_sine = (
             sp.S(equation.xreplace({sp.cos(angle): sp.S(c), sp.sin(angle): sp.S(s)}))
             for c, s in ((0, 0), (1, 0), (0, 1))
-        ]
-        row = (values[1] - values[0], values[2] - values[0], values[0])
-        rest = equation - row[0] * sp.cos(angle) - row[1] * sp.sin(angle) - row[2]
+        )
+        by_cosine, by_sine = at_cosine - constant, at_sine - constant
+        rest = equation - by_cosine * sp.cos(angle) - by_sine * sp.sin(angle) - constant
         if not is_zero(rest):
             raise NotationError(f"the equations are not linear in the cosine and sine of {angle}")
-        rows.append(row)
+        rows.append((by_cosine, by_sine, constant))
     (a, b, c), (d, e, f) = rows
     return b * f - c * e, c * d - a * f, a * e - b * d
 
@@ -128,7 +120,7 @@ def without_squared_sines(expr: sp.Expr) -> sp.Expr:
 
 
 def eliminated(first: sp.Expr, second: sp.Expr, angle: sp.Expr) -> sp.Expr:
-    """What cos^2 + sin^2 = 1 leaves of two such equations, without its common factors."""
+    """C^2 + S^2 - D^2 for the `phase` of two equations, without the factors it shares with D^2."""
     cosine, sine, divisor = phase(first, second, angle)
     field = Field([cosine, sine, divisor])
     c, s, d = map(field.fraction, (cosine, sine, divisor))

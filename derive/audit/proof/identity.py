@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import permutations
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -18,6 +19,7 @@ from derive.audit.expressions.calculus import parts
 from derive.audit.expressions.names import ordered
 from derive.errors import OutOfBudget
 from derive.notation.atoms import Arbitrary
+from derive.routines.pseudo_division import initial_and_reductum, pseudo_remainder
 from derive.symbolic.algebra.forms import size
 from derive.symbolic.algebra.rational import (
     Field,
@@ -26,13 +28,16 @@ from derive.symbolic.algebra.rational import (
     coefficients,
     factor,
     generators,
-    power,
-    product,
 )
 
 MAX_ANGLE = 60
 MAX_CASES = 60
 MAX_FACTORED = 3000
+# Terms in a polynomial that is evaluated at the samples.
+MAX_SCREENED = 200
+# Functions that are compared in pairs, and pivots that are tried in one equation.
+MAX_FUNCTIONS = 20
+MAX_PIVOTS = 4
 # Pairs of terms multiplied in one proof: a budget that is the same on every machine.
 MAX_WORK = 1_500_000
 
@@ -111,8 +116,21 @@ def _logarithms(equations: Sequence[sp.Expr]) -> Iterator[sp.Expr]:
                     yield part.args[0] - _split_logarithm(value)
 
 
+class _Pivot(NamedTuple):
+    """A generator for which an equation could be solved. The easiest sorts first."""
+
+    degree: int
+    initial_terms: int
+    last_resort: bool
+    generator: int
+
+
 class Prover:
-    """`vanishes` screens a guess numerically; `excluded` proves that a factor cannot be zero."""
+    """Proves that targets vanish wherever all of `equations` do.
+
+    `vanishes` tells whether an expression is zero at some sample, and only steers the search.
+    `excluded` proves that a factor cannot be zero, which spares its case.
+    """
 
     def __init__(
         self,
@@ -145,7 +163,7 @@ class Prover:
         exprs = [target, *equations]
         inner = [a for e in exprs for f in e.atoms(sp.Function, sp.Pow) for a in f.args]
         functions = [g for g in generators([*exprs, *inner]) if not g.is_Atom]
-        for pair in permutations(functions[:20], 2):
+        for pair in permutations(functions[:MAX_FUNCTIONS], 2):
             for premise, conclusion in _possible_equalities(*pair):
                 new = -conclusion not in equations and self.vanishes(premise)
                 if new and self._reduces(premise, equations):
@@ -153,17 +171,20 @@ class Prover:
         return len(equations) > len(self.equations) and self._reduces(target, equations)
 
     def _reduces(self, target: sp.Expr, equations: Sequence[sp.Expr]) -> bool:
-        own: dict[sp.Expr, None] = {}
+        """Whether the target reduces to zero by the equations and the generators' own relations."""
+        own: list[sp.Expr] = []
         while True:
-            found = filter(None, map(_own_relation, generators([target, *equations, *own])))
-            if not (new := [relation for relation in found if relation not in own]):
+            relations = map(_own_relation, generators([target, *equations, *own]))
+            new = {r for r in relations if r is not None and r not in own}
+            if not new:
                 break
-            own |= dict.fromkeys(ordered(new))
+            own += ordered(new)
         self.field, self.cases = Field([target, *equations, *own]), 0
         goal = self.field.fraction(target).numerator
         return self._case(goal, [self.field.fraction(e).numerator for e in (*equations, *own)])
 
     def _case(self, goal: Polynomial, equations: list[Polynomial]) -> bool:
+        """Whether the goal vanishes on each factor of the easiest equation, given the rest."""
         if goal.is_zero():
             return True
         equations = [e for e in equations if not e.is_zero()]
@@ -174,60 +195,67 @@ class Prover:
         rest = [e for e in equations if e is not first]
         factors = [f for f, _ in first.factor()[1]] if len(first) < MAX_FACTORED else [first]
         for part in factors:
-            # A sample that lies on the factor shows at once that it cannot be excluded.
-            expr = self.field.expanded(part) if len(factors) > 1 and len(part) < 200 else None
-            live = expr is None or self.vanishes(expr)
-            if not live and self.excluded(expr):
+            if len(factors) > 1 and self._cannot_vanish(part):
                 continue
             if not self._eliminating(goal, part, rest):
                 return False
         return True
 
-    def _pivots(self, equation: Polynomial) -> list[tuple[int, int, bool, int]]:
-        """(degree, size of the leading coefficient, is no symbol, index), the easiest first."""
-        found = []
+    def _cannot_vanish(self, polynomial: Polynomial) -> bool:
+        if len(polynomial) >= MAX_SCREENED:
+            return False
+        expr = self.field.expanded(polynomial)
+        # A sample that lies on the factor shows at once that it cannot be excluded.
+        return not self.vanishes(expr) and self.excluded(expr)
+
+    def _pivots(self, equation: Polynomial) -> list[_Pivot]:
+        pivots = []
         for index, degree in enumerate(equation.degrees()):
-            generator = self.field.generators[index] if degree > 0 else None
-            if generator is not None and (generator != sp.I or len(equation) == 2):
-                lead = len(equation.derivative(index)) if degree == 1 else 0
-                own = generator.is_Symbol if degree > 1 else not generator.is_Symbol
-                found.append((int(degree), lead, bool(own), index))
-        return sorted(found)
+            if degree <= 0:
+                continue
+            generator = self.field.generators[index]
+            if generator == sp.I and len(equation) != 2:
+                continue
+            # A linear equation is best solved for a symbol. One of higher degree is most often
+            # the relation of a root or a sine, and is best used to reduce powers of that.
+            if degree == 1:
+                terms = len(equation.derivative(index))
+                pivots.append(_Pivot(1, terms, not generator.is_Symbol, index))
+            else:
+                pivots.append(_Pivot(int(degree), 0, bool(generator.is_Symbol), index))
+        return sorted(pivots)
 
     def _difficulty(self, equation: Polynomial) -> tuple[int, int]:
         pivots = self._pivots(equation)
-        return (pivots[0][0] if pivots else 0), len(equation)
+        degree = pivots[0].degree if pivots else 0
+        return degree, len(equation)
 
     def _eliminating(self, goal: Polynomial, equation: Polynomial, rest: list[Polynomial]) -> bool:
-        for _, _, _, index in self._pivots(equation)[:4]:
-            terms = coefficients(equation, index)
-            lead = terms[-1]
-            if (
-                lead.is_constant()
-                or len(lead) > 200
-                or not self.vanishes(self.field.expanded(lead))
-            ):
-                reduced = [self._remainder(e, terms, index) for e in rest]
-                return self._case(self._remainder(goal, terms, index), reduced)
+        """Reduce by the equation, at a pivot whose initial is not seen to vanish, and go on."""
+        for pivot in self._pivots(equation)[:MAX_PIVOTS]:
+            initial, _ = initial_and_reductum(equation, pivot.generator)
+            screened = not initial.is_constant() and len(initial) <= MAX_SCREENED
+            if screened and self.vanishes(self.field.expanded(initial)):
+                continue
+            reduced = [self._remainder(e, equation, pivot.generator) for e in rest]
+            return self._case(self._remainder(goal, equation, pivot.generator), reduced)
         return self._case(goal, rest)
 
-    def _remainder(
-        self, polynomial: Polynomial, divisor: list[Polynomial], index: int
-    ) -> Polynomial:
-        """The pseudo-remainder, with the factors that it only gained from `divisor` removed."""
-        terms, lead, degree = coefficients(polynomial, index), divisor[-1], len(divisor) - 1
-        if len(terms) <= degree:
+    def _counted_product(self, a: Polynomial, b: Polynomial) -> Polynomial:
+        self.work += len(a) * len(b)
+        if self.exhausted:
+            raise OutOfBudget("the remainders grew too large")
+        return a * b
+
+    def _remainder(self, polynomial: Polynomial, divisor: Polynomial, index: int) -> Polynomial:
+        """The pseudo-remainder, without the factors that it shares with the divisor's initial."""
+        if polynomial.degrees()[index] < divisor.degrees()[index]:
             return polynomial
-        while len(terms) > degree:
-            top = terms.pop()
-            self.work += sum(map(len, terms)) * len(lead) + len(top) * sum(map(len, divisor))
-            if self.exhausted:
-                raise OutOfBudget("the remainders grew too large")
-            terms = [product(term, lead) for term in terms]
-            for k in range(degree):
-                terms[len(terms) - degree + k] -= product(top, divisor[k])
-        x = self.field.context.gen(index)
-        result = sum((product(term, power(x, k)) for k, term in enumerate(terms)), 0 * x)
-        while not result.is_zero() and not (common := result.gcd(lead)).is_constant():
-            result /= common
-        return result
+        remainder = pseudo_remainder(polynomial, divisor, index, self._counted_product)
+        initial, _ = initial_and_reductum(divisor, index)
+        while not remainder.is_zero():
+            common = remainder.gcd(initial)
+            if common.is_constant():
+                break
+            remainder /= common
+        return remainder

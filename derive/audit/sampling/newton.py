@@ -12,17 +12,26 @@ import sympy as sp
 from derive.audit.sampling.points import Points
 from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
+from derive.routines.newton import shortest_steps
 
 SOLVED = 1e-13
 STEPS = 24
+# After `PATIENCE` steps, only a point with a residual below `CLOSE` is worth another.
 PATIENCE = 12
+CLOSE = 1e-2
 
 # A direction multiplies a symbol by exp(unit * step), so that signs never change.
 Direction = tuple[sp.Expr, complex]
 
 
 def directions(symbols: Sequence[sp.Expr]) -> list[Direction]:
-    return [(s, unit) for s in symbols for unit in ((1,) if s.is_real else (1, 1j))]
+    """One direction for a real symbol; for a complex one, its modulus and its argument."""
+    along: list[Direction] = []
+    for symbol in symbols:
+        along.append((symbol, 1))
+        if not symbol.is_real:
+            along.append((symbol, 1j))
+    return along
 
 
 def residuals(points: Points, equations: Sequence[sp.Expr]) -> Array:
@@ -70,16 +79,13 @@ def solved(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Ex
         gaps = residuals(points, equations)
         worst = abs(gaps).max(axis=1)
         done.append(points.take(worst < SOLVED))
-        # Late in the search, only a point that is close is worth the cost of another step.
-        hopeful = worst < (1e-2 if step >= PATIENCE and started > 1 else np.inf)
-        points, gaps = points.take(kept := hopeful & (worst >= SOLVED)), gaps[kept]
+        limit = CLOSE if step >= PATIENCE and started > 1 else np.inf
+        unfinished = (worst >= SOLVED) & (worst < limit)
+        points, gaps = points.take(unfinished), gaps[unfinished]
         if not len(points) or not along:
             break
-        matrix = slopes(points, equations, along)
-        normal = matrix @ matrix.swapaxes(1, 2)
-        damping = 1e-12 * np.trace(normal, axis1=1, axis2=2) + 1e-200
-        normal += damping[:, None, None] * np.eye(gaps.shape[1])
-        steps = -(matrix.swapaxes(1, 2) @ np.linalg.solve(normal, gaps[..., None]))[..., 0]
+        steps = shortest_steps(slopes(points, equations, along), gaps)
+        # No value changes by more than a factor e in one step.
         steps /= np.maximum(abs(steps).max(axis=1, keepdims=True), 1)
         points = moved(points, along, steps)
     values = {s: np.concatenate([part.values[s] for part in done]) for s in given}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, reduce
@@ -18,6 +19,7 @@ from derive.errors import OutOfBudget
 from derive.model.system import Function
 from derive.notation.atoms import Arbitrary, Relation
 from derive.numeric.evaluate.arithmetic import Array
+from derive.routines.evaluation import Evaluator
 from derive.symbolic.algebra.inequalities import AnyOf, Statement
 
 # A difference below this share of its rounding scale is taken for zero, and one above `CLEAR`
@@ -28,6 +30,7 @@ CLEAR = 1e-7
 # Origins of a point other than a scenario: drawn at random, or a scenario with one value changed.
 RANDOM, VARIED = -1, -2
 
+# The functions whose names are not sympy's.
 _NUMPY = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "re": "real", "im": "imag"}
 _NUMPY |= {"Abs": "abs", "Min": "minimum", "Max": "maximum", "conjugate": "conj"}
 _MPMATH: dict[str, Callable[..., Any]] = {"Abs": abs, "Min": min, "Max": max}
@@ -46,58 +49,55 @@ def _no_value(expr: sp.Expr) -> OutOfBudget:
 
 
 @dataclass(frozen=True)
-class Evaluator:
-    """Walks an expression. With `complex_roots`, the root of a negative number has a value."""
+class _ClaimEvaluator(Evaluator):
+    """Evaluates the formulas of claims, with their names and arbitrary functions.
+
+    With `complex_roots`, the root of a negative number has a value.
+    """
 
     values: Mapping[sp.Expr, Any]
     names: Names
     functions: tuple[Function, ...] = ()
     complex_roots: bool = False
-    _known: dict[sp.Expr, Any] = field(default_factory=dict, init=False, compare=False)
 
     def __call__(self, expr: sp.Expr) -> Any:
-        if (found := self._known.get(expr)) is not None:
-            return found
+        if expr in self._known:
+            return self._known[expr]
         with np.errstate(all="ignore"):
-            return self._value(expr)
-
-    def _value(self, expr: sp.Expr) -> Any:
-        if (found := self._known.get(expr)) is None:
-            found = self.values.get(expr)
-            found = self._known[expr] = self._compute(expr) if found is None else found
-        return found
+            return self.value(expr)
 
     def with_values(self, more: Mapping[sp.Expr, Any]) -> Any:
         return replace(self, values={**self.values, **more})
 
-    def _compute(self, expr: sp.Expr) -> Any:
-        if expr.is_Symbol:
-            return self._value(self.names.bodies[expr])
-        if expr.is_Atom:
-            return self.constant(expr)
-        if isinstance(expr, Arbitrary):
-            function = next(f for f in self.functions if f.name == expr.args[0])
-            x, order = self(expr.args[2]), int(expr.args[1])
-            y = self.with_values({function.argument: x})(form_of(function, order))
+    def inputs(self) -> Mapping[sp.Expr, Any]:
+        return self.values
+
+    def symbol(self, expr: sp.Symbol) -> Any:
+        return self.value(self.names.bodies[expr])
+
+    def function(self, expr: sp.Expr) -> Any:
+        if not isinstance(expr, Arbitrary):
+            return self.apply(expr, [self.value(argument) for argument in expr.args])
+        name, order, argument = expr.args
+        function = next(f for f in self.functions if f.name == name)
+        x = self.value(argument)
+        y = self.with_values({function.argument: x})(form_of(function, int(order)))
+        if order < 0 and function.zero_at_zero:
             # Past the range of a saturating function, its inverse formula turns negative.
-            return self.defined(y, x * y >= 0) if order < 0 and function.zero_at_zero else y
-        args = [self._value(a) for a in expr.args]
-        if expr.is_Add or expr.is_Mul:
-            return reduce(operator.add if expr.is_Add else operator.mul, args)
-        return self.apply(expr, args)
+            return self.defined(y, x * y >= 0)
+        return y
 
-    def constant(self, expr: sp.Expr) -> Any:
-        raise NotImplementedError
-
+    @abstractmethod
     def defined(self, value: Any, where: Any) -> Any:
-        raise NotImplementedError
+        """The value where the condition holds, and nan elsewhere."""
 
+    @abstractmethod
     def apply(self, expr: sp.Expr, args: Sequence[Any]) -> Any:
-        raise NotImplementedError
+        """The outermost power or function of `expr`, at these arguments."""
 
 
 @dataclass(frozen=True)
-class Precise(Evaluator):
+class Precise(_ClaimEvaluator):
     """One point, at mpmath's working precision. What is undefined is nan."""
 
     def constant(self, expr: sp.Expr) -> Any:
@@ -110,7 +110,8 @@ class Precise(Evaluator):
 
     def apply(self, expr: sp.Expr, args: Sequence[Any]) -> Any:
         name = "power" if expr.is_Pow else type(expr).__name__
-        if not (function := _MPMATH.get(name) or getattr(mpmath, name, None)):
+        function = _MPMATH.get(name, getattr(mpmath, name, None))
+        if function is None:
             raise _no_value(expr)
         try:
             result = function(*args) if all(map(mpmath.isfinite, args)) else mpmath.nan
@@ -121,7 +122,7 @@ class Precise(Evaluator):
 
 
 @dataclass(frozen=True)
-class Points(Evaluator):
+class Points(_ClaimEvaluator):
     """Many points, as one array for each symbol. `origin` numbers the scenario of each."""
 
     origin: Array = field(default_factory=lambda: np.zeros(0, int))
@@ -169,7 +170,8 @@ class Points(Evaluator):
         if expr.is_Pow:
             return (args[0] + 0j if self.complex_roots else args[0]) ** args[1]
         name = type(expr).__name__
-        if not (function := getattr(np, _NUMPY.get(name, name), None)):
+        function = getattr(np, _NUMPY.get(name, name), None)
+        if function is None:
             raise _no_value(expr)
         return reduce(function, args) if len(args) > 1 else function(args[0])
 
@@ -182,30 +184,32 @@ class Points(Evaluator):
             return self._scale(expr)
 
     def _scale(self, expr: sp.Expr) -> Any:
-        if (found := self._scales.get(expr)) is None:
-            found = self.fixed_scales.get(expr)
-            found = self._scales[expr] = self._new_scale(expr) if found is None else found
-        return found
+        scale = self._scales.get(expr)
+        if scale is None:
+            scale = self.fixed_scales[expr] if expr in self.fixed_scales else self._new_scale(expr)
+            self._scales[expr] = scale
+        return scale
 
     def _new_scale(self, expr: sp.Expr) -> Any:
         if expr.is_Add or type(expr) in (sp.Min, sp.Max):
             return reduce(operator.add, map(self._scale, expr.args))
         if expr.is_Mul:
-            size, total = abs(self._value(expr.args[0])), self._scale(expr.args[0])
+            size, total = abs(self.value(expr.args[0])), self._scale(expr.args[0])
             for factor in expr.args[1:]:
-                value = abs(self._value(factor))
+                value = abs(self.value(factor))
                 size, total = size * value, total * value + size * self._scale(factor)
             return total
         if expr.is_Symbol and expr not in self.values:
             return self._scale(self.names.bodies[expr])
-        own = abs(self._value(expr))
+        own = abs(self.value(expr))
         if expr.is_Atom or expr in self.values or type(expr) is Arbitrary:
             return own
-        first, inner = self._value(expr.args[0]), self._scale(expr.args[0])
+        first, inner = self.value(expr.args[0]), self._scale(expr.args[0])
         if expr.is_Pow and expr.exp.is_Integer:
             return own + abs(expr.exp.p) * inner * own / (abs(first) + 1e-150)
-        moved = self.apply(expr, [first + 1e-9 * inner, *map(self._value, expr.args[1:])])
-        return own + 1e9 * np.fmax(abs(moved - self._value(expr)), 0)
+        # Any other function is differentiated by a forward difference in its first argument.
+        moved = self.apply(expr, [first + 1e-9 * inner, *map(self.value, expr.args[1:])])
+        return own + 1e9 * np.fmax(abs(moved - self.value(expr)), 0)
 
     def relative(self, expr: sp.Expr) -> Array:
         """The value as a share of its scale."""
@@ -215,16 +219,17 @@ class Points(Evaluator):
     def margin(self, statement: Statement) -> Array:
         """Positive where the statement clearly holds, negative where it clearly fails."""
         if isinstance(statement, AnyOf):
+            if not statement.alternatives:
+                return np.full(len(self), -1.0)
             margins = map(self.least_margin, statement.alternatives)
-            return reduce(
-                np.fmax, margins, np.full(len(self), np.nan if statement.alternatives else -1.0)
-            )
+            return reduce(np.fmax, margins, np.full(len(self), np.nan))
         return margin_of(self.relative(statement.difference), statement)
 
     def least_margin(self, statements: Sequence[Statement]) -> Array:
         return reduce(np.minimum, map(self.margin, statements), np.ones(len(self)))
 
     def where(self, statements: Sequence[Statement]) -> Points:
+        """The points at which all the statements clearly hold."""
         return self.take(self.least_margin(statements) > 0)
 
 
@@ -235,7 +240,11 @@ def margin_of(gap: Array, relation: Relation) -> Array:
         size = abs(gap)
         apart = np.where(size < NEGLIGIBLE, -1.0, np.where(size < CLEAR, 0.0, size))
         return -apart if op == "=" else apart
-    gap = np.where(abs(np.imag(gap)) > NEGLIGIBLE, np.nan, np.real(gap)) * (1 if ">" in op else -1)
+    # Complex sides are not ordered.
+    gap = np.where(abs(np.imag(gap)) > NEGLIGIBLE, np.nan, np.real(gap))
+    if op in ("<", "<="):
+        gap = -gap
     # Equal sides satisfy <=. They do not count against <, since rounding could hide a gap.
-    tie = np.where(abs(gap) < NEGLIGIBLE, NEGLIGIBLE * ("=" in op), 0.0)
-    return np.where(abs(gap) < CLEAR, tie, gap)
+    if_equal = NEGLIGIBLE if op in ("<=", ">=") else 0.0
+    if_close = np.where(abs(gap) < NEGLIGIBLE, if_equal, 0.0)
+    return np.where(abs(gap) < CLEAR, if_close, gap)

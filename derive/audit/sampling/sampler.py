@@ -1,4 +1,8 @@
-"""Seeded random points of a space. The paper's own parameter sets come first."""
+"""Seeded random points of a space. The paper's own parameter sets come first.
+
+`confirm.samples` also draws admissible parameters, and the two stay apart on purpose. Its choice
+is steered by the derivation, and a verdict must not share the derivation's blind spots.
+"""
 
 from __future__ import annotations
 

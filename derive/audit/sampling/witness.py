@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,11 +17,16 @@ from derive.audit.sampling.sampler import states_on
 from derive.audit.sampling.space import Space, state_of
 from derive.audit.verdict import Value, Witness
 from derive.notation.atoms import COMPARISONS, Delayed
+from derive.routines.newton import chord
 from derive.symbolic.algebra.inequalities import AnyOf, Statement
 
 # A difference is real if it comes out the same at both precisions; rounding noise would shrink.
 PRECISIONS = (35, 55)
+AGREEMENT = 1e-8
 CANDIDATES = 12
+# The numbers of a witness are rounded to the first of these lengths that keeps it in the space.
+DIGITS = (2, 3, 5, 17)
+REFINING_STEPS = 25
 
 
 @dataclass(frozen=True)
@@ -33,23 +39,23 @@ class Spot:
 
     def value(self, expr: sp.Expr) -> Any:
         """The value as a float or complex number; 0 if it is only noise, nan if undefined."""
-        found = []
+        values = []
         for digits, point in zip(PRECISIONS, self.fine, strict=True):
             with mpmath.workdps(digits):
-                found.append(point(expr))
-        if not mpmath.isfinite(found[-1]):
+                values.append(point(expr))
+        coarse, fine = values
+        if not mpmath.isfinite(fine):
             return float("nan")
-        real, imaginary = (
-            float(b) if abs(a - b) <= 1e-8 * abs(b) else 0.0
-            for a, b in (map(part, found) for part in (mpmath.re, mpmath.im))
-        )
+        real = _unless_noise(mpmath.re(coarse), mpmath.re(fine))
+        imaginary = _unless_noise(mpmath.im(coarse), mpmath.im(fine))
         return complex(real, imaginary) if imaginary else real
 
     def holds(self, statement: Statement) -> bool:
         if isinstance(statement, AnyOf):
             return any(all(map(self.holds, part)) for part in statement.alternatives)
         gap = self.value(statement.difference)
-        if gap != gap or (isinstance(gap, complex) and statement.op not in ("=", "!=")):
+        unordered = isinstance(gap, complex) and statement.op not in ("=", "!=")
+        if cmath.isnan(gap) or unordered:
             return False
         return bool(COMPARISONS[statement.op](gap, 0))
 
@@ -61,17 +67,18 @@ class Spot:
         return [self.value(c) for c in state_of(self.space.model, equilibrium).values()]
 
     def witness(self, printed: Value, true: Value, remark: str = "") -> Witness:
+        """This point as it is reported, with the printed and the true value there."""
         space, model = self.space, self.space.model
         names = [space.scenario.name] if space.scenario else list(space.scenarios)
         origin = int(self.rough.origin[0])
         free = [x for x in model.variables if x in space.unknowns]
         others = [s for s in space.unknowns if s not in free]
         state = {x.name: self.value(x) for x in free}
+        shown: list[sp.Expr] = []
         if space.equilibria and not free:
-            state = dict(
-                zip(map(str, model.variables), self.state(space.equilibria[0]), strict=True)
-            )
-        shown = state_of(model, space.equilibria[0]).values() if state and not free else ()
+            coordinates = state_of(model, space.equilibria[0])
+            state = {str(x): self.value(c) for x, c in coordinates.items()}
+            shown = list(coordinates.values())
         others += [c for c in space.coordinates if c not in shown]
         used = set().union(space.support, *(f.free_symbols for f in model.specialised.steady))
         return Witness(
@@ -87,6 +94,11 @@ class Spot:
         )
 
 
+def _unless_noise(coarse: Any, fine: Any) -> float:
+    """A real value from both precisions: itself if they agree, and otherwise zero."""
+    return float(fine) if abs(coarse - fine) <= AGREEMENT * abs(fine) else 0.0
+
+
 def _label(unknown: sp.Expr) -> str:
     if isinstance(unknown, Delayed):
         return f"{unknown.args[0].name}(t - {unknown.args[1]})"
@@ -100,7 +112,8 @@ def _solved_for(space: Space, point: Points, equations: Sequence[sp.Expr]) -> li
     spare = [*space.unknowns, *reversed(space.model.parameters)]
     spare = [s for s in spare if s not in space.fixed and not s.is_integer]
     symbols = [*space.coordinates, *spare]
-    matrix, along = slopes(point, equations, directions(symbols))[0], directions(symbols)
+    along = directions(symbols)
+    matrix = slopes(point, equations, along)[0]
     chosen: list[sp.Expr] = []
     rank = 0
     for symbol in symbols:
@@ -114,26 +127,33 @@ def _solved_for(space: Space, point: Points, equations: Sequence[sp.Expr]) -> li
 def _polished(
     point: Points, equations: Sequence[sp.Expr], along: list[Direction], start: Precise
 ) -> Precise | None:
-    """Newton's iteration with the float Jacobian, which gains some digits at every step."""
+    """`start` moved onto the equations at the working precision. `point` is the same in floats."""
     if not equations:
         return start
-    inverse = np.linalg.pinv(slopes(point, equations, along)[0], rcond=1e-9) if along else None
+    inverse = np.zeros((0, 0))
+    if along:
+        inverse = np.linalg.pinv(slopes(point, equations, along)[0], rcond=1e-9)
     scales = [float(np.ravel(point.scale(e))[0]) + 1e-300 for e in equations]
-    paired = [np.iscomplexobj(point(e)) for e in equations]
-    for _ in range(25):
+    complex_valued = [np.iscomplexobj(point(e)) for e in equations]
+
+    def residuals(at: Precise) -> list[Any]:
         gaps = []
-        for equation, scale, both in zip(equations, scales, paired, strict=True):
-            gap = start(equation) / scale
-            gaps += [mpmath.re(gap), mpmath.im(gap)] if both else [gap]
-        if max(map(abs, gaps)) < 1000 * mpmath.eps:
-            return start
-        if inverse is None:
-            break
-        values = dict(start.values)
-        for (symbol, unit), row in zip(along, inverse, strict=True):
-            values[symbol] *= 1 - unit * mpmath.fdot(row.tolist(), gaps)
-        start = replace(start, values=values)
-    return None
+        for equation, scale, is_complex in zip(equations, scales, complex_valued, strict=True):
+            gap = at(equation) / scale
+            gaps += [mpmath.re(gap), mpmath.im(gap)] if is_complex else [gap]
+        return gaps
+
+    def moved(at: Precise, step: Sequence[Any]) -> Precise:
+        values = dict(at.values)
+        for (symbol, unit), change in zip(along, step, strict=True):
+            values[symbol] *= 1 + unit * change
+        return replace(at, values=values)
+
+    def converged(gaps: Sequence[Any], _: Sequence[Any]) -> bool:
+        return all(abs(gap) < 1000 * mpmath.eps for gap in gaps)
+
+    steps = REFINING_STEPS if along else 1
+    return chord(residuals, inverse, start, moved=moved, converged=converged, steps=steps)
 
 
 def _rounded(number: Any, digits: int) -> Any:
@@ -152,7 +172,9 @@ def spot_at(space: Space, point: Points, digits: int = 17) -> Spot | None:
     """The point with its free numbers rounded and the rest solved for, if that is in the space."""
     equations = [*space.steady, *space.equations]
     movable = _solved_for(space, point, equations)
-    kept = {*movable, *(space.model.parameters if point.origin[0] != RANDOM else ())}
+    kept = set(movable)
+    if point.origin[0] != RANDOM:
+        kept.update(space.model.parameters)
     short = {
         s: np.array([_rounded(v[0], digits)]) for s, v in point.values.items() if s not in kept
     }
@@ -167,9 +189,10 @@ def spot_at(space: Space, point: Points, digits: int = 17) -> Spot | None:
             values = {s: _decimal(v[0]) for s, v in point.values.items()}
             values |= {s: v._to_mpmath(mpmath.mp.prec) for s, v in space.fixed.items()}
             start = Precise(values, space.names, space.model.functions, space.complex_roots)
-            if (found := _polished(point, equations, directions(movable), start)) is None:
+            polished = _polished(point, equations, directions(movable), start)
+            if polished is None:
                 return None
-            fine.append(found)
+            fine.append(polished)
     spot = Spot(space, point, tuple(fine))
     return spot if all(map(spot.holds, space.inequalities)) else None
 
@@ -180,14 +203,8 @@ def _plainest_first(space: Space, points: Points) -> Any:
         sizes = [np.nan_to_num(abs(np.log(abs(v))), posinf=0) for v in points.values.values()]
     margin = points.least_margin(space.inequalities)
     cost = np.mean(sizes, axis=0) - 0.3 * np.log(margin + 1e-12)
-    return np.lexsort(
-        (
-            cost,
-            np.select(
-                [points.origin == RANDOM, points.origin == VARIED], [2e6, 1e6], points.origin
-            ),
-        )
-    )
+    rank = np.select([points.origin == RANDOM, points.origin == VARIED], [2e6, 1e6], points.origin)
+    return np.lexsort((cost, rank))
 
 
 def spots(space: Space, points: Points, count: int = CANDIDATES) -> Iterator[Spot]:
@@ -196,9 +213,10 @@ def spots(space: Space, points: Points, count: int = CANDIDATES) -> Iterator[Spo
     plainest, rest = order[: count // 3], order[count // 3 :]
     spread = rest[:: max(len(rest) // (count - len(plainest)), 1)]
     for row in [*plainest, *spread][:count]:
-        rounded = (spot_at(space, points.take([row]), digits) for digits in (2, 3, 5, 17))
-        if spot := next(filter(None, rounded), None):
-            yield spot
+        for digits in DIGITS:
+            if confirmed := spot_at(space, points.take([row]), digits):
+                yield confirmed
+                break
 
 
 def excused(spot: Spot, satisfied: Callable[[Points], Any]) -> bool:

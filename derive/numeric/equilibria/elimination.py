@@ -15,6 +15,7 @@ import flint
 
 from derive.errors import OutOfBudget
 from derive.numeric.evaluate.arithmetic import BITS, Ball, precise
+from derive.routines.pseudo_division import initial_and_reductum, pseudo_remainder
 
 Polynomial = Any  # flint.fmpq_mpoly
 Point = dict[int, Ball]
@@ -24,6 +25,9 @@ MAX_TERMS = 600
 MAX_DEGREE = 200
 MAX_HEIGHT = 60_000
 MAX_STEPS = 1500
+# A ball about zero that is narrower than this is taken for zero.
+ZERO_RADIUS = 1e-60
+# Values of no special kind, tried for the free unknowns of a continuum.
 _SAMPLES = ("7/11", "13/10007", "31/3", "1/100000007", "7919/7", "104729000/13")
 
 
@@ -51,26 +55,29 @@ def solve(
     positive: bool,
 ) -> Solutions:
     """The real, or the positive, zeros of `equations` at which none of `nonzero` vanishes."""
-    found = Solutions([])
+    solutions = Solutions([])
     splitter = _Splitter(positive)
     excluded = tuple(factor for q in nonzero for factor in splitter.factors(q, ()))
     for triangle in splitter.split(list(equations), Triangle((), excluded)):
         free = sorted(set(unknowns) - {x for x, _ in triangle.chain})
         with precise():
             if not free:
-                found.points += _substitute(triangle, {}, positive, found)
+                solutions.points += _substitute(triangle, {}, positive, solutions)
                 continue
             points = (
                 point
                 for start in _samples(free, positive)
-                for point in _substitute(triangle, start, positive, found)
+                for point in _substitute(triangle, start, positive, solutions)
             )
-            found.continuum = found.continuum or next(points, None)
-            found.proved = False
-    return found
+            if not solutions.continuum:
+                solutions.continuum = next(points, None)
+            solutions.proved = False
+    return solutions
 
 
 class _Splitter:
+    """Splits a system into triangular ones, and counts the steps against the budget."""
+
     def __init__(self, positive: bool) -> None:
         self.positive = positive
         self.steps = 0
@@ -82,11 +89,13 @@ class _Splitter:
         if polynomial.total_degree() == 1:
             parts = [polynomial]
         else:
-            parts = [part for part, _ in _bounded(polynomial).factor()[1]]
+            _check_size(polynomial)
+            parts = [part for part, _ in polynomial.factor()[1]]
         monic = (part / part.leading_coefficient() for part in parts)
         return [part for part in monic if part not in nonzero and not self._keeps_sign(part)]
 
     def _keeps_sign(self, polynomial: Polynomial) -> bool:
+        """Whether the polynomial plainly has no zero in the domain."""
         if self.positive:
             return len({c > 0 for c in polynomial.coeffs()}) == 1
         return bool(polynomial.is_constant())
@@ -119,28 +128,31 @@ class _Splitter:
             yield done
 
     def _eliminate(self, system: list[Polynomial], done: Triangle) -> Iterator[Triangle]:
+        """Reduce the system by a pivot, first where its initial is nonzero, then where it is 0."""
         x, pivot = _pivot(system)
         others = [p for p in system if p is not pivot]
         involved = [p for p in others if p.degrees()[x] > 0]
         apart = [p for p in others if p.degrees()[x] <= 0]
         if any(_unknowns(p) == _unknowns(pivot) == [x] for p in involved):
             return  # Distinct irreducible polynomials in one unknown share no root.
-        initial, reductum = _head(pivot, x)
+        initial, reductum = initial_and_reductum(pivot, x)
         vanishing = self.factors(initial, done.nonzero)
         nonzero = (*done.nonzero, *vanishing)
         remainders = [_remainder(p, pivot, x) for p in involved]
         if any(p.degrees()[x] > 0 for p in remainders):
             yield from self.split(remainders, Triangle(done.chain, nonzero), [*apart, pivot])
         else:
+            consistent = True
             if pivot.degrees()[x] == 1:
+                # What must not vanish must not do so with the value of x put in.
                 images = [_remainder(q, pivot, x) for q in nonzero if q.degrees()[x] > 0]
-                nonzero += tuple(
-                    f for q in images for f in ([q] if q.is_zero() else self.factors(q, nonzero))
-                )
-            if not any(q.is_zero() for q in nonzero):
-                yield from self.split(
-                    remainders, Triangle((*done.chain, (x, pivot)), nonzero), apart
-                )
+                if any(image.is_zero() for image in images):
+                    consistent = False
+                else:
+                    nonzero += tuple(f for image in images for f in self.factors(image, nonzero))
+            if consistent:
+                longer = Triangle((*done.chain, (x, pivot)), nonzero)
+                yield from self.split(remainders, longer, apart)
         if vanishing:
             yield from self.split([_product(vanishing), reductum], done, others)
 
@@ -149,8 +161,8 @@ def _pivot(system: list[Polynomial]) -> tuple[int, Polynomial]:
     """The unknown that is cheapest to eliminate, with a polynomial of least degree in it."""
     for p in system:
         # A rational value goes first, so that a multiple root which it causes is factored out.
-        if p.total_degree() == 1 and len(unknowns := _unknowns(p)) == 1:
-            return unknowns[0], p
+        if p.total_degree() == 1 and len(_unknowns(p)) == 1:
+            return _unknowns(p)[0], p
     degrees = [p.degrees() for p in system]
     options = []
     for x, column in enumerate(zip(*degrees, strict=True)):
@@ -171,57 +183,49 @@ def _product(parts: Sequence[Polynomial]) -> Polynomial:
     return parts[0] if len(parts) == 1 else parts[0] * _product(parts[1:])
 
 
-def _bounded(polynomial: Polynomial) -> Polynomial:
+def _check_size(polynomial: Polynomial) -> None:
     if len(polynomial) > MAX_TERMS or polynomial.total_degree() > MAX_DEGREE:
         raise OutOfBudget("a polynomial grew too large in elimination")
     if len(polynomial) > 8 and max(c.height_bits() for c in polynomial.coeffs()) > MAX_HEIGHT:
         raise OutOfBudget("coefficients grew too large in elimination")
-    return polynomial
-
-
-def _head(polynomial: Polynomial, x: int) -> tuple[Polynomial, Polynomial]:
-    """The leading coefficient in x, and the terms of lower degree."""
-    return divmod(polynomial, polynomial.context().gen(x) ** polynomial.degrees()[x])
 
 
 def _remainder(polynomial: Polynomial, divisor: Polynomial, x: int) -> Polynomial:
-    """The pseudo-remainder in x."""
-    initial, tail = _head(divisor, x)
-    generator = divisor.context().gen(x)
-    while (excess := polynomial.degrees()[x] - divisor.degrees()[x]) >= 0:
-        leading, rest = _head(polynomial, x)
-        polynomial = _bounded(initial * rest - leading * tail * generator**excess)
-    return polynomial
+    return pseudo_remainder(polynomial, divisor, x, check=_check_size)
 
 
 def _samples(free: list[int], positive: bool) -> Iterator[Point]:
     values = [flint.arb(flint.fmpq(s)) for s in _SAMPLES]
-    values += [] if positive else [-v for v in values]
+    if not positive:
+        values += [-v for v in values]
     for choice in itertools.islice(itertools.product(values, repeat=len(free)), 200):
+        # Each unknown has its own factor, so that no two are equal.
         yield {x: v * (97 + x) / 101 for x, v in zip(free, choice, strict=True)}
 
 
 def _coefficients(polynomial: Polynomial, point: Point, x: int | None = None) -> list[Ball]:
     """The coefficients in x at a point of the other unknowns; without x, just the value."""
-    found = [flint.arb(0)] * (1 if x is None else int(polynomial.degrees()[x]) + 1)
+    balls = [flint.arb(0)] * (1 if x is None else int(polynomial.degrees()[x]) + 1)
     for powers, coefficient in polynomial.terms():
         term = flint.arb(coefficient)
         for y, k in enumerate(powers):
             if k and y != x:
                 term *= point[y] ** k
-        found[0 if x is None else powers[x]] += term
-    return found
+        balls[0 if x is None else powers[x]] += term
+    return balls
 
 
 def _vanishes(value: Ball, record: Solutions) -> bool:
     """Whether a ball holds zero. Only a very narrow one is taken for a proof."""
     if not value.contains(0):
         return False
-    record.proved &= bool(value.rad() < 1e-60)
+    if not value.rad() < ZERO_RADIUS:
+        record.proved = False
     return True
 
 
 def _substitute(triangle: Triangle, start: Point, positive: bool, record: Solutions) -> list[Point]:
+    """The solutions of a triangular system, by back-substitution from the free unknowns."""
     points = [start]
     for x, polynomial in reversed(triangle.chain):
         points = [

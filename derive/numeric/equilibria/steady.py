@@ -14,6 +14,8 @@ from derive.numeric.evaluate.field import Parameters, evaluate
 from derive.numeric.evaluate.rewriting import at_zero, cancelled, saturating, without_cancellation
 from derive.numeric.evaluate.tape import Program, Tape
 from derive.numeric.results import Face
+from derive.routines.newton import equilibrated as equilibrated
+from derive.routines.newton import gauss_newton
 
 
 class SteadySystem:
@@ -61,6 +63,7 @@ class SteadySystem:
         return self._linear[parameter]
 
     def state(self, unknowns: Sequence[float] | Array) -> Array:
+        """The full state, with zero for each variable that is off the face."""
         state = np.zeros(len(self.state_nodes))
         state[self.present] = unknowns
         return state
@@ -68,29 +71,14 @@ class SteadySystem:
     def linearised(
         self, unknowns: Array, p: Parameters, parameter: int | None = None
     ) -> tuple[Array, Array]:
+        """The residuals and their Jacobian, as in `linear_program`."""
         values = evaluate(self.linear_program(parameter), self.state(unknowns).tolist(), p)
         rows = len(self.nodes)
         return values[:rows], values[rows:].reshape(rows, -1)
 
     def newton(self, start: Array, p: Parameters, steps: int = 60) -> Array | None:
         """A solution near `start`, by damped Gauss-Newton; in logarithms on a positive face."""
-        x = np.array(start, dtype=float)
-        floor = np.full(len(x), 0.0 if self.positive else 1e-3 * min(np.abs(x).max() or 1.0, 1.0))
-        for _ in range(steps):
-            scale = np.maximum(np.abs(x), floor)
-            residual, jacobian = self.linearised(x, p)
-            if not (np.isfinite(residual).all() and np.isfinite(jacobian).all()):
-                return None
-            residual, jacobian = equilibrated(residual, jacobian * scale)
-            step = np.linalg.lstsq(jacobian, -residual, rcond=1e-14)[0]
-            size = np.abs(step).max()
-            if size < 1e-11:
-                return x + step * scale if np.abs(residual).max() < 1e-9 else None
-            step *= min(1.0, 2 / size)
-            x = x * np.exp(step) if self.positive else x + step * scale
-            if np.abs(x).max() > 1e30 or (self.positive and x.min() < 1e-30):
-                return None
-        return None
+        return gauss_newton(lambda x: self.linearised(x, p), start, steps, self.positive)
 
 
 @lru_cache(maxsize=2048)
@@ -98,13 +86,7 @@ def steady_system(model: Model, face: Face | None) -> SteadySystem:
     return SteadySystem(model, face)
 
 
-def equilibrated(residual: Array, jacobian: Array) -> tuple[Array, Array]:
-    """Each equation divided by the size of its row of the Jacobian."""
-    size = np.abs(jacobian).max(axis=1)
-    size = np.where(size > 1e-280, size, np.where(residual != 0, np.abs(residual), 1.0))
-    return residual / size, jacobian / size[:, None]
-
-
 def _per_capita(equation: sp.Expr, face: Face) -> sp.Expr:
+    """The equation without its factors that are powers of a variable of the face."""
     factors = sp.Mul.make_args(sp.factor_terms(equation))
     return sp.Mul(*(f for f in factors if f.as_base_exp()[0] not in face))

@@ -8,62 +8,62 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cache
 
 import sympy as sp
 
 from derive.errors import OutOfBudget
+from derive.routines.determinant import laplace_determinant
 from derive.symbolic.algebra.forms import arranged, factored_size, shortest, size, tidy
 from derive.symbolic.algebra.rational import Field, Fraction, Polynomial, coefficients
 from derive.symbolic.results import Matrix
 
 MAX_BLOCK = 10
 MAX_TERMS = 1500
+MAX_MINOR_TERMS = 20 * MAX_TERMS
+# A block is also factored with its abbreviations written out, up to this size and this many rows.
 MAX_WRITTEN_OUT = 400
+MAX_WRITTEN_OUT_ROWS = 6
+# The largest coefficient for which a shorter form is sought.
+MAX_SHORTENED = 12
 
 # The nonzero coefficients, by the exponents of (lambda, z_1, z_2, ...), highest first.
 Table = tuple[tuple[tuple[int, ...], sp.Expr], ...]
 
 
+def _check_size(minor: Fraction) -> None:
+    if len(minor.numerator) > MAX_MINOR_TERMS:
+        raise OutOfBudget(f"a determinant has more than {MAX_MINOR_TERMS:,} terms")
+
+
 def determinant(rows: Sequence[Sequence[Fraction]], one: Polynomial) -> Fraction:
-    """Laplace's expansion with each minor computed once, which suits sparse matrices."""
-
-    @cache
-    def minor(columns: tuple[int, ...]) -> Fraction:
-        total = Fraction(one * (not columns), one)
-        for k, j in enumerate(columns):
-            entry = rows[len(rows) - len(columns)][j]
-            if not entry.numerator.is_zero():
-                term = entry * minor(columns[:k] + columns[k + 1 :])
-                total = total - term if k % 2 else total + term
-        if len(total.numerator) > 20 * MAX_TERMS:
-            raise OutOfBudget(f"a determinant has more than {20 * MAX_TERMS:,} terms")
-        return total
-
-    return minor(tuple(range(len(rows))))
+    """The determinant of a matrix of rational functions, within the budget on size."""
+    return laplace_determinant(
+        rows, Fraction(one, one), lambda entry: entry.numerator.is_zero(), _check_size
+    )
 
 
 def _table(field: Field, polynomial: Polynomial, unknowns: Sequence[sp.Symbol]) -> Table:
     """The coefficients of the polynomial, divided by the leading one."""
     if len(polynomial) > MAX_TERMS:
         raise OutOfBudget(f"the characteristic function has more than {MAX_TERMS:,} terms")
-    found: dict[tuple[int, ...], Polynomial] = {(): polynomial}
+    terms: dict[tuple[int, ...], Polynomial] = {(): polynomial}
     for unknown in unknowns:
         index = field.generators.index(unknown)
-        found = {
+        terms = {
             (*powers, k): c
-            for powers, part in found.items()
+            for powers, part in terms.items()
             for k, c in enumerate(coefficients(part, index))
             if not c.is_zero()
         }
-    leading = found[max(found)]
+    leading = terms[max(terms)]
     return tuple(
-        (powers, arranged(field, Fraction.reduced(found[powers], leading)))
-        for powers in sorted(found, reverse=True)
+        (powers, arranged(field, Fraction.reduced(terms[powers], leading)))
+        for powers in sorted(terms, reverse=True)
     )
 
 
 def _factors(block: Matrix, unknowns: Sequence[sp.Symbol]) -> tuple[Field, list[Polynomial]]:
+    """The irreducible factors of the determinant that contain lambda, with repetition."""
     field = Field([*block, *unknowns])
     value = determinant([list(map(field.fraction, row)) for row in block.tolist()], field.one)
     index = field.generators.index(unknowns[0])
@@ -80,17 +80,31 @@ def _block_factors(
     field, parts = _factors(block, unknowns)
     tables = [_table(field, part, unknowns) for part in parts]
     full = block.applyfunc(write_out)
-    if sum(map(size, full)) > MAX_WRITTEN_OUT or block.rows > 6:
+    if sum(map(size, full)) > MAX_WRITTEN_OUT or block.rows > MAX_WRITTEN_OUT_ROWS:
         return tables
     field, finer = _factors(full, unknowns)
     if len(finer) > len(parts) and max(map(len, finer)) <= MAX_WRITTEN_OUT:
         return [_table(field, part, unknowns) for part in finer]
 
-    def brief(c: sp.Expr) -> sp.Expr:
-        full = write_out(c)
-        return shortest(c, tidy(full)) if factored_size(full) <= 2 * size(c) <= 24 else c
+    return [_shortened(table, write_out) for table in tables]
 
-    return [tuple((k, b) for k, c in table if (b := brief(c)) != 0) for table in tables]
+
+def _shortened(table: Table, write_out: Callable[[sp.Expr], sp.Expr]) -> Table:
+    """The table with each small coefficient written out, where that is shorter or gives zero."""
+    entries = []
+    for powers, coefficient in table:
+        full = write_out(coefficient)
+        if size(coefficient) <= MAX_SHORTENED and factored_size(full) <= 2 * size(coefficient):
+            coefficient = shortest(coefficient, tidy(full))
+        if coefficient != 0:
+            entries.append((powers, coefficient))
+    return tuple(entries)
+
+
+def _degree(table: Table) -> int:
+    """The degree in lambda."""
+    leading_powers, _ = table[0]
+    return leading_powers[0]
 
 
 def characteristic_factors(
@@ -112,4 +126,4 @@ def characteristic_factors(
         for block in sorted(map(sorted, pencil.strongly_connected_components()))
         for table in _block_factors(pencil.extract(block, block), unknowns, write_out)
     ]
-    return sorted(Counter(tables).items(), key=lambda item: item[0][0][0][0])
+    return sorted(Counter(tables).items(), key=lambda item: _degree(item[0]))

@@ -1,0 +1,1 @@
+"""Textbook algorithms that know no model, shared by the layers above."""
