@@ -42,60 +42,73 @@ def _optional(judge: Judge, claim: Claim, doing: str, step: Callable[[], T]) -> 
         return None
 
 
-def _repair(judge: Judge, found: Judgement) -> Repair | None:
-    if not (found.scope and found.target):
+def _repair(judge: Judge, scope: Scope, judgement: Judgement) -> Repair | None:
+    if not judgement.target:
         return None
-    return smallest.smallest(found.scope, found.target(), judge.once)
+    return smallest.smallest(scope, judgement.target(), judge.once)
 
 
-def _causes(judge: Judge, claim: Claim, found: Judgement) -> tuple[str, ...]:
-    if found.holds and found.scope:
-        return tuple(sorted(found.scope.as_printed))
+def _causes(judge: Judge, claim: Claim, judgement: Judgement) -> tuple[str, ...]:
+    """The findings whose error the claim carries."""
+    if judgement.holds:
+        return tuple(sorted(judgement.as_printed))
+    if not judgement.fails:
+        return ()
     premises: Collection[str] = ()
     if claim.kind in ("condition", "behaviour"):
         premises = claim.given
     elif claim.kind == "formula" and consequence.is_result(claim):
         premises = sorted(judge.lineage.ancestors[claim.id])
-    return tuple(name for name in premises if found.fails and judge(name).fails)
+    return tuple(name for name in premises if judge(name).fails)
 
 
 def _verdict(judge: Judge, claim: Claim) -> Verdict:
-    found = judge(claim.id)
+    judgement = judge(claim.id)
     earlier = (c.id for c in judge.case.paper.claims if c.id in judge.lineage.ancestors[claim.id])
     verdict = Verdict(
         id=claim.id,
         source=claim.source,
         kind=claim.kind,
-        verdict=found.outcome,
-        method=found.method,
+        verdict=judgement.outcome,
+        method=judgement.method,
         statement=wording.statement(claim),
         subject=wording.subject_latex(claim),
-        printed=found.readings or tuple(typeset(formula.tree) for formula in claim.printed),
+        printed=judgement.readings or tuple(typeset(formula.tree) for formula in claim.printed),
         inherits=tuple(name for name in earlier if judge(name).fails),
-        causes=_causes(judge, claim, found),
-        diagnosis=found.diagnosis,
-        witness=found.witness,
+        causes=_causes(judge, claim, judgement),
+        diagnosis=judgement.diagnosis,
+        witness=judgement.witness,
         readings=wording.readings(judge.lineage, claim),
         note=claim.note,
     )
-    if not (found.fails and (scope := found.scope)):
-        return verdict
-    mended = _optional(judge, claim, "repairing it", partial(_repair, judge, found))
+    if judgement.fails:
+        return _finding(judge, claim, verdict)
+    return verdict
+
+
+def _finding(judge: Judge, claim: Claim, verdict: Verdict) -> Verdict:
+    """The verdict of a claim that fails, with its repair, its correct form and its weight."""
+    judgement, scope = judge(claim.id), judge.scope_of(claim.id)
+    repair = _optional(judge, claim, "repairing it", lambda: _repair(judge, scope, judgement))
     correct: str | None
-    if mended and len(claim.printed) == 1:
-        correct = mended.latex
+    if repair and len(claim.printed) == 1:
+        correct = repair.latex
     else:
-        correct = _optional(
-            judge, claim, "correcting it", partial(correction, scope, found.correct)
-        )
-    weigh = partial(consequence.weigh, judge, claim, found, bool(mended))
-    weight = _optional(judge, claim, "weighing it", weigh)
+        correcting = partial(correction, scope, judgement.correct)
+        correct = _optional(judge, claim, "correcting it", correcting)
+    weighing = partial(consequence.weigh, judge, claim, bool(repair))
+    weight = _optional(judge, claim, "weighing it", weighing)
     severity, reason = weight or (None, "Its consequences could not be computed.")
-    return replace(verdict, repair=mended, correct=correct, severity=severity, consequence=reason)
+    return replace(verdict, repair=repair, correct=correct, severity=severity, consequence=reason)
 
 
 def audit(paper: Paper, studies: Mapping[str, Study], only: Collection[str] | None = None) -> Audit:
-    """Judge every claim, or those in `only`. A study that is needed and not given is computed."""
+    """The verdicts of the paper's claims, or of those in `only`, and its table of thresholds.
+
+    Each claim is judged under every fair reading. One that fails is then repaired and weighed.
+    `studies` are the numerical studies by scenario; one that is needed and not given is computed.
+    Raises `CrossCheckError` if two of our own methods disagree.
+    """
     judge = Judge(paper, studies)
     claims = [claim for claim in paper.claims if only is None or claim.id in only]
     verdicts = tuple(_verdict(judge, claim) for claim in claims)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
 
@@ -34,6 +34,7 @@ from derive.notation.typeset import typeset
 from derive.numeric.study import Study
 
 SECONDS = 30
+# Up to this many refuted premises are taken as printed in every combination.
 MAX_COMBINED = 3
 
 CHECKS: dict[str, Callable[[Scope], Judgement]] = {
@@ -54,13 +55,123 @@ _UNCHECKED = {
 }
 
 
-def _subsets(items: set[str]) -> list[frozenset[str]]:
-    sizes = range(len(items) + 1) if len(items) <= MAX_COMBINED else (1, len(items) - 1, len(items))
-    return [frozenset(c) for size in sizes for c in combinations(sorted(items), size)]
+@dataclass(frozen=True)
+class _Attempt:
+    """A judgement, and the reading under which it was reached."""
+
+    scope: Scope
+    judgement: Judgement
+
+    def undecided(self, reason: str) -> _Attempt:
+        return _Attempt(self.scope, Judgement("undecided", reason))
+
+    def reworded(self, method: str, readings: tuple[str, ...] = ()) -> _Attempt:
+        return _Attempt(self.scope, replace(self.judgement, method=method, readings=readings))
 
 
-def _readings(claim: Claim) -> Iterator[tuple[Claim, str]]:
-    """The claim as it was read, and as it could also be read."""
+class Judge:
+    """Judges the claims of one paper on demand, each once.
+
+    A reading is a way to parse the text, with a choice of the refuted premises to take as printed.
+    A claim holds if it holds under one reading, and fails if it fails under all.
+    """
+
+    def __init__(self, paper: Paper, studies: Mapping[str, Study]) -> None:
+        self.case = Case(paper, studies, self.__call__)
+        self.lineage = self.case.lineage
+        self.faults = Faults()
+        self._decided: dict[str, _Attempt] = {}
+
+    def __call__(self, name: str) -> Judgement:
+        return self._decision(name).judgement
+
+    def scope_of(self, name: str) -> Scope:
+        """The reading under which a claim got its judgement."""
+        return self._decision(name).scope
+
+    def once(
+        self, claim: Claim, as_printed: frozenset[str] = frozenset(), *granted: Relation
+    ) -> Judgement:
+        """One reading, with the refuted premises in `as_printed` left uncorrected."""
+        return self._attempt(Scope(self.case, claim, as_printed, granted=granted)).judgement
+
+    def _decision(self, name: str) -> _Attempt:
+        if name not in self._decided:
+            needed = {name, *self.lineage.ancestors[name]}
+            # In order, so that no claim's budget pays for an earlier one.
+            for claim in self.case.paper.claims:
+                if claim.id in needed and claim.id not in self._decided:
+                    self._decided[claim.id] = self._under_every_reading(claim)
+        return self._decided[name]
+
+    def _attempt(self, scope: Scope) -> _Attempt:
+        claim = scope.claim
+        try:
+            judgement = within(SECONDS, lambda: CHECKS[claim.kind](scope), f"claim {claim.id}")
+        except Settled as settled:
+            judgement = settled.judgement
+        except OutOfBudget as error:
+            judgement = Judgement("undecided", f"out of budget: {error}")
+        except RecursionError:
+            judgement = Judgement("undecided", "out of budget: the names are nested too deeply")
+        except (NotationError, InputError) as error:
+            judgement = Judgement("undecided", str(error))
+        except DeriveError:
+            raise
+        except Exception as error:
+            judgement = Judgement("undecided", self.faults.record(claim.id, "checking it", error))
+        return _Attempt(scope, replace(judgement, as_printed=scope.as_printed))
+
+    def _under_every_reading(self, claim: Claim) -> _Attempt:
+        if claim.unchecked:
+            unchecked = Judgement("unchecked", _UNCHECKED[claim.unchecked])
+            return _Attempt(Scope(self.case, claim), unchecked)
+        failures, undecided = [], []
+        for reading, how in _readings_of_text(claim):
+            for attempt in self._under_each_choice_of_premises(reading):
+                if attempt.judgement.holds:
+                    return _explained_success(attempt, how)
+                if not attempt.judgement.fails:
+                    undecided.append(attempt)
+                    break
+                failures.append(attempt)
+        if undecided:
+            return undecided[0]
+        first = failures[0]
+        if claim.unsure:
+            return first.undecided(
+                "it fails as it was read, but what it claims is a guess; "
+                "check `of` and `at`, then remove `unsure`"
+            )
+        if doubt := totals.doubt(first.scope, partial(self.once, claim, frozenset())):
+            return first.undecided(doubt)
+        return _explained_failure(claim, failures)
+
+    def _under_each_choice_of_premises(self, claim: Claim) -> Iterator[_Attempt]:
+        """First with every premise corrected. An attempt may bring more refuted ones to light."""
+        tried: set[frozenset[str]] = set()
+        consulted: set[str] = set()
+        last_witness = None
+        while untried := [choice for choice in _choices(consulted) if choice not in tried]:
+            tried.add(untried[0])
+            # A witness against one reading is a good start for the search under the next.
+            self.case.sampler.suspect = last_witness
+            attempt = self._attempt(Scope(self.case, claim, untried[0]))
+            self.case.sampler.suspect = None
+            last_witness = attempt.judgement.point or last_witness
+            consulted |= attempt.scope.consulted
+            yield attempt
+
+
+def _choices(premises: set[str]) -> list[frozenset[str]]:
+    """The sets of refuted premises to take as printed, the smallest first."""
+    count = len(premises)
+    sizes = range(count + 1) if count <= MAX_COMBINED else (0, 1, count - 1, count)
+    return [frozenset(chosen) for size in sizes for chosen in combinations(sorted(premises), size)]
+
+
+def _readings_of_text(claim: Claim) -> Iterator[tuple[Claim, str]]:
+    """The claim as it was read, then as it could also be read, with the words for each way."""
     yield claim, ""
     for printed in (claim.printed, *claim.alternatives):
         if printed is not claim.printed:
@@ -70,113 +181,43 @@ def _readings(claim: Claim) -> Iterator[tuple[Claim, str]]:
             yield replace(claim, printed=other), "the other reading of the slash"
 
 
-class Judge:
-    """Judges the claims of one paper on demand, each once."""
+def _explained_success(attempt: _Attempt, how: str) -> _Attempt:
+    """The attempt, with a method that says which reading it needed."""
+    scope, method = attempt.scope, attempt.judgement.method
+    slips = listed(sorted(scope.as_printed))
+    if slips and scope.claim.property:
+        method += f", with {slips} as printed; with that corrected, it fails"
+    elif slips:
+        method += f"; it follows from {slips} as printed, and so carries that error"
+    elif scope.consulted:
+        method += f", with {listed(sorted(scope.consulted))} corrected"
+    if not how:
+        return attempt.reworded(method)
+    latex = tuple(typeset(formula.tree) for formula in scope.claim.printed)
+    return attempt.reworded(f"{method}; it holds only under {how}", latex)
 
-    def __init__(self, paper: Paper, studies: Mapping[str, Study]) -> None:
-        self.case = Case(paper, studies, self.__call__)
-        self.lineage = self.case.lineage
-        self.faults = Faults()
-        self._found: dict[str, Judgement] = {}
 
-    def __call__(self, name: str) -> Judgement:
-        if name not in self._found:
-            # In order, so that no claim's budget pays for an earlier one.
-            for claim in self.case.paper.claims:
-                if claim.id not in self._found and claim.id in (
-                    name,
-                    *self.lineage.ancestors[name],
-                ):
-                    self._found[claim.id] = self._fairly(claim)
-        return self._found[name]
+def _explained_failure(claim: Claim, failures: list[_Attempt]) -> _Attempt:
+    """The failure to show, with a method that names the other readings that fail.
 
-    def once(
-        self, claim: Claim, as_printed: frozenset[str] = frozenset(), *granted: Relation
-    ) -> Judgement:
-        """One reading, with the refuted premises in `as_printed` left uncorrected."""
-        scope = Scope(self.case, claim, as_printed, granted=granted)
-        try:
-            found = within(SECONDS, lambda: CHECKS[claim.kind](scope), f"claim {claim.id}")
-        except Settled as settled:
-            found = settled.judgement
-        except OutOfBudget as error:
-            found = Judgement("undecided", f"out of budget: {error}")
-        except RecursionError:
-            found = Judgement("undecided", "out of budget: the names are nested too deeply")
-        except (NotationError, InputError) as error:
-            found = Judgement("undecided", str(error))
-        except DeriveError:
-            raise
-        except Exception as error:
-            found = Judgement("undecided", self.faults.record(claim.id, "checking it", error))
-        return replace(found, scope=scope)
-
-    def _fairly(self, claim: Claim) -> Judgement:
-        if claim.unchecked:
-            return Judgement("unchecked", _UNCHECKED[claim.unchecked])
-        failed: list[Judgement] = []
-        for reading, how in _readings(claim):
-            for found in self._under_each_premise(reading):
-                if found.holds:
-                    return self._explained(found, how, reading)
-                failed.append(found)
-                if not found.fails:
-                    break
-        found = next((j for j in failed if not j.fails), failed[0])
-        if claim.unsure and found.fails:
-            reason = (
-                "it fails as it was read, but what it claims is a guess; "
-                "check `of` and `at`, then remove `unsure`"
-            )
-            return Judgement("undecided", reason, scope=found.scope)
-        if not (found.fails and found.scope):
-            return found
-        if doubt := totals.doubt(found.scope, partial(self.once, claim, frozenset())):
-            return Judgement("undecided", doubt, scope=found.scope)
-        return self._condemned(claim, failed)
-
-    @staticmethod
-    def _condemned(claim: Claim, failed: list[Judgement]) -> Judgement:
-        """One failure for all. A result's witness satisfies its hypothesis as that is printed."""
-        scopes = [j.scope for j in failed if j.scope]
-        own = [k for k, scope in enumerate(scopes) if scope.claim is claim]
-        chosen = max(own, key=lambda k: len(scopes[k].as_printed)) if claim.property else 0
-        found = failed[chosen if failed[chosen].outcome == failed[0].outcome else 0]
-        method = found.method + "; it fails under each reading of the text" * (
-            len(own) < len(scopes)
-        )
-        if premises := listed(sorted(scopes[0].consulted)):
-            ways = ["corrected", "as printed"][:: -1 if chosen and found is failed[chosen] else 1]
-            shown = " (as in the witness)" * bool(found.witness)
-            method += f"; it fails with {premises} {ways[0]}{shown} and also {ways[1]}"
-        return replace(found, method=method)
-
-    def _under_each_premise(self, claim: Claim) -> Iterator[Judgement]:
-        tried: set[frozenset[str]] = set()
-        consulted: set[str] = set()
-        suspect = None
-        while untried := [s for s in (frozenset(), *_subsets(consulted)) if s not in tried]:
-            tried.add(untried[0])
-            self.case.sampler.suspect = suspect
-            found = self.once(claim, untried[0])
-            self.case.sampler.suspect = None
-            suspect = found.point or suspect
-            consulted |= found.scope.consulted if found.scope else set()
-            yield found
-
-    @staticmethod
-    def _explained(found: Judgement, how: str, reading: Claim) -> Judgement:
-        assert found.scope is not None
-        method, slips = found.method, sorted(found.scope.as_printed)
-        if slips and reading.property:
-            method += f", with {listed(slips)} as printed; with that corrected, it fails"
-        elif slips:
-            method += f"; it follows from {listed(slips)} as printed, and so carries that error"
-        elif found.scope.consulted:
-            method += f", with {listed(sorted(found.scope.consulted))} corrected"
-        if how:
-            method += f"; it holds only under {how}"
-            return replace(
-                found, method=method, readings=tuple(typeset(f.tree) for f in reading.printed)
-            )
-        return replace(found, method=method)
+    It is the one with every premise corrected. For a property it is the one with the most premises
+    as printed, so that the witness satisfies the hypothesis that a reader sees in the paper.
+    """
+    corrected = shown = failures[0]
+    as_read = [attempt for attempt in failures if attempt.scope.claim is claim]
+    if claim.property:
+        most_literal = max(as_read, key=lambda attempt: len(attempt.scope.as_printed))
+        if most_literal.judgement.outcome == corrected.judgement.outcome:
+            shown = most_literal
+    method = shown.judgement.method
+    if len(as_read) < len(failures):
+        method += "; it fails under each reading of the text"
+    if premises := listed(sorted(corrected.scope.consulted)):
+        if shown is corrected:
+            this_way, other_way = "corrected", "as printed"
+        else:
+            this_way, other_way = "as printed", "corrected"
+        if shown.judgement.witness:
+            this_way += " (as in the witness)"
+        method += f"; it fails with {premises} {this_way} and also {other_way}"
+    return shown.reworded(method)

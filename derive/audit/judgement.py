@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, NoReturn
 
 from derive.audit.sampling.points import Points
 from derive.audit.verdict import Outcome, Witness
 from derive.numeric.evaluate.arithmetic import Array
-
-if TYPE_CHECKING:
-    from derive.audit.meaning.scope import Scope
 
 _WORST_FIRST: tuple[Outcome, ...] = ("refuted", "vacuous", "undecided", "supported", "verified")
 
@@ -32,10 +29,13 @@ class Target:
 
 @dataclass(frozen=True)
 class Judgement:
-    """`correct` is what should have been printed: expressions, relations or LaTeX.
+    """The outcome of a check, and the method that reached it.
 
-    `slight` says why a refutation leaves the sense of a stated result intact, if it does.
-    `scope` is the reading under which the outcome was reached, and `point` is where the witness is.
+    `correct` is what should have been printed: expressions, relations or LaTeX. `target` computes
+    what a repair must give. `slight` says why a refutation leaves the sense of a stated result
+    intact, if it does. `as_printed` are the refuted premises that were left uncorrected.
+    `readings` is the LaTeX of another reading of the text, if only that one holds. `point` is
+    where the witness is.
     """
 
     outcome: Outcome
@@ -44,7 +44,7 @@ class Judgement:
     correct: Any = None
     target: Callable[[], Target] | None = None
     slight: str = ""
-    scope: Scope | None = None
+    as_printed: frozenset[str] = frozenset()
     readings: tuple[str, ...] = ()
     point: Points | None = None
     diagnosis: str = ""
@@ -68,3 +68,7 @@ class Settled(Exception):
 
     def __init__(self, judgement: Judgement) -> None:
         self.judgement = judgement
+
+
+def undecided(reason: str) -> NoReturn:
+    raise Settled(Judgement("undecided", reason))

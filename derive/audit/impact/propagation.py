@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -21,9 +21,19 @@ from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.spectrum.roots import rightmost_roots
 
 DELAYED_SAMPLES = 40
+# A real part below this share of the largest eigenvalue has no clear sign.
+MARGINAL = 1e-9
+
+
+class Flip(NamedTuple):
+    """A sentence on what a printed formula gets wrong."""
+
+    text: str
+    at_papers_parameters: bool
 
 
 def _numbers(points: Points, matrix: Matrix) -> Array:
+    """The matrix at each point."""
     return np.array([points.column(e) for e in matrix]).T.reshape(-1, *matrix.shape)
 
 
@@ -33,10 +43,12 @@ def _stability(points: Points, matrix: Matrix) -> Array:
     finite = np.isfinite(values).all(axis=(1, 2), keepdims=True)
     roots = np.linalg.eigvals(np.where(finite, values, 0))
     growth = roots.real.max(axis=1)
-    return -np.sign(growth) * (abs(growth) > 1e-9 * abs(roots).max(axis=1))
+    is_clear = abs(growth) > MARGINAL * abs(roots).max(axis=1)
+    return np.where(is_clear, -np.sign(growth), 0)
 
 
 def _delayed_stability(points: Points, linear: Linear) -> Array:
+    """As `_stability`, with the delays of each point."""
     matrices = np.stack([_numbers(points, matrix) for matrix in linear.matrices], axis=1)
     lags = np.array([points.column(lag) for lag in linear.lags]).T
     signs = np.zeros(len(points))
@@ -45,24 +57,32 @@ def _delayed_stability(points: Points, linear: Linear) -> Array:
             stable = rightmost_roots(matrices[row], lags[row]).stable
         except (InputError, OutOfBudget):
             continue
-        signs[row] = 0 if stable is None else 1 if stable else -1
+        if stable is not None:
+            signs[row] = 1 if stable else -1
     return signs
 
 
-def _word(claim: Claim) -> Any:
-    return (subject_of(claim) or [""])[0]
+def _word(claim: Claim) -> str | sp.Symbol:
+    subject = subject_of(claim)
+    return subject.word if subject else ""
 
 
 def _companion(a: list[sp.Expr]) -> Matrix:
-    size = len(a) - 1
-    return Matrix(size, size, lambda i, j: -a[j + 1] / a[0] if i == 0 else int(i == j + 1))
+    """The matrix whose eigenvalues are the roots of a_0 z^n + a_1 z^(n-1) + ... + a_n."""
+    degree = len(a) - 1
+    matrix = sp.zeros(degree)
+    for j in range(degree):
+        matrix[0, j] = -a[j + 1] / a[0]
+    for i in range(1, degree):
+        matrix[i, i - 1] = 1
+    return Matrix(matrix)
 
 
 def _carried_matrix(judge: Judge, claim: Claim, carried: Scope) -> Matrix | None:
     """A matrix with the eigenvalues, without delay, that follow from the printed formula."""
     names, model = judge.case.names, judge.case.model
     if claim.kind == "formula" and _word(claim) == "coefficient":
-        return _companion(coefficients(carried))
+        return _companion(coefficients(carried.linear, carried.wrong_premises))
     if claim.kind == "formula" and _word(claim) in ("jacobian", "linearisation", *model.variables):
         return carried.linear.undelayed
     for other in (claim, *judge.lineage.descendants(claim)):
@@ -74,14 +94,15 @@ def _carried_matrix(judge: Judge, claim: Claim, carried: Scope) -> Matrix | None
     return None
 
 
-def stability_flips(judge: Judge, claim: Claim) -> tuple[str, bool] | None:
-    """What the printed formula gets wrong, and whether it does so at the paper's own values."""
+def stability_flip(judge: Judge, claim: Claim) -> Flip | None:
+    """Compare, at sampled points, the true stability with what the printed formula implies."""
     case, at = judge.case, claim.at
     if not at or claim.anywhere or claim.scenario or claim.kind not in ("formula", "equation"):
         return None
+    # The claim is given itself as a premise, and takes that as printed.
     carried = Scope(case, replace(claim, given=(claim.id,), assume=()), frozenset({claim.id}))
     true, space = case.linear(at), case.space(at)
-    points, word, what = case.sampler.sample(space), _word(claim), "stability"
+    points, word = case.sampler.sample(space), _word(claim)
     matrix = _carried_matrix(judge, claim, carried)
     if matrix is None or not len(points) or space.about(matrix).unknowns:
         return None
@@ -90,14 +111,17 @@ def stability_flips(judge: Judge, claim: Claim) -> tuple[str, bool] | None:
         wrong = _delayed_stability(points, true) * _delayed_stability(points, carried.linear) < 0
     else:
         wrong = _stability(points, true.undelayed) * _stability(points, matrix) < 0
-    if (coordinate := state_of(case.model, at).get(word, 0)) != 0:
+    what = "stability"
+    if word in at.nonzero:
+        coordinate = state_of(case.model, at)[word]
         wrong |= points.column(carried.value(claim.printed[0]) * coordinate) < 0
         what = "stability or feasibility"
     start = f"Carried forward, it gets the {what} of {at.name} wrong"
     scenarios = list(space.scenarios.values())
-    for scenario in (scenarios[k] for k in points.origin[wrong & (points.origin >= 0)]):
+    for origin in points.origin[wrong & (points.origin >= 0)]:
+        scenario = scenarios[origin]
         if not scenario.ours:
-            return f"{start} at the paper's own parameters (scenario {scenario.name}).", True
+            return Flip(f"{start} at the paper's own parameters (scenario {scenario.name}).", True)
     if wrong.any():
-        return f"{start} at {wrong.sum()} of {len(wrong)} random parameter sets.", False
+        return Flip(f"{start} at {wrong.sum()} of {len(wrong)} random parameter sets.", False)
     return None

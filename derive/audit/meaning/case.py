@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -16,24 +16,38 @@ from derive.audit.expressions.quantities import Linear, Matrix, monic_coefficien
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.lineage import Lineage
 from derive.audit.proof.prover import Proofs
-from derive.audit.sampling.points import NEGLIGIBLE
+from derive.audit.sampling.points import NEGLIGIBLE, Points
 from derive.audit.sampling.sampler import Sampler
 from derive.audit.sampling.space import Space, state_of
 from derive.errors import CrossCheckError
 from derive.model.claim import Claim, Definition
 from derive.model.paper import NamedEquilibrium, Paper
 from derive.model.system import Model
+from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.evaluate.field import compile_model
 from derive.numeric.study import Study, study
 from derive.symbolic.algebra.forms import put
 from derive.symbolic.stability.linearisation import jacobian
 
+# The characteristic polynomial is compared with the eigenvalues up to this many variables.
+MAX_CONFIRMED_DEGREE = 5
+
+
+class Line(NamedTuple):
+    """The value of a claim, with the refuted claims and the measurements that went into it."""
+
+    value: Any
+    consulted: set[str]
+    measured: list[sp.Expr]
+
 
 @dataclass
 class Case:
-    """`judge` gives the judgement of an earlier claim. `letters` are the Jacobian's own names.
+    """A paper under audit.
 
-    `lines` remembers the value of a claim under a reading, with what it consulted and measured.
+    `judge` gives the judgement of an earlier claim. `letters` are our names for the entries of
+    Jacobians, each with its equilibrium, row and column. `lines` holds the value of each claim,
+    by its id and the refuted premises that were taken as printed.
     """
 
     paper: Paper
@@ -42,7 +56,7 @@ class Case:
     names: Names = field(default_factory=Names)
     sampler: Sampler = field(default_factory=Sampler)
     letters: dict[sp.Symbol, tuple[NamedEquilibrium | None, int, int]] = field(default_factory=dict)
-    lines: dict[Any, tuple[Any, set[str], list[sp.Expr]]] = field(default_factory=dict)
+    lines: dict[tuple[str, frozenset[str]], Line] = field(default_factory=dict)
     _linear: dict[NamedEquilibrium | None, Linear] = field(default_factory=dict)
 
     @cached_property
@@ -63,8 +77,8 @@ class Case:
 
     def study(self, name: str) -> Study:
         if name not in self.studies:
-            found = study(self.paper, self.paper.scenarios[name], thorough=False)
-            self.studies = {**self.studies, name: found}
+            computed = study(self.paper, self.paper.scenarios[name], thorough=False)
+            self.studies = {**self.studies, name: computed}
         return self.studies[name]
 
     def space(self, *equilibria: NamedEquilibrium) -> Space:
@@ -75,33 +89,34 @@ class Case:
     def linear(self, at: NamedEquilibrium | None) -> Linear:
         """The linearisation at an equilibrium, or at any constant state."""
         if at not in self._linear:
-            model = self.model
-            state = state_of(model, at) if at else {x: x for x in model.variables}
-            constant = {
-                s: state[x]
-                for row in model.states
-                for s, x in zip(row, model.variables, strict=True)
-            }
-            plain = [
-                jacobian(model.rhs, row).applyfunc(lambda e: at_zero(put(e, constant), model))
-                for row in model.states
-            ]
-            matrices = tuple(self._lettered(m, at) for m in plain)
-            undelayed = self._lettered(sum(plain[1:], plain[0]), at)
-            self._linear[at] = Linear(matrices, model.lags, undelayed)
-            self._confirm(self._linear[at], at)
+            linear = self._linearised(at)
+            self._confirm(linear, at)
+            self._linear[at] = linear
         return self._linear[at]
 
+    def _linearised(self, at: NamedEquilibrium | None) -> Linear:
+        model = self.model
+        state = state_of(model, at) if at else {x: x for x in model.variables}
+        constant_history: dict[sp.Expr, sp.Expr] = {}
+        for lagged in model.states:
+            constant_history.update(zip(lagged, state.values(), strict=True))
+
+        def at_state(entry: sp.Expr) -> sp.Expr:
+            return at_zero(put(entry, constant_history), model)
+
+        jacobians = [jacobian(model.rhs, lagged).applyfunc(at_state) for lagged in model.states]
+        matrices = tuple(self._lettered(matrix, at) for matrix in jacobians)
+        undelayed = self._lettered(sum(jacobians[1:], jacobians[0]), at)
+        return Linear(matrices, model.lags, undelayed)
+
     def _lettered(self, matrix: Matrix, at: NamedEquilibrium | None) -> Matrix:
+        """The matrix with a name for each compound entry, and 0 for each that vanishes at `at`."""
         space = self.space(at) if at else None
 
         def letter(i: int, j: int) -> sp.Expr:
             entry = matrix[i, j]
-            if space and not entry.is_Atom:
-                points = self.sampler.base(space).take(slice(-20, None))
-                zero = len(points) and np.all(abs(points.relative(entry)) < NEGLIGIBLE)
-                if zero and Proofs(space, points).identity(entry):
-                    return sp.S.Zero
+            if space and not entry.is_Atom and self._vanishes(entry, space):
+                return sp.S.Zero
             symbol = self.names.name(f"J_{{{i + 1},{j + 1}}}", entry)
             if symbol != entry:
                 self.letters[symbol] = (at, i, j)
@@ -109,38 +124,50 @@ class Case:
 
         return Matrix(matrix.rows, matrix.cols, letter)
 
+    def _vanishes(self, entry: sp.Expr, space: Space) -> bool:
+        points = self.sampler.base(space).take(slice(-20, None))
+        if not len(points) or not np.all(abs(points.relative(entry)) < NEGLIGIBLE):
+            return False
+        return Proofs(space, points).identity(entry)
+
     def _confirm(self, linear: Linear, at: NamedEquilibrium | None) -> None:
-        """Compare with automatic differentiation, and the polynomial with the eigenvalues."""
+        """Compare with automatic differentiation at about three points."""
         model = self.model
         space = self.space(at) if at else self.space().about(*model.variables)
         state = list(state_of(model, at).values()) if at else model.variables
         vector_field = compile_model(model.specialised)
-        pool = self.sampler.base(space)
-        for row in range(0, len(pool), len(pool) // 3 + 1):
-            point = pool.take([row])
-            p = vector_field.parameters({s: point(s)[0] for s in model.parameters})
-            matrices = vector_field.matrices([point.column(x)[0] for x in state], p)
-            total = matrices.sum(axis=0)
-            if not np.isfinite(total).all():
-                continue
-            noise = abs(matrices).sum(axis=0).max(axis=1)
-            pairs = [
-                (ours[i, j], theirs[i, j], noise[i])
-                for ours, theirs in zip(
-                    (*linear.matrices, linear.undelayed), (*matrices, total), strict=True
-                )
-                for i, j in np.ndindex(total.shape)
-            ]
-            if len(total) <= 5:
-                bounds = np.poly([-noise.sum()] * len(total))
-                pairs += zip(
-                    monic_coefficients(linear.undelayed), np.poly(total), bounds, strict=True
-                )
-            for ours, theirs, floor in pairs:
-                if abs(point.column(ours)[0] - theirs) > 1e-6 * (
-                    np.max(point.scale(ours)) + floor
-                ) + 1e-9 * (ours == 0):
-                    raise CrossCheckError(
-                        f"the audit's linearisation gives {point.column(ours)[0]:.8g} where "
-                        f"automatic differentiation gives {theirs:.8g}"
-                    )
+        points = self.sampler.base(space)
+        for row in range(0, len(points), len(points) // 3 + 1):
+            point = points.take([row])
+            parameters = vector_field.parameters({p: point(p)[0] for p in model.parameters})
+            matrices = vector_field.matrices([point.column(x)[0] for x in state], parameters)
+            if np.isfinite(matrices.sum(axis=0)).all():
+                _compare(linear, matrices, point)
+
+
+def _compare(linear: Linear, matrices: Array, point: Points) -> None:
+    """Compare each entry with the numerical one, and the polynomial with the eigenvalues."""
+    undelayed = matrices.sum(axis=0)
+    row_sizes = abs(matrices).sum(axis=0).max(axis=1)
+    pairs = zip((*linear.matrices, linear.undelayed), (*matrices, undelayed), strict=True)
+    for symbolic, numerical in pairs:
+        for i, j in np.ndindex(numerical.shape):
+            _require_equal(symbolic[i, j], numerical[i, j], row_sizes[i], point)
+    if len(undelayed) <= MAX_CONFIRMED_DEGREE:
+        sizes = np.poly([-row_sizes.sum()] * len(undelayed))
+        coefficients = monic_coefficients(linear.undelayed)
+        for symbolic, numerical, size in zip(coefficients, np.poly(undelayed), sizes, strict=True):
+            _require_equal(symbolic, numerical, size, point)
+
+
+def _require_equal(symbolic: sp.Expr, numerical: float, size: float, point: Points) -> None:
+    """`size` is that of the numbers whose rounding errors went into the numerical value."""
+    value = point.column(symbolic)[0]
+    tolerance = 1e-6 * (np.max(point.scale(symbolic)) + size)
+    if symbolic == 0:
+        tolerance += 1e-9
+    if abs(value - numerical) > tolerance:
+        raise CrossCheckError(
+            f"the audit's linearisation gives {value:.8g} where "
+            f"automatic differentiation gives {numerical:.8g}"
+        )

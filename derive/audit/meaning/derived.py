@@ -1,104 +1,148 @@
-"""The value of each word that `of` may use, and how printed premises alter it."""
+"""The value of each word that `of` may use, and how premises taken as printed alter it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from derive.audit.expressions.quantities import Linear, Matrix, monic_coefficients
+from derive.audit.meaning.case import Case
 from derive.audit.sampling.space import state_of
 from derive.errors import OutOfBudget
 from derive.model.claim import Claim
+from derive.model.paper import Paper
 from derive.notation.atoms import Delayed
+from derive.notation.tokens import NotationError
 from derive.symbolic.stability.hurwitz import hurwitz_determinant
 from derive.symbolic.stability.reproduction import reproduction
 
-if TYPE_CHECKING:
-    from derive.audit.meaning.scope import Scope
+
+class Subject(NamedTuple):
+    """A word of `of` or a variable, with its indices counted from 0."""
+
+    word: str | sp.Symbol
+    position: tuple[int, ...] = ()
 
 
-def subject_of(claim: Claim) -> tuple[Any, list[int]] | None:
-    """The quantity or variable that a formula gives, with its indices from 0, if it is just one."""
-    tree = claim.of[0].tree if claim.of else None
-    if tree is None or claim.kind not in ("formula", "equation"):
+@dataclass(frozen=True)
+class WrongPremise:
+    """A refuted formula that a later claim is given, and the value that was printed for it."""
+
+    subject: Subject
+    claim: Claim
+    printed: Any
+
+
+def subject_of(claim: Claim) -> Subject | None:
+    """The quantity or variable that a formula or equation gives, if it is just one."""
+    if not claim.of or claim.kind not in ("formula", "equation"):
         return None
-    if tree.op == "quantity" and all(index.isdigit() for index in tree.value[1]):
-        return tree.value[0], [int(index) - 1 for index in tree.value[1]]
-    return (tree.value, []) if tree.op == "symbol" else None
+    tree = claim.of[0].tree
+    if tree.op == "symbol":
+        return Subject(tree.value)
+    if tree.op == "quantity":
+        word, indices = tree.value
+        if all(index.isdigit() for index in indices):
+            return Subject(word, tuple(int(index) - 1 for index in indices))
+    return None
 
 
-def _printed_premises(scope: Scope) -> list[tuple[Any, list[int], Claim, Any]]:
-    """The wrong formulas that the claim is given, where this reading takes them as printed."""
-    found = []
-    for other in (scope.case.claims[name] for name in scope.claim.given):
-        subject = subject_of(other)
-        wrong = subject and other.kind == "formula" and scope.case.judge(other.id).fails
-        if subject and wrong and not scope.claim.property and scope.is_printed(other):
-            found.append((*subject, other, scope.of(other).value(other.printed[0])))
-    return found
-
-
-def overridden(scope: Scope, linear: Linear) -> Linear:
+def overridden(case: Case, linear: Linear, premises: Sequence[WrongPremise]) -> Linear:
     """The linearisation with the printed entries, rows or coordinates in place of the true."""
-    matrices = [m.as_mutable() for m in (*linear.matrices, linear.undelayed)]
-    names, model = scope.case.names, scope.case.model
-    for word, index, other, printed in _printed_premises(scope):
-        if word == "jacobian" and not other.delays:
-            where = tuple(index) or (slice(None), slice(None))
-            matrices[0][where] += printed - matrices[-1][where]
-            matrices[-1][where] = printed
+    for premise in premises:
+        word = premise.subject.word
+        if word == "jacobian" and not premise.claim.delays:
+            linear = _with_entries(linear, premise)
         elif word == "linearisation":
-            rows = {index[0]: printed} if index else dict(enumerate(printed))
-            for i, row in rows.items():
-                for j, x in enumerate(other.perturbations):
-                    terms = [Delayed(x, lag) for lag in (sp.S.Zero, *linear.lags)]
-                    plain = {term: sp.Dummy() for term in terms}
-                    entries = [row.xreplace(plain).diff(plain[term]) for term in terms]
-                    for matrix, entry in zip(matrices, (*entries, sum(entries)), strict=True):
-                        matrix[i, j] = entry
-        elif word in model.variables and other.at and state_of(model, other.at)[word] != 0:
-            rule = {state_of(model, other.at)[word]: printed}
-            matrices = [names.substituted(Matrix(m), rule).as_mutable() for m in matrices]
-    return Linear(tuple(map(Matrix, matrices[:-1])), linear.lags, Matrix(matrices[-1]))
+            linear = _with_rows(linear, premise)
+        elif word in case.model.variables:
+            linear = _with_coordinate(case, linear, premise)
+    return linear
 
 
-def coefficients(scope: Scope) -> list[sp.Expr]:
-    """Of the characteristic polynomial, from 1 on."""
-    found = list(monic_coefficients(scope.linear.undelayed))
-    for word, index, _, printed in _printed_premises(scope):
-        if word == "coefficient":
-            found[index[0] + 1] = printed
-    return found
+def _with_entries(linear: Linear, premise: WrongPremise) -> Linear:
+    """The Jacobian without delay does not say which term is wrong, so A_0 takes the error."""
+    entries = premise.subject.position or (slice(None), slice(None))
+    present, undelayed = linear.matrices[0].as_mutable(), linear.undelayed.as_mutable()
+    present[entries] += premise.printed - undelayed[entries]
+    undelayed[entries] = premise.printed
+    return Linear((Matrix(present), *linear.matrices[1:]), linear.lags, Matrix(undelayed))
 
 
-def derived(scope: Scope, word: str, indices: Sequence[int]) -> Any:
-    claim, model, paper = scope.claim, scope.case.model, scope.case.paper
-    index = tuple(k - 1 for k in indices)
+def _with_rows(linear: Linear, premise: WrongPremise) -> Linear:
+    index = premise.subject.position
+    rows = {index[0]: premise.printed} if index else dict(enumerate(premise.printed))
+    matrices = [matrix.as_mutable() for matrix in linear.matrices]
+    undelayed = linear.undelayed.as_mutable()
+    for i, row in rows.items():
+        for j, perturbation in enumerate(premise.claim.perturbations):
+            terms = {Delayed(perturbation, lag): sp.Dummy() for lag in (sp.S.Zero, *linear.lags)}
+            slopes = [row.xreplace(terms).diff(symbol) for symbol in terms.values()]
+            for matrix, slope in zip(matrices, slopes, strict=True):
+                matrix[i, j] = slope
+            undelayed[i, j] = sum(slopes)
+    return Linear(tuple(map(Matrix, matrices)), linear.lags, Matrix(undelayed))
+
+
+def _with_coordinate(case: Case, linear: Linear, premise: WrongPremise) -> Linear:
+    at, variable = premise.claim.at, premise.subject.word
+    if at is None or variable not in at.nonzero:
+        return linear
+    rule = {state_of(case.model, at)[variable]: premise.printed}
+    matrices = tuple(Matrix(case.names.substituted(matrix, rule)) for matrix in linear.matrices)
+    return Linear(matrices, linear.lags, Matrix(case.names.substituted(linear.undelayed, rule)))
+
+
+def coefficients(linear: Linear, premises: Sequence[WrongPremise]) -> list[sp.Expr]:
+    """1, a_1, ..., a_n of the characteristic polynomial without delay."""
+    a = list(monic_coefficients(linear.undelayed))
+    for premise in premises:
+        if premise.subject.word == "coefficient":
+            a[premise.subject.position[0] + 1] = premise.printed
+    return a
+
+
+def of_linearisation(
+    claim: Claim, subject: Subject, linear: Linear, premises: Sequence[WrongPremise]
+) -> Any:
+    """The value of a word that follows from the linearisation alone."""
+    word, index = subject
     match word:
         case "jacobian":
-            linear = scope.linear
             matrix = linear.delayed(claim.eigenvalue) if claim.delays else linear.undelayed
             return matrix[index] if index else matrix
         case "linearisation":
-            rows = scope.linear.applied_to(claim.perturbations)
+            rows = linear.applied_to(claim.perturbations)
             return rows[index[0]] if index else rows
         case "characteristic":
-            return scope.linear.characteristic(claim.eigenvalue)
+            return linear.characteristic(claim.eigenvalue)
         case "polynomial":
-            a = coefficients(scope)
-            return sp.Add(*(c * claim.eigenvalue ** (len(a) - 1 - k) for k, c in enumerate(a)))
+            ascending = reversed(coefficients(linear, premises))
+            return sp.Add(*(a * claim.eigenvalue**power for power, a in enumerate(ascending)))
         case "coefficient":
-            return coefficients(scope)[indices[0]]
+            return coefficients(linear, premises)[index[0] + 1]
         case "hurwitz":
-            return hurwitz_determinant(coefficients(scope), indices[0])
-        case "hamiltonian" if paper.control:
-            time = next((s for s in claim.free if s.name == "t"), sp.S.Zero)
-            pairs = zip(claim.adjoints, model.steady, strict=True)
-            payoff = sp.exp(-paper.control.discount * time) * paper.control.objective
-            return payoff + sp.Add(*(price * f for price, f in pairs))
-    found = reproduction(paper.model, paper.infected, paper.infections)
-    if found.value is None:
+            return hurwitz_determinant(coefficients(linear, premises), index[0] + 1)
+    raise ValueError(f"'{word}' is no quantity of a linearisation")
+
+
+def hamiltonian(case: Case, claim: Claim) -> sp.Expr:
+    """H = exp(-discount t) objective + adjoints . f. Without a free t, it is the current value."""
+    control = case.paper.control
+    if control is None:
+        raise NotationError("`hamiltonian` needs a [control] table")
+    time = next((symbol for symbol in claim.free if symbol.name == "t"), sp.S.Zero)
+    payoff = sp.exp(-control.discount * time) * control.objective
+    pairs = zip(claim.adjoints, case.model.steady, strict=True)
+    return payoff + sp.Add(*(adjoint * rate for adjoint, rate in pairs))
+
+
+def reproduction_number(paper: Paper) -> sp.Expr:
+    """The spectral radius of the next-generation matrix, at the disease-free equilibrium."""
+    number = reproduction(paper.model, paper.infected, paper.infections)
+    if number.value is None:
         raise OutOfBudget("the reproduction number has no closed form")
-    return sp.S(found.value.xreplace({c.symbol: c.value for c in found.disease_free}))
+    return sp.S(number.value.xreplace({c.symbol: c.value for c in number.disease_free}))

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from derive.model.claim import Claim
 from derive.model.paper import Paper
 from derive.notation.tree import Formula
+
+
+def quantities_in(formulas: Iterable[Formula]) -> set[str]:
+    """The words, such as `jacobian` and `line`, that the formulas use."""
+    nodes = (node for formula in formulas for _, node in formula.tree.walk())
+    return {node.value[0] for node in nodes if node.op == "quantity"}
 
 
 class Lineage:
@@ -18,14 +25,16 @@ class Lineage:
 
     def formulas(self, claim: Claim) -> list[Formula]:
         """The claim's own formulas, and the abbreviations that they use."""
-        found, seen = [*claim.printed, *claim.of, *claim.assume], set()
-        for formula in found:
+        formulas = [*claim.printed, *claim.of, *claim.assume]
+        seen = set()
+        # The list grows as it is read, since one abbreviation may use another.
+        for formula in formulas:
             for symbol in formula.tree.symbols:
                 definition = self.definitions.get(symbol)
                 if definition and not definition.claim and symbol not in seen:
                     seen.add(symbol)
-                    found.append(definition.formula)
-        return found
+                    formulas.append(definition.formula)
+        return formulas
 
     def cited(self, claim: Claim) -> set[str]:
         """The claims that it is given, or whose lines it uses."""
@@ -35,23 +44,24 @@ class Lineage:
 
     def argued_from(self, claim: Claim) -> set[str]:
         """The claims that it cites, directly or through others."""
-        found = self.cited(claim)
+        cited = self.cited(claim)
         for other in reversed(self.claims):
-            if other.id in found:
-                found |= self.cited(other)
-        return found
+            if other.id in cited:
+                cited |= self.cited(other)
+        return cited
 
     def parents(self, claim: Claim) -> set[str]:
+        """The claims that it cites, and those that name a quantity which it uses."""
         used = (self.definitions.get(s) for f in self.formulas(claim) for s in f.tree.symbols)
         return self.cited(claim) | {d.claim for d in used if d and d.claim}
 
     @cached_property
     def ancestors(self) -> dict[str, set[str]]:
-        found: dict[str, set[str]] = {}
+        ancestors: dict[str, set[str]] = {}
         for claim in self.claims:
             parents = self.parents(claim)
-            found[claim.id] = parents.union(*(found[p] for p in parents))
-        return found
+            ancestors[claim.id] = parents.union(*(ancestors[p] for p in parents))
+        return ancestors
 
     def descendants(self, claim: Claim) -> list[Claim]:
         return [other for other in self.claims if claim.id in self.ancestors[other.id]]

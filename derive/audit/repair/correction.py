@@ -31,7 +31,7 @@ def _without_letters(scope: Scope, expr: sp.Expr) -> sp.Expr:
         theirs = [
             c.name
             for c in earlier
-            if c.name is not None and c.at == at and subject_of(c) == ("jacobian", [i, j])
+            if c.name is not None and c.at == at and subject_of(c) == ("jacobian", (i, j))
         ]
         body = names.bodies[letter]
         if theirs and expr != letter and case.linear(at).undelayed[i, j] == letter:
