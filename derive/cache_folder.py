@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import os
-import sys
 import tempfile
 from pathlib import Path
+
+from platformdirs import user_cache_path
 
 
 def _root() -> Path:
     if chosen := os.environ.get("DERIVE_CACHE"):
         return Path(chosen).expanduser().absolute()
-    if sys.platform == "win32":
-        return Path(os.environ.get("LOCALAPPDATA") or Path.home() / "AppData/Local") / "derive"
-    if sys.platform == "darwin":
-        return Path.home() / "Library/Caches/derive"
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "derive"
+    return user_cache_path("derive", appauthor=False, opinion=False)
 
 
 def cache_folder(name: str) -> Path | None:
@@ -25,6 +22,8 @@ def cache_folder(name: str) -> Path | None:
     """
     try:
         folder = _root() / name
+        if not folder.is_absolute():  # "~" was left as it is: the user has no home folder
+            return None
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, RuntimeError):  # RuntimeError: the user has no home folder

@@ -27,10 +27,10 @@ LIBRARIES = (
 
 @cache
 def versions() -> dict[str, str]:
-    found = {"derive": __version__, "python": platform.python_version()}
+    installed = {"derive": __version__, "python": platform.python_version()}
     for name in LIBRARIES:
         try:
-            found[name] = metadata.version(name)
+            installed[name] = metadata.version(name)
         except metadata.PackageNotFoundError:
             continue
-    return found
+    return installed
