@@ -1,21 +1,26 @@
-"""A drafted paper file, and its text: TOML that a person will go on to edit."""
+"""A drafted paper file, and its layout as TOML that a person will go on to edit."""
 
 from __future__ import annotations
 
-import json
 import numbers
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+import tomlkit
+from tomlkit.items import AoT, Array, InlineTable, Item, Key, KeyType, SingleKey, String, Table
 
 from derive.errors import InputError
 
 COMMENT = "#"
 _WIDTH = 100
+# A list of names or numbers no longer than this stays on one line, however many there are.
+_SHORT_ITEM = 20
 # Deeper tables are written inline, apart from these, which read better with one entry a line.
 _OWN_SECTIONS = {"equations", "functions", "definitions"}
+_GROUPS_OF_SECTIONS = {("scenarios",), ("equilibria",)}
 _EMPTY: tuple[object, ...] = (None, "", [], {}, ())
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 
@@ -33,90 +38,113 @@ class Draft:
     closing: list[str] = field(default_factory=list)
 
     def toml(self) -> str:
-        lines = [*_table(self.tables, ()), "", *_comments(self.closing)]
-        return "\n".join(lines).strip() + "\n"
+        document = tomlkit.document()
+        _fill(document, self.tables, ())
+        document.add(tomlkit.nl())
+        _add_comments(document, self.closing)
+        return document.as_string().strip() + "\n"
 
 
-def _table(table: Mapping[str, Any], path: tuple[str, ...], header: str = "") -> Iterator[str]:
-    entries = {
-        k: v for k, v in table.items() if k != COMMENT and (k == "nonzero" or v not in _EMPTY)
-    }
-    nested = {k: v for k, v in entries.items() if _is_section(k, v, path)}
-    if header and (len(nested) < len(entries) or not nested):
-        yield from ("", header)
-    yield from _comments(table.get(COMMENT, ()))
+def _fill(
+    target: tomlkit.TOMLDocument | Table, table: Mapping[str, Any], path: tuple[str, ...]
+) -> None:
+    """Add the comments of `table`, then its plain entries, then its sections."""
+    entries = {key: value for key, value in table.items() if _is_written(key, value)}
+    sections = {key: value for key, value in entries.items() if _is_section(key, value, path)}
+    _add_comments(target, table.get(COMMENT, ()))
     for key, value in entries.items():
-        if key not in nested:
-            yield from _entry(key, value)
-    for key, value in nested.items():
-        name = ".".join(map(_key, (*path, key)))
+        if key not in sections:
+            target.add(_key(key), _wrapped(key, _item(value)))
+    for key, value in sections.items():
         if isinstance(value, Mapping):
-            yield from _table(value, (*path, key), f"[{name}]")
+            target.add(_key(key), _section(value, (*path, key)))
         else:
-            for item in value:
-                yield from _table(item, (*path, key), f"[[{name}]]")
+            target.add(_key(key), AoT([_section(row, (*path, key)) for row in value]))
+
+
+def _is_written(key: str, value: object) -> bool:
+    if key == "nonzero":  # an empty list there names the origin
+        return True
+    return key != COMMENT and value not in _EMPTY
 
 
 def _is_section(key: str, value: object, path: tuple[str, ...]) -> bool:
+    at_top = not path
     if isinstance(value, Mapping):
-        return not path or path in (("scenarios",), ("equilibria",)) or key in _OWN_SECTIONS
-    return not path and isinstance(value, list | tuple) and isinstance(value[0], Mapping)
+        return at_top or path in _GROUPS_OF_SECTIONS or key in _OWN_SECTIONS
+    return at_top and isinstance(value, list | tuple) and isinstance(value[0], Mapping)
 
 
-def _entry(key: str, value: object) -> Iterator[str]:
-    line = f"{_key(key)} = {_value(value)}"
-    if (
-        len(line) > _WIDTH
-        and isinstance(value, list)
-        and value
-        and max(map(len, map(_value, value))) > 20
-    ):
-        yield from (f"{_key(key)} = [", *(f"    {_value(item)}," for item in value), "]")
-    else:
-        yield line
+def _section(table: Mapping[str, Any], path: tuple[str, ...]) -> Table:
+    section = tomlkit.table()
+    _fill(section, table, path)
+    return section
 
 
-def _comments(comments: Any) -> Iterator[str]:
+def _add_comments(target: tomlkit.TOMLDocument | Table, comments: Iterable[str]) -> None:
     for comment in comments:
         lines = textwrap.wrap(_CONTROL.sub(" ", comment), _WIDTH - 2, subsequent_indent="  ")
-        yield from (f"# {line}".rstrip() for line in lines or [""])
+        for line in lines or [""]:
+            target.add(tomlkit.comment(line))
 
 
-def _key(key: str) -> str:
-    if re.fullmatch(r"[A-Za-z0-9_-]+", key):
-        return key
-    return _escaped(key) if "'" in key else _string(key)
+def _wrapped(key: str, item: Item) -> Item:
+    """A list of formulas that overflows its line gets a line for each."""
+    if isinstance(item, Array):
+        overflows = len(f"{key} = {item.as_string()}") > _WIDTH
+        has_long_items = any(len(tomlkit.item(entry).as_string()) > _SHORT_ITEM for entry in item)
+        item.multiline(overflows and has_long_items)
+    return item
 
 
-def _string(text: str) -> str:
-    """Single quotes wherever there is LaTeX, so that no backslash needs doubling."""
-    if "\\" in text and not _CONTROL.search(text):
+def _is_latex(text: str) -> bool:
+    """Such text goes in single quotes where it can, so that no backslash needs doubling."""
+    return "\\" in text and not _CONTROL.search(text)
+
+
+def _key(key: str) -> Key:
+    if _is_latex(key) and "'" not in key:
+        return SingleKey(key, KeyType.Literal)
+    return tomlkit.key(key)
+
+
+def _string(text: str) -> String:
+    if _is_latex(text):
         if "'" not in text:
-            return f"'{text}'"
+            return tomlkit.string(text, literal=True)
         if "'''" not in text and not text.endswith("'"):
-            return f"'''{text}'''"
-    return _escaped(text)
+            return tomlkit.string(text, literal=True, multiline=True)
+    return tomlkit.string(text)
 
 
-def _escaped(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+def _inline_table(table: Mapping[Any, object]) -> InlineTable:
+    inline = tomlkit.inline_table()
+    for key, value in table.items():
+        if value not in _EMPTY:
+            item = _item(value)
+            if not inline:
+                item.trivia.indent = " "
+            inline.add(_key(str(key)), item)
+    inline.add(tomlkit.ws(" "))
+    return inline
 
 
-def _value(value: object) -> str:
+def _item(value: object) -> Item:
     match value:
         case str():
             return _string(value)
         case bool():
-            return str(value).lower()
+            return tomlkit.item(value)
         case numbers.Integral():
-            return str(int(value))
+            return tomlkit.item(int(value))
         case numbers.Rational():
             return _string(str(value))
         case numbers.Real():
-            return repr(float(value))
+            return tomlkit.item(float(value))
         case Mapping():
-            pairs = (f"{_key(str(k))} = {_value(v)}" for k, v in value.items() if v not in _EMPTY)
-            return f"{{ {', '.join(pairs)} }}"
+            return _inline_table(value)
         case list() | tuple():
-            return f"[{', '.join(map(_value, value))}]"
+            array = tomlkit.array()
+            array.extend(_item(entry) for entry in value)
+            return array
     raise InputError(f"{value!r} cannot stand in a paper file.")
