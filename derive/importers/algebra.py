@@ -40,13 +40,13 @@ def exact(text: str) -> sp.Rational:
     """A decimal number as the fraction that it spells."""
     try:
         size = abs(float(text))
-        if len(text) < 100 and (
-            1e-300 < size < 1e300 or not text.lower().partition("e")[0].strip("+-0.")
-        ):
-            return sp.Rational(Fraction(text) if size else 0)
     except ValueError:
         raise InputError(f"'{text}' is not a number.") from None
-    raise InputError(f"{text[:30]} is past the limit on numbers: 100 digits, exponent 300.")
+    mantissa = text.lower().partition("e")[0]
+    is_zero = not mantissa.strip("+-0.")
+    if len(text) >= 100 or not (is_zero or 1e-300 < size < 1e300):
+        raise InputError(f"{text[:30]} is past the limit on numbers: 100 digits, exponent 300.")
+    return sp.S.Zero if is_zero else sp.Rational(Fraction(text))
 
 
 class Algebra:
@@ -71,8 +71,10 @@ class Algebra:
         if operation in ("abs", "min", "max") and any(a.has(*self.variables) for a in arguments):
             raise Unsupported(f"a piecewise term ({operation} of a variable)")
         leaves = tuple(Node("symbol", value=argument) for argument in arguments)
-        call = operation in FUNCTIONS
-        result = value(Node("call", leaves, operation) if call else Node(operation, leaves))
+        if operation in FUNCTIONS:
+            result = value(Node("call", leaves, operation))
+        else:
+            result = value(Node(operation, leaves))
         if result.args:
             self.sizes[result] = size
         return result
@@ -102,6 +104,7 @@ class Algebra:
         self.depth -= 1
 
     def expand(self, name: str, definition: Callable[[], sp.Expr]) -> sp.Expr:
+        """The value of `definition`, which must not lead back to `name`."""
         if name in self.expanding:
             raise InputError(f"'{name}' is defined in terms of itself.")
         self.expanding.append(name)

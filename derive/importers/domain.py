@@ -22,9 +22,11 @@ def keeps_orthant(rates: Mapping[sp.Symbol, sp.Expr], values: Mapping[sp.Symbol,
     for variable, rate in rates.items():
         past = {term: sp.Dummy() for term in sp.ordered(rate.atoms(Delayed))}
         inflow = sp.S(rate.xreplace(past).xreplace({variable: sp.S.Zero}))
+        if inflow == 0:
+            continue
         unknowns = list(sp.ordered(inflow.free_symbols - set(values)))
         fixed = {p: sp.Float(v) for p, v in values.items()}
-        for _ in range(_TRIALS if inflow != 0 else 0):
+        for _ in range(_TRIALS):
             trial = {s: sp.Float(10 ** generator.uniform(-2, 3)) for s in unknowns}
             if sp.S(inflow.xreplace(fixed | trial)).is_negative:
                 return False

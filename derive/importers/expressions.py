@@ -47,31 +47,36 @@ def from_expressions(
             case sp.Basic():
                 expression = timeless(item)
                 names = {symbol: symbol.name for symbol in expression.free_symbols}
-                return names.get(expression) or plain(expression, names)
+                return names[expression] if expression in names else plain(expression, names)
         return item
 
     rates = {timeless(x): timeless(rate) for x, rate in equations.items()}
-    symbols = set().union(*(rate.free_symbols for rate in rates.values()))
-    if any(rate.has(sp.I) for rate in rates.values()):
-        raise InputError("the equations must be real; split a complex one into two.")
-    if len({symbol.name for symbol in symbols | set(rates)}) < len(symbols | set(rates)):
-        raise InputError("two symbols have one name and different assumptions; create each once.")
-    if symbols & set(times.values()):
-        raise InputError("the time may appear only as in x(t) or x(t - tau).")
-    for term in (term for rate in rates.values() for term in rate.atoms(Delayed)):
-        if term.args[0] not in rates:
-            raise InputError(f"only a variable can be delayed, not {term.args[0]}.")
+    symbols = set(rates).union(*(rate.free_symbols for rate in rates.values()))
+    _require_supported(rates, symbols, set(times.values()))
     parameters, delays = list(sp.ordered(symbols - set(rates))), delays_in(rates)
-    signless = [p for p in parameters if p.is_real and not p.is_nonnegative and p not in delays]
-    signs = [
-        f"{written(p)} {'<' if p.is_negative else '<='} 0" for p in signless if p.is_nonpositive
-    ]
+    real = [p for p in parameters if p.is_real and not p.is_nonnegative and p not in delays]
+    signs = [f"{written(p)} {'<' if p.is_negative else '<='} 0" for p in real if p.is_nonpositive]
     declared = {
         "parameters": parameters,
         "delays": list(sp.ordered(delays)),
         **model,
-        "real": list(dict.fromkeys([*model["real"], *signless])),
+        "real": list(dict.fromkeys([*model["real"], *real])),
         "assume": [*model["assume"], *signs],
         "equations": rates,
     }
     return Draft(written({**tables, "model": {**declared, **tables.get("model", {})}}))
+
+
+def _require_supported(
+    rates: Mapping[sp.Symbol, sp.Expr], symbols: set[sp.Symbol], times: set[sp.Expr]
+) -> None:
+    if any(rate.has(sp.I) for rate in rates.values()):
+        raise InputError("the equations must be real; split a complex one into two.")
+    if len({symbol.name for symbol in symbols}) < len(symbols):
+        raise InputError("two symbols have one name and different assumptions; create each once.")
+    if symbols & times:
+        raise InputError("the time may appear only as in x(t) or x(t - tau).")
+    for rate in rates.values():
+        for term in rate.atoms(Delayed):
+            if term.args[0] not in rates:
+                raise InputError(f"only a variable can be delayed, not {term.args[0]}.")

@@ -16,6 +16,7 @@ from derive.notation.tree import FUNCTIONS, OPERATORS
 
 _SPELLINGS = {made: name for name, made in FUNCTIONS.items()}
 _RESERVED = {"t", "log", *FUNCTIONS, *OPERATORS}
+_LONGEST_NAME = 60
 
 
 def usable_names(symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, str]:
@@ -27,8 +28,8 @@ def usable_names(symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, str]:
     taken = set(map(key, _RESERVED))
     for symbol in symbols:
         name = symbol.name
-        if split(name) is None or len(name) > 60:
-            name = "_".join(re.findall("[A-Za-z0-9]+", name))[:60].strip("_")
+        if split(name) is None or len(name) > _LONGEST_NAME:
+            name = "_".join(re.findall("[A-Za-z0-9]+", name))[:_LONGEST_NAME].strip("_")
             name = name if name[:1].isalpha() else f"p{name}"
         stem, count = name, 1
         while key(name) in taken:
@@ -84,8 +85,8 @@ class _Printer(StrPrinter):
     def _print_Function(self, call: sp.Expr) -> str:
         if isinstance(call, Delayed):
             variable, lag = call.args
-            shift = self._print(lag)
-            return f"{self.names[variable]}(t - {f'({shift})' if lag.is_Add else shift})"
+            shift = f"({self._print(lag)})" if lag.is_Add else self._print(lag)
+            return f"{self.names[variable]}(t - {shift})"
         if call.func not in _SPELLINGS:
             raise InputError(f"the function {call.func} is not supported.")
         return f"{_SPELLINGS[call.func]}({self.stringify(call.args, ', ')})"

@@ -30,6 +30,7 @@ class System:
 
 
 def drafted(system: System, path: Path) -> Draft:
+    """The model with its guessed signs and domain, and a scenario if every value is given."""
     if not system.rates:
         raise InputError(f"{path} holds no differential equation.")
     if len(system.rates) > MAX_VARIABLES:
@@ -42,7 +43,8 @@ def drafted(system: System, path: Path) -> Draft:
         if not (given.is_number and given.is_real and abs(given) < 1e300):
             raise InputError(f"{path}: the value of {symbol} is not a finite real number.")
     names = usable_names([*rates, *values, *unset])
-    delays = list(filter(delays_in(rates).__contains__, names))
+    in_lags = delays_in(rates)
+    delays = [symbol for symbol in names if symbol in in_lags]
     positive = all(x >= 0 for x in system.initial.values()) and keeps_orthant(rates, values)
     model = {
         "parameters": [names[p] for p in [*values, *unset]],
@@ -78,16 +80,22 @@ def delays_in(rates: Mapping[sp.Symbol, sp.Expr]) -> set[sp.Symbol]:
 
 def scan_range(delay: float) -> list[float]:
     """Where to look for critical values of a delay, when all we know is one value of it."""
-    return [0, float(f"{3 * delay:.2g}") or 10]
+    if delay == 0:
+        return [0, 10]
+    return [0, float(f"{3 * delay:.2g}")]
 
 
 def _with_named_lags(system: System) -> tuple[dict[sp.Symbol, sp.Expr], dict[sp.Symbol, sp.Expr]]:
     """A lag that is a bare number becomes a parameter, so that it can be varied."""
     terms = {term for rate in system.rates.values() for term in rate.atoms(Delayed)}
     lags = sorted({term.args[1] for term in terms if term.args[1].is_number})
-    taken = {s.name for s in (*system.rates, *system.values)}
-    spare = ["tau"] * (len(lags) == 1) + [f"tau_{k + 1}" for k in range(len(lags) + len(taken))]
-    named = dict(zip(lags, (sp.Symbol(n) for n in spare if n not in taken), strict=False))
+    in_rates = (symbol for rate in system.rates.values() for symbol in rate.free_symbols)
+    taken = {symbol.name for symbol in (*system.rates, *system.values, *in_rates)}
+    candidates = [f"tau_{k + 1}" for k in range(len(lags) + len(taken))]
+    if len(lags) == 1:
+        candidates.insert(0, "tau")
+    unused = (sp.Symbol(name) for name in candidates if name not in taken)
+    named = dict(zip(lags, unused, strict=False))
     rule = {t: Delayed(t.args[0], named[t.args[1]]) for t in terms if t.args[1] in named}
     rates = {x: rate.xreplace(rule) for x, rate in system.rates.items()}
     return rates, system.values | {symbol: lag for lag, symbol in named.items()}
@@ -99,10 +107,11 @@ def _scenario(
     delays: list[sp.Symbol],
     names: Mapping[sp.Symbol, str],
 ) -> dict[str, Any]:
-    known = len(system.initial) == len(system.rates) and any(system.initial.values())
-    return {
-        "parameters": {names[p]: number(value) for p, value in values.items()},
-        "initial": {names[x]: float(system.initial[x]) for x in system.rates} if known else None,
-        "duration": system.duration if known else None,
-        "vary": {names[p]: scan_range(float(values[p])) for p in delays},
+    scenario: dict[str, Any] = {
+        "parameters": {names[p]: number(value) for p, value in values.items()}
     }
+    if len(system.initial) == len(system.rates) and any(system.initial.values()):
+        scenario["initial"] = {names[x]: float(system.initial[x]) for x in system.rates}
+        scenario["duration"] = system.duration
+    scenario["vary"] = {names[p]: scan_range(float(values[p])) for p in delays}
+    return scenario

@@ -13,7 +13,7 @@ from derive.notation.tree import FUNCTIONS
 
 _OPERATORS = {"+": "add", "*": "mul", "/": "div", "^": "pow", "power": "pow"}
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "coth": "tanh"}
-_STEPPED = ("piecewise", "floor", "ceiling", "ceil", "rem", "quotient")
+_PIECEWISE = ("piecewise", "floor", "ceiling", "ceil", "rem", "quotient")
 
 
 class Formulas:
@@ -49,15 +49,14 @@ class Formulas:
         if kind == kinds.AST_FUNCTION_RATE_OF:
             raise Unsupported("a derivative on the right-hand side (rateOf), as in a neutral delay")
         built_in = kind not in (kinds.AST_NAME, kinds.AST_FUNCTION)
-        if node.isBoolean() or (built_in and node.getName() in _STEPPED):
+        if node.isBoolean() or (built_in and node.getName() in _PIECEWISE):
             raise Unsupported(f"a piecewise term ({node.getName()})")
 
     def _leaf(self, node: Any, local: Mapping[str, sp.Expr]) -> sp.Expr:
         kinds, kind = self.kinds, node.getType()
         if kind == kinds.AST_NAME:
-            return (
-                local[node.getName()] if node.getName() in local else self.meaning(node.getName())
-            )
+            name = node.getName()
+            return local[name] if name in local else self.meaning(name)
         if kind == kinds.AST_INTEGER:
             return sp.Integer(node.getInteger())
         if kind == kinds.AST_RATIONAL:

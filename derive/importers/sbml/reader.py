@@ -24,6 +24,7 @@ _DRAWING_PACKAGES = ("layout", "render", "groups", "l3v2extendedmath")
 
 
 def read_sbml(path: Path, text: str) -> Draft:
+    """The draft for the SBML in `text`. `path` only names the file in messages and comments."""
     with located(str(path)):
         document = _document(text)
         model = document.getModel()
@@ -45,8 +46,9 @@ def _document(text: str) -> Any:
     document = libsbml.readSBMLFromString(text)
     for error in map(document.getError, range(document.getNumErrors())):
         # Other errors, such as a missing unit or a bad annotation, leave the equations whole.
-        spoils = error.getCategoryAsString() == "XML content" or "MathML" in error.getShortMessage()
-        if error.isFatal() or (error.isError() and (spoils or not document.getModel())):
+        in_xml = error.getCategoryAsString() == "XML content"
+        spoils = in_xml or "MathML" in error.getShortMessage() or not document.getModel()
+        if error.isFatal() or (error.isError() and spoils):
             raise InputError(f"line {error.getLine()}: not valid SBML: {error.getShortMessage()}.")
     if not document.getModel():
         raise InputError("this XML holds no SBML model.")
@@ -95,17 +97,18 @@ def _refuse_unsupported(document: Any, model: Any) -> None:
 
 
 def _participants(reaction: Any) -> list[tuple[int, Any]]:
-    return [(-1, r) for r in reaction.getListOfReactants()] + [
-        (1, r) for r in reaction.getListOfProducts()
-    ]
+    """Each reactant with the sign -1, and each product with +1."""
+    reactants = [(-1, reference) for reference in reaction.getListOfReactants()]
+    products = [(1, reference) for reference in reaction.getListOfProducts()]
+    return reactants + products
 
 
 def _is_concentration(model: Any, species: Any) -> bool:
     compartment = model.getCompartment(species.getCompartment())
     if compartment is None:
         raise InputError(f"the species {species.getId()} is in no known compartment.")
-    point = compartment.getSpatialDimensionsAsDouble() == 0
-    return not (species.getHasOnlySubstanceUnits() or point)
+    has_extent = compartment.getSpatialDimensionsAsDouble() != 0
+    return has_extent and not species.getHasOnlySubstanceUnits()
 
 
 class _Network:
@@ -114,19 +117,21 @@ class _Network:
     def __init__(self, model: Any) -> None:
         self.model = model
         rules = model.getListOfRules()
-        self.assigned = {r.getVariable(): r.getMath() for r in rules if r.isAssignment()}
-        self.driven = {r.getVariable(): r.getMath() for r in rules if r.isRate()}
-        self.starts = {a.getSymbol(): a.getMath() for a in model.getListOfInitialAssignments()}
+        self.assignment_rules = {r.getVariable(): r.getMath() for r in rules if r.isAssignment()}
+        self.rate_rules = {r.getVariable(): r.getMath() for r in rules if r.isRate()}
+        self.initial_assignments = {
+            a.getSymbol(): a.getMath() for a in model.getListOfInitialAssignments()
+        }
         parts = [r for x in model.getListOfReactions() for _, r in _participants(x)]
         self.references = {r.getId(): r for r in parts if r.isSetId()}
-        reacting = {r.getSpecies() for r in parts} - set(self.assigned)
+        reacting = {r.getSpecies() for r in parts} - set(self.assignment_rules)
         changing = [
             s.getId()
             for s in model.getListOfSpecies()
-            if s.getId() in self.driven
+            if s.getId() in self.rate_rules
             or (s.getId() in reacting and not (s.getBoundaryCondition() or s.getConstant()))
         ]
-        self.variables = {name: sp.Symbol(name) for name in [*changing, *self.driven]}
+        self.variables = {name: sp.Symbol(name) for name in [*changing, *self.rate_rules]}
         self.values: dict[sp.Symbol, sp.Expr] = {}
         self.meanings: dict[str, sp.Expr] = dict(self.variables)
         self.algebra = Algebra(self.variables.values())
@@ -136,11 +141,11 @@ class _Network:
         rates = {}
         for name, variable in self.variables.items():
             with located(f"in the equation of {name}"):
-                driven = name in self.driven
-                rates[variable] = (
-                    self.formulas.read(self.driven[name]) if driven else self.net(name)
-                )
-        starts = {x: self.start(name) for name, x in self.variables.items()}
+                if name in self.rate_rules:
+                    rates[variable] = self.formulas.read(self.rate_rules[name])
+                else:
+                    rates[variable] = self.net_rate(name)
+        starts = {x: self.initial_value(name) for name, x in self.variables.items()}
         initial = {x: v for x, v in starts.items() if v is not None}
         return System(rates, self.values, initial, self.model.getName() or self.model.getId())
 
@@ -150,33 +155,34 @@ class _Network:
         return self.meanings[name]
 
     def _define(self, name: str) -> sp.Expr:
-        if name in self.assigned:
-            return self.formulas.read(self.assigned[name])
+        if name in self.assignment_rules:
+            return self.formulas.read(self.assignment_rules[name])
         if reaction := self.model.getReaction(name):
             return self.flux(reaction)
-        if name in self.starts:
+        if name in self.initial_assignments:
             # A constant given by other constants keeps its formula, and follows them under --set.
-            formula = self.formulas.read(self.starts[name])
+            formula = self.formulas.read(self.initial_assignments[name])
             if formula.free_symbols and not formula.has(*self.variables.values()):
                 return formula
         if species := self.model.getSpecies(name):
-            self.volume(species)
-        symbol, given = sp.Symbol(name), self.start(name)
+            self.volume(species)  # refuses a compartment of changing size
+        symbol, given = sp.Symbol(name), self.initial_value(name)
         if name in self.references and given is not None:
             return given
         if given is not None:
             self.values[symbol] = given
         return symbol
 
-    def start(self, name: str) -> sp.Expr | None:
+    def initial_value(self, name: str) -> sp.Expr | None:
         """The number that an identifier stands for at time zero, if the file gives one."""
-        if (formula := self.starts.get(name) or self.assigned.get(name)) is None:
+        formula = self.initial_assignments.get(name) or self.assignment_rules.get(name)
+        if formula is None:
             return self.stated(name)
         at_start = self.formulas.read(formula).replace(Delayed, lambda x, _: x)
 
         def evaluate() -> sp.Expr:
             moving = at_start.free_symbols.intersection(self.variables.values())
-            starts = {x: self.start(x.name) for x in sp.ordered(moving)}
+            starts = {x: self.initial_value(x.name) for x in sp.ordered(moving)}
             known = {x: v for x, v in starts.items() if v is not None}
             return sp.S(at_start.xreplace(self.values | known))
 
@@ -184,16 +190,10 @@ class _Network:
         return given if given.is_number else None
 
     def stated(self, name: str) -> sp.Expr | None:
+        """The number in the identifier's own declaration."""
         model = self.model
         if species := model.getSpecies(name):
-            amount = species.isSetInitialAmount()
-            if not (amount or species.isSetInitialConcentration()):
-                return None
-            given = species.getInitialAmount() if amount else species.getInitialConcentration()
-            if amount != _is_concentration(model, species):
-                return exact(repr(given))
-            size = self.start(species.getCompartment())
-            return exact(repr(given)) * size ** (-1 if amount else 1) if size else None
+            return self.stated_species(species)
         if parameter := model.getParameter(name):
             return exact(repr(parameter.getValue())) if parameter.isSetValue() else None
         if compartment := model.getCompartment(name):
@@ -201,6 +201,23 @@ class _Network:
         if name in self.references:
             return exact(repr(self.references[name].getStoichiometry()))
         raise InputError(f"'{name}' is not declared.")
+
+    def stated_species(self, species: Any) -> sp.Expr | None:
+        """The initial amount or concentration, converted to whichever the species stands for."""
+        is_amount = species.isSetInitialAmount()
+        if is_amount:
+            given = exact(repr(species.getInitialAmount()))
+        elif species.isSetInitialConcentration():
+            given = exact(repr(species.getInitialConcentration()))
+        else:
+            return None
+        wants_amount = not _is_concentration(self.model, species)
+        if is_amount == wants_amount:
+            return given
+        size = self.initial_value(species.getCompartment())
+        if not size:
+            return None
+        return given * size if wants_amount else given / size
 
     def flux(self, reaction: Any) -> sp.Expr:
         """The kinetic law. A local parameter is renamed if another has its name."""
@@ -222,20 +239,19 @@ class _Network:
             find(name) for find in (model.getParameter, model.getSpecies, model.getCompartment)
         )
 
-    def net(self, name: str) -> sp.Expr:
+    def net_rate(self, name: str) -> sp.Expr:
         """The rate of a species: the sum over its reactions of stoichiometry times flux."""
         species = self.model.getSpecies(name)
         factor = species.getConversionFactor() or self.model.getConversionFactor()
         scale = (self.meaning(factor) if factor else 1) / self.volume(species)
-        return sp.Add(
-            *(
-                sign * self.stoichiometry(reference) * scale * term
-                for reaction in self.model.getListOfReactions()
-                for sign, reference in _participants(reaction)
-                if reference.getSpecies() == name
-                for term in sp.Add.make_args(self.meaning(reaction.getId()))
-            )
-        )
+        terms = []
+        for reaction in self.model.getListOfReactions():
+            for sign, reference in _participants(reaction):
+                if reference.getSpecies() == name:
+                    flux = self.meaning(reaction.getId())
+                    coefficient = sign * self.stoichiometry(reference) * scale
+                    terms += [coefficient * term for term in sp.Add.make_args(flux)]
+        return sp.Add(*terms)
 
     def volume(self, species: Any) -> sp.Expr:
         if not _is_concentration(self.model, species):

@@ -6,6 +6,7 @@ import ast
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import TypeGuard
 
 import sympy as sp
 
@@ -148,7 +149,14 @@ def _parse(text: str) -> tuple[ast.expr, dict[str, str]]:
 
 
 def _is_tower(node: ast.AST) -> bool:
-    match node:
-        case ast.BinOp(_, ast.Pow(), ast.BinOp(op=ast.Pow()) as exponent):
-            return exponent.end_col_offset == node.end_col_offset
-    return False
+    """Whether this is a^b^c or a^-b^c. A bracket round the exponent would end after it does."""
+    if not _is_power(node):
+        return False
+    exponent = node.right
+    while isinstance(exponent, ast.UnaryOp):
+        exponent = exponent.operand
+    return _is_power(exponent) and exponent.end_col_offset == node.end_col_offset
+
+
+def _is_power(node: ast.AST) -> TypeGuard[ast.BinOp]:
+    return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow)

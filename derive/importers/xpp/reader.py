@@ -22,6 +22,7 @@ _START = re.compile(rf"({_NAME})\s*\(\s*0\s*\)\s*=(.*)")
 _DEFINITION = re.compile(rf"!?\s*({_NAME})\s*(?:\(([\w\s,]*)\))?\s*=(.*)")
 _KEYWORD = re.compile(r"(@|[A-Za-z]+(?=\s+[^\s='(]|$))\s*(.*)")
 _RANGE = re.compile(r"\[\s*(\d{1,9})\s*\.\.\s*(\d{1,9})\s*\]")
+_INDEX = re.compile(r"\[\s*j\s*([+-]\s*\d{1,9})?\s*\]", re.I)
 _PASTED = str.maketrans("−–×·⋅’′\u00a0\u202f\u2009", "--***''   ", "\u200b")
 _REFUSED_LINES = {
     rf"{_NAME}\s*\(\s*t\s*\+\s*1\s*\)\s*=": "a difference equation",
@@ -45,6 +46,7 @@ _IGNORED_KEYWORDS = ("a", "b", "se", "o")
 
 
 def read_xpp(path: Path, text: str) -> Draft:
+    """The draft for the .ode file in `text`. `path` only names it in messages and comments."""
     file = _File()
     for number, line in _lines(text):
         if line.lower() in ("d", "done"):
@@ -62,10 +64,9 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
         line = line.strip()
         if line.startswith(('"', "%")) and not re.match(r"%\s*\[", line):
             continue
-        if not re.match(r"#include\s+\S+\.\w+$", line):
-            # Inside the braces of an integral, # means convolution.
-            line = re.sub(r"#(?![^{]*\}).*", "", line).strip() if line[:1] != "#" else ""
-        first = first if pending else number
+        line = _without_comment(line)
+        if not pending:
+            first = number
         pending += line.removesuffix("\\")
         if pending and not line.endswith("\\"):
             yield first, pending
@@ -74,20 +75,36 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
         yield first, pending
 
 
+def _without_comment(line: str) -> str:
+    if re.match(r"#include\s+\S+\.\w+$", line):
+        return line
+    if line.startswith("#"):
+        return ""
+    # Inside the braces of an integral, # means convolution.
+    return re.sub(r"#(?![^{]*\}).*", "", line).strip()
+
+
 def _unrolled(line: str) -> Iterator[str]:
     """x[1..3]' = x[j-1] stands for three statements."""
-    if line.startswith("%") or not (match := _RANGE.search(line)):
+    match = _RANGE.search(line)
+    if match is None or line.startswith("%"):
         yield line
         return
     indices = range(int(match[1]), int(match[2]) + 1)
     if len(indices) > MAX_ARRAY:
         raise InputError(f"this array is past the limit of {MAX_ARRAY} entries.")
-    parts = re.split(r"\[\s*j\s*([+-]\s*\d{1,9})?\s*\]", _RANGE.sub("[j]", line), flags=re.I)
     for j in indices:
-        yield "".join(
-            str(j + int((part or "0").replace(" ", ""))) if k % 2 else part
-            for k, part in enumerate(parts)
-        )
+        yield _at_index(_RANGE.sub("[j]", line), j)
+
+
+def _at_index(line: str, j: int) -> str:
+    """`line` with a number in place of each [j], [j+1], [j-2] and so on."""
+
+    def index(match: re.Match[str]) -> str:
+        offset = int(match[1].replace(" ", "")) if match[1] else 0
+        return str(j + offset)
+
+    return _INDEX.sub(index, line)
 
 
 def _pairs(text: str) -> Iterator[tuple[str, str]]:
@@ -141,7 +158,8 @@ class _File:
             if re.search(r"\bmeth\w*\s*=\s*(d|0\b)", rest, re.I):
                 raise Unsupported("a difference equation (method=discrete)")
             if match := re.search(r"\btotal\s*=\s*([^\s,]+)", rest, re.I):
-                self.duration = abs(float(exact(match[1]))) or None
+                total = abs(float(exact(match[1])))
+                self.duration = total if total > 0 else None
         elif not word.startswith(_IGNORED_KEYWORDS):
             raise InputError(f"'{word[:40]}' is not an XPPAUT keyword.")
 

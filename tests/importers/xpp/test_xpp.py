@@ -15,8 +15,8 @@ def paper(text):
 
 def assert_equations(model, *texts):
     symbols = [*model.variables, *model.parameters]
-    for found, text in zip(model.equations, texts, strict=True):
-        assert sp.simplify(found - read(text, symbols)) == 0
+    for equation, text in zip(model.equations, texts, strict=True):
+        assert sp.simplify(equation - read(text, symbols)) == 0
 
 
 def values(mapping):
@@ -70,6 +70,11 @@ def test_a_numerical_lag_becomes_a_parameter():
     assert values(paper("x'=-delay(x,1.5)").scenarios["base"].parameters) == {"tau": 1.5}
 
 
+def test_a_bracketed_tower_of_powers_is_read():
+    model = paper("par a=1\nx'=x^(-a^2)-x^-(a^2)*a").model
+    assert_equations(model, "(1 - a)*x^(-(a^2))")
+
+
 def test_names_that_we_would_confuse_stay_apart():
     drafted = draft(Path("m.ode"), "par k1=1, k_1=2, e=3, rate=4\nx'=k1-k_1*x+e^k1*rate")
     result = loads(drafted.toml())
@@ -100,6 +105,7 @@ def test_names_that_we_would_confuse_stay_apart():
         ("par A=2", "declared twice"),
         ("y'=b*x", "unknown name 'b'"),
         ("y'=x^a^2", "two ways"),
+        ("y'=x^-a^2", "two ways"),
         ("y'=9^(9^(9^9))", "limit"),
         ("y'=" + "(" * 5000 + "x" + ")" * 5000, "limit on nesting"),
         ("y'=f(x)\nf(u)=f(u)", "itself"),
