@@ -85,10 +85,10 @@ def check(species: int, crossing: float) -> str:
         file.write_text(food_chain(species))
         command = [sys.executable, "-m", "derive", "check", str(file), "--json", "--jobs=1"]
         output = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
-    found = json.loads(output)["scenarios"]["base"]["bifurcations"]
-    assert any(math.isclose(point["value"], crossing, rel_tol=1e-9) for point in found)
+    points = json.loads(output)["scenarios"]["base"]["bifurcations"]
+    assert any(math.isclose(point["value"], crossing, rel_tol=1e-9) for point in points)
     seconds, memory = sum(os.times()[2:4]), megabytes(resource.RUSAGE_CHILDREN)
-    return f"{'derive check':>37}{seconds:>10.2f}{memory:>9.0f}   among {len(found)} bifurcations"
+    return f"{'derive check':>37}{seconds:>10.2f}{memory:>9.0f}   among {len(points)} bifurcations"
 
 
 def main() -> None:

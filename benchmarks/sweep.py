@@ -5,14 +5,16 @@
 Each side runs in a fresh process. Its time includes reading the model and compiling its
 right-hand side (our cache of generated code starts empty), and is given with and without imports,
 which for us include loading the integrator's compiled core, the same for every model.
-JiTCDDE runs on one core, so processor time is reported too. Errors are measured against a run at
-rtol 1e-13, at the delays where the solution is not chaotic. At the same rtol ours is the more
-accurate, so a second row loosens ours until the errors are about equal.
+Both compile once and share the delays between the same number of workers: threads for derive, and
+forked processes for JiTCDDE. Errors are measured against a run at rtol 1e-13, at the delays where
+the solution is not chaotic. At the same rtol ours is the more accurate, so a second row loosens
+ours until the errors are about equal.
 """
 
 from __future__ import annotations
 
 import argparse
+import multiprocessing
 import os
 import pickle
 import subprocess
@@ -57,8 +59,7 @@ def with_derive(delays, workers, rtol=RTOL):
         return list(executor.map(run, delays)), imported
 
 
-def with_jitcdde(delays, _):
-    import numpy as np
+def with_jitcdde(delays, workers):
     import symengine
     from jitcdde import jitcdde, t, y
 
@@ -71,16 +72,27 @@ def with_jitcdde(delays, _):
     ]
     solver = jitcdde(equations, control_pars=[tau], max_delay=max(delays), verbose=False)
     solver.compile_C(simplify=False)
-    runs = []
-    for delay in delays:
-        solver.purge_past()
-        solver.constant_past(START)
-        solver.max_delay = delay
-        solver.set_parameters(delay)
-        solver.set_integration_parameters(rtol=RTOL, atol=0, first_step=1e-3, min_step=1e-14)
-        solver.adjust_diff(1e-8)
-        runs.append([solver.integrate(at) for at in np.linspace(0, DURATION, SAMPLES)[1:]])
+    # A forked worker inherits the compiled solver. Each takes the next delay as it becomes free.
+    with multiprocessing.get_context("fork").Pool(workers, adopt_solver, (solver,)) as pool:
+        runs = pool.map(run_jitcdde, delays, chunksize=1)
     return runs, imported
+
+
+def adopt_solver(compiled):
+    global solver
+    solver = compiled
+
+
+def run_jitcdde(delay):
+    import numpy as np
+
+    solver.purge_past()
+    solver.constant_past(START)
+    solver.max_delay = delay
+    solver.set_parameters(delay)
+    solver.set_integration_parameters(rtol=RTOL, atol=0, first_step=1e-3, min_step=1e-14)
+    solver.adjust_diff(1e-8)
+    return np.array([solver.integrate(at) for at in np.linspace(0, DURATION, SAMPLES)[1:]])
 
 
 SIDES = {
@@ -106,7 +118,7 @@ def compare(delays, workers):
     regular = [k for k, delay in enumerate(delays) if delay < REGULAR_BELOW]
     regular = regular[:: 1 + len(regular) // 20]
     reference = np.array(with_derive([delays[k] for k in regular], workers, 1e-13)[0])
-    print(f"{len(delays)} delays, t to {DURATION}, rtol {RTOL:g}, {workers} threads for derive")
+    print(f"{len(delays)} delays, t to {DURATION}, rtol {RTOL:g}, {workers} workers on each side")
     print(
         f"{'':8}{'wall':>9}{'no imports':>12}{'processor':>11}{'median error':>14}{'largest':>10}"
     )
