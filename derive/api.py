@@ -6,6 +6,7 @@ import os
 from collections.abc import Collection, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from warnings import warn
@@ -13,6 +14,7 @@ from warnings import warn
 import sympy as sp
 
 from derive.audit.verdict import Verdict
+from derive.budget.supervisor import supervised
 from derive.errors import FaultWarning
 from derive.importers.expressions import from_expressions
 from derive.model.loader import loads
@@ -22,6 +24,7 @@ from derive.result import Result
 from derive.run import folders, jobs, pipeline, publishing, results_json
 from derive.run.overrides import with_values
 from derive.run.sources import open_source
+from derive.run.workers import Supervised
 
 add_displays()
 
@@ -71,12 +74,12 @@ def analyse(
     """Derive, confirm, study each scenario and judge each claim.
 
     `values` replaces parameter values, as `--set` does. Without `thorough`, what only a report's
-    figures need is left out. The jobs run in this process unless an `executor` is given.
+    figures need is left out. The jobs run one by one, unless an `executor` is given.
     """
     _require_paper(paper)
     overrides = {str(name): str(value) for name, value in (values or {}).items()}
     plan = pipeline.analysis(with_values(paper, overrides), thorough=thorough, overrides=overrides)
-    result = jobs.run_one(plan, executor)
+    result = jobs.run_one(plan, Supervised(executor))
     _pass_on(result.audit.faults, FaultWarning)
     return result
 
@@ -84,8 +87,10 @@ def analyse(
 def judge(paper: Paper, claims: str | Collection[str] | None = None) -> tuple[Verdict, ...]:
     """The verdicts alone, on the claims with these ids or on all."""
     _require_paper(paper)
-    ids = [claims] if isinstance(claims, str) else claims
-    audit = pipeline.recheck(paper, ids)
+    ids = None
+    if claims is not None:
+        ids = [claims] if isinstance(claims, str) else list(claims)
+    audit = supervised(partial(pipeline.recheck, paper, ids))
     _pass_on(audit.faults, FaultWarning)
     return Verdicts(audit.verdicts)
 

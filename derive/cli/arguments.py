@@ -7,6 +7,9 @@ from pathlib import Path
 
 from derive import __version__
 
+# The most processes that Python lets a pool have on Windows.
+MAX_WORKERS = 61
+
 _EXIT_STATUS = (
     "Exit status: 0 done; 1 `check` found a claim refuted or vacuous; 2 bad input; "
     "3 two of derive's own methods disagree; 4 another failure."
@@ -89,7 +92,7 @@ def _analysis_options(command: argparse.ArgumentParser) -> None:
     )
     _system_option(command)
     command.add_argument(
-        "--jobs", type=_positive, metavar="N", help="worker processes (default: one a core)"
+        "--jobs", type=_workers, metavar="N", help="worker processes (default: one a core)"
     )
 
 
@@ -101,7 +104,7 @@ def _system_option(command: argparse.ArgumentParser) -> None:
     )
 
 
-def _positive(text: str) -> int:
-    if not text.isdecimal() or not 1 <= int(text) <= 61:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to 61")
-    return int(text)
+def _workers(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, 1 or more")
+    return min(int(text), MAX_WORKERS)

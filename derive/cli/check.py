@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
+from functools import partial
 
 from derive.cli.messages import admit, printable, progress, warn
+from derive.run import workers
 from derive.run.sources import open_source
 
 
 def run(options: Namespace) -> int:
-    source = open_source(options.file, options.system)
+    source = open_source(options.file, options.system, workers.in_own_worker)
     # Imported in stages, so that bad input is refused before the numerical libraries load.
     from derive.run.overrides import settings, with_values
 
@@ -19,10 +21,10 @@ def run(options: Namespace) -> int:
     warn(paper.warnings)
 
     from derive.cli import summary
-    from derive.run import jobs, pipeline, results_json, workers
+    from derive.run import jobs, pipeline, results_json
 
     if options.claim:
-        audit = pipeline.recheck(paper, options.claim)
+        audit = workers.in_own_worker(partial(pipeline.recheck, paper, options.claim))
         text = results_json.audit_json(audit) if options.json else summary.of_claims(audit)
     else:
         count = options.jobs or workers.default_workers()

@@ -9,10 +9,11 @@ from pathlib import Path
 from derive.cli.messages import warn
 from derive.errors import InputError
 from derive.run.sources import open_source
+from derive.run.workers import in_own_worker
 
 
 def run(options: Namespace) -> int:
-    source = open_source(options.source, options.system)
+    source = open_source(options.source, options.system, in_own_worker)
     paper = source.paper()
     warn(paper.warnings)
     if options.output == "-":

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import sympy as sp
 
-from derive.budget import within
+from derive.budget import processor_time, within
 from derive.confirm.analysis import along_paths, at_sample, note_untested, unmet
 from derive.confirm.arguments import confirm_conservation
 from derive.confirm.crossings import FrequencyValues
@@ -64,10 +63,10 @@ class _Attempts:
     """Runs checks. A parameter set at which the numerical route has no answer confirms nothing."""
 
     def __init__(self) -> None:
-        self.deadline = time.process_time() + TOTAL_SECONDS
+        self.deadline = processor_time() + TOTAL_SECONDS
 
     def __call__(self, work: Callable[..., T], *arguments: object) -> T | None:
-        if time.process_time() > self.deadline:
+        if processor_time() > self.deadline:
             return None
         try:
             return within(STEP_SECONDS, lambda: work(*arguments), work.__name__)

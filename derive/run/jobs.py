@@ -41,7 +41,7 @@ def run_all(
     plans: Sequence[Plan[T]], executor: Executor | None, observer: Observer | None = None
 ) -> list[T | Exception]:
     """The value of each plan, or the exception that ended it. One failure spares the others."""
-    runs = [_Run(plan, executor.submit if executor else _call_now) for plan in plans]
+    runs = [_Run(plan, executor.submit if executor else call_now) for plan in plans]
     try:
         while active := [run for run in runs if run.advance()]:
             waiting = {f: job for run in active for f, job in run.futures.items() if not f.done()}
@@ -95,7 +95,8 @@ class _Run(Generic[T]):
         self.plan.close()
 
 
-def _call_now(call: Callable[[], T]) -> Future[T]:
+def call_now(call: Callable[[], T]) -> Future[T]:
+    """A `submit` that does the work in this thread."""
     future: Future[T] = Future()
     future.set_result(call())
     return future

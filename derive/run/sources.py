@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from derive.errors import InputError
+from derive.budget import within
+from derive.budget.supervisor import supervised
+from derive.errors import InputError, OutOfBudget
 from derive.model.decoding import read_text
 
 if TYPE_CHECKING:
     from derive.model.paper import Paper
 
 BUNDLED = Path(__file__).resolve().parent.parent / "papers"
+DRAFT_SECONDS = 120
 
 
 @dataclass(frozen=True)
@@ -42,8 +48,15 @@ def bundled_names() -> list[str]:
     return sorted(path.stem for path in BUNDLED.glob("*.toml"))
 
 
-def open_source(given: str | os.PathLike[str], system: str | None = None) -> Source:
-    """Read a paper file or a bundled paper, or draft one from a manuscript or a model file."""
+def open_source(
+    given: str | os.PathLike[str],
+    system: str | None = None,
+    in_worker: Callable[[Callable[[], Any]], Any] = supervised,
+) -> Source:
+    """Read a paper file or a bundled paper, or draft one from a manuscript or a model file.
+
+    Drafting does algebra on the author's formulas, so it is a job for `in_worker`.
+    """
     given, path = os.fspath(given), Path(given)
     if given in bundled_names() and not os.path.isfile(path):
         return bundled(given)
@@ -57,11 +70,22 @@ def open_source(given: str | os.PathLike[str], system: str | None = None) -> Sou
         if decoded.text.lstrip().startswith("```"):
             raise InputError(f"{path} begins with ```, as in Markdown. Delete those lines.")
         return Source(given, path, decoded.text, decoded.warnings)
+    # Both processes will need sympy, and a forked worker inherits it.
+    import_module("derive.model.loader")
+    text, warnings = in_worker(partial(_draft, path, decoded.text, system))
+    return Source(given, path, text, decoded.warnings + warnings, drafted=True)
+
+
+def _draft(path: Path, text: str, system: str | None) -> tuple[str, tuple[str, ...]]:
     from derive.importers import draft
 
-    drafted = draft(path, decoded.text, system)
-    warnings = decoded.warnings + tuple(drafted.warnings)
-    return Source(given, path, drafted.toml(), warnings, drafted=True)
+    try:
+        drafted = within(DRAFT_SECONDS, partial(draft, path, text, system), "drafting")
+    except OutOfBudget as reason:
+        raise InputError(
+            f"{path} could not be read: {reason}. Shorten it, or write a paper file."
+        ) from None
+    return drafted.toml(), tuple(drafted.warnings)
 
 
 def bundled(name: str) -> Source:

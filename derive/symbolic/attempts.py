@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from derive.budget import within
+from derive.budget import processor_time, within
 from derive.errors import OutOfBudget
 from derive.symbolic.results import Skipped
 
@@ -19,8 +18,12 @@ TOTAL_SECONDS = 40.0
 
 class Attempts:
     def __init__(self, deadline: float | None = None) -> None:
-        self.deadline = deadline or time.process_time() + TOTAL_SECONDS
+        self.deadline = deadline or processor_time() + TOTAL_SECONDS
         self.skipped: list[Skipped] = []
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - processor_time()
 
     def part(self) -> Attempts:
         """A separate list of skipped steps under the same deadline."""
@@ -31,7 +34,7 @@ class Attempts:
 
     def run(self, step: str, work: Callable[..., T], *arguments: object) -> T | None:
         """The result of `work`, or None after noting why there is none."""
-        if time.process_time() > self.deadline:
+        if self.seconds_left < 0:
             self.skip(step, f"the derivation had used its {TOTAL_SECONDS:g} s of processor time")
             return None
         try:

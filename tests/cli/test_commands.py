@@ -1,10 +1,10 @@
 import json
-import multiprocessing
 import os
 import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 from derive.cli import main
@@ -54,8 +54,9 @@ def run(tmp_path, monkeypatch, capsys):
     Path("model.ode").write_text("par r=2\nx'=r*x*(1-x)\n")
 
     def call(command):
+        others = set(psutil.Process().children())
         status = main(command.split())
-        assert not multiprocessing.active_children()
+        assert set(psutil.Process().children()) <= others
         return status, *capsys.readouterr()
 
     return call

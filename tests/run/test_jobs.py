@@ -1,10 +1,10 @@
-import multiprocessing
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from operator import add, truediv
 
+import psutil
 import pytest
 
 from derive.errors import DeriveError
@@ -39,16 +39,19 @@ def test_one_failure_spares_the_other_plans():
 
 
 def test_a_dead_worker_gives_a_message_and_leaves_no_process():
+    others = set(psutil.Process().children())
     with pytest.raises(DeriveError, match="worker process died"), pool(2) as executor:
         run_one(single(partial(os._exit, 9)), executor)
-    assert not multiprocessing.active_children()
+    assert set(psutil.Process().children()) <= others
 
 
 def test_an_interrupt_kills_the_busy_workers():
+    others = set(psutil.Process().children())
+
     def interrupt(done, total, label):
         assert (done, total, label) == (0, 1, "only")
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt), pool(2) as executor:
         run_one(single(partial(time.sleep, 600)), executor, interrupt)
-    assert not multiprocessing.active_children()
+    assert set(psutil.Process().children()) <= others

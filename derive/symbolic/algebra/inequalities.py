@@ -7,6 +7,7 @@ candidate, to be checked with the real functions.
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from typing import Any
 import sympy as sp
 import z3
 
+from derive.budget import within
 from derive.errors import OutOfBudget
 from derive.model.system import Function
 from derive.notation.atoms import Arbitrary, Relation
@@ -238,9 +240,14 @@ def decide(
         return Decision(None)
     solver = z3.Tactic("qfnra-nlsat", encoding.context).solver()
     solver.set("rlimit", steps)
-    solver.set("timeout", 1000 * BACKSTOP_SECONDS)
+    # z3's own timeout is by the wall clock, and its answer to Ctrl-C would pass for "unknown".
+    solver.set("ctrl_c", False)
     solver.from_string(script)
-    answer = solver.check()
+    try:
+        name = f"z3 {zlib.crc32(script.encode())}"
+        answer = within(BACKSTOP_SECONDS, solver.check, name, encoding.context.interrupt)
+    except OutOfBudget:
+        return Decision(None)
     if answer != z3.sat:
         return Decision(False if answer == z3.unsat else None)
     model = solver.model()

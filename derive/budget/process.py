@@ -1,0 +1,128 @@
+"""Starting, measuring and ending one worker process."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+import weakref
+from typing import IO
+
+import psutil
+
+from derive.budget import worker
+
+# Our matrices are small, and threaded sums differ from run to run.
+SINGLE_THREADED = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+}
+
+
+class WorkerProcess:
+    """A worker with its pipes, and the file that collects what it prints.
+
+    A forked worker starts with sympy and scipy loaded, which saves seconds. Forking is safe only on
+    Linux, and before any thread has started. Otherwise a new Python runs `derive.budget.worker`;
+    unlike multiprocessing's, it does not import the user's script again.
+    """
+
+    def __init__(self, fork: bool = False) -> None:
+        self.log: IO[bytes] = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        their_requests, our_requests = os.pipe()
+        our_replies, their_replies = os.pipe()
+        their_lifeline, our_lifeline = os.pipe()
+        self.lifeline = open(our_lifeline, "wb")  # noqa: SIM115
+        self.requests = open(our_requests, "wb")  # noqa: SIM115
+        self.replies = open(our_replies, "rb")  # noqa: SIM115
+        _LIVING.add(self)
+        try:
+            start = self._fork if fork else self._spawn
+            self.child = start(their_requests, their_replies, their_lifeline)
+        finally:
+            for end in (their_requests, their_replies, their_lifeline):
+                os.close(end)
+        self.measured = self.child
+
+    def _fork(self, requests: int, replies: int, lifeline: int) -> psutil.Process:
+        assert sys.platform == "linux"
+        log = os.dup(self.log.fileno())
+        worker.hold_signals(True)
+        try:
+            if (pid := os.fork()) == 0:
+                worker.serve(requests, replies, log, lifeline)
+        finally:
+            os.close(log)
+            worker.hold_signals(False)
+        return psutil.Process(pid)
+
+    def _spawn(self, requests: int, replies: int, lifeline: int) -> psutil.Process:
+        search_path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
+        return psutil.Popen(
+            [sys.executable, "-P", "-m", worker.__name__, str(lifeline)],
+            pass_fds=[lifeline] if sys.platform == "linux" else [],
+            stdin=requests,
+            stdout=replies,
+            stderr=self.log,
+            env={**os.environ, **SINGLE_THREADED, "PYTHONPATH": search_path},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+
+    def identify(self, pid: int) -> None:
+        """Measure the process with this id, which on Windows may be a child of ours."""
+        if pid != self.measured.pid:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                self.measured = psutil.Process(pid)
+
+    def usage(self) -> tuple[float, int] | None:
+        """Seconds of processor time and bytes of resident memory, or None if it has ended."""
+        try:
+            if self.measured.status() == psutil.STATUS_ZOMBIE:
+                return None
+            times = self.measured.cpu_times()
+            return times.user + times.system, self.measured.memory_info().rss
+        except psutil.NoSuchProcess:
+            return None
+
+    def output(self) -> str:
+        """What it has printed since the last call."""
+        self.log.seek(0)
+        text = self.log.read().decode(errors="replace")
+        self.log.seek(0)
+        self.log.truncate()
+        return text
+
+    def kill(self) -> None:
+        for process in (self.measured, self.child):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
+
+    def close(self) -> None:
+        """End a worker that is idle or has been killed, and wait for it."""
+        with contextlib.suppress(OSError):  # A dead worker takes no unsent request.
+            self.requests.close()
+        self.child.wait()
+        for file in (self.replies, self.lifeline, self.log):
+            file.close()
+        _LIVING.discard(self)
+
+
+_LIVING = weakref.WeakSet[WorkerProcess]()
+
+
+def _disown() -> None:
+    """A forked copy of the supervisor must not keep the pipes of its workers open."""
+    with open(os.devnull, "r+b") as nothing:
+        for process in _LIVING:
+            # Not closed: another thread of the parent may have held the lock of a buffer.
+            for pipe in (process.requests, process.replies, process.lifeline):
+                if not pipe.closed:
+                    os.dup2(nothing.fileno(), pipe.fileno(), inheritable=False)
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_disown)

@@ -1,0 +1,58 @@
+"""Jobs with a step that only the end of its process can stop. Workers import them from here."""
+
+import os
+import time
+
+import flint
+
+from derive.budget import within
+from derive.errors import OutOfBudget
+
+# The product of two Mersenne primes, which FLINT would need centuries to factor.
+HARD = (2**521 - 1) * (2**607 - 1)
+
+
+def stuck_in_flint():
+    return flint.fmpz(HARD).factor()
+
+
+def stuck_in_python():
+    while True:
+        pass
+
+
+def greedy():
+    hoard = []
+    while True:
+        hoard.append(b"x" * 10_000_000)
+        time.sleep(0.002)
+
+
+def refused_memory():
+    os.write(2, b"GNU MP: Cannot allocate memory (size=17179869184)\n")
+    os._exit(134)
+
+
+def attempt(step, seconds=0.3):
+    try:
+        return within(seconds, step, "step")
+    except OutOfBudget as reason:
+        return str(reason)
+
+
+def between_good_steps(step, seconds=0.3):
+    """All three steps have one name."""
+    return [attempt(lambda: "before"), attempt(step, seconds), attempt(lambda: "after")]
+
+
+def inside_a_longer_step():
+    return attempt(lambda: ["went on", attempt(stuck_in_flint)], 60)
+
+
+def inside_a_shorter_step():
+    return attempt(lambda: ["went on", attempt(stuck_in_flint, 60)])
+
+
+def stuck_after_saying_so(path):
+    path.write_text(str(os.getpid()))
+    return attempt(stuck_in_flint, 600)
