@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+import sympy as sp
 
 from derive.audit.judgement import Judgement, Target
 from derive.audit.meaning.case import Case
@@ -20,27 +21,90 @@ from derive.audit.sampling.sampler import ENOUGH
 from derive.audit.sampling.space import Space, is_equation, sides, state_of
 from derive.audit.sampling.witness import PRECISIONS, Spot, excused, spots
 from derive.audit.verdict import Witness
+from derive.model.paper import NamedEquilibrium
+from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.inequalities import Statement, negation
 from derive.symbolic.equilibria.faces import solve_face
 
-# Gives the witness at a spot where the statement fails, or None if a second method disowns it.
+# Gives the witness at a point where the statement fails, or None if a second method disagrees.
 Describe = Callable[[Spot, Statement], Witness | None]
 
-Doubt = Literal["several", "disowned"]
+# Why a confirmed failure is no refutation: another of several equilibria on the face satisfies the
+# claim, or a second method does not see the failure.
+Doubt = Literal["several equilibria", "unconfirmed"]
 
+# The share of samples that may fail by rounding alone. More failures forbid a proof.
 ROUNDED = 0.15
 RECOMPUTED = f"a witness, recomputed to {PRECISIONS[-1]} digits"
+_ONE_OF_SEVERAL = "for one of several equilibria on the face"
 
 
-def by_sides(spot: Spot, failed: Statement) -> Witness:
-    if isinstance(failed, Relation):
-        return spot.witness(spot.value(failed.left), spot.value(failed.right))
-    return spot.witness(True, False)
+def implication(
+    case: Case, space: Space, conclusions: Sequence[Statement], describe: Describe
+) -> Judgement:
+    """Judge whether all the conclusions hold at every point of the space.
+
+    The outcome is `vacuous` if the space is proved empty, `refuted` by a witness that is confirmed
+    in high precision, `verified` by a proof, and `supported` if only the samples agree.
+    """
+    space = space.about(*sides(conclusions))
+    points = case.sampler.sample(space)
+    if vacuous := emptiness(case, space, points):
+        return vacuous
+    scenario = None if space.unknowns else space.scenario
+    if len(points) < ENOUGH and not scenario:
+        points = case.sampler.search(space, ENOUGH)
+
+    doubts: set[Doubt] = set()
+    for conclusion in conclusions:
+        refuted, doubt = _refutation(space, points, conclusion, describe)
+        if refuted:
+            return refuted
+        if doubt:
+            doubts.add(doubt)
+    agreeing = points.where(conclusions)
+    if scenario and len(agreeing):
+        return Judgement("verified", f"evaluated at the scenario '{scenario.name}'")
+
+    proofs = Proofs(space, agreeing, case.sampler.loose(space))
+    failures = np.count_nonzero(points.least_margin(conclusions) < 0)
+    samples_agree = not doubts and failures <= ROUNDED * len(points)
+    unproved = list(conclusions)
+    if samples_agree:
+        unproved = [conclusion for conclusion in conclusions if not proofs.implies(conclusion)]
+    if not unproved:
+        return _proved(space, conclusions, agreeing)
+
+    several = "several equilibria" in doubts
+    if several:
+        if _proved_for_one_branch(space, agreeing, conclusions):
+            return Judgement("verified", f"exact identity, {_ONE_OF_SEVERAL}")
+    else:
+        for conclusion in unproved:
+            if is_equation(conclusion):
+                refuted = _refutation_in_high_precision(space, agreeing, conclusion, describe)
+            else:
+                refuted = _refutation_by_search(case, space, proofs, conclusion, describe)
+            if refuted:
+                return refuted
+
+    if len(agreeing) < ENOUGH or not (samples_agree or several):
+        reason = "no proof was found within the budget, and the samples are too few or unclear"
+        return Judgement("undecided", f"{reason} ({len(agreeing)} of {len(points)} agree)")
+    method = f"no proof within the budget; it holds at {len(agreeing)} random admissible points"
+    if several:
+        method += f", {_ONE_OF_SEVERAL}"
+    return Judgement("supported", method)
+
+
+def by_sides(point: Spot, failed: Any) -> Witness:
+    """The witness that shows the two sides of the relation that fails."""
+    return point.witness(point.value(failed.left), point.value(failed.right))
 
 
 def emptiness(case: Case, space: Space, points: Points) -> Judgement | None:
-    """`vacuous` if the space is proved to have no point."""
+    """`vacuous` if the space is proved to have no point. `points` are its samples."""
     if len(points):
         return None
     if space.scenario and not len(case.sampler.base(space)):
@@ -49,123 +113,106 @@ def emptiness(case: Case, space: Space, points: Points) -> Judgement | None:
         )
     if not Proofs(space, points, case.sampler.loose(space)).impossible():
         return None
-    anywhere = replace(space, hypotheses=()).about(*sides(space.hypotheses))
-    where = " where the equilibrium exists" * bool(space.equilibria)
-    if space.equilibria and not len(case.sampler.sample(anywhere)):
-        return Judgement("vacuous", "proved: this equilibrium never exists")
-    real = ", at least with its roots and logarithms real" * bool(
-        real_where(space, space.hypotheses)
-    )
-    return Judgement("vacuous", f"proved with z3: the hypothesis can never hold{where}{real}")
+    method = "proved with z3: the hypothesis can never hold"
+    if space.equilibria:
+        without_hypotheses = replace(space, hypotheses=()).about(*sides(space.hypotheses))
+        if not len(case.sampler.sample(without_hypotheses)):
+            return Judgement("vacuous", "proved: this equilibrium never exists")
+        method += " where the equilibrium exists"
+    if real_where(space, space.hypotheses):
+        method += ", at least with its roots and logarithms real"
+    return Judgement("vacuous", method)
+
+
+def truth_table(case: Case, space: Space, statements: Sequence[Statement]) -> Target:
+    """Points at which the statements clearly hold or clearly fail, for a repair to match."""
+    points = case.sampler.sample(space)
+    clear = points.where(statements).joined(points.where([negation(statements)]))
+    return Target(clear, truth=clear.least_margin(statements) > 0)
 
 
 def _refutation(
     space: Space, points: Points, conclusion: Statement, describe: Describe
 ) -> tuple[Judgement | None, Doubt | None]:
     """A refutation at one of the points, or else why a confirmed failure did not make one."""
+
+    def satisfies_claim(other: Points) -> bool:
+        return len(other.where([*space.inequalities, conclusion])) > 0
+
     failing = space.given(negation([conclusion]))
     doubt: Doubt | None = None
-    for spot in spots(failing, points.take(points.margin(conclusion) < 0)):
-        if excused(spot, lambda other: len(other.where([*space.inequalities, conclusion]))):
-            doubt = doubt or "several"
-        elif witness := describe(spot, conclusion):
-            return Judgement("refuted", RECOMPUTED, witness, point=spot.rough), None
+    for point in spots(failing, points.take(points.margin(conclusion) < 0)):
+        if excused(point, satisfies_claim):
+            doubt = doubt or "several equilibria"
+        elif witness := describe(point, conclusion):
+            return Judgement("refuted", RECOMPUTED, witness, point=point.rough), None
         else:
-            doubt = "disowned"
+            doubt = "unconfirmed"
     return None, doubt
 
 
-def _fine_refutation(
+def _refutation_by_search(
+    case: Case, space: Space, proofs: Proofs, conclusion: Statement, describe: Describe
+) -> Judgement | None:
+    """Search from the solver's counterexample, and then where the conclusion is about to fail."""
+    failing = space.given(negation([conclusion]))
+    candidates = case.sampler.search(failing, 3, proofs.example)
+    if not len(candidates):
+        candidates = case.sampler.at_edge(failing, conclusion)
+    refuted, _ = _refutation(space, candidates, conclusion, describe)
+    return refuted
+
+
+def _refutation_in_high_precision(
     space: Space, points: Points, equation: Relation, describe: Describe
 ) -> Judgement | None:
     """From a difference that floats cannot see. A scenario's measurements are too rough."""
-    found = [] if space.scenario else list(spots(space, points, 3))
-    differs = found and all(abs(spot.value(equation.difference)) > 0 for spot in found)
-    witness = describe(found[0], equation) if differs else None
+    if space.scenario:
+        return None
+    precise = list(spots(space, points, 3))
+    if not precise or not all(abs(point.value(equation.difference)) > 0 for point in precise):
+        return None
+    witness = describe(precise[0], equation)
     return Judgement("refuted", RECOMPUTED, witness) if witness else None
 
 
-def _for_one_branch(space: Space, points: Points, equations: Sequence[Relation]) -> bool:
-    """Whether the equations are proved for one closed form of the equilibrium."""
-    model = space.meant_model
-    state = state_of(model, space.equilibria[0])
-    for branch in solve_face(model, space.equilibria[0].nonzero).branches:
+def _proved_for_one_branch(space: Space, points: Points, conclusions: Sequence[Statement]) -> bool:
+    """Whether all the conclusions are identities for one closed form of the equilibrium."""
+    equations = [conclusion for conclusion in conclusions if is_equation(conclusion)]
+    if space.hypotheses or len(equations) < len(conclusions):
+        return False
+    model, at = space.meant_model, space.equilibria[0]
+    without_equilibrium = replace(space, equilibria=space.equilibria[1:])
+    for branch in solve_face(model, at.nonzero).branches:
         for values in branch.closed_forms:
-            pairs = [
-                Relation(c, "=", v) for c, v in zip(state.values(), values, strict=True) if c != 0
-            ]
-            rule = {pair.left: pair.right for pair in pairs}
-            there = points.where(pairs)
-            proofs = Proofs(replace(space, equilibria=space.equilibria[1:]), there)
-            gaps = (Relation(space.names.substituted(e.difference, rule), "=") for e in equations)
-            if len(there) >= ENOUGH and not space.hypotheses and all(map(proofs.implies, gaps)):
+            closed_form = coordinates_as(model, at, values)
+            on_branch = points.where([Relation(c, "=", value) for c, value in closed_form.items()])
+            if len(on_branch) < ENOUGH:
+                continue
+            proofs = Proofs(without_equilibrium, on_branch)
+            gaps = (space.names.substituted(e.difference, closed_form) for e in equations)
+            if all(proofs.implies(Relation(gap, "=")) for gap in gaps):
                 return True
     return False
 
 
-def implication(
-    case: Case,
-    space: Space,
-    conclusions: Sequence[Statement],
-    describe: Describe = by_sides,
-) -> Judgement:
-    space = space.about(*sides(conclusions))
-    points = case.sampler.sample(space)
-    if empty := emptiness(case, space, points):
-        return empty
-    if len(points) < ENOUGH and (space.unknowns or not space.scenario):
-        points = case.sampler.search(space, ENOUGH)
-    doubts = set()
-    for conclusion in conclusions:
-        refuted, doubt = _refutation(space, points, conclusion, describe)
-        doubts.add(doubt)
-        if refuted:
-            return refuted
-    good = points.where(conclusions)
-    if space.scenario and not space.unknowns and len(good):
-        return Judgement("verified", f"evaluated at the scenario '{space.scenario.name}'")
-    proofs = Proofs(space, good, case.sampler.loose(space))
-    # A few samples may fail by rounding alone. Any other failure forbids a proof.
-    failures = np.count_nonzero(points.least_margin(conclusions) < 0)
-    clean, several = not any(doubts) and failures <= ROUNDED * len(points), "several" in doubts
-    unproved = [c for c in conclusions if not (clean and proofs.implies(c))]
-    if not unproved:
-        return _proved(space, conclusions, good)
-    equations = [c for c in conclusions if is_equation(c)]
-    if several and equations == list(conclusions) and _for_one_branch(space, good, equations):
-        return Judgement("verified", "exact identity, for one of several equilibria on the face")
-    for conclusion in () if several else unproved:
-        if is_equation(conclusion):
-            refuted = _fine_refutation(space, good, conclusion, describe)
-        else:
-            failing = space.given(negation([conclusion]))
-            found = case.sampler.search(failing, 3, proofs.example)
-            found = found if len(found) else case.sampler.at_edge(failing, conclusion)
-            refuted = _refutation(space, found, conclusion, describe)[0]
-        if refuted:
-            return refuted
-    if len(good) < ENOUGH or not (clean or several):
-        reason = "no proof was found within the budget, and the samples are too few or unclear"
-        return Judgement("undecided", f"{reason} ({len(good)} of {len(points)} agree)")
-    method = f"no proof within the budget; it holds at {len(good)} random admissible points"
-    return Judgement("supported", method + ", for one of several equilibria on the face" * several)
+def coordinates_as(
+    model: Model, equilibrium: NamedEquilibrium, values: Sequence[sp.Expr]
+) -> dict[sp.Expr, sp.Expr]:
+    """Each nonzero coordinate with its value. `values` has one for each variable."""
+    pairs = zip(state_of(model, equilibrium).values(), values, strict=True)
+    return {coordinate: value for coordinate, value in pairs if coordinate != 0}
 
 
 def _proved(space: Space, conclusions: Sequence[Statement], points: Points) -> Judgement:
-    method = "exact identity" if all(map(is_equation, conclusions)) else "proved with z3"
+    """A proof counts only if the space is known to have a point."""
     if not len(points):
         proofs = Proofs(space, points)
         if proofs.impossible(real_where(space, conclusions)):
             return Judgement("vacuous", "proved with z3: the formula is never real")
         if proofs.example is None and not space.model.functions:
             return Judgement("undecided", "no admissible point was found at which to confirm it")
+    method = "exact identity" if all(map(is_equation, conclusions)) else "proved with z3"
     if space.zero:
         method += ", with the delays at zero"
     return Judgement("verified", method)
-
-
-def truth_table(case: Case, space: Space, holds: Sequence[Statement]) -> Target:
-    """Points at which the statements clearly hold or clearly fail, for a repair to match."""
-    points = case.sampler.sample(space)
-    true, false = points.where(holds), points.where([negation(holds)])
-    return Target(both := true.joined(false), truth=both.least_margin(holds) > 0)

@@ -2,98 +2,130 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 
 import numpy as np
+import sympy as sp
 
 from derive.audit.meaning.scope import Scope
-from derive.audit.sampling.points import Points
+from derive.audit.sampling.points import RANDOM, Points
 from derive.audit.sampling.sampler import states_on
 from derive.audit.sampling.space import Space, sides
 from derive.audit.verdict import Outcome, Threshold
 from derive.audit.wording import subject_text
-from derive.model.claim import PrintedThreshold
-from derive.notation.atoms import Relation
+from derive.notation.atoms import COMPARISONS, Relation
 from derive.notation.names import latex_name
+from derive.notation.tree import Node
 from derive.notation.typeset import typeset
+from derive.numeric.results import Face, Scan
 
 Interval = tuple[float, float]
 
 GRID = 40
-
-
-def _merged(intervals: Iterable[Interval]) -> tuple[Interval, ...]:
-    found: list[Interval] = []
-    for low, high in sorted(intervals):
-        if found and low <= found[-1][1] + 1e-9 * abs(low):
-            low, high = found[-1][0], max(high, found.pop()[1])
-        found.append((float(low), float(high)))
-    return tuple(found)
-
-
-def _where(
-    space: Space, row: PrintedThreshold, relations: Sequence[Relation], span: Interval
-) -> Iterator[Interval]:
-    """The parts of an interval of existence on which the relations hold, by bisection."""
-
-    def holds(value: float) -> bool:
-        values = {p: float(v) for p, v in space.fixed.items()} | {row.parameter: value}
-        for state in states_on(space, space.equilibria[0], values):
-            columns = {s: np.array([v]) for s, v in (values | state).items()}
-            point = Points(columns, space.names, space.model.functions, origin=np.array([-1]))
-            gaps = ((point.column(r.difference)[0], r.op) for r in relations)
-            if all(gap > 0 if ">" in op else gap < 0 for gap, op in gaps):
-                return True
-        return False
-
-    def edge(inside: float, outside: float) -> float:
-        for _ in range(42):
-            middle = (inside + outside) / 2
-            inside, outside = (middle, outside) if holds(middle) else (inside, middle)
-        return inside
-
-    grid = span[0] + (span[1] - span[0]) * np.linspace(1e-6, 1 - 1e-6, GRID)
-    for true, group in groupby(range(GRID), key=lambda k: holds(float(grid[k]))):
-        if true:
-            first, *_, last = list(group) * 2
-            low = edge(grid[first], grid[first - 1]) if first else span[0]
-            yield low, edge(grid[last], grid[last + 1]) if last < GRID - 1 else span[1]
+BISECTIONS = 42
 
 
 def rows(scope: Scope, verdict: Outcome) -> Iterator[Threshold]:
+    """A row for each of the claim's thresholds whose parameter was scanned."""
     case, claim = scope.case, scope.claim
-    for row in claim.thresholds:
-        here = replace(scope, claim=replace(claim, scenario=row.scenario, assume=(), given=()))
-        scan = case.study(row.scenario).scan_of(row.parameter)
-        if scan is None or claim.at is None or row.name not in case.definitions:
+    for threshold in claim.thresholds:
+        scan = case.study(threshold.scenario).scan_of(threshold.parameter)
+        if scan is None or claim.at is None or threshold.name not in case.definitions:
             continue
-        tree = case.definitions[row.name].formula.tree
-        printed = here.value(tree)
-        points = case.sampler.base(here.space(printed))
-        value = points.column(printed)[0] if len(points) else np.nan
-        stretches = [s for b in scan.branches if b.face == claim.at.nonzero for s in b.stretches]
-        word = claim.property.word if claim.property else ""
-        if word in ("stable", "unstable"):
-            stretches = [s for s in stretches if s.stable is (word == "stable")]
-        exact = _merged(s.interval for s in stretches)
-        if claim.of:
-            relations = here.relations(*claim.of)
-            space = here.space(*sides(relations))
-            exact = _merged(i for span in exact for i in _where(space, row, relations, span))
+        bare = replace(claim, scenario=threshold.scenario, assume=(), given=())
+        at_scenario = replace(scope, claim=bare)
+        tree = case.definitions[threshold.name].formula.tree
+        value = _value(at_scenario, tree)
+        exact = _exact_intervals(at_scenario, scan, claim.at.nonzero)
         # A threshold such as subs(T, F, 0.5) is shown by the formula of T.
         if tree.value == "subs" and tree.args[0].value in case.definitions:
             tree = case.definitions[tree.args[0].value].formula.tree
         yield Threshold(
             claim=claim.id,
-            name_latex=latex_name(row.name.name),
+            name_latex=latex_name(threshold.name.name),
             formula_latex=typeset(tree),
-            value=float(value) if np.isfinite(value) else None,
+            value=value,
             guarantee=subject_text(claim),
             verdict=verdict,
-            scenario=row.scenario,
-            parameter=row.parameter.name,
+            scenario=threshold.scenario,
+            parameter=threshold.parameter.name,
             span=scan.range,
             exact=exact,
         )
+
+
+def _value(scope: Scope, tree: Node) -> float | None:
+    printed = scope.value(tree)
+    points = scope.case.sampler.base(scope.space(printed))
+    if not len(points):
+        return None
+    value = points.column(printed)[0]
+    return float(value) if np.isfinite(value) else None
+
+
+def _exact_intervals(scope: Scope, scan: Scan, face: Face) -> tuple[Interval, ...]:
+    """Where, along the scan, the equilibrium exists and has what the claim guarantees."""
+    claim = scope.claim
+    branches = [branch for branch in scan.branches if branch.face == face]
+    pieces = [piece for branch in branches for piece in branch.stretches]
+    if claim.property and claim.property.word in ("stable", "unstable"):
+        claims_stable = claim.property.word == "stable"
+        pieces = [piece for piece in pieces if piece.stable is claims_stable]
+    intervals = _merged(piece.interval for piece in pieces)
+    if not claim.of:
+        return intervals
+    relations = scope.relations(*claim.of)
+    holds = partial(_holds_at, scope.space(*sides(relations)), relations, scan.parameter)
+    return _merged(part for interval in intervals for part in _parts_where(holds, interval))
+
+
+def _merged(intervals: Iterable[Interval]) -> tuple[Interval, ...]:
+    """The union, with intervals joined that touch up to rounding."""
+    merged: list[Interval] = []
+    for low, high in sorted(intervals):
+        if merged and low <= merged[-1][1] + 1e-9 * abs(low):
+            last_low, last_high = merged.pop()
+            low, high = last_low, max(high, last_high)
+        merged.append((float(low), float(high)))
+    return tuple(merged)
+
+
+def _holds_at(
+    space: Space, relations: Sequence[Relation], parameter: sp.Symbol, value: float
+) -> bool:
+    """Whether the relations hold at some equilibrium on the face, with this one value changed."""
+    parameters = {p: float(fixed) for p, fixed in space.fixed.items()} | {parameter: value}
+    for state in states_on(space, space.equilibria[0], parameters):
+        columns = {symbol: np.array([x]) for symbol, x in (parameters | state).items()}
+        point = Points(columns, space.names, space.model.functions, origin=np.array([RANDOM]))
+        gaps = [(point.column(r.difference)[0], r.op) for r in relations]
+        if all(not np.isnan(gap) and COMPARISONS[op](gap, 0) for gap, op in gaps):
+            return True
+    return False
+
+
+def _parts_where(holds: Callable[[float], bool], interval: Interval) -> Iterator[Interval]:
+    """The parts of an interval on which `holds` is true: from a grid, with ends by bisection."""
+
+    def edge(inside: float, outside: float) -> float:
+        for _ in range(BISECTIONS):
+            middle = (inside + outside) / 2
+            if holds(middle):
+                inside = middle
+            else:
+                outside = middle
+        return inside
+
+    start, end = interval
+    # The equilibrium may be degenerate at the ends, so the grid stays just inside.
+    grid = start + (end - start) * np.linspace(1e-6, 1 - 1e-6, GRID)
+    for is_true, group in groupby(range(GRID), key=lambda k: holds(float(grid[k]))):
+        if is_true:
+            run = list(group)
+            first, last = run[0], run[-1]
+            low = start if first == 0 else edge(grid[first], grid[first - 1])
+            high = end if last == GRID - 1 else edge(grid[last], grid[last + 1])
+            yield low, high

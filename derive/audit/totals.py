@@ -24,8 +24,8 @@ REDUCE = "replace one variable by what the total leaves for it"
 
 @lru_cache(maxsize=32)
 def _totals(model: Model) -> list[sp.Expr]:
-    found = conservation(model, Namer(()))
-    return [total.value for total in found.totals] if found else []
+    conserved = conservation(model, Namer(()))
+    return [total.value for total in conserved.totals] if conserved else []
 
 
 def doubt(scope: Scope, granting: Callable[[Relation], Judgement]) -> str | None:

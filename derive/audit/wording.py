@@ -6,27 +6,33 @@ import re
 from collections.abc import Sequence
 
 from derive.audit.meaning.lineage import Lineage
-from derive.model.claim import Claim
+from derive.model.claim import Claim, Property
 from derive.notation.names import latex_name
 from derive.notation.parser import EULER
 from derive.notation.typeset import typeset
 
 _QUANTITIES = {
-    "jacobian": ("the Jacobian", "entry ({}) of the Jacobian"),
-    "linearisation": ("the linearised system", "line {} of the linearised system"),
-    "polynomial": ("the characteristic equation without delay",),
-    "characteristic": ("the characteristic equation",),
-    "coefficient": ("", "coefficient {} of the characteristic polynomial"),
-    "hurwitz": ("", "the Hurwitz determinant of order {}"),
-    "reproduction_number": ("the basic reproduction number",),
-    "hamiltonian": ("the Hamiltonian",),
-    "critical": ("", "the value of {} at which stability first changes"),
-    "frequency": ("", "the frequency at the first change of stability in {}"),
-    "speed": ("", "the crossing speed at the first change of stability in {}"),
-    "growth": ("", "the growth rate when {} varies periodically"),
-    "variance": ("", "the stationary variance of {}"),
-    "optimal": ("", "the optimal value of {}"),
+    "jacobian": "the Jacobian",
+    "linearisation": "the linearised system",
+    "polynomial": "the characteristic equation without delay",
+    "characteristic": "the characteristic equation",
+    "reproduction_number": "the basic reproduction number",
+    "hamiltonian": "the Hamiltonian",
 }
+_INDEXED_QUANTITIES = {
+    "jacobian": "entry ({}) of the Jacobian",
+    "linearisation": "line {} of the linearised system",
+    "coefficient": "coefficient {} of the characteristic polynomial",
+    "hurwitz": "the Hurwitz determinant of order {}",
+    "critical": "the value of {} at which stability first changes",
+    "frequency": "the frequency at the first change of stability in {}",
+    "speed": "the crossing speed at the first change of stability in {}",
+    "growth": "the growth rate when {} varies periodically",
+    "variance": "the stationary variance of {}",
+    "optimal": "the optimal value of {}",
+}
+_LINKS = {"iff": "exactly if", "sufficient": "if", "necessary": "only if"}
+# A sentence that begins with one of these words gets a capital. A symbol keeps its case.
 _OPENERS = {
     "the",
     "in",
@@ -63,86 +69,117 @@ def cited(name: str) -> str:
 
 
 def listed(names: Sequence[str]) -> str:
-    items = list(map(cited, names))
-    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+    """The names as a phrase: "a, b and c"."""
+    items = [cited(name) for name in names]
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 def subject_text(claim: Claim) -> str:
     """What the claim is about, as a phrase."""
-    at = claim.at.name if claim.at else "the equilibrium"
-    if said := claim.property:
-        if said.word in ("extinct", "period"):
-            return f"{said.variable} dies out" if said.variable else f"the solution has {said}"
-        return _PROPERTIES[said.word].format(at) + " with its delays" * claim.delays
-    if not claim.of:
-        return ""
-    tree, text = claim.of[0].tree, " and ".join(f.text for f in claim.of)
-    where = f" at {at}" if claim.at and not claim.anywhere else ""
-    if tree.op == "quantity" and tree.value[0] in _QUANTITIES:
+    if claim.property:
+        return _property_text(claim, claim.property)
+    if claim.of:
+        return _quantity_text(claim)
+    return ""
+
+
+def _property_text(claim: Claim, claimed: Property) -> str:
+    if claimed.word == "extinct":
+        return f"{claimed.variable} dies out"
+    if claimed.word == "period":
+        return f"the solution has {claimed}"
+    text = _PROPERTIES[claimed.word].format(claim.at.name if claim.at else "the equilibrium")
+    return f"{text} with its delays" if claim.delays else text
+
+
+def _quantity_text(claim: Claim) -> str:
+    tree, text = claim.of[0].tree, " and ".join(formula.text for formula in claim.of)
+    where = f" at {claim.at.name}" if claim.at and not claim.anywhere else ""
+    if tree.op == "quantity" and tree.value[0] != "line":
         word, indices = tree.value
-        return _QUANTITIES[word][bool(indices)].format(", ".join(indices)) + where
+        if indices:
+            return _INDEXED_QUANTITIES[word].format(", ".join(indices)) + where
+        return _QUANTITIES[word] + where
     if lines := list(dict.fromkeys(re.findall(r"line\[([^\]]*)\]", text))):
         return listed(lines) if tree.op == "quantity" else f"what follows from {listed(lines)}"
     if "characteristic" in text:
         return f"the matching coefficient of the characteristic function{where}"
     if tree.op == "matrix" and all(entry.op == "symbol" for entry in tree.args) and claim.at:
-        return f"the equilibrium {at}"
+        return f"the equilibrium {claim.at.name}"
     if tree.op == "call" and tree.value == "rate" and tree.args[0].op == "symbol":
         return f"the derivative of {tree.args[0].value.name} along solutions"
     if tree.op == "matrix" and all(entry.value == "rate" for entry in tree.args):
         return "the right-hand side of the model"
     plain = text.replace("\\", "")
-    return (
-        plain + where
-        if len(plain) < 40 and not re.search(r"subs|diff|coeff|frac|sqrt", plain)
-        else f"the quantity derived here{where}"
-    )
+    is_readable = len(plain) < 40 and not re.search(r"subs|diff|coeff|frac|sqrt", plain)
+    if is_readable:
+        return plain + where
+    return f"the quantity derived here{where}"
 
 
 def _assertion(claim: Claim) -> str:
     subject = subject_text(claim)
+    # A property is a clause already, but relations need a verb.
+    clause = f"{subject} holds" if claim.of else subject
     match claim.kind:
         case "condition" if claim.printed:
-            link = {"iff": "exactly if", "sufficient": "if", "necessary": "only if"}
-            return f"{subject}{' holds' * bool(claim.of)} {link[claim.relation]}:"
+            return f"{clause} {_LINKS[claim.relation]}:"
         case "condition" | "behaviour" | "statement":
-            return f"{subject}{' holds' * bool(claim.of)}." if subject else ""
+            return f"{clause}." if subject else ""
         case "solution" if claim.unknown is not None:
             return f"{subject} is solved by this value of {claim.unknown.name}:"
         case "bound":
-            return (
-                f"in the long run, {subject} is at {'most' if claim.side == 'upper' else 'least'}:"
-            )
+            side = "at most" if claim.side == "upper" else "at least"
+            return f"in the long run, {subject} is {side}:"
         case "lyapunov" if claim.at:
             return f"A Lyapunov function for {claim.at.name} is:"
         case "equation" if subject.startswith("the quantity derived"):
-            return f"the analysis{f' at {claim.at.name}' if claim.at else ''} leads to:"
+            where = f" at {claim.at.name}" if claim.at else ""
+            return f"the analysis{where} leads to:"
         case "step":
-            at = f"at {claim.at.name}" if claim.at and not claim.anywhere else "in general"
-            return f"{'it follows that' if claim.given else 'it holds' if claim.scenario else at}:"
+            return _step_opening(claim)
     return f"{subject} is:"
+
+
+def _step_opening(claim: Claim) -> str:
+    if claim.given:
+        return "it follows that:"
+    if claim.scenario:
+        return "it holds:"
+    if claim.at and not claim.anywhere:
+        return f"at {claim.at.name}:"
+    return "in general:"
 
 
 def statement(claim: Claim) -> str:
     """The assertion in words. If it ends in a colon, the printed formula completes it."""
     if claim.says:
         return claim.says
-    given = [f"given {listed(claim.given)}"] * bool(claim.given and not claim.property)
-    scenario = [f"in the scenario {claim.scenario}"] * bool(claim.scenario)
-    text = ", ".join([*scenario, *given, _assertion(claim)])
-    # A symbol at the start keeps its case.
-    return text[0].upper() + text[1:] if text.split(" ")[0] in _OPENERS else text
+    clauses = []
+    if claim.scenario:
+        clauses.append(f"in the scenario {claim.scenario}")
+    if claim.given and not claim.property:
+        clauses.append(f"given {listed(claim.given)}")
+    text = ", ".join([*clauses, _assertion(claim)])
+    if text.split(" ")[0] in _OPENERS:
+        return text[0].upper() + text[1:]
+    return text
 
 
 def subject_latex(claim: Claim) -> str:
+    """The name of the quantity, or its formula if that is short and plain; else nothing."""
     if claim.name is not None:
         return latex_name(claim.name.name)
     if claim.kind == "solution" and claim.unknown is not None:
         return latex_name(claim.unknown.name)
-    tree = claim.of[0].tree if claim.of and claim.kind in ("formula", "number") else None
-    if tree is None or any(n.op in ("quantity", "call", "matrix") for _, n in tree.walk()):
+    if not claim.of or claim.kind not in ("formula", "number"):
         return ""
-    return typeset(tree) if len(list(tree.walk())) < 10 else ""
+    tree = claim.of[0].tree
+    ops = [node.op for _, node in tree.walk()]
+    is_plain = {"quantity", "call", "matrix"}.isdisjoint(ops)
+    return typeset(tree) if is_plain and len(ops) < 10 else ""
 
 
 def readings(lineage: Lineage, claim: Claim) -> tuple[str, ...]:

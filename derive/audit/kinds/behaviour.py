@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from derive.audit.judgement import Judgement
-from derive.audit.meaning.measurements import face_of, scenario_witness
+from derive.audit.meaning.measurements import face_of, has_no_equilibrium, scenario_witness
 from derive.audit.meaning.scope import Scope
-from derive.audit.properties.stability import root_remark, root_text
+from derive.audit.properties.stability import root_remark, root_text, stability_word
 from derive.audit.sampling.sampler import SEED
 from derive.model.claim import Property
 from derive.numeric.dynamics import Attractor
@@ -16,106 +18,115 @@ from derive.numeric.study import Study
 
 # A paper's initial state may be unknown or its own, so others are tried before a refutation.
 OTHER_STARTS = 3
+# The standard deviation of the logarithm of their ratio to the scenario's.
+SPREAD = 0.5
 DIGITS = 10
 ROOTS = "the rightmost characteristic roots, counted by the argument principle"
 
 
 def check(scope: Scope) -> Judgement:
-    study, said = scope.case.study(str(scope.claim.scenario)), scope.claim.property
-    assert said is not None
+    study, claimed = scope.case.study(str(scope.claim.scenario)), scope.claim.property
+    assert claimed is not None
     face = face_of(study, scope.claim)
-    if said.word == "hopf":
+    if claimed.word == "hopf":
         return _hopf(study, face)
-    if said.word in ("stable", "unstable"):
-        return _stability(study, face, said.word)
-    if said.word == "converges" and not (local := _stability(study, face, "stable")).holds:
-        return local
-    return _attractor(study, face, said)
+    if claimed.word in ("stable", "unstable"):
+        return _stability(study, face, claimed.word)
+    if claimed.word == "converges":
+        local = _stability(study, face, "stable")
+        if not local.holds:
+            return local
+    return _by_simulation(study, face, claimed)
 
 
 def _stability(study: Study, face: Face, word: str) -> Judgement:
-    points = study.at(face)
-    if not points and study.search.complete and not study.search.continua:
+    """The claim holds if any equilibrium on the face is as it says."""
+    if has_no_equilibrium(study, face):
         witness = scenario_witness(study, word, "the equilibrium does not exist")
         return Judgement(
             "refuted", "the complete list of equilibria has none on this face", witness
         )
-    for point in points:
-        if point.spectrum and point.spectrum.confirmed and point.stable is (word == "stable"):
-            return Judgement("verified", f"{ROOTS}: {root_text(point.spectrum.rightmost, DIGITS)}")
-    if not points or not all(
-        p.spectrum and p.spectrum.confirmed and p.stable is not None for p in points
-    ):
+    equilibria = study.at(face)
+    decided = [
+        (point, point.spectrum.rightmost)
+        for point in equilibria
+        if point.spectrum and point.spectrum.confirmed and point.stable is not None
+    ]
+    for point, root in decided:
+        if stability_word(bool(point.stable)) == word:
+            return Judgement("verified", f"{ROOTS}: {root_text(root, DIGITS)}")
+    if not decided or len(decided) < len(equilibria):
         return Judgement(
             "undecided", "a root lies on the imaginary axis, or the roots are unconfirmed"
         )
-    point = points[0]
-    assert point.spectrum is not None
-    remark = root_remark(point.spectrum.rightmost, DIGITS)
-    true = "stable" if point.stable else "unstable"
-    return Judgement("refuted", ROOTS, scenario_witness(study, word, true, point.state, remark))
+    point, root = decided[0]
+    true = stability_word(bool(point.stable))
+    witness = scenario_witness(study, word, true, point.state, root_remark(root, DIGITS))
+    return Judgement("refuted", ROOTS, witness)
 
 
 def _hopf(study: Study, face: Face) -> Judgement:
     for point in study.bifurcations:
         if point.type == "hopf" and point.face == face:
-            kind = f"{point.criticality} " * bool(point.criticality)
-            found = f"a {kind}Hopf point at {point.parameter} = {point.value:.10g}"
-            return Judgement("verified", f"a scan of the characteristic roots finds {found}")
+            kind = f"{point.criticality} Hopf point" if point.criticality else "Hopf point"
+            where = f"{point.parameter} = {point.value:.10g}"
+            return Judgement(
+                "verified", f"a scan of the characteristic roots finds a {kind} at {where}"
+            )
     return Judgement("undecided", "no Hopf point lies in the ranges of `vary`")
 
 
-def _described(found: Attractor) -> str:
-    if found.cycle:
-        return (
-            f"a cycle of period {found.cycle.cycles}, which closes after {found.cycle.period:.6g}"
-        )
-    if found.kind == "chaos" and found.exponent:
-        return (
-            f"chaos, with largest exponent {found.exponent.value:.2g} ± {found.exponent.error:.1g}"
-        )
-    if found.kind == "equilibrium":
-        return f"convergence to ({', '.join(f'{x:.6g}' for x in found.minima)})"
-    return found.reason
+def _described(attractor: Attractor) -> str:
+    if cycle := attractor.cycle:
+        return f"a cycle of period {cycle.cycles}, which closes after {cycle.period:.6g}"
+    if attractor.kind == "chaos" and (exponent := attractor.exponent):
+        return f"chaos, with largest exponent {exponent.value:.2g} ± {exponent.error:.1g}"
+    if attractor.kind == "equilibrium":
+        state = ", ".join(f"{x:.6g}" for x in attractor.minima)
+        return f"convergence to ({state})"
+    return attractor.reason
 
 
-def _matches(found: Attractor, said: Property, study: Study, face: Face) -> bool:
-    if said.word == "converges":
-        limits = (
-            np.allclose(p.state, found.minima, 1e-3, 1e-6 * max(p.state, default=1))
+def _matches(attractor: Attractor, claimed: Property, study: Study, face: Face) -> bool:
+    if claimed.word == "converges":
+        return attractor.kind == "equilibrium" and any(
+            np.allclose(p.state, attractor.minima, rtol=1e-3, atol=1e-6 * max(p.state, default=1))
             for p in study.at(face)
         )
-        return found.kind == "equilibrium" and any(limits)
-    if said.word == "period":
+    if claimed.word == "period":
+        cycle = attractor.cycle
         # Some authors count maxima, and not cycles.
-        return found.cycle is not None and said.period in (found.cycle.cycles, *found.cycle.maxima)
-    return found.kind == {"periodic": "cycle", "chaotic": "chaos"}[said.word]
+        return cycle is not None and claimed.period in (cycle.cycles, *cycle.maxima)
+    return attractor.kind == {"periodic": "cycle", "chaotic": "chaos"}[claimed.word]
 
 
-def _attractor(study: Study, face: Face, said: Property) -> Judgement:
+def _attractors(study: Study, own: Attractor) -> Iterator[Attractor]:
+    """The scenario's own, then those from random initial states around its own."""
     from derive.numeric.attractors.attractor import attractor
 
-    if (first := study.simulation) is None:
+    yield own
+    random = np.random.default_rng(SEED)
+    for _ in range(OTHER_STARTS):
+        factors = np.exp(SPREAD * random.standard_normal(len(own.initial)))
+        yield attractor(study.model, study.scenario.parameters, np.array(own.initial) * factors)
+
+
+def _by_simulation(study: Study, face: Face, claimed: Property) -> Judgement:
+    own = study.simulation
+    if own is None:
         return Judgement("undecided", "the simulation failed; see the scenario's warnings")
-    random, found = np.random.default_rng(SEED), first
-    for turn in range(OTHER_STARTS + 1):
-        if turn:
-            start = np.array(first.initial) * np.exp(
-                0.5 * random.standard_normal(len(first.initial))
-            )
-            found = attractor(study.model, study.scenario.parameters, start)
-        if _matches(found, said, study, face):
-            other = " from another initial state" * bool(turn)
-            return Judgement("supported", f"a simulation{other} shows {_described(found)}")
-        if found.kind == "undecided":
-            return Judgement("undecided", f"the simulation is inconclusive: {found.reason}")
+    for attractor in _attractors(study, own):
+        if _matches(attractor, claimed, study, face):
+            which = "a simulation"
+            if attractor is not own:
+                which += " from another initial state"
+            return Judgement("supported", f"{which} shows {_described(attractor)}")
+        if attractor.kind == "undecided":
+            return Judgement("undecided", f"the simulation is inconclusive: {attractor.reason}")
     remark = "The simulation starts from the state given here."
-    witness = scenario_witness(study, str(said), _described(first), first.initial, remark)
-    oscillates = said.word == "period" and first.kind != "equilibrium"
+    witness = scenario_witness(study, str(claimed), _described(own), own.initial, remark)
+    slight = ""
+    if claimed.word == "period" and own.kind != "equilibrium":
+        slight = "The solution does oscillate, only not with this period."
     method = f"simulations from {OTHER_STARTS + 1} initial states"
-    return Judgement(
-        "refuted",
-        method,
-        witness,
-        slight="The solution does oscillate, only not with this period." * oscillates,
-    )
+    return Judgement("refuted", method, witness, slight=slight)

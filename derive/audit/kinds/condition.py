@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from derive.audit.expressions.quantities import stable, unstable
-from derive.audit.implication import implication, truth_table
+from derive.audit.implication import Describe, implication, truth_table
 from derive.audit.judgement import Judgement, weakest
 from derive.audit.meaning.scope import Scope
 from derive.audit.properties import delays, existence, longrun
@@ -15,64 +16,94 @@ from derive.audit.sampling.space import sides
 from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
+from derive.symbolic.algebra.inequalities import Statement
 
 
 def check(scope: Scope) -> Judgement:
     claim = scope.claim
     printed = scope.relations(*claim.printed)
-    word = claim.property.word if claim.property else ""
-    directions = {"iff": (True, False), "sufficient": (True,), "necessary": (False,)}
-    found: list[Judgement] = []
-    for sufficient in directions[claim.relation] if printed else (True,):
-        if word == "exists":
-            found.append(existence.check(scope, printed, sufficient))
-        elif word in delays.WORDS and (claim.delays or word not in ("stable", "unstable")):
-            found.append(delays.check(scope, printed, sufficient))
-        elif word in longrun.WORDS:
-            found.append(longrun.check(scope, printed, sufficient))
+    if not printed or claim.relation == "sufficient":
+        return _one_direction(scope, printed, sufficient=True)
+    if claim.relation == "necessary":
+        return _one_direction(scope, printed, sufficient=False)
+    sufficiency = _one_direction(scope, printed, sufficient=True)
+    if sufficiency.outcome == "refuted":
+        return sufficiency
+    both = weakest([sufficiency, _one_direction(scope, printed, sufficient=False)])
+    if both.fails and sufficiency.holds:
+        method = f"{both.method}; the condition is sufficient, but not necessary"
+        return replace(both, method=method, slight="It is still a sufficient condition.")
+    return both
+
+
+def _one_direction(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
+    """Whether the printed condition implies the property, or else follows from it."""
+    claim = scope.claim
+    if claim.property is None:
+        return _for_relations(scope, printed, sufficient)
+    word = claim.property.word
+    if word == "exists":
+        return existence.check(scope, printed, sufficient)
+    if word in longrun.CHECKS:
+        return longrun.check(scope, printed, sufficient)
+    if word in delays.EVERY_DELAY or (word in ("stable", "unstable") and claim.delays):
+        return delays.check(scope, printed, sufficient)
+    return _for_stability(scope, printed, sufficient, word == "stable")
+
+
+def _for_stability(
+    scope: Scope, printed: list[Relation], sufficient: bool, claims_stable: bool
+) -> Judgement:
+    """Without delay, stability is the Routh-Hurwitz conditions."""
+    conditions = scope.linear.hurwitz
+    exact = stable(conditions) if claims_stable else [unstable(conditions)]
+    # A witness against sufficiency lacks the property, and one against necessity has it.
+    witness_is_stable = not claims_stable if sufficient else claims_stable
+
+    def describe(point: Spot, _: Any) -> Witness | None:
+        at = scope.claim.at
+        return eigenvalue_witness(point, at, sufficient, not sufficient, stable=witness_is_stable)
+
+    return _compared(scope, printed, exact, sufficient, describe)
+
+
+def _for_relations(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
+    """For a condition that stands for the relations in `of`."""
+    claim = scope.claim
+    exact = scope.relations(*claim.of)
+
+    def describe(point: Spot, failed: Any) -> Witness:
+        if sufficient:
+            shown, conflict = failed, "holds, but the one that it stands for fails"
         else:
-            found.append(_algebraic(scope, printed, sufficient))
-        if found[-1].outcome == "refuted":
-            break
-    result = weakest(found)
-    if result.fails and len(found) == 2 and found[0].holds:
-        method = f"{result.method}; the condition is sufficient, but not necessary"
-        result = replace(result, method=method, slight="It is still a sufficient condition.")
-    return result
-
-
-def _algebraic(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
-    """For a property that is itself a system of inequalities."""
-    case, claim = scope.case, scope.claim
-    word = claim.property.word if claim.property else ""
-    holds: list[Any]
-    if word:
-        conditions = scope.linear.hurwitz
-        holds = stable(conditions) if word == "stable" else [unstable(conditions)]
-    else:
-        holds = scope.relations(*claim.of)
-    space = scope.space(*sides(printed), *sides(holds))
-
-    def describe(spot: Spot, failed: Any) -> Witness | None:
-        if word:
-            expected = (word == "stable") != sufficient
-            return eigenvalue_witness(spot, claim.at, sufficient, not sufficient, expected)
-        shown = failed if sufficient else holds[0]
-        left, right = spot.value(shown.left), spot.value(shown.right)
-        yes, no = ("holds", "fails") if sufficient else ("fails", "holds")
+            shown, conflict = exact[0], "fails, but the one that it stands for holds"
+        left, right = point.value(shown.left), point.value(shown.right)
         remark = (
-            f"Here the printed condition {yes}, but the one that it stands for {no}: "
+            f"Here the printed condition {conflict}: "
             f"that one reads {left:.8g} {shown.op} {right:.8g}."
         )
-        return spot.witness(sufficient, not sufficient, remark)
+        return point.witness(sufficient, not sufficient, remark)
 
-    premises, conclusions = (printed, holds) if sufficient else (holds, printed)
-    found = implication(case, space.given(*premises), conclusions, describe)
-    if not sufficient and found.outcome == "vacuous":
-        found = replace(found, method=f"{found.method}, so the property itself never does")
-    correct = (
-        holds
-        if claim.relation == "iff" and any(f.tree.op == "relation" for f in claim.of)
-        else None
-    )
-    return replace(found, correct=correct, target=lambda: truth_table(case, space, holds))
+    judgement = _compared(scope, printed, exact, sufficient, describe)
+    if claim.relation == "iff" and any(formula.tree.op == "relation" for formula in claim.of):
+        return replace(judgement, correct=exact)
+    return judgement
+
+
+def _compared(
+    scope: Scope,
+    printed: list[Relation],
+    exact: Sequence[Statement],
+    sufficient: bool,
+    describe: Describe,
+) -> Judgement:
+    case = scope.case
+    space = scope.space(*sides(printed), *sides(exact))
+    if sufficient:
+        judgement = implication(case, space.given(*printed), exact, describe)
+    else:
+        judgement = implication(case, space.given(*exact), printed, describe)
+        if judgement.outcome == "vacuous":
+            method = f"{judgement.method}, so the property itself never does"
+            judgement = replace(judgement, method=method)
+    return replace(judgement, target=lambda: truth_table(case, space, exact))

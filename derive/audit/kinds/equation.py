@@ -9,24 +9,28 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from derive.audit.implication import implication
+from derive.audit.implication import by_sides, implication
 from derive.audit.judgement import Judgement, Target, weakest
 from derive.audit.meaning.scope import Scope
 from derive.audit.sampling.points import CLEAR, Points
 from derive.audit.sampling.witness import Spot
+from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
 
 
 def _constant_ratio(points: Points, printed: sp.Expr, true: sp.Expr) -> sp.Rational | None:
+    """The simple fraction that printed / true is at nearly every point, if there is one."""
     with np.errstate(all="ignore"):
         ratios = points.column(printed) / points.column(true)
     ratios = ratios[np.isfinite(ratios)]
     if not len(ratios):
         return None
     guess = Fraction(float(np.median(ratios.real))).limit_denominator(1000)
-    fits = guess and np.mean(abs(ratios - float(guess)) < 1e-6 * abs(guess)) > 0.9
-    return sp.Rational(guess.numerator, guess.denominator) if fits else None
+    agrees = abs(ratios - float(guess)) < 1e-6 * abs(guess)
+    if guess == 0 or agrees.mean() <= 0.9:
+        return None
+    return sp.Rational(guess.numerator, guess.denominator)
 
 
 def check(scope: Scope) -> Judgement:
@@ -37,30 +41,31 @@ def check(scope: Scope) -> Judgement:
     space = scope.space(printed, true)
     points = case.sampler.sample(space)
     if ratio := _constant_ratio(points, printed, true):
-        found = implication(case, space, [Relation(printed, "=", ratio * true)])
-        if found.holds:
-            return found
+        judgement = implication(case, space, [Relation(printed, "=", ratio * true)], by_sides)
+        if judgement.holds:
+            return judgement
     if len(points) and not np.any(abs(points.relative(printed)) > CLEAR):
         return Judgement("undecided", "the printed equation holds everywhere, so it says nothing")
 
-    def ours(spot: Spot, _: Any) -> Any:
+    def misses_a_root(point: Spot, _: Any) -> Witness:
         remark = "The true equation holds here; the printed value is left side less right side."
-        return spot.witness(spot.value(printed), 0.0, remark)
+        return point.witness(point.value(printed), 0.0, remark)
 
-    def theirs(spot: Spot, _: Any) -> Any:
+    def has_a_false_root(point: Spot, _: Any) -> Witness:
         remark = "The printed equation holds here; the true value is what ours leaves."
-        return spot.witness(0.0, spot.value(true), remark)
+        return point.witness(0.0, point.value(true), remark)
 
     roots = space.given(Relation(true, "="))
-    found = implication(case, roots, [Relation(printed, "=")], ours)
+    judgement = implication(case, roots, [Relation(printed, "=")], misses_a_root)
     # Clearing a denominator is harmless, but a characteristic equation must gain no root.
-    if found.holds and claim.eigenvalue in space.support:
-        spurious = space.given(Relation(printed, "="))
-        found = weakest([found, implication(case, spurious, [Relation(true, "=")], theirs)])
-    if found.outcome == "verified":
-        found = replace(found, method="exact identity, up to a factor")
+    if judgement.holds and claim.eigenvalue in space.support:
+        printed_roots = space.given(Relation(printed, "="))
+        converse = implication(case, printed_roots, [Relation(true, "=")], has_a_false_root)
+        judgement = weakest([judgement, converse])
+    if judgement.outcome == "verified":
+        judgement = replace(judgement, method="exact identity, up to a factor")
     return replace(
-        found,
+        judgement,
         correct=Relation(true, "="),
         target=lambda: Target(case.sampler.sample(roots), values=()),
     )

@@ -12,6 +12,7 @@ from derive.audit.judgement import Judgement, Target
 from derive.audit.meaning.measurements import scenario_witness
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs, real_where
+from derive.audit.sampling.space import sides
 from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
@@ -33,33 +34,33 @@ def check(scope: Scope) -> Judgement:
         return Judgement(
             "refuted", "the integrand has a pole on the real line, or a slow tail", witness
         )
-    pairs = [Relation(a, "=", b) for a, b in zip(entries(printed), entries(true), strict=True)]
+    equations = [Relation(a, "=", b) for a, b in zip(entries(printed), entries(true), strict=True)]
     space = scope.space(printed, true)
 
-    def describe(spot: Spot, failed: Any) -> Witness:
+    def describe(point: Spot, failed: Any) -> Witness:
         remark = ""
-        if len(pairs) > 1:
-            row, column = divmod(pairs.index(failed), true.cols)
-            remark = f"Row {row + 1}" + f", column {column + 1}" * (true.cols > 1) + "."
-        return spot.witness(spot.value(failed.left), spot.value(failed.right), remark)
+        if len(equations) > 1:
+            row, column = divmod(equations.index(failed), true.cols)
+            remark = f"Row {row + 1}, column {column + 1}." if true.cols > 1 else f"Row {row + 1}."
+        return point.witness(point.value(failed.left), point.value(failed.right), remark)
 
     def target() -> Target:
         points = case.sampler.sample(space)
         return Target(points, values=[points.column(e) for e in entries(true)])
 
-    found = implication(case, space, pairs, describe)
-    if found.outcome in ("undecided", "supported", "verified"):
-        found = _not_real(scope, pairs) or found
-    return replace(found, correct=true, target=target)
+    judgement = implication(case, space, equations, describe)
+    if not judgement.fails and _is_never_real(scope, equations):
+        judgement = Judgement("vacuous", "proved with z3: the formula is never real")
+    return replace(judgement, correct=true, target=target)
 
 
-def _not_real(scope: Scope, pairs: list[Relation]) -> Judgement | None:
-    """A formula fails also where it has no real value although the quantity has one."""
-    space = scope.space(*(side for pair in pairs for side in (pair.left, pair.right)))
-    needs = real_where(space, [Relation(pair.left, "=") for pair in pairs])
-    if not needs:
-        return None
+def _is_never_real(scope: Scope, equations: list[Relation]) -> bool:
+    """Whether the printed side is proved to have a real value nowhere."""
+    space = scope.space(*sides(equations))
+    real = real_where(space, [Relation(equation.left, "=") for equation in equations])
+    if not real:
+        return False
     points = scope.case.sampler.sample(space)
-    if len(points) and not len(points.where(needs)) and Proofs(space, points).impossible(needs):
-        return Judgement("vacuous", "proved with z3: the formula is never real")
-    return None
+    if not len(points) or len(points.where(real)):
+        return False
+    return Proofs(space, points).impossible(real)

@@ -23,22 +23,23 @@ def check(scope: Scope) -> Judgement:
     least = function.xreplace(state_of(model, claim.at))
     space = scope.space(function, derivative)
 
-    def grows(spot: Spot, _: Any) -> Witness:
-        return spot.witness("at most 0", spot.value(derivative), "The derivative along solutions.")
+    def grows(point: Spot, _: Any) -> Witness:
+        remark = "The derivative along solutions."
+        return point.witness("at most 0", point.value(derivative), remark)
 
-    def dips(spot: Spot, _: Any) -> Witness:
+    def dips(point: Spot, _: Any) -> Witness:
         remark = "The function, which should be least at the equilibrium."
-        return spot.witness(f"at least {spot.value(least):.10g}", spot.value(function), remark)
+        return point.witness(f"at least {point.value(least):.10g}", point.value(function), remark)
 
-    found = implication(case, space, [Relation(derivative, "<=")], grows)
-    if not found.holds:
-        return found
-    definite = implication(case, space, [Relation(function, ">=", least)], dips)
-    if not definite.holds:
-        return definite
-    how = "proved" if definite.outcome == "verified" else "true at every sample"
-    return replace(
-        found,
-        method=f"derivative never positive: {found.method}. That the function is least at the "
-        f"equilibrium is {how}; LaSalle's invariance principle carries the rest",
+    decreasing = implication(case, space, [Relation(derivative, "<=")], grows)
+    if not decreasing.holds:
+        return decreasing
+    minimal = implication(case, space, [Relation(function, ">=", least)], dips)
+    if not minimal.holds:
+        return minimal
+    how = "proved" if minimal.outcome == "verified" else "true at every sample"
+    method = (
+        f"derivative never positive: {decreasing.method}. That the function is least at the "
+        f"equilibrium is {how}; LaSalle's invariance principle carries the rest"
     )
+    return replace(decreasing, method=method)

@@ -27,15 +27,16 @@ _OTHER_BRANCH = {
 }
 
 
-def _nearest_root(spot: Spot, equations: list[sp.Expr], unknown: sp.Symbol, printed: Any) -> Any:
+def _nearest_root(point: Spot, equations: list[sp.Expr], unknown: sp.Symbol, printed: Any) -> Any:
     """The true solution closest to the printed value, if Newton's method finds one."""
-    size = abs(printed) or 1.0
+    size = abs(printed) if printed else 1.0
     starts = size * np.geomspace(1e-2, 1e2, 60)
     if not unknown.is_nonnegative:
         starts = np.concatenate([starts, -starts])
     if not unknown.is_real:
+        # Turning each start by one more radian spreads them over the complex plane.
         starts = starts * np.exp(1j * np.arange(len(starts)))
-    copies = spot.rough.take([0] * len(starts)).with_values({unknown: starts})
+    copies = point.rough.take([0] * len(starts)).with_values({unknown: starts})
     roots = solved(copies, equations, [unknown]).values[unknown]
     if not len(roots):
         return None
@@ -43,15 +44,15 @@ def _nearest_root(spot: Spot, equations: list[sp.Expr], unknown: sp.Symbol, prin
     return root if abs(root.imag) > 1e-10 * abs(root) else root.real
 
 
-def _on_other_branch(spot: Spot, residuals: list[sp.Expr], scope: Scope) -> str:
+def _on_other_branch(point: Spot, equations: list[sp.Expr], scope: Scope) -> str:
     """The inverse function, if another of its branches makes the printed value a solution."""
     claim = scope.claim
     printed = scope.case.names.written_out(scope.value(claim.printed[0]))
     for call in ordered(printed.atoms(*_OTHER_BRANCH)):
         name, other = _OTHER_BRANCH[call.func]
-        value = spot.rough.column(printed.xreplace({call: other(call)}))
-        moved = spot.rough.with_values({claim.unknown: value})
-        if all(abs(moved.relative(r)[0]) < CLEAR for r in residuals):
+        value = point.rough.column(printed.xreplace({call: other(call)}))
+        moved = point.rough.with_values({claim.unknown: value})
+        if all(abs(moved.relative(equation)[0]) < CLEAR for equation in equations):
             return name
     return ""
 
@@ -62,27 +63,26 @@ def check(scope: Scope) -> Judgement:
     equations = entries(scope.value(claim.of[0]))
     residuals = entries(replace(scope, bound=((unknown, printed),)).value(claim.of[0]))
     space = replace(scope.space(printed, *residuals), complex_roots=unknown == claim.eigenvalue)
+    diagnosis = ""
 
-    diagnosis = []
-
-    def describe(spot: Spot, failed: Any) -> Witness:
-        value, left = spot.value(printed), spot.value(failed.left)
-        root = _nearest_root(spot, equations, unknown, value)
+    def describe(point: Spot, failed: Any) -> Witness:
+        nonlocal diagnosis
+        value, left = point.value(printed), point.value(failed.left)
+        root = _nearest_root(point, equations, unknown, value)
         remark = f"The printed value leaves {left:.6g} in the equation, where a solution leaves 0."
-        if function := _on_other_branch(spot, equations, scope):
+        if function := _on_other_branch(point, equations, scope):
             remark = f"The other branch of the {function} gives a solution here."
-            diagnosis.append(f"The {function} can be on the wrong branch.")
+            diagnosis = f"The {function} can be on the wrong branch."
         if root is None:
-            return spot.witness(value, "not a solution", remark)
-        return spot.witness(value, root, f"{remark} The true value is the nearest solution.")
+            return point.witness(value, "not a solution", remark)
+        return point.witness(value, root, f"{remark} The true value is the nearest solution.")
 
     def target() -> Target:
         points = case.sampler.sample(space).evenly(60)
         if (root := scope.root()) is not None:
             return Target(points, values=[points.column(root)])
-
-        few = points.evenly(10)
-        few = few.freezing(case.names.apart(equations, [unknown]))
+        # With no formula for the root, each candidate is put into the equations.
+        few = points.evenly(10).freezing(case.names.apart(equations, [unknown]))
 
         def accepts(values: Array) -> bool:
             trial = few.with_values({unknown: values})
@@ -90,7 +90,7 @@ def check(scope: Scope) -> Judgement:
 
         return Target(few, accepts=accepts)
 
-    found = implication(case, space, [Relation(r, "=") for r in residuals], describe)
-    if not found.fails or diagnosis:
-        return replace(found, diagnosis="".join(diagnosis))
-    return replace(found, correct=scope.root(), target=target)
+    judgement = implication(case, space, [Relation(r, "=") for r in residuals], describe)
+    if not judgement.fails or diagnosis:
+        return replace(judgement, diagnosis=diagnosis)
+    return replace(judgement, correct=scope.root(), target=target)

@@ -12,20 +12,26 @@ from derive.audit.sampling.space import sides
 from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
 
-_WORDS = {"=": "equal to", "!=": "different from", "<": "less than", ">": "greater than"}
-_WORDS |= {"<=": "at most", ">=": "at least"}
+_WORDS = {
+    "=": "equal to",
+    "!=": "different from",
+    "<": "less than",
+    ">": "greater than",
+    "<=": "at most",
+    ">=": "at least",
+}
 
 
 def check(scope: Scope) -> Judgement:
     printed = scope.relations(*scope.claim.printed)
     space = scope.space(*sides(printed))
 
-    def describe(spot: Spot, failed: Any) -> Witness:
+    def describe(point: Spot, failed: Any) -> Witness:
         which = f"relation {printed.index(failed) + 1}" if len(printed) > 1 else "the relation"
-        left, right = spot.value(failed.left), spot.value(failed.right)
+        left, right = point.value(failed.left), point.value(failed.right)
         premises = "The premises hold here, but " if scope.hypotheses else "Here "
         remark = f"{premises}{which} reads {left:.8g} {failed.op} {right:.8g}."
-        return spot.witness(f"{_WORDS[failed.op]} {right:.10g}", left, remark)
+        return point.witness(f"{_WORDS[failed.op]} {right:.10g}", left, remark)
 
-    found = implication(scope.case, space, printed, describe)
-    return replace(found, target=lambda: Target(scope.case.sampler.sample(space), values=()))
+    judgement = implication(scope.case, space, printed, describe)
+    return replace(judgement, target=lambda: Target(scope.case.sampler.sample(space), values=()))

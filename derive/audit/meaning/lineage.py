@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import takewhile
 
 from derive.model.claim import Claim
 from derive.model.paper import Paper
@@ -62,6 +63,10 @@ class Lineage:
             parents = self.parents(claim)
             ancestors[claim.id] = parents.union(*(ancestors[p] for p in parents))
         return ancestors
+
+    def before(self, claim: Claim) -> list[Claim]:
+        """All the claims that stand before it in the file."""
+        return list(takewhile(lambda other: other.id != claim.id, self.claims))
 
     def descendants(self, claim: Claim) -> list[Claim]:
         return [other for other in self.claims if claim.id in self.ancestors[other.id]]

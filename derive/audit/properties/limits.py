@@ -29,6 +29,8 @@ from derive.symbolic.equilibria.faces import solve_face
 
 MAX_VARIABLES = 6
 SIMULATIONS = 9
+# The standard deviation of the logarithm of a random initial value.
+SPREAD = 0.7
 
 
 @lru_cache(maxsize=32)
@@ -36,22 +38,27 @@ def faces(model: Model, named: tuple[NamedEquilibrium, ...]) -> list[NamedEquili
     """Every face that can hold an equilibrium, under the paper's name if it has one."""
     if len(model.variables) > MAX_VARIABLES:
         raise OutOfBudget(f"all faces are examined only up to {MAX_VARIABLES} variables")
-    found = []
+    equilibria = []
     for count in range(len(model.variables) + 1):
         for nonzero in map(frozenset, combinations(model.variables, count)):
             if solve_face(model.specialised, nonzero).branches:
                 coordinates = tuple(sp.Dummy(f"{x}^e", real=True) for x in model.variables)
                 unnamed = NamedEquilibrium("an equilibrium", nonzero, "E", coordinates)
-                found.append(next((e for e in named if e.nonzero == nonzero), unnamed))
-    return found
+                equilibria.append(next((e for e in named if e.nonzero == nonzero), unnamed))
+    return equilibria
 
 
-def beside(space: Space, equilibrium: NamedEquilibrium) -> Space:
+def with_equilibrium(space: Space, equilibrium: NamedEquilibrium) -> Space:
     """The space with this equilibrium in it, as the one that a witness shows."""
     return replace(space, equilibria=tuple(dict.fromkeys([equilibrium, *space.equilibria])))
 
 
-def at_each_limit(
+def undelayed(space: Space) -> Space:
+    """The space with its delays at zero, unless a scenario fixes them."""
+    return replace(space, zero=() if space.scenario else space.model.delays)
+
+
+def refutation_at_a_limit(
     scope: Scope,
     space: Space,
     required: Callable[[NamedEquilibrium], Statement | None],
@@ -70,11 +77,10 @@ def at_each_limit(
             continue
         interior = len(limit.nonzero) == len(model.variables)
         attracts = [] if interior else stable(case.linear(limit).hurwitz)
-        zero = () if space.scenario else model.delays
-        failing = replace(beside(space, limit), zero=zero).given(*attracts, negation([statement]))
-        for spot in spots(failing, case.sampler.sample(failing.about(*sides(attracts)))):
-            if interior or eigenvalue_witness(spot, limit, True, False, stable=True):
-                return Judgement("refuted", RECOMPUTED, describe(spot, limit))
+        failing = undelayed(with_equilibrium(space, limit)).given(*attracts, negation([statement]))
+        for point in spots(failing, case.sampler.sample(failing.about(*sides(attracts)))):
+            if interior or eigenvalue_witness(point, limit, True, False, stable=True):
+                return Judgement("refuted", RECOMPUTED, describe(point, limit))
     return None
 
 
@@ -82,27 +88,30 @@ def simulated(
     scope: Scope,
     space: Space,
     violation: Callable[[Spot, Attractor], tuple[Any, Any] | None],
-    shown: str,
+    established: str,
 ) -> Judgement:
-    """Simulate at some points. `violation` gives the printed and true values in a conflict."""
+    """Simulate at some points, each from a random constant history.
+
+    `violation` gives the printed and the true value where a simulation conflicts with the claim.
+    `established` says what is known already, and begins the method if none does.
+    """
     from derive.numeric.attractors.attractor import attractor
 
     model = space.model.specialised
     if not scope.claim.delays and not space.scenario:
         space = replace(space, zero=model.delays)
     random, agreed = np.random.default_rng(SEED), 0
-    for spot in spots(space, scope.case.sampler.search(space, 1), SIMULATIONS):
-        start = np.round(np.exp(0.7 * random.standard_normal(len(model.variables))), 2)
-        found = attractor(model, spot.parameters, start)
-        if found.kind == "undecided":
+    for point in spots(space, scope.case.sampler.search(space, 1), SIMULATIONS):
+        start = np.round(np.exp(SPREAD * random.standard_normal(len(model.variables))), 2)
+        outcome = attractor(model, point.parameters, start)
+        if outcome.kind == "undecided":
             continue
-        if conflict := violation(spot, found):
-            remark = f"A simulation from this constant history ends in: {found.kind}."
+        if conflict := violation(point, outcome):
+            remark = f"A simulation from this constant history ends in: {outcome.kind}."
             state = dict(zip(map(str, model.variables), map(float, start), strict=True))
-            return Judgement(
-                "refuted", "a simulation", replace(spot.witness(*conflict, remark), state=state)
-            )
+            witness = replace(point.witness(*conflict, remark), state=state)
+            return Judgement("refuted", "a simulation", witness)
         agreed += 1
     if not agreed:
-        return Judgement("undecided", f"{shown}, but no simulation was conclusive")
-    return Judgement("supported", f"{shown}; {agreed} simulations agree")
+        return Judgement("undecided", f"{established}, but no simulation was conclusive")
+    return Judgement("supported", f"{established}; {agreed} simulations agree")

@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from derive.audit.expressions.quantities import stable, unstable
 from derive.audit.implication import emptiness, implication
 from derive.audit.judgement import Judgement, weakest
 from derive.audit.meaning.scope import Scope
-from derive.audit.properties.limits import at_each_limit, beside, faces, simulated
+from derive.audit.properties.limits import (
+    faces,
+    refutation_at_a_limit,
+    simulated,
+    undelayed,
+    with_equilibrium,
+)
 from derive.audit.properties.stability import eigenvalue_witness
 from derive.audit.sampling.space import Space, concrete, sides
 from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
+from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.numeric.dynamics import Attractor
@@ -27,63 +36,74 @@ from derive.symbolic.longrun.extinction import extinctions
 from derive.symbolic.longrun.positivity import positivity
 from derive.symbolic.longrun.volterra import volterra
 
-WORDS = ("positive", "bounded", "extinct", "persistent", "globally stable")
 NEVER = AnyOf(())
+# A population that stays above this level in a simulation has survived.
+SURVIVAL = 1e-4
 
 
 def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
+    """Judge whether the printed condition is sufficient for the claim's global property.
+
+    Equilibria that attract give witnesses, the arguments of `symbolic.longrun` give proofs, and
+    simulations decide what is left.
+    """
     assert scope.claim.property is not None
     if not sufficient:
         reason = 'for a global property only sufficiency is checked; say relation = "sufficient"'
         return Judgement("undecided", reason)
     space = scope.space(*sides(printed)).given(*printed)
-    if empty := emptiness(scope.case, space, scope.case.sampler.sample(space)):
-        return empty
-    checks = (_positive, _bounded, _extinct, _persistent, _globally_stable)
-    return checks[WORDS.index(scope.claim.property.word)](scope, space)
+    if vacuous := emptiness(scope.case, space, scope.case.sampler.sample(space)):
+        return vacuous
+    return CHECKS[scope.claim.property.word](scope, space)
 
 
 def _model(scope: Scope, space: Space) -> Model:
+    """The model that a proof is about, with the values that the space fixes."""
     model = space.model.specialised if space.is_special else scope.case.paper.model
     return model.substitute(space.fixed)
 
 
 def _premises(space: Space) -> list[Relation]:
     """The hypotheses that are about the parameters alone."""
-    relations = (h for h in space.hypotheses if isinstance(h, Relation))
-    written = (
-        Relation(
-            concrete(space, space.names.written_out(r.left)),
-            r.op,
-            concrete(space, space.names.written_out(r.right)),
-        )
-        for r in relations
-    )
-    return [r for r in written if r.free_symbols.isdisjoint((*space.coordinates, *space.unknowns))]
+
+    def in_full(side: sp.Expr) -> sp.Expr:
+        return concrete(space, space.names.written_out(side))
+
+    premises = []
+    for hypothesis in space.hypotheses:
+        if isinstance(hypothesis, Relation):
+            premise = Relation(in_full(hypothesis.left), hypothesis.op, in_full(hypothesis.right))
+            if premise.free_symbols.isdisjoint((*space.coordinates, *space.unknowns)):
+                premises.append(premise)
+    return premises
 
 
-def _undelayed(scope: Scope) -> bool:
+def _is_about_ode(scope: Scope) -> bool:
     return not (scope.claim.delays and scope.case.model.lags)
 
 
 def _positive(scope: Scope, space: Space) -> Judgement:
     model = _model(scope, space)
-    found = positivity(model if scope.claim.delays else model.without_delays, _premises(space))
-    if found.proved:
-        return Judgement("verified", f"proved: no variable falls where it is zero. {found.theorem}")
+    argument = positivity(model if scope.claim.delays else model.without_delays, _premises(space))
+    if argument.proved:
+        method = f"proved: no variable falls where it is zero. {argument.theorem}"
+        return Judgement("verified", method)
 
-    def describe(spot: Spot, failed: Any) -> Witness:
-        variable = next(i.variable for i in found.inflows if i.rate == failed.left)
+    def describe(point: Spot, failed: Any) -> Witness:
+        variable = next(i.variable for i in argument.inflows if i.rate == failed.left)
         remark = f"The rate of {variable} where {variable} is zero."
-        return spot.witness("at least 0", spot.value(failed.left), remark)
+        return point.witness("at least 0", point.value(failed.left), remark)
 
-    return implication(scope.case, space, [Relation(i.rate, ">=") for i in found.inflows], describe)
+    inward = [Relation(inflow.rate, ">=") for inflow in argument.inflows]
+    return implication(scope.case, space, inward, describe)
 
 
 def _bounded(scope: Scope, space: Space) -> Judgement:
-    found = boundedness(_model(scope, space), _premises(space)) if _undelayed(scope) else None
-    if found and not found.provided:
-        return Judgement("verified", f"proved by a weighted sum of the variables. {found.theorem}")
+    if _is_about_ode(scope):
+        proof = boundedness(_model(scope, space), _premises(space))
+        if proof and not proof.provided:
+            method = f"proved by a weighted sum of the variables. {proof.theorem}"
+            return Judgement("verified", method)
     return simulated(scope, space, lambda *_: None, "no weighted sum was found to prove it")
 
 
@@ -92,51 +112,49 @@ def _extinct(scope: Scope, space: Space) -> Judgement:
     variable = scope.claim.property.variable
     index = space.model.variables.index(variable)
 
-    def describe(spot: Spot, limit: Any) -> Witness:
-        return spot.witness(
-            0.0, spot.state(limit)[index], f"A solution keeps {variable} at this level."
-        )
+    def forbidden_if_present(limit: NamedEquilibrium) -> AnyOf | None:
+        return NEVER if variable in limit.nonzero else None
 
-    if found := at_each_limit(
-        scope, space, lambda e: NEVER if variable in e.nonzero else None, describe
-    ):
-        return found
-    for proof in extinctions(_model(scope, space), _premises(space)) if _undelayed(scope) else ():
-        if proof.variable == variable and proof.condition.holds:
-            return Judgement(
-                "verified",
-                f"proved: the growth rate per head stays below a negative bound. {proof.theorem}",
-            )
+    def describe(point: Spot, limit: NamedEquilibrium) -> Witness:
+        remark = f"A solution keeps {variable} at this level."
+        return point.witness(0.0, point.state(limit)[index], remark)
 
-    def survives(_: Spot, found: Attractor) -> tuple[float, float] | None:
-        return (0.0, found.maxima[index]) if found.maxima[index] > 1e-4 else None
+    def survives(_: Spot, attractor: Attractor) -> tuple[float, float] | None:
+        peak = attractor.maxima[index]
+        return (0.0, peak) if peak > SURVIVAL else None
 
-    return simulated(
-        scope, space, survives, f"no equilibrium that attracts has {variable} positive"
-    )
+    if refuted := refutation_at_a_limit(scope, space, forbidden_if_present, describe):
+        return refuted
+    if _is_about_ode(scope):
+        for proof in extinctions(_model(scope, space), _premises(space)):
+            if proof.variable == variable and proof.condition.holds:
+                method = "proved: the growth rate per head stays below a negative bound"
+                return Judgement("verified", f"{method}. {proof.theorem}")
+    established = f"no equilibrium that attracts has {variable} positive"
+    return simulated(scope, space, survives, established)
+
+
+def _stable_boundary(boundary: NamedEquilibrium, point: Spot, _: Any) -> Witness | None:
+    true = "a stable boundary equilibrium"
+    return eigenvalue_witness(point, boundary, "persistent", true, stable=True)
 
 
 def _persistent(scope: Scope, space: Space) -> Judgement:
+    """Each boundary equilibrium must be unstable. That is not sufficient, so it only supports."""
     case, model = scope.case, space.model
-    found = []
+    judgements = []
     for boundary in faces(model, case.paper.equilibria):
         if len(boundary.nonzero) == len(model.variables):
             continue
-
-        def describe(spot: Spot, _: Any, boundary: Any = boundary) -> Witness | None:
-            return eigenvalue_witness(
-                spot, boundary, "persistent", "a stable boundary equilibrium", True
-            )
-
-        there = replace(beside(space, boundary), zero=() if space.scenario else model.delays)
-        if len(case.sampler.search(there, 1)):
-            found.append(
-                implication(case, there, [unstable(case.linear(boundary).hurwitz)], describe)
-            )
-    worst = weakest(found) if found else Judgement("verified", "")
-    if not worst.holds:
-        return worst
-    how = "z3 proves" if worst.outcome == "verified" else "every sample shows"
+        where_it_exists = undelayed(with_equilibrium(space, boundary))
+        if len(case.sampler.search(where_it_exists, 1)):
+            repels = unstable(case.linear(boundary).hurwitz)
+            describe = partial(_stable_boundary, boundary)
+            judgements.append(implication(case, where_it_exists, [repels], describe))
+    if not all(judgement.holds for judgement in judgements):
+        return weakest(judgements)
+    is_proved = all(judgement.outcome == "verified" for judgement in judgements)
+    how = "z3 proves" if is_proved else "every sample shows"
     method = f"in part: {how} that each boundary equilibrium is unstable. {persistence.THEOREM}"
     return Judgement("supported", method.rstrip("."))
 
@@ -145,37 +163,50 @@ def _globally_stable(scope: Scope, space: Space) -> Judgement:
     case, at = scope.case, scope.claim.at
     assert at is not None
 
-    def locally(spot: Spot, _: Any) -> Witness | None:
-        return eigenvalue_witness(spot, at, "globally stable", "not even locally stable", False)
+    def locally_unstable(point: Spot, _: Any) -> Witness | None:
+        true = "not even locally stable"
+        return eigenvalue_witness(point, at, "globally stable", true, stable=False)
 
-    def elsewhere(spot: Spot, _: Any) -> Witness:
-        return spot.witness("globally stable", "another limit", "Some positive solutions end here.")
+    def forbidden_if_other(limit: NamedEquilibrium) -> AnyOf | None:
+        return None if limit == at else NEVER
 
-    undelayed = replace(space, zero=() if space.scenario else space.model.delays)
+    def other_limit(point: Spot, _: Any) -> Witness:
+        remark = "Some positive solutions end here."
+        return point.witness("globally stable", "another limit", remark)
+
+    def ends_elsewhere(point: Spot, attractor: Attractor) -> tuple[str, str] | None:
+        state = np.array(point.state(at))
+        extremes = [attractor.minima, attractor.maxima]
+        if np.allclose(extremes, state, rtol=1e-2, atol=1e-4 * abs(state).max(initial=1)):
+            return None
+        return "globally stable", "another limit"
+
     if not (space.scenario and scope.claim.delays):
-        local = implication(case, undelayed, stable(scope.linear.hurwitz), locally)
+        local = implication(case, undelayed(space), stable(scope.linear.hurwitz), locally_unstable)
         if local.fails:
             return local
-    if found := at_each_limit(scope, space, lambda e: None if e == at else NEVER, elsewhere):
-        return found
-    shown = "it is locally stable, and no other equilibrium attracts"
-    if _undelayed(scope):
-        on_face = {
-            k: p
-            for k, p in local_facts_by_key(_model(scope, space)).items()
-            if p.branch.nonzero == at.nonzero
-        }
-        proofs = [volterra(key, there, _premises(space)) for key, there in on_face.items()]
-        if len(proofs) == 1 and (proof := proofs[0]) and not proof.provided:
-            if proof.strict:
-                return Judgement("verified", f"proved with a Volterra function. {proof.theorem}")
-            shown = "a Volterra function is proved never to grow, though not to fall strictly"
+    if refuted := refutation_at_a_limit(scope, space, forbidden_if_other, other_limit):
+        return refuted
+    established = "it is locally stable, and no other equilibrium attracts"
+    if _is_about_ode(scope):
+        equilibria = local_facts_by_key(_model(scope, space))
+        on_face = [key for key, facts in equilibria.items() if facts.branch.nonzero == at.nonzero]
+        if len(on_face) == 1:
+            proof = volterra(on_face[0], equilibria[on_face[0]], _premises(space))
+            if proof and not proof.provided:
+                if proof.strict:
+                    method = f"proved with a Volterra function. {proof.theorem}"
+                    return Judgement("verified", method)
+                established = (
+                    "a Volterra function is proved never to grow, though not to fall strictly"
+                )
+    return simulated(scope, space, ends_elsewhere, established)
 
-    def strays(spot: Spot, found: Attractor) -> tuple[str, str] | None:
-        state = np.array(spot.state(at))
-        there = np.allclose(
-            [found.minima, found.maxima], state, 1e-2, 1e-4 * abs(state).max(initial=1)
-        )
-        return None if there else ("globally stable", "another limit")
 
-    return simulated(scope, space, strays, shown)
+CHECKS: dict[str, Callable[[Scope, Space], Judgement]] = {
+    "positive": _positive,
+    "bounded": _bounded,
+    "extinct": _extinct,
+    "persistent": _persistent,
+    "globally stable": _globally_stable,
+}

@@ -18,13 +18,19 @@ from derive.numeric.spectrum.roots import rightmost_roots
 def linearised(model: Model, point: Points, equilibrium: Any) -> tuple[Array, Array]:
     """The Jacobians at one point, by automatic differentiation, and the lags."""
     field = compile_model(model.specialised)
-    p = field.parameters({s: point(s)[0] for s in model.parameters})
+    parameters = field.parameters({s: point(s)[0] for s in model.parameters})
     state = [point.column(c)[0] for c in state_of(model, equilibrium).values()]
-    return field.matrices(state, p), field.lags(p)
+    return field.matrices(state, parameters), field.lags(parameters)
 
 
 def root_text(root: complex, digits: int) -> str:
-    return f"{root.real:.{digits}g}" + f" ± {abs(root.imag):.{digits}g}i" * bool(root.imag)
+    if root.imag:
+        return f"{root.real:.{digits}g} ± {abs(root.imag):.{digits}g}i"
+    return f"{root.real:.{digits}g}"
+
+
+def stability_word(stable: bool) -> str:
+    return "stable" if stable else "unstable"
 
 
 def root_remark(root: complex, digits: int = 8) -> str:
@@ -32,17 +38,20 @@ def root_remark(root: complex, digits: int = 8) -> str:
 
 
 def eigenvalue_witness(
-    spot: Spot, equilibrium: Any, printed: Value, true: Value, stable: bool
+    point: Spot, equilibrium: Any, printed: Value, true: Value, *, stable: bool
 ) -> Witness | None:
     """A witness, if the eigenvalues confirm what the Hurwitz conditions say of the ODE."""
-    model = spot.space.model
-    spectrum = rightmost_roots([linearised(model, spot.rough, equilibrium)[0].sum(axis=0)], [])
+    model = point.space.model
+    matrices, _ = linearised(model, point.rough, equilibrium)
+    spectrum = rightmost_roots([matrices.sum(axis=0)], [])
     if spectrum.stable is None:
         return None
     if spectrum.stable != stable:
         raise CrossCheckError(
-            f"the Hurwitz conditions disagree with the eigenvalues at {spot.parameters}"
+            f"the Hurwitz conditions disagree with the eigenvalues at {point.parameters}"
         )
-    state = ("stable" if stable else "unstable") + " without delay" * bool(model.lags)
+    state = stability_word(stable)
+    if model.lags:
+        state += " without delay"
     remark = f"Here {equilibrium.name} is {state}. {root_remark(spectrum.rightmost)}"
-    return spot.witness(printed, true, remark)
+    return point.witness(printed, true, remark)

@@ -9,92 +9,109 @@ import sympy as sp
 
 from derive.audit.expressions.calculus import without_squared_sines
 from derive.audit.expressions.names import ordered
-from derive.audit.meaning.derived import subject_of
+from derive.audit.meaning.case import Case
+from derive.audit.meaning.derived import Subject, subject_of
 from derive.audit.meaning.scope import Scope
-from derive.audit.sampling.space import concrete, state_of
+from derive.audit.sampling.space import concrete, sides, state_of
 from derive.notation.atoms import Relation
 from derive.notation.latex import latex
 from derive.symbolic.algebra.forms import shortest, size, tidy
 from derive.symbolic.equilibria.enumeration import local_facts_by_key
 from derive.symbolic.stability.linearisation import short_form
 
+# The size of the longest correction that is shown, and of the longest that is worth shortening.
 MAX_CORRECTION = 900
-
-
-def _without_letters(scope: Scope, expr: sp.Expr) -> sp.Expr:
-    """Our Jacobian letters replaced by the paper's names for them, or else by short formulas."""
-    case, names = scope.case, scope.case.names
-    rule = {}
-    earlier = case.paper.claims[: [c.id for c in case.paper.claims].index(scope.claim.id)]
-    for letter in (s for s in names.inside(expr) if s in case.letters):
-        at, i, j = case.letters[letter]
-        theirs = [
-            c.name
-            for c in earlier
-            if c.name is not None and c.at == at and subject_of(c) == ("jacobian", (i, j))
-        ]
-        body = names.bodies[letter]
-        if theirs and expr != letter and case.linear(at).undelayed[i, j] == letter:
-            body = theirs[-1]
-        elif at:
-            on_face = [
-                p
-                for p in local_facts_by_key(case.paper.model, case.paper.equilibria).values()
-                if p.branch.nonzero == at.nonzero
-            ]
-            back = {c: x for x, c in state_of(case.model, at).items() if c != 0}
-            if len(on_face) == 1:
-                body = short_form(body.xreplace(back), i, j, on_face[0])
-        rule[letter] = body
-    return expr.xreplace(rule)
-
-
-def _in_printed_letters(scope: Scope, expr: sp.Expr) -> sp.Expr:
-    """Without the names that only `of` uses, and with the letters that stand for coordinates."""
-    case, claim = scope.case, scope.claim
-    printed = {s for f in case.lineage.formulas(replace(claim, of=())) for s in f.tree.symbols}
-    local = (case.definitions.get(s) for f in claim.of for s in f.tree.symbols if s not in printed)
-    helpers = {d.symbol.name for d in local if d and d.local}
-    for _ in helpers:
-        inside = (n for n in case.names.inside(expr) if n.name in helpers)
-        expr = expr.xreplace({n: case.names.bodies[n] for n in inside})
-    defined = (case.definitions[s] for s in ordered(printed) if s in case.definitions)
-    aliases = {
-        scope.value(d.formula): d.symbol
-        for d in defined
-        if d.formula.tree.op == "symbol" and not d.claim
-    }
-    return expr.xreplace({old: new for old, new in aliases.items() if old.is_Symbol})
+MAX_SHORTENED = 5 * MAX_CORRECTION
 
 
 def correction(scope: Scope, correct: Any) -> str | None:
-    """LaTeX for what should have been printed, unless it is too long to be of use."""
+    """LaTeX for a judgement's `correct`, unless it is too long to be of use."""
     if correct is None or isinstance(correct, str):
         return correct
     case, claim = scope.case, scope.claim
     space = case.space().about(*(scope.value(f) for f in claim.printed))
 
-    def plain(expr: sp.Expr) -> sp.Expr:
-        expr = _in_printed_letters(scope, concrete(space, _without_letters(scope, expr)))
-        if size(expr) > 5 * MAX_CORRECTION:
+    def readable(expr: sp.Expr) -> sp.Expr:
+        expr = _in_printed_letters(scope, concrete(space, _without_our_letters(scope, expr)))
+        if size(expr) > MAX_SHORTENED:
             return expr
         if expr.is_number and claim.scenario:
             return expr.evalf(10)
         neat = tidy(expr)
         return shortest(neat, tidy(without_squared_sines(neat)), expr)
 
-    if isinstance(correct, Relation | list):
-        relations = correct if isinstance(correct, list) else [correct]
-        shown: Any = [Relation(plain(r.left), r.op, plain(r.right)) for r in relations]
-        total = sum(size(r.left) + size(r.right) for r in shown)
+    if isinstance(correct, Relation):
+        correct = [correct]
+    shown: list[Any]
+    if isinstance(correct, list):
+        shown = [Relation(readable(r.left), r.op, readable(r.right)) for r in correct]
+        expressions = sides(shown)
+    elif correct.is_Matrix:
+        shown = [correct.applyfunc(readable)]
+        expressions = list(shown[0])
     else:
-        shown = [correct.applyfunc(plain) if correct.is_Matrix else plain(correct)]
-        total = sum(map(size, shown[0])) if correct.is_Matrix else size(shown[0])
-    order = (
-        *case.model.parameters,
-        *case.model.variables,
-        *(claim.at.coordinates if claim.at else ()),
-    )
-    return (
-        r", \quad ".join(latex(part, order) for part in shown) if total <= MAX_CORRECTION else None
-    )
+        shown = expressions = [readable(correct)]
+    if sum(map(size, expressions)) > MAX_CORRECTION:
+        return None
+    coordinates = claim.at.coordinates if claim.at else ()
+    order = (*case.model.parameters, *case.model.variables, *coordinates)
+    return r", \quad ".join(latex(part, order) for part in shown)
+
+
+def _without_our_letters(scope: Scope, expr: sp.Expr) -> sp.Expr:
+    """Our Jacobian letters replaced by the paper's names for them, or else by short formulas."""
+    case, rule = scope.case, {}
+    for letter in case.names.inside(expr):
+        if letter in case.letters:
+            # An entry's own name would be no correction of that entry.
+            name = None if expr == letter else _papers_name(scope, letter)
+            rule[letter] = _short_formula(case, letter) if name is None else name
+    return expr.xreplace(rule)
+
+
+def _papers_name(scope: Scope, letter: sp.Symbol) -> sp.Symbol | None:
+    """The last name that an earlier claim gave to this entry of the Jacobian without delay."""
+    case = scope.case
+    at, i, j = case.letters[letter]
+    if case.linear(at).undelayed[i, j] != letter:
+        return None
+    entry = Subject("jacobian", (i, j))
+    for other in reversed(case.lineage.before(scope.claim)):
+        if other.name is not None and other.at == at and subject_of(other) == entry:
+            return other.name
+    return None
+
+
+def _short_formula(case: Case, letter: sp.Symbol) -> sp.Expr:
+    """The entry, shortened by the equilibrium's equations if its face has one branch."""
+    at, i, j = case.letters[letter]
+    entry = case.names.bodies[letter]
+    if at is None:
+        return entry
+    equilibria = local_facts_by_key(case.paper.model, case.paper.equilibria).values()
+    on_face = [facts for facts in equilibria if facts.branch.nonzero == at.nonzero]
+    if len(on_face) != 1:
+        return entry
+    to_variables = {c: x for x, c in state_of(case.model, at).items() if c != 0}
+    return short_form(entry.xreplace(to_variables), i, j, on_face[0])
+
+
+def _in_printed_letters(scope: Scope, expr: sp.Expr) -> sp.Expr:
+    """Without the names that only `of` uses, and with the letters that stand for coordinates."""
+    case, claim = scope.case, scope.claim
+    formulas = case.lineage.formulas(replace(claim, of=()))
+    printed = {symbol for formula in formulas for symbol in formula.tree.symbols}
+    only_in_of = {symbol for formula in claim.of for symbol in formula.tree.symbols} - printed
+    unprinted = {s.name for s in only_in_of if s in case.definitions and case.definitions[s].local}
+    # One such name may hide another.
+    for _ in unprinted:
+        inside = (name for name in case.names.inside(expr) if name.name in unprinted)
+        expr = expr.xreplace({name: case.names.bodies[name] for name in inside})
+    aliases = {}
+    for symbol in ordered(printed):
+        definition = case.definitions.get(symbol)
+        if definition and not definition.claim and definition.formula.tree.op == "symbol":
+            meaning = scope.value(definition.formula)
+            if meaning.is_Symbol:
+                aliases[meaning] = symbol
+    return expr.xreplace(aliases)

@@ -14,7 +14,12 @@ Path = tuple[int, ...]
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 _REVERSED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
-_TWINS = {"sin": "cos", "cos": "sin", "min": "max", "max": "min"}
+_COUNTERPARTS = {"sin": "cos", "cos": "sin", "min": "max", "max": "min"}
+# The digits, and the constants of the discriminants of a quadratic and a cubic.
+_NUMBERS = (*range(1, 10), 12, 16, 18, 27)
+_SMALL_FACTORS = (2, 3, 4)
+# Pairs are made of at most this many signs.
+MAX_PAIRED_SIGNS = 40
 ONE = Node("number", value="1")
 
 
@@ -26,27 +31,35 @@ class Edit:
     changes: tuple[tuple[Path, Node], ...]
     keeps_terms: bool = False
 
-    def applied(self, tree: Node, marked: bool = False) -> Node:
+    def applied(self, tree: Node) -> Node:
+        """The edited tree. A new sum inside a sum becomes part of it."""
         for path, new in self.changes:
-            tree = tree.replaced(
-                path, Node("mark", (new,)) if marked and new.op != "relation" else new
-            )
-        if len(self.changes) == 1 and not marked and path and new.op == "add":
-            parent, k = tree.at(path[:-1]), path[-1]
-            if parent.op == "add":
-                terms = (*parent.args[:k], *new.args, *parent.args[k + 1 :])
-                tree = tree.replaced(path[:-1], Node("add", terms))
+            tree = tree.replaced(path, new)
+        if len(self.changes) == 1 and new.op == "add" and parent_op(tree, path) == "add":
+            terms, k = tree.at(path[:-1]).args, path[-1]
+            tree = tree.replaced(path[:-1], Node("add", (*terms[:k], *new.args, *terms[k + 1 :])))
         return tree
 
-    def located(self, tree: Node) -> Node:
+    def marked_before(self, tree: Node) -> Node:
         """The tree as it was, with the places of the edit marked."""
-        return Edit("", tuple((path, tree.at(path)) for path, _ in self.changes)).applied(
-            tree, True
-        )
+        return _marked(tree, [(path, tree.at(path)) for path, _ in self.changes])
+
+    def marked_after(self, tree: Node) -> Node:
+        """The edited tree, with the new parts marked."""
+        return _marked(tree, self.changes)
 
 
-def edit(description: str, path: Path, new: Node) -> Edit:
+def _marked(tree: Node, changes: Sequence[tuple[Path, Node]]) -> Node:
+    for path, new in changes:
+        tree = tree.replaced(path, new if new.op == "relation" else Node("mark", (new,)))
+    return tree
+
+
+def _edit(description: str, path: Path, new: Node) -> Edit:
     return Edit(description, ((path, new),))
+
+
+# Building and reading trees
 
 
 def number(value: object) -> Node:
@@ -61,181 +74,90 @@ def negated(node: Node) -> Node:
     return node.args[0] if node.op == "neg" else Node("neg", (node,))
 
 
+def power(base: Node, exponent: int) -> Node:
+    return base if exponent == 1 else Node("pow", (base, number(exponent)))
+
+
+def quotient(top: Node, bottom: Node) -> Node:
+    return top if bottom == ONE else Node("div", (top, bottom))
+
+
+def _operands(node: Node, op: str) -> tuple[Node, ...]:
+    """The terms of a sum or the factors of a product. Anything else is its own only one."""
+    return node.args if node.op == op else (node,)
+
+
+def _joined(op: str, operands: Sequence[Node]) -> Node:
+    return operands[0] if len(operands) == 1 else Node(op, tuple(operands))
+
+
 def product(factors: Sequence[Node]) -> Node:
-    flat = tuple(
-        part for f in factors for part in (f.args if f.op == "mul" else (f,)) if part != ONE
-    )
-    return Node("mul", flat) if len(flat) > 1 else flat[0] if flat else ONE
+    flat = [part for factor in factors for part in _operands(factor, "mul") if part != ONE]
+    return _joined("mul", flat) if flat else ONE
 
 
-def spoken(node: Node) -> str:
-    """A small factor or term in plain text."""
-    parts = [spoken(a) if a.op not in ("add", "neg") else f"({spoken(a)})" for a in node.args]
-    match node.op:
-        case "symbol":
-            return str(node.value.name)
-        case "number" | "constant":
-            return str(node.value)
-        case "mul" | "div" | "pow" if len(list(node.walk())) < 14:
-            below = (
-                f"({parts[-1]})" if node.op != "mul" and node.args[-1].op == "mul" else parts[-1]
-            )
-            return {"mul": " ", "div": "/", "pow": "^"}[node.op].join([*parts[:-1], below])
-    return "the marked part"
+def node_count(tree: Node) -> int:
+    return sum(1 for _ in tree.walk())
 
 
-def _term(tree: Node, path: Path) -> str:
-    index = path[-1]
-    nested = any(tree.at(path[:k]).op not in ("relation", "neg") for k in range(len(path) - 1))
-    return (
-        f"the {_ORDINALS[index]} term"
-        if index < len(_ORDINALS) and not nested
-        else "the marked term"
-    )
-
-
-def signs(tree: Node) -> Iterator[Edit]:
-    for path, node in tree.walk():
-        parent = tree.at(path[:-1]) if path else None
-        word = "plus" if node.op == "neg" else "minus"
-        if parent is not None and parent.op == "add":
-            yield edit(
-                f"The sign before {_term(tree, path)} should be {word}.", path, negated(node)
-            )
-        elif node.op not in ("relation", "matrix") and (
-            parent is None or node.op == "neg" or parent.op in ("relation", "matrix", "call")
-        ):
-            what = "the whole formula" if parent is None else "the marked part"
-            yield edit(f"The sign of {what} should be reversed.", path, negated(node))
-
-
-def _reversals(tree: Node) -> Iterator[Edit]:
-    if tree.op != "relation":
-        return
-    places = [k for k, op in enumerate(tree.value) if op in _REVERSED]
-    for chosen in [[k] for k in places] + [places] * (len(places) > 1):
-        ops = tuple(_REVERSED[op] if k in chosen else op for k, op in enumerate(tree.value))
-        what = f"{_ORDINALS[chosen[0] % 10]} " * (len(tree.value) > 1) + "inequality"
-        text = f"The {what if len(chosen) == 1 else 'inequalities'} should be reversed."
-        yield Edit(text, (((), replace(tree, value=ops)),), True)
-
-
-def _twins(tree: Node) -> Iterator[Edit]:
-    for path, node in tree.walk():
-        if node.op == "call" and node.value in _TWINS:
-            twin = _TWINS[node.value]
-            text = f"The marked {node.value} should be {twin}."
-            yield Edit(text, ((path, replace(node, value=twin)),), True)
-
-
-def _operators(tree: Node) -> Iterator[Edit]:
-    for path, node in tree.walk():
-        if node.op == "arbitrary":
-            for order, word in ((0, "function itself"), (1, "derivative"), (-1, "inverse")):
-                new = replace(node, value=(node.value[0], order))
-                yield edit(f"The marked {node.value[0]} should be the {word}.", path, new)
-        elif node.op == "mul":
-            for k in range(1, len(node.args)):
-                left, right = product(node.args[:k]), product(node.args[k:])
-                for word, term in (("plus", right), ("minus", negated(right))):
-                    text = f"A {word} sign is missing after {spoken(left)}."
-                    yield edit(text, path, Node("add", (left, term)))
-        elif node.op == "div":
-            yield edit("The marked fraction is upside down.", path, Node("div", node.args[::-1]))
-
-
-def _exponents(tree: Node) -> Iterator[Edit]:
-    for path, node in tree.walk():
-        if node.op == "pow" and node.args[1].op == "number":
-            base, old = node.args[0], node.args[1].value
-            for new in (1, 2, 3, 4, 5, 6):
-                power = base if new == 1 else Node("pow", (base, number(new)))
-                yield edit(f"The exponent {old} of {spoken(base)} should be {new}.", path, power)
-        elif node.op in ("symbol", "add", "delayed") and (
-            not path or tree.at(path[:-1]).op not in ("pow", "delayed")
-        ):
-            for new in (2, 3):
-                text = f"The exponent {new} is missing from {spoken(node)}."
-                yield edit(text, path, Node("pow", (node, number(new))))
-
-
-def _symbols(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:
-    for path, node in tree.walk():
-        if node.op == "symbol":
-            for other in (s for s in symbols if s != node.value):
-                yield edit(
-                    f"The marked {node.value.name} should be {other.name}.", path, symbol(other)
-                )
-        elif node.op == "pow" and node.args[0].op == "symbol" and node.args[1] == number(2):
-            for other in (s for s in symbols if s != node.args[0].value):
-                new = product([node.args[0], symbol(other)])
-                yield edit(f"The marked {spoken(node)} should be {spoken(new)}.", path, new)
-        elif node.op == "number" and (not path or tree.at(path[:-1]).op != "pow"):
-            for digit in (*range(1, 10), 12, 16, 18, 27):
-                yield edit(f"The number {node.value} should be {digit}.", path, number(digit))
-
-
-def _lags(tree: Node, lags: Sequence[Node], timed: Sequence[sp.Symbol]) -> Iterator[Edit]:
-    for path, node in tree.walk():
-        if node.op == "delayed":
-            yield edit(
-                f"The marked {spoken(node.args[0])} should not be delayed.", path, node.args[0]
-            )
-        elif (
-            node.op == "symbol"
-            and node.value in timed
-            and (not path or tree.at(path[:-1]).op != "delayed")
-        ):
-            for lag in lags:
-                text = f"The marked {node.value.name} should be delayed by {spoken(lag)}."
-                yield edit(text, path, Node("delayed", (node, lag)))
-
-
-def _removals(tree: Node) -> Iterator[Edit]:
-    for path, node in tree.walk():
-        if node.op in ("add", "mul"):
-            for k, part in enumerate(node.args):
-                rest = node.args[:k] + node.args[k + 1 :]
-                new = replace(node, args=rest) if len(rest) > 1 else rest[0]
-                what = _term(tree, (*path, k)) if node.op == "add" else f"the factor {spoken(part)}"
-                what = what.replace("factor the marked part", "extra factor in the marked product")
-                yield edit(f"T{what[1:]} should not be there.", path, new)
-        elif node.op == "div":
-            top, bottom = node.args
-            yield edit(f"The divisor {spoken(bottom)} should not be there.", path, top)
-            yield edit(
-                f"The factor {spoken(top)} should not be there.", path, Node("div", (ONE, bottom))
-            )
-
-
-def scaled(tree: Node, path: Path, top: Node, bottom: Node = ONE) -> Edit:
-    """The subtree times top / bottom."""
-    node = tree.at(path)
-    factor = top if bottom == ONE else Node("div", (top, bottom))
-    if node.op == "div":
-        new = Node("div", (product([top, node.args[0]]), product([bottom, node.args[1]])))
-    elif top == ONE and all(part.op != "div" for _, part in node.walk()):
-        new = Node("div", (node, bottom))
-    else:
-        new = product([factor, node])
-    what = "A factor" if "marked" in spoken(factor) else f"A factor {spoken(factor)}"
-    return edit(f"{what} is missing from the marked part.", path, new)
+def parent_op(tree: Node, path: Path) -> str | None:
+    """The operation that the subtree is an argument of; None for the whole tree."""
+    return tree.at(path[:-1]).op if path else None
 
 
 def is_term(tree: Node, path: Path) -> bool:
     """Whether the subtree is a whole product, which a missing factor would belong to."""
-    node = tree.at(path)
-    parent = tree.at(path[:-1]).op if path else ""
-    return node.op not in ("relation", "matrix", "neg") and parent not in ("mul", "div", "delayed")
+    if tree.at(path).op in ("relation", "matrix", "neg"):
+        return False
+    return parent_op(tree, path) not in ("mul", "div", "delayed")
+
+
+# Words
+
+
+def _text(node: Node) -> str | None:
+    """A small product, quotient or power in plain text. None for anything else."""
+    if node.op == "symbol":
+        return str(node.value.name)
+    if node.op in ("number", "constant"):
+        return str(node.value)
+    if node.op not in ("mul", "div", "pow") or node_count(node) >= 14:
+        return None
+    parts = [_text(arg) for arg in node.args]
+    texts = [part for part in parts if part is not None]
+    if len(texts) < len(parts):
+        return None
+    if node.op != "mul" and node.args[-1].op == "mul":
+        texts[-1] = f"({texts[-1]})"
+    return {"mul": " ", "div": "/", "pow": "^"}[node.op].join(texts)
+
+
+def _spoken(node: Node) -> str:
+    return _text(node) or "the marked part"
+
+
+def _term_in_words(tree: Node, path: Path) -> str:
+    """A term of the outermost sum is counted, and any other is marked."""
+    index = path[-1]
+    above_sum = (tree.at(path[:depth]).op for depth in range(len(path) - 1))
+    if index < len(_ORDINALS) and all(op in ("relation", "neg") for op in above_sum):
+        return f"the {_ORDINALS[index]} term"
+    return "the marked term"
+
+
+# The edits
 
 
 def single(
     tree: Node, symbols: Sequence[sp.Symbol], lags: Sequence[Node], timed: Sequence[sp.Symbol]
 ) -> Iterator[Edit]:
-    """Edits of one sign, operator, exponent, symbol, lag, factor or term."""
-    yield from _twins(tree)
+    """Edits of one sign, operator, exponent, symbol, lag, factor or term.
+
+    `symbols` may replace a symbol, and those in `timed` may be delayed by one of `lags`.
+    """
+    yield from _counterparts(tree)
     yield from _reversals(tree)
-    yield from signs(tree)
+    yield from _signs(tree)
     yield from _operators(tree)
     yield from _symbols(tree, symbols)
     yield from _exponents(tree)
@@ -243,47 +165,198 @@ def single(
     yield from _removals(tree)
 
 
-def multiples(tree: Node) -> Iterator[Edit]:
-    """A small number missing as a factor."""
-    for path, _ in tree.walk():
-        for k in (2, 3, 4) if is_term(tree, path) else ():
-            yield scaled(tree, path, number(k))
-
-
-def factors(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:
-    """One symbol or small number missing as a factor, a divisor or a term."""
-    pieces = [*map(number, (2, 3, 4)), *map(symbol, symbols)]
+def _counterparts(tree: Node) -> Iterator[Edit]:
     for path, node in tree.walk():
-        for piece in pieces:
-            if is_term(tree, path):
-                yield scaled(tree, path, piece)
-                yield scaled(tree, path, ONE, piece)
-            if (
-                node.op != "relation"
-                and node.op != "matrix"
-                and (not path or tree.at(path[:-1]).op not in ("add", "neg", "delayed"))
-            ):
-                yield with_term(tree, path, piece)
-                yield with_term(tree, path, negated(piece))
+        if node.op == "call" and node.value in _COUNTERPARTS:
+            other = _COUNTERPARTS[node.value]
+            text = f"The marked {node.value} should be {other}."
+            yield Edit(text, ((path, replace(node, value=other)),), keeps_terms=True)
+
+
+def _reversals(tree: Node) -> Iterator[Edit]:
+    """Each inequality of a chain reversed, and then all of them."""
+    if tree.op != "relation":
+        return
+
+    def reversal(what: str, positions: Sequence[int]) -> Edit:
+        ops = tuple(_REVERSED[op] if k in positions else op for k, op in enumerate(tree.value))
+        change = (), replace(tree, value=ops)
+        return Edit(f"The {what} should be reversed.", (change,), keeps_terms=True)
+
+    inequalities = [k for k, op in enumerate(tree.value) if op in _REVERSED]
+    for k in inequalities:
+        if len(tree.value) == 1:
+            yield reversal("inequality", [k])
+        elif k < len(_ORDINALS):
+            yield reversal(f"{_ORDINALS[k]} inequality", [k])
+        else:
+            yield reversal(f"inequality in position {k + 1}", [k])
+    if len(inequalities) > 1:
+        yield reversal("inequalities", inequalities)
+
+
+def _signs(tree: Node) -> Iterator[Edit]:
+    for path, node in tree.walk():
+        parent = parent_op(tree, path)
+        if parent == "add":
+            sign = "plus" if node.op == "neg" else "minus"
+            text = f"The sign before {_term_in_words(tree, path)} should be {sign}."
+        elif node.op in ("relation", "matrix"):
+            continue
+        elif parent is None:
+            text = "The sign of the whole formula should be reversed."
+        elif node.op == "neg" or parent in ("relation", "matrix", "call"):
+            text = "The sign of the marked part should be reversed."
+        else:
+            continue
+        yield _edit(text, path, negated(node))
+
+
+def _operators(tree: Node) -> Iterator[Edit]:
+    for path, node in tree.walk():
+        if node.op == "arbitrary":
+            function = node.value[0]
+            for order, word in ((0, "function itself"), (1, "derivative"), (-1, "inverse")):
+                new = replace(node, value=(function, order))
+                yield _edit(f"The marked {function} should be the {word}.", path, new)
+        elif node.op == "mul":
+            for k in range(1, len(node.args)):
+                left, right = product(node.args[:k]), product(node.args[k:])
+                for word, term in (("plus", right), ("minus", negated(right))):
+                    text = f"A {word} sign is missing after {_spoken(left)}."
+                    yield _edit(text, path, Node("add", (left, term)))
+        elif node.op == "div":
+            yield _edit("The marked fraction is upside down.", path, Node("div", node.args[::-1]))
+
+
+def _symbols(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:
+    """One symbol or number for another. A square may stand for a product of two symbols."""
+    for path, node in tree.walk():
+        if node.op == "symbol":
+            for other in symbols:
+                if other != node.value:
+                    text = f"The marked {node.value.name} should be {other.name}."
+                    yield _edit(text, path, symbol(other))
+        elif node.op == "pow" and node.args[0].op == "symbol" and node.args[1] == number(2):
+            base = node.args[0]
+            for other in symbols:
+                if other != base.value:
+                    new = product([base, symbol(other)])
+                    yield _edit(f"The marked {_spoken(node)} should be {_spoken(new)}.", path, new)
+        elif node.op == "number" and parent_op(tree, path) != "pow":
+            for value in _NUMBERS:
+                yield _edit(f"The number {node.value} should be {value}.", path, number(value))
+
+
+def _exponents(tree: Node) -> Iterator[Edit]:
+    for path, node in tree.walk():
+        if node.op == "pow" and node.args[1].op == "number":
+            base, old = node.args[0], node.args[1].value
+            for new in range(1, 7):
+                text = f"The exponent {old} of {_spoken(base)} should be {new}."
+                yield _edit(text, path, power(base, new))
+        elif node.op in ("symbol", "add", "delayed"):
+            if parent_op(tree, path) in ("pow", "delayed"):
+                continue
+            for new in (2, 3):
+                text = f"The exponent {new} is missing from {_spoken(node)}."
+                yield _edit(text, path, power(node, new))
+
+
+def _lags(tree: Node, lags: Sequence[Node], timed: Sequence[sp.Symbol]) -> Iterator[Edit]:
+    for path, node in tree.walk():
+        if node.op == "delayed":
+            present = node.args[0]
+            yield _edit(f"The marked {_spoken(present)} should not be delayed.", path, present)
+        elif node.op == "symbol" and node.value in timed and parent_op(tree, path) != "delayed":
+            for lag in lags:
+                text = f"The marked {node.value.name} should be delayed by {_spoken(lag)}."
+                yield _edit(text, path, Node("delayed", (node, lag)))
+
+
+def _removals(tree: Node) -> Iterator[Edit]:
+    for path, node in tree.walk():
+        if node.op in ("add", "mul"):
+            for k, part in enumerate(node.args):
+                if node.op == "add":
+                    what = _term_in_words(tree, (*path, k)).capitalize()
+                elif text := _text(part):
+                    what = f"The factor {text}"
+                else:
+                    what = "The extra factor in the marked product"
+                rest = _joined(node.op, node.args[:k] + node.args[k + 1 :])
+                yield _edit(f"{what} should not be there.", path, rest)
+        elif node.op == "div":
+            top, bottom = node.args
+            divisor = f"The divisor {_text(bottom)}" if _text(bottom) else "The marked divisor"
+            factor = f"The factor {_text(top)}" if _text(top) else "The marked numerator"
+            yield _edit(f"{divisor} should not be there.", path, top)
+            yield _edit(f"{factor} should not be there.", path, Node("div", (ONE, bottom)))
+
+
+def scaled(tree: Node, path: Path, top: Node, bottom: Node = ONE) -> Edit:
+    """The subtree times top / bottom."""
+    node, factor = tree.at(path), quotient(top, bottom)
+    if node.op == "div":
+        new = Node("div", (product([top, node.args[0]]), product([bottom, node.args[1]])))
+    elif top == ONE and all(part.op != "div" for _, part in node.walk()):
+        new = Node("div", (node, bottom))
+    else:
+        new = product([factor, node])
+    text = _text(factor)
+    what = f"A factor {text}" if text else "A factor"
+    return _edit(f"{what} is missing from the marked part.", path, new)
 
 
 def with_term(tree: Node, path: Path, term: Node) -> Edit:
-    node = tree.at(path)
-    size = spoken(term.args[0] if term.op == "neg" else term)
-    what = "A term" if "marked" in size else f"The term {'-' if term.op == 'neg' else '+'} {size}"
-    new = Node("add", (*(node.args if node.op == "add" else (node,)), term))
-    return edit(f"{what} is missing from the marked sum.", path, new)
+    """The subtree plus a term."""
+    if term.op == "neg":
+        sign, text = "-", _text(term.args[0])
+    else:
+        sign, text = "+", _text(term)
+    what = f"The term {sign} {text}" if text else "A term"
+    new = Node("add", (*_operands(tree.at(path), "add"), term))
+    return _edit(f"{what} is missing from the marked sum.", path, new)
+
+
+def multiples(tree: Node) -> Iterator[Edit]:
+    """A small number missing as a factor."""
+    for path, _ in tree.walk():
+        if is_term(tree, path):
+            for k in _SMALL_FACTORS:
+                yield scaled(tree, path, number(k))
+
+
+def omissions(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:
+    """One symbol or small number missing as a factor, a divisor or a term."""
+    pieces = [*map(number, _SMALL_FACTORS), *map(symbol, symbols)]
+    for path, node in tree.walk():
+        is_value = node.op not in ("relation", "matrix")
+        takes_term = is_value and parent_op(tree, path) not in ("add", "neg", "delayed")
+        takes_factor = is_term(tree, path)
+        for piece in pieces:
+            if takes_factor:
+                yield scaled(tree, path, piece)
+                yield scaled(tree, path, ONE, piece)
+            if takes_term:
+                yield with_term(tree, path, piece)
+                yield with_term(tree, path, negated(piece))
 
 
 def double(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:
     """One symbol for another throughout, and two signs."""
     for old in tree.symbols:
         paths = [path for path, node in tree.walk() if node == symbol(old)]
-        for new in symbols if len(paths) > 1 else ():
-            changes = tuple((path, symbol(new)) for path in paths)
-            yield Edit(f"Each {old.name} should be {new.name}.", changes)
-    flips = [e.changes[0] for e in signs(tree)]
-    flips = [flip for flip in flips if tree.op != "relation" or len(flip[0]) > 1][:40]
-    for a, b in combinations(flips, 2):
-        if a[0] != b[0][: len(a[0])]:
-            yield Edit("The two marked signs should be reversed.", (a, b))
+        if len(paths) > 1:
+            for new in symbols:
+                changes = tuple((path, symbol(new)) for path in paths)
+                yield Edit(f"Each {old.name} should be {new.name}.", changes)
+    flips = [edit.changes[0] for edit in _signs(tree)]
+    if tree.op == "relation":
+        # The sign of a whole side is left to the single edits.
+        flips = [(path, new) for path, new in flips if len(path) > 1]
+    for first, second in combinations(flips[:MAX_PAIRED_SIGNS], 2):
+        outer, inner = first[0], second[0]
+        is_nested = inner[: len(outer)] == outer
+        if not is_nested:
+            yield Edit("The two marked signs should be reversed.", (first, second))

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from derive.audit.expressions.names import ordered
 from derive.audit.judgement import Target
 from derive.audit.meaning.scope import Scope
 from derive.audit.repair import edits
@@ -18,127 +20,181 @@ from derive.notation.tree import FUNCTIONS, Node
 from derive.numeric.evaluate.arithmetic import Array
 
 SCREENED_AT = 60
-_NUMPY = {"ln": np.log, "min": np.minimum, "max": np.maximum}
+# A condition tells only true or false at a point, so it needs more of them.
+CONDITION_SCREENED_AT = 360
+# Values are equal if they differ by less than this share of their size, at this share of points.
+EQUAL = 1e-7
+MOST = 0.9
+
+_NUMPY: dict[str, Any] = {
+    "add": np.add,
+    "mul": np.multiply,
+    "neg": np.negative,
+    "div": np.divide,
+    "pow": np.power,
+    "ln": np.log,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+_INVERSES = {"sqrt": np.square, "exp": np.log, "ln": np.exp}
+
+
+def is_equality(tree: Node) -> bool:
+    """Whether the tree asserts equality alone. A bare expression is taken to equal something."""
+    return tree.op != "relation" or set(tree.value) == {"="}
+
+
+def _comparisons(tree: Node) -> Iterator[tuple[Node, str, Node]]:
+    """The links of a chain of relations. A bare expression is compared with zero."""
+    if tree.op == "relation":
+        yield from zip(tree.args, tree.value, tree.args[1:], strict=False)
+    else:
+        yield tree, "=", edits.number(0)
+
+
+def _rows(target: Target) -> Array:
+    count = len(target.points)
+    if target.accepts:
+        return np.arange(count)
+    wanted = SCREENED_AT if target.truth is None else CONDITION_SCREENED_AT
+    return np.unique(np.linspace(0, count - 1, wanted, dtype=int))
 
 
 class Screen:
-    """Evaluates trees at the target's points. Subtrees that an edit leaves alone are reused."""
+    """Evaluates the printed `trees`, and edits of them, at some of the target's points.
+
+    Subtrees that an edit leaves alone are evaluated once.
+    """
 
     def __init__(self, scope: Scope, target: Target, trees: Sequence[Node]) -> None:
-        count = len(target.points)
-        size = 6 * SCREENED_AT if target.truth is not None else SCREENED_AT
-        rows = np.unique(np.linspace(0, count - 1, size, dtype=int))
-        rows = np.arange(count) if target.accepts else rows
+        rows = _rows(target)
         self.scope, self.target, self.trees = scope, target, trees
         self.points: Points = target.points.take(rows)
         self.values = [column[rows] for column in target.values or ()]
         self.truth = None if target.truth is None else target.truth[rows]
-        self.random = np.random.default_rng(0)
-        self.leaves: dict[Node, Array] = {}
-        self.wanted: dict[int, dict[Path, Array]] = {}
-        self.known: dict[int, Array] = {}
-        for node in (n for tree in trees for _, n in tree.walk()):
-            if node.op not in ("relation", "matrix"):
-                self.known[id(node)] = self(node)
-
-    def leaf(self, node: Node) -> Array:
-        if node not in self.leaves:
-            expr = self.scope.value(node)
-            new = (s for s in (*self.points.names.support(expr), *expr.atoms(Delayed)) if s.is_real)
-            unseen = [
-                s for s in new if s not in self.points.values and s not in self.points.names.bodies
-            ]
-            unseen.sort(key=sp.default_sort_key)
-            self.points = self.points.with_values(
-                {s: self.random.uniform(0.5, 2, len(self.points)) for s in unseen}
-            )
-            try:
-                self.leaves[node] = self.points.column(expr)
-            except (KeyError, TypeError):
-                self.leaves[node] = np.full(len(self.points), np.nan)
-        return self.leaves[node]
+        self._random = np.random.default_rng(0)
+        self._leaves: dict[Node, Array] = {}
+        # By identity, since hashing a subtree costs as much as evaluating it.
+        self._printed: dict[int, Array] = {}
+        for tree in trees:
+            for _, node in tree.walk():
+                if node.op not in ("relation", "matrix"):
+                    self._printed[id(node)] = self(node)
 
     def __call__(self, node: Node) -> Array:
-        if id(node) in self.known:
-            return self.known[id(node)]
-        if node.op not in ("add", "mul", "neg", "div", "pow") and node.value not in FUNCTIONS:
-            return self.leaf(node)
-        args = list(map(self, node.args))
-        if node.op == "neg":
-            return -args[0]
-        names = {"add": "add", "mul": "multiply", "div": "divide", "pow": "power"}
-        function = _NUMPY.get(node.value) or getattr(np, names.get(node.op, node.value))
-        return reduce(function, args) if len(args) > 1 else function(args[0])
+        """The value at each point."""
+        if id(node) in self._printed:
+            return self._printed[id(node)]
+        if node.op in _NUMPY:
+            function = _NUMPY[node.op]
+        elif node.op == "call" and node.value in FUNCTIONS:
+            function = _NUMPY.get(node.value) or getattr(np, node.value)
+        else:
+            return self._leaf(node)
+        args = [self(arg) for arg in node.args]
+        return function(args[0]) if len(args) == 1 else reduce(function, args)
 
-    def size(self, node: Node) -> Array:
+    def _leaf(self, node: Node) -> Array:
+        """The value of a node that needs the scope; nan if it is no number."""
+        if node not in self._leaves:
+            expr = self.scope.value(node)
+            self._draw_new_symbols(expr)
+            try:
+                self._leaves[node] = self.points.column(expr)
+            except (KeyError, TypeError):
+                self._leaves[node] = np.full(len(self.points), np.nan)
+        return self._leaves[node]
+
+    def _draw_new_symbols(self, expr: sp.Expr) -> None:
+        """An edit may bring in a real symbol that the claim's own points give no value."""
+        names, values = self.points.names, self.points.values
+        used = (*names.support(expr), *expr.atoms(Delayed))
+        new = ordered(s for s in used if s.is_real and s not in values and s not in names.bodies)
+        self.points = self.points.with_values(
+            {symbol: self._random.uniform(0.5, 2, len(self.points)) for symbol in new}
+        )
+
+    def _size(self, node: Node) -> Array:
         """The sum of the sizes of the terms, against which a difference is judged."""
         if node.op in ("add", "neg"):
-            return sum(map(self.size, node.args))  # type: ignore[return-value]
+            return reduce(np.add, map(self._size, node.args))
         if node.op == "mul":
-            return reduce(np.multiply, map(self.size, node.args))
+            return reduce(np.multiply, map(self._size, node.args))
         return abs(self(node))
 
-    def gap(self, left: Node, right: Node | Array) -> Array:
-        other, size = (
-            (self(right), self.size(right)) if isinstance(right, Node) else (right, abs(right))
-        )
-        return (self(left) - other) / (self.size(left) + size + 1e-300)
+    def _gap(self, left: Node, right: Node | Array) -> Array:
+        """Left less right, as a share of their sizes."""
+        if isinstance(right, Node):
+            value, size = self(right), self._size(right)
+        else:
+            value, size = right, abs(right)
+        return (self(left) - value) / (self._size(left) + size + 1e-300)
 
     def passes(self, trees: Sequence[Node]) -> bool:
+        """Whether edited trees give what the target asks for."""
         if self.target.accepts:
-            return bool(np.isfinite(values := self(trees[0])).any()) and self.target.accepts(values)
+            values = self(trees[0])
+            return bool(np.isfinite(values).any()) and self.target.accepts(values)
         if self.values:
-            parts = trees[0].args if trees[0].op == "matrix" else trees
-            return all(
-                np.mean(abs(self.gap(*pair)) < 1e-7) > 0.9
-                for pair in zip(parts, self.values, strict=True)
-            )
-        holds, known = np.ones((2, len(self.points)), bool)
-        for tree in trees:
-            sides, ops = (
-                (tree.args, tree.value)
-                if tree.op == "relation"
-                else ((tree, edits.number(0)), ("=",))
-            )
-            for left, op, right in zip(sides, ops, sides[1:], strict=False):
-                gap = self.gap(left, right)
-                known &= abs(gap) > CLEAR
-                holds &= (
-                    abs(gap) < 1e-7 if op == "=" else margin_of(gap, Relation(sp.S.Zero, op)) > 0
-                )
+            entries = trees[0].args if trees[0].op == "matrix" else trees
+            pairs = zip(entries, self.values, strict=True)
+            return all(np.mean(abs(self._gap(entry, true)) < EQUAL) > MOST for entry, true in pairs)
+        holds, is_clear = self._where_they_hold(trees)
         if self.truth is not None:
             wrong = holds != self.truth
-            return not np.any(wrong & known) and wrong.mean() < 0.1
-        equalities = all(tree.op != "relation" or set(tree.value) == {"="} for tree in trees)
-        return bool(holds.mean() > 0.9 if equalities else holds.all())
+            return not np.any(wrong & is_clear) and wrong.mean() < 0.1
+        if all(map(is_equality, trees)):
+            return bool(holds.mean() > MOST)
+        return bool(holds.all())
 
-    def rules_out(self, k: int, edit: Edit) -> bool:
+    def _where_they_hold(self, trees: Sequence[Node]) -> tuple[Array, Array]:
+        """At which points all the relations hold, and at which no two sides are close."""
+        holds, is_clear = np.ones(len(self.points), bool), np.ones(len(self.points), bool)
+        for tree in trees:
+            for left, op, right in _comparisons(tree):
+                gap = self._gap(left, right)
+                is_clear &= abs(gap) > CLEAR
+                if op == "=":
+                    holds &= abs(gap) < EQUAL
+                else:
+                    holds &= margin_of(gap, Relation(sp.S.Zero, op)) > 0
+        return holds, is_clear
+
+    def rules_out(self, edit: Edit) -> bool:
         """A quick test of an edit in one place, against the value that is needed there."""
         if len(self.trees) > 1 or len(edit.changes) > 1:
             return False
-        if k not in self.wanted:
-            self.wanted[k] = dict(self.needs(self.trees[k]))
         path, new = edit.changes[0]
-        if (wanted := self.wanted[k].get(path)) is None:
+        if path not in self._needed_in_first:
             return False
         # Sizes only, since an even power hides a sign. A product can vanish by another factor.
-        size, other = abs(self(new)), abs(wanted)
-        return bool(other.any() and np.mean(abs(size - other) > 1e-3 * other) > 0.8)
+        size, needed = abs(self(new)), abs(self._needed_in_first[path])
+        differs = abs(size - needed) > 1e-3 * needed
+        return bool(needed.any() and differs.mean() > 0.8)
+
+    @cached_property
+    def _needed_in_first(self) -> dict[Path, Array]:
+        return dict(self.needs(self.trees[0]))
 
     def needs(self, tree: Node) -> Iterator[tuple[Path, Array]]:
         """For each subtree, the value that it would need for the whole to be right."""
         if self.target.accepts or self.truth is not None:
             return
-        if tree.op == "relation" and tree.value == ("=",):
-            yield from self._needs(tree.args[0], (0,), self(tree.args[1]))
-            yield from self._needs(tree.args[1], (1,), self(tree.args[0]))
+        if tree.op == "relation":
+            if tree.value == ("=",):
+                left, right = tree.args
+                yield from self._needs(left, (0,), self(right))
+                yield from self._needs(right, (1,), self(left))
         elif tree.op == "matrix":
-            for k, pair in enumerate(zip(tree.args, self.values, strict=False)):
-                yield from self._needs(pair[0], (k,), pair[1])
-        elif tree.op != "relation":
-            yield from self._needs(tree, (), self.values[0] if self.values else 0 * self(tree))
+            for k, (entry, true) in enumerate(zip(tree.args, self.values, strict=False)):
+                yield from self._needs(entry, (k,), true)
+        elif self.values:
+            yield from self._needs(tree, (), self.values[0])
+        else:
+            yield from self._needs(tree, (), 0 * self(tree))
 
     def _needs(self, node: Node, path: Path, wanted: Array) -> Iterator[tuple[Path, Array]]:
+        """Solve node = wanted for each argument in turn, as far down as the operations invert."""
         yield path, wanted
         for k, child in enumerate(node.args):
             if node.op == "add":
@@ -149,8 +205,8 @@ class Screen:
                 inner = self(node) / wanted * self(child)
             elif node.op == "pow" and k == 0:
                 inner = (wanted / self(node)) ** (1 / self(node.args[1])) * self(child)
-            elif node.value in ("sqrt", "exp", "ln"):
-                inner = {"sqrt": np.square, "exp": np.log, "ln": np.exp}[node.value](wanted)
+            elif node.op == "call" and node.value in _INVERSES:
+                inner = _INVERSES[node.value](wanted)
             else:
                 continue
             yield from self._needs(child, (*path, k), inner)
