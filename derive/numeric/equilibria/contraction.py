@@ -79,6 +79,7 @@ class Contractor:
         return INTERVALS.functions[operation](a)
 
     def _backward(self, node: Node, value: dict[Node, Interval]) -> None:
+        """Narrow the operands of one step to those that can give its result."""
         operation, operands, datum = self.steps[node]
         result, a, b = value[node], operands[0], operands[-1]
         if operation in ("add", "mul"):
@@ -87,12 +88,14 @@ class Contractor:
                     continue
                 if operation == "add":
                     value[this] &= result - value[other]
-                elif 0 not in result or 0 not in value[other]:
+                elif 0 not in result or 0 not in value[other]:  # Else any factor will do.
                     value[this] &= result * (1 / value[other])
         elif operation in _INVERSES:
             value[a] &= _INVERSES[operation](result)
         elif operation == "pow" and 0 not in value[b]:
-            value[a] &= interval.power(result, 1 / value[b])
+            if not interval.holds_integer(value[b]):
+                value[a] &= NONNEGATIVE
+            value[a] = _with_size(value[a], interval.power(abs(result), 1 / value[b]))
         elif operation == "abs":
             value[a] = _with_size(value[a], result & NONNEGATIVE)
         elif operation == "whole":

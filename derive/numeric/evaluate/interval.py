@@ -1,8 +1,8 @@
 """Interval arithmetic on floats, rounded outwards, with infinite ends allowed.
 
 Arb's balls suit narrow enclosures; a search over [0, inf) needs end points. An operation applies
-to the part of its argument on which it is defined, and raises `Empty` if there is none. Library
-functions are taken to be right to four units in the last place.
+to the part of its argument on which it is defined, and may raise `Empty` only if there is none.
+Library functions are taken to be right to four units in the last place.
 """
 
 from __future__ import annotations
@@ -14,12 +14,19 @@ from math import inf, nextafter
 
 from derive.numeric.evaluate.arithmetic import Arithmetic
 
+# A bound on the relative error of a library function.
+LIBRARY_ERROR = 1e-15
+# Up to this argument, x / (2 pi) is right to within PHASE_ERROR.
+MAX_ANGLE, PHASE_ERROR = 1e6, 1e-9
+
 
 class Empty(ArithmeticError):
     """No real number is left."""
 
 
 class Interval:
+    """The real numbers from `low` to `high`. `&` is the intersection, and `|` the hull."""
+
     __slots__ = ("high", "low")
 
     def __init__(self, low: float, high: float) -> None:
@@ -27,8 +34,11 @@ class Interval:
 
     @staticmethod
     def about(value: float | Fraction) -> Interval:
+        """A point for a whole number. Any other float may be a rounded decimal, so it widens."""
         x = float(value)
-        return Interval(x, x) if x.is_integer() and abs(x) < 2**53 else _outward(x, x)
+        if x == value and x.is_integer() and abs(x) < 2**53:
+            return Interval(x, x)
+        return _outward(x, x)
 
     def __contains__(self, x: float) -> bool:
         return self.low <= x <= self.high
@@ -39,36 +49,48 @@ class Interval:
             raise Empty
         return Interval(low, high)
 
+    def __or__(self, other: Interval) -> Interval:
+        return Interval(min(self.low, other.low), max(self.high, other.high))
+
     def __neg__(self) -> Interval:
         return Interval(-self.high, -self.low)
 
     def __add__(self, other: Interval) -> Interval:
         low, high = self.low + other.low, self.high + other.high
         # A sum of floats that comes out as zero is exact.
-        return Interval(low and nextafter(low, -inf), high and nextafter(high, inf))
+        if low != 0:
+            low = nextafter(low, -inf)
+        if high != 0:
+            high = nextafter(high, inf)
+        return Interval(low, high)
 
     def __sub__(self, other: Interval) -> Interval:
         return self + -other
 
     def __mul__(self, other: Interval) -> Interval:
+        # A product with an end at zero is exactly zero, even if the other end is infinite.
         a, b, c, d = self.low, self.high, other.low, other.high
         if a >= 0 and c >= 0:
-            return Interval(a and c and nextafter(a * c, 0), b and d and nextafter(b * d, inf))
+            low = 0.0 if a == 0 or c == 0 else nextafter(a * c, 0)
+            high = 0.0 if b == 0 or d == 0 else nextafter(b * d, inf)
+            return Interval(low, high)
         if b <= 0 and a < 0:
             return -(-self * other)
         if d <= 0 and c < 0:
             return -(self * -other)
-        ends = (a and c and a * c, a and d and a * d, b and c and b * c, b and d and b * d)
-        return _outward(min(ends), max(ends))
+        corners = [0.0 if x == 0 or y == 0 else x * y for x in (a, b) for y in (c, d)]
+        return _outward(min(corners), max(corners))
 
     def __rtruediv__(self, one: int) -> Interval:
-        if self.low == self.high == 0:
+        """The reciprocal, which is the only division that a tape has."""
+        if self.low == 0 and self.high == 0:
             raise Empty
         if self.low >= 0:
-            return Interval(
-                nextafter(1 / self.high, 0), nextafter(1 / self.low, inf) if self.low else inf
-            )
-        return -(1 / -self) if self.high <= 0 else REALS
+            high = inf if self.low == 0 else nextafter(1 / self.low, inf)
+            return Interval(nextafter(1 / self.high, 0), high)
+        if self.high <= 0:
+            return -(1 / -self)
+        return REALS
 
     def __abs__(self) -> Interval:
         return Interval(max(self.low, -self.high, 0.0), max(-self.low, self.high))
@@ -83,9 +105,12 @@ def _outward(low: float, high: float) -> Interval:
     return Interval(nextafter(low, -inf), nextafter(high, inf))
 
 
-def _rising(
+def _increasing(
     function: Callable[[float], float], domain: Interval = REALS, image: Interval = REALS
 ) -> Callable[[Interval], Interval]:
+    """The interval extension of a function that increases on its domain."""
+    shrink, grow = 1 - LIBRARY_ERROR, 1 + LIBRARY_ERROR
+
     def at(x: float) -> float:
         try:
             return function(x)
@@ -97,50 +122,83 @@ def _rising(
     def extension(x: Interval) -> Interval:
         x &= domain
         low, high = at(x.low), at(x.high)
-        shrink, grow = 1 - 1e-15, 1 + 1e-15
-        low, high = low * (shrink if low > 0 else grow), high * (grow if high > 0 else shrink)
+        low *= shrink if low > 0 else grow
+        high *= grow if high > 0 else shrink
         return _outward(low, high) & image
 
     return extension
 
 
-exp = _rising(math.exp, image=NONNEGATIVE)
-log = _rising(math.log, NONNEGATIVE)
-expm1 = _rising(math.expm1, image=Interval(-1.0, inf))
-log1p = _rising(math.log1p, Interval(-1.0, inf))
-tanh = _rising(math.tanh, image=_UNIT)
-atanh = _rising(math.atanh, _UNIT)
-sinh = _rising(math.sinh)
-asinh = _rising(math.asinh)
-asin = _rising(math.asin, _UNIT)
-_cosh = _rising(math.cosh)
+exp = _increasing(math.exp, image=NONNEGATIVE)
+log = _increasing(math.log, NONNEGATIVE)
+expm1 = _increasing(math.expm1, image=Interval(-1.0, inf))
+log1p = _increasing(math.log1p, Interval(-1.0, inf))
+tanh = _increasing(math.tanh, image=_UNIT)
+atanh = _increasing(math.atanh, _UNIT)
+sinh = _increasing(math.sinh)
+asinh = _increasing(math.asinh)
+asin = _increasing(math.asin, _UNIT)
+_cosh = _increasing(math.cosh, NONNEGATIVE)
 _QUARTER_TURN = Interval.about(math.pi / 2)
 
 
+def holds_integer(x: Interval) -> bool:
+    return x.high - x.low >= 1 or math.ceil(x.low) <= x.high
+
+
 def power(base: Interval, exponent: Interval) -> Interval:
-    return exp(exponent * log(base))
+    """A real power. A negative base has one only where the exponent is a whole number."""
+    if base.low >= 0 or not holds_integer(exponent):
+        return exp(exponent * log(base))
+    of_negatives = _power_of_negatives(base & -NONNEGATIVE, exponent)
+    if base.high < 0:
+        return of_negatives
+    return of_negatives | exp(exponent * log(base))
+
+
+def _power_of_negatives(base: Interval, exponent: Interval) -> Interval:
+    size = exp(exponent * log(-base))
+    if exponent.high - exponent.low >= 1:  # The whole exponent may be even or odd.
+        return -size | size
+    is_even = math.ceil(exponent.low) % 2 == 0
+    return size if is_even else -size
 
 
 def whole(base: Interval, exponent: int) -> Interval:
-    if exponent % 2 == 0:
-        size = abs(base)
-        return size * size if exponent == 2 else whole(size * size, exponent // 2)
-    return base if exponent == 1 else base * whole(base, exponent - 1)
+    """A power with a positive whole exponent, by repeated squaring."""
+    if exponent == 1:
+        return base
+    if exponent % 2 == 1:
+        return base * whole(base, exponent - 1)
+    size = abs(base)
+    return whole(size * size, exponent // 2)
 
 
 def sin(x: Interval) -> Interval:
-    if not (x.high - x.low < 6 and abs(x.low) < 1e6):
+    if x.high - x.low >= 6 or abs(x.low) >= MAX_ANGLE:
         return _UNIT
-    low, high = sorted((math.sin(x.low), math.sin(x.high)))
 
     def reaches(phase: float) -> bool:
-        return math.ceil(x.low / math.tau - phase - 1e-9) <= x.high / math.tau - phase + 1e-9
+        """Whether x may hold this fraction of a turn, plus whole turns."""
+        first, last = x.low / math.tau - phase, x.high / math.tau - phase
+        return math.ceil(first - PHASE_ERROR) <= last + PHASE_ERROR
 
-    return Interval(-1.0 if reaches(0.75) else low - 1e-15, 1.0 if reaches(0.25) else high + 1e-15)
+    ends = math.sin(x.low), math.sin(x.high)
+    low = -1.0 if reaches(0.75) else min(ends) - LIBRARY_ERROR
+    high = 1.0 if reaches(0.25) else max(ends) + LIBRARY_ERROR
+    return Interval(low, high)
 
 
 def cos(x: Interval) -> Interval:
     return sin(x + _QUARTER_TURN)
+
+
+def sign(x: Interval) -> Interval:
+    if x.low > 0:
+        return Interval(1.0, 1.0)
+    if x.high < 0:
+        return Interval(-1.0, -1.0)
+    return _UNIT
 
 
 INTERVALS = Arithmetic(
@@ -158,11 +216,11 @@ INTERVALS = Arithmetic(
         "tanh": tanh,
         "asin": asin,
         "acos": lambda x: _QUARTER_TURN - asin(x),
-        "atan": _rising(math.atan),
+        "atan": _increasing(math.atan),
         "asinh": asinh,
         "atanh": atanh,
         "abs": abs,
-        "sign": lambda x: Interval(1.0 if x.low > 0 else -1.0, -1.0 if x.high < 0 else 1.0),
+        "sign": sign,
         "power": power,
         "whole": whole,
     },

@@ -146,3 +146,18 @@ def test_intervals_agree_with_elimination(case):
         nearly = case(equations, a=a, b=b, n="3.00000000000001").equilibria()
         assert (exact.method, nearly.complete) == (EXACT, True) and INTERVAL in nearly.method
         assert_states(nearly, [point.state for point in exact.points])
+
+
+@pytest.mark.parametrize(
+    ("equation", "domain", "n", "expected"),
+    [
+        ("x: exp(x^n) - 2", "real", 2, [-math.sqrt(math.log(2)), math.sqrt(math.log(2))]),
+        ("x: 2*exp(x^n) - 1", "real", 3, [-(math.log(2) ** (1 / 3))]),
+        ("x: 1/4 - log(x)^n", "nonnegative", 2, [math.exp(-0.5), math.exp(0.5)]),
+        ("x: (1 - 2*n)^n - exp(x)", "nonnegative", 2, [math.log(9)]),
+    ],
+)
+def test_a_negative_base_under_a_whole_parameter(case, equation, domain, n, expected):
+    equilibria = case(equation, domain=domain, n=n).equilibria()
+    assert_states(equilibria, [(x,) for x in expected])
+    assert equilibria.complete
