@@ -16,20 +16,31 @@ def face_name(paper: Paper, face: Face) -> str:
         if named.nonzero == face:
             return named.name
     variables = paper.model.variables
-    positions = [str(i) for i, x in enumerate(variables, 1) if x in face]
-    label = ("" if len(variables) < 10 else "_").join(positions) or "0"
-    name = "E_star" if len(face) == len(variables) else f"E_{label}"
-    taken = {key(named.name) for named in paper.equilibria}
-    while key(name) in taken:
-        name += "x"
-    return name
+    if len(face) == len(variables):
+        name = "E_star"
+    elif not face:
+        name = "E_0"
+    else:
+        separator = "" if len(variables) < 10 else "_"
+        name = "E_" + separator.join(str(i) for i, x in enumerate(variables, 1) if x in face)
+    return _unused(name, {key(named.name) for named in paper.equilibria})
 
 
 def point_names(paper: Paper, faces: Sequence[Face]) -> list[str]:
-    """Several equilibria on one face are numbered in order."""
+    """Several equilibria on one face are numbered in order, avoiding the name of another face."""
     total, seen = Counter(faces), Counter[Face]()
+    taken = {key(face_name(paper, face)) for face in total}
     names = []
     for face in faces:
         seen[face] += 1
-        names.append(face_name(paper, face) + (f"_{seen[face]}" if total[face] > 1 else ""))
+        name = face_name(paper, face)
+        if total[face] > 1:
+            name = _unused(f"{name}_{seen[face]}", taken)
+        names.append(name)
     return names
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while key(name) in taken:
+        name += "x"
+    return name
