@@ -64,7 +64,11 @@ class Spectrum:
     @property
     def stable(self) -> bool | None:
         """Asymptotic stability, or None where a root on the axis leaves it open."""
-        return False if self.unstable else None if self.marginal else True
+        if self.unstable:
+            return False
+        if self.marginal:
+            return None
+        return True
 
 
 @dataclass(frozen=True)
@@ -128,7 +132,7 @@ class Bifurcation:
 
     @property
     def changes_stability(self) -> bool:
-        return min(self.unstable) == 0 < max(self.unstable)
+        return min(self.unstable) == 0 and max(self.unstable) > 0
 
     @property
     def criticality(self) -> Criticality | None:

@@ -16,8 +16,13 @@ from derive.numeric.equilibria.residual import ACCURACY, backward_error
 from derive.numeric.evaluate.field import Parameters, VectorField
 from derive.numeric.results import Bifurcation, Scan, State, SteadyState, Stretch
 
+# The relative errors allowed in a simulated growth rate, and in the amplitude of a cycle.
+GROWTH_TOLERANCE = 0.01
+AMPLITUDE_TOLERANCE = 0.05
+
 
 def residual_check(field: VectorField, points: Sequence[SteadyState], p: Parameters) -> Check:
+    """The equilibria satisfy the equations as written, not only the reduced ones of their face."""
     error = max(backward_error(field, point.state, p) for point in points)
     return Check("The equilibria", "their residuals in the equations", error, ACCURACY)
 
@@ -30,13 +35,13 @@ def count_check(points: Sequence[SteadyState]) -> Check:
     return Check("The number of characteristic roots", method, inconclusive=doubt)
 
 
-def sides(scan: Scan, point: Bifurcation) -> Iterator[tuple[float, State]]:
-    """A parameter value and an equilibrium on each stretch that ends at the point."""
+def _either_side(scan: Scan, point: Bifurcation) -> Iterator[tuple[float, State]]:
+    """A parameter value and an equilibrium, a quarter along each stretch that ends at the point."""
     for stretch in scan.branches[point.branch].stretches:
-        for end, inward in ((0, 1), (-1, -1)):
+        quarter = max(1, len(stretch.values) // 4)
+        for end, inner in ((0, quarter), (-1, -1 - quarter)):
             if _ends_at(stretch, end, point):
-                k = end + inward * max(1, len(stretch.values) // 4)
-                yield stretch.values[k], stretch.states[k]
+                yield stretch.values[inner], stretch.states[inner]
 
 
 def _ends_at(stretch: Stretch, end: int, point: Bifurcation) -> bool:
@@ -49,20 +54,21 @@ def growth_checks(family: Family, scan: Scan, point: Bifurcation) -> Iterator[Ch
     from derive.numeric.attractors.growth import check_growth
 
     typical = typical_sizes(scan.branches)
-    for value, state in sides(scan, point):
+    for value, state in _either_side(scan, point):
         values = family.at(value)
         spectrum = family.spectrum(state, family.field.parameters(values))
         if spectrum is not None:
             what = f"The growth rate of {point.equilibrium} at {point.parameter.name} = {value:.6g}"
-            found = check_growth(family.model, values, state, spectrum.rightmost, None, typical)
-            yield _growth(what, found)
+            growth = check_growth(family.model, values, state, spectrum.rightmost, None, typical)
+            yield _growth_check(what, growth)
 
 
-def _growth(what: str, found: GrowthCheck) -> Check:
-    rate, measured = found.predicted.real, found.measured
-    error = 0.0 if measured is None or not rate else abs(measured.real / rate - 1)
-    method = "simulating a small perturbation"
-    return _judged(Check(what, method, error, 0.01), found.agreement, found.note)
+def _growth_check(what: str, growth: GrowthCheck) -> Check:
+    error = 0.0
+    if growth.measured is not None and growth.predicted.real != 0:
+        error = abs(growth.measured.real / growth.predicted.real - 1)
+    check = Check(what, "simulating a small perturbation", error, GROWTH_TOLERANCE)
+    return _judged(check, growth.agreement, growth.note)
 
 
 def simulated_cycle(family: Family, point: Bifurcation) -> CycleCheck | None:
@@ -84,13 +90,14 @@ def simulated_cycle(family: Family, point: Bifurcation) -> CycleCheck | None:
     )
 
 
-def cycle_check(point: Bifurcation, found: CycleCheck) -> Check:
-    measured = found.measured_amplitude
-    error = 0.0 if measured is None else abs(measured / found.predicted_amplitude - 1)
-    what = (
-        f"The amplitude and period of the cycle born at {point.parameter.name} = {point.value:.6g}"
-    )
-    return _judged(Check(what, "simulation", error, 0.05), found.agreement, found.note)
+def cycle_check(point: Bifurcation, cycle: CycleCheck) -> Check:
+    """The comparison made by `simulated_cycle`, as a check."""
+    measured = cycle.measured_amplitude
+    error = 0.0 if measured is None else abs(measured / cycle.predicted_amplitude - 1)
+    where = f"{point.parameter.name} = {point.value:.6g}"
+    what = f"The amplitude and period of the cycle born at {where}"
+    check = Check(what, "simulation", error, AMPLITUDE_TOLERANCE)
+    return _judged(check, cycle.agreement, cycle.note)
 
 
 def _judged(check: Check, agreement: Agreement, note: str) -> Check:

@@ -10,7 +10,9 @@ import numpy as np
 from derive.model.scenario import Range
 from derive.numeric.continuation.curve import Curve, Lost, Path
 from derive.numeric.continuation.family import Family
-from derive.numeric.equilibria.finder import EXACT, face_order
+from derive.numeric.equilibria.bisection import OFF_CENTRE
+from derive.numeric.equilibria.faces import face_order
+from derive.numeric.equilibria.finder import EXACT
 from derive.numeric.equilibria.steady import SteadySystem
 from derive.numeric.results import Equilibria, Face
 
@@ -29,22 +31,27 @@ class Branches:
     def first_seeds(self) -> list[float]:
         """Values spread over the range, in its decades too, and fewer if each search is slow."""
         low, high = self.span
-        # The fractions are irregular because bifurcations like round numbers.
+        # The fractions are irregular because bifurcations tend to lie at round numbers.
         middle = low + 0.4637 * (high - low)
         probe = self._search(middle)
-        if not self.family.shifting:
+        if not self.family.steady_parameters:
             return [middle]
-        quick = probe.method == EXACT and len(probe.points) < 12
-        count = 3 if not (probe.complete or quick) else 24 if quick else 10
+        if probe.method == EXACT and len(probe.points) < 12:
+            count = 24
+        elif probe.complete:
+            count = 10
+        else:
+            count = 3
         fractions = [*((np.arange(count) + 0.3819) / count), 0.9931, 0.0023]
         seeds = [middle, *(low + f * (high - low) for f in fractions)]
-        if 0 < 30 * low < high:
+        spans_decades = low > 0 and high > 30 * low
+        if spans_decades:
             seeds += [low * (high / low) ** f for f in fractions[::2]]
         return seeds
 
     def later_seeds(self, cuts: Iterable[float]) -> list[float]:
         """Values that short branches may need: between folds and branch points, and at the ends."""
-        if not self.family.shifting:
+        if not self.family.steady_parameters:
             return []
         low, high = self.span
         seeds = [self.p[self.index]]
@@ -53,28 +60,29 @@ class Branches:
         for start, end in pairwise(sorted({low, high, *cuts})):
             distinct = end - start > 1e-9 * max(abs(start), abs(end), 1e-3 * (high - low))
             if distinct and not any(start < x < end for x in self.searches):
-                seeds.append(start + 0.4871 * (end - start))
+                seeds.append(start + OFF_CENTRE * (end - start))
         return [x for x in seeds if low < x < high and x not in self.searches]
 
-    def grown(self, seeds: Iterable[float]) -> Iterator[tuple[Curve, Path]]:
-        """The new branches through the equilibria at these values."""
-        found = [(point, value) for value in seeds for point in self._search(value).points]
-        found.sort(key=lambda pair: face_order(self.family.model, pair[0].face))
-        for point, value in found:
+    def new_branches(self, seeds: Iterable[float]) -> Iterator[tuple[Curve, Path]]:
+        """The branches through the equilibria at these values, other than those already known."""
+        starts = [(point, value) for value in seeds for point in self._search(value).points]
+        starts.sort(key=lambda start: face_order(self.family.model, start[0].face))
+        for point, value in starts:
             system = self.family.system(point.face)
             known = self.paths.setdefault(system, [])
             u = np.append(np.array(point.state)[system.present], value)
-            if any(curve.holds(path.points, u) for curve, path in known):
+            if any(curve.passes_through(path.points, u) for curve, path in known):
                 continue
-            peers = [other.state for other, _ in found if self.family.system(other.face) is system]
+            peers = [other.state for other, _ in starts if self.family.system(other.face) is system]
             curve = Curve(system, self.p, self.index, self.span, np.array(peers)[:, system.present])
             try:
                 path = curve.path(curve.start(u))
             except Lost:
                 continue  # A singular point: other seeds find the branches that meet here.
+            if len(path.points) == 1:
+                continue
             # A seed beyond the point where a known branch was left leads back onto it.
-            middles = (other.points[len(other.points) // 2].u for _, other in known)
-            if len(path.points) > 1 and not any(curve.holds(path.points, x) for x in middles):
+            if not any(curve.passes_through(path.points, other.middle.u) for _, other in known):
                 known.append((curve, path))
                 yield curve, path
 

@@ -40,25 +40,29 @@ class Family:
         """The totals that are conserved whatever the moving parameters are."""
         if not self.initial:
             return ()
-        shifted = (
-            {p: k * abs(float(self.values[p])) + k / 7 for p in self.moving} for k in (0.83, 1.37)
-        )
-        first, second = (conserved_totals(self.model, {**self.values, **s}) for s in shifted)
-        if first != second:
+
+        def at_generic_values(k: float) -> tuple[State, ...]:
+            moved = {p: k * abs(float(self.values[p])) + k / 7 for p in self.moving}
+            return conserved_totals(self.model, {**self.values, **moved})
+
+        totals = at_generic_values(0.83)
+        if totals != at_generic_values(1.37):
             names = " or ".join(p.name for p in self.moving)
             raise InputError(f"a conserved total depends on {names}; eliminate a variable with it")
-        return first
+        return totals
 
     @cached_property
     def closed(self) -> Model:
+        """The model whose equilibria are those with the initial totals."""
         return closed(self.model, self.conserved, self.initial)
 
     @cached_property
-    def shifting(self) -> tuple[sp.Symbol, ...]:
+    def steady_parameters(self) -> tuple[sp.Symbol, ...]:
         """The moving parameters on which the equilibria depend."""
         return tuple(p for p in self.moving if any(sp.S(f).has(p) for f in self.closed.steady))
 
     def at(self, *numbers: float) -> Values:
+        """All the values, with the moving parameters at these numbers."""
         return {**self.values, **dict(zip(self.moving, numbers, strict=True))}
 
     def equilibria(self, values: Values, face: Face | None = None) -> Equilibria:
@@ -69,12 +73,14 @@ class Family:
         return steady_system(self.closed, face if self.model.domain == "nonnegative" else None)
 
     def linear(self, state: ArrayLike, p: Parameters) -> Characteristic:
+        """The linearisation at a constant state, for perturbations that keep the totals."""
         matrices = within_class(self.field.matrices(state, p), self.conserved)
         return Characteristic.of(matrices, self.field.lags(p))
 
     def rates(
         self, state: Array, p: Parameters, state_rate: Array, p_rate: Parameters
     ) -> tuple[Array, Array]:
+        """How the matrices and the lags of `linear` change as the state and parameters move."""
         matrices, lags = self.field.rates(state, p, state_rate, p_rate)
         return within_class(matrices, self.conserved), lags
 

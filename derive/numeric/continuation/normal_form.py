@@ -31,9 +31,10 @@ def normal_form(
 ) -> NormalForm | None:
     """At a simple Hopf point with d(lambda)/dp = `slope`; None if it is resonant or not smooth."""
     linear, size = family.linear(state, p), len(state)
-    basis, free = (
-        class_basis(family.conserved) if family.conserved else (np.eye(size), list(range(size)))
-    )
+    if family.conserved:
+        basis, free = class_basis(family.conserved)
+    else:
+        basis, free = np.eye(size), list(range(size))
 
     def history(vector: Array, harmonic: int) -> Array:
         return np.exp(-1j * harmonic * omega * linear.lags)[:, None] * (basis @ vector)
@@ -56,8 +57,8 @@ def normal_form(
     if not np.isfinite(c1):
         return None
     # On the cycle |z|^2 = growth * (p - p0).
-    growth = -slope.real / (c1.real or math.inf)
-    found = NormalForm(
+    growth = -slope.real / c1.real if c1.real != 0 else 0.0
+    result = NormalForm(
         lyapunov=c1.real / omega,
         c1=c1,
         criticality="supercritical" if c1.real < 0 else "subcritical",
@@ -67,7 +68,9 @@ def normal_form(
         period=math.tau / omega,
         period_slope=-math.tau / omega**2 * (slope.imag + c1.imag * growth),
     )
-    return found if abs(c1.real) > CANCELLATION * np.abs(terms).sum() else degenerate(found)
+    if abs(c1.real) <= CANCELLATION * np.abs(terms).sum():
+        return degenerate(result)
+    return result
 
 
 def degenerate(form: NormalForm) -> NormalForm:

@@ -10,20 +10,25 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
 from derive.errors import OutOfBudget
-from derive.numeric.continuation.curve import Curve, Lost, Point, hermite, spans
+from derive.numeric.continuation.curve import Curve, Lost, Point, hermite, tangent_lengths
 from derive.numeric.continuation.family import Family
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.results import State
 from derive.numeric.spectrum.characteristic import Characteristic, components
+from derive.numeric.spectrum.collocation import REAL_AXIS
 from derive.numeric.spectrum.roots import DEPTH, nearby_roots, uncertainty
 
 MAX_HALVINGS = 22
 MAX_SAMPLES = 4000
+# Roots within this relative distance of each other are one multiple root.
+SAME_ROOT = 1e-9
+# Where along a step the cubic of a root is inspected.
 _FRACTIONS = np.linspace(0, 1, 17)
 
 
@@ -31,7 +36,9 @@ _FRACTIONS = np.linspace(0, 1, 17)
 class Sample:
     """The distinct roots of one block in the upper half plane, at one point of the curve.
 
-    `weights` counts multiplicity and conjugates, and `velocities` are along `point.tangent`.
+    `weights` counts multiplicity and conjugates, `velocities` are along `point.tangent`, and
+    `margins` bound the rounding errors. The `watched` roots lie well within the region that was
+    searched, so a neighbouring sample must have them too.
     """
 
     point: Point
@@ -45,6 +52,12 @@ class Sample:
     @property
     def unstable(self) -> int:
         return int(self.weights[self.roots.real > self.margins].sum())
+
+    def is_unstable(self, i: int) -> bool:
+        return bool(self.roots[i].real > self.margins[i])
+
+    def is_marginal(self, i: int) -> bool:
+        return bool(abs(self.roots[i].real) <= self.margins[i])
 
 
 @dataclass(frozen=True)
@@ -74,11 +87,11 @@ class Tracker:
         self._samples = 0
         self._solved: dict[bytes, Array] = {}
         linear = [self._linear(point) for point in points]
-        for members in components(np.any([x.matrices.any(axis=0) for x in linear], axis=0)):
+        coupled_somewhere = np.any([x.matrices.any(axis=0) for x in linear], axis=0)
+        for members in components(coupled_somewhere):
             samples = [self._sample(members, x, i, linear[i]) for i, x in enumerate(points)]
-            self.growth = np.maximum(
-                self.growth, [s.roots.real.max(initial=-np.inf) for s in samples]
-            )
+            block_growth = [sample.roots.real.max(initial=-np.inf) for sample in samples]
+            self.growth = np.maximum(self.growth, block_growth)
             for a, b in pairwise(samples):
                 self._examine(members, a, b, 0)
         self.contacts.sort(key=lambda contact: contact.position)
@@ -114,153 +127,186 @@ class Tracker:
         key = block.matrices.tobytes() + block.lags.tobytes()
         if key not in self._solved:
             self._solved[key] = nearby_roots(block)
-        every = self._solved[key]
-        folded = every.real + 1j * np.abs(every.imag)
-        same = np.abs(folded[:, None] - folded) <= 1e-9 * np.abs(folded)
-        first = ~np.tril(same, -1).any(axis=1)
-        roots = folded[first]
+        roots, weights = _distinct_roots(self._solved[key])
         velocities = self._velocities(members, point, linear, roots)
         watched = roots.real * block.lags.max() > -DEPTH / 2
-        weights = same.sum(axis=1)[first]
         return Sample(
             point, position, roots, weights, velocities, uncertainty(block, roots), watched
         )
 
     def _examine(self, members: Array, a: Sample, b: Sample, halvings: int) -> None:
-        last = halvings >= MAX_HALVINGS or self._samples > MAX_SAMPLES
+        """Record the contacts between two samples, halving the step while they are unclear."""
+        must_decide = halvings >= MAX_HALVINGS or self._samples > MAX_SAMPLES
         step = _Step(a, b)
-        pairs = step.pairs(last)
+        pairs = step.candidates(must_decide)
         # On the way to infinity, rounding in the fast roots swamps the speeds of the slow ones.
         if pairs is None and halvings > 2 and self._escapes(a, b) and a.unstable == b.unstable:
             return
+        resolved = pairs is not None
         try:
-            if pairs is None and not last:
+            if pairs is not None:
+                for i, j in pairs:
+                    self.contacts += self._locate(members, step, i, j)
+            elif not must_decide:
                 point = self.curve.between(a.point, b.point, 0.5)
-                middle = self._sample(
-                    members, point, (a.position + b.position) / 2, self._linear(point)
-                )
+                position = (a.position + b.position) / 2
+                middle = self._sample(members, point, position, self._linear(point))
                 self._examine(members, a, middle, halvings + 1)
                 self._examine(members, middle, b, halvings + 1)
                 return
-            for i, j in pairs or ():
-                self.contacts += self._locate(members, step, i, j)
         except Lost:
-            pairs = None
+            resolved = False
         if self._samples > 2 * MAX_SAMPLES:
             raise OutOfBudget("too many roots come near the axis in this range; narrow it")
-        if pairs is None or self._samples > MAX_SAMPLES:
+        if not resolved or self._samples > MAX_SAMPLES:
             self.unresolved.append(a.point.value)
 
     def _escapes(self, a: Sample, b: Sample) -> bool:
+        """Whether the state is far out while the parameter has all but stopped."""
         moved = abs(a.point.value - b.point.value) / a.point.scale[-1]
         return bool(moved < 1e-5) and self.curve.outgrows(a.point)
 
     def _locate(self, members: Array, step: _Step, i: int, j: int) -> list[Contact]:
-        """The contacts of one root, which turns at most once within the step."""
+        """The contacts of the root that is number i at the start of the step and j at its end.
+
+        It turns at most once. The step is divided there, and each part holds at most one crossing.
+        """
         a, b = step.a, step.b
 
-        def follow(t: float) -> tuple[Point, Characteristic, complex]:
-            point = (a, b)[int(t)].point if t in (0, 1) else self.curve.between(a.point, b.point, t)
-            linear, guess = self._linear(point), step.cubic(i, j, t)
-            block = linear.block(members)
-            if len(block.lags) > 1:
-                return point, linear, block.polished(np.array([guess]))[0][0]
-            roots = nearby_roots(block)
-            return point, linear, roots[np.abs(roots - guess).argmin()]
+        def root_at(t: float) -> tuple[Point, Characteristic, complex]:
+            point = self._point_at(step, t)
+            linear = self._linear(point)
+            return point, linear, _nearest_root(linear.block(members), step.cubic(i, j, t))
+
+        def real_part(t: float) -> float:
+            _, _, root = root_at(t)
+            return root.real
 
         def contact(t: float, jump: int) -> Contact:
-            point, linear, root = follow(t)
+            point, linear, root = root_at(t)
             velocity = self._velocities(members, point, linear, np.array([root]))[0]
             position = a.position + t * (b.position - a.position)
-            return Contact(point, position, root, velocity, jump, a.roots[i].imag > 1e-290)
+            oscillates = a.roots[i].imag > REAL_AXIS
+            return Contact(point, position, root, velocity, jump, oscillates)
 
-        knots = [(0.0, a.roots[i].real > a.margins[i]), (1.0, b.roots[j].real > b.margins[j])]
+        unstable_at = [(0.0, a.is_unstable(i)), (1.0, b.is_unstable(j))]
         if a.velocities[i].real * b.velocities[j].real < 0:
             t = _zero(lambda t: contact(t, 0).velocity.real, 0.0, 1.0)
             turn = contact(t, 0)
             margin = uncertainty(self._linear(turn.point).block(members), np.array([turn.root]))[0]
             swing = max(abs(a.roots[i].real), abs(b.roots[j].real))
             # At the tip of a pitchfork the curve is singular, and the root is less accurate.
-            tip = a.point.tangent[-1] * b.point.tangent[-1] < 0 and not turn.oscillates
-            if abs(turn.root.real) > margin + (1e-4 if tip else 1e-14) * swing:
-                knots.insert(1, (t, turn.root.real > 0))
-            elif knots[0][1] == knots[1][1]:
-                return [turn]
+            at_tip = a.point.tangent[-1] * b.point.tangent[-1] < 0 and not turn.oscillates
+            accuracy = 1e-4 if at_tip else 1e-14
+            if abs(turn.root.real) > margin + accuracy * swing:
+                unstable_at.insert(1, (t, turn.root.real > 0))
+            elif a.is_unstable(i) == b.is_unstable(j):
+                return [turn]  # a tangency
         weight = int(a.weights[i])
-        return [
-            contact(_zero(lambda t: follow(t)[2].real, start, end), weight if after else -weight)
-            for (start, before), (end, after) in pairwise(knots)
-            if before != after
-        ]
+        crossings = []
+        for (start, before), (end, after) in pairwise(unstable_at):
+            if before != after:
+                jump = weight if after else -weight
+                crossings.append(contact(_zero(real_part, start, end), jump))
+        return crossings
+
+    def _point_at(self, step: _Step, t: float) -> Point:
+        if t == 0:
+            return step.a.point
+        if t == 1:
+            return step.b.point
+        return self.curve.between(step.a.point, step.b.point, t)
 
 
 class _Step:
-    """Two samples, with velocities for a step of length one."""
+    """Two samples. `da` and `db` are their roots' derivatives by the fraction of the step."""
 
     def __init__(self, a: Sample, b: Sample) -> None:
         self.a, self.b = a, b
-        first, second = spans(a.point, b.point)
+        first, second = tangent_lengths(a.point, b.point)
         self.da, self.db = first * a.velocities, second * b.velocities
 
     def cubic(self, i: int, j: int, t: float | Array) -> Array:
         return hermite(self.a.roots[i], self.b.roots[j], self.da[i], self.db[j], t)
 
-    def pairs(self, forced: bool) -> list[tuple[int, int]] | None:
-        """The roots that may meet the axis, or None if the step is too long to tell."""
+    def candidates(self, must_decide: bool) -> list[tuple[int, int]] | None:
+        """The roots that may meet the axis, by their indices in the two samples.
+
+        None if the step is too long to tell, or they do not explain the change in unstable roots.
+        """
         a, b = self.a, self.b
         change = b.roots - a.roots[:, None]
-        miss = np.maximum(np.abs(change - self.da[:, None]), np.abs(change - self.db))
-        miss = np.where(np.isfinite(miss), miss, np.abs(change))
-        doubtful = [_doubtful(a, self.da), _doubtful(b, self.db)]
-        found, jump = [], 0
-        for i, j in _mutual(miss):
-            crosses = int(b.roots[j].real > b.margins[j]) - int(a.roots[i].real > a.margins[i])
-            if not (crosses or doubtful[0][i] or doubtful[1][j]):
+        mismatch = np.maximum(np.abs(change - self.da[:, None]), np.abs(change - self.db))
+        mismatch = np.where(np.isfinite(mismatch), mismatch, np.abs(change))
+        pending_a, pending_b = _within_reach(a, self.da), _within_reach(b, self.db)
+        pairs, jump = [], 0
+        for i, j in _mutually_nearest(mismatch):
+            crossing = int(b.is_unstable(j)) - int(a.is_unstable(i))
+            if not (crossing or pending_a[i] or pending_b[j]):
                 continue
-            clear = miss[i, j] < 0.3 * min(_isolation(a, i), _isolation(b, j))
-            meets = self._meets(i, j) if clear and a.weights[i] == b.weights[j] else None
-            if meets is None and not forced:
+            unambiguous = mismatch[i, j] < 0.3 * min(_isolation(a, i), _isolation(b, j))
+            same_root = unambiguous and a.weights[i] == b.weights[j]
+            meets = self._may_meet_axis(i, j) if same_root else None
+            if meets is None and not must_decide:
                 return None
-            doubtful[0][i] = doubtful[1][j] = False
-            if meets or crosses:
-                found.append((i, j))
-                jump += crosses * a.weights[i]
-        settled = forced or not (doubtful[0].any() or doubtful[1].any())
-        return found if settled and jump == b.unstable - a.unstable else None
+            pending_a[i] = pending_b[j] = False
+            if meets or crossing:
+                pairs.append((i, j))
+                jump += crossing * a.weights[i]
+        if (pending_a.any() or pending_b.any()) and not must_decide:
+            return None
+        return pairs if jump == b.unstable - a.unstable else None
 
-    def _meets(self, i: int, j: int) -> bool | None:
+    def _may_meet_axis(self, i: int, j: int) -> bool | None:
         """False if the root keeps off the axis, True if it must be followed, None if unclear."""
-        a, b = self.a, self.b
-        if abs(a.roots[i].real) <= a.margins[i] and abs(b.roots[j].real) <= b.margins[j]:
+        if self.a.is_marginal(i) and self.b.is_marginal(j):
             return False
-        defect = b.roots[j] - a.roots[i] - (self.da[i] + self.db[j]) / 2
-        # The real defect alone may vanish by chance, so the curvature of the whole path counts too.
-        drift = abs(self.da[i].real) + abs(self.db[j].real)
-        error = abs(defect.real) + drift * abs(defect) / (
-            abs(self.da[i]) + abs(self.db[j]) + 1e-300
-        )
+        error = self._cubic_error(i, j)
         path = self.cubic(i, j, _FRACTIONS).real
         slack = 4 * _FRACTIONS * (1 - _FRACTIONS) * (error + np.abs(np.diff(path, 2)).max())
         if (path > slack).all() or (path < -slack).all():
             return False
+        # The error must be too small, beside the speeds, to hide a further turn.
         before, after = self.da[i].real, self.db[j].real
         if before * after < 0:
-            return True if error < 0.1 * abs(after - before) else None
-        return (
-            True
-            if error < 0.25 * min(abs(before), abs(after)) + 0.05 * abs(before + after)
-            else None
-        )
+            allowed = 0.1 * abs(after - before)
+        else:
+            allowed = 0.25 * min(abs(before), abs(after)) + 0.05 * abs(before + after)
+        return True if error < allowed else None
+
+    def _cubic_error(self, i: int, j: int) -> float:
+        """An estimate for the real part, from the defect of the trapezoidal rule."""
+        defect = self.b.roots[j] - self.a.roots[i] - (self.da[i] + self.db[j]) / 2
+        # The real defect alone may vanish by chance, so the curvature of the whole path counts too.
+        real_speed = abs(self.da[i].real) + abs(self.db[j].real)
+        speed = abs(self.da[i]) + abs(self.db[j]) + 1e-300
+        return float(abs(defect.real) + real_speed * abs(defect) / speed)
 
 
-def _doubtful(sample: Sample, velocities: Array) -> Array:
+def _distinct_roots(roots: Array) -> tuple[Array, Array]:
+    """The distinct roots in the upper half plane, and how many roots each stands for."""
+    upper = roots.real + 1j * np.abs(roots.imag)
+    same = np.abs(upper[:, None] - upper) <= SAME_ROOT * np.abs(upper)
+    is_first = ~np.tril(same, -1).any(axis=1)
+    return upper[is_first], same.sum(axis=1)[is_first]
+
+
+def _nearest_root(block: Characteristic, guess: Array) -> Any:
+    if len(block.lags) > 1:
+        roots, _ = block.polished(np.array([guess]))
+    else:
+        roots = nearby_roots(block)
+    return roots[np.abs(roots - guess).argmin()]
+
+
+def _within_reach(sample: Sample, velocities: Array) -> Array:
     """The roots that are near enough to the axis, for their speed, to reach it within the step."""
     reach = 3 * np.where(np.isfinite(velocities), np.abs(velocities), 0)
     distance = np.abs(sample.roots.real)
     return sample.watched & (distance < reach) & (distance > sample.margins)
 
 
-def _mutual(distances: Array) -> list[tuple[int, int]]:
+def _mutually_nearest(distances: Array) -> list[tuple[int, int]]:
     """The pairs of a row and a column that are each other's nearest."""
     if not distances.size:
         return []
@@ -269,10 +315,10 @@ def _mutual(distances: Array) -> list[tuple[int, int]]:
 
 
 def _isolation(sample: Sample, i: int) -> float:
-    """The distance from a root to the nearest other one."""
+    """The distance from a root to the nearest other one, which may be its conjugate."""
     root = sample.roots[i]
     gaps = np.abs(sample.roots - root)
-    gaps[i] = 2 * root.imag or np.inf
+    gaps[i] = 2 * root.imag if root.imag != 0 else np.inf
     return float(gaps.min())
 
 

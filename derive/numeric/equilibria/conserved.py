@@ -20,12 +20,17 @@ SEED = 3
 
 
 def conserved_totals(model: Model, values: Values) -> tuple[State, ...]:
-    """A basis of the weights c with c . f = 0 at all states. Each ends in a 1 of its own.
+    """A basis of the weights c with c . f = 0 at all states.
 
-    Weights that depend on the parameters are given only if there are no others.
+    The last nonzero weight of each is 1, and the others have a zero in that place. Weights that
+    depend on the parameters are given only if there are no others.
     """
-    found = _totals(model, values, 0.0)
-    return (_totals(model, values, 0.1) or found) if len(found) > 1 else found
+    at_these_values = _totals(model, values, spread=0.0)
+    if len(at_these_values) > 1:
+        at_all_values = _totals(model, values, spread=0.1)
+        if at_all_values:
+            return at_all_values
+    return at_these_values
 
 
 def _totals(model: Model, values: Values, spread: float) -> tuple[State, ...]:
@@ -39,30 +44,35 @@ def _totals(model: Model, values: Values, spread: float) -> tuple[State, ...]:
             scattered = (p * (1 + spread * random.random()) for p in parameters)
             rows.append(field.rhs_program.run(BALLS, [*map(flint.arb, x), *scattered]))
         rows = [row for row in rows if all(entry.is_finite() for entry in row)]
-        return _kernel(rows) if len(rows) > field.size + 2 else ()
+        if len(rows) <= field.size + 2:  # So few rows could have a kernel by chance.
+            return ()
+        return _kernel(rows)
 
 
 def _kernel(rows: list[list[Ball]]) -> tuple[State, ...]:
-    """By Gauss-Jordan elimination, in which a ball about zero counts as zero."""
-    size, pivots, basis = len(rows[0]), dict[int, list[Ball]](), []
+    """A basis of the null space, by Gauss-Jordan elimination. A ball about zero counts as zero."""
+    size = len(rows[0])
+    pivot_rows: dict[int, list[Ball]] = {}
+    basis = []
     for j in range(size):
         best = max(rows, key=lambda row: abs(row[j]).lower())
-        if best[j].contains(0):
+        if best[j].contains(0):  # A free column gives a null vector.
             weights = [0.0] * size
-            for i, row in pivots.items():
+            for i, row in pivot_rows.items():
                 weights[i] = 0.0 if row[j].contains(0) else -float(row[j])
             weights[j] = 1.0
             basis.append(tuple(weights))
             continue
-        unit = [entry / best[j] for entry in best]
+        pivot_row = [entry / best[j] for entry in best]
         rows = [row for row in rows if row is not best]
-        for row in (*rows, *pivots.values()):
-            row[:] = [a - row[j] * b for a, b in zip(row, unit, strict=True)]
-        pivots[j] = unit
+        for row in (*rows, *pivot_rows.values()):
+            row[:] = [a - row[j] * b for a, b in zip(row, pivot_row, strict=True)]
+        pivot_rows[j] = pivot_row
     return tuple(basis)
 
 
 def total(model: Model, weights: State) -> sp.Expr:
+    """The weighted sum of the variables."""
     terms = zip(weights, model.variables, strict=True)
     return sp.Add(*(_rational(c) * x for c, x in terms))
 
@@ -103,18 +113,18 @@ def within_class(matrices: Array, conserved: Sequence[State]) -> Array:
 
 
 def class_basis(conserved: Sequence[State]) -> tuple[Array, list[int]]:
-    """The matrix that gives a whole perturbation from its free variables, and their indices."""
-    own = [_own(weights) for weights in conserved]
+    """The matrix that gives a whole perturbation from its free variables, and their indices.
+
+    Each total determines the last variable in it, whose weight is 1.
+    """
+    dependent = [int(np.flatnonzero(weights)[-1]) for weights in conserved]
     basis = np.eye(len(conserved[0]))
-    basis[own] -= np.array(conserved)
-    free = [i for i in range(len(basis)) if i not in own]
+    basis[dependent] -= np.array(conserved)
+    free = [i for i in range(len(basis)) if i not in dependent]
     return basis[:, free], free
 
 
-def _own(weights: State) -> int:
-    return int(np.flatnonzero(weights)[-1])
-
-
 def _rational(value: float) -> sp.Rational:
+    """A simple fraction that rounds to the float, or else its decimal."""
     simple = Fraction(value).limit_denominator(10**6)
     return sp.Rational(simple if float(simple) == value else Fraction(repr(value)))

@@ -107,4 +107,4 @@ def _with_size(x: Interval, size: Interval) -> Interval:
     parts = [x & part for part in (-size, size) if part.low <= x.high and x.low <= part.high]
     if not parts:
         raise Empty
-    return Interval(parts[0].low, parts[-1].high)
+    return parts[0] | parts[-1]

@@ -13,7 +13,7 @@ from derive.model.system import Model
 from derive.numeric.equilibria import elimination
 from derive.numeric.equilibria.bisection import REACH, bisect
 from derive.numeric.equilibria.conserved import closed, conserved_totals, total
-from derive.numeric.equilibria.faces import candidate_faces, describe
+from derive.numeric.equilibria.faces import candidate_faces, describe, face_order, support
 from derive.numeric.equilibria.multistart import STARTS, on_continuum, relaxed, search
 from derive.numeric.equilibria.rational import NotRational, quotients
 from derive.numeric.equilibria.steady import SteadySystem, steady_system
@@ -24,16 +24,20 @@ from derive.numeric.results import Equilibria, Equilibrium, Face, State
 
 EXACT = "exact elimination with root isolation in Arb"
 INTERVAL = f"interval bisection with Krawczyk's test, for sizes from {1 / REACH:g} to {REACH:g}"
+# Where bisection cannot finish, MANY equilibria of sizes up to NEAR suggest that there is no end.
 NEAR, MANY = 10.0, 5
 NEARBY = f"interval bisection with Krawczyk's test, for sizes up to {NEAR:g} only"
 SEARCH = "Newton's method from many starts"
 GUESS = "Newton's method from a starting guess"
+# The most unknowns for which bisection is tried.
 MAX_BISECTED = 12
+# The most faces that one note names.
+MAX_NAMED = 4
 
 
 @dataclass
-class _Found:
-    """What one face holds."""
+class _FaceResult:
+    """What one face holds. `continuum` is a point among equilibria that are not isolated."""
 
     method: str
     states: list[Array] = field(default_factory=list)
@@ -51,26 +55,29 @@ def find_equilibria(
 ) -> Equilibria:
     """The equilibria in the domain, or only those whose nonzero variables are `face`.
 
+    Each face is solved by the first method that applies: exact elimination for rational equations,
+    interval bisection, or Newton's method from many starts. The first two prove the list complete.
+
     `guess` helps where only a search is possible. If the model conserves totals, `initial` fixes
     them, and the equilibria are those of its conservation class.
     """
     conserved = conserved_totals(model, values) if initial else ()
     solver = _Solver(closed(model, conserved, initial), values, guess or initial)
-    found = solver.everywhere() if face is None else {face: solver.on(face)}
-    states = [state for part in found.values() for state in part.states]
-    points = [Equilibrium(tuple(state.tolist()), support(model, state)) for state in states]
-    points = [point for point in points if face in (None, point.face)]
+    results = solver.everywhere() if face is None else {face: solver.on(face)}
+    points, continua, poles = [], [], []
+    for searched, result in results.items():
+        points += [Equilibrium(tuple(x.tolist()), support(model, x)) for x in result.states]
+        if result.continuum is not None:
+            continua.append(support(model, result.continuum))
+        if result.pole:
+            poles.append(frozenset(model.variables) if searched is None else searched)
+    if face is not None:
+        points = [point for point in points if point.face == face]
     points.sort(key=lambda point: (face_order(model, point.face), point.state))
-    continua = [support(model, f.continuum) for f in found.values() if f.continuum is not None]
-    poles = [
-        frozenset(model.variables) if where is None else where
-        for where, part in found.items()
-        if part.pole
-    ]
-    methods = {part.method for part in found.values()}
+    methods = {result.method for result in results.values()}
     return Equilibria(
         points=tuple(points),
-        complete=all(part.complete for part in found.values()),
+        complete=all(result.complete for result in results.values()),
         method="; ".join(m for m in (EXACT, INTERVAL, NEARBY, SEARCH, GUESS) if m in methods),
         continua=tuple(continua),
         poles=tuple(poles),
@@ -79,15 +86,9 @@ def find_equilibria(
     )
 
 
-def support(model: Model, state: Sequence[float] | Array) -> Face:
-    return frozenset(x for x, value in zip(model.variables, state, strict=True) if value != 0)
-
-
-def face_order(model: Model, face: Face) -> tuple[int, list[int]]:
-    return len(face), [i for i, x in enumerate(model.variables) if x in face]
-
-
 class _Solver:
+    """Chooses a method for each face. The face None is the whole of the real domain."""
+
     def __init__(self, model: Model, values: Values, guess: Values | None) -> None:
         self.model, self.values = model, values
         self.p = compile_model(model).parameters(values)
@@ -98,7 +99,7 @@ class _Solver:
     def _conserves(self) -> bool:
         return bool(conserved_totals(self.model, self.values))
 
-    def everywhere(self) -> dict[Face | None, _Found]:
+    def everywhere(self) -> dict[Face | None, _FaceResult]:
         if self.model.domain == "real":
             return {None: self.on(None)}
         faces = candidate_faces(self.model, self.values)
@@ -106,7 +107,7 @@ class _Solver:
             return self._from_guess()
         return {face: self.on(face) for face in faces}
 
-    def on(self, face: Face | None) -> _Found:
+    def on(self, face: Face | None) -> _FaceResult:
         if self.model.domain == "real":
             face = None
         try:
@@ -117,7 +118,7 @@ class _Solver:
             system = steady_system(self.model, face)
             return self._at_pole(system) if system.singular else self._bisected(system)
 
-    def _eliminated(self, face: Face | None) -> _Found:
+    def _eliminated(self, face: Face | None) -> _FaceResult:
         present = [face is None or x in face for x in self.model.variables]
         equations = quotients(steady_system(self.model, None).program, present, self.exact)
         solutions = elimination.solve(
@@ -136,68 +137,78 @@ class _Solver:
             # Special points of a continuum come out of the decomposition as if isolated.
             system = steady_system(self.model, face)
             states = [x for x in states if not on_continuum(system, x[system.present], self.p)]
-        return _Found(EXACT, states, solutions.proved, continuum)
+        return _FaceResult(EXACT, states, solutions.proved, continuum)
 
-    def _bisected(self, system: SteadySystem) -> _Found:
+    def _bisected(self, system: SteadySystem) -> _FaceResult:
         if not system.present:
             return self._origin(INTERVAL)
         if len(system.present) > 1 and self._conserves:
             return self._searched(system, [], starts=8)  # No box isolates a point of a continuum.
         if len(system.present) > MAX_BISECTED:
-            return self._searched(system, [], GUESS, 4)
+            return self._searched(system, [], GUESS, starts=4)
         try:
             zeros, undecided = bisect(system, self.p)
         except Empty:
-            return _Found(INTERVAL, pole=True)
-        if undecided and not system.positive and len(near := self._nearby(system)) >= MANY:
-            return _Found(NEARBY, near, complete=False)
-        if undecided:
-            return self._searched(system, zeros + undecided[:: 1 + len(undecided) // STARTS])
-        return _Found(INTERVAL, [system.state(x) for x in zeros])
+            return _FaceResult(INTERVAL, pole=True)
+        if not undecided:
+            return _FaceResult(INTERVAL, [system.state(x) for x in zeros])
+        if not system.positive:
+            near_origin = self._near_origin(system)
+            if len(near_origin) >= MANY:
+                return _FaceResult(NEARBY, near_origin, complete=False)
+        stride = 1 + len(undecided) // STARTS
+        return self._searched(system, zeros + undecided[::stride])
 
-    def _nearby(self, system: SteadySystem) -> list[Array]:
+    def _near_origin(self, system: SteadySystem) -> list[Array]:
         """A periodic term may give equilibria without end; those near the origin stand for all."""
         zeros, undecided = bisect(system, self.p, NEAR)
         return [] if undecided else [system.state(x) for x in zeros]
 
-    def _origin(self, method: str) -> _Found:
+    def _origin(self, method: str) -> _FaceResult:
         origin = np.zeros(len(self.model.variables))
         rates = compile_model(self.model).rhs(origin, self.p)
-        return _Found(method, [origin] if (np.abs(rates) < 1e-100).all() else [])
+        return _FaceResult(method, [origin] if (np.abs(rates) < 1e-100).all() else [])
 
     def _searched(
         self, system: SteadySystem, hints: list[Array], method: str = SEARCH, starts: int = STARTS
-    ) -> _Found:
-        if self.guess is not None and (not system.positive or self.guess[system.present].min() > 0):
-            hints = [*hints, self.guess[system.present]]
-        found = _Found(method, complete=False)
+    ) -> _FaceResult:
+        if self.guess is not None:
+            guess = self.guess[system.present]
+            if not system.positive or guess.min() > 0:
+                hints = [*hints, guess]
+        result = _FaceResult(method, complete=False)
         for x in search(system, self.p, hints, starts):
             if on_continuum(system, x, self.p):
-                found.continuum = system.state(x)
+                result.continuum = system.state(x)
             else:
-                found.states.append(system.state(x))
-        return found
+                result.states.append(system.state(x))
+        return result
 
-    def _at_pole(self, system: SteadySystem) -> _Found:
+    def _at_pole(self, system: SteadySystem) -> _FaceResult:
         """A formula is undefined on the face. It counts only if it extends smoothly."""
-        state = system.state(np.linspace(0.61, 0.83, len(system.present)))
+        generic = system.state(np.linspace(0.61, 0.83, len(system.present)))
         vector_field = compile_model(self.model)
-        rates, matrices = vector_field.rhs(state, self.p), vector_field.matrices(state, self.p)
+        rates, matrices = vector_field.rhs(generic, self.p), vector_field.matrices(generic, self.p)
         if not (np.isfinite(rates).all() and np.isfinite(matrices).all()):
-            return _Found(EXACT, pole=True)
-        return self._searched(system, [], starts=8) if system.present else self._origin(EXACT)
+            return _FaceResult(EXACT, pole=True)
+        if not system.present:
+            return self._origin(EXACT)
+        return self._searched(system, [], starts=8)
 
-    def _from_guess(self) -> dict[Face | None, _Found]:
+    def _from_guess(self) -> dict[Face | None, _FaceResult]:
         """Too many faces: try the origin, the guess's face, and the face to which it relaxes."""
         if self.guess is None:
             self.guess = np.ones(len(self.model.variables))
-        found: dict[Face | None, _Found] = {frozenset(): self.on(frozenset())}
+        results: dict[Face | None, _FaceResult] = {frozenset(): self.on(frozenset())}
         for start in (self.guess, relaxed(self.model, self.p, self.guess)):
             face = support(self.model, start)
-            if face and not (face in found and found[face].states):
+            solved = face in results and results[face].states
+            if face and not solved:
                 system = steady_system(self.model, face)
-                found[face] = self._searched(system, [np.abs(start[system.present])], GUESS, 4)
-        return found | {None: _Found(GUESS, complete=False)}
+                hint = np.abs(start[system.present])
+                results[face] = self._searched(system, [hint], GUESS, starts=4)
+        results[None] = _FaceResult(GUESS, complete=False)  # for the faces not searched
+        return results
 
 
 def _notes(
@@ -213,9 +224,10 @@ def _notes(
         for weights in conserved
     ]
     if continua:
-        places = ", and ".join(describe(model, face) for face in continua[:4])
+        places = ", and ".join(describe(model, face) for face in continua[:MAX_NAMED])
         note = f"The equilibria {places} are not isolated, so they are not listed."
-        if not conserved and (totals := conserved_totals(model, values)):
+        totals = () if conserved else conserved_totals(model, values)
+        if totals:
             names = " and ".join(str(total(model, weights)) for weights in totals)
             note += f" The model conserves {names}: give the scenario an initial state to fix it."
         notes.append(note)
@@ -225,7 +237,7 @@ def _notes(
             "or logarithm is not real. Change the parameter that causes it."
         )
     elif poles:
-        places = ", and ".join(describe(model, face) for face in poles[:4])
+        places = ", and ".join(describe(model, face) for face in poles[:MAX_NAMED])
         notes.append(
             f"The equations are undefined or not differentiable {places}, so no equilibrium is "
             "listed there."

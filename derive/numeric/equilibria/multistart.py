@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,43 +15,56 @@ from derive.numeric.evaluate.field import Parameters, compile_model
 SEED = 2
 STARTS = 40
 MAX_POINTS = 15
+# The backward error of a point that solves the equations to within rounding.
+ROUNDING = 1e-13
+# A coordinate this small may be zero in truth.
+NEAR_BOUNDARY = 1e-9
 
 
 def search(
     system: SteadySystem, p: Parameters, hints: Sequence[Array], starts: int = STARTS
 ) -> list[Array]:
     """The solutions reached from the hints and from seeded random starts; the smallest, if many."""
+    solutions: list[Array] = []
+    for guess in [*hints, *_guesses(system, starts)]:
+        x = system.newton(guess, p)
+        if x is not None:
+            x = _accepted(system, x, p)
+        if x is not None and not any(np.allclose(x, y, rtol=1e-6, atol=0) for y in solutions):
+            solutions.append(x)
+    solutions.sort(key=lambda x: np.abs(x).max())
+    return solutions[:MAX_POINTS]
+
+
+def _guesses(system: SteadySystem, starts: int) -> Iterator[Array]:
+    """Plain points of the domain, then log-normal ones of three widths in turn."""
     random, size = np.random.default_rng(SEED), len(system.present)
-    guesses = [*hints, np.ones(size)] + ([] if system.positive else [np.zeros(size)])
+    yield np.ones(size)
+    if not system.positive:
+        yield np.zeros(size)
     for k in range(starts):
         guess = np.exp(random.normal(0, 1 + 2 * (k % 3), size))
-        guesses.append(guess if system.positive else guess * random.choice([-1, 1], size))
-    found = (system.newton(guess, p) for guess in guesses)
-    accepted = (_accepted(system, x, p) for x in found if x is not None)
-    points = [x for x in accepted if x is not None]
-    return sorted(distinct(points, 1e-6), key=lambda x: np.abs(x).max())[:MAX_POINTS]
-
-
-def distinct(points: Iterable[Array], tolerance: float) -> list[Array]:
-    kept: list[Array] = []
-    for x in points:
-        if not any(np.allclose(x, y, rtol=tolerance, atol=0) for y in kept):
-            kept.append(x)
-    return kept
+        yield guess if system.positive else guess * random.choice([-1, 1], size)
 
 
 def _accepted(system: SteadySystem, x: Array, p: Parameters) -> Array | None:
     """The point if it fits the model's own equations; with tiny coordinates at zero, if it can."""
     field = compile_model(system.model)
-    if system.positive and x.min() < 1e-9:
+
+    def fits(point: Array) -> bool:
+        return backward_error(field, tuple(system.state(point).tolist()), p) < ROUNDING
+
+    if system.positive:
         # Where a branch meets the boundary, every point near enough to it fits to rounding.
-        nearer = np.where(x < 1e-9, x / 2, x)
-        if backward_error(field, tuple(system.state(nearer).tolist()), p) < 1e-13:
+        small = x < NEAR_BOUNDARY
+        if small.any() and fits(np.where(small, x / 2, x)):
             return None
-    for tiny in (0.0,) if system.positive else (1e-7, 1e-13, 0.0):
-        snapped = np.where(np.abs(x) < tiny * max(1.0, np.abs(x).max()), 0.0, x)
-        if backward_error(field, tuple(system.state(snapped).tolist()), p) < 1e-13:
-            return snapped
+        return x if fits(x) else None
+    size = max(1.0, np.abs(x).max())
+    for negligible in (1e-7, 1e-13, 0.0):
+        rounded = np.where(np.abs(x) < negligible * size, 0.0, x)
+        if fits(rounded):
+            return rounded
     return None
 
 
@@ -61,11 +74,18 @@ def on_continuum(system: SteadySystem, x: Array, p: Parameters) -> bool:
     residual, jacobian = system.linearised(x, p)
     if not np.isfinite(jacobian).all():
         return False
-    _, singular, vectors = np.linalg.svd(equilibrated(residual, jacobian * scale)[1])
-    if singular[-1] > 1e-9:
+    _, scaled_jacobian = equilibrated(residual, jacobian * scale)
+    _, singular_values, vectors = np.linalg.svd(scaled_jacobian)
+    if singular_values[-1] > 1e-9:
         return False
-    other = system.newton(x + 0.02 * vectors[-1] * scale, p)
-    return other is not None and 0.01 < float(np.linalg.norm((other - x) / scale)) < 0.04
+    # From a step along the kernel, Newton's method returns to a multiple root, but not to this x
+    # on a continuum.
+    step = 0.02
+    neighbour = system.newton(x + step * vectors[-1] * scale, p)
+    if neighbour is None:
+        return False
+    distance = float(np.linalg.norm((neighbour - x) / scale))
+    return step / 2 < distance < 2 * step
 
 
 def relaxed(model: Model, p: Parameters, start: Array) -> Array:
@@ -74,16 +94,17 @@ def relaxed(model: Model, p: Parameters, start: Array) -> Array:
     This is pseudo-transient continuation (Kelley and Keyes, 1998).
     """
     field, x = compile_model(model), start
-    step = 0.1 / (np.abs(field.matrices(x, p).sum(axis=0)).max() or 1.0)
+    fastest_rate = np.abs(field.matrices(x, p).sum(axis=0)).max()
+    step = 0.1 / fastest_rate if fastest_rate != 0 else 0.1
     for _ in range(300):
+        matrix = np.eye(len(x)) / step - field.matrices(x, p).sum(axis=0)
         try:
-            matrix = np.eye(len(x)) / step - field.matrices(x, p).sum(axis=0)
             ahead = x + np.linalg.solve(matrix, field.rhs(x, p))
         except np.linalg.LinAlgError:
             break
-        outside = model.domain == "nonnegative" and (ahead < -1e-12 * x.max()).any()
-        if outside or not np.abs(ahead).max() < 1e30:
-            step /= 4
-        else:
+        in_domain = model.domain == "real" or (ahead >= -1e-12 * x.max()).all()
+        if in_domain and np.abs(ahead).max() < 1e30:
             x, step = ahead, step * 1.3
+        else:
+            step /= 4
     return np.where(np.abs(x) < 1e-12 * np.abs(x).max(), 0.0, x)

@@ -14,6 +14,9 @@ from derive.numeric.equilibria.elimination import MAX_DEGREE, MAX_TERMS, Polynom
 from derive.numeric.evaluate.arithmetic import BALLS, FUNCTIONS, Arithmetic, exact
 from derive.numeric.evaluate.tape import Program
 
+# A constant beyond 2 to this power, or its reciprocal, makes too long a fraction to compute with.
+MAX_BINARY_EXPONENT = 5000
+
 
 class NotRational(Exception):
     """A variable appears inside a transcendental function or under a fractional power."""
@@ -32,10 +35,9 @@ class Quotient:
         if self.bottom == other.bottom:
             return Quotient(self.top + other.top, self.bottom)
         common = self.bottom.gcd(other.bottom)
-        mine, theirs = self.bottom / common, other.bottom / common
-        return Quotient(
-            _times(self.top, theirs) + _times(other.top, mine), _times(self.bottom, theirs)
-        )
+        own_cofactor, other_cofactor = self.bottom / common, other.bottom / common
+        top = _times(self.top, other_cofactor) + _times(other.top, own_cofactor)
+        return Quotient(top, _times(self.bottom, other_cofactor))
 
     def __mul__(self, other: Any) -> Quotient:
         if not isinstance(other, Quotient):
@@ -73,9 +75,11 @@ def _rounded(name: str) -> Any:
         if not value.is_finite():
             raise ZeroDivisionError
         mantissa, exponent = value.mid().man_exp()
-        if abs(exponent) > 5000:
+        if abs(exponent) > MAX_BINARY_EXPONENT:
             raise NotRational
-        return flint.fmpq(0) if value.contains(0) else mantissa * flint.fmpq(2) ** int(exponent)
+        if value.contains(0):
+            return flint.fmpq(0)
+        return mantissa * flint.fmpq(2) ** int(exponent)
 
     return function
 
@@ -85,7 +89,8 @@ def _power(base: Any, exponent: Any) -> Any:
         return _rounded("power")(base, exponent)
     if exponent == 0:
         return flint.fmpq(1)
-    return _whole(base, int(exponent.p)) if exponent > 0 else 1 / _whole(base, -int(exponent.p))
+    power = _whole(base, abs(int(exponent.p)))
+    return power if exponent > 0 else 1 / power
 
 
 QUOTIENTS = Arithmetic(
@@ -96,7 +101,11 @@ QUOTIENTS = Arithmetic(
 def quotients(
     program: Program, present: Sequence[bool], parameters: Sequence[Any]
 ) -> list[Quotient]:
-    """The outputs of a program of (state, parameters), with the absent variables at zero."""
+    """The outputs of a program of (state, parameters), with the absent variables at zero.
+
+    Raises `ZeroDivisionError` if a formula is undefined there, and `NotRational` or `OutOfBudget`
+    if it cannot be written as a quotient of polynomials of moderate size.
+    """
     context = flint.fmpq_mpoly_ctx.get(("x", len(present)), "lex")
     one = context.constant(1)
     state = [

@@ -13,11 +13,16 @@ ACCURACY = 1e-9
 
 
 def backward_error(field: VectorField, state: State, p: Parameters) -> float:
-    """The residual over the size of the terms that cancel in it, which intervals measure."""
-    spread = Interval(1 - ACCURACY, 1 + ACCURACY)
-    box = [Interval(x, x) * spread for x in (*state * field.rows, *p)]
+    """The largest residual of an equation, relative to the size of the terms that cancel in it.
+
+    That size is measured by how far the interval value spreads when every input is perturbed.
+    """
+    perturbation = Interval(1 - ACCURACY, 1 + ACCURACY)
+    box = [Interval(x, x) * perturbation for x in (*state * field.rows, *p)]
     try:
-        sizes = [(f.high - f.low) / (2 * ACCURACY) for f in field.rhs_program.run(INTERVALS, box)]
+        rates = field.rhs_program.run(INTERVALS, box)
     except Empty:  # The equations hold as a limit.
-        sizes = (np.abs(field.matrices(state, p)).sum(axis=0) @ np.abs(state)).tolist()
-    return float((np.abs(field.rhs(state, p)) / (np.array(sizes) + 1e-100)).max())
+        sizes = np.abs(field.matrices(state, p)).sum(axis=0) @ np.abs(state)
+    else:
+        sizes = np.array([(f.high - f.low) / (2 * ACCURACY) for f in rates])
+    return float((np.abs(field.rhs(state, p)) / (sizes + 1e-100)).max())

@@ -32,7 +32,7 @@ class Arithmetic:
 
 def exact(value: Any) -> Any:
     """A Python, numpy or sympy number as a FLINT rational. A float is read as its decimal."""
-    if hasattr(value, "q"):
+    if hasattr(value, "q"):  # a rational of sympy or FLINT
         return flint.fmpq(int(value.p), int(value.q))
     ratio = value if isinstance(value, int | Fraction) else Fraction(repr(float(value)))
     return flint.fmpq(ratio.numerator, ratio.denominator)
@@ -50,11 +50,12 @@ def precise() -> Any:
 
 
 def _whole(base: Ball, exponent: int) -> Ball:
-    # Arb's own power is undefined on a ball about zero.
-    if exponent < 2:
+    """A positive whole power by squaring, since Arb's own is undefined on a ball about zero."""
+    if exponent == 1:
         return base
     half = _whole(base, exponent // 2)
-    return half * half * base if exponent % 2 else half * half
+    square = half * half
+    return square * base if exponent % 2 == 1 else square
 
 
 def _sign(x: Any) -> Any:

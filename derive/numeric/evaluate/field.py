@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -14,11 +15,14 @@ from numpy.typing import ArrayLike
 
 from derive.errors import InputError
 from derive.model.system import Model
-from derive.numeric.evaluate.arithmetic import BALLS, FLOATS, Array, precise
+from derive.numeric.evaluate.arithmetic import BALLS, FLOATS, Array, Ball, precise
 from derive.numeric.evaluate.tape import Program, Tape
 
 Values = Mapping[sp.Symbol, Any]
 Parameters = Sequence[float]
+
+# The limits from two directions count as equal within this relative difference.
+SAME_LIMIT = 1e-12
 
 
 class VectorField:
@@ -53,18 +57,20 @@ class VectorField:
         return evaluate(self._lags, [], p)
 
     def rhs(self, states: ArrayLike, p: Parameters) -> Array:
-        return evaluate(self.rhs_program, self._flat(states), p, self._signs)
+        return evaluate(self.rhs_program, self._flat(states), p, self._sides)
 
     def matrices(self, states: ArrayLike, p: Parameters) -> Array:
         """The Jacobians by the present state and by each lagged one: shape (rows, n, n)."""
-        return self.unpacked(evaluate(self.linear_program, self._flat(states), p, self._signs))[0]
+        entries = evaluate(self.linear_program, self._flat(states), p, self._sides)
+        matrices, _ = self.unpacked(entries)
+        return matrices
 
     def rates(
         self, state: Array, p: Parameters, state_rate: Array, p_rate: Parameters
     ) -> tuple[Array, Array]:
         """How `matrices` and `lags` change as a constant state and the parameters move."""
-        moving = [*p, *state_rate.tolist(), *p_rate]
-        entries = evaluate(self.rate_program, self._flat(state), moving, self._signs)
+        arguments = [*p, *state_rate.tolist(), *p_rate]
+        entries = evaluate(self.rate_program, self._flat(state), arguments, self._sides)
         return self.unpacked(entries)
 
     def unpacked(self, entries: Array) -> tuple[Array, Array]:
@@ -75,19 +81,23 @@ class VectorField:
 
     def form(self, states: ArrayLike, p: Parameters, *directions: ArrayLike) -> Array:
         """The k-th derivative of f applied to k complex directions, each shaped like `states`."""
-        order = len(directions)
+        program = self._form_program(len(directions))
+        flat = [entry for direction in directions for entry in self._flat(direction)]
+        try:
+            return np.array(program.run(FLOATS, [*self._flat(states), *p, *flat]))
+        except (ArithmeticError, ValueError):  # `math` raises ValueError outside a domain.
+            return np.full(self.size, np.nan)
+
+    def _form_program(self, order: int) -> Program:
         if order not in self._forms:
             outputs, inputs = self.rhs_nodes, self.state_nodes + self.parameter_nodes
             for k in range(order):
                 rates = self.tape.inputs((k, node) for node in self.state_nodes)
-                moving = dict(zip(self.state_nodes, rates, strict=True))
-                outputs, inputs = self.tape.derivative(outputs, moving), inputs + rates
+                direction = dict(zip(self.state_nodes, rates, strict=True))
+                outputs = self.tape.derivative(outputs, direction)
+                inputs = inputs + rates
             self._forms[order] = Program(self.tape, inputs, outputs)
-        flat = [entry for direction in directions for entry in self._flat(direction)]
-        try:
-            return np.array(self._forms[order].run(FLOATS, [*self._flat(states), *p, *flat]))
-        except (ArithmeticError, ValueError):
-            return np.full(self.size, np.nan)
+        return self._forms[order]
 
     @cached_property
     def rhs_program(self) -> Program:
@@ -118,12 +128,16 @@ class VectorField:
         return Program(self.tape, self.parameter_nodes, self.lag_nodes)
 
     @property
-    def _signs(self) -> tuple[int, int]:
+    def _sides(self) -> tuple[int, int]:
+        """The signs with which a limit approaches a zero coordinate, staying in the domain."""
         return (1, -1) if self.model.domain == "real" else (1, 1)
 
     def _flat(self, states: ArrayLike) -> list[Any]:
-        array = np.asarray(states) + 0.0
-        return list(array.tolist() * self.rows if array.ndim == 1 else array.ravel().tolist())
+        """One Python number for each of `state_nodes`."""
+        array = np.asarray(states) + 0.0  # Whole numbers become floats; complex ones stay complex.
+        if array.ndim == 1:
+            return list(array.tolist() * self.rows)
+        return list(array.ravel().tolist())
 
 
 @lru_cache(maxsize=512)
@@ -135,32 +149,39 @@ def compile_model(model: Model) -> VectorField:
 def evaluate(
     program: Program, point: Sequence[float], p: Parameters, sides: tuple[int, int] = (1, 1)
 ) -> Array:
-    """Run in floats; on overflow or 0/0, take the limit from two directions in ball arithmetic."""
-    try:
+    """Run in floats; on overflow or 0/0, take the limit from two directions in ball arithmetic.
+
+    An output whose limits differ is nan. Zero coordinates are approached with the signs `sides`.
+    """
+    with suppress(ArithmeticError, ValueError):  # `math` raises ValueError outside a domain.
         values = program.run(FLOATS, [*point, *map(float, p)])
         if math.isfinite(sum(values)):
             return np.array(values)
-    except (ArithmeticError, ValueError):
-        pass
-    first, second = (_beside(program, point, p, k, side) for k, side in enumerate(sides))
+    first = _limit(program, point, p, 0, sides[0])
+    second = _limit(program, point, p, 1, sides[1])
     with np.errstate(invalid="ignore"):
-        return np.where(np.abs(first - second) <= 1e-12 * np.abs(first), first, np.nan)
+        return np.where(np.abs(first - second) <= SAME_LIMIT * np.abs(first), first, np.nan)
 
 
-def _beside(program: Program, point: Sequence[float], p: Parameters, k: int, side: int) -> Array:
-    """The values at a point so near that any positive power of the distance underflows."""
+def _limit(program: Program, point: Sequence[float], p: Parameters, path: int, side: int) -> Array:
+    """The values at a point so near that any positive power of the distance underflows.
+
+    Paths 0 and 1 come to a nonzero coordinate from opposite sides, and to the zero coordinates in
+    different ratios and from different distances.
+    """
     with precise():
-        tiny = flint.arb(2) ** (-(10**7) * (k + 1)) * side
+        tiny = side * flint.arb(2) ** (-(10**7) * (path + 1))
+        nearly_one = 1 + (-1) ** path * flint.arb(2) ** -200
         near = [
-            flint.arb(x) * (1 + (-1) ** k * flint.arb(2) ** -200)
-            if x
-            else tiny * (2 + i) ** (k + 1)
+            tiny * (2 + i) ** (path + 1) if x == 0 else flint.arb(x) * nearly_one
             for i, x in enumerate(point)
         ]
         balls = program.run(BALLS, [*near, *map(flint.arb, p)])
-        return np.array(
-            [
-                float(b) if b.rel_accuracy_bits() > 50 else 0.0 if abs(b) < 1e-100 else np.nan
-                for b in balls
-            ]
-        )
+        return np.array([_as_float(value) for value in balls])
+
+
+def _as_float(value: Ball) -> float:
+    """nan, unless the ball fixes nearly all the bits of a float or is negligible."""
+    if value.rel_accuracy_bits() > 50:
+        return float(value)
+    return 0.0 if abs(value) < 1e-100 else np.nan

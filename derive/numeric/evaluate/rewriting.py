@@ -22,34 +22,44 @@ def _with_expm1(total: sp.Add) -> sp.Expr:
     terms = list(total.args)
     for term in total.args:
         for factor in sp.Mul.make_args(term):
-            if isinstance(factor, sp.exp) and term in terms and -term / factor in terms:
-                terms.remove(-term / factor)
-                terms[terms.index(term)] = term / factor * expm1(factor.exp)
+            if not isinstance(factor, sp.exp) or term not in terms:
+                continue
+            coefficient = term / factor
+            if -coefficient in terms:
+                terms.remove(-coefficient)
+                terms[terms.index(term)] = coefficient * expm1(factor.exp)
     return sp.Add(*terms)
 
 
+def _with_log1p(argument: sp.Expr) -> sp.Expr:
+    if argument.is_Add and 1 in argument.args:
+        return log1p(argument - 1)
+    return sp.log(argument)
+
+
 def without_cancellation(expr: sp.Expr) -> sp.Expr:
-    """With expm1 and log1p in the places where they keep digits."""
+    """The expression with expm1 and log1p in the places where they keep digits."""
     expr = expr.replace(lambda part: part.is_Add and part.has(sp.exp), _with_expm1)
-    return expr.replace(sp.log, lambda x: log1p(x - 1) if x.is_Add and 1 in x.args else sp.log(x))
+    return expr.replace(sp.log, _with_log1p)
 
 
 def cancelled(equation: sp.Expr) -> sp.Expr:
     """m (S + I) - m S as m I: the terms multiplied out, if some of them then cancel."""
     parts = (sp.expand_mul(term, deep=False) for term in sp.Add.make_args(equation))
     terms = [term for part in parts for term in sp.Add.make_args(part)]
-    return sp.Add(*terms) if {-term for term in terms} & set(terms) else equation
+    some_cancel = not set(terms).isdisjoint(-term for term in terms)
+    return sp.Add(*terms) if some_cancel else equation
 
 
 def saturating(equation: sp.Expr) -> sp.Expr:
     """u / (c + k u) as 1 / (c / u + k) for an exponential u, which intervals then bound sharply."""
 
-    def once(product: sp.Expr) -> sp.Expr:
-        growing = [u for u in product.args if isinstance(u, sp.exp)]
-        sums = [f.base for f in product.args if f.is_Pow and f.exp == -1 and f.base.is_Add]
-        for u, total in itertools.product(growing, sums):
-            if any(u in sp.Mul.make_args(term) for term in total.args):
-                return product / u * total / sp.Add(*(term / u for term in total.args))
+    def divided_through(product: sp.Expr) -> sp.Expr:
+        exponentials = [u for u in product.args if isinstance(u, sp.exp)]
+        divisors = [f.base for f in product.args if f.is_Pow and f.exp == -1 and f.base.is_Add]
+        for u, divisor in itertools.product(exponentials, divisors):
+            if any(u in sp.Mul.make_args(term) for term in divisor.args):
+                return product / u * divisor / sp.Add(*(term / u for term in divisor.args))
         return product
 
-    return sp.S(equation).replace(lambda part: part.is_Mul, once)
+    return sp.S(equation).replace(lambda part: part.is_Mul, divided_through)

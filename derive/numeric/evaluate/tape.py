@@ -65,7 +65,11 @@ class Tape:
     def whole_power(self, base: Node, exponent: int) -> Node:
         if exponent < 0:
             return self.step("inv", self.whole_power(base, -exponent))
-        return (ONE, base)[exponent] if exponent < 2 else self.step("whole", base, datum=exponent)
+        if exponent == 0:
+            return ONE
+        if exponent == 1:
+            return base
+        return self.step("whole", base, datum=exponent)
 
     def read(self, expr: sp.Expr) -> Node:
         """The step that computes a sympy expression."""
@@ -101,28 +105,31 @@ class Tape:
         raise InputError(f"{expr} in the model's equations has no real numerical value")
 
     def _extreme(self, a: Node, b: Node, largest: bool) -> Node:
+        """The maximum (a + b + |a - b|) / 2, or the minimum (a + b - |a - b|) / 2."""
         gap = self.step("abs", self.sum([a, self.minus(b)]))
         twice = self.sum([a, b, gap if largest else self.minus(gap)])
         return self.product(self.number(Fraction(1, 2)), twice)
 
     def needed(self, outputs: Iterable[Node]) -> list[Node]:
         """The steps on which the outputs depend, in order."""
-        found, pending = set(), list(outputs)
+        visited, pending = set(), list(outputs)
         while pending:
-            if (node := pending.pop()) not in found:
-                found.add(node)
-                pending.extend(self.steps[node][1])
-        return sorted(found)
+            node = pending.pop()
+            if node not in visited:
+                visited.add(node)
+                _, operands, _ = self.steps[node]
+                pending.extend(operands)
+        return sorted(visited)
 
     def derivative(self, outputs: Sequence[Node], direction: Mapping[Node, Node]) -> list[Node]:
         """The derivatives of the outputs as each input in `direction` moves at the given rate."""
         rate = dict(direction)
         for node in self.needed(outputs):
-            moving = [(i, a) for i, a in enumerate(self.steps[node][1]) if a in rate]
+            _, operands, _ = self.steps[node]
+            moving = [(i, a) for i, a in enumerate(operands) if a in rate]
             if moving:
-                rate[node] = self.sum(
-                    self.product(self._slope(node, i), rate[a]) for i, a in moving
-                )
+                terms = (self.product(self._partial(node, i), rate[a]) for i, a in moving)
+                rate[node] = self.sum(terms)
         return [rate.get(node, ZERO) for node in outputs]
 
     def jacobian(self, outputs: Sequence[Node], inputs: Sequence[Node]) -> list[Node]:
@@ -130,7 +137,7 @@ class Tape:
         columns = [self.derivative(outputs, {x: ONE}) for x in inputs]
         return [entry for row in zip(*columns, strict=True) for entry in row]
 
-    def _slope(self, node: Node, position: int) -> Node:
+    def _partial(self, node: Node, position: int) -> Node:
         """The partial derivative of one step by one of its operands."""
         operation, operands, datum = self.steps[node]
         a = operands[0]
@@ -146,7 +153,7 @@ class Tape:
             "mul": lambda: operands[1 - position],
             "inv": lambda: self.minus(square(node)),
             "whole": lambda: self.product(self.number(datum), self.whole_power(a, datum - 1)),
-            "pow": lambda: self._power_slope(node, position),
+            "pow": lambda: self._power_partial(node, position),
             "exp": lambda: node,
             "log": lambda: self.step("inv", a),
             "expm1": lambda: self.step("exp", a),
@@ -167,7 +174,7 @@ class Tape:
         }
         return rules[operation]()
 
-    def _power_slope(self, node: Node, position: int) -> Node:
+    def _power_partial(self, node: Node, position: int) -> Node:
         base, exponent = self.steps[node][1]
         if position == 1:
             return self.product(node, self.step("log", base))
@@ -196,6 +203,7 @@ class Program:
         self._bound: dict[Arithmetic, Callable[..., list[Any]]] = {}
 
     def run(self, arithmetic: Arithmetic, arguments: Iterable[Any]) -> list[Any]:
+        """The outputs, given one number of this arithmetic for each input."""
         if arithmetic not in self._bound:
             scope = {name: arithmetic.number(value) for name, value in self._numbers.items()}
             scope |= arithmetic.functions

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from derive.numeric.evaluate.arithmetic import Array
 
-_GRID = 1.25 ** np.arange(-70, 2)
+# The heights that `reach` tries, as fractions of a crude bound.
+_HEIGHTS = 1.25 ** np.arange(-70, 2)
 
 
 @dataclass(frozen=True)
@@ -38,28 +39,30 @@ class Characteristic:
         flat = weights @ self.matrices.reshape(len(self.lags), -1)
         return flat.reshape(*weights.shape[:-1], self.size, self.size)
 
-    def _waves(self, points: Array) -> Array:
+    def _exponentials(self, points: Array) -> Array:
+        """exp(-s lag_k), for a column of points s."""
         # A matrix of zeros may have a lag at which a root far to the left would overflow.
-        return np.exp(-points * np.where(self._acting, self.lags, 0))
+        return np.exp(-points * np.where(self._nonzero, self.lags, 0))
 
     @cached_property
-    def _acting(self) -> Array:
+    def _nonzero(self) -> Array:
         return np.asarray(self.matrices.any(axis=(1, 2)))
 
     def at(self, s: ArrayLike) -> tuple[Array, Array]:
         """D(s) and D'(s), for one s or for many."""
         points = np.asarray(s)[..., None]
-        waves, identity = self._waves(points), np.eye(self.size)
-        value = points[..., None] * identity - self.combined(waves)
-        return value, identity + self.combined(waves * self.lags)
+        exponentials, identity = self._exponentials(points), np.eye(self.size)
+        value = points[..., None] * identity - self.combined(exponentials)
+        return value, identity + self.combined(exponentials * self.lags)
 
     def null_vectors(self, root: complex) -> tuple[Array, Array]:
-        """p and q with p D = 0 = D q, |q| = 1 and p D' q = 1."""
+        """p and q with p D = 0 = D q, |q| = 1 and p D' q = 1. The largest entry of q is real."""
         scaling = _balancing(np.abs(self.matrices).sum(axis=0))
         value, slope = self.at(root)
         left, _, right = np.linalg.svd(value * scaling / scaling[:, None])
         p, q = left[:, -1].conj() / scaling, right[-1].conj() * scaling
-        q = q / np.linalg.norm(q) * np.exp(-1j * np.angle(q[np.abs(q).argmax()]))
+        phase = np.angle(q[np.abs(q).argmax()])
+        q = q / np.linalg.norm(q) * np.exp(-1j * phase)
         return p / (p @ slope @ q), q
 
     def polished(self, guesses: Array, steps: int = 12) -> tuple[Array, Array]:
@@ -90,33 +93,28 @@ class Characteristic:
         entries. So no root lies where diag|s - a_ii| - M is a nonsingular M-matrix. This is tried
         in the given basis and in the eigenbasis of A_0.
         """
-        weights = np.exp(np.minimum(-abscissa * self.lags[1:], 200))
+        weights = np.exp(np.minimum(-abscissa * self.lags[1:], 200))  # capped against overflow
         right, top = np.inf, np.inf
         for matrices in self._bases:
             diagonal = np.diag(matrices[0])
-            rest = np.abs(matrices[0] - np.diag(diagonal))
-            rest = rest + np.einsum("k,kij->ij", weights, np.abs(matrices[1:]))
-            right = min(right, np.linalg.eigvals(rest + np.diag(diagonal.real)).real.max())
-            grid = _GRID * (rest.sum(axis=1).max() + np.abs(diagonal.imag).max() + 1e-300)
-            across = np.maximum(abscissa - diagonal.real, 0)
-            along = np.maximum(grid[:, None] - np.abs(diagonal.imag), 0)
-            tests = np.hypot(across, along)[..., None] * np.eye(self.size) - rest
-            clear = quotient(tests, np.ones((len(grid), self.size, 1))).min(axis=(1, 2)) > 0
-            top = min(top, grid[np.flatnonzero(~clear).max(initial=-1) + 1 if clear[-1] else -1])
+            coupling = np.abs(matrices[0] - np.diag(diagonal))
+            coupling = coupling + np.einsum("k,kij->ij", weights, np.abs(matrices[1:]))
+            right = min(right, np.linalg.eigvals(coupling + np.diag(diagonal.real)).real.max())
+            top = min(top, _height_bound(diagonal, coupling, abscissa))
         return float(right), float(top)
 
     @cached_property
     def _bases(self) -> list[Array]:
-        vectors = np.linalg.eig(self.matrices[0])[1]
-        if self.size == 1 or not np.linalg.cond(vectors) < 1e6:
-            return [self.matrices]
-        return [self.matrices, np.linalg.solve(vectors, self.matrices @ vectors)]
+        """The matrices as given, and in the eigenbasis of A_0 if that is well conditioned."""
+        _, vectors = np.linalg.eig(self.matrices[0])
+        if self.size > 1 and np.linalg.cond(vectors) < 1e6:
+            return [self.matrices, np.linalg.solve(vectors, self.matrices @ vectors)]
+        return [self.matrices]
 
     def blocks(self) -> list[Characteristic]:
         """Balanced irreducible diagonal blocks, whose roots together are those of the whole."""
-        return [
-            self.block(members) for members in components(np.asarray(self.matrices.any(axis=0)))
-        ]
+        adjacent = np.asarray(self.matrices.any(axis=0))
+        return [self.block(members) for members in components(adjacent)]
 
     def block(self, members: Array) -> Characteristic:
         """A diagonal block, balanced, and without the lags that are zero or that it lacks."""
@@ -132,12 +130,28 @@ class Characteristic:
         # Just beside a root D can be inverted, and a multiple root gives its mean velocity.
         rate = self.block(np.arange(self.size)).norm
         points = roots + 1e-13 * (np.abs(roots) + 0.1 * rate) + 1e-150
-        waves = self._waves(points[:, None])
-        change = Characteristic(matrix_rates, self.lags).combined(waves)
-        change -= self.combined(waves * points[:, None] * np.append(0.0, lag_rates))
+        exponentials = self._exponentials(points[:, None])
+        change = Characteristic(matrix_rates, self.lags).combined(exponentials)
+        change -= self.combined(exponentials * points[:, None] * np.append(0.0, lag_rates))
         value, slope = self.at(points)
         with np.errstate(all="ignore"):
             return trace(quotient(value, change)) / trace(quotient(value, slope))
+
+
+def _height_bound(diagonal: Array, coupling: Array, abscissa: float) -> float:
+    """A height above which diag|s - a_ii| - M is a nonsingular M-matrix for Re s >= abscissa."""
+    size = len(diagonal)
+    heights = _HEIGHTS * (coupling.sum(axis=1).max() + np.abs(diagonal.imag).max() + 1e-300)
+    real_gaps = np.maximum(abscissa - diagonal.real, 0)
+    imaginary_gaps = np.maximum(heights[:, None] - np.abs(diagonal.imag), 0)
+    comparisons = np.hypot(real_gaps, imaginary_gaps)[..., None] * np.eye(size) - coupling
+    # With no positive entry off its diagonal, Z is one exactly if Z x = 1 has a solution x > 0.
+    solutions = quotient(comparisons, np.ones((len(heights), size, 1)))
+    root_free = solutions.min(axis=(1, 2)) > 0
+    if not root_free[-1]:  # The last height is a bound in any case, by diagonal dominance.
+        return float(heights[-1])
+    last_failure = np.flatnonzero(~root_free).max(initial=-1)
+    return float(heights[last_failure + 1])
 
 
 def trace(matrices: Array) -> Array:
@@ -149,10 +163,10 @@ def quotient(a: Array, b: Array) -> Array:
     try:
         return np.linalg.solve(a, b)
     except np.linalg.LinAlgError:
-        singular = (np.linalg.slogdet(a)[0] == 0)[:, None, None]
-        return np.where(
-            singular, np.nan, np.linalg.solve(np.where(singular, np.eye(a.shape[1]), a), b)
-        )
+        sign, _ = np.linalg.slogdet(a)
+        singular = (sign == 0)[..., None, None]
+        regular = np.where(singular, np.eye(a.shape[-1]), a)
+        return np.where(singular, np.nan, np.linalg.solve(regular, b))
 
 
 def components(adjacent: Array) -> list[Array]:
@@ -163,9 +177,10 @@ def components(adjacent: Array) -> list[Array]:
 @lru_cache(maxsize=1024)
 def _components(pattern: bytes, size: int) -> list[Array]:
     reaches = np.frombuffer(pattern, dtype=bool).reshape(size, size) | np.eye(size, dtype=bool)
-    for _ in range(size.bit_length()):
+    for _ in range(size.bit_length()):  # The transitive closure, by squaring.
         reaches = reaches @ reaches
     mutual = reaches & reaches.T
+    # Each component is listed at its first member.
     return [np.flatnonzero(row) for i, row in enumerate(mutual) if row.argmax() == i]
 
 

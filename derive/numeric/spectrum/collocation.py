@@ -19,6 +19,11 @@ from derive.numeric.spectrum.characteristic import Characteristic
 # Half the height of a window, and the most that it reaches to the right, times the longest lag.
 WINDOW = 24.0
 MAX_WINDOWS = 400
+MAX_WORK = 300_000  # windows times the cube of the dimension
+# The imaginary part given to a pair that has fallen onto the real axis, so that it counts twice.
+SPLIT_PAIR = 1e-300
+# Any imaginary part up to this belongs to a real root.
+REAL_AXIS = 1e-290
 
 
 def roots_beyond(system: Characteristic, abscissa: float, extra: int = 0) -> Array:
@@ -27,36 +32,38 @@ def roots_beyond(system: Characteristic, abscissa: float, extra: int = 0) -> Arr
     right, top = system.reach(abscissa)
     if right < abscissa:
         return np.zeros(0, dtype=complex)
-    half = min(top * longest, WINDOW)
-    windows = math.ceil((top * longest / WINDOW - 1) / 2 - 1e-9) + 1
-    if windows > MAX_WINDOWS or windows * system.size**3 > 300_000:
+    # Window k covers the heights from (2 k - 1) WINDOW to (2 k + 1) WINDOW, over the longest lag.
+    half_height = min(top * longest, WINDOW)
+    windows = max(1, math.ceil((top * longest / WINDOW - 1) / 2 - 1e-9) + 1)
+    if windows > MAX_WINDOWS or windows * system.size**3 > MAX_WORK:
         raise OutOfBudget("the delays are too long for the fastest rates: too many roots matter")
-    points = int(0.62 * half) + 9 + extra
+    points = int(0.62 * half_height) + 9 + extra
     # Far to the right the delayed terms vanish, so any order of collocation is right there.
     shift = abscissa if abscissa * longest < -2 or abscissa > 0 else 0.0
-    found = []
-    for k in range(max(windows, 1)):
-        centre = shift + 2j * k * WINDOW / longest if k else shift
+    by_window = []
+    for k in range(windows):
+        # A real centre keeps the matrix real, and so real roots exactly real.
+        centre = shift if k == 0 else shift + 2j * k * WINDOW / longest
         guesses = eigenvalues(system, centre, points)
-        height = np.abs((guesses - centre).imag) * longest
-        guesses = guesses[(height <= half + 1) & (guesses.real > abscissa - 0.1 / longest)]
-        roots = confirmed(system, guesses[guesses.imag >= 0])
-        if windows > 1:
-            roots = roots[np.floor(roots.imag * longest / (2 * WINDOW) + 0.5) == k]
-        found.append(roots[roots.real > abscissa])
-    upper = np.concatenate(found)
+        in_window = np.abs((guesses - centre).imag) * longest <= half_height + 1
+        wanted = (guesses.real > abscissa - 0.1 / longest) & (guesses.imag >= 0)
+        roots = converged_roots(system, guesses[in_window & wanted])
+        if windows > 1:  # Neighbouring windows overlap.
+            nearest_window = np.floor(roots.imag * longest / (2 * WINDOW) + 0.5)
+            roots = roots[nearest_window == k]
+        by_window.append(roots[roots.real > abscissa])
+    upper = np.concatenate(by_window)
     return np.concatenate([upper, upper[upper.imag > 0].conj()])
 
 
-def confirmed(system: Characteristic, guesses: Array) -> Array:
+def converged_roots(system: Characteristic, guesses: Array) -> Array:
     """The roots to which guesses in the upper half plane converge without moving far."""
     if not len(guesses):
         return guesses.astype(complex)
     roots, error = system.polished(guesses)
     scale = 1 / system.lags.max() + np.abs(roots.real)
     kept = (np.abs(roots - guesses) < 0.02 * scale) & (error < 1e-5 * scale)
-    # A pair that rounding split off a double real root must still count twice.
-    height = np.where(guesses.imag == 0, 0.0, np.maximum(np.abs(roots.imag), 1e-300))
+    height = np.where(guesses.imag == 0, 0.0, np.maximum(np.abs(roots.imag), SPLIT_PAIR))
     return (roots.real + 1j * height)[kept]
 
 
@@ -70,6 +77,7 @@ def generator(system: Characteristic, centre: complex, points: int) -> Array:
     n, longest = system.size, system.lags.max()
     delayed = np.flatnonzero(system.matrices[1:].any(axis=(0, 1)))
     nodes, weights, derivative = _chebyshev(points)
+    # The Lagrange polynomials at each lag, in barycentric form. At a node that gives nan for 1.
     with np.errstate(divide="ignore", invalid="ignore"):
         terms = weights / (system.lags[1:, None] / longest - nodes)
         lagrange = np.nan_to_num(terms / terms.sum(axis=1, keepdims=True), nan=1.0)

@@ -9,7 +9,12 @@ from derive.errors import InputError, OutOfBudget
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.results import Spectrum
 from derive.numeric.spectrum.characteristic import Characteristic
-from derive.numeric.spectrum.collocation import confirmed, eigenvalues, roots_beyond
+from derive.numeric.spectrum.collocation import (
+    REAL_AXIS,
+    converged_roots,
+    eigenvalues,
+    roots_beyond,
+)
 from derive.numeric.spectrum.winding import count_beyond
 
 # The relative error of a Jacobian at a computed equilibrium, with a margin.
@@ -23,32 +28,40 @@ DEPTH = 0.6
 def rightmost_roots(matrices: ArrayLike, lags: ArrayLike, count: int = 1) -> Spectrum:
     """Every unstable or marginal root and the rightmost one; `count` roots if that is cheap.
 
-    `matrices` holds the undelayed Jacobian, then one for each of `lags`. Raises `OutOfBudget` if
-    the delays are so long that many thousands of roots lie near the axis.
+    `matrices` holds the undelayed Jacobian, then one for each of `lags`. In each irreducible block
+    the roots come from Chebyshev collocation, and the argument principle counts them again. Raises
+    `OutOfBudget` if the delays are so long that many thousands of roots lie near the axis.
     """
     system = Characteristic.of(matrices, lags)
     if not (np.isfinite(system.matrices).all() and np.isfinite(system.lags).all()):
         raise InputError("the model has no finite Jacobian at this state")
     if system.lags.min() < 0:
         raise InputError(f"a delay is negative ({system.lags.min():g}); delays must be at least 0")
-    roots, margins, abscissa, sure = [], [], -np.inf, True
+    roots_by_block, margins_by_block = [], []
+    abscissa, confirmed = -np.inf, True
     for block in system.blocks():
         if len(block.lags) == 1:
-            found = np.linalg.eigvals(block.matrices[0]).astype(complex)
+            roots = nearby_roots(block)
         else:
-            found, line, agreed = _delayed_roots(block, count)
-            abscissa, sure = max(abscissa, line), sure and agreed
-        roots.append(found)
-        margins.append(uncertainty(block, found))
-    found, margin = np.concatenate(roots), np.concatenate(margins)
-    listed = sorted(found[found.real > abscissa].tolist(), key=lambda s: (-s.real, -s.imag))
+            roots, line, counts_agree = _delayed_roots(block, count)
+            abscissa = max(abscissa, line)
+            confirmed = confirmed and counts_agree
+        roots_by_block.append(roots)
+        margins_by_block.append(uncertainty(block, roots))
+    roots, margins = np.concatenate(roots_by_block), np.concatenate(margins_by_block)
+    listed = sorted(roots[roots.real > abscissa].tolist(), key=lambda s: (-s.real, -s.imag))
     return Spectrum(
-        roots=tuple(complex(s.real + 0.0, s.imag if abs(s.imag) > 1e-290 else 0.0) for s in listed),
-        unstable=int((found.real > margin).sum()),
-        marginal=int((np.abs(found.real) <= margin).sum()),
-        confirmed=sure,
+        roots=tuple(map(_tidied, listed)),
+        unstable=int((roots.real > margins).sum()),
+        marginal=int((np.abs(roots.real) <= margins).sum()),
+        confirmed=confirmed,
         abscissa=float(abscissa),
     )
+
+
+def _tidied(root: complex) -> complex:
+    """Without a negative zero, or the token imaginary part of a double real root."""
+    return complex(root.real + 0.0, root.imag if abs(root.imag) > REAL_AXIS else 0.0)
 
 
 def nearby_roots(block: Characteristic) -> Array:
@@ -58,11 +71,13 @@ def nearby_roots(block: Characteristic) -> Array:
         return np.linalg.eigvals(block.matrices[0]).astype(complex)
     if longest * block.norm < SHORT:
         value, slope = block.at(0.0)
-        guesses = np.linalg.eigvals(np.linalg.solve(slope, -value))
-        roots = block.polished(guesses)[0]
+        guesses = np.linalg.eigvals(np.linalg.solve(slope, -value))  # of D(0) + s D'(0)
+        roots, _ = block.polished(guesses)
         return np.where(guesses.imag == 0, roots.real, roots)
     roots = roots_beyond(block, -DEPTH / longest)
-    return roots if len(roots) else roots_beyond(block, _depth(block, 1))
+    if len(roots):
+        return roots
+    return roots_beyond(block, _search_line(block, 1))
 
 
 def uncertainty(block: Characteristic, roots: Array) -> Array:
@@ -87,10 +102,10 @@ def _delayed_roots(block: Characteristic, count: int) -> tuple[Array, float, boo
     if longest * block.norm < SHORT:
         roots, line = nearby_roots(block), -2 * block.norm
         return roots, line, count_beyond(block, line, roots) == len(roots)
-    depth = _depth(block, count)
-    for extra in (0, 8, 24):
-        roots = roots_beyond(block, depth, extra)
-        line = _gap(roots, depth, count, longest)
+    search_line = _search_line(block, count)
+    for extra_points in (0, 8, 24):
+        roots = roots_beyond(block, search_line, extra_points)
+        line = _counting_line(roots, search_line, count, longest)
         listed = roots[roots.real > line]
         if len(listed) and count_beyond(block, line, roots) == len(listed):
             return listed, line, True
@@ -99,29 +114,41 @@ def _delayed_roots(block: Characteristic, count: int) -> tuple[Array, float, boo
     return listed, line, False
 
 
-def _depth(block: Characteristic, count: int) -> float:
-    """A line left of the axis and of at least one root; of `count` roots, if few lie beyond."""
+def _some_roots(block: Characteristic, count: int) -> Array:
+    """A few roots in the upper half plane, sought ever further left until there is one."""
     longest = block.lags.max()
     for centre in (0.0, -8 / longest, -20 / longest, -50 / longest):
         guesses = eigenvalues(block, centre, 12 + min(count, 120 // block.size))
-        guesses = guesses[(guesses.imag >= 0) & (np.abs(guesses.imag) * longest < 12 + count)]
-        known = confirmed(block, guesses[guesses.real * longest > -300])
-        if len(known):
+        resolved = (guesses.imag >= 0) & (guesses.imag * longest < 12 + count)
+        cannot_overflow = guesses.real * longest > -300
+        roots = converged_roots(block, guesses[resolved & cannot_overflow])
+        if len(roots):
             break
-    else:
+    return roots
+
+
+def _search_line(block: Characteristic, count: int) -> float:
+    """A line left of the axis and of at least one root; of `count` roots, if few lie beyond."""
+    longest = block.lags.max()
+    roots = _some_roots(block, count)
+    if not len(roots):
         return -0.3 / longest
-    parts = np.sort(np.concatenate([known.real, known.real[known.imag > 0]]))[::-1][:count]
-    lines = np.minimum(parts, 0) - 0.2 / longest
-    for line in np.unique(lines[lines < lines[0]]):
-        if block.reach(line)[1] * longest * block.size < 500:
+    with_conjugates = np.concatenate([roots.real, roots.real[roots.imag > 0]])
+    rightmost_parts = np.sort(with_conjugates)[::-1][:count]
+    lines = np.minimum(rightmost_parts, 0) - 0.2 / longest
+    for line in np.unique(lines[lines < lines[0]]):  # from the left
+        _, top = block.reach(line)
+        is_cheap = top * longest * block.size < 500
+        if is_cheap:
             return float(line)
     return float(lines[0])
 
 
-def _gap(roots: Array, depth: float, count: int, longest: float) -> float:
-    """A line right of `depth` and left of the axis that keeps clear of the roots."""
+def _counting_line(roots: Array, search_line: float, count: int, longest: float) -> float:
+    """A line between `search_line` and the axis, left of `count` roots and clear of them all."""
     parts = np.sort(roots.real)
-    limit = min(parts[max(len(parts) - count, 0)] if len(parts) else 0.0, 0.0)
-    edges = np.array([depth, *parts[parts < limit], limit])
-    widest = np.minimum(np.diff(edges), 0.2 / longest)[::-1].argmax()
-    return float((edges[-1 - widest] + edges[-2 - widest]) / 2)
+    limit = min(parts[-count:][0], 0.0) if len(parts) else 0.0
+    edges = np.array([limit, *parts[parts < limit][::-1], search_line])
+    # The first gap from the right that is wide enough, or else the widest.
+    gap = np.minimum(-np.diff(edges), 0.2 / longest).argmax()
+    return float((edges[gap] + edges[gap + 1]) / 2)
