@@ -56,6 +56,8 @@ CASES = {
         ("refuted", claim("condition", "persistent", None, None, **SUFFICIENT)),
         ("verified", claim("bound", "x", "K", None)),
         ("refuted", claim("bound", "x", "K/2", None)),
+        ("undecided", claim("bound", "[x, y]", "K", None)),
+        ("undecided", claim("lyapunov", None, "[x, y]")),
         # Delay-independent stability holds exactly if K_0 < K < 3 K_0.
         ("supported", claim("condition", "stable for all delays", "K < 3 K_0", **SUFFICIENT)),
         ("refuted", claim("condition", "stable for all delays", "K < 5 K_0", **SUFFICIENT)),

@@ -17,6 +17,7 @@ from derive.audit.sampling.points import Points
 from derive.audit.sampling.space import state_of
 from derive.errors import InputError, OutOfBudget
 from derive.model.claim import Claim
+from derive.notation.tokens import NotationError
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.spectrum.roots import rightmost_roots
 
@@ -89,8 +90,13 @@ def _carried_matrix(judge: Judge, claim: Claim, carried: Scope) -> Matrix | None
         if other.kind == "equation" and _word(other) in ("polynomial", "characteristic"):
             printed = carried.of(other).value(other.printed[0])
             printed = names.substituted(printed, dict.fromkeys(model.delays, sp.S.Zero))
-            terms = calculus.powers(names.exposing(printed, [other.eigenvalue]), other.eigenvalue)
-            return _companion(terms[::-1]) if len(terms) > 1 else None
+            printed = names.exposing(printed, [other.eigenvalue])
+            try:
+                ascending = calculus.powers(printed, other.eigenvalue)
+            except NotationError:
+                # What was printed is no polynomial, so no matrix has its roots.
+                return None
+            return _companion(ascending[::-1]) if len(ascending) > 1 else None
     return None
 
 

@@ -18,6 +18,7 @@ from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
 from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import Delayed, Relation
+from derive.notation.tokens import NotationError
 from derive.numeric.dynamics import Attractor
 
 # A simulation breaks a bound only by more than these, which cover what is left of its transient.
@@ -31,6 +32,8 @@ def check(scope: Scope) -> Judgement:
     anywhere = replace(scope, claim=replace(claim, anywhere=True))
     quantity = case.names.exposing(anywhere.value(claim.of[0]), model.variables)
     bound, is_upper = scope.value(claim.printed[0]), claim.side == "upper"
+    if quantity.is_Matrix or bound.is_Matrix:
+        raise NotationError("a bound compares single values; make a claim for each entry")
     # The space must give values to the quantity's constants, but not to the variables.
     constants = quantity.xreplace(dict.fromkeys(model.variables, sp.S.One))
     space = scope.space(bound, constants)

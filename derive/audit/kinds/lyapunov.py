@@ -13,12 +13,15 @@ from derive.audit.sampling.space import state_of
 from derive.audit.sampling.witness import Spot
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
+from derive.notation.tokens import NotationError
 
 
 def check(scope: Scope) -> Judgement:
     case, claim, model = scope.case, scope.claim, scope.case.model
     assert claim.at is not None
     function = case.names.exposing(scope.value(claim.printed[0]), model.variables)
+    if function.is_Matrix:
+        raise NotationError("a Lyapunov function is a single value, not a matrix or list")
     derivative = rate(model, function, claim.delays)
     least = function.xreplace(state_of(model, claim.at))
     space = scope.space(function, derivative)

@@ -1,0 +1,38 @@
+"""The least edit that makes a formula right, or else the correct formula."""
+
+import pytest
+
+from tests.audit.models import GESTATION, HOLLING, verdict
+
+
+@pytest.mark.parametrize(
+    ("of", "printed", "description"),
+    [
+        ("jacobian[1,1]", "-r x/K - a x y/(h + x)^2", "sign before the second term should be plus"),
+        ("jacobian[2,1]", "e a y/(h + x)^2", "A factor h is missing"),
+        ("jacobian[2,1]", "e a h y/(h + x)^3", "exponent 3 of the marked part should be 2"),
+        ("jacobian[1,2]", "-a x/(K + x)", "The marked K should be h"),
+        ("x", "h d/(e a)", "The term - d is missing"),
+        ("jacobian[1,1]", "r - r x/K - a h y/(h + x)^2", "A factor 2 is missing"),
+    ],
+)
+def test_the_smallest_repair_is_named_and_is_itself_verified(of, printed, description):
+    repair = verdict(HOLLING, "formula", of, printed).repair
+    assert description in repair.description
+    assert verdict(HOLLING, "formula", of, repair.latex).verdict == "verified"
+
+
+def test_a_reversed_inequality_is_repaired():
+    result = verdict(GESTATION, "condition", "exists", "K < K_0")
+    assert result.repair.description == "The inequality should be reversed."
+
+
+def test_a_formula_beyond_repair_still_gets_the_correct_one():
+    result = verdict(GESTATION, "formula", "coefficient[2]", "r^2 + K a + e^3 d")
+    assert result.repair is None
+    assert verdict(GESTATION, "formula", "coefficient[2]", result.correct).verdict == "verified"
+
+
+def test_a_divisor_too_long_to_say_is_marked():
+    repair = verdict(HOLLING, "formula", "jacobian[1,2]", "-(d/e)/(h + K)").repair
+    assert repair.description == "The marked divisor should not be there."

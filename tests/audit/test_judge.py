@@ -1,0 +1,48 @@
+"""A claim is judged under every fair reading, within a budget."""
+
+from derive.audit import judge
+from derive.audit.kinds import formula
+from tests.audit.models import GESTATION, claim, verdict, verdicts
+
+
+def test_one_slip_is_reported_once():
+    slip, follows, corrected, wrong = verdicts(
+        GESTATION,
+        claim("formula", "jacobian[1,1]", "r x/K", name="A"),
+        claim("formula", "coefficient[1]", "-r x/K", given=["c0"]),
+        claim("formula", "coefficient[1]", "-A"),
+        claim("formula", "coefficient[1]", "2 A"),
+    )
+    assert (slip.verdict, slip.inherits, slip.severity) == ("refuted", (), "conclusion")
+    assert (follows.verdict, follows.inherits, follows.causes) == ("verified", ("c0",), ("c0",))
+    assert (corrected.verdict, corrected.inherits, corrected.causes) == ("verified", ("c0",), ())
+    assert (wrong.verdict, wrong.causes) == ("refuted", ())
+
+
+def test_a_line_is_refuted_only_if_it_fails_under_every_reading():
+    slash, other, neither = verdicts(
+        GESTATION,
+        claim("formula", "jacobian[1,1]", "-r/K x"),
+        claim("formula", "x", "d/e", readings=["d/(e a)"]),
+        claim("formula", "x", "d/e", readings=["d/a"]),
+    )
+    assert slash.verdict == "verified" and "other reading of the slash" in slash.method
+    assert (other.verdict, neither.verdict) == ("verified", "refuted")
+
+
+def test_a_guess_is_never_refuted():
+    assert verdict(GESTATION, "formula", "x", "d/e", unsure=True).verdict == "undecided"
+
+
+def test_a_claim_that_runs_out_of_budget_does_not_cost_the_rest(monkeypatch):
+    def endless(scope):
+        while scope.claim.id == "c0":
+            pass
+        return formula.check(scope)
+
+    verdict(GESTATION, "formula", "x", "K_0")
+    monkeypatch.setattr(judge, "SECONDS", 2)
+    monkeypatch.setitem(judge.CHECKS, "formula", endless)
+    first, second = verdicts(GESTATION, *[claim("formula", "x", "K_0")] * 2)
+    assert (first.verdict, second.verdict) == ("undecided", "verified")
+    assert "budget" in first.method
