@@ -113,6 +113,8 @@ class OrbitPoint:
 
 @dataclass(frozen=True)
 class OrbitDiagram:
+    """The late extrema of each variable, over a range of one parameter."""
+
     parameter: sp.Symbol
     points: tuple[OrbitPoint, ...]
 

@@ -29,6 +29,10 @@ CHAOS_RETURNS = 60  # irregular returns to the section, before the exponent is m
 CHAOS_INTERVALS = 1610
 SAMPLES = 3001
 SHOWN_RETURNS = 30
+MIN_RETURNS = 6  # with fewer, the solution does not count as oscillating
+# Thresholds of `convergence.irregularity`: plainly aperiodic, and not quite periodic.
+IRREGULAR = 1e-2
+SLIGHTLY_IRREGULAR = 1e-4
 
 
 def default_initial(model: Model, equilibria: Iterable[State] = ()) -> tuple[float, ...]:
@@ -48,102 +52,123 @@ def attractor(
     duration: float | None = None,
     modulation: Modulation | None = None,
 ) -> Attractor:
-    """Integrate for twice as long, again and again, until the second half can be classified.
+    """Classify the long-run behaviour of the solution with the constant history `initial`.
 
+    The run is doubled in length until its second half is at rest, repeats on a Poincaré section,
+    or has a positive Lyapunov exponent. If the steps run out first, the kind is `undecided`.
     `duration` is the length of the time series that is kept. It does not limit the search.
     """
     if duration is not None:
         check_duration(duration)
-    task = problem(model, values, initial, rtol=convergence.RTOL, modulation=modulation)
-    found = _classified(task, duration)
-    if task.ordinary and _periodic_from_the_start(found):
-        nearby = task.initial + 0.01 * (np.array(found.maxima) - np.array(found.minima))
-        if _periodic_from_the_start(_classified(replace(task, initial=nearby), None)):
-            reason = (
-                "The solution repeats to five digits, but so do its neighbours: the oscillation "
-                "is neutral, as round a centre, or is damped too slowly to tell."
-            )
-            return replace(found, kind="undecided", reason=reason, cycle=None)
-    if found.kind == "equilibrium":
-        found = _polished(found, model, values)
-    if found.kind != "undecided" and _underflowed(found, task, model, values):
+    ivp = problem(model, values, initial, rtol=convergence.RTOL, modulation=modulation)
+    result = _classified(ivp, duration)
+    if ivp.ordinary and _is_neutral(result, ivp):
+        reason = (
+            "The solution repeats to five digits, but so do its neighbours: the oscillation "
+            "is neutral, as round a centre, or is damped too slowly to tell."
+        )
+        return replace(result, kind="undecided", reason=reason, cycle=None)
+    if result.kind == "equilibrium":
+        result = _polished(result, model, values)
+    if result.kind != "undecided" and _underflowed(result, ivp, model, values):
         reason = (
             "A population that can recover falls too low for floating-point numbers, so the "
             "simulation cannot follow it."
         )
         return replace(
-            found, kind="undecided", reason=reason, cycle=None, exponent=None, separation=None
+            result, kind="undecided", reason=reason, cycle=None, exponent=None, separation=None
         )
-    return found
+    return result
 
 
-def _underflowed(found: Attractor, task: Problem, model: Model, values: Values) -> bool:
+def _is_autonomous(model: Model) -> bool:
+    return not any(f.has(TIME) for f in model.equations)
+
+
+def _is_neutral(result: Attractor, ivp: Problem) -> bool:
+    """Whether the initial state and one near it each lie on a closed orbit of their own."""
+    if not _periodic_from_the_start(result):
+        return False
+    nearby = ivp.initial + 0.01 * (np.array(result.maxima) - np.array(result.minima))
+    return _periodic_from_the_start(_classified(replace(ivp, initial=nearby), None))
+
+
+def _underflowed(result: Attractor, ivp: Problem, model: Model, values: Values) -> bool:
     """Whether a population came back from below the smallest number, or would have."""
-    lost = task.relative & (np.array(found.minima) < 1e10 * SMALLEST)
-    if found.kind != "equilibrium":
-        return bool((np.array(found.maxima)[lost] > 1e100 * SMALLEST).any())
-    if not lost.any() or any(f.has(TIME) for f in model.equations):
+    lost = ivp.relative & (np.array(result.minima) < 1e10 * SMALLEST)
+    if result.kind != "equilibrium":
+        return bool((np.array(result.maxima)[lost] > 1e100 * SMALLEST).any())
+    if not lost.any() or not _is_autonomous(model):
         return False
     field = compile_model(model)
     p = field.parameters(values)
-    invasion = field.matrices(found.minima, p)[:, lost][:, :, lost]
+    invasion = field.matrices(result.minima, p)[:, lost][:, :, lost]
     # The delayed terms of a rare population are births, so the lags do not change the sign.
     rates = np.linalg.eigvals(np.nan_to_num(invasion.sum(axis=0))).real
     return bool(rates.max() > 1e-9 * np.abs(invasion).max())
 
 
-def _periodic_from_the_start(found: Attractor) -> bool:
+def _periodic_from_the_start(result: Attractor) -> bool:
     """Whether a cycle passes through the initial state, so that it was never seen to attract."""
-    if found.cycle is None:
+    if result.cycle is None:
         return False
-    states = found.settled.states
-    path = (states - found.initial) / magnitudes(np.abs(states).max(axis=0))
+    states = result.settled.states
+    path = (states - result.initial) / magnitudes(np.abs(states).max(axis=0))
     starts, chords = path[:-1], np.diff(path, axis=0)
+    # The point of each chord of the path that is nearest to the initial state, the origin.
     along = np.clip(-(starts * chords).sum(axis=1) / ((chords**2).sum(axis=1) + 1e-300), 0, 1)
-    return bool(
-        np.abs(starts + along[:, None] * chords).max(axis=1).min()
-        < 1e-5 * np.ptp(path, axis=0).max()
-    )
+    distances = np.abs(starts + along[:, None] * chords).max(axis=1)
+    return bool(distances.min() < 1e-5 * np.ptp(path, axis=0).max())
 
 
-def _classified(task: Problem, duration: float | None) -> Attractor:
-    explicit = compiled_flow(task)
-    found = _follow(explicit, duration, STIFF_STEPS if task.ordinary else explicit.max_steps)
-    if found.kind == "undecided" and task.ordinary and found.outcome not in ("blow-up", "singular"):
-        flow = implicit_flow(task) if explicit.stiff else explicit
-        assert flow is not None
-        found = _follow(flow, duration, flow.max_steps)
-    return found
+def _classified(ivp: Problem, duration: float | None) -> Attractor:
+    """An ODE gets a short explicit run first, to learn whether it needs the implicit method."""
+    explicit = compiled_flow(ivp)
+    if not ivp.ordinary:
+        return _follow(explicit, duration, explicit.max_steps)
+    result = _follow(explicit, duration, STIFF_STEPS)
+    if result.kind != "undecided" or result.outcome in ("blow-up", "singular"):
+        return result
+    flow = implicit_flow(ivp) if explicit.stiff else explicit
+    assert flow is not None
+    return _follow(flow, duration, flow.max_steps)
 
 
 def _follow(flow: Flow, duration: float | None, budget: int) -> Attractor:
+    """Double the time until the tail can be classified, or `budget` steps are spent."""
     budget = min(budget, flow.max_steps // 3)
     flow.advance(MAX_DURATION, FIRST_STEPS)
-    flow.advance(max(duration or 0.0, 20 * flow.reach), budget)
-    measured = None
+    flow.advance(max(0.0 if duration is None else duration, 20 * flow.longest_lag), budget)
+    chaos_test = None
     while flow.outcome == "completed":
         tail = Tail.of(flow)
-        last = flow.steps >= budget or flow.time >= MAX_DURATION
-        if tail.start > 2 * flow.reach:
-            if settled := _settled(flow, tail, duration):
-                return settled
-            if last and (rate := convergence.damping(tail)):
+        last_round = flow.steps >= budget or flow.time >= MAX_DURATION
+        if tail.start > 2 * flow.longest_lag:
+            if converged := _converged(flow, tail, duration):
+                return converged
+            rate = convergence.damping(tail) if last_round else None
+            if rate is not None:
                 reason = f"The motion dies out at the steady rate {rate:.3g}."
                 return _result("equilibrium", reason, flow, tail, duration)
         if len(tail.returns) >= CHAOS_RETURNS:
-            irregular = convergence.irregularity(tail)
-            if (irregular > 1e-2 and measured is None) or (irregular > 1e-4 and last):
-                measured = _by_exponent(flow, tail, duration)
-                if measured.kind != "undecided":
-                    return measured
-        if last:
-            unsettled = _result("undecided", _unsettled(tail), flow, tail, duration)
-            return replace(unsettled, exponent=measured.exponent if measured else None)
+            irregularity = convergence.irregularity(tail)
+            first_suspicion = chaos_test is None and irregularity > IRREGULAR
+            last_chance = last_round and irregularity > SLIGHTLY_IRREGULAR
+            if first_suspicion or last_chance:
+                chaos_test = _by_exponent(flow, tail, duration)
+                if chaos_test.kind == "chaos":
+                    return chaos_test
+        if last_round:
+            undecided = _result("undecided", _why_undecided(tail), flow, tail, duration)
+            if chaos_test is None:
+                return undecided
+            return replace(undecided, exponent=chaos_test.exponent)
         flow.advance(min(2 * flow.time, MAX_DURATION), max(budget - flow.steps, 1))
     return _stopped(flow)
 
 
-def _settled(flow: Flow, tail: Tail, duration: float | None) -> Attractor | None:
+def _converged(flow: Flow, tail: Tail, duration: float | None) -> Attractor | None:
+    """The equilibrium or the cycle that the tail has reached, if any."""
     if convergence.at_rest(tail):
         reason = f"The solution is constant to six digits from t = {tail.start:.4g} on."
         return _result("equilibrium", reason, flow, tail, duration)
@@ -152,11 +177,11 @@ def _settled(flow: Flow, tail: Tail, duration: float | None) -> Attractor | None
             f"The solution repeats to five digits from t = {(tail.start + tail.end) / 2:.4g} on, "
             f"with {cycle.cycles} {'loop' if cycle.cycles == 1 else 'loops'} in each period."
         )
-        found = _result("cycle", reason, flow, tail, duration)
+        result = _result("cycle", reason, flow, tail, duration)
         start = flow.time - cycle.period
         low, high = tail.whole.since(start - cycle.period).bounds()
         return replace(
-            found,
+            result,
             cycle=cycle,
             settled=flow.trajectory(start, flow.time, SAMPLES, even=False),
             minima=tuple(low.tolist()),
@@ -166,22 +191,25 @@ def _settled(flow: Flow, tail: Tail, duration: float | None) -> Attractor | None
 
 
 def _by_exponent(flow: Flow, tail: Tail, duration: float | None) -> Attractor:
+    """Chaos, if the largest Lyapunov exponent shows it; otherwise undecided."""
     from derive.numeric.attractors import lyapunov_exponent
     from derive.numeric.integrate.compiled import CompiledFlow
 
-    found = _result("undecided", "", flow, tail, duration)
+    result = _result("undecided", "", flow, tail, duration)
     if not isinstance(flow, CompiledFlow):
-        return found
+        return result
     interval = float(np.diff(tail.returns).mean())
-    rates, twins = lyapunov_exponent.stretching(flow, interval, CHAOS_INTERVALS)
+    rates, twins = lyapunov_exponent.local_rates(flow, interval, CHAOS_INTERVALS)
     largest = lyapunov_exponent.estimate(rates, interval)
     later = Tail.of(twins)
     # Chaos can be a transient, so the end of this longer run is examined too.
-    repeats = len(later.returns) < CHAOS_RETURNS or convergence.irregularity(later) < 1e-4
+    repeats = (
+        len(later.returns) < CHAOS_RETURNS or convergence.irregularity(later) < SLIGHTLY_IRREGULAR
+    )
     if largest is None or not lyapunov_exponent.is_positive(rates, interval) or repeats:
-        return replace(found, exponent=largest)
+        return replace(result, exponent=largest)
     return replace(
-        found,
+        result,
         kind="chaos",
         reason=f"The solution does not repeat, and the largest Lyapunov exponent is "
         f"{largest.value:.3g} with a standard error of {largest.error:.1g}.",
@@ -194,10 +222,10 @@ def _by_exponent(flow: Flow, tail: Tail, duration: float | None) -> Attractor:
     )
 
 
-def _unsettled(tail: Tail) -> str:
-    if len(tail.returns) < 6:
+def _why_undecided(tail: Tail) -> str:
+    if len(tail.returns) < MIN_RETURNS:
         return f"The solution is still changing at t = {tail.end:.4g}."
-    if convergence.irregularity(tail) < 1e-2:
+    if convergence.irregularity(tail) < IRREGULAR:
         return (
             f"At t = {tail.end:.4g} the oscillation nearly repeats but still drifts: it is "
             "neutral, or is damped or settling very slowly."
@@ -208,17 +236,21 @@ def _unsettled(tail: Tail) -> str:
     )
 
 
-def _shown(flow: Flow, tail: Tail) -> float:
+def _plot_duration(flow: Flow, tail: Tail) -> float:
     """A length for the time series: until the motion is invisible, or for some oscillations."""
     values = tail.whole.values
     visible = (np.abs(values - flow.state) > 2e-3 * np.ptp(values, axis=0)).any(axis=1)
-    moving = 1.3 * tail.whole.knots[np.flatnonzero(visible).max(initial=0) + 1]
-    busiest = max((tail.whole.extrema(i)[0] for i in range(values.shape[1])), key=len)
-    turns = 2 * SHOWN_RETURNS
-    oscillating = busiest[turns] if len(busiest) > turns else flow.time
-    if len(tail.returns) > 5 and tail.motion.max() > 1e-3:
+    last_visible = np.flatnonzero(visible).max(initial=0)
+    moving = 1.3 * tail.whole.knots[last_visible + 1]
+    if moving == 0:
+        moving = 1.0
+    if len(tail.returns) >= MIN_RETURNS and tail.motion.max() > 1e-3:
         oscillating = SHOWN_RETURNS * np.diff(tail.returns).mean()
-    return float(min(moving or 1.0, oscillating, flow.time))
+    else:
+        extrema = max((tail.whole.extrema(i)[0] for i in range(values.shape[1])), key=len)
+        shown = 2 * SHOWN_RETURNS
+        oscillating = extrema[shown] if len(extrema) > shown else flow.time
+    return float(min(moving, oscillating, flow.time))
 
 
 def _result(
@@ -229,13 +261,15 @@ def _result(
     duration: float | None,
 ) -> Attractor:
     recent = tail.returns[-2 * SHOWN_RETURNS :]
-    start = float(recent[0]) if len(recent) > 5 else tail.start
+    start = float(recent[0]) if len(recent) >= MIN_RETURNS else tail.start
+    if duration is None:
+        duration = _plot_duration(flow, tail)
     low, high = tail.bounds
     return Attractor(
         kind=kind,
         reason=reason,
         initial=tuple(flow.problem.initial.tolist()),
-        trajectory=flow.trajectory(0.0, duration or _shown(flow, tail), SAMPLES, even=False),
+        trajectory=flow.trajectory(0.0, duration, SAMPLES, even=False),
         settled=flow.trajectory(start, flow.time, SAMPLES, even=False),
         minima=tuple(low.tolist()),
         maxima=tuple(high.tolist()),
@@ -244,19 +278,26 @@ def _result(
 
 
 def _stopped(flow: Flow) -> Attractor:
+    """The result for a solution that could not be continued."""
     path = flow.trajectory(0.0, np.inf, SAMPLES)
-    low, high = (tuple(f(path.states, axis=0).tolist()) for f in (np.min, np.max))
-    initial = tuple(flow.problem.initial.tolist())
     return Attractor(
-        "undecided", path.advice, initial, path, path, low, high, flow.time, flow.outcome
+        kind="undecided",
+        reason=path.advice,
+        initial=tuple(flow.problem.initial.tolist()),
+        trajectory=path,
+        settled=path,
+        minima=tuple(path.states.min(axis=0).tolist()),
+        maxima=tuple(path.states.max(axis=0).tolist()),
+        duration=flow.time,
+        outcome=flow.outcome,
     )
 
 
-def _polished(found: Attractor, model: Model, values: Values) -> Attractor:
+def _polished(result: Attractor, model: Model, values: Values) -> Attractor:
     """The limit itself: the last state, improved by Newton's method if that stays close."""
-    low, high = np.array(found.minima), np.array(found.maxima)
-    limit: Array = found.settled.states[-1]
-    if not any(f.has(TIME) for f in model.equations):
+    low, high = np.array(result.minima), np.array(result.maxima)
+    limit: Array = result.settled.states[-1]
+    if _is_autonomous(model):
         field = compile_model(model)
         p, state = field.parameters(values), limit
         for _ in range(8):
@@ -266,7 +307,7 @@ def _polished(found: Attractor, model: Model, values: Values) -> Attractor:
             state = state - np.linalg.lstsq(jacobian, residual, rcond=1e-13)[0]
         if (np.abs(state - limit) <= 3 * (high - low) + 1e-6 * np.abs(limit)).all():
             limit = state
-    peak = np.abs(found.trajectory.states).max(axis=0)
-    gone = (np.abs(limit) < convergence.EXTINCT * peak) & (np.abs(limit) <= high - low + 1e-200)
-    point = tuple(np.where(gone, 0.0, limit).tolist())
-    return replace(found, minima=point, maxima=point)
+    peak = np.abs(result.trajectory.states).max(axis=0)
+    extinct = (np.abs(limit) < convergence.EXTINCT * peak) & (np.abs(limit) <= high - low + 1e-200)
+    point = tuple(np.where(extinct, 0.0, limit).tolist())
+    return replace(result, minima=point, maxima=point)

@@ -1,6 +1,6 @@
 """Whether the late part of a solution has come to rest, or repeats itself.
 
-Both tests compare successive stretches of the solution. Closeness alone proves nothing, since a
+Both tests compare successive parts of the solution. Closeness alone proves nothing, since a
 slowly damped oscillation nearly repeats too: what is left of the change must be at the level of
 the integration error, or be dying out.
 """
@@ -21,7 +21,8 @@ RTOL = 1e-10
 NOISE = 300 * RTOL  # what the integration leaves of a constant, relative to it
 EXTINCT = 1e-9  # of a variable's peak
 REPEATS = 3e-7  # of a variable's range
-MAX_RETURNS = 64
+OSCILLATES = 1e3 * NOISE  # the least range of a variable on a cycle, relative to its size
+MAX_RETURNS = 64  # in one period
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,17 +31,17 @@ class Tail:
 
     whole: Dense
     start: float
-    reach: float
+    longest_lag: float
     floors: Array
     relative: NDArray[np.bool_]
 
     @staticmethod
     def of(flow: Flow) -> Tail:
         """The tail of a flow, or of the first of its copies."""
-        solution, task = flow.solution, flow.problem
-        whole = Dense(solution.knots, solution.pieces[:, : len(task.initial)])
+        solution, ivp = flow.solution, flow.problem
+        whole = Dense(solution.knots, solution.pieces[:, : len(ivp.initial)])
         start = (max(solution.knots[0], 0.0) + flow.time) / 2
-        return Tail(whole, start, flow.reach, task.floors, task.relative)
+        return Tail(whole, start, flow.longest_lag, ivp.floors, ivp.relative)
 
     @property
     def end(self) -> float:
@@ -63,10 +64,12 @@ class Tail:
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
+        """The least and the greatest value of each variable."""
         return self.quarters[0].min(axis=0), self.quarters[1].max(axis=0)
 
     @cached_property
     def sizes(self) -> Array:
+        """The greatest absolute value of each variable."""
         return np.abs(self.bounds).max(axis=0)
 
     @cached_property
@@ -86,7 +89,8 @@ class Tail:
     @cached_property
     def reference(self) -> int:
         """The first of the variables that move most."""
-        return int(np.argmax(self.motion >= 0.5 * self.motion.max()))
+        moves_much = self.motion >= 0.5 * self.motion.max()
+        return int(np.argmax(moves_much))
 
     @cached_property
     def returns(self) -> Array:
@@ -99,17 +103,21 @@ class Tail:
     def _section(self) -> tuple[Array, Array]:
         """The state at each return, with samples of its past, and the scale of each entry."""
         moving = ~self.vanished
-        past = np.linspace(0, self.reach, 4) if self.reach else np.zeros(1)
+        past = np.linspace(0, self.longest_lag, 4) if self.longest_lag else np.zeros(1)
         points = self.whole(self.returns[:, None] - past)[:, :, moving]
         low, high = self.bounds
         spread = (high - low)[moving]
         scales = np.where(self.relative[moving], np.minimum(spread, np.abs(points)), spread)
         return points, scales + NOISE / REPEATS * np.abs(points) + self.floors[moving]
 
-    def mismatch(self, returns: int, apart: int, back: int = 0) -> float:
-        """How far some consecutive returns, `back` from the last, are from those `apart` before."""
+    def mismatch(self, count: int, apart: int, back: int = 0) -> float:
+        """The scaled distance of `count` consecutive returns from those `apart` returns earlier.
+
+        They end `back` returns before the last one.
+        """
         points, scales = self._section
-        late = np.arange(returns) + len(points) - returns - back
+        end = len(points) - back
+        late = np.arange(end - count, end)
         return float((np.abs(points[late] - points[late - apart]) / scales[late]).max())
 
 
@@ -128,11 +136,15 @@ def damping(tail: Tail) -> float | None:
     """
     low, high = tail.quarters
     spans = (high - low)[:, tail.motion >= NOISE]
-    if not spans.size or not (spans > 0).all():
+    if spans.size == 0 or not (spans > 0).all():
         return None
-    falls = -np.diff(np.log(spans), axis=0)
-    steady = (falls.min(axis=0) > 0.135) & (np.ptp(falls, axis=0) < 0.03 * falls.min(axis=0))
-    return float(falls[-1].min() * 4 / (tail.end - tail.start)) if steady.all() else None
+    decrements = -np.diff(np.log(spans), axis=0)
+    least = decrements.min(axis=0)
+    decaying = least > 0.135  # three such decrements take off a third
+    steady = np.ptp(decrements, axis=0) < 0.03 * least
+    if not (decaying & steady).all():
+        return None
+    return float(decrements[-1].min() * 4 / (tail.end - tail.start))
 
 
 def irregularity(tail: Tail) -> float:
@@ -144,29 +156,31 @@ def irregularity(tail: Tail) -> float:
 def repetition(tail: Tail) -> Cycle | None:
     """The periodic orbit on which the solution has settled, with its least period."""
     count = len(tail.returns)
-    if tail.motion.max() < 1e3 * NOISE:
+    if tail.motion.max() < OSCILLATES:
         return None
-    for m in range(1, min(MAX_RETURNS, (count - 1) // 5) + 1):
-        apart = (count - m) // (2 * m) * m
-        recent, earlier = tail.mismatch(m, apart), tail.mismatch(m, apart, apart)
-        dying = recent < min(30 * REPEATS, earlier / 4)
+    for m in range(1, min(MAX_RETURNS, (count - 1) // 5) + 1):  # the returns in one period
+        apart = (count - m) // (2 * m) * m  # whole periods, over about half of the tail
+        recent, earlier = tail.mismatch(m, apart), tail.mismatch(m, apart, back=apart)
+        dying_out = recent < min(30 * REPEATS, earlier / 4)
+        converged = earlier < 1e-2 and (recent < REPEATS or dying_out)
         allowed = 3 * max(recent, REPEATS)
-        if earlier < 1e-2 and (recent < REPEATS or dying) and tail.mismatch(m, m) < allowed:
+        if converged and tail.mismatch(m, m) < allowed:
             # An alternation that is dying out is not a doubled period.
-            least = next(d for d in range(1, m + 1) if d == m or tail.mismatch(m, d) < allowed)
+            least = next((d for d in range(1, m) if tail.mismatch(m, d) < allowed), m)
             period = float(tail.returns[-1] - tail.returns[-1 - least])
-            covered = tail.end - tail.returns[-1] < 1.01 * period
-            return _described(tail, period) if covered else None
+            still_returning = tail.end - tail.returns[-1] < 1.01 * period
+            return _cycle(tail, period) if still_returning else None
     return None
 
 
-def _described(tail: Tail, period: float) -> Cycle:
+def _cycle(tail: Tail, period: float) -> Cycle:
     """Count the loops in a period as the harmonic with the most power, and count the maxima."""
     start = tail.returns[-1] - period
     samples = tail.whole(start + period * np.arange(8192) / 8192)
-    moving = tail.motion > 1e3 * NOISE
+    moving = tail.motion > OSCILLATES
     power = np.abs(np.fft.rfft(samples[:, moving], axis=0)[1:]) ** 2
-    cycles = 1 + int((power / power.sum(axis=0)).sum(axis=1).argmax())
+    shares = (power / power.sum(axis=0)).sum(axis=1)
+    cycles = 1 + int(shares.argmax())
     late = tail.whole.since(start - period)
     maxima = [_maxima(late, i, period) if moving[i] else 0 for i in range(len(moving))]
     return Cycle(period, cycles, tuple(maxima))
@@ -175,14 +189,18 @@ def _described(tail: Tail, period: float) -> Cycle:
 def _maxima(late: Dense, variable: int, period: float) -> int:
     """The maxima in one period, leaving out ripples at the level of the integration error."""
     times, values, _ = late.extrema(variable)
-    if not len(times):
+    if len(times) == 0:
         return 0
-    lowest = times[np.argmin(np.where(times <= times[0] + period, values, np.inf))]
-    levels = values[(times >= lowest) & (times < lowest + period)]
-    count, rising, turn = 0, True, levels[0]
+    # Go once round the cycle, from its lowest point.
+    start = times[np.argmin(np.where(times <= times[0] + period, values, np.inf))]
+    levels = values[(times >= start) & (times < start + period)]
+    count, rising, extreme = 0, True, levels[0]
     for level in [*levels[1:], levels[0]]:
-        if (level > turn) == rising:
-            turn = level
-        elif abs(level - turn) > 30 * NOISE * abs(turn):
-            count, rising, turn = count + rising, not rising, level
+        goes_on = level > extreme if rising else level <= extreme
+        if goes_on:
+            extreme = level
+        elif abs(level - extreme) > 30 * NOISE * abs(extreme):
+            if rising:
+                count += 1
+            rising, extreme = not rising, level
     return count

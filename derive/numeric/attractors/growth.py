@@ -33,34 +33,51 @@ def scales_of(state: Array, typical: Array | float = np.inf) -> Array:
     return np.where(sizes > 0, sizes, np.minimum(sizes[sizes > 0].min(initial=1.0), typical))
 
 
-def perturbed(task: Problem, scales: Array, direction: Array, size: float) -> Problem:
+def perturbed(ivp: Problem, scales: Array, direction: Array, size: float) -> Problem:
     """The problem started near its initial state, with tolerances fit for the difference."""
-    start = task.initial + size * direction * scales
-    return replace(task, initial=start, history=start, rtol=1e-14, floors=1e-7 * size * scales)
+    start = ivp.initial + size * direction * scales
+    return replace(ivp, initial=start, history=start, rtol=1e-14, floors=1e-7 * size * scales)
 
 
 def _response(
-    task: Problem, scales: Array, duration: float, size: float, seed: int
+    ivp: Problem, scales: Array, duration: float, size: float, seed: int
 ) -> tuple[Array, Array] | None:
     """Times and the linear response; three runs cancel the constant and the quadratic terms."""
     random = np.random.default_rng(seed)
-    signs = np.where(task.initial == 0, 1, random.choice([-1, 1], len(task.initial)))
+    # A variable at zero may be a population, so it is perturbed upwards.
+    signs = np.where(ivp.initial == 0, 1, random.choice([-1, 1], len(ivp.initial)))
     direction = signs * random.uniform(0.3, 1, len(signs))
     flows = [
-        flow_for(perturbed(task, scales, k * direction, size), duration, STEPS) for k in (1, 2, 0)
+        flow_for(perturbed(ivp, scales, multiple * direction, size), duration, STEPS)
+        for multiple in (1, 2, 0)
     ]
-    end, reach = min(duration, *(flow.time for flow in flows)), flows[0].reach
-    if end <= 3 * reach:
+    end, longest_lag = min(duration, *(flow.time for flow in flows)), flows[0].longest_lag
+    if end <= 3 * longest_lag:
         return None
     # If the response grows much faster than predicted, only its linear part is of use.
     grid = np.linspace(0, end, 4 * SAMPLES)
-    distance = np.abs((flows[0].solution(grid) - task.initial) / scales)
-    end = grid[np.maximum.accumulate(distance.max(axis=1)) < 1e3 * size][-1]
-    if end <= 2 * reach:
+    distance = np.abs((flows[0].solution(grid) - ivp.initial) / scales)
+    still_linear = np.maximum.accumulate(distance.max(axis=1)) < 1e3 * size
+    end = grid[still_linear][-1]
+    if end <= 2 * longest_lag:
         return None
     times = np.linspace(end / 4, end, SAMPLES)
-    single, double, rest = (flow.solution(times) - task.initial for flow in flows)
-    return times, (4 * single - double - 3 * rest) / (2 * size * scales)
+    single, double, unperturbed = (flow.solution(times) - ivp.initial for flow in flows)
+    return times, (4 * single - double - 3 * unperturbed) / (2 * size * scales)
+
+
+def _multipliers(signal: Array, noise: float) -> Modes:
+    """The z_j of a signal sum_j c_j z_j^k, from the shift invariance of its Hankel matrix.
+
+    Singular values below `noise`, relative to the largest, are dropped.
+    """
+    windows = np.lib.stride_tricks.sliding_window_view(signal, len(signal) // 3, axis=0)
+    hankel = windows.reshape(-1, windows.shape[2])
+    _, singular_values, vectors = np.linalg.svd(hankel, full_matrices=False)
+    significant = vectors[singular_values > noise * singular_values[0]]
+    basis = significant[: len(singular_values) // 2].T
+    shift = np.linalg.lstsq(basis[:-1], basis[1:])[0]
+    return np.linalg.eigvals(shift).astype(complex)
 
 
 def _modes(times: Array, signal: Array) -> Modes:
@@ -69,40 +86,42 @@ def _modes(times: Array, signal: Array) -> Modes:
     if not sizes.max() > 1e-3:
         return np.empty(0, complex)
     signal = signal / np.maximum(sizes, 1e-2 * sizes.max())
-    channels = np.linalg.svd(signal, full_matrices=False)
-    signal = (channels.U * channels.S)[:, :3]
-    hankel = np.lib.stride_tricks.sliding_window_view(signal, len(signal) // 3, axis=0)
-    _, weights, shapes = np.linalg.svd(hankel.reshape(-1, hankel.shape[2]), full_matrices=False)
-    basis = shapes[weights > max(1e-5, 1e-6 / sizes.max()) * weights[0]][: len(weights) // 2].T
-    factors = np.linalg.eigvals(np.linalg.lstsq(basis[:-1], basis[1:])[0]).astype(complex)
-    factors = factors[(np.abs(factors) > 0.5) & (np.abs(factors) < 1.5)]
-    if not len(factors):
+    components = np.linalg.svd(signal, full_matrices=False)
+    signal = (components.U * components.S)[:, :3]  # the principal components
+    multipliers = _multipliers(signal, noise=max(1e-5, 1e-6 / sizes.max()))
+    resolved = (np.abs(multipliers) > 0.5) & (np.abs(multipliers) < 1.5)
+    multipliers = multipliers[resolved]
+    if len(multipliers) == 0:
         return np.empty(0, complex)
-    powers = factors ** np.arange(len(signal))[:, None]
+    powers = multipliers ** np.arange(len(signal))[:, None]
     powers /= np.linalg.norm(powers, axis=0)
     shares = np.linalg.norm(np.linalg.lstsq(powers, signal)[0], axis=1) / np.linalg.norm(signal)
-    exponents = np.log(factors[shares > VISIBLE]) / (times[1] - times[0])
+    exponents = np.log(multipliers[shares > VISIBLE]) / (times[1] - times[0])
     # A constant is no rate: it is what a perturbation adds to a conserved total.
-    exponents = exponents[(exponents.imag >= 0) & (np.abs(exponents) * np.ptp(times) > 1e-3)]
+    varying = np.abs(exponents) * np.ptp(times) > 1e-3
+    exponents = exponents[(exponents.imag >= 0) & varying]
     return np.asarray(exponents[np.argsort(-exponents.real)])
 
 
-def _duration(root: complex, reach: float) -> float:
+def _duration(root: complex, longest_lag: float) -> float:
     """Long enough to see the mode, but not so long that it leaves the linear range."""
-    turns = 16 * np.pi / abs(root.imag) if root.imag else np.inf
-    folds = (3 if root.real > 0 else 5) / abs(root.real) if root.real else np.inf
-    return float(max(min(max(turns, 12 * reach), folds), 4 * reach))
+    eight_periods = 16 * np.pi / abs(root.imag) if root.imag else np.inf
+    e_foldings = 3 if root.real > 0 else 5
+    linear_until = e_foldings / abs(root.real) if root.real else np.inf
+    wanted = max(eight_periods, 12 * longest_lag)
+    return float(max(min(wanted, linear_until), 4 * longest_lag))
 
 
 def _compare(
-    task: Problem, scales: Array, root: complex, duration: float, size: float, seed: int
+    ivp: Problem, scales: Array, root: complex, duration: float, size: float, seed: int
 ) -> GrowthCheck:
-    response = _response(task, scales, duration, size, seed)
+    """One trial. The late part of the response is fitted again, to estimate the uncertainty."""
+    response = _response(ivp, scales, duration, size, seed)
     if response is None:
         return GrowthCheck("inconclusive", root, note="the simulation could not go far enough")
     times, signal = response
     whole, late = _modes(times, signal), _modes(times[SAMPLES // 3 :], signal[SAMPLES // 3 :])
-    if not len(whole) or not len(late):
+    if len(whole) == 0 or len(late) == 0:
         return GrowthCheck("inconclusive", root, note="the perturbation left no measurable trace")
     # Errors of 1e-6 in the response blur a rate by this much.
     resolution = 1e-5 / (times[-1] - times[0])
@@ -119,8 +138,8 @@ def _compare(
             return replace(result, agreement="agrees")
         return replace(result, note="the sign of the rate is within the uncertainty")
     margin = 5 * tolerance + 10 * uncertainty
-    wobble = np.abs(late - measured).min()
-    if gap > margin or detuning > 0.05 * abs(root) + margin + 10 * wobble:
+    scatter = np.abs(late - measured).min()
+    if gap > margin or detuning > 0.05 * abs(root) + margin + 10 * scatter:
         return replace(result, agreement="disagrees")
     return replace(result, note="the measured rate is not sharp enough to decide")
 
@@ -139,14 +158,14 @@ def check_growth(
     `modulation`, the root is a Floquet exponent. `typical` bounds the scale of a variable at zero.
     """
     root = complex(rightmost.real, abs(rightmost.imag))
-    task = problem(model, values, state, rtol=1e-12, modulation=modulation)
-    reach = float(task.program.lags(0.0, task.arguments).max(initial=0.0))
-    duration = _duration(root, reach)
+    ivp = problem(model, values, state, rtol=1e-12, modulation=modulation)
     if abs(root) < 1e-12:
         return GrowthCheck("inconclusive", root, note="a zero root predicts no rate")
-    trials, scales = [], scales_of(task.initial, typical)
-    for attempt, (size, stretch) in enumerate(TRIALS):
-        trials.append(_compare(task, scales, root, duration * stretch, size, SEED + attempt))
+    longest_lag = float(ivp.program.lags(0.0, ivp.arguments).max(initial=0.0))
+    duration = _duration(root, longest_lag)
+    trials, scales = [], scales_of(ivp.initial, typical)
+    for attempt, (size, length) in enumerate(TRIALS):
+        trials.append(_compare(ivp, scales, root, duration * length, size, SEED + attempt))
         if trials[-1].agreement == "agrees":
             return trials[-1]
     if unsure := [trial for trial in trials if trial.agreement == "inconclusive"]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -22,11 +23,17 @@ from derive.numeric.integrate.simulation import compiled_flow
 AMPLITUDE = 0.04  # relative to each variable
 RATE = 1e-3  # at most, relative to the frequency
 STEPS = 60_000
-TURNS = 8
+PERIODS = 8  # in one measurement
 
 
-def _oscillation(flow: Flow, variable: int, start: float, period: float) -> Array | None:
-    """The amplitude, growth rate and period since `start`, if the oscillation is a clean one."""
+class _Oscillation(NamedTuple):
+    amplitude: float
+    rate: float
+    period: float
+
+
+def _oscillation(flow: Flow, variable: int, start: float, period: float) -> _Oscillation | None:
+    """The oscillation since `start`, if its extrema come about every half `period`."""
     times, levels, _ = flow.solution.since(start).extrema(variable)
     if len(times) < 8 or np.abs(np.diff(times) / period - 0.5).max() > 0.2:
         return None
@@ -34,40 +41,50 @@ def _oscillation(flow: Flow, variable: int, start: float, period: float) -> Arra
     amplitudes = np.abs(np.diff(levels, 2))[::2] / 4
     centres = times[1:-1:2]
     rate, intercept = np.polyfit(centres - centres.mean(), np.log(amplitudes), 1)
-    return np.array([np.exp(intercept), rate, np.diff(centres).mean()])
+    return _Oscillation(np.exp(intercept), rate, np.diff(centres).mean())
 
 
 def _measure(
-    task: Problem, variable: int, amplitude: float, period: float, patience: int
+    ivp: Problem, variable: int, amplitude: float, period: float, wait: int
 ) -> Array | None:
-    """The amplitude and period of the cycle, sought near a given amplitude."""
-    direction = np.random.default_rng(SEED).uniform(0.5, 1, len(task.initial))
-    direction = np.where(np.arange(len(direction)) == variable, 1, direction / 3)
-    start = perturbed(task, scales_of(task.initial), direction, 1e-3)
-    flow = compiled_flow(replace(start, floors=1e-12 * magnitudes(task.initial)))
-    settle = patience * max(period, flow.reach)
-    rows = []
-    for target in (0.6 * amplitude, amplitude, 1.3 * amplitude, None):
-        begin = flow.time + settle
-        end = begin + TURNS * period
+    """The amplitude and period of the cycle, sought near a given amplitude.
+
+    Before each measurement, other modes have `wait` periods or lags in which to die out.
+    """
+    direction = np.random.default_rng(SEED).uniform(0.5, 1, len(ivp.initial)) / 3
+    direction[variable] = 1
+    start = perturbed(ivp, scales_of(ivp.initial), direction, 1e-3)
+    flow = compiled_flow(replace(start, floors=1e-12 * magnitudes(ivp.initial)))
+    transient = wait * max(period, flow.longest_lag)
+
+    def observe() -> _Oscillation | None:
+        begin = flow.time + transient
+        end = begin + PERIODS * period
         flow.advance(end, STEPS)
-        row = _oscillation(flow, variable, begin, period) if flow.time >= end else None
-        if row is None:
+        return _oscillation(flow, variable, begin, period) if flow.time >= end else None
+
+    latest = observe()
+    if latest is None:
+        return None
+    observations = []
+    for target in (0.6 * amplitude, amplitude, 1.3 * amplitude):
+        centre = flow.solution(flow.time - latest.period * np.arange(64) / 64).mean(axis=0)
+        flow.scale_about(centre, target / latest.amplitude)
+        latest = observe()
+        if latest is None:
             return None
-        rows.append(row)
-        if target is not None:
-            centre = flow.solution(end - row[2] * np.arange(64) / 64).mean(axis=0)
-            flow.scale_about(centre, target / row[0])
-    sizes, rates, periods = np.array(rows[1:]).T
+        observations.append(latest)
+    sizes, rates, periods = np.array(observations).T
     squares = (sizes / amplitude) ** 2
-    slope, intercept = line = np.polyfit(squares, rates, 1)
-    straight = np.abs(np.polyval(line, squares) - rates).max() < 0.02 * np.ptp(rates)
+    slope, intercept = np.polyfit(squares, rates, 1)
+    straight = np.abs(slope * squares + intercept - rates).max() < 0.02 * np.ptp(rates)
     if not straight:
         return None
     square = -intercept / slope
     # A negative amplitude stands for a cycle on the other side of the Hopf point.
-    found = np.sign(square) * np.sqrt(abs(square)) * amplitude
-    return np.array([found, np.polyval(np.polyfit(squares, periods, 1), square)])
+    cycle_amplitude = np.sign(square) * np.sqrt(abs(square)) * amplitude
+    cycle_period = np.polyval(np.polyfit(squares, periods, 1), square)
+    return np.array([cycle_amplitude, cycle_period])
 
 
 @dataclass(frozen=True)
@@ -81,13 +98,16 @@ class _Prediction:
     speed: float
 
     def at(self, offsets: Array) -> tuple[Array, Array]:
-        return np.sqrt(self.square * offsets), self.period + (self.period_slope or 0.0) * offsets
+        """The amplitudes and periods at some distances from the Hopf point."""
+        period_slope = 0.0 if self.period_slope is None else self.period_slope
+        return np.sqrt(self.square * offsets), self.period + period_slope * offsets
 
     def errors(self, offsets: Array, measured: Array) -> Array:
-        """Of the squared amplitude and of the period's shift, each relative to its own size."""
+        """The relative errors of the squared amplitude and of the period's shift, by offset."""
         amplitudes, periods = self.at(offsets)
         errors = [measured[:, 0] * np.abs(measured[:, 0]) / amplitudes**2 - 1]
         if self.period_slope is not None:
+            # A shift that is predicted to be nearly zero is judged on the scale of the growth rate.
             least = np.abs(self.speed * offsets) * self.period**2 / (2 * np.pi)
             errors.append((measured[:, 1] - periods) / (np.abs(periods - self.period) + least))
         return np.array(errors).T
@@ -105,15 +125,16 @@ def _judged(
         note="no clean oscillation could be measured near the Hopf point",
     )
     earlier = None
-    for patience in (6, 30, 120):  # other modes may need long to die out
+    for wait in (6, 30, 120):  # other modes may need long to die out
         far, near = (
-            _measure(task, theory.variable, amplitude, theory.period, patience)
-            for task, amplitude in zip(tasks, amplitudes, strict=True)
+            _measure(ivp, theory.variable, amplitude, theory.period, wait)
+            for ivp, amplitude in zip(tasks, amplitudes, strict=True)
         )
         if far is None or near is None:
             continue
         coarse, fine = theory.errors(offsets, np.array([far, near]))
-        limit, spread = (4 * fine - coarse) / 3, np.abs(fine - coarse)
+        limit = (4 * fine - coarse) / 3  # Richardson's extrapolation to the Hopf point
+        spread = np.abs(fine - coarse)
         result = replace(
             result,
             measured_amplitude=float(abs(near[0])),
@@ -152,9 +173,11 @@ def check_cycle(
     relative = np.abs(squares) / magnitudes(centre) ** 2
     i = int(relative.argmax())
     result = CycleCheck("inconclusive", critical, model.variables[i], 0.0, period)
-    if not (0 < relative[i] < np.inf and 0 < abs(speed) < np.inf):
+    nondegenerate = 0 < relative[i] < np.inf and 0 < abs(speed) < np.inf
+    if not nondegenerate:
         return replace(result, note="the Hopf point is degenerate")
-    furthest = min(RATE * omega / abs(speed), abs(critical) / 50 or 1)
+    nearby = abs(critical) / 50 if critical != 0 else 1
+    furthest = min(RATE * omega / abs(speed), nearby)
     prediction = _Prediction(i, float(squares[i]), period, period_slope, speed)
 
     def attempt(size: float) -> CycleCheck:

@@ -18,6 +18,7 @@ SEED = 0
 OFFSET = 1e-8
 RTOL = 1e-8  # both solutions take the same steps, so their errors cancel in the difference
 BATCHES = 20
+WARM_UP = 10  # the first intervals, in which the difference finds its direction
 SAMPLES = 3001
 
 
@@ -27,13 +28,13 @@ def _twins(flow: CompiledFlow, offset: float) -> CompiledFlow:
 
 def _distance(twins: CompiledFlow, tail: Tail) -> float:
     """The size of the difference over the last lag; for a population, relative to itself."""
-    both = twins.solution(twins.time - np.linspace(0, twins.reach, 8))
+    both = twins.solution(twins.time - np.linspace(0, twins.longest_lag, 8))
     first, second = both[:, : twins.size], both[:, twins.size :]
     scales = np.where(tail.relative & ~tail.vanished, np.abs(first), tail.sizes) + tail.floors
     return float(np.linalg.norm(((second - first) / scales)[:, ~tail.vanished]))
 
 
-def stretching(flow: CompiledFlow, interval: float, count: int) -> tuple[Array, CompiledFlow]:
+def local_rates(flow: CompiledFlow, interval: float, count: int) -> tuple[Array, CompiledFlow]:
     """The growth rate of the difference in each of up to `count` intervals, and the two flows."""
     tail, twins = Tail.of(flow), _twins(flow, OFFSET)
     rates = []
@@ -50,6 +51,7 @@ def stretching(flow: CompiledFlow, interval: float, count: int) -> tuple[Array, 
 
 
 def _mean(rates: Array, interval: float) -> Exponent:
+    """The mean rate, with its standard error from batch means."""
     length = len(rates) // BATCHES
     means = rates[-length * BATCHES :].reshape(BATCHES, length).mean(axis=1)
     error = means.std(ddof=1) / np.sqrt(BATCHES)
@@ -57,15 +59,13 @@ def _mean(rates: Array, interval: float) -> Exponent:
 
 
 def estimate(rates: Array, interval: float) -> Exponent | None:
-    """The mean rate; of the second half alone, if the first was still a transient.
-
-    The first few intervals, in which the difference finds its direction, never count.
-    """
-    if len(rates) < 10 + 4 * BATCHES:
+    """The mean rate after the warm-up; of the second half alone, if the first was a transient."""
+    rates = rates[WARM_UP:]
+    if len(rates) < 4 * BATCHES:
         return None
-    early, late = (_mean(half, interval) for half in np.array_split(rates[10:], 2))
+    early, late = (_mean(half, interval) for half in np.array_split(rates, 2))
     transient = abs(early.value - late.value) > 3 * np.hypot(early.error, late.error)
-    return late if transient else _mean(rates[10:], interval)
+    return late if transient else _mean(rates, interval)
 
 
 def is_positive(rates: Array, interval: float) -> bool:
@@ -75,8 +75,10 @@ def is_positive(rates: Array, interval: float) -> bool:
     time, so each half must stretch it by a large factor.
     """
     exponent = estimate(rates, interval)
-    halves = [half.sum() * interval for half in np.array_split(rates[10:], 2)]
-    return exponent is not None and exponent.value > 4 * exponent.error and min(halves) > 8
+    if exponent is None:
+        return False
+    e_foldings = [half.sum() * interval for half in np.array_split(rates[WARM_UP:], 2)]
+    return exponent.value > 4 * exponent.error and min(e_foldings) > 8
 
 
 def separation(flow: CompiledFlow, exponent: float) -> Separation:

@@ -30,27 +30,29 @@ def _distinct(values: Array) -> tuple[float, ...]:
     return tuple(latest[np.diff(latest, prepend=-np.inf) > 1e-5 * np.abs(latest)].tolist())
 
 
-def _point(task: Problem, duration: float | None, value: float, arguments: Array) -> OrbitPoint:
+def _point(ivp: Problem, duration: float | None, value: float, arguments: Array) -> OrbitPoint:
     """One run of a sweep. A variable that has stopped oscillating gives its last value."""
-    task = replace(task, arguments=arguments)
+    ivp = replace(ivp, arguments=arguments)
     if duration is None:
-        flow = flow_for(task, MAX_DURATION, STEPS)
-        flow.advance(LAGS * flow.reach, 10 * STEPS)
+        flow = flow_for(ivp, MAX_DURATION, STEPS)
+        flow.advance(LAGS * flow.longest_lag, 10 * STEPS)
     else:
-        flow = compiled_flow(task)
+        flow = compiled_flow(ivp)
         flow.advance(duration)
     if flow.outcome != "completed":
-        nothing = ((),) * len(task.initial)
+        nothing = ((),) * len(ivp.initial)
         return OrbitPoint(value, nothing, nothing, flow.outcome)
     late = flow.solution.since((1 - KEPT) * flow.time)
     maxima, minima = [], []
     for i, last in enumerate(flow.state.tolist()):
         _, levels, is_maximum = late.extrema(i)
-        oscillates = len(levels) > 1 and np.ptp(levels) > 1e3 * (
-            task.rtol * abs(last) + task.floors[i]
-        )
-        maxima.append(_distinct(levels[is_maximum]) if oscillates else (last,))
-        minima.append(_distinct(levels[~is_maximum]) if oscillates else (last,))
+        noise = ivp.rtol * abs(last) + ivp.floors[i]
+        if len(levels) > 1 and np.ptp(levels) > 1e3 * noise:
+            maxima.append(_distinct(levels[is_maximum]))
+            minima.append(_distinct(levels[~is_maximum]))
+        else:
+            maxima.append((last,))
+            minima.append((last,))
     return OrbitPoint(value, tuple(maxima), tuple(minima))
 
 
@@ -66,15 +68,16 @@ def orbit_diagram(
     rtol: float = RTOL,
     executor: Executor | None = None,
 ) -> OrbitDiagram:
-    """Each of `count` values is an independent job from the same initial state.
+    """The late extrema of each variable, at `count` evenly spaced values of `parameter` in `span`.
 
-    Without a `duration` each run takes a fixed number of steps, which adapts it to the model's
-    time scale. The compiled integrator releases the interpreter's lock, so threads will do.
+    Each value is an independent run from the same initial state. Without a `duration` it takes a
+    fixed number of steps, which adapts it to the model's time scale. The compiled integrator
+    releases the interpreter's lock, so threads will do for the `executor`.
     """
     if not 2 <= count <= MAX_POINTS:
         raise InputError(f"an orbit diagram has between 2 and {MAX_POINTS:,} parameter values")
     grid = np.linspace(float(span[0]), float(span[1]), count).tolist()
-    task = problem(model, {**values, parameter: grid[0]}, initial, rtol=rtol)
-    arguments = [task.program.arguments({**values, parameter: value}) for value in grid]
+    ivp = problem(model, {**values, parameter: grid[0]}, initial, rtol=rtol)
+    arguments = [ivp.program.arguments({**values, parameter: value}) for value in grid]
     run = executor.map if executor else map
-    return OrbitDiagram(parameter, tuple(run(partial(_point, task, duration), grid, arguments)))
+    return OrbitDiagram(parameter, tuple(run(partial(_point, ivp, duration), grid, arguments)))

@@ -14,7 +14,7 @@ import numpy as np
 from derive.numeric.dynamics import Array
 from derive.numeric.spectrum.characteristic import Characteristic
 
-MAX_SIZE = 900
+MAX_SIZE = 900  # rows of the Hill matrix
 
 
 def _hill(
@@ -25,25 +25,24 @@ def _hill(
     s = exponent + 1j * frequency * orders
     size = system.size * len(orders)
     value = np.kron(np.diag(s), np.eye(system.size))
-    slope = np.eye(size, dtype=complex)
+    derivative = np.eye(size, dtype=complex)
     for matrix, lag in zip(system.matrices, system.lags[:, None] + swings, strict=True):
         waves = np.exp(-s[:, None] * lag)
         series = np.fft.fft([waves, waves * lag], norm="forward")
         blocks = series[:, np.arange(len(s)), orders[:, None] - orders]
         value -= np.kron(blocks[0], matrix)
-        slope += np.kron(blocks[1], matrix)
-    return value, slope
+        derivative += np.kron(blocks[1], matrix)
+    return value, derivative
 
 
 def _root(
     system: Characteristic, swings: Array, frequency: float, harmonics: int, guess: complex
 ) -> complex | None:
-    """Newton's method on the determinant."""
+    """Newton's method on the determinant, whose logarithmic derivative is trace(H^-1 H')."""
     for _ in range(30):
+        matrix, derivative = _hill(system, swings, frequency, harmonics, guess)
         try:
-            step = 1 / np.trace(
-                np.linalg.solve(*_hill(system, swings, frequency, harmonics, guess))
-            )
+            step = 1 / np.trace(np.linalg.solve(matrix, derivative))
         except np.linalg.LinAlgError:  # exactly singular: this is the root
             return guess
         if not np.isfinite(step):
@@ -66,5 +65,9 @@ def floquet_exponent(
         return None
     with np.errstate(all="ignore"):
         coarse = _root(system, swings, frequency, harmonics, guess)
-        fine = None if coarse is None else _root(system, swings, frequency, more, coarse)
-    return None if coarse is None or fine is None else (fine, abs(fine - coarse))
+        if coarse is None:
+            return None
+        fine = _root(system, swings, frequency, more, coarse)
+    if fine is None:
+        return None
+    return fine, abs(fine - coarse)

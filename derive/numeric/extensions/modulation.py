@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-import sympy as sp
 
 from derive.errors import CrossCheckError, InputError, OutOfBudget
 from derive.model.scenario import Modulation
@@ -15,18 +14,19 @@ from derive.numeric.dynamics import Agreement, Array, ModulatedHopf, State, Valu
 from derive.numeric.evaluate.field import compile_model
 from derive.numeric.extensions.floquet import floquet_exponent
 from derive.numeric.extensions.two_timing import Expansion
-from derive.numeric.integrate.codegen import sampled
+from derive.numeric.integrate.codegen import evaluated, sampled
 from derive.numeric.integrate.flow import as_vector
 from derive.numeric.spectrum.characteristic import Characteristic
 from derive.numeric.spectrum.roots import rightmost_roots
 
 SAMPLES = 4096
 MAX_HARMONICS = 48
+TOLERANCE = 3e-3  # between the two methods, relative to how far the modulation moves the root
 
 
 def _shape(modulation: Modulation, values: Values) -> tuple[Array, float]:
     """Samples of f over one period, and its angular frequency."""
-    period = float(sampled(sp.S(modulation.period), values, np.zeros(1))[0])
+    period = evaluated(modulation.period, values)
     if not 0 < period < np.inf:
         raise InputError("the period of a modulation must be a positive number")
     times = period * np.arange(SAMPLES) / SAMPLES
@@ -59,15 +59,19 @@ def expansion(
     root = complex(system.polished(np.array([1j * omega]))[0][0])
     if not abs(root - 1j * omega) < 1e-4 * omega:
         raise InputError(f"there is no Hopf point with omega = {omega:.6g} at these values")
-    factors = np.array([0.0, *(sampled(w, values, np.zeros(1))[0] for w in weights)])
+    factors = np.array([0.0, *(evaluated(weight, values) for weight in weights)])
     return Expansion(system, factors, root, *_shape(modulation, values))
 
 
 def hill_exponent(theory: Expansion, amplitude: float) -> tuple[complex, float] | None:
     """The Floquet exponent that continues the root, with its truncation error."""
     guess, _, resonant = theory.exponent(amplitude)
-    harmonics = min(theory.bandwidth + 5 + theory.harmonic * resonant, MAX_HARMONICS)
-    shape = theory.shape[:: len(theory.shape) // (256 if theory.bandwidth < 8 else 1024)]
+    harmonics = theory.bandwidth + 5
+    if resonant:
+        harmonics += theory.harmonic
+    harmonics = min(harmonics, MAX_HARMONICS)
+    samples = 256 if theory.bandwidth < 8 else 1024
+    shape = theory.shape[:: len(theory.shape) // samples]
     swings = amplitude * np.outer(theory.weights, shape - shape.mean() + theory.mean)
     return floquet_exponent(theory.system, swings, theory.frequency, guess, harmonics)
 
@@ -78,13 +82,19 @@ def confirmed(theory: Expansion) -> Agreement:
     amplitude = 0.1 / (fastest * np.abs(theory.shape).max() * np.abs(theory.weights).max())
     errors = []
     for size in amplitude / 4.0 ** np.arange(5):
-        predicted, found = theory.exponent(size)[0], hill_exponent(theory, size)
+        predicted = theory.exponent(size)[0]
+        hill = hill_exponent(theory, size)
+        if hill is None:
+            continue
+        exponent, truncation = hill
         shift = abs(predicted - theory.root)
-        if found is not None and found[1] + 1e-13 * fastest < 3e-3 * shift:
-            errors.append(abs(found[0] - predicted) / shift)
-            if errors[-1] < 3e-3:
+        resolved = truncation + 1e-13 * fastest < TOLERANCE * shift
+        if resolved:
+            errors.append(abs(exponent - predicted) / shift)
+            if errors[-1] < TOLERANCE:
                 return "agrees"
-    if len(errors) > 2 and errors[-1] > 0.05 and np.ptp(errors[-3:]) < 0.2 * errors[-1]:
+    levels_off = len(errors) > 2 and np.ptp(errors[-3:]) < 0.2 * errors[-1]
+    if levels_off and errors[-1] > 0.05:
         raise CrossCheckError(
             f"two-timing and Hill's method differ by {errors[-1]:.0%} however small the modulation"
         )
@@ -94,7 +104,12 @@ def confirmed(theory: Expansion) -> Agreement:
 def modulated_hopf(
     model: Model, values: Values, state: State, omega: float, modulation: Modulation
 ) -> ModulatedHopf:
-    """The growth rate of the critical mode, where `values` holds the Hopf delay."""
+    """The growth rate of the critical mode i `omega`, where `values` holds the Hopf delay.
+
+    Two-timing predicts it. Hill's method and a simulation of the nonlinear model give it at the
+    modulation's own amplitude, where they can. Raises `CrossCheckError` if two-timing and Hill's
+    method differ in the limit of a small amplitude.
+    """
     theory = expansion(model, values, state, omega, modulation)
     predicted, order, resonant = theory.exponent(modulation.amplitude)
     result = ModulatedHopf(
@@ -118,15 +133,17 @@ def modulated_hopf(
     swings = modulation.amplitude * np.outer(theory.weights, theory.shape)
     if (theory.system.lags[:, None] + swings).min() < 0:
         return replace(result, note="At this amplitude the delay would become negative.")
-    found = hill_exponent(theory, modulation.amplitude)
-    if found is None or found[1] > 0.01 * abs((found[0] - theory.root).real):
-        return replace(result, note="Hill's method did not converge at this amplitude.")
-    exponent = found[0]
-    result = replace(result, floquet=(exponent - theory.root).real)
-    if (
-        rightmost_roots(theory.system.matrices, theory.system.lags[1:]).rightmost.real
-        > 1e-6 * omega
-    ):
+    unconverged = replace(result, note="Hill's method did not converge at this amplitude.")
+    hill = hill_exponent(theory, modulation.amplitude)
+    if hill is None:
+        return unconverged
+    exponent, truncation = hill
+    rate = (exponent - theory.root).real
+    if truncation > 0.01 * abs(rate):
+        return unconverged
+    result = replace(result, floquet=rate)
+    spectrum = rightmost_roots(theory.system.matrices, theory.system.lags[1:])
+    if spectrum.rightmost.real > 1e-6 * omega:
         return replace(result, note="Another root is unstable, so this mode was not simulated.")
     simulation = check_growth(model, values, state, exponent, modulation)
     if simulation.agreement == "inconclusive" or simulation.measured is None:

@@ -17,13 +17,17 @@ from derive.numeric.spectrum.characteristic import Characteristic, quotient
 from derive.numeric.spectrum.collocation import generator
 
 MAX_PANELS = 20_000
+MAX_BISECTIONS = 40
+MAX_ENTRIES = 500_000  # of the matrices that are held at once
+MAX_GENERATOR = 600  # rows of the discretised generator
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
 def spectra(system: Characteristic, amplitudes: Array, frequencies: Array) -> Array:
     """S_i at each frequency: shape (frequencies, n)."""
     parts = []
-    for chunk in np.array_split(frequencies, 1 + len(frequencies) * system.size**2 // 500_000):
+    chunks = 1 + len(frequencies) * system.size**2 // MAX_ENTRIES
+    for chunk in np.array_split(frequencies, chunks):
         matrices = system.at(1j * chunk)[0]
         responses = quotient(matrices, np.broadcast_to(np.diag(amplitudes), matrices.shape))
         parts.append((np.abs(responses) ** 2).sum(axis=2))
@@ -41,22 +45,21 @@ def _integral(function: Callable[[Array], Array], edges: Array) -> tuple[Array, 
     low, high = edges[:-1], edges[1:]
     whole = rule(low, high)
     total, error = np.zeros((2, whole.shape[1]))
-    for depth in range(41):
+    for depth in range(MAX_BISECTIONS + 1):
         middle = (low + high) / 2
         left, right = rule(low, middle), rule(middle, high)
         change = np.abs(left + right - whole)
-        unsettled = (change > 1e-13 * (np.abs(total) + np.abs(left + right).sum(axis=0))).any(
-            axis=1
-        )
-        if depth == 40 or unsettled.sum() > MAX_PANELS:
-            unsettled[:] = False
-        total += (left + right)[~unsettled].sum(axis=0)
-        error += change[~unsettled].sum(axis=0)
-        if not unsettled.any():
+        tolerance = 1e-13 * (np.abs(total) + np.abs(left + right).sum(axis=0))
+        refine = (change > tolerance).any(axis=1)
+        if depth == MAX_BISECTIONS or refine.sum() > MAX_PANELS:
+            refine[:] = False
+        total += (left + right)[~refine].sum(axis=0)
+        error += change[~refine].sum(axis=0)
+        if not refine.any():
             break
-        low = np.concatenate([low[unsettled], middle[unsettled]])
-        high = np.concatenate([middle[unsettled], high[unsettled]])
-        whole = np.concatenate([left[unsettled], right[unsettled]])
+        low = np.concatenate([low[refine], middle[refine]])
+        high = np.concatenate([middle[refine], high[refine]])
+        whole = np.concatenate([left[refine], right[refine]])
     return total, error
 
 
@@ -67,7 +70,9 @@ def variances(system: Characteristic, amplitudes: Array, roots: Array) -> tuple[
     """
     fastest = max(np.abs(np.linalg.eigvals(np.abs(system.matrices).sum(axis=0))).max(), 1e-300)
     longest = system.lags.max()
-    cut = fastest * (min(2000.0, max(20.0, 2e4 / (fastest * longest))) if longest else 20.0)
+    # The last panel ends far beyond the fastest rate, and further if the ripples are few.
+    multiple = np.clip(2e4 / (fastest * longest), 20.0, 2000.0) if longest > 0 else 20.0
+    cut = fastest * multiple
     widths = np.outer(np.abs(roots.real), 4.0 ** np.arange(16))
     peaks = np.abs(roots.imag)[:, None] + np.hstack([-widths, widths])
     ripples = np.linspace(0, cut, min(int(cut * longest / 6), MAX_PANELS) + 2)
@@ -102,7 +107,7 @@ def lyapunov_variances(system: Characteristic, amplitudes: Array) -> tuple[Array
         return solved(system.matrices[0]), np.zeros(n)
     delayed = system.matrices[1:].any(axis=(0, 1)).sum()
     points = int(16 + system.reach(0.0)[1] * system.lags.max())
-    if n + 2 * points * delayed > 600:
+    if n + 2 * points * delayed > MAX_GENERATOR:
         return None
     coarse, middle, fine = (solved(generator(system, 0.0, k * points // 2)) for k in (2, 3, 4))
     return fine, np.maximum(np.abs(fine - coarse), np.abs(fine - middle))

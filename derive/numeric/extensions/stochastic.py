@@ -56,46 +56,55 @@ def _step_size(system: Characteristic, rightmost: complex) -> float:
     step = min(0.2 / abs(rightmost), -0.05 / rightmost.real)
     if len(system.lags) == 1:
         return max(step, -2e-3 / rightmost.real)
-    strength = np.abs(system.null_vectors(rightmost)[0]) @ np.abs(system.matrices[1:]).sum(axis=0)
-    shift = float(strength @ np.abs(system.null_vectors(rightmost)[1])) * abs(rightmost) ** 2 / 12
+    left, right = system.null_vectors(rightmost)
+    strength = np.abs(left) @ np.abs(system.matrices[1:]).sum(axis=0) @ np.abs(right)
+    # The trapezoidal rule moves the root by about this much, times the square of the step.
+    shift = float(strength) * abs(rightmost) ** 2 / 12
     coupling = np.abs(np.linalg.eigvals(np.abs(system.matrices).sum(axis=0))).max()
     step = min(step, 0.15 / coupling, np.sqrt(-0.005 * rightmost.real / (shift + 1e-300)))
     shortest = system.lags[1:].min()
     return float(shortest / np.ceil(shortest / step))
 
 
+def _delayed_terms(system: Characteristic, step: float) -> list[tuple[int, Array]]:
+    """The delayed terms as (steps back, matrix). A lag between two steps is interpolated."""
+    terms = []
+    for matrix, lag in zip(system.matrices[1:], system.lags[1:], strict=True):
+        back, fraction = divmod(lag / step + 1e-9, 1)
+        for steps, weight in ((int(back), 1 - fraction), (int(back) + 1, fraction)):
+            if weight > 1e-6:
+                terms.append((steps, weight * matrix))
+    return terms
+
+
 def ensemble(system: Characteristic, amplitudes: Array, rightmost: complex) -> Ensemble | None:
     """Simulate a stable system whose lags are positive; None if that takes too many steps."""
     step = _step_size(system, rightmost)
     transient = int((-3.5 / rightmost.real + 2 * system.lags.max()) / step) + 1
-    behind = system.lags[1:] / step
-    whole, part = np.divmod(behind + 1e-9, 1)
-    memory = int(whole.max(initial=0)) + 2
+    memory = int(system.lags.max() / step + 1e-9) + 2
     steps = min(max(5 * transient, SAMPLES), MAX_STEPS)
     if 2 * transient > steps or memory > MAX_PAST:
         return None
-    flow, now, then, root = _one_step(system.matrices[0], amplitudes, step)
-    taps = [
-        (int(back) + extra, weight * matrix)
-        for matrix, back, share in zip(system.matrices[1:], whole, part, strict=True)
-        for extra, weight in ((0, 1 - share), (1, share))
-        if weight > 1e-6
-    ]
+    propagator, on_forcing, on_next_forcing, on_noise = _one_step(
+        system.matrices[0], amplitudes, step
+    )
+    terms = _delayed_terms(system, step)
     random = np.random.default_rng(SEED)
     past = np.zeros((memory, system.size, PATHS))
     state, forcing, squares = np.zeros((3, system.size, PATHS))
     path = np.zeros((steps + 1, system.size))
     for k in range(1, steps + 1):
-        state = flow @ state + root @ random.standard_normal(state.shape)
-        if taps:
-            state += now @ forcing
-            forcing = np.asarray(sum(matrix @ past[(k - back) % memory] for back, matrix in taps))
-            state += then @ forcing
+        state = propagator @ state + on_noise @ random.standard_normal(state.shape)
+        if terms:
+            state += on_forcing @ forcing
+            forcing = np.asarray(sum(matrix @ past[(k - back) % memory] for back, matrix in terms))
+            state += on_next_forcing @ forcing
             past[k % memory] = state
         path[k] = state[:, 0]
         if k > transient:
             squares += state**2
     means = squares / (steps - transient)
-    shown = np.arange(0, min(steps, 3 * SAMPLES), 1 + min(steps - 1, 3 * SAMPLES - 1) // SAMPLES)
+    shown_steps = min(steps, 3 * SAMPLES)
+    shown = np.arange(0, shown_steps, 1 + (shown_steps - 1) // SAMPLES)
     errors = means.std(axis=1, ddof=1) / np.sqrt(PATHS)
     return Ensemble(means.mean(axis=1), errors, step * shown, path[shown])

@@ -32,6 +32,7 @@ class Expansion:
 
     @cached_property
     def _series(self) -> Array:
+        """The Fourier coefficients of f, with the negligible ones at zero."""
         series = np.fft.fft(self.shape, norm="forward")
         return np.where(np.abs(series) > NEGLIGIBLE * np.abs(series).max(), series, 0)
 
@@ -44,6 +45,7 @@ class Expansion:
         return self.system.null_vectors(self.root)
 
     def _alpha(self, order: Array | int) -> Array:
+        """alpha_n, or zero for a harmonic that the samples do not resolve."""
         resolved = np.abs(order) < len(self.shape) // 2
         return np.where(resolved, self._series[order % len(self.shape)], 0)
 
@@ -90,8 +92,9 @@ class Expansion:
         the conjugate mode itself, and is left out.
         """
         p, q = self._vectors
-        shift, source = (self.harmonic, self.root.conjugate()) if conjugate else (0, self.root)
-        q = q.conj() if conjugate else q
+        shift, source = 0, self.root
+        if conjugate:
+            shift, source, q = self.harmonic, self.root.conjugate(), q.conj()
         products = self._alpha(-self._orders) * self._alpha(self._orders + shift)
         kept = (products != 0) & (self._orders != 0)
         if resonant or conjugate:
@@ -99,9 +102,9 @@ class Expansion:
         s = self.root + 1j * self.frequency * self._orders[kept]
         forcing = np.broadcast_to((self._delayed(source) @ q)[:, None], (len(s), len(q), 1))
         sidebands = quotient(self.system.at(s)[0], forcing)[..., 0]
-        echoes = (p @ self._delayed(s) * sidebands).sum(axis=1)
+        feedback = (p @ self._delayed(s) * sidebands).sum(axis=1)
         direct = source**2 / 2 * (p @ self._delayed(source, 2) @ q) * products.sum()
-        return complex(source * (products[kept] * s * echoes).sum() + direct)
+        return complex(source * (products[kept] * s * feedback).sum() + direct)
 
     def exponent(self, amplitude: float) -> tuple[complex, int, bool]:
         """The predicted Floquet exponent, its order in eps, and whether it is in a resonance."""
@@ -110,13 +113,16 @@ class Expansion:
         kappa = amplitude * strength * self.coupling
         if not self.mean:
             drift = amplitude**2 * self.second_order(resonant=True)
-            kappa = kappa or amplitude**2 * self.second_order(conjugate=True)
+            if kappa == 0:
+                kappa = amplitude**2 * self.second_order(conjugate=True)
         offset = self.detuning + drift.imag
-        if abs(offset) < 5 * abs(kappa):
+        in_resonance = abs(offset) < 5 * abs(kappa)
+        if in_resonance:
             split = cmath.sqrt(abs(kappa) ** 2 - offset**2)
-            split = split.conjugate() if offset < 0 else split
-            exponent = self.root + drift - 1j * offset + split
-            return exponent, 1 if self.mean or strength else 2, True
+            if offset < 0:  # the branch that tends to the root as the coupling vanishes
+                split = split.conjugate()
+            order = 1 if self.mean != 0 or strength != 0 else 2
+            return self.root + drift - 1j * offset + split, order, True
         if self.mean:
             return self.root + drift, 1, False
         return self.root + amplitude**2 * self.second_order(), 2, False

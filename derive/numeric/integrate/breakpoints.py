@@ -14,21 +14,24 @@ from derive.numeric.dynamics import Array
 
 GENERATIONS = 5  # the order of the method; a jump in a higher derivative does no harm
 MAX_BREAKPOINTS = 2000  # past this many, the smoothest are left to the step-size control
+MAX_PARENTS = 100  # of one generation, where each child costs a search for a root
 
 
 def _distinct(times: Array) -> Array:
+    """The positive times in order, without those that differ only by rounding."""
     times = np.sort(times)
     return times[np.diff(times, prepend=0.0) > 1e-12 * times]
 
 
 def _propagated(children: Callable[[Array], Array]) -> Array:
-    found, generation = np.empty(0), np.zeros(1)
+    """The descendants of the breakpoint at t = 0. The first generation is always kept."""
+    breakpoints, generation = np.empty(0), np.zeros(1)
     for _ in range(GENERATIONS):
         generation = _distinct(children(generation))
-        if len(found) and len(found) + len(generation) > MAX_BREAKPOINTS:
+        if len(breakpoints) > 0 and len(breakpoints) + len(generation) > MAX_BREAKPOINTS:
             break
-        found = np.concatenate([found, generation])
-    return _distinct(found)
+        breakpoints = np.concatenate([breakpoints, generation])
+    return _distinct(breakpoints)
 
 
 def constant_breakpoints(lags: Array) -> Array:
@@ -41,18 +44,18 @@ def varying_breakpoints(lags_at: Callable[[float], Array], horizon: float) -> Ar
     from scipy.optimize import brentq
 
     grid = np.linspace(0, horizon, 2001)
-    arguments = grid[:, None] - np.array([lags_at(t) for t in grid])
+    delayed_times = grid[:, None] - np.array([lags_at(t) for t in grid])
 
-    def miss(t: float, lag: int, parent: float) -> float:
+    def residual(t: float, lag: int, parent: float) -> float:
         return float(t - lags_at(t)[lag] - parent)
 
     def children(parents: Array) -> Array:
-        return np.array(
-            [
-                brentq(miss, grid[k], grid[k + 1], args=(lag, parent), xtol=1e-300, disp=False)
-                for parent in parents[:100]
-                for k, lag in np.argwhere(np.diff(arguments > parent, axis=0))
-            ]
-        )
+        roots = []
+        for parent in parents[:MAX_PARENTS]:
+            beyond = delayed_times > parent
+            for k, lag in np.argwhere(beyond[:-1] != beyond[1:]):
+                bracket = grid[k], grid[k + 1]
+                roots.append(brentq(residual, *bracket, (lag, parent), xtol=1e-300, disp=False))
+        return np.array(roots)
 
     return _propagated(children)

@@ -10,8 +10,10 @@ import hashlib
 import sys
 import threading
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -47,23 +49,30 @@ class Program:
     invariant: tuple[bool, ...]
 
     def arguments(self, values: Values) -> Array:
+        """The values of the parameters, as the array `p`."""
         if missing := [p.name for p in self.parameters if p not in values]:
             raise InputError(f"a simulation needs a value for {', '.join(missing)}")
         return np.array([float(values[p]) for p in self.parameters])
 
     def lags(self, time: float, arguments: Array) -> Array:
+        """The length of each lag at a time."""
         out = np.empty(self.lag_count)
-        interpreted(self.source, "lags")(time, out, arguments, out)
+        interpreted(self.source, "lags")(time, np.empty(0), arguments, out)
         return out
 
 
 class _Printer(PythonCodePrinter):
+    """Python that means the same to the interpreter and to numba."""
+
     def _print_Integer(self, number: sp.Integer) -> str:
-        # Machine integers overflow, and a float exponent is slow.
-        return str(number) if abs(number) < 2**15 else self._print_Rational(number)
+        if abs(number) < 2**15:  # an integer exponent is faster than a float
+            return str(number)
+        return self._print_Rational(number)  # machine integers overflow
 
     def _print_Rational(self, number: sp.Expr) -> str:
-        return f"({float(number)!r})" if abs(number) < 1e308 else f"({sp.sign(number)}*math.inf)"
+        if abs(number) < 1e308:
+            return f"({float(number)!r})"
+        return f"({sp.sign(number)}*math.inf)"
 
     _print_Float = _print_Half = _print_Rational
 
@@ -73,10 +82,11 @@ class _Printer(PythonCodePrinter):
         return str(super()._print_Pow(power, rational))
 
 
-def _function(name: str, results: Sequence[sp.Expr], places: dict[sp.Expr, sp.Symbol]) -> str:
+def _function(name: str, results: Sequence[sp.Expr], elements: dict[sp.Expr, sp.Symbol]) -> str:
+    """The source of a function that writes `results`, with `elements` for their symbols."""
     printer = _Printer({"strict": True})
-    placed = [without_cancellation(sp.S(result.xreplace(places))) for result in results]
-    shared, reduced = sp.cse(placed, sp.numbered_symbols("s"))
+    renamed = [without_cancellation(sp.S(result.xreplace(elements))) for result in results]
+    shared, reduced = sp.cse(renamed, sp.numbered_symbols("s"))
     try:
         lines = [f"{symbol} = {printer.doprint(value)}" for symbol, value in shared]
         lines += [f"out[{i}] = {printer.doprint(value)}" for i, value in enumerate(reduced)]
@@ -89,6 +99,7 @@ def _invariant(model: Model) -> tuple[bool, ...]:
     """The largest set of variables that stay at zero together, and never drain one another."""
 
     def rate(i: int, absent: Collection[int]) -> sp.Expr:
+        """The derivative of variable i when the variables `absent` are zero, in the past too."""
         return at_zero(model.rhs[i], (state[j] for state in model.states for j in absent))
 
     def is_fed(i: int) -> bool:
@@ -111,17 +122,20 @@ def program(model: Model) -> Program:
         raise InputError("a simulation needs a special form for each arbitrary function")
     used = set().union(*(f.free_symbols for f in model.equations)) - {TIME, *model.variables}
     parameters = tuple(sorted(used, key=sp.default_sort_key))
-    present = set().union(*(f.atoms(Delayed) for f in model.equations))
+    occurring = set().union(*(f.atoms(Delayed) for f in model.equations))
     terms = {
         Delayed(x, lag): (k, i)
         for k, lag in enumerate(model.lags)
         for i, x in enumerate(model.variables)
-        if Delayed(x, lag) in present
+        if Delayed(x, lag) in occurring
     }
-    places = {TIME: sp.Symbol("t")}
-    places |= {x: sp.Symbol(f"u[{i}]") for i, x in enumerate([*model.variables, *terms])}
-    places |= {p: sp.Symbol(f"p[{i}]") for i, p in enumerate(parameters)}
-    functions = [_function("rates", model.equations, places), _function("lags", model.lags, places)]
+    elements = {TIME: sp.Symbol("t")}
+    elements |= {x: sp.Symbol(f"u[{i}]") for i, x in enumerate([*model.variables, *terms])}
+    elements |= {p: sp.Symbol(f"p[{i}]") for i, p in enumerate(parameters)}
+    functions = [
+        _function("rates", model.equations, elements),
+        _function("lags", model.lags, elements),
+    ]
     return Program(
         model=model,
         source="\n\n".join(["import math\n", *functions]),
@@ -141,8 +155,12 @@ def doubled(code: Program) -> Program:
     return program(replace(model, variables=(*twins, *twins.values()), equations=equations))
 
 
+def _digest(source: str) -> str:
+    return hashlib.sha256(source.encode()).hexdigest()[:32]
+
+
 def _module(source: str, filename: str) -> ModuleType:
-    module = ModuleType("derive_rates_" + hashlib.sha256(source.encode()).hexdigest()[:32])
+    module = ModuleType(f"derive_rates_{_digest(source)}")
     exec(compile(source, filename, "exec"), module.__dict__)
     return module
 
@@ -161,28 +179,35 @@ def interpreted(source: str, name: str) -> Callable[[float, Array, Array, Array]
     return guarded
 
 
+def _cached_file(source: str) -> Path | None:
+    """A file in the user's cache that holds the source, or None if none can be written."""
+    folder = cache_folder("rates")
+    if folder is None:
+        return None
+    path = folder / f"{_digest(source)}.py"
+    with suppress(OSError):
+        if not path.exists():
+            write_atomically(path, source.encode())
+        return path
+    return None
+
+
 @cache
 def compiled(source: str, name: str) -> Any:
     """A generated function as machine code. Numba caches only what it can find in a file."""
     import numba
 
-    from derive.numeric.integrate.kernel import SIGNATURE
+    from derive.numeric.integrate.kernel import SIGNATURE, compile_with_cache
 
-    def build(filename: str, cached: bool) -> Any:
-        module = _module(source, filename)
-        sys.modules[module.__name__] = module  # numba's cache finds the globals by this name
-        return numba.cfunc(SIGNATURE, cache=cached, error_model="numpy")(getattr(module, name))
-
+    compiler = partial(numba.cfunc, SIGNATURE, error_model="numpy")
     with _COMPILING:
-        if folder := cache_folder("rates"):
-            path = folder / f"{hashlib.sha256(source.encode()).hexdigest()[:32]}.py"
-            try:
-                if not path.exists():
-                    write_atomically(path, source.encode())
-                return build(str(path), cached=True)
-            except Exception:  # a full disk or a damaged cache costs time, never the result
-                pass
-        return build("<generated>", cached=False)
+        path = _cached_file(source)
+        module = _module(source, "<generated>" if path is None else str(path))
+        sys.modules[module.__name__] = module  # numba's cache finds the globals by this name
+        function = getattr(module, name)
+        if path is None:
+            return compiler(cache=False)(function)
+        return compile_with_cache(compiler, function)
 
 
 def sampled(formula: sp.Expr, values: Values, times: Array) -> Array:
@@ -193,3 +218,8 @@ def sampled(formula: sp.Expr, values: Values, times: Array) -> Array:
     for time, row in zip(times.tolist(), out, strict=True):
         function(time, row, arguments, row)
     return out[:, 0]
+
+
+def evaluated(formula: sp.Expr, values: Values) -> float:
+    """A formula in the parameters alone, as a number."""
+    return float(sampled(sp.S(formula), values, np.zeros(1))[0])

@@ -11,10 +11,11 @@ from derive.numeric.dynamics import Array, Outcome
 from derive.numeric.integrate import kernel
 from derive.numeric.integrate.breakpoints import constant_breakpoints, varying_breakpoints
 from derive.numeric.integrate.codegen import Program, compiled, doubled
-from derive.numeric.integrate.flow import Flow, Problem, magnitudes
+from derive.numeric.integrate.flow import END_OF_TIME, UNBOUNDED, Flow, Problem, magnitudes
 
 MAX_STORED = 6_000_000  # steps times variables: 240 MB
 BURST = 100_000  # steps times variables between returns to Python, where Ctrl-C is seen
+HORIZON = 7  # in longest lags: room for every generation of breakpoints
 
 
 class CompiledFlow(Flow):
@@ -29,53 +30,69 @@ class CompiledFlow(Flow):
         self.lags = code.lags(0.0, problem.arguments)
         if not (np.isfinite(self.lags) & (self.lags >= 0)).all():
             raise InputError("a delay is negative or undefined at these parameter values")
-        self.reach = float(self.lags.max(initial=0.0))
+        self.longest_lag = float(self.lags.max(initial=0.0))
         self.horizon = 0.0
-        self.unbounded = 1e150 * max(float(magnitudes(problem.initial).max()), 1.0)
+        self.unbounded = UNBOUNDED * max(float(magnitudes(problem.initial).max()), 1.0)
         self.breakpoints = constant_breakpoints(self.lags)
-        self.control = np.array([min(1e-4, max_step), 0.0, problem.rtol, max_step])
+        self.control = np.zeros(4)
+        self.control[kernel.STEP] = min(1e-4, max_step)
+        self.control[kernel.RELATIVE] = problem.rtol
+        self.control[kernel.LARGEST_STEP] = max_step
         self._load(code)
 
     def _load(self, code: Program) -> None:
         """Take the code that the kernel is to run, and make its workspace."""
         width = len(self.state)
         self.rates = compiled(code.source, "rates")
+        # The kernel calls `lags_at` only if the lags vary, so otherwise any function will do.
         self.lags_at = compiled(code.source, "lags") if code.varying else self.rates
         self.terms = np.array(code.terms, dtype=np.int64).reshape(-1, 2)
         self.max_steps = MAX_STORED // max(width, 3)
         self.floors = np.resize(self.problem.floors, width)
         self.cursors = np.zeros(len(self.lags), dtype=np.int64)
-        self.work = np.zeros((10, width))
+        self.work = np.zeros((kernel.WORK_ROWS, width))
         self.inputs = np.zeros(width + len(self.terms))
 
     def _lags(self, time: float) -> Array:
         return self.problem.program.lags(time, self.problem.arguments)
 
     def _track_varying_lags(self, end: float) -> None:
-        """Find the breakpoints once, over a horizon that holds five of the longest lag seen."""
-        self.horizon = 7 * self.reach or min(end, 1.0)
+        """Find the breakpoints once, over a horizon of several times the longest lag seen."""
+        self.horizon = HORIZON * self.longest_lag if self.longest_lag > 0 else min(end, 1.0)
         for _ in range(2):
             seen = max(self._lags(t).max() for t in np.linspace(0, self.horizon, 101))
-            self.reach = max(self.reach, float(seen))
-            self.horizon = max(self.horizon, 7 * self.reach)
+            self.longest_lag = max(self.longest_lag, float(seen))
+            self.horizon = max(self.horizon, HORIZON * self.longest_lag)
         self.breakpoints = varying_breakpoints(self._lags, self.horizon)
 
     def _step(self, end: float, limit: int) -> None:
         varying = self.problem.program.varying
-        if varying and not self.horizon:
+        if varying and self.horizon == 0:
             self._track_varying_lags(end)
-        following = np.searchsorted(self.breakpoints, self.time, "right")
-        at_breakpoint = bool(
-            following < len(self.breakpoints) and self.breakpoints[following] <= end
-        )
+        ahead = self.breakpoints[np.searchsorted(self.breakpoints, self.time, "right") :]
+        at_breakpoint = len(ahead) > 0 and bool(ahead[0] <= end)
         if at_breakpoint:
-            end = self.breakpoints[following]
+            end = ahead[0]
         limit = min(limit, self.count + BURST // len(self.state) + 1)
         status, self.count = kernel.advance(
-            *(self.rates, self.lags_at, varying, self.problem.arguments, self.lags, self.terms),
-            *(self.cursors, self.knots, self.pieces, self.count, limit),
-            *(min(end, 1e300), at_breakpoint, self.state, self.floors, self.control),
-            *(self.work, self.inputs),
+            self.rates,
+            self.lags_at,
+            varying,
+            self.problem.arguments,
+            self.lags,
+            self.terms,
+            self.cursors,
+            self.knots,
+            self.pieces,
+            self.count,
+            limit,
+            min(end, END_OF_TIME),
+            at_breakpoint,
+            self.state,
+            self.floors,
+            self.control,
+            self.work,
+            self.inputs,
         )
         if status == kernel.ADVANCED_ARGUMENT:
             raise InputError(
@@ -85,7 +102,7 @@ class CompiledFlow(Flow):
             self._collapse()
         elif np.abs(self.state).max() > self.unbounded:
             self.outcome = "blow-up"
-        elif self.time >= 1e300:
+        elif self.time >= END_OF_TIME:
             self.outcome = "too long"
 
     @property
@@ -96,14 +113,15 @@ class CompiledFlow(Flow):
     def _exhausted(self) -> Outcome:
         return "stiff" if self.stiff else "too long"
 
-    def _remembered(self) -> slice:
-        """The pieces that the future depends on; a varying lag may yet outgrow `reach`."""
-        span = self.reach * (2 if self.problem.program.varying else 1)
-        return slice(self.count - len(self.solution.since(self.time - span).pieces), self.count)
+    def _history(self) -> slice:
+        """The pieces that the future depends on; a varying lag may yet outgrow `longest_lag`."""
+        span = 2 * self.longest_lag if self.problem.program.varying else self.longest_lag
+        recent = self.solution.since(self.time - span)
+        return slice(self.count - len(recent.pieces), self.count)
 
     def twinned(self, offset: Array, rtol: float) -> CompiledFlow:
         """Two copies of the present state and its past, the second times 1 + `offset`."""
-        kept = self._remembered()
+        kept = self._history()
         twin = copy.copy(self)
         twin.state = np.concatenate([self.state, self.state * (1 + offset)])
         pieces = self.pieces[kept]
@@ -117,13 +135,13 @@ class CompiledFlow(Flow):
 
     def scale_separation(self, factor: float) -> None:
         """Multiply the difference of the two copies by a factor, in the past too."""
-        for both in (self.state[None], self.pieces[self._remembered()]):
+        for both in (self.state[None], self.pieces[self._history()]):
             first, second = both[:, : self.size], both[:, self.size :]
             second[:] = first + factor * (second - first)
 
     def scale_about(self, centre: Array, factor: float) -> None:
         """Multiply the distance from a constant state by a factor, in the past too."""
         self.state[:] = centre + factor * (self.state - centre)
-        pieces = self.pieces[self._remembered()]
+        pieces = self.pieces[self._history()]
         pieces *= factor
         pieces[:, :, 0] += (1 - factor) * centre

@@ -20,10 +20,12 @@ def _horner(coefficients: Array, theta: Array) -> Array:
 def _bracketed_roots(coefficients: Array) -> Array:
     """A root in [0, 1] of each polynomial, by bisection and a last secant step."""
     low, width = np.zeros(len(coefficients)), 1.0
-    negative = coefficients[:, 0] < 0
+    starts_negative = coefficients[:, 0] < 0
     for _ in range(14):
         width /= 2
-        low += width * ((_horner(coefficients, low + width) < 0) == negative)
+        middle = low + width
+        same_sign = (_horner(coefficients, middle) < 0) == starts_negative
+        low = np.where(same_sign, middle, low)
     left, right = _horner(coefficients, low), _horner(coefficients, low + width)
     share = np.divide(left, left - right, out=np.zeros_like(left), where=left != right)
     return low + width * np.clip(share, 0, 1)
@@ -31,7 +33,10 @@ def _bracketed_roots(coefficients: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Dense:
-    """Variable i is sum_j pieces[k, i, j] theta^j, as theta runs from knots[k] to knots[k + 1]."""
+    """Variable i is sum_j pieces[k, i, j] theta^j between knots[k] and knots[k + 1].
+
+    Over that step theta runs from 0 to 1.
+    """
 
     knots: Array
     pieces: Array
@@ -59,16 +64,16 @@ class Dense:
         """The times at which a variable rises through a level."""
         below = self.values[:, variable] < level
         steps = np.flatnonzero(below[:-1] & ~below[1:])
-        return self._times(
-            steps, _bracketed_roots(self.pieces[steps, variable] - [level, 0, 0, 0, 0])
-        )
+        shifted = self.pieces[steps, variable] - [level, 0, 0, 0, 0]
+        return self._times(steps, _bracketed_roots(shifted))
 
     def extrema(self, variable: int) -> tuple[Array, Array, NDArray[np.bool_]]:
         """The times and values of a variable's local extrema, and which of them are maxima."""
         rising = self.pieces[:, variable, 1] > 0
         steps = np.flatnonzero(rising[:-1] != rising[1:])
         pieces = self.pieces[steps, variable]
-        theta = _bracketed_roots(pieces[:, 1:] * [1, 2, 3, 4])
+        derivatives = pieces[:, 1:] * [1, 2, 3, 4]
+        theta = _bracketed_roots(derivatives)
         return self._times(steps, theta), _horner(pieces, theta), rising[steps]
 
     def bounds(self) -> tuple[Array, Array]:

@@ -18,14 +18,18 @@ from derive.numeric.dynamics import Array, Outcome, State, Trajectory, Values
 from derive.numeric.integrate.codegen import Program, program
 from derive.numeric.integrate.dense import Dense
 
-SMALLEST = 1e-290
+SMALLEST = 1e-290  # the absolute tolerance of a variable whose error is purely relative
+UNBOUNDED = 1e150  # the square of a larger state is about to overflow
+END_OF_TIME = 1e300
 _AMPLITUDE = sp.Dummy("amplitude", real=True)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The state is `history` before t = 0 and `initial` at it. A step's error in variable i is
-    kept below floors[i] + rtol |x_i|."""
+    """An initial-value problem: the state is `history` before t = 0, and `initial` at it.
+
+    A step's error in variable i is kept below floors[i] + rtol |x_i|.
+    """
 
     program: Program
     arguments: Array
@@ -60,11 +64,13 @@ def as_vector(model: Model, state: State) -> Array:
 def magnitudes(state: Array) -> Array:
     """A positive scale for each variable: its own size, or that of the rest where it is zero."""
     size = np.abs(state)
-    return np.where(size > 0, size, size.max() or 1.0)
+    fallback = size.max() if size.any() else 1.0
+    return np.where(size > 0, size, fallback)
 
 
 @lru_cache(maxsize=16)
 def _modulated(model: Model, delay: sp.Symbol, shape: sp.Expr) -> Model:
+    """The model with delay + amplitude * shape(t) for the delay; the amplitude is a parameter."""
     varying = {delay: delay + _AMPLITUDE * shape}
     return replace(model, equations=tuple(f.xreplace(varying) for f in model.equations))
 
@@ -88,18 +94,23 @@ def problem(
     start = as_vector(model, initial)
     past = start if history is None else as_vector(model, history)
     # A variable that may cross zero needs a floor above the rounding error of its equation.
-    populations = model.domain == "nonnegative"
-    floors = magnitudes(start) * (1e-16 if populations else 1e-13)
-    floors[np.array(code.invariant) & (start > 0) & populations] = SMALLEST
+    if model.domain == "nonnegative":
+        floors = 1e-16 * magnitudes(start)
+        floors[np.array(code.invariant) & (start > 0)] = SMALLEST
+    else:
+        floors = 1e-13 * magnitudes(start)
     return Problem(code, code.arguments(values), start, past, rtol, floors)
 
 
 class Flow(ABC):
-    """A solution from t = 0 to `time`. After an outcome other than `completed` it stays put."""
+    """A solution from t = 0 to `time`. After an outcome other than `completed` it cannot advance.
+
+    The first `count` of `pieces` are in use, as in `Dense`. Piece 0 is the constant history.
+    """
 
     method: str
     max_steps: int
-    reach = 0.0  # the longest lag
+    longest_lag = 0.0
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -117,6 +128,7 @@ class Flow(ABC):
         """Add pieces until the time `end` or until there are `limit`, or set the outcome."""
 
     def _exhausted(self) -> Outcome:
+        """The outcome when the limit on steps is reached."""
         return "too long"
 
     @property
@@ -156,14 +168,17 @@ class Flow(ABC):
         self.outcome = "blow-up" if grown else "singular"
 
     def trajectory(self, start: float, end: float, samples: int, even: bool = True) -> Trajectory:
-        """States between two times, as far as reached: evenly spaced, or as dense as the steps."""
+        """States between two times, as far as reached.
+
+        They are evenly spaced in time if `even`, and otherwise as dense as the steps are.
+        """
         if self.steps == 0:
             return Trajectory(np.zeros(1), self.state[None].copy(), self.outcome, 0, self.method)
         times = np.linspace(start, min(end, self.time), samples)
         if not even:
-            knots, places = self.solution.knots, np.arange(self.count + 1)
-            first, last = np.interp(times[[0, -1]], knots, places)
-            times = np.interp(np.linspace(first, last, samples), places, knots)
+            knots, indices = self.solution.knots, np.arange(self.count + 1)
+            first, last = np.interp(times[[0, -1]], knots, indices)
+            times = np.interp(np.linspace(first, last, samples), indices, knots)
         outcome = self.outcome if end > self.time else "completed"
         states = self.solution(times)[:, : len(self.problem.initial)]
         return Trajectory(times, states, outcome, self.steps, self.method)

@@ -9,6 +9,8 @@ is the constant history. All compiled code is in this file, since numba's cache 
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
@@ -19,9 +21,13 @@ _POINTER = types.CPointer(types.float64)
 SIGNATURE = types.void(types.float64, _POINTER, _POINTER, _POINTER)
 
 REACHED, PAUSED, COLLAPSED, ADVANCED_ARGUMENT = range(4)
-# The places in `control`, which carries the stepper's state from one call to the next.
+# The entries of `control`, which keeps the stepper's state from one call to the next.
 STEP, STIFFNESS, RELATIVE, LARGEST_STEP = range(4)
+# The rows of `work`, after the slopes of the seven stages.
+NEW_STATE, SIXTH_STAGE, LAST_ITERATE = 7, 8, 9
+WORK_ROWS = 10
 
+# The Butcher tableau, the weights of the error estimate, and those of the dense output.
 C = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
 A = np.array(
     [
@@ -49,25 +55,51 @@ DENSE = np.array(
 # At a breakpoint the past is read from this far to one side, so that a jump falls on the right one.
 NUDGE = 4e-15
 MAX_ITERATIONS = 10
+MAX_GROWTH = 5.0  # of the step size, from one step to the next
+
+
+def compile_with_cache(compiler: Callable[..., Any], function: Any) -> Any:
+    """Apply a numba decorator with its cache on disk or, if that fails, without it.
+
+    Unpickling a damaged cache can raise an exception of any type. The second attempt differs
+    only in using no cache, so it raises again whatever was not the cache's fault.
+    """
+    try:
+        return compiler(cache=True)(function)
+    except Exception:
+        return compiler(cache=False)(function)
 
 
 def _compile(function: Any) -> Any:
     real, index = types.float64, types.int64
     callback = types.FunctionType(SIGNATURE)
-    vector, matrix = real[::1], real[:, ::1]
+    vector = real[::1]
     signature = types.UniTuple(index, 2)(
-        *(callback, callback, types.boolean, vector, vector, index[:, ::1], index[::1]),
-        *(vector, real[:, :, ::1], index, index, real, types.boolean, vector, vector, vector),
-        *(matrix, vector),
+        callback,  # rates
+        callback,  # lags_at
+        types.boolean,  # varying
+        vector,  # parameters
+        vector,  # lags
+        index[:, ::1],  # terms
+        index[::1],  # cursors
+        vector,  # knots
+        real[:, :, ::1],  # pieces
+        index,  # count
+        index,  # limit
+        real,  # end
+        types.boolean,  # at_breakpoint
+        vector,  # state
+        vector,  # floors
+        vector,  # control
+        real[:, ::1],  # work
+        vector,  # inputs
     )
     # The kernel allocates nothing, so it can do without reference counts (`_nrt`).
-    options = {"nogil": True, "_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        dispatcher = numba.njit(signature, cache=True, **options)(function)
-    except Exception:  # nowhere to write a cache, or a damaged one
-        dispatcher = numba.njit(signature, **options)(function)
+    compiler = partial(
+        numba.njit, signature, nogil=True, _nrt=False, error_model="numpy", fastmath={"contract"}
+    )
     # The dispatcher would work out the type of each callback at every call, under the GIL.
-    return dispatcher.get_overload(signature)
+    return compile_with_cache(compiler, function).get_overload(signature)
 
 
 # One function, so that the stepper's variables stay in registers.
@@ -94,7 +126,8 @@ def advance(
 ) -> tuple[int, int]:
     """Step until the time `end`, or until there are `limit` pieces. Returns (status, count).
 
-    `work` has the seven slopes, then the new state, the sixth stage and the last iterate.
+    `terms` has a (lag, variable) pair for each delayed term, and `inputs` has room for the state
+    followed by those terms. `cursors` holds the piece in which each lag was last looked up.
     """
     size = state.size
     t, wanted, rtol = knots[count], control[STEP], control[RELATIVE]
@@ -102,7 +135,8 @@ def advance(
     for lag in lags:
         if not varying and 0 < lag < shortest:
             shortest = lag
-    first_stage, growth = 0, 5.0
+    first_stage = 0  # later steps reuse the last slope of the step before
+    growth = MAX_GROWTH
     while t < end:
         if count >= limit:
             return PAUSED, count
@@ -111,7 +145,7 @@ def advance(
             h = shortest
         if t + h <= t * (1 + 4 * NUDGE) or h < 1e-200:
             return COLLAPSED, count
-        last = t + 1.01 * h >= end
+        last = t + 1.01 * h >= end  # stretch the step rather than leave a sliver
         after = end if last else t + h
         h = after - t
         knots[count + 1] = after
@@ -125,34 +159,36 @@ def advance(
                     total = 0.0
                     for earlier in range(stage):
                         total += A[stage, earlier] * work[earlier, i]
-                    inputs[i] = work[7 if stage == 6 else 8, i] = state[i] + h * total
+                    inputs[i] = state[i] + h * total
+                    work[NEW_STATE if stage == 6 else SIXTH_STAGE, i] = inputs[i]
 
-                reading = time
+                # The delayed terms, from the pieces so far.
+                lookup_time = time
                 if stage == 0:
-                    reading += NUDGE * t
+                    lookup_time += NUDGE * t
                 elif stage >= 5 and last and at_breakpoint:
-                    reading -= NUDGE * time
+                    lookup_time -= NUDGE * time
                 if varying:
-                    lags_at(reading, inputs.ctypes, parameters.ctypes, lags.ctypes)
-                current, k, theta = -1, 0, 0.0
+                    lags_at(lookup_time, inputs.ctypes, parameters.ctypes, lags.ctypes)
+                located, k, theta = -1, 0, 0.0
                 for term in range(terms.shape[0]):
-                    which, i = terms[term, 0], terms[term, 1]
-                    if lags[which] <= 0:
-                        if lags[which] < -1e-12:
+                    lag_index, i = terms[term, 0], terms[term, 1]
+                    if lags[lag_index] <= 0:
+                        if lags[lag_index] < -1e-12:
                             return ADVANCED_ARGUMENT, count
                         inputs[size + term] = inputs[i]
                         continue
                     if stage == 6:  # at the same time as the stage before
                         continue
-                    if which != current:
-                        past, current = reading - lags[which], which
-                        overlaps |= past > t + 1e-9 * h
-                        k = min(cursors[which], newest)
+                    if lag_index != located:
+                        past, located = lookup_time - lags[lag_index], lag_index
+                        overlaps |= past > t + 1e-9 * h  # the step needs its own interpolant
+                        k = min(cursors[lag_index], newest)
                         while k < newest and past >= knots[k + 1]:
                             k += 1
                         while k > 0 and past < knots[k]:
                             k -= 1
-                        cursors[which] = k
+                        cursors[lag_index] = k
                         theta = (past - knots[k]) / (knots[k + 1] - knots[k])
                         if theta > 7:  # too far for an extrapolation to be a useful first guess
                             theta = 1.0
@@ -163,42 +199,47 @@ def advance(
                 rates(time, inputs.ctypes, parameters.ctypes, work[stage].ctypes)
             first_stage = 1
 
+            # The interpolant, the local error, and the change since the last iteration.
             estimate, change = 0.0, 0.0
             for i in range(size):
                 local, quartic = 0.0, 0.0
                 for stage in range(7):
                     local += ERROR[stage] * work[stage, i]
                     quartic += DENSE[stage] * work[stage, i]
-                rise, start, finish = work[7, i] - state[i], h * work[0, i], h * work[6, i]
+                rise = work[NEW_STATE, i] - state[i]
+                start, finish = h * work[0, i], h * work[6, i]
                 pieces[count, i, 0] = state[i]
                 pieces[count, i, 1] = start
                 pieces[count, i, 2] = 3 * rise - 2 * start - finish + h * quartic
                 pieces[count, i, 3] = start + finish - 2 * rise - 2 * h * quartic
                 pieces[count, i, 4] = h * quartic
-                weight = 1 / (floors[i] + rtol * max(abs(state[i]), abs(work[7, i])))
+                weight = 1 / (floors[i] + rtol * max(abs(state[i]), abs(work[NEW_STATE, i])))
                 estimate += (h * local * weight) ** 2
-                change += ((work[7, i] - work[9, i]) * weight) ** 2
-                work[9, i] = work[7, i]
+                change += ((work[NEW_STATE, i] - work[LAST_ITERATE, i]) * weight) ** 2
+                work[LAST_ITERATE, i] = work[NEW_STATE, i]
             if not overlaps or (iteration > 0 and change < 0.01):
                 error = estimate / size
                 break
             newest = count
 
-        # `error` is a square, and NaN counts as too large.
+        # `error` is a square, so its power -0.1 is the usual -1/5. NaN counts as too large.
         if not error <= 1:
-            wanted = h * (max(0.2, 0.9 * error**-0.1) if error < np.inf else 0.3)
+            shrinkage = max(0.2, 0.9 * error**-0.1) if error < np.inf else 0.3
+            wanted = h * shrinkage
             growth = 1.0
             continue
 
-        # h times the local Lipschitz constant; stability ends near 3.3.
-        rise, run = 0.0, 0.0
+        # The last two stages are at one time, so they give the local Lipschitz constant L.
+        # Stability ends near h L = 3.3. Stiffness is the recent share of steps with h L > 2.
+        slope_gap, state_gap = 0.0, 0.0
         for i in range(size):
-            rise += (work[6, i] - work[5, i]) ** 2
-            run += (work[7, i] - work[8, i]) ** 2
-            state[i], work[0, i] = work[7, i], work[6, i]
-        control[STIFFNESS] += 0.01 * ((h * h * rise > 4 * run) - control[STIFFNESS])
+            slope_gap += (work[6, i] - work[5, i]) ** 2
+            state_gap += (work[NEW_STATE, i] - work[SIXTH_STAGE, i]) ** 2
+            state[i], work[0, i] = work[NEW_STATE, i], work[6, i]
+        stiff = 1.0 if h * h * slope_gap > 4 * state_gap else 0.0
+        control[STIFFNESS] += 0.01 * (stiff - control[STIFFNESS])
         proposed = h * min(growth, 0.9 * (error + 1e-30) ** -0.1)
         wanted = max(wanted, proposed) if last else proposed
         control[STEP] = wanted
-        t, count, growth = after, count + 1, 5.0
+        t, count, growth = after, count + 1, MAX_GROWTH
     return REACHED, count

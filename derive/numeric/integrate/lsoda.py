@@ -9,7 +9,7 @@ from scipy.integrate import LSODA
 
 from derive.numeric.dynamics import Array
 from derive.numeric.integrate.codegen import interpreted
-from derive.numeric.integrate.flow import Flow, Problem
+from derive.numeric.integrate.flow import END_OF_TIME, UNBOUNDED, Flow, Problem
 
 # Each step's interpolant is stored as the quartic through five Chebyshev points.
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 5))) / 2
@@ -25,17 +25,20 @@ class ScipyFlow(Flow):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         rates = interpreted(problem.program.source, "rates")
-        order = np.array([*range(len(self.state)), *(i for _, i in problem.program.terms)])
+        # With every lag at zero, a delayed term is the present value of its variable.
+        inputs = np.array([*range(len(self.state)), *(i for _, i in problem.program.terms)])
 
         def slope(time: float, state: Array) -> Array:
             out = np.empty(len(state))
-            rates(time, state[order], problem.arguments, out)
+            rates(time, state[inputs], problem.arguments, out)
             return out
 
         # LSODA's global error is larger than that of Dormand-Prince at the same tolerance.
         rtol = max(problem.rtol / 10, 1e-13)
         floors = np.maximum(problem.floors, 1e-100)
-        self.solver = LSODA(slope, 0.0, self.state, 1e300, 1e-8, rtol=rtol, atol=floors)
+        self.solver = LSODA(
+            slope, 0.0, self.state, END_OF_TIME, first_step=1e-8, rtol=rtol, atol=floors
+        )
 
     def _step(self, end: float, limit: int) -> None:
         solver = self.solver
@@ -48,7 +51,8 @@ class ScipyFlow(Flow):
                 start = solver.t
                 solver.step()
                 stalled = solver.t <= start * (1 + 1e-15)
-                if solver.status == "failed" or stalled or not np.abs(solver.y).max() < 1e150:
+                bounded = np.abs(solver.y).max() < UNBOUNDED  # false for NaN too
+                if solver.status == "failed" or stalled or not bounded:
                     self._collapse()
                     return
                 values = solver.dense_output()(start + _NODES * (solver.t - start))

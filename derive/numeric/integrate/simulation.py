@@ -22,27 +22,29 @@ def check_duration(duration: float) -> None:
         raise InputError(f"a simulation's duration must be positive, and at most {MAX_DURATION:g}")
 
 
-def compiled_flow(task: Problem) -> CompiledFlow:
-    """The flow by the compiled integrator. Numba is imported only now."""
+def compiled_flow(ivp: Problem) -> CompiledFlow:
+    """The flow by the compiled integrator. Numba is slow to import, so it waits until here."""
     from derive.numeric.integrate.compiled import CompiledFlow
 
-    return CompiledFlow(task)
+    return CompiledFlow(ivp)
 
 
-def implicit_flow(task: Problem) -> Flow | None:
+def implicit_flow(ivp: Problem) -> Flow | None:
     """The flow by a method that copes with stiffness, which we have for ODEs only."""
-    if not task.ordinary:
+    if not ivp.ordinary:
         return None
     from derive.numeric.integrate.lsoda import ScipyFlow
 
-    return ScipyFlow(task)
+    return ScipyFlow(ivp)
 
 
-def flow_for(task: Problem, duration: float, steps: int) -> Flow:
+def flow_for(ivp: Problem, duration: float, steps: int) -> Flow:
     """The flow advanced by a time or a number of steps, compiled unless that is too stiff."""
-    explicit = compiled_flow(task)
+    explicit = compiled_flow(ivp)
     explicit.advance(duration, steps)
-    implicit = implicit_flow(task) if explicit.stiff and explicit.time < duration else None
+    if not explicit.stiff or explicit.time >= duration:
+        return explicit
+    implicit = implicit_flow(ivp)
     if implicit is None:
         return explicit
     implicit.advance(duration, steps // 10)
@@ -62,13 +64,17 @@ def simulate(
 ) -> Trajectory:
     """The solution at evenly spaced times from 0 to `duration`.
 
-    Before t = 0 the state is `history`, by default the same as `initial`. A solution that cannot
-    be continued is returned as far as it got, with an outcome and advice.
+    Before t = 0 the state is `history`, by default the same as `initial`. An ODE is solved by
+    LSODA, and a delay equation by Dormand-Prince 5(4), to the relative tolerance `rtol` in each
+    step. A solution that cannot be continued is returned as far as it got, with an outcome and
+    advice.
     """
     check_duration(duration)
     if not 2 <= samples <= MAX_SAMPLES:
         raise InputError(f"a simulation keeps between 2 and {MAX_SAMPLES:,} samples")
-    task = problem(model, values, initial, rtol=rtol, history=history, modulation=modulation)
-    flow = implicit_flow(task) or compiled_flow(task)
+    ivp = problem(model, values, initial, rtol=rtol, history=history, modulation=modulation)
+    flow = implicit_flow(ivp)
+    if flow is None:
+        flow = compiled_flow(ivp)
     flow.advance(duration)
     return flow.trajectory(0.0, duration, samples)
