@@ -7,7 +7,7 @@ from typing import Literal
 
 import sympy as sp
 
-from derive.model.paper import NamedEquilibrium
+from derive.model.system import NamedEquilibrium
 from derive.notation.tree import Formula
 
 Kind = Literal[
@@ -46,19 +46,15 @@ QUANTITIES: dict[str, tuple[tuple[str, ...], ...]] = {
 }
 # These have values only at a scenario.
 MEASURED = frozenset({"critical", "frequency", "speed", "growth", "variance", "optimal"})
-PROPERTIES = (
+AT_EQUILIBRIUM = (
     "exists",
     "stable",
     "unstable",
     "stable for all delays",
     "destabilised by delay",
     "globally stable",
-    "persistent",
-    "positive",
-    "bounded",
-    "extinct",
 )
-AT_EQUILIBRIUM = frozenset(PROPERTIES[:6])
+PROPERTIES = (*AT_EQUILIBRIUM, "persistent", "positive", "bounded", "extinct")
 BEHAVIOURS = ("stable", "unstable", "converges", "periodic", "period", "chaotic", "hopf")
 
 
@@ -81,8 +77,9 @@ class Property:
     period: int | None = None
 
     def __str__(self) -> str:
-        detail = self.variable or self.period
-        return f"{self.word} {detail}" if detail else self.word
+        if self.variable is not None:
+            return f"{self.word} {self.variable}"
+        return f"{self.word} {self.period}" if self.period else self.word
 
 
 @dataclass(frozen=True)

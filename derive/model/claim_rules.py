@@ -9,20 +9,29 @@ from derive.model.paper import Paper
 from derive.notation.tree import Formula, Node
 
 _ONE_EXPRESSION = ("formula", "solution", "number", "bound", "lyapunov")
+_ONE_FORMULA = (*_ONE_EXPRESSION, "equation")
 _NEEDS_OF = ("formula", "equation", "solution", "condition", "number", "bound")
+_FROM_A_SCAN = ("critical", "frequency", "speed", "growth")
 
 
 def printed_number(tree: Node) -> tuple[int, str] | None:
     """The sign and digits of a plain decimal, also of one written 1.5 * 10^-3."""
+    if tree.op == "number":
+        return 1, tree.value
     if tree.op == "neg":
         inner = printed_number(tree.args[0])
-        return inner and (-inner[0], inner[1])
-    if tree.op == "mul" and len(tree.args) == 2 and tree.args[1].op == "pow":
-        mantissa, (ten, exponent) = tree.args[0], tree.args[1].args
+        if inner is None:
+            return None
+        sign, digits = inner
+        return -sign, digits
+    if tree.op == "mul" and [factor.op for factor in tree.args] == ["number", "pow"]:
+        mantissa, (base, exponent) = tree.args[0], tree.args[1].args
         power = printed_number(exponent)
-        if mantissa.op == "number" and ten.value == "10" and power and power[1].isdigit():
-            return 1, f"{mantissa.value}e{power[0] * int(power[1])}"
-    return (1, tree.value) if tree.op == "number" else None
+        if base.value == "10" and power is not None:
+            sign, digits = power
+            if digits.isdigit():
+                return 1, f"{mantissa.value}e{sign * int(digits)}"
+    return None
 
 
 def _is_relation(formula: Formula) -> bool:
@@ -30,8 +39,11 @@ def _is_relation(formula: Formula) -> bool:
 
 
 def _faults(claim: Claim, paper: Paper) -> Iterator[tuple[str, str]]:
-    kind, word = claim.kind, claim.property.word if claim.property else ""
-    if claim.name is not None and (kind not in ("formula", "solution") or len(claim.printed) != 1):
+    """Each key at fault, with its remedy."""
+    kind = claim.kind
+    word = claim.property.word if claim.property else ""
+    can_be_named = kind in ("formula", "solution") and len(claim.printed) == 1
+    if claim.name is not None and not can_be_named:
         yield "name", "only a formula or a solution can have a name"
     if claim.unchecked:
         return
@@ -43,14 +55,13 @@ def _faults(claim: Claim, paper: Paper) -> Iterator[tuple[str, str]]:
         yield "kind", f"a {kind} claim needs `printed`"
     if kind in ("number", "behaviour") and claim.scenario is None:
         yield "kind", f"a {kind} claim needs a `scenario`"
-    if claim.at is None and (
-        kind == "lyapunov" or (kind == "condition" and word in AT_EQUILIBRIUM)
-    ):
+    needs_equilibrium = kind == "lyapunov" or (kind == "condition" and word in AT_EQUILIBRIUM)
+    if needs_equilibrium and claim.at is None:
         yield "kind", "this claim needs `at`, the name of an equilibrium"
-    if kind in (*_ONE_EXPRESSION, "equation") and len(claim.of) > 1:
+    if kind in _ONE_FORMULA and len(claim.of) > 1:
         yield "of", f"a {kind} claim is about one quantity"
     for printed in (claim.printed, *claim.alternatives):
-        if kind in (*_ONE_EXPRESSION, "equation") and len(printed) > 1:
+        if kind in _ONE_FORMULA and len(printed) > 1:
             yield "printed", "give one formula, and make the others claims of their own"
         if kind in _ONE_EXPRESSION and any(map(_is_relation, printed)):
             yield "printed", "give only the right-hand side, with no equals sign"
@@ -60,14 +71,15 @@ def _faults(claim: Claim, paper: Paper) -> Iterator[tuple[str, str]]:
             yield "printed", "give one equation; an inequality is a step"
     if not all(map(_is_relation, claim.assume)):
         yield "assume", "an equation or inequality is needed here"
-    for field in ("of", "printed"):
-        for formula in getattr(claim, field):
-            for _, node in formula.tree.walk():
-                if node.op == "quantity" and (fault := _quantity_fault(node, claim, paper)):
-                    yield field, fault
+    for field, formulas in (("of", claim.of), ("printed", claim.printed)):
+        quantities = [node for f in formulas for _, node in f.tree.walk() if node.op == "quantity"]
+        for node in quantities:
+            if fault := _quantity_fault(node, claim, paper):
+                yield field, fault
 
 
 def _quantity_fault(node: Node, claim: Claim, paper: Paper) -> str | None:
+    """What the file must add before this quantity has a value, if anything."""
     word, indices = node.value
     size = len(paper.model.variables)
     if word == "linearisation" and len(claim.perturbations) != size:
@@ -81,13 +93,15 @@ def _quantity_fault(node: Node, claim: Claim, paper: Paper) -> str | None:
     if claim.scenario is None:
         return f"`{word}` needs a `scenario`"
     scenario = paper.scenarios[claim.scenario]
-    scanned = word in ("critical", "frequency", "speed", "growth")
-    if scanned and indices[0] not in [p.name for p in scenario.vary]:
+    if word in _FROM_A_SCAN and indices[0] not in [p.name for p in scenario.vary]:
         return f"add a range for {indices[0]} to `vary` in the scenario '{scenario.name}'"
-    needs = {"growth": ("modulate", scenario.modulation), "variance": ("noise", scenario.noise)}
-    if word in needs and not needs[word][1]:
-        return f"add `{needs[word][0]}` to the scenario '{scenario.name}'"
-    return "`optimal` needs a [control] table" if word == "optimal" and not paper.control else None
+    if word == "growth" and scenario.modulation is None:
+        return f"add `modulate` to the scenario '{scenario.name}'"
+    if word == "variance" and not scenario.noise:
+        return f"add `noise` to the scenario '{scenario.name}'"
+    if word == "optimal" and paper.control is None:
+        return "`optimal` needs a [control] table"
+    return None
 
 
 def fault_in(claim: Claim, paper: Paper) -> tuple[str, str] | None:

@@ -22,7 +22,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_STRAY = re.compile("[\udc80-\udcff]")
+# The encoding, by which of every four bytes are mostly zero.
+_ZERO_PATTERNS: dict[tuple[bool, ...], str] = {
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+}
+_STRAY = re.compile("[\udc80-\udcff]")  # what `surrogateescape` makes of a byte that is not UTF-8
 _NOT_TEXT = {
     b"%PDF-": "a PDF; give its LaTeX source, or its text with the mathematics in LaTeX",
     b"PK\x03\x04": "a zip archive or a Word document; unpack it, or save it as text",
@@ -96,22 +103,20 @@ def _wide_encoding(data: bytes) -> str | None:
     """UTF-16 or UTF-32 with no mark, from where the zero bytes of mostly Latin text fall."""
     head = data[:4096]
     mostly_zero = tuple(2 * head[k::4].count(0) > len(head[k::4]) for k in range(4))
-    return {
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-    }.get(mostly_zero)  # type: ignore[arg-type]
+    return _ZERO_PATTERNS.get(mostly_zero)
+
+
+def _stray_as_windows(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _legacy_text(data: bytes, name: str) -> str:
     """Windows-1252; or UTF-8 with a few bytes of it, as pasting between editors leaves."""
     mixed = data.decode("utf-8", "surrogateescape")
+    mostly_utf8 = len(re.findall("[^\x00-\x7f]", mixed)) > 2 * len(_STRAY.findall(mixed))
+    if mostly_utf8:
+        return _STRAY.sub(_stray_as_windows, mixed)
     try:
-        if len(re.findall("[^\x00-\x7f]", mixed)) > 2 * len(_STRAY.findall(mixed)):
-            return _STRAY.sub(
-                lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), mixed
-            )
         return data.decode("cp1252")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1

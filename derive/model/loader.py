@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -20,21 +21,51 @@ from derive.model.source import Place, Source
 from derive.notation.vocabulary import nearest
 
 
+def _table_in(annotation: Any) -> Any:
+    """The class of table that a type such as `dict[str, Table] | None` mentions, or None."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    for argument in get_args(annotation):
+        if table := _table_in(argument):
+            return table
+    return None
+
+
 def _keys_beside(place: Place) -> list[str]:
     """The keys that the schema allows in the table that holds `place`."""
-
-    def table_in(annotation: Any) -> Any:
-        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-            return annotation
-        return next(filter(None, map(table_in, get_args(annotation))), None)
-
     table, parts = PaperFile, list(place[:-1])
     while parts:
         annotation = table.model_fields[str(parts.pop(0))].annotation
-        table = table_in(annotation)
-        if getattr(annotation, "__origin__", None) in (dict, list):
-            parts.pop(0)
+        table = _table_in(annotation)
+        if get_origin(annotation) in (dict, list):
+            parts.pop(0)  # the name or the index of one entry
     return list(table.model_fields)
+
+
+def _place_in(data: Any, location: Place) -> Place:
+    """The parts of pydantic's location that are in the file, without its names for types."""
+    place = []
+    for part in location:
+        if isinstance(data, dict | list) and (isinstance(part, int) or part in data):
+            place.append(part)
+            data = data[part]  # type: ignore[index]
+    return tuple(place)
+
+
+def _remedy(fault: Mapping[str, Any], place: Place) -> str:
+    """One of pydantic's errors, in the words of a paper file."""
+    kind, last = fault["type"], str(fault["loc"][-1])
+    if kind == "extra_forbidden":
+        return f"unknown key '{last}'; {nearest(last, _keys_beside(fault['loc']))}"
+    if kind == "missing":
+        return f"add the key '{last}'" if place else "add a [model] table with its equations"
+    if kind == "less_than_equal":
+        return f"this is past the limit of {fault['ctx']['le']:g}"
+    if kind == "too_long" and len(place) == 1:
+        return f"more {last} than the limit of {fault['ctx']['max_length']}; split the file"
+    if kind in ("too_long", "too_short") and place[0] == "scenarios":
+        return "write a range as [low, high]; a decimal needs a point, not a comma"
+    return str(fault["msg"]).replace("Input should", "this should").replace(" after validation", "")
 
 
 def _validated(source: Source) -> PaperFile:
@@ -45,33 +76,16 @@ def _validated(source: Source) -> PaperFile:
     try:
         return PaperFile.model_validate(data)
     except ValidationError as error:
-        # A misspelt key also leaves one missing, and is the more useful of the two to report.
-        fault = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
-    place, inside = [], data
-    for part in fault["loc"]:
-        if isinstance(inside, dict | list) and (isinstance(part, int) or part in inside):
-            place.append(part)
-            inside = inside[part]  # type: ignore[index]
-    last = str(fault["loc"][-1])
-    if fault["type"] == "extra_forbidden":
-        message = f"unknown key '{last}'; {nearest(last, _keys_beside(fault['loc']))}"
-    elif fault["type"] == "missing":
-        message = f"add the key '{last}'" if place else "add a [model] table with its equations"
-    elif fault["type"] == "less_than_equal":
-        message = f"this is past the limit of {fault['ctx']['le']:g}"
-    elif fault["type"] == "too_long" and len(place) == 1:
-        message = f"more {last} than the limit of {fault['ctx']['max_length']}; split the file"
-    elif fault["type"] in ("too_long", "too_short") and place[0] == "scenarios":
-        message = "write a range as [low, high]; a decimal needs a point, not a comma"
-    else:
-        message = (
-            fault["msg"].replace("Input should", "this should").replace(" after validation", "")
-        )
-    raise source.error(tuple(place), message)
+        faults = error.errors()
+    # A misspelt key also leaves one missing, and is the more useful of the two to report.
+    misspelt = [fault for fault in faults if fault["type"] == "extra_forbidden"]
+    fault = misspelt[0] if misspelt else faults[0]
+    place = _place_in(data, fault["loc"])
+    raise source.error(place, _remedy(fault, place))
 
 
-def _without_claims(parts: ModelReader) -> Paper:
-    reader, file, model = parts.reader, parts.file, parts.model
+def _without_claims(model_reader: ModelReader) -> Paper:
+    reader, file, model = model_reader.reader, model_reader.file, model_reader.model
     table, control, threshold = file.model, None, None
     if table.threshold is not None:
         threshold = reader.among(
@@ -84,29 +98,33 @@ def _without_claims(parts: ModelReader) -> Paper:
     for name, text in table.infections.items():
         place = ("model", "infections", name)
         variable = reader.among(place, name, infected, "infected variable")
-        infections[variable] = parts.expression(place, text, parts.vocabulary)
+        infections[variable] = model_reader.expression(place, text, model_reader.vocabulary)
     if file.control is not None:
         control = Control(
             reader.among(
                 ("control", "variable"), file.control.variable, model.parameters, "parameter"
             ),
-            parts.expression(("control", "objective"), file.control.objective, parts.vocabulary),
-            parts.expression(("control", "discount"), file.control.discount, parts.constants),
+            model_reader.expression(
+                ("control", "objective"), file.control.objective, model_reader.vocabulary
+            ),
+            model_reader.expression(
+                ("control", "discount"), file.control.discount, model_reader.constants
+            ),
         )
     return Paper(
         model=model,
         title=file.title,
         citation=file.citation,
         audited_text=file.audited_text,
-        equilibria=parts.equilibria(),
+        equilibria=model_reader.equilibria(),
         scenarios=ScenarioReader(reader, model).all(file.scenarios),
         listed=tuple(Listed(source, what) for source, what in file.listed.items()),
         threshold=threshold,
         infected=infected,
         infections=infections,
         control=control,
-        readings=tuple(parts.readings),
-        written=tuple(parts.written),
+        readings=tuple(model_reader.readings),
+        written=tuple(model_reader.written),
     )
 
 
@@ -114,9 +132,9 @@ def loads(text: str, name: str = "model", path: str = "") -> Paper:
     """The paper that a TOML text describes, or an `InputError` that names the place at fault."""
     source = Source(text, path or name)
     reader, file = Reader(source), _validated(source)
-    parts = read_model(reader, file)
-    paper = _without_claims(parts)
-    claims = ClaimReader(reader, file, paper, parts.vocabulary)
+    model_reader = read_model(reader, file)
+    paper = _without_claims(model_reader)
+    claims = ClaimReader(reader, file, paper, model_reader.vocabulary)
     return replace(
         paper,
         name=name,

@@ -4,28 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from derive.model.claim import Claim, Definition
 from derive.model.scenario import Scenario
-from derive.model.system import Model
-
-if TYPE_CHECKING:
-    from derive.model.claim import Claim, Definition
-
-
-@dataclass(frozen=True)
-class NamedEquilibrium:
-    """The paper's name for the equilibria at which exactly the variables `nonzero` are not 0.
-
-    `latex` is safe to typeset. `coordinates` has one symbol for each variable of the model.
-    """
-
-    name: str
-    nonzero: frozenset[sp.Symbol]
-    latex: str
-    coordinates: tuple[sp.Symbol, ...]
+from derive.model.system import Model, NamedEquilibrium
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 import sympy as sp
 
@@ -27,6 +28,7 @@ from derive.notation.names import key
 from derive.notation.tree import Formula, Node, check_powers
 from derive.notation.vocabulary import Vocabulary, nearest
 
+# The sympy assumptions of the unknowns that each key declares.
 _SIGNS: dict[str, dict[str, bool]] = {
     "free": {"real": True},
     "positive": {"positive": True},
@@ -35,6 +37,27 @@ _SIGNS: dict[str, dict[str, bool]] = {
     "perturbations": {"real": True},
     "adjoints": {"real": True},
 }
+# The properties that need an argument, each with an example for messages.
+_WITH_ARGUMENT = {"period": "period 2", "extinct": "extinct[x]"}
+_RELATION = re.compile(r"[<>=≤≥≠]|\\[lgn]e|line\[")
+
+# A claim's context, if it has one, and then the claim itself; each with its place in the file.
+_Layers = list[tuple[Place, ContextTable]]
+
+
+def _setting(layers: _Layers, field: str) -> tuple[Place, Any]:
+    """The claim's own value of a key, or else its context's, or None; and where it is given."""
+    for place, table in reversed(layers):
+        setting = getattr(table, field)
+        if setting not in (None, ""):
+            return (*place, field), setting
+    claim_place, _ = layers[-1]
+    return claim_place, None
+
+
+def _names_a_property(of: Texts) -> bool:
+    """Whether a condition's `of` is meant as a word, and not as an inequality or equation."""
+    return isinstance(of, str) and of != "" and not _RELATION.search(of)
 
 
 class ClaimReader:
@@ -50,7 +73,9 @@ class ClaimReader:
         reader.distinct(
             ("definitions",), [*(s.name for s in model.symbols.values()), *file.definitions]
         )
-        self.vocabulary = self.define(("definitions",), file.definitions, self.vocabulary, False)
+        self.vocabulary = self.define(
+            ("definitions",), file.definitions, self.vocabulary, local=False
+        )
 
     def all(self) -> tuple[Claim, ...]:
         for index, table in enumerate(self.file.claims):
@@ -59,7 +84,8 @@ class ClaimReader:
                 raise self.source.error((*place, "id"), f"'{table.id}' is used twice; rename one")
             claim = self.one(place, table)
             if fault := fault_in(claim, self.paper):
-                raise self.source.error((*place, fault[0]), fault[1])
+                field, remedy = fault
+                raise self.source.error((*place, field), remedy)
             self.claims[claim.id] = claim
             if claim.name is not None:
                 self.definitions.append(Definition(claim.name, claim.printed[0], claim.id))
@@ -73,7 +99,7 @@ class ClaimReader:
         symbols = {name: sp.Dummy(self.reader.name((*place, name), name)) for name in table}
         vocabulary = vocabulary.including(symbols.values())
         formulas = {
-            symbols[name]: self.formulas((*place, name), text, vocabulary, True)[0]
+            symbols[name]: self.formulas((*place, name), text, vocabulary, quantities=True)[0]
             for name, text in table.items()
         }
         try:
@@ -92,14 +118,15 @@ class ClaimReader:
     def formulas(
         self, place: Place, texts: Texts, vocabulary: Vocabulary, quantities: bool = False
     ) -> tuple[Formula, ...]:
+        """One formula or several. With `quantities` they may name what the engine derives."""
         if quantities:
             vocabulary = replace(vocabulary, quantities=frozenset(QUANTITIES))
         each: list[Text] = as_list(texts)
-        found = [self.reader.formula(place, text, vocabulary) for text in each]
-        for formula in found:
+        formulas = [self.reader.formula(place, text, vocabulary) for text in each]
+        for formula in formulas:
             with self.source.reading(place, formula.text):
                 check_powers(formula.tree)
-        return tuple(replace(f, tree=self.indexed(place, f.tree)) for f in found)
+        return tuple(replace(f, tree=self.indexed(place, f.tree)) for f in formulas)
 
     def indexed(self, place: Place, node: Node) -> Node:
         """The tree with each quantity's indices checked and spelled as the model spells them."""
@@ -108,86 +135,93 @@ class ClaimReader:
         word, indices = node.value
         kinds = next((form for form in QUANTITIES[word] if len(form) == len(indices)), None)
         if kinds is None:
-            forms = (word + (f"[{', '.join(form)}]" if form else "") for form in QUANTITIES[word])
+            forms = (f"{word}[{', '.join(form)}]" if form else word for form in QUANTITIES[word])
             raise self.source.error(place, f"write {' or '.join(forms)}")
-        return replace(node, value=(word, tuple(map(self.index, [place] * 2, kinds, indices))))
+        checked = (self.index(place, *pair) for pair in zip(kinds, indices, strict=True))
+        return replace(node, value=(word, tuple(checked)))
 
     def index(self, place: Place, kind: str, text: str) -> str:
         model = self.paper.model
         if kind == "claim":
             return self.reader.entry(place, text, self.claims, "earlier claim").id
         if kind in ("variable", "parameter"):
-            return str(self.reader.among(place, text, getattr(model, f"{kind}s"), kind).name)
+            symbols = model.variables if kind == "variable" else model.parameters
+            return str(self.reader.among(place, text, symbols, kind).name)
         low, high = 1, len(model.variables)
         if not re.fullmatch("[0-9]{1,3}", text) or not low <= int(text) <= high:
             raise self.source.error(place, f"the index '{text}' must be from {low} to {high}")
         return str(int(text))
 
-    def property(self, place: Place, text: str, words: Iterable[str]) -> Property | None:
+    def property(self, place: Place, text: str, words: tuple[str, ...]) -> Property:
+        """The one of `words` that the text is, with its period or variable."""
         text = " ".join(text.split())
-        if (match := re.fullmatch(r"period[ -]?(\d{1,3})", text)) and "period" in words:
-            return Property("period", period=int(match[1]))
-        if (match := re.fullmatch(r"extinct ?\[(.*)\]", text)) and "extinct" in words:
+        period = re.fullmatch(r"period[ -]?(\d{1,3})", text)
+        if period and "period" in words:
+            return Property("period", period=int(period[1]))
+        extinct = re.fullmatch(r"extinct ?\[(.*)\]", text)
+        if extinct and "extinct" in words:
             variables = self.paper.model.variables
-            return Property("extinct", self.reader.among(place, match[1], variables, "variable"))
-        if text in words and text not in ("period", "extinct"):
+            return Property("extinct", self.reader.among(place, extinct[1], variables, "variable"))
+        if text in words and text not in _WITH_ARGUMENT:
             return Property(text)
-        if not re.search(r"[<>=≤≥≠]|\\[lgn]e|line\[", text) or "period" in words:
-            spelled = ({"period": "period 2", "extinct": "extinct[x]"}.get(w, w) for w in words)
-            raise self.source.error(
-                place, f"unknown property '{text}'; {nearest(text, spelled)}", text
-            )
-        return None
+        choices = (_WITH_ARGUMENT.get(word, word) for word in words)
+        raise self.source.error(place, f"unknown property '{text}'; {nearest(text, choices)}", text)
+
+    def layers(self, place: Place, table: ClaimTable) -> _Layers:
+        if table.context is None:
+            return [(place, table)]
+        here = (*place, "context")
+        context = self.reader.entry(here, table.context, self.file.contexts, "context")
+        return [(("contexts", table.context), context), (place, table)]
+
+    def declared(self, layers: _Layers, field: str) -> tuple[sp.Symbol, ...]:
+        """The unknowns that a claim and its context list under one key."""
+        return tuple(
+            self.unknown((*place, field), name, field)
+            for place, table in layers
+            for name in getattr(table, field)
+        )
 
     def one(self, place: Place, table: ClaimTable) -> Claim:
-        layers: list[tuple[Place, ContextTable]] = [(place, table)]
-        if table.context is not None:
-            shared = self.reader.entry(
-                (*place, "context"), table.context, self.file.contexts, "context"
-            )
-            layers.insert(0, (("contexts", table.context), shared))
-
-        def last(field: str) -> tuple[Place, str | None]:
-            found = [((*p, field), getattr(t, field)) for p, t in layers if getattr(t, field)]
-            return found[-1] if found else (place, None)
-
+        layers = self.layers(place, table)
         vocabulary, at = self.vocabulary, None
-        where, text = last("at")
-        if text:
-            at = self.reader.entry(
-                where, text, {e.name: e for e in self.paper.equilibria}, "equilibrium"
-            )
+        where, name = _setting(layers, "at")
+        if name is not None:
+            equilibria = {e.name: e for e in self.paper.equilibria}
+            at = self.reader.entry(where, name, equilibria, "equilibrium")
             pairs = zip(self.paper.model.variables, at.coordinates, strict=True)
             starred = {key(f"{x.name}^*"): coordinate for x, coordinate in pairs}
             vocabulary = replace(vocabulary, symbols={**starred, **vocabulary.symbols})
-        where, text = last("eigenvalue")
-        eigenvalue = self.unknown(where, text or "lambda", "complex")
-        if text or vocabulary.lookup("lambda") is None:
+        where, name = _setting(layers, "eigenvalue")
+        eigenvalue = self.unknown(where, "lambda" if name is None else name, "complex")
+        # The default name does not hide a lambda that the paper has declared.
+        if name is not None or vocabulary.lookup("lambda") is None:
             vocabulary = vocabulary.including([eigenvalue])
-        own = {
-            field: tuple(
-                self.unknown((*p, field), n, field) for p, t in layers for n in getattr(t, field)
-            )
-            for field in _SIGNS
-        }
-        free = (eigenvalue, *(symbol for symbols in own.values() for symbol in symbols))
-        vocabulary = vocabulary.including(free[1:])
+        own = {field: self.declared(layers, field) for field in _SIGNS}
+        unknowns = [symbol for symbols in own.values() for symbol in symbols]
+        vocabulary = vocabulary.including(unknowns)
         vocabulary = replace(vocabulary, timed=vocabulary.timed | set(own["perturbations"]))
         for here, layer in layers:
-            vocabulary = self.define((*here, "definitions"), layer.definitions, vocabulary, True)
-        assume = (self.formulas((*p, "assume"), t.assume, vocabulary, True) for p, t in layers)
+            vocabulary = self.define(
+                (*here, "definitions"), layer.definitions, vocabulary, local=True
+            )
+        assume: list[Formula] = []
+        for here, layer in layers:
+            assume += self.formulas((*here, "assume"), layer.assume, vocabulary, quantities=True)
+        _, anywhere = _setting(layers, "anywhere")
+        _, delays = _setting(layers, "delays")
         claim = Claim(
             id=table.id,
             source=table.source,
             kind=table.kind,
             eigenvalue=eigenvalue,
             at=at,
-            anywhere=table.kind == "lyapunov" or bool(last("anywhere")[1]),
-            delays=bool(last("delays")[1]),
+            anywhere=table.kind == "lyapunov" or bool(anywhere),
+            delays=bool(delays),
             relation=table.relation,
             side=table.side,
-            assume=tuple(formula for layer in assume for formula in layer),
-            free=tuple(dict.fromkeys(free)),
+            assume=tuple(assume),
+            free=tuple(dict.fromkeys([eigenvalue, *unknowns])),
             perturbations=own["perturbations"],
             adjoints=own["adjoints"],
             unsure=table.unsure,
@@ -195,9 +229,8 @@ class ClaimReader:
             says=table.says,
             note=table.note,
         )
-        return self.with_links(
-            place, table, self.with_text(place, table, claim, vocabulary), vocabulary
-        )
+        claim = self.with_text(place, table, claim, vocabulary)
+        return self.with_links(place, table, claim, vocabulary)
 
     def with_text(
         self, place: Place, table: ClaimTable, claim: Claim, vocabulary: Vocabulary
@@ -205,19 +238,19 @@ class ClaimReader:
         """Add what is printed, and what it is about."""
         printed, of, word = table.printed, table.of, None
         if table.kind == "behaviour":
-            field = "of" if of else "printed"
-            word = self.property((*place, field), str(of or printed), BEHAVIOURS)
+            field, text = ("of", of) if of else ("printed", printed)
+            word = self.property((*place, field), str(text), BEHAVIOURS)
             printed = []
-        elif table.kind == "condition" and of and isinstance(of, str):
-            word = self.property((*place, "of"), of, PROPERTIES)
-        calculus = table.kind == "step"
+        elif table.kind == "condition" and _names_a_property(of):
+            word = self.property((*place, "of"), str(of), PROPERTIES)
+        is_step = table.kind == "step"
         return replace(
             claim,
-            printed=self.formulas((*place, "printed"), printed, vocabulary, calculus),
-            of=() if word else self.formulas((*place, "of"), of, vocabulary, True),
+            printed=self.formulas((*place, "printed"), printed, vocabulary, is_step),
+            of=() if word else self.formulas((*place, "of"), of, vocabulary, quantities=True),
             property=word,
             alternatives=tuple(
-                self.formulas((*place, "readings"), texts, vocabulary, calculus)
+                self.formulas((*place, "readings"), texts, vocabulary, is_step)
                 for texts in table.readings
             ),
         )
@@ -237,14 +270,14 @@ class ClaimReader:
             parameter = reader.among(here, row.parameter, scenario.vary, "varied parameter")
             name = reader.among(here, row.name, known, "definition")
             thresholds.append(PrintedThreshold(name, parameter, scenario.name))
-        unknown = table.unknown and reader.among(
-            (*place, "unknown"), table.unknown, known, "symbol"
-        )
+        unknown = claim.eigenvalue if claim.kind == "solution" else None
+        if table.unknown:
+            unknown = reader.among((*place, "unknown"), table.unknown, known, "symbol")
         return replace(
             claim,
             scenario=table.scenario,
             given=tuple(table.given),
             thresholds=tuple(thresholds),
-            unknown=unknown or (claim.eigenvalue if claim.kind == "solution" else None),
+            unknown=unknown,
             name=sp.Dummy(reader.name((*place, "name"), table.name)) if table.name else None,
         )

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import sympy as sp
 
-from derive.model.paper import NamedEquilibrium, Reading
+from derive.model.paper import Reading
 from derive.model.reader import Reader, as_list
 from derive.model.schema import MAX_VARIABLES, PaperFile
 from derive.model.source import Place
-from derive.model.system import Function, Model
+from derive.model.system import Function, Model, NamedEquilibrium
 from derive.notation.atoms import Arbitrary, Delayed, Relation
 from derive.notation.names import key, latex_name, split
 from derive.notation.parser import EULER
@@ -19,6 +19,8 @@ from derive.notation.tokens import NotationError
 from derive.notation.tree import Formula, Node, relations, value
 from derive.notation.typeset import typeset
 from derive.notation.vocabulary import Vocabulary
+
+MAX_LEVELS = 8  # of abbreviations inside abbreviations
 
 
 class ModelReader:
@@ -36,18 +38,17 @@ class ModelReader:
             sp.Symbol(reader.name(("model", "equations", x), x), real=True) for x in table.equations
         )
         parameters = self._parameters()
-        arguments = {
-            sp.Symbol(reader.name(("model", "functions", u), u)): sp.Symbol(
-                reader.name(("model", "functions", u, "argument"), entry.argument), real=True
-            )
-            for u, entry in table.functions.items()
-        }
+        arguments = {}  # of each arbitrary function
+        for text, entry in table.functions.items():
+            place = ("model", "functions", text)
+            function = sp.Symbol(reader.name(place, text))
+            argument = reader.name((*place, "argument"), entry.argument)
+            arguments[function] = sp.Symbol(argument, real=True)
         declared = (*variables, *parameters, *arguments)
         reader.distinct(("model",), (s.name for s in declared))
         self.constants = Vocabulary().including(parameters)
-        self.vocabulary = Vocabulary(timed=frozenset(variables), functions=arguments).including(
-            declared
-        )
+        vocabulary = Vocabulary(timed=frozenset(variables), functions=arguments)
+        self.vocabulary = vocabulary.including(declared)
         self.model = Model(
             variables=variables,
             equations=tuple(self._equation(x, variables) for x in table.equations),
@@ -59,22 +60,22 @@ class ModelReader:
         )
 
     def _parameters(self) -> tuple[sp.Symbol, ...]:
+        """The parameters in order of first mention, each with its sign as an assumption."""
         table = self.file.model
         self.reader.distinct(("model", "parameters"), table.parameters)
         delays, real = set(map(key, table.delays)), set(map(key, table.real))
-        found: dict[str, sp.Symbol] = {}
+        parameters: dict[str, sp.Symbol] = {}
         for field in ("parameters", "delays", "real"):
             for text in getattr(table, field):
-                sign = (
-                    "nonnegative"
-                    if key(text) in delays
-                    else "real"
-                    if key(text) in real
-                    else "positive"
-                )
                 name = self.reader.name(("model", field), text)
-                found.setdefault(key(text), sp.Symbol(name, **{sign: True}))
-        return tuple(found.values())
+                if key(text) in delays:
+                    symbol = sp.Symbol(name, nonnegative=True)
+                elif key(text) in real:
+                    symbol = sp.Symbol(name, real=True)
+                else:
+                    symbol = sp.Symbol(name, positive=True)
+                parameters.setdefault(key(text), symbol)
+        return tuple(parameters.values())
 
     def expanded(self, place: Place, text: object, vocabulary: Vocabulary) -> Formula:
         """A formula that may use the file's abbreviations, with those written out."""
@@ -89,8 +90,10 @@ class ModelReader:
             if node.op != "symbol" or node.value not in abbreviations:
                 return replace(node, args=tuple(written_out(a, inside) for a in node.args))
             name, body = abbreviations[node.value]
-            if node.value in inside or len(inside) > 8:
-                raise NotationError(f"'{name}' is defined in a circle, or over more than 8 levels")
+            if node.value in inside or len(inside) > MAX_LEVELS:
+                raise NotationError(
+                    f"'{name}' is defined in a circle, or over more than {MAX_LEVELS} levels"
+                )
             inner = self.reader.formula(("definitions", name), body, wider)
             return written_out(inner.tree, (*inside, node.value))
 
@@ -120,9 +123,10 @@ class ModelReader:
         expr = self._real_value(place, formula)
         self.written.append(typeset(formula.tree))
         for term in expr.atoms(Delayed):
-            if term.args[1].has(*variables):
+            _, lag = term.args
+            if lag.has(*variables):
                 raise self.source.error(place, "state-dependent delays are not supported")
-            if term.args[1].is_negative:
+            if lag.is_negative:
                 raise self.source.error(place, "only past values are supported, as in x(t - tau)")
         if any(term.args[1] != 0 for term in expr.atoms(Arbitrary)):
             message = "an equation may use an arbitrary function, but not its derivative or inverse"
@@ -130,12 +134,12 @@ class ModelReader:
         return expr
 
     def _assumptions(self) -> list[Relation]:
-        found = []
+        assumptions = []
         for text in as_list(self.file.model.assume):
             formula = self.expanded(("model", "assume"), text, self.constants)
             with self.source.reading(("model", "assume"), formula.text):
-                found += relations(formula.tree)
-        return found
+                assumptions += relations(formula.tree)
+        return assumptions
 
     def _function(self, text: str, name: sp.Symbol) -> Function:
         table, argument = self.file.model.functions[text], self.vocabulary.functions[name]
@@ -143,11 +147,17 @@ class ModelReader:
         if table.form is not None:
             place = ("model", "functions", text, "form")
             form = self.expression(place, table.form, self.constants.including([argument]))
-        known = table.assume
-        return Function(name, argument, "zero at zero" in known, "increasing" in known, form)
+        return Function(
+            name,
+            argument,
+            zero_at_zero="zero at zero" in table.assume,
+            increasing="increasing" in table.assume,
+            form=form,
+        )
 
     def equilibria(self) -> tuple[NamedEquilibrium, ...]:
-        found: list[NamedEquilibrium] = []
+        """The equilibria that the paper names, each with symbols for its coordinates."""
+        equilibria: list[NamedEquilibrium] = []
         taken = set(self.vocabulary.symbols)
         for name, table in self.file.equilibria.items():
             place = ("equilibria", name)
@@ -155,17 +165,17 @@ class ModelReader:
                 self.reader.among((*place, "nonzero"), x, self.model.variables, "variable")
                 for x in table.nonzero
             )
-            if twin := next((e.name for e in found if e.nonzero == nonzero), None):
+            if twin := next((e.name for e in equilibria if e.nonzero == nonzero), None):
                 message = f"'{twin}' has the same nonzero variables; one name covers them all"
                 raise self.source.error(place, message)
             if table.latex and split(table.latex) is None:
                 message = "this must be one symbol, such as E^* or E_{12}"
                 raise self.source.error((*place, "latex"), message, table.latex)
-            coordinates = self._coordinates(name, nonzero, taken, len(found) + 1)
-            found.append(
+            coordinates = self._coordinates(name, nonzero, taken, len(equilibria) + 1)
+            equilibria.append(
                 NamedEquilibrium(name, nonzero, latex_name(table.latex or name), coordinates)
             )
-        return tuple(found)
+        return tuple(equilibria)
 
     def _coordinates(
         self, name: str, nonzero: frozenset[sp.Symbol], taken: set[str], number: int
@@ -176,17 +186,19 @@ class ModelReader:
         if len(texts) not in (0, len(nonzero), len(variables)):
             message = f"give a symbol (or 0) for each of the {len(variables)} variables"
             raise self.source.error(place, message)
-        named = (
-            variables if len(texts) == len(variables) else [x for x in variables if x in nonzero]
-        )
-        given = dict(zip(named, texts, strict=False))
+        if len(texts) == len(variables):
+            given = dict(zip(variables, texts, strict=True))
+        else:
+            given = dict(zip([x for x in variables if x in nonzero], texts, strict=False))
         coordinates = []
         for x in variables:
-            choices = [f"{x.name}^*"] * (len(nonzero) == len(variables))
+            choices = []
             if given.get(x, "0") != "0":
-                choices.insert(0, self.reader.name(place, given[x]))
+                choices.append(self.reader.name(place, given[x]))
+            if len(nonzero) == len(variables):
+                choices.append(f"{x.name}^*")
             labels = (*re.findall(r"\d+", name), *range(number, number + len(taken) + 1))
-            choices += (f"{x.name}^{{({label})}}" for label in labels)
+            choices += [f"{x.name}^{{({label})}}" for label in labels]
             spelling = next(c for c in choices if key(c) not in taken)
             taken.add(key(spelling))
             coordinates.append(sp.Symbol(spelling, real=True))
@@ -194,7 +206,7 @@ class ModelReader:
 
 
 def read_model(reader: Reader, file: PaperFile) -> ModelReader:
-    """A parameter that is a whole lag is a delay, whether or not the file lists it."""
+    """Read the model; a second time if a parameter is a whole lag but is not listed as a delay."""
     first = ModelReader(reader, file)
     model = first.model
     missing = [p.name for p in model.parameters if p in model.lags and p not in model.delays]

@@ -16,19 +16,21 @@ from derive.notation.vocabulary import Vocabulary
 
 
 class ScenarioReader:
+    """Reads scenarios in order, so that one can be `like` an earlier one."""
+
     def __init__(self, reader: Reader, model: Model) -> None:
         self.reader, self.source, self.model = reader, reader.source, model
         self.constants = Vocabulary().including(model.parameters)
 
     def all(self, tables: Mapping[str, ScenarioTable]) -> dict[str, Scenario]:
-        found: dict[str, Scenario] = {}
+        scenarios: dict[str, Scenario] = {}
         for name, table in tables.items():
             base = Scenario("", {})
             if table.like is not None:
                 place = ("scenarios", name, "like")
-                base = self.reader.entry(place, table.like, found, "earlier scenario")
-            found[name] = self.one(name, table, base)
-        return found
+                base = self.reader.entry(place, table.like, scenarios, "earlier scenario")
+            scenarios[name] = self.one(name, table, base)
+        return scenarios
 
     def one(self, name: str, table: ScenarioTable, base: Scenario) -> Scenario:
         place = ("scenarios", name)
@@ -44,13 +46,15 @@ class ScenarioReader:
         numbers, ties = self.values((*place, "parameters"), table.parameters, base, ranges)
         initial = base.initial
         if table.initial is not None:
-            initial = {**(initial or {}), **self.state((*place, "initial"), table.initial)}
+            stated = self.state((*place, "initial"), table.initial)
+            initial = stated if initial is None else {**initial, **stated}
             if missing := [x.name for x in self.model.variables if x not in initial]:
                 raise self.source.error(
                     (*place, "initial"), f"add a value for {', '.join(missing)}"
                 )
-        varied = table.modulate
-        modulation = self.modulation((*place, "modulate"), varied) if varied else None
+        modulation = None
+        if table.modulate is not None:
+            modulation = self.modulation((*place, "modulate"), table.modulate)
         return Scenario(
             name=name,
             parameters=numbers,
@@ -112,7 +116,7 @@ class ScenarioReader:
         return numbers, ties
 
     def ranges(self, place: Place, table: Mapping[str, list[Text]]) -> dict[sp.Symbol, Range]:
-        found = {}
+        ranges = {}
         for name, ends in table.items():
             here = (*place, name)
             parameter = self.parameter(here, name)
@@ -121,18 +125,19 @@ class ScenarioReader:
                 raise self.source.error(here, "write the range as [low, high], with low < high")
             for end in (low, high):
                 self.check_value(here, parameter, end)
-            found[parameter] = (float(low), float(high))
-        return found
+            ranges[parameter] = (float(low), float(high))
+        return ranges
 
     def state(self, place: Place, table: Mapping[str, Text]) -> dict[sp.Symbol, float]:
-        found = {}
+        """A number for each variable that the table names."""
+        state = {}
         for name, text in table.items():
             variable = self.reader.among((*place, name), name, self.model.variables, "variable")
-            found[variable] = float(self.reader.number((*place, name), text))
-            if found[variable] < 0 and self.model.domain == "nonnegative":
+            state[variable] = float(self.reader.number((*place, name), text))
+            if state[variable] < 0 and self.model.domain == "nonnegative":
                 message = 'this is negative; if it may be, set domain = "real" in [model]'
                 raise self.source.error((*place, name), message)
-        return found
+        return state
 
     def modulation(self, place: Place, table: ModulationTable) -> Modulation:
         delay = self.reader.among((*place, "delay"), table.delay, self.model.delays, "delay")
@@ -142,8 +147,8 @@ class ScenarioReader:
         if table.period is not None:
             period = self.reader.expression((*place, "period"), table.period, Vocabulary())
         else:
-            rates = [term.args[0].diff(TIME) for term in shape.atoms(sp.sin, sp.cos)]
-            period = 2 * sp.pi / abs(sp.gcd_list(rates)) if rates else sp.S.Zero
+            frequencies = [term.args[0].diff(TIME) for term in shape.atoms(sp.sin, sp.cos)]
+            period = 2 * sp.pi / abs(sp.gcd_list(frequencies)) if frequencies else sp.S.Zero
         if not period.is_number or not period.is_positive or not _repeats(shape, period):
             message = "the shape must be periodic in t; give its `period` if it is"
             raise self.source.error((*place, "shape"), message)
@@ -152,5 +157,6 @@ class ScenarioReader:
 
 
 def _repeats(shape: sp.Expr, period: sp.Expr) -> bool:
+    """Whether the shape has this period, judged at three arbitrary times."""
     gaps = (shape.subs(TIME, t + period) - shape.subs(TIME, t) for t in (0.3, 1.1, 2.9))
     return all(abs(complex(gap.evalf())) < 1e-9 for gap in gaps)

@@ -22,6 +22,8 @@ def as_list(texts: T | list[T]) -> list[T]:
 
 
 class Reader:
+    """Each method returns what it read, or raises an `InputError` that names the place."""
+
     def __init__(self, source: Source) -> None:
         self.source = source
 
@@ -35,18 +37,20 @@ class Reader:
     def among(self, place: Place, text: str, symbols: Iterable[sp.Symbol], what: str) -> sp.Symbol:
         """The symbol that `text` spells."""
         symbols = list(symbols)
-        found = Vocabulary().including(symbols).lookup(text)
-        if found is None:
+        symbol = Vocabulary().including(symbols).lookup(text)
+        if symbol is None:
             hint = nearest(text, (s.name for s in symbols))
             raise self.source.error(place, f"unknown {what} '{text}'; {hint}", text)
-        return found
+        return symbol
 
     def entry(self, place: Place, name: str, table: Mapping[str, T], what: str) -> T:
+        """The entry of a table with this name. `what` is the word for it in a message."""
         if name not in table:
             raise self.source.error(place, f"unknown {what} '{name}'; {nearest(name, table)}", name)
         return table[name]
 
     def distinct(self, place: Place, names: Iterable[str]) -> None:
+        """Refuse two spellings of one symbol."""
         seen: dict[str, str] = {}
         for name in names:
             if key(name) in seen:
@@ -70,7 +74,8 @@ class Reader:
 
     def rational(self, place: Place, number: sp.Expr) -> sp.Rational:
         """The number itself, or 30 digits of it if it is irrational."""
-        if not number.is_real or (number != 0 and not 1e-300 < abs(number.evalf(5)) < 1e300):
+        in_range = number.is_real and (number == 0 or 1e-300 < abs(number.evalf(5)) < 1e300)
+        if not in_range:
             raise self.source.error(
                 place, "a real number between 1e-300 and 1e300 in size is needed"
             )

@@ -16,11 +16,13 @@ from derive.notation.tree import FUNCTIONS
 
 Place = tuple[str | int, ...]
 
+# Comments, the four kinds of TOML string, strings in curly quotes, and other non-ASCII characters.
 _PIECE = re.compile(
     r"""\#[^\n]* | '''.*?''' | '[^'\n]*' | \"\"\"(?:\\.|[^\\])*?\"\"\" | "(?:\\[^\n]|[^"\\\n])*"
     | [“”][^“”"\n]*[“”] | [‘’][^‘’'\n]*[‘’] | [^\x00-\x7f]""",
     re.VERBOSE | re.DOTALL,
 )
+# LaTeX commands, some of which begin like an escape of TOML: \tau, \beta, \frac, \nu, \rho.
 _COMMANDS = {*GREEK, *ACCENTS, *FONTS, *FUNCTIONS, "frac", "tfrac", "times", "right", "begin"}
 _COMMANDS |= {"neq", "ne", "big", "bigl", "bigr", "bigg", "biggl", "biggr", "rvert", "nonumber"}
 _KEY = r"""(?:"[^"\n]*"|'[^'\n]*'|[\w-]+)"""
@@ -39,16 +41,18 @@ class Source:
         """Undo what word processors do outside strings, and keep LaTeX whole inside them."""
         piece = match[0]
         if len(piece) == 1:
-            return " " if piece.isspace() else "-" if piece in "−–" else piece
+            if piece.isspace():
+                return " "
+            return "-" if piece in "−–" else piece
         if piece[0] in "“”‘’":
             return f"'{piece[1:-1]}'"
         if piece[0] != '"':
             return piece
 
-        def escaped(found: re.Match[str]) -> str:
-            word = found[1]
-            valid = word[0] in 'btnfr"\\\n' or re.match(r"[uU][0-9a-fA-F]{4}", word)
-            return found[0] if valid and word not in _COMMANDS else "\\" + found[0]
+        def escaped(escape: re.Match[str]) -> str:
+            word = escape[1]
+            is_toml = word[0] in 'btnfr"\\\n' or re.match(r"[uU][0-9a-fA-F]{4}", word)
+            return escape[0] if is_toml and word not in _COMMANDS else "\\" + escape[0]
 
         mended = re.sub(r"\\([uU][0-9a-fA-F]{4}|[A-Za-z]+|.)", escaped, piece, flags=re.DOTALL)
         if mended != piece:
@@ -60,6 +64,7 @@ class Source:
         return mended
 
     def data(self) -> dict[str, Any]:
+        """The TOML as nested dictionaries, with decimals kept exact."""
         try:
             return tomllib.loads(self.text, parse_float=Decimal)
         except (RecursionError, ValueError) as error:
@@ -69,8 +74,11 @@ class Source:
         if not isinstance(error, tomllib.TOMLDecodeError):
             return InputError(f"{self.label}: a value is past the limit on nesting or digits")
         lines = self.text.split("\n")
-        found = re.search(r" \(at (?:line (\d+), column (\d+)|end of document)\)", str(error))
-        number, column = (int(found[1]), int(found[2])) if found and found[1] else (len(lines), 1)
+        problem, number, column = str(error), len(lines), 1
+        if location := re.search(r" \(at (?:line (\d+), column (\d+)|end of document)\)", problem):
+            problem = problem.removesuffix(location[0])
+            if location[1]:
+                number, column = int(location[1]), int(location[2])
         line, remedy = lines[number - 1], "a formula or name needs quotes, as in x = 'a*x'"
         if re.search(r"=\s*-?\d+,\d", line):
             remedy = "this looks like a decimal comma; write a point, as in 0.5"
@@ -78,13 +86,12 @@ class Source:
             remedy = "a number needs a digit on both sides of its point, as in 0.5"
         elif re.search("overwrite|twice|Duplicate", str(error)):
             remedy = "give each key and table once"
-        problem = str(error).removesuffix(found[0] if found else "")
         return InputError(f"{self.label}:{number}:{column}: not valid TOML ({problem}); {remedy}")
 
     def offset(self, place: Place) -> int:
         """Where the deepest part of `place` that can be found begins."""
         start, end, depth = 0, len(self.text), 0
-        counts: dict[Place, int] = {}
+        counts: dict[Place, int] = {}  # the index of the latest entry in each array of tables
         headers = list(_HEADER.finditer(self.text))
         for header, following in zip(headers, [*headers[1:], None], strict=False):
             path: Place = tuple(k.strip("\"'") for k in re.findall(_KEY, header[2]))
@@ -96,23 +103,36 @@ class Source:
                 start, depth = header.start(), len(path)
                 end = following.start() if following else len(self.text)
         for part in place[depth:]:
-            key = re.compile(rf"""(?<![\w\\])["']?{re.escape(str(part))}["']?(?=\s*[=.\]])""")
-            if isinstance(part, str) and (found := key.search(self.text, start, end)):
-                start = found.start()
+            if isinstance(part, int):
+                continue
+            key = re.compile(rf"""(?<![\w\\])["']?{re.escape(part)}["']?(?=\s*[=.\]])""")
+            if match := key.search(self.text, start, end):
+                start = match.start()
+        return start
+
+    def _offset_in_string(self, start: int, text: str, position: int) -> int:
+        """Where `text[position]` stands in the first string `text` after `start`; else `start`."""
+        as_written = text, position
+        escaped = text.replace("\\", "\\\\"), position + text[:position].count("\\")
+        for spelling, index in (as_written, escaped):
+            quoted = re.compile(rf"""(?<=["'\n]){re.escape(spelling)}(?=["'])""")
+            if match := quoted.search(self.text, start):
+                return match.start() + index
         return start
 
     def error(self, place: Place, message: str, text: str = "", position: int = 0) -> InputError:
         """An error at a key, or at `position` inside its string `text`."""
         start = self.offset(place)
-        for spelling in (text, text.replace("\\", "\\\\")) if text else ():
-            quoted = re.compile(rf"""(?<=["'\n]){re.escape(spelling)}(?=["'])""")
-            if found := quoted.search(self.text, start):
-                start = found.start() + position + (spelling != text) * text[:position].count("\\")
-                break
-        line, column = self.text.count("\n", 0, start) + 1, start - self.text.rfind("\n", 0, start)
+        if text:
+            start = self._offset_in_string(start, text, position)
+        line = self.text.count("\n", 0, start) + 1
+        column = start - self.text.rfind("\n", 0, start)
         path = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")
-        report = f"{self.label}:{line}:{column}: {path + ': ' if path else ''}{message}"
-        if re.search(r"[^\w]", text) and "\n" not in text:
+        if path:
+            message = f"{path}: {message}"
+        report = f"{self.label}:{line}:{column}: {message}"
+        is_formula = re.search(r"\W", text)
+        if is_formula and "\n" not in text:
             first = max(position - 40, 0)
             report += f"\n    {text[first : first + 90]}\n    {' ' * (position - first)}^"
         return InputError(report)

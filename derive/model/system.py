@@ -1,4 +1,4 @@
-"""A system of ordinary or delay differential equations."""
+"""A system of ordinary or delay differential equations, and the names of its equilibria."""
 
 from __future__ import annotations
 
@@ -24,6 +24,19 @@ class Function:
 
 
 @dataclass(frozen=True)
+class NamedEquilibrium:
+    """The paper's name for the equilibria at which exactly the variables `nonzero` are not 0.
+
+    `latex` is safe to typeset. `coordinates` has one symbol for each variable of the model.
+    """
+
+    name: str
+    nonzero: frozenset[sp.Symbol]
+    latex: str
+    coordinates: tuple[sp.Symbol, ...]
+
+
+@dataclass(frozen=True)
 class Model:
     """dx_i/dt = equations[i], where `Delayed(x, lag)` stands for x(t - lag).
 
@@ -43,13 +56,13 @@ class Model:
     @cached_property
     def lags(self) -> tuple[sp.Expr, ...]:
         """The distinct lags, in the order of the delays that they contain."""
-        found = {term.args[1] for f in self.equations for term in f.atoms(Delayed)}
+        lags = {term.args[1] for f in self.equations for term in f.atoms(Delayed)}
 
         def order(lag: sp.Expr) -> tuple[list[int], object]:
             used = [i for i, delay in enumerate(self.delays) if lag.has(delay)]
             return used, sp.default_sort_key(lag)
 
-        return tuple(sorted(found, key=order))
+        return tuple(sorted(lags, key=order))
 
     @cached_property
     def states(self) -> tuple[tuple[sp.Symbol, ...], ...]:
@@ -88,17 +101,16 @@ class Model:
         if not forms:
             return self
 
-        def put(name: sp.Symbol, order: sp.Integer, argument: sp.Expr) -> sp.Expr:
+        def with_form(name: sp.Symbol, order: sp.Integer, argument: sp.Expr) -> sp.Expr:
             if name not in forms:
                 return Arbitrary(name, order, argument)
             function = forms[name]
-            return sp.diff(function.form, function.argument, order).subs(
-                function.argument, argument
-            )
+            derivative = sp.diff(function.form, function.argument, order)
+            return derivative.subs(function.argument, argument)
 
         return replace(
             self,
-            equations=tuple(f.replace(Arbitrary, put) for f in self.equations),
+            equations=tuple(f.replace(Arbitrary, with_form) for f in self.equations),
             functions=tuple(f for f in self.functions if f.form is None),
         )
 

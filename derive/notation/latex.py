@@ -20,6 +20,19 @@ OPERATORS = {"=": "=", "==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": "
 # The usual names of an eigenvalue or a frequency. One that the user declared is a parameter.
 _SPECTRAL = {"lambda", "omega", "mu", "nu", "xi", "zeta", "Lambda", "Omega", "z", "s"}
 _SERIES = (sp.Sum, sp.Integral)
+# The kinds of factor, in the order in which a product lists them. "Main" symbols are those by
+# whose powers a sum is ordered; they come first only in a phase, such as that of exp(-lambda tau).
+(
+    _CONSTANT,
+    _MAIN_IN_PHASE,
+    _SYMBOL,
+    _ARBITRARY,
+    _BRACKET,
+    _MAIN,
+    _BRACKET_WITH_MAIN,
+    _FUNCTION,
+    _SUM_OR_INTEGRAL,
+) = range(9)
 _FUNCTIONS = {
     **{name: "\\" + name for name in ("sin", "cos", "tan", "cot", "sec", "csc")},
     **{name: "\\" + name for name in ("sinh", "cosh", "tanh", "coth")},
@@ -54,9 +67,15 @@ def latex(
         usual = _SPECTRAL if position else {"lambda", "omega"}
         powers_of = [s for s in symbols if s.name in usual and s.name not in position]
     taken = {key(name) for name in (*position, *(s.name for s in symbols))}
-    names = frozenset(symbol.name for symbol in state)
-    printer = _Printer(position, tuple(powers_of), names, key("e") in taken, key("i") in taken)
-    return replace(printer, slash=inline).any(expr)
+    printer = _Printer(
+        position=position,
+        main=tuple(powers_of),
+        state=frozenset(symbol.name for symbol in state),
+        e_is_taken=key("e") in taken,
+        i_is_taken=key("i") in taken,
+        slash=inline,
+    )
+    return printer.any(expr)
 
 
 def number(value: complex, digits: int = 7) -> str:
@@ -69,13 +88,17 @@ def number(value: complex, digits: int = 7) -> str:
         if value.real == 0:
             return imaginary if value.imag > 0 else "-" + imaginary
         return f"{number(value.real, digits)} {'+' if value.imag > 0 else '-'} {imaginary}"
-    text = f"{float(value) + 0.0:.{digits}g}"
+    text = f"{float(value) + 0.0:.{digits}g}"  # adding zero turns -0.0 into 0.0
     special = {"inf": r"\infty", "-inf": r"-\infty", "nan": r"\text{undefined}"}
     if text in special or "e" not in text:
         return special.get(text, text)
     mantissa, exponent = text.split("e")
     power = f"10^{{{int(exponent)}}}"
-    return mantissa[:-1] + power if mantissa in ("1", "-1") else rf"{mantissa} \times {power}"
+    if mantissa == "1":
+        return power
+    if mantissa == "-1":
+        return "-" + power
+    return rf"{mantissa} \times {power}"
 
 
 def _symbols(expr: Any) -> set[sp.Symbol]:
@@ -89,7 +112,7 @@ def _bracket(text: str) -> str:
 
 
 def _argument(text: str) -> str:
-    """Plain brackets sit closer to a function's name, and do when nothing inside is tall."""
+    """An argument in brackets: plain ones, which sit closer, unless something inside is tall."""
     return _bracket(text) if re.search(r"\\(frac|left|sqrt)", text) else f"({text})"
 
 
@@ -122,6 +145,8 @@ def _under_one_root(factors: list[tuple[sp.Expr, sp.Expr]]) -> list[tuple[sp.Exp
 
 @dataclass(frozen=True)
 class _Printer:
+    """`position` ranks the user's symbols by name, and sums go by the powers of `main`."""
+
     position: dict[str, int]
     main: tuple[sp.Symbol, ...]
     state: frozenset[str]
@@ -153,26 +178,39 @@ class _Printer:
         terms = self.ordered(expr.args, negate) if expr.is_Add else [expr]
         text = ""
         for term in terms:
-            negative, body = self.product(term, negate, not text, alone=len(terms) == 1)
-            text += (" - " if negative else " + ") if text else "-" * negative
+            negative, body = self.product(term, negate, avoid_minus=not text, alone=len(terms) == 1)
+            if text:
+                text += " - " if negative else " + "
+            elif negative:
+                text = "-"
             text += body
         return text
 
+    def factor_ranks(self, term: sp.Expr) -> list[tuple[Any, ...]]:
+        """The sorted ranks of a term's symbolic factors, with x^3 counted as x x x."""
+        ranks = []
+        for factor in sp.Mul.make_args(term):
+            base, power = factor.as_base_exp()
+            if base.free_symbols:
+                repeats = min(int(power), 9) if power.is_Integer and power > 0 else 1
+                ranks += [self.rank(base)] * repeats
+        return sorted(ranks)
+
     def ordered(self, terms: Sequence[sp.Expr], negate: bool) -> list[sp.Expr]:
+        """The terms of a sum in the order of writing, starting with a plus sign if possible."""
+
         def minus(term: sp.Expr) -> bool:
             return _is_negative(term) != negate
 
-        def place(term: sp.Expr) -> tuple[Any, ...]:
+        def group(term: sp.Expr) -> tuple[Any, ...]:
+            """Real terms before imaginary ones, and then by their exponential or cosine."""
             waves = [f for f in sp.Mul.make_args(term) if f.is_Function and f.has(*self.main)]
-            ranks = sorted(
-                self.rank(base)
-                for base, power in (f.as_base_exp() for f in sp.Mul.make_args(term))
-                if base.free_symbols
-                for _ in range(min(int(power), 9) if power.is_Integer and power > 0 else 1)
-            )
+            return term.has(sp.I), [self.wave(f) for f in waves]
+
+        def sort_key(term: sp.Expr) -> tuple[Any, ...]:
+            ranks = self.factor_ranks(term)
             return (
-                term.has(sp.I),
-                [self.wave(f) for f in waves],
+                group(term),
                 -self.degree(term),
                 bool(term.is_Number) and minus(term),
                 len(ranks),
@@ -180,12 +218,12 @@ class _Printer:
                 sp.default_sort_key(term),
             )
 
-        terms = sorted(terms, key=place)
+        terms = sorted(terms, key=sort_key)
         first = next((i for i, term in enumerate(terms) if not minus(term)), 0)
-        pure = not any(f.has(*self.main) for f in terms[first].atoms(sp.Function))
-        if pure and self.degree(terms[0]) > self.degree(terms[first]):
+        polynomial = not any(f.has(*self.main) for f in terms[first].atoms(sp.Function))
+        if polynomial and self.degree(terms[0]) > self.degree(terms[first]):
             # A polynomial keeps its powers in sequence, rising if that saves the minus.
-            rising = sorted(terms, key=lambda term: (place(term)[:2], self.degree(term)))
+            rising = sorted(terms, key=lambda term: (group(term), self.degree(term)))
             return terms if minus(rising[0]) else rising
         return [terms[first], *terms[:first], *terms[first + 1 :]]
 
@@ -196,43 +234,64 @@ class _Printer:
         return len(ranks), ranks, float(abs(phase.as_coeff_Mul()[0])), type(function).__name__
 
     def degree(self, term: sp.Expr) -> int:
+        """The total degree of a term in the main symbols."""
         powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
         return sum(int(power) for base, power in powers if base in self.main and power.is_Integer)
 
     def rank(self, base: sp.Expr) -> tuple[Any, ...]:
         """Where a factor stands in a product: numbers, symbols, brackets, then functions."""
         if isinstance(base, _SERIES):
-            return (8, 0, [])
+            return (_SUM_OR_INTEGRAL, 0, [])
         if base.is_Symbol:
             if base in self.main:
-                return (1 if self.in_phase else 5, 0, [base.name])
+                return (_MAIN_IN_PHASE if self.in_phase else _MAIN, 0, [base.name])
+            # Padded, so that a_2 comes before a_10.
             parts = [part.zfill(9) for part in re.findall(r"\d+|[^\W\d_]+", base.name)]
-            return (2, self.position.get(base.name, len(self.position)), [*parts, base.name])
+            return (_SYMBOL, self.position.get(base.name, len(self.position)), [*parts, base.name])
         if not base.free_symbols and not base.is_Add and not base.is_Function:
-            return (0, int(base is sp.I), [str(base)])
+            return (_CONSTANT, 1 if base is sp.I else 0, [str(base)])
         if isinstance(base, Delayed):
             return (*self.rank(base.args[0]), str(base.args[1]))
-        group = 3 if isinstance(base, Arbitrary) else 7 if base.is_Function else 4
-        if group == 4 and base.has(*self.main):
-            group = 6
+        if isinstance(base, Arbitrary):
+            kind = _ARBITRARY
+        elif base.is_Function:
+            kind = _FUNCTION
+        elif base.has(*self.main):
+            kind = _BRACKET_WITH_MAIN
+        else:
+            kind = _BRACKET
         ranks = sorted(self.rank(symbol) for symbol in base.free_symbols)
-        return (group, len(base.args), ranks)
+        return (kind, len(base.args), ranks)
 
     def factor_rank(self, base: sp.Expr, power: sp.Expr) -> tuple[Any, ...]:
-        """A bracket of parameters stands after the parameters, and before the state."""
-        names = {symbol.name for symbol in base.free_symbols}
+        """As `rank`, but with roots last, and a bracket of parameters just before the state."""
         rank = self.rank(base)
-        if (base.is_Add or base.is_Mul) and not power.is_Integer:
-            return True, rank
-        if base.is_Add and self.state and names <= self.position.keys() - self.state:
-            first = min(self.position.get(name, len(self.position)) for name in self.state)
-            return False, (2, first - 0.5, rank) if rank[0] == 4 else rank
-        return False, rank
+        is_root = bool((base.is_Add or base.is_Mul) and not power.is_Integer)
+        if base.is_Add and not is_root and self.state and rank[0] == _BRACKET:
+            parameters = self.position.keys() - self.state
+            if all(symbol.name in parameters for symbol in base.free_symbols):
+                first = min(self.position.get(name, len(self.position)) for name in self.state)
+                rank = (_SYMBOL, first - 0.5, rank)
+        return is_root, rank
+
+    def coefficient(self, size: sp.Expr) -> tuple[list[str], list[str]]:
+        """What a positive number puts above the fraction bar and below it. A 1 is left out."""
+        if size.is_Rational and not _is_decimal(size):
+            numerator, denominator = str(size.p), str(size.q)
+        else:
+            numerator, denominator = self.magnitude(size), "1"
+        above = [] if numerator == "1" else [numerator]
+        below = [] if denominator == "1" else [denominator]
+        return above, below
 
     def product(
         self, term: sp.Expr, negate: bool, avoid_minus: bool, alone: bool = False
     ) -> tuple[bool, str]:
-        """The sign of a term, and the rest of it."""
+        """Whether a term has a minus sign, and the rest of it.
+
+        With `avoid_minus` the sign goes into a bracket if it can: -(a - b) c is (b - a) c.
+        `alone` says that the term is not part of a sum.
+        """
         negative = _is_negative(term) != negate
         numbers = [abs(f) for f in sp.Mul.make_args(term) if f.is_Number and f is not sp.nan]
         factors = [
@@ -241,20 +300,13 @@ class _Printer:
             if not f.is_Number or f is sp.nan
         ]
         factors = sorted(_under_one_root(factors), key=lambda f: self.factor_rank(*f))
-        above: list[str] = []
-        below: list[str] = []
-        after: list[str] = []
-        coefficient = sp.Mul(*numbers)
-        if coefficient.is_Rational and not _is_decimal(coefficient):
-            above += [str(coefficient.p)] * (coefficient.p != 1)
-            below += [str(coefficient.q)] * (coefficient.q != 1)
-        elif (size := self.magnitude(coefficient)) != "1":
-            above.append(size)
+        above, below = self.coefficient(sp.Mul(*numbers))
+        after: list[str] = []  # the factors that follow the fraction
         # The coefficient of a power of lambda is a fraction of its own, with the power beside it.
         divisors = [base for base, power in factors if _is_negative(power)]
         beside = not (self.in_phase or alone or any(base.has(*self.main) for base in divisors))
         inner = replace(self, slash=True) if divisors or below else self
-        sums: dict[str, str] = {}
+        unbracketed: dict[str, str] = {}  # a sum that fills one side of the bar needs no brackets
         for base, power in factors:
             flip = bool(power.is_Integer) and _is_negative(base)
             mixed = base.is_Add and any(map(_is_negative, base.args)) and not flip
@@ -264,27 +316,32 @@ class _Printer:
             writer = self if isinstance(base, _SERIES) else inner
             text = writer.power(base, -power if inverse else power, flip)
             if base.is_Add and abs(power) == 1:
-                sums[text] = text[len(r"\left(") : -len(r"\right)")]
-            outside = base.has(*self.main) and beside
-            outside = outside or bool(after) or isinstance(base, _SERIES)
-            (below if inverse else after if outside else above).append(text)
+                unbracketed[text] = text.removeprefix(r"\left(").removesuffix(r"\right)")
+            if inverse:
+                below.append(text)
+            elif after or isinstance(base, _SERIES) or (beside and base.has(*self.main)):
+                after.append(text)
+            else:
+                above.append(text)
         if not below:
-            return negative, _join(above + after) or "1"
+            return negative, _join(above + after)
         if self.slash and not term.has(*_SERIES):
             divisor = _bracket(_join(below)) if len(below) > 1 else below[0]
-            return negative, f"{_join(above + after) or 1}/{divisor}"
+            return negative, f"{_join(above + after)}/{divisor}"
         if not above and not term.has(*_SERIES):
             above, after = after, []
-        top, bottom = (sums.get(_join(part), _join(part)) for part in (above, below))
-        return negative, _join([rf"\frac{{{top or 1}}}{{{bottom}}}", *after])
+        top, bottom = (unbracketed.get(text, text) for text in (_join(above), _join(below)))
+        return negative, _join([rf"\frac{{{top}}}{{{bottom}}}", *after])
 
     def magnitude(self, value: sp.Expr) -> str:
+        """A positive number as a decimal."""
         if value.is_Rational:
             whole, rest = divmod(value.p, value.q)
             return str(whole) + f"{Decimal(rest) / Decimal(value.q):f}"[1:]
         return number(float(value), 10)
 
     def power(self, base: sp.Expr, power: sp.Expr, flip: bool) -> str:
+        """A factor of a product. With `flip` the base is negated."""
         if power == sp.S.Half:
             return rf"\sqrt{{{self.sum(base)}}}"
         compound = base.is_Add or base.is_Mul or base.is_Pow or isinstance(base, sp.exp)
@@ -316,12 +373,18 @@ class _Printer:
         if expr is sp.E:
             return r"\exp(1)" if self.e_is_taken else "e"
         if isinstance(expr, Delayed):
-            lag = (self.product(term, True, False) for term in self.lag_terms(expr.args[1]))
+            terms = self.ordered(sp.Add.make_args(expr.args[1]), negate=False)
+            lag = (self.product(term, negate=True, avoid_minus=False) for term in terms)
             shift = "".join((" - " if negative else " + ") + body for negative, body in lag)
             return self.atom(expr.args[0]) + _argument("t" + shift)
         if isinstance(expr, Arbitrary):
             name, order, argument = expr.args
-            mark = "^{-1}" if order < 0 else "'" * int(order) if order < 4 else f"^{{({order})}}"
+            if order < 0:
+                mark = "^{-1}"
+            elif order < 4:
+                mark = "'" * int(order)
+            else:
+                mark = f"^{{({order})}}"
             return self.atom(name) + mark + _argument(replace(self, slash=True).sum(argument))
         if isinstance(expr, sp.exp):
             phase = replace(self, in_phase=True).sum(expr.args[0])
@@ -345,25 +408,25 @@ class _Printer:
             return rf"\frac{{d{self.atom(expr.expr)}}}{{d{self.atom(expr.variables[0])}}}"
         if isinstance(expr, _SERIES) and list(map(len, expr.limits)) == [3]:
             index, low, high = map(self.sum, expr.limits[0])
-            body = (
-                self.power(expr.function, sp.S.One, False)
-                if expr.function.is_Add
-                else self.sum(expr.function)
-            )
+            body = self.sum(expr.function)
+            if expr.function.is_Add:
+                body = _bracket(body)
             if isinstance(expr, sp.Sum):
                 return rf"\sum_{{{index} = {low}}}^{{{high}}} {body}"
             return rf"\int_{{{low}}}^{{{high}}} {body} \, d{index}"
         names = {symbol: latex_name(symbol.name) for symbol in expr.atoms(sp.Symbol)}
         return str(sp.latex(expr, symbol_names=names))
 
-    def lag_terms(self, lag: sp.Expr) -> list[sp.Expr]:
-        return self.ordered(sp.Add.make_args(lag), False)
-
 
 def _join(factors: Sequence[str]) -> str:
-    """Factors side by side. Two numbers get a dot between them, and a whole word some space."""
-    text = factors[0] if factors else ""
+    """A product: 1 if it is empty. Two numbers get a dot between them, and a word some space."""
+    text = factors[0] if factors else "1"
     for before, factor in pairwise(factors):
-        spaced = before.startswith(r"\mathit") or factor.startswith(r"\mathit")
-        text += (r" \cdot " if factor[0].isdigit() else r" \, " if spaced else " ") + factor
+        if factor[0].isdigit():
+            text += r" \cdot "
+        elif before.startswith(r"\mathit") or factor.startswith(r"\mathit"):
+            text += r" \, "
+        else:
+            text += " "
+        text += factor
     return text

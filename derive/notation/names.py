@@ -79,8 +79,7 @@ class Name:
             text = rf"\{self.accent}{{{text}}}"
         for sign, script in (("_", self.subscript), ("^", self.superscript)):
             if script:
-                words = (_word_latex(w, "mathrm") + " " * (w in GREEK) for w in script)
-                text += f"{sign}{{{''.join(words).strip()}}}"
+                text += f"{sign}{{{_script_latex(script)}}}"
         if self.primes and self.superscript:
             text = f"{{{text}}}"
         return text + "'" * self.primes
@@ -89,11 +88,23 @@ class Name:
 def _word_latex(word: str, font: str) -> str:
     if word in GREEK:
         return "\\" + word
-    word = unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode() or "?"
+    word = unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode()
+    if not word:
+        return "?"
     return rf"\{font}{{{word}}}" if len(word) > 1 else word
 
 
+def _script_latex(words: tuple[str, ...]) -> str:
+    text = ""
+    for word in words:
+        text += _word_latex(word, "mathrm")
+        if word in GREEK:
+            text += " "  # ends the command
+    return text.strip()
+
+
 def _words(script: str) -> list[str] | None:
+    """The words and signs of a script, or None if it holds anything that a name cannot."""
     words, position = [], 0
     while position < len(script):
         if not (match := _WORD.match(script, position)):
@@ -131,9 +142,14 @@ def split(text: str) -> Name | None:
     if match := _ACCENT.match(text):
         inner = match[2][1:-1] if match[2].startswith("{") else match[2]
         accent, text = ACCENTS[match[1]], inner.strip() + text[match.end() :]
-    if not (match := _BASE.match(text)) or (match[1] and match[1] not in GREEK):
+    match = _BASE.match(text)
+    if match is None:
         return None
-    base, below = match[1] or match[3], list(match[2] or match[4] or "")
+    macro, macro_digits, word, word_digits = match.groups()
+    if macro and macro not in GREEK:
+        return None
+    base, digits = (macro, macro_digits) if macro else (word, word_digits)
+    below = list(digits)
     above: list[str] = []
     primes, position = 0, match.end()
     while position < len(text):
@@ -150,7 +166,9 @@ def split(text: str) -> Name | None:
         elif sign == "^" or script == "star":
             above += words
         else:
-            below += [","] * bool(below) + words
+            if below:
+                below.append(",")
+            below += words
     return Name(base, accent, tuple(below), tuple(above), primes)
 
 
@@ -163,7 +181,10 @@ def key(text: str) -> str:
 def latex_name(text: str) -> str:
     """The name in LaTeX. Safe for any text."""
     name = split(text)
-    return name.latex if name else rf"\mathit{{{re.sub('[^A-Za-z0-9]', '', text) or '?'}}}"
+    if name is not None:
+        return name.latex
+    letters = re.sub("[^A-Za-z0-9]", "", text)
+    return rf"\mathit{{{letters}}}" if letters else r"\mathit{?}"
 
 
 def plain_name(text: str) -> str:
@@ -172,6 +193,8 @@ def plain_name(text: str) -> str:
     if name is None or not re.search(r"[\\{]", text):
         return text.strip()
     below = "".join(name.subscript).replace(",", "_")
-    above = "".join(name.superscript)
-    plain = "_".join(filter(None, (name.base, below, name.accent))) + (above and f"^{above}")
-    return plain if key(plain) == name.key and latex_name(plain) == name.latex else text.strip()
+    plain = "_".join(part for part in (name.base, below, name.accent) if part)
+    if name.superscript:
+        plain += "^" + "".join(name.superscript)
+    lossless = key(plain) == name.key and latex_name(plain) == name.latex
+    return plain if lossless else text.strip()

@@ -35,6 +35,9 @@ _UNSUPPORTED = {
     "int": "integrals, and so distributed delays, are not supported",
     "sum": "write the sum out term by term",
 }
+_MINUS_ONE = Node("neg", (Node("number", value="1"),))
+# With these a power -1 can mean the inverse function, for which there is no node.
+_NO_INVERSE = ("sinh", "cosh", "tanh")
 
 SLASH = "a product written after a slash belongs to the denominator"
 SLASH_ENDS = "a denominator in brackets, or a number under a number, ends there"
@@ -45,6 +48,12 @@ SPLIT = "letters that are not declared as one name are a product"
 
 
 class _Parser:
+    """Recursive descent, one method for each rule of the grammar.
+
+    `open` is the stack of unclosed brackets, and `rules` the ordered set of rules that settled an
+    ambiguity. With `other_slash`, each doubtful denominator is read the opposite way.
+    """
+
     def __init__(self, text: str, vocabulary: Vocabulary, other_slash: bool = False) -> None:
         self.text, self.vocabulary, self.other_slash = text, vocabulary, other_slash
         self.tokens = tokenise(text)
@@ -55,12 +64,14 @@ class _Parser:
 
     @property
     def token(self) -> Token:
+        """The token at the cursor. Outside a matrix, alignment marks are skipped."""
         inside_matrix = bool(self.open) and self.open[-1] == "matrix"
         while not inside_matrix and self.tokens[self.index].text in ("&", r"\\"):
             self.index += 1
         return self.tokens[self.index]
 
     def accept(self, *signs: str) -> str | None:
+        """Move past the token and return it, if it is one of these signs."""
         token = self.token
         if token.kind != "sign" or token.text not in signs:
             return None
@@ -76,8 +87,12 @@ class _Parser:
             self.fail("this looks like a decimal comma; write a point, as in 0.5")
         if token.text in _UNSUPPORTED:
             self.fail(_UNSUPPORTED[token.text])
-        found = "the end of the formula" if token.kind == "stop" else f"'{token.spelling.strip()}'"
-        self.fail(f"expected {wanted}, but found {found}")
+        actual = "the end of the formula" if token.kind == "stop" else f"'{token.spelling.strip()}'"
+        self.fail(f"expected {wanted}, but found {actual}")
+
+    def check_depth(self, depth: int) -> None:
+        if depth > MAX_DEPTH:
+            self.fail(f"the formula is nested deeper than the limit of {MAX_DEPTH}")
 
     def whole(self) -> Node:
         sides, signs = [self.sum()], []
@@ -97,7 +112,8 @@ class _Parser:
     def signed(self, operand: Callable[[], Node]) -> Node:
         negative = False
         while sign := self.accept("+", "-"):
-            negative ^= sign == "-"
+            if sign == "-":
+                negative = not negative
         node = operand()
         return Node("neg", (node,)) if negative else node
 
@@ -110,20 +126,24 @@ class _Parser:
             if sign == "*":
                 factors += following
                 continue
-            if (slashes := slashes + 1) + self.depth > MAX_DEPTH:
-                self.fail(f"the formula is nested deeper than the limit of {MAX_DEPTH}")
-            ends = bracketed or signed or factors[-1].op == following[0].op == "number"
+            slashes += 1
+            self.check_depth(self.depth + slashes)
+            number_under_number = factors[-1].op == "number" and following[0].op == "number"
+            ends_early = bracketed or signed or number_under_number
             if len(following) > 1:
-                self.rules[SLASH_ENDS if ends else SLASH] = None
-            cut = 1 if ends != self.other_slash else len(following)
+                self.rules[SLASH_ENDS if ends_early else SLASH] = None
+            if self.other_slash:
+                ends_early = not ends_early
+            cut = 1 if ends_early else len(following)
             quotient = Node("div", (_joined("mul", factors), _joined("mul", following[:cut])))
             factors = [quotient, *following[cut:]]
         return _joined("mul", factors)
 
     def run(self, optional: bool = False, until_function: bool = False) -> list[Node]:
+        """Factors that stand side by side."""
         factors = [] if optional else [self.power()]
         while self.starts_atom() and not (until_function and self.function_name()):
-            digits = self.token.kind == self.tokens[self.index - 1].kind == "digit"
+            digits = self.token.kind == "digit" and self.tokens[self.index - 1].kind == "digit"
             if digits and (not factors or factors[-1].op == "number"):
                 self.unexpected("an operator between two numbers")
             factors.append(self.power())
@@ -139,8 +159,7 @@ class _Parser:
 
     def power(self) -> Node:
         self.depth += 1
-        if self.depth > MAX_DEPTH:
-            self.fail(f"the formula is nested deeper than the limit of {MAX_DEPTH}")
+        self.check_depth(self.depth)
         bare_e = self.token.text == "e"
         node = self.atom()
         if self.accept("^"):
@@ -163,11 +182,13 @@ class _Parser:
             return self.bracket()
         if token.kind == "macro" and token.text in ("frac", "dfrac", "tfrac", "cfrac"):
             self.index += 1
-            return self.time_derivative() or Node("div", (self.argument(), self.argument()))
+            if derivative := self.time_derivative():
+                return derivative
+            return Node("div", (self.argument(), self.argument()))
         if token.kind not in ("letter", "greek", "macro"):
             self.unexpected("a symbol, a number or a bracket")
-        if found := self.function_name():
-            name, self.index = found
+        if function := self.function_name():
+            name, self.index = function
             return self.quantity(name) if name in self.vocabulary.quantities else self.call(name)
         return self.symbol()
 
@@ -180,11 +201,11 @@ class _Parser:
                 self.unexpected("a number")
             self.index += len(digits)
             return Node("number", value=spell(digits))
-        if len(match[1]) > 100 or (
-            match[2] and (len(match[2]) > 6 or abs(int(match[2][1:])) > 300)
-        ):
+        mantissa, exponent = match.groups()
+        huge = exponent and (len(exponent) > 6 or abs(int(exponent[1:])) > 300)
+        if len(mantissa) > 100 or huge:
             self.fail("the number is past the limit of 100 digits and exponent 300")
-        if match[2] and self.vocabulary.lookup(match[2][0]) is not None:
+        if exponent and self.vocabulary.lookup(exponent[0]) is not None:
             self.rules[SCIENTIFIC] = None
         while start.position <= self.tokens[self.index].position < match.end():
             self.index += 1
@@ -198,33 +219,41 @@ class _Parser:
             return Node("number", value=token.text)
         if token.kind == "macro" and token.text.endswith("frac"):
             self.unexpected("an argument in braces")
-        return self.atom()
+        if token.kind == "sign":
+            return self.atom()  # a group, whose depth `power` counts
+        self.depth += 1
+        self.check_depth(self.depth)
+        node = self.atom()
+        self.depth -= 1
+        return node
 
     def items(self) -> list[Node]:
         """The comma-separated contents of the bracket at the cursor."""
         opener = self.token
         self.index += 1
         self.open.append(opener.text)
-        found = [self.sum()]
+        items = [self.sum()]
         while self.accept(","):
-            found.append(self.sum())
-        if not self.accept(_CLOSERS[opener.text]):
+            items.append(self.sum())
+        closer = _CLOSERS[opener.text]
+        if not self.accept(closer):
             if self.token.kind == "stop":
                 self.fail("this bracket is never closed", opener)
-            self.unexpected(f"'{_CLOSERS[opener.text].strip(')') or ')'}'")
+            self.unexpected("'|'" if closer == ")|" else f"'{closer}'")
         self.open.pop()
-        return found
+        return items
 
     def bracket(self) -> Node:
+        """A group, an absolute value, or in a claim a list, which is a column or a matrix."""
         opener = self.token
-        found = self.items()
-        if len(found) == 1:
-            return Node("call", (found[0],), "abs") if "|" in opener.text else found[0]
+        items = self.items()
+        if len(items) == 1:
+            return Node("call", (items[0],), "abs") if "|" in opener.text else items[0]
         if not self.vocabulary.claim:
             self.fail("a comma has no meaning here; a decimal needs a point, as in 0.5", opener)
-        if all(row.op == "matrix" for row in found):
-            return self.table([list(row.args) for row in found], opener)
-        return Node("matrix", tuple(found), 1)
+        if all(row.op == "matrix" for row in items):
+            return self.table([list(row.args) for row in items], opener)
+        return Node("matrix", tuple(items), 1)
 
     def matrix(self) -> Node:
         opener = self.token
@@ -292,14 +321,21 @@ class _Parser:
         return (name, end) if known else None
 
     def call(self, name: str) -> Node:
+        r"""The arguments of the function `name`, with any power between, as in \sin^2 x."""
         start, exponent = self.token, None
         if name == "sqrt" and self.token.text == "[":
             degree = self.bracket()
             return Node("pow", (self.argument(), Node("div", (Node("number", value="1"), degree))))
         if self.accept("^"):
             exponent = self.signed(self.argument)
-            if exponent == Node("neg", (Node("number", value="1"),)) and f"arc{name}" in FUNCTIONS:
+            if exponent == _MINUS_ONE and f"arc{name}" in FUNCTIONS:
                 name, exponent = f"arc{name}", None
+            elif exponent == _MINUS_ONE and name in _NO_INVERSE:
+                self.fail(
+                    f"{name}^{{-1}} is not supported; write the inverse function with ln, "
+                    f"or the reciprocal as 1/{name}(..)",
+                    start,
+                )
         if self.token.text in _CLOSERS and "|" not in self.token.text:
             args = self.items()
         elif name == "sqrt":
@@ -309,8 +345,8 @@ class _Parser:
             if any(f.op in ("add", "div") for f in factors[1:]) or self.token.text in ("/", "*"):
                 self.rules[BARE_ARGUMENT] = None
             args = [_joined("mul", factors)]
-        allowed = OPERATORS.get(name, (len(args),) if name in ("min", "max") else (1,))
-        if len(args) not in allowed:
+        allowed = OPERATORS.get(name, (1,))
+        if len(args) not in allowed and name not in ("min", "max"):
             self.fail(f"{name} takes {allowed[0]} argument(s); a decimal needs a point", start)
         node = Node("call", tuple(args), name)
         return Node("pow", (node, exponent)) if exponent else node
@@ -327,19 +363,25 @@ class _Parser:
                 self.index += 1
         return Node("quantity", value=(word, indices))
 
+    def upright_constant(self) -> Node | None:
+        r"""\mathrm{e}, or in a claim \mathrm{i}, unless a subscript makes it a name."""
+        head = [t.text for t in self.tokens[self.index : self.index + 5]]
+        for letter in ("e", "i") if self.vocabulary.claim else ("e",):
+            if head[:4] == ["mathrm", "{", letter, "}"] and head[4:] != ["_"]:
+                self.index += 4
+                return Node("constant", value=letter)
+        return None
+
     def symbol(self) -> Node:
         start = self.token
-        head = [t.text for t in self.tokens[self.index : self.index + 5]]
-        upright = head[2] if head[:2] + head[3:4] == ["mathrm", "{", "}"] else ""
-        if head[4:] != ["_"] and (upright == "e" or (upright == "i" and self.vocabulary.claim)):
-            self.index += 4
-            return Node("constant", value=upright)
-        found = self.vocabulary.match(self.tokens, self.index)
-        if found is None:
+        if constant := self.upright_constant():
+            return constant
+        declared = self.vocabulary.match(self.tokens, self.index)
+        if declared is None:
             return self.constant()
-        symbol, end = found
+        symbol, end = declared
         following = self.tokens[end]
-        if start.kind == following.kind == "letter" and not following.spaced:
+        if start.kind == "letter" and following.kind == "letter" and not following.spaced:
             self.check_split(start, end)
         self.index = end
         if symbol in self.vocabulary.functions:
@@ -349,7 +391,8 @@ class _Parser:
 
     def check_split(self, start: Token, end: int) -> None:
         """In plain text, `beta` must not pass as b*e*t*a, and `ax` may be a slip."""
-        if "\\" in self.text or not (match := _WORD.match(self.text, start.position)):
+        match = _WORD.match(self.text, start.position)
+        if match is None or "\\" in self.text:
             return
         word = match[0].split("_")[0].rstrip("0123456789")
         if word in GREEK and len(word) > end - self.index:
@@ -358,6 +401,7 @@ class _Parser:
             self.rules[SPLIT] = None
 
     def constant(self) -> Node:
+        r"""What an undeclared name can still be: pi, e, i or \dot. Anything else is refused."""
         token = self.token
         end = max(name_ends(self.tokens, self.index), default=self.index + 1)
         head = "".join(t.text for t in self.tokens[self.index : self.index + 4])
@@ -387,9 +431,14 @@ class _Parser:
                 break
             start -= 1
         self.index = start
-        ends = sorted(name_ends(self.tokens, start)) or [start + 1]
-        spellings = (spell(self.tokens[start:end]).replace(" ", "") for end in ends)
-        return max(spellings, key=lambda s: ("^" not in re.sub(r"\^\{?\*", "", s), len(s)))
+        ends = sorted(name_ends(self.tokens, start))
+        spellings = [spell(self.tokens[start:end]).replace(" ", "") for end in ends or [start + 1]]
+
+        def preference(spelling: str) -> tuple[bool, int]:
+            has_power = "^" in re.sub(r"\^\{?\*", "", spelling)
+            return not has_power, len(spelling)
+
+        return max(spellings, key=preference)
 
     def unknown(self, spelling: str) -> NoReturn:
         if spelling == "t":
@@ -426,6 +475,7 @@ class _Parser:
         return Node("pow", (variable, exponent)) if exponent else variable
 
     def time_at(self, index: int) -> bool:
+        """Whether (t) or (t - ...) begins at this token."""
         head = [t.text for t in self.tokens[index : index + 3]]
         return head[:2] in (["(", "t"], ["[", "t"]) and head[2:] in ([")"], ["]"], ["-"], ["+"])
 
@@ -438,9 +488,13 @@ class _Parser:
             end = script_end(self.tokens, self.index + 1)
             script = spell(self.tokens[self.index : end]).replace("{", "").replace("}", "")
             argument = self.vocabulary.functions[function].name
-            if script != "^-1" and (script[0] != "_" or script[1:].replace(argument, "")):
+            is_derivative = script.startswith("_") and not script[1:].replace(argument, "")
+            if script == "^-1":
+                order = -1
+            elif is_derivative:
+                order = script.count(argument)
+            else:
                 self.fail(f"write {function}(..), {function}'(..) or {function}^{{-1}}(..)")
-            order = -1 if script == "^-1" else script.count(argument)
             self.index = min(end, len(self.tokens) - 1)
         if self.token.text not in ("(", "["):
             self.unexpected(f"the argument of the function {function}")

@@ -67,6 +67,7 @@ class Token:
 
 
 def _raw(text: str) -> Iterator[tuple[str, str, int, bool]]:
+    """pylatexenc's tokens as (kind, text, position, whether white space comes before)."""
     walker = LatexWalker(text, latex_context=LatexContextDb(), tolerant_parsing=False)
     position, end = 0, 0
     while True:
@@ -82,6 +83,7 @@ def _raw(text: str) -> Iterator[tuple[str, str, int, bool]]:
 
 
 def _character(char: str, position: int) -> list[Token]:
+    """The token of a character; a Unicode subscript or superscript gives four, as in _ { 1 }."""
     if char in UNICODE_GREEK:
         return [Token("greek", UNICODE_GREEK[char], position)]
     if char == "√":
@@ -106,6 +108,7 @@ def _close(position: int) -> Token:
 
 
 def _translate(kind: str, text: str, position: int) -> list[Token]:
+    """Our tokens for one of pylatexenc's: none, if it is only layout."""
     if kind == "comment":
         raise NotationError("'%' would hide the rest of the line; remove it", position)
     if kind.endswith("environment"):
@@ -131,26 +134,28 @@ def tokenise(text: str) -> list[Token]:
             f"the formula is longer than the limit of {MAX_LENGTH:,} characters; name its parts"
         )
     tokens: list[Token] = []
-    gap, side = False, ""
+    gap = False  # whether layout was dropped since the last token
+    side = ""  # of a \left or \right that waits for its delimiter
     for kind, argument, position, spaced in _raw(text):
         if kind == "macro" and argument in ("left", "right"):
             side = argument
             continue
         new = _translate(kind, argument, position)
-        if side and new and new[0].text in (".", "|"):
-            bar = "|(" if side == "left" else ")|"
-            new = [] if new[0].text == "." else [Token("sign", bar, position)]
+        if side and new and new[0].text == ".":
+            new = []
+        elif side and new and new[0].text == "|":
+            new = [Token("sign", "|(" if side == "left" else ")|", position)]
         side = ""
         if not new:
             gap = True
             continue
         new[0] = replace(new[0], spaced=spaced or gap)
         gap = False
-        last = tokens[-1] if tokens else None
-        if last and not new[0].spaced and last.text + argument in _PAIRS and not _starred(tokens):
-            tokens[-1] = replace(last, text=_PAIRS[last.text + argument])
-        elif len(new) == 4 and last and _same_script(text[position - 1], argument):
-            tokens[-1:] = new[2:]
+        pair = tokens[-1].text + argument if tokens and not new[0].spaced else ""
+        if pair in _PAIRS and not _starred(tokens):
+            tokens[-1] = replace(tokens[-1], text=_PAIRS[pair])
+        elif len(new) == 4 and tokens and _same_script(text[position - 1], argument):
+            tokens[-1:] = new[2:]  # inside the braces of the character before
         else:
             tokens += new
     while tokens and tokens[-1].kind == "sign" and tokens[-1].text in ".,;":
@@ -172,10 +177,18 @@ def script_end(tokens: list[Token], start: int) -> int:
     """The index after the single token or braced group at `start`."""
     depth = 0
     for index in range(start, len(tokens)):
-        depth += {"{": 1, "}": -1}.get(tokens[index].text, 0)
+        if tokens[index].text == "{":
+            depth += 1
+        elif tokens[index].text == "}":
+            depth -= 1
         if depth <= 0:
             return index + 1
     return len(tokens)
+
+
+def _short_script_end(tokens: list[Token], start: int) -> int:
+    """As `script_end`, but it looks only a little ahead, so that tokenising stays linear."""
+    return start + script_end(tokens[start : start + 59], 0)
 
 
 def _scripts_in_order(tokens: list[Token]) -> list[Token]:
@@ -185,12 +198,14 @@ def _scripts_in_order(tokens: list[Token]) -> list[Token]:
             continue
         caret = tokens[index]
         head = [t.text for t in tokens[index + 1 : index + 4]]
-        if head[:2] == ["{", "*"] and head[2:] and (head[2].isdigit() or head[2] == "^"):
-            skip = 4 if head[2] == "^" else 3
-            tokens[index : index + skip] = [caret, tokens[index + 2], caret, tokens[index + 1]]
+        starred = len(head) == 3 and head[:2] == ["{", "*"]
+        if starred and (head[2].isdigit() or head[2] == "^"):
+            brace, star = tokens[index + 1], tokens[index + 2]
+            length = 4 if head[2] == "^" else 3
+            tokens[index : index + length] = [caret, star, caret, brace]
         elif tokens[index + 1].kind in ("sign", "digit"):
-            middle = script_end(tokens[index + 1 : index + 60], 0) + index + 1
+            middle = _short_script_end(tokens, index + 1)
             if middle + 1 < len(tokens) and tokens[middle].text == "_":
-                end = script_end(tokens[middle + 1 : middle + 60], 0) + middle + 1
+                end = _short_script_end(tokens, middle + 1)
                 tokens[index:end] = tokens[middle:end] + tokens[index:middle]
     return tokens

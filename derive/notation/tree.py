@@ -6,6 +6,7 @@ formula was read and a repair can name the term that it changes.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -77,9 +78,11 @@ class Node:
             yield from child.walk((*path, index))
 
     def at(self, path: tuple[int, ...]) -> Node:
+        """The subtree that the indices lead to."""
         return reduce(lambda node, index: node.args[index], path, self)
 
     def replaced(self, path: tuple[int, ...], new: Node) -> Node:
+        """The tree with another subtree at `path`."""
         if not path:
             return new
         args = list(self.args)
@@ -94,8 +97,11 @@ class Node:
 
 @dataclass(frozen=True)
 class Formula:
-    """A parsed formula. `rules` names each rule that settled an ambiguity in it, and `other` is
-    the tree under the opposite rule for a slash, if that differs."""
+    """A parsed formula.
+
+    `rules` names each rule that settled an ambiguity in it, and `other` is the tree under the
+    opposite rule for a slash, if that differs.
+    """
 
     text: str
     tree: Node
@@ -113,13 +119,41 @@ def _raised(base: Any, exponent: sp.Expr) -> sp.Expr:
         size = abs(exponent.evalf(3))
     if size > 1:
         numbers = base.atoms(sp.Rational)
-        digits = max((max(abs(n.p), n.q).bit_length() for n in numbers), default=0) * 0.3
+        bits = max((max(abs(n.p), n.q).bit_length() for n in numbers), default=0)
+        digits = 0.3 * bits
         inner = max((abs(p.exp) for p in base.atoms(sp.Pow) if p.exp.is_Rational), default=1)
         if size * max(inner, 1) > MAX_EXPONENT or size * digits > MAX_DIGITS:
             raise NotationError(
                 f"a power is past the limit (exponent {MAX_EXPONENT}, result {MAX_DIGITS} digits)"
             )
     return base**exponent
+
+
+def _with_matrices(op: str, args: list[Any]) -> Any:
+    """A sum or product of which some part is a matrix."""
+    try:
+        return reduce(operator.add if op == "add" else operator.mul, args)
+    except (sp.ShapeError, TypeError):  # TypeError: a matrix plus a scalar
+        raise NotationError("the sizes of these matrices do not fit together") from None
+
+
+def _called(name: str, args: list[Any]) -> sp.Expr:
+    if name in ("min", "max"):
+        try:
+            return FUNCTIONS[name](*args)
+        except (ValueError, TypeError):  # sympy raises either where it cannot compare
+            raise NotationError("min and max need real arguments") from None
+    if name == "exp" and args[0].has(sp.log):
+        # sympy makes exp(n ln b) the power b^n, so n has the limit of an exponent.
+        _raised(sp.S(2), args[0].as_coeff_Mul()[0])
+    return FUNCTIONS[name](*args)
+
+
+def _scalar_operands(node: Node, args: list[Any]) -> list[Any]:
+    """Those of a node's operands that cannot be matrices."""
+    if node.op in ("pow", "matrix", "call", "arbitrary", "delayed"):
+        return args
+    return args[1:] if node.op == "div" else []
 
 
 def _apply(node: Node, args: list[Any]) -> Any:
@@ -131,7 +165,7 @@ def _apply(node: Node, args: list[Any]) -> Any:
         case "constant":
             return {"i": sp.I, "pi": sp.pi, "e": sp.E}[node.value]
         case "add" | "mul" if any(a.is_Matrix for a in args):
-            return reduce(lambda a, b: a + b if node.op == "add" else a * b, args)
+            return _with_matrices(node.op, args)
         case "add":
             return sp.Add(*args)
         case "mul":
@@ -151,9 +185,7 @@ def _apply(node: Node, args: list[Any]) -> Any:
         case "mark":
             return args[0]
         case "call" if node.value in FUNCTIONS:
-            if node.value == "exp" and args[0].has(sp.log):
-                _raised(sp.S(2), args[0].as_coeff_Mul()[0])
-            return FUNCTIONS[node.value](*args)
+            return _called(node.value, args)
         case "relation":
             raise NotationError("an expression is needed here, not an equation or inequality")
     raise NotationError("derivatives and derived quantities belong in a claim")
@@ -161,18 +193,13 @@ def _apply(node: Node, args: list[Any]) -> Any:
 
 def value(node: Node, meaning: Meaning | None = None) -> Any:
     """The tree as a sympy expression or matrix. `meaning` may give any node a value first."""
-    if meaning and (given := meaning(node)) is not None:
+    given = None if meaning is None else meaning(node)
+    if given is not None:
         return given
     args = [value(child, meaning) for child in node.args]
-    scalar_only = node.op in ("pow", "matrix", "call", "arbitrary", "delayed")
-    if any(a.is_Matrix for a in (args if scalar_only else args[1:] if node.op == "div" else ())):
+    if any(operand.is_Matrix for operand in _scalar_operands(node, args)):
         raise NotationError("a matrix or list stands where a single value is needed")
-    try:
-        result = _apply(node, args)
-    except (sp.ShapeError, TypeError):
-        raise NotationError("the sizes of these matrices do not fit together") from None
-    except ValueError:
-        raise NotationError("min and max need real arguments") from None
+    result = _apply(node, args)
     if result in (sp.zoo, sp.nan) or (node.op == "div" and args[1] == 0):
         raise NotationError("the formula divides by zero, or takes its logarithm")
     return result
@@ -183,21 +210,31 @@ def relations(node: Node, meaning: Meaning | None = None) -> list[Relation]:
     if node.op != "relation":
         raise NotationError("an equation or inequality is needed here")
     sides = [value(side, meaning) for side in node.args]
-    found = []
+    chain = []
     for left, op, right in zip(sides, node.value, sides[1:], strict=False):
-        rows = [list(side) if side.is_Matrix else [side] for side in (left, right)]
-        if rows[1] == [0]:
-            rows[1] *= len(rows[0])
-        if len(rows[0]) != len(rows[1]):
+        lefts, rights = (list(side) if side.is_Matrix else [side] for side in (left, right))
+        if rights == [0]:  # a zero stands for a zero matrix of any size
+            rights *= len(lefts)
+        if len(lefts) != len(rights):
             raise NotationError("the two sides differ in size")
-        found += [Relation(a, op, b) for a, b in zip(*rows, strict=True)]
-    return found
+        chain += [Relation(a, op, b) for a, b in zip(lefts, rights, strict=True)]
+    return chain
+
+
+def _needs_the_audit(tree: Node) -> bool:
+    """Whether a formula holds a derived quantity or calculus, and so has no value of its own."""
+    return any(
+        node.op == "quantity" or (node.op == "call" and node.value in OPERATORS)
+        for _, node in tree.walk()
+    )
 
 
 def check_powers(tree: Node) -> None:
     """Refuse a power past the limit at once, in a formula that is evaluated only later."""
     for _, node in tree.walk():
-        if node.op == "pow" and not (node.args[1].op == "number" and len(node.args[1].value) < 2):
-            parts = (part for _, part in node.walk())
-            if not any(p.op == "quantity" or p.value in list(OPERATORS) for p in parts):
-                value(node)
+        if node.op != "pow":
+            continue
+        exponent = node.args[1]
+        single_digit = exponent.op == "number" and len(exponent.value) == 1
+        if not single_digit and not _needs_the_audit(node):
+            value(node)

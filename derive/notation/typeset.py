@@ -18,12 +18,13 @@ def _bracket(text: str) -> str:
     return rf"\left({text}\right)" if tall else f"({text})"
 
 
-def _core(node: Node) -> Node:
-    return _core(node.args[0]) if node.op == "mark" else node
+def _unmarked(node: Node) -> Node:
+    return _unmarked(node.args[0]) if node.op == "mark" else node
 
 
 def _operand(node: Node, loose: tuple[str, ...] = ("add", "neg")) -> str:
-    return _bracket(typeset(node)) if _core(node).op in loose else typeset(node)
+    """A node as LaTeX, in brackets if its operation is one of `loose`."""
+    return _bracket(typeset(node)) if _unmarked(node).op in loose else typeset(node)
 
 
 def _term(node: Node) -> str:
@@ -39,15 +40,18 @@ def _product(node: Node) -> str:
         piece = _operand(factor)
         numeric = re.match(r"(\\boxed\{)?[\d.]", piece)
         after_number = text[-1:].isdigit() and piece.startswith(r"\frac")
-        text += (r" \cdot " if numeric or after_number else " ") * bool(text) + piece
+        if text:
+            text += r" \cdot " if numeric or after_number else " "
+        text += piece
     return text
 
 
 def _power(node: Node) -> str:
     base, exponent = node.args
     text = typeset(base)
-    simple = _core(base).op in ("symbol", "number", "constant", "delayed", "arbitrary")
-    if not simple or "^" in text or "'" in text or (text == "e" and exponent.symbols):
+    simple = _unmarked(base).op in ("symbol", "number", "constant", "delayed", "arbitrary")
+    like_exponential = text == "e" and exponent.symbols
+    if not simple or "^" in text or "'" in text or like_exponential:
         text = _bracket(text)
     return f"{text}^{{{typeset(exponent)}}}"
 
@@ -71,11 +75,12 @@ def _call(name: str, args: list[str], node: Node) -> str:
 
 
 def typeset(node: Node) -> str:
-    """Only what the parser accepted can appear, so the result is safe to give to TeX."""
+    """A tree as LaTeX. Only what the parser accepted can appear, so it is safe to give to TeX."""
     match node.op:
         case "number":
             digits, _, power = node.value.lower().partition("e")
-            digits = "0" * digits.startswith(".") + digits
+            if digits.startswith("."):
+                digits = "0" + digits
             return rf"{digits} \times 10^{{{int(power)}}}" if power else digits
         case "symbol":
             return latex_name(node.value.name)

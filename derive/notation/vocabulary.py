@@ -12,6 +12,7 @@ from derive.notation.names import ACCENTS, FONTS, VARIANTS, key, plain_name
 from derive.notation.tokens import Token, script_end
 
 LONGEST_NAME = 80
+_OTHER_FORM = VARIANTS | {variant: letter for letter, variant in VARIANTS.items()}
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
@@ -22,7 +23,8 @@ def nearest(word: str, choices: Iterable[str]) -> str:
         return f"did you mean '{spelled[close[0]]}'?"
     if not choices:
         return "none is declared"
-    return "choose from " + ", ".join(choices[:12]) + ", ..." * (len(choices) > 12)
+    listing = ", ".join(choices[:12])
+    return f"choose from {listing}, ..." if len(choices) > 12 else f"choose from {listing}"
 
 
 @dataclass(frozen=True)
@@ -45,12 +47,14 @@ class Vocabulary:
         return replace(self, symbols={**self.symbols, **{key(s.name): s for s in symbols}})
 
     def lookup(self, spelling: str) -> sp.Symbol | None:
-        found = key(spelling)
-        if found in self.symbols:
-            return self.symbols[found]
-        base, bar, rest = found.partition("|")
-        twin = VARIANTS.get(base) or base.removeprefix("var")
-        return self.symbols.get(twin + bar + rest) if twin in VARIANTS or base in VARIANTS else None
+        r"""The symbol so spelled. \phi and \varphi are one, unless both are declared."""
+        name = key(spelling)
+        if name in self.symbols:
+            return self.symbols[name]
+        base, bar, rest = name.partition("|")
+        if base in _OTHER_FORM:
+            return self.symbols.get(_OTHER_FORM[base] + bar + rest)
+        return None
 
     def match(self, tokens: list[Token], start: int) -> tuple[sp.Symbol, int] | None:
         """The longest declared name that begins at `start`, and the index after it."""
@@ -65,6 +69,7 @@ class Vocabulary:
 
 
 def spell(tokens: list[Token]) -> str:
+    """The tokens as text."""
     return "".join(t.spelling for t in tokens).strip()
 
 
@@ -87,6 +92,15 @@ def _run(tokens: list[Token], start: int) -> Iterator[int]:
         yield index + 1
 
 
+def _script_ends(tokens: list[Token], start: int) -> list[int]:
+    """Every index at which the subscript or superscript that begins at `start` could end."""
+    if ends := list(_run(tokens, start)):
+        return ends
+    if tokens[start].kind == "macro" and tokens[start].text in FONTS:
+        start += 1
+    return [script_end(tokens, start)]
+
+
 def name_ends(tokens: list[Token], start: int) -> Iterator[int]:
     """Every index at which a name that begins at `start` could end."""
     first = tokens[start]
@@ -107,5 +121,4 @@ def name_ends(tokens: list[Token], start: int) -> Iterator[int]:
         if tokens[end].text == "'":
             ends.append(end + 1)
         elif tokens[end].text in ("_", "^"):
-            font = tokens[end + 1].kind == "macro" and tokens[end + 1].text in FONTS
-            ends += list(_run(tokens, end + 1)) or [script_end(tokens, end + 1 + font)]
+            ends += _script_ends(tokens, end + 1)

@@ -54,6 +54,13 @@ def test_a_scenario_can_start_from_another_and_tie_parameters():
     assert {p.name: v for p, v in values.items() if p.name in "rKa"} == {"r": 4, "K": 8, "a": 1}
 
 
+@pytest.mark.parametrize("key", ["delays", "anywhere"])
+@pytest.mark.parametrize(("own", "expected"), [("", True), ("{} = false", False)])
+def test_a_claims_own_setting_overrides_its_context(key, own, expected):
+    text = f"{FILE}context = 'shared'\n{own.format(key)}\n[contexts.shared]\n{key} = true"
+    assert getattr(loads(text).claims[0], key) is expected
+
+
 def test_latex_in_double_quotes_is_mended_with_a_warning():
     text = FILE.replace(r"'e a x(t-\tau) y(t-\tau) - d y'", r'"e a x(t-\tau) y(t-\tau) - d y"')
     paper = loads(text)

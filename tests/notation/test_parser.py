@@ -9,7 +9,7 @@ from derive.notation.atoms import Arbitrary, Delayed, Relation
 from derive.notation.names import key, latex_name, plain_name
 from derive.notation.parser import EULER, SLASH, SPLIT, parse, read
 from derive.notation.tokens import NotationError
-from derive.notation.tree import value
+from derive.notation.tree import FUNCTIONS, value
 from derive.notation.typeset import typeset
 from derive.notation.vocabulary import Vocabulary
 
@@ -94,6 +94,12 @@ def test_the_other_reading_of_a_slash_is_kept():
         ("((9^999)^999)^999", "past the limit", 0),
         ("1/0", "divides by zero", 0),
         ("(" * 9000 + "x" + ")" * 9000, "nested deeper", 50),
+        (r"\dot" * 3000 + " x", "nested deeper", 200),
+        (r"\sqrt[3]" * 2000 + " x", "nested deeper", 398),
+        (r"a\tanh^{-1}(x)", "write the inverse function with ln", 6),
+        ("(a, b) + c", "do not fit together", 0),
+        ("(a, b)(a, b)", "do not fit together", 0),
+        ("min(i, 1)", "need real arguments", 0),
         ("x+" * 20000, "longer than", 0),
     ],
     ids=lambda case: str(case)[:20],
@@ -102,6 +108,12 @@ def test_errors_name_the_place(text, message, position):
     with pytest.raises(NotationError, match=message) as caught:
         value(parse(text, VOCABULARY).tree)
     assert caught.value.position == position
+
+
+def test_a_fault_of_ours_is_not_blamed_on_the_formula(monkeypatch):
+    monkeypatch.setitem(FUNCTIONS, "sin", lambda: None)
+    with pytest.raises(TypeError):
+        read("sin(x)", SYMBOLS)
 
 
 def test_a_greek_word_is_never_a_product():
