@@ -20,13 +20,23 @@ from derive.symbolic.stability.delays import settings
 
 
 def _delay_cases(locator: Locator, sample: Sample, ledger: Ledger) -> list[FrequencyValues]:
-    model, found = locator.model, list[FrequencyValues]()
-    for key, setting in settings(model).items() if model.lags else ():
+    """Test each way of tying the delays together. Returns a scenario's frequency polynomials."""
+    model = locator.model
+    if not model.lags:
+        return []
+    polynomials = []
+    for key, setting in settings(model).items():
         for equilibrium, point in locator.matched(sample.where(setting)):
-            for case in (c for c in equilibrium.delays if c.key == key):
-                values = confirm_case(equilibrium, case, model.lags, point, ledger) or ()
-                found += (replace(v, crossings=()) if case.dependent else v for v in values)
-    return found if sample.scenario else []
+            for case in equilibrium.delays:
+                if case.key != key:
+                    continue
+                factors = confirm_case(equilibrium, case, model.lags, point, ledger)
+                if factors is None:
+                    continue
+                if case.dependent:
+                    factors = [replace(factor, crossings=()) for factor in factors]
+                polynomials += factors
+    return polynomials if sample.scenario else []
 
 
 def at_sample(locator: Locator, sample: Sample, ledger: Ledger) -> list[FrequencyValues]:
@@ -34,8 +44,8 @@ def at_sample(locator: Locator, sample: Sample, ledger: Ledger) -> list[Frequenc
     confirm_equilibria(locator, sample, ledger)
     for equilibrium, point in locator.matched(sample):
         confirm_delayed(equilibrium, point, ledger)
-    still = locator.undelayed(sample)
-    for equilibrium, point in (*locator.matched(still), *locator.emptied(still)):
+    undelayed = locator.undelayed(sample)
+    for equilibrium, point in (*locator.matched(undelayed), *locator.emptied(undelayed)):
         confirm_undelayed(equilibrium, point, ledger)
     if sample.admissible:
         confirm_global(locator, sample, ledger)
@@ -46,15 +56,16 @@ def unmet(locator: Locator, samples: Sequence[Sample]) -> list[Sample]:
     """Further parameter sets at which an equilibrium exists that none of the samples has."""
     wanted = {e.key for e in locator.analysis.equilibria if e.jacobians}
     wanted -= {e.key for sample in samples for e, _ in locator.matched(sample)}
-    found = []
+    further = []
     for sample in further_samples(locator.model, samples):
         # Only a complete search is quick enough to repeat.
         if not wanted or not all(locator.search(s)[0].complete for s in samples):
             break
-        if met := wanted & {e.key for e, _ in locator.matched(sample)}:
-            found.append(sample)
+        met = wanted & {e.key for e, _ in locator.matched(sample)}
+        if met:
+            further.append(sample)
             wanted -= met
-    return found
+    return further
 
 
 def along_paths(
@@ -65,7 +76,7 @@ def along_paths(
     if analysis.jacobians and samples:
         confirm_general(locator, analysis.jacobians, samples[-1], ledger)
     for sample in samples:
-        study = studies.get(sample.scenario or "")
+        study = studies.get(sample.scenario) if sample.scenario else None
         # A scan is of the scenario's own model, which a reduced model or a stand-in form is not.
         if study and study.model == study.scenario.applied_to(locator.model):
             for scan in study.scans:
@@ -99,5 +110,7 @@ def note_untested(analysis: Analysis, ledger: Ledger) -> None:
         "volterra": analysis.volterra,
         "reproduction": analysis.reproduction,
     }
-    for step in (step for step, result in arguments.items() if result):
-        ledger.expect("", step, f"The {step} argument".replace("volterra", "Volterra"))
+    for step, argument in arguments.items():
+        if argument:
+            title = "Volterra" if step == "volterra" else step
+            ledger.expect("", step, f"The {title} argument")

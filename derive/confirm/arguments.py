@@ -17,6 +17,7 @@ from derive.model.system import Model
 from derive.notation.atoms import Delayed
 from derive.symbolic.arguments import Boundedness, Conservation, Extinction, Positivity, Volterra
 
+# So many states are drawn, with coordinates between 1 / SPREAD and SPREAD in size.
 STATES = 6
 SPREAD = 30.0
 METHOD = "the right-hand side at random states"
@@ -27,116 +28,123 @@ def _states(model: Model, values: Values, sample: Sample) -> Iterator[tuple[list
     generator = random.Random(f"{SEED} {sample.label}")
     for _ in range(STATES):
         state = random_state(model, generator, SPREAD)
-        inside = values.given(dict(zip(model.variables, state, strict=True)))
-        if inside.all_hold(model.assumptions) is not False:
-            yield state, inside
+        at_state = values.given(dict(zip(model.variables, state, strict=True)))
+        if at_state.all_hold(model.assumptions) is not False:
+            yield state, at_state
 
 
 def _not_above(low: Ball, high: Ball) -> bool | None:
+    """False only if low > high for certain. None if either is undefined."""
     return sign(high - low) != -1 if (high - low).is_finite() else None
 
 
-def _along(
+def _derivative_along_flow(
     function: sp.Expr, variables: tuple[sp.Symbol, ...], rates: list[Ball], values: Values
 ) -> Ball:
     """The derivative of a function of the state along the flow, by central differences."""
     # The radius of an equilibrium's coordinates would swamp so small a difference.
     values = values.given({symbol: value.mid() for symbol, value in values.numbers.items()})
-    ahead, behind = (
-        values.given(
-            {x: values(x) + s * STEP * f.mid() for x, f in zip(variables, rates, strict=True)}
-        )
-        for s in (1, -1)
-    )
-    return ball((ahead(function) - behind(function)) / (2 * STEP), 1e-24)
+
+    def after(time: float) -> Ball:
+        pairs = zip(variables, rates, strict=True)
+        return values.given({x: values(x) + time * f.mid() for x, f in pairs})(function)
+
+    return ball((after(STEP) - after(-STEP)) / (2 * STEP), 1e-24)
 
 
 def confirm_positivity(
     result: Positivity, locator: Locator, sample: Sample, ledger: Ledger
 ) -> None:
+    """Where a variable is zero its rate is the derived inflow, which is not negative if proved."""
     model, rates = locator.model, Rates(locator.model, sample)
-    made = ledger.of("", "positivity", "The rates on the boundary", METHOD)
+    comparison = ledger.of("", "positivity", "The rates on the boundary", METHOD)
     generator = random.Random(f"{SEED} {sample.label}")
     names = [*model.variables, *(Delayed(x, lag) for lag in model.lags for x in model.variables)]
     for i, inflow in enumerate(result.inflows):
         states = [x for _ in model.states for x in random_state(model, generator)]
         states[i] = ball(0)
-        values, rate = (
-            locator.values(sample).given(dict(zip(names, states, strict=True))),
-            rates(states)[i],
-        )
-        made.equal([values(inflow.rate)], [rate], sample.label)
+        values = locator.values(sample).given(dict(zip(names, states, strict=True)))
+        rate = rates(states)[i]
+        comparison.equal([values(inflow.rate)], [rate], sample.label)
         if inflow.proved and values.all_hold(model.assumptions) is not False:
-            made.same(_not_above(ball(0), rate), True, sample.label)
+            comparison.same(_not_above(ball(0), rate), True, sample.label)
 
 
 def confirm_boundedness(
     result: Boundedness, locator: Locator, sample: Sample, ledger: Ledger
 ) -> None:
-    made = ledger.of("", "boundedness", "The bound on the weighted sum", METHOD)
+    """The weighted sum W satisfies W' + rate W <= supply, for a positive rate."""
+    comparison = ledger.of("", "boundedness", "The bound on the weighted sum", METHOD)
     values, rates = locator.values(sample), Rates(locator.model, sample)
     if not values.all_hold(result.provided):
         return
     rate = min((values(limit.right) for limit in result.rate_limits), key=real, default=ball(1))
-    made.same(sign(rate), 1, sample.label)
-    for state, inside in _states(locator.model, values.given({result.rate: rate}), sample):
-        change = sum(inside(w) * f for w, f in zip(result.weights, rates(state), strict=True))
-        made.equal([inside(result.derivative)], [change], sample.label)
-        made.same(
-            _not_above(change + rate * inside(result.total), inside(result.supply)),
-            True,
-            sample.label,
-        )
+    comparison.same(sign(rate), 1, sample.label)
+    for state, at_state in _states(locator.model, values.given({result.rate: rate}), sample):
+        change = sum(at_state(w) * f for w, f in zip(result.weights, rates(state), strict=True))
+        comparison.equal([at_state(result.derivative)], [change], sample.label)
+        bounded = _not_above(change + rate * at_state(result.total), at_state(result.supply))
+        comparison.same(bounded, True, sample.label)
 
 
 def confirm_extinction(
     result: Extinction, locator: Locator, sample: Sample, ledger: Ledger
 ) -> None:
-    made = ledger.of("", "extinction", f"The bound on the growth of {result.variable}", METHOD)
+    """Variables fall above their ceilings; below them, per capita growth is within the bound."""
+    comparison = ledger.of(
+        "", "extinction", f"The bound on the growth of {result.variable}", METHOD
+    )
     variables, rates = locator.model.variables, Rates(locator.model, sample)
     values, i = locator.values(sample), variables.index(result.variable)
-    confirm_condition(result.condition, values, made, sample.label)
-    for state, inside in _states(locator.model, values, sample):
-        made.equal([inside(result.growth)], [rates(state)[i] / state[i]], sample.label)
+    confirm_condition(result.condition, values, comparison, sample.label)
+    for state, at_state in _states(locator.model, values, sample):
+        comparison.equal([at_state(result.growth)], [rates(state)[i] / state[i]], sample.label)
         for ceiling in result.ceilings:
             j, top = variables.index(ceiling.symbol), values(ceiling.value)
             if sign(state[j] - top) == 1:
-                made.same(sign(rates(state)[j]), -1, sample.label)
+                comparison.same(sign(rates(state)[j]), -1, sample.label)
                 state[j] = top
-        made.same(_not_above(rates(state)[i] / state[i], values(result.bound)), True, sample.label)
+        comparison.same(
+            _not_above(rates(state)[i] / state[i], values(result.bound)), True, sample.label
+        )
 
 
 def confirm_volterra(result: Volterra, point: Point, locator: Locator, ledger: Ledger) -> None:
-    made = ledger.of("", "volterra", f"The Volterra function for {result.equilibrium}", METHOD)
+    """V' is the sum of w (1 - x*/x) x', and is not positive where the conditions hold."""
+    comparison = ledger.of(
+        "", "volterra", f"The Volterra function for {result.equilibrium}", METHOD
+    )
     where = point.sample.label
-    made.same(all(sign(point.values(w)) != -1 for w in result.weights), True, where)
+    comparison.same(all(sign(point.values(w)) != -1 for w in result.weights), True, where)
     variables = locator.model.variables
-    for state, inside in _states(locator.model, point.values, point.sample):
+    for state, at_state in _states(locator.model, point.values, point.sample):
         rows = zip(result.weights, state, point.state, point.rates(state), strict=True)
-        terms = [inside(w) * (1 - rest / x) * f for w, x, rest, f in rows]
+        terms = [at_state(w) * (1 - rest / x) * f for w, x, rest, f in rows]
         change, scale = sum(terms, ball(0)), max(abs(real(term)) for term in terms)
-        along = _along(result.function, variables, point.rates(state), inside)
-        made.equal([inside(result.derivative), along], [change] * 2, where, scale)
+        along = _derivative_along_flow(result.function, variables, point.rates(state), at_state)
+        comparison.equal([at_state(result.derivative), along], [change] * 2, where, scale)
         if point.values.all_hold(result.provided):
-            made.same(_not_above(change, ball(0)), True, where)
+            comparison.same(_not_above(change, ball(0)), True, where)
 
 
 def confirm_global(locator: Locator, sample: Sample, ledger: Ledger) -> None:
     """All the global arguments of an analysis, at one admissible parameter set."""
-    analysis, still = locator.analysis, locator.undelayed(sample)
+    analysis, undelayed = locator.analysis, locator.undelayed(sample)
     if analysis.positivity:
         confirm_positivity(analysis.positivity, locator, sample, ledger)
     if analysis.boundedness:
-        confirm_boundedness(analysis.boundedness, locator, still, ledger)
+        confirm_boundedness(analysis.boundedness, locator, undelayed, ledger)
     for extinction in analysis.extinctions:
-        confirm_extinction(extinction, locator, still, ledger)
+        confirm_extinction(extinction, locator, undelayed, ledger)
     invasions = analysis.persistence.invasions if analysis.persistence else ()
-    for equilibrium, point in locator.matched(still) if invasions or analysis.volterra else ():
+    if not invasions and not analysis.volterra:
+        return
+    for equilibrium, point in locator.matched(undelayed):
         for invasion in (i for i in invasions if i.equilibrium == equilibrium.key):
-            made = ledger.of("", "persistence", "The invasion rates", AUTOMATIC)
+            comparison = ledger.of("", "persistence", "The invasion rates", AUTOMATIC)
             i = locator.model.variables.index(invasion.variable)
-            made.equal([point.values(invasion.rate)], [point.total[i, i]], sample.label)
-            confirm_condition(invasion.condition, point.values, made, sample.label)
+            comparison.equal([point.values(invasion.rate)], [point.total[i, i]], sample.label)
+            confirm_condition(invasion.condition, point.values, comparison, sample.label)
         for function in (v for v in analysis.volterra if v.equilibrium == equilibrium.key):
             confirm_volterra(function, point, locator, ledger)
 
@@ -145,15 +153,22 @@ def confirm_conservation(
     result: Conservation, full: Model, reduced: Model, sample: Sample, ledger: Ledger
 ) -> None:
     """Each total is constant, and on its level the reduced model has the same rates."""
-    made = ledger.of("", "conservation", "The conserved totals and the reduced model", METHOD)
+    comparison = ledger.of("", "conservation", "The conserved totals and the reduced model", METHOD)
     variables, kept = full.variables, result.reduced.variables
-    for state, inside in _states(full, Values(sample.values, full.functions), sample):
+    for state, at_state in _states(full, Values(sample.values, full.functions), sample):
         rates = Rates(full, sample)(state)
         scale = max(abs(real(f)) for f in rates)
-        changes = [_along(total.value, variables, rates, inside) for total in result.totals]
-        made.equal(changes, [ball(0)] * len(changes), sample.label, scale)
-        level = Sample({**sample.values, **{t.symbol: inside(t.value) for t in result.totals}})
-        filled = [inside.given(level.values)(name.value) for name in result.eliminated]
-        made.equal(filled, [inside(name.symbol) for name in result.eliminated], sample.label)
-        fewer = Rates(reduced, level)([inside(x) for x in kept])
-        made.equal(fewer, [rates[variables.index(x)] for x in kept], sample.label, scale)
+        changes = [
+            _derivative_along_flow(total.value, variables, rates, at_state)
+            for total in result.totals
+        ]
+        comparison.equal(changes, [ball(0)] * len(changes), sample.label, scale)
+        level = Sample({**sample.values, **{t.symbol: at_state(t.value) for t in result.totals}})
+        eliminated = [at_state.given(level.values)(name.value) for name in result.eliminated]
+        comparison.equal(
+            eliminated, [at_state(name.symbol) for name in result.eliminated], sample.label
+        )
+        reduced_rates = Rates(reduced, level)([at_state(x) for x in kept])
+        comparison.equal(
+            reduced_rates, [rates[variables.index(x)] for x in kept], sample.label, scale
+        )

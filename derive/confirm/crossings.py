@@ -17,6 +17,7 @@ from derive.confirm.points import Point, floats
 from derive.confirm.values import Ball, Values, ball, real, sign
 from derive.symbolic.results import Crossing, DelayCase, Equilibrium
 
+# Points in the sweep of the phase omega tau, and the relative step of central differences.
 PHASES = 240
 STEP = 2.0**-45
 
@@ -54,10 +55,15 @@ class FrequencyValues:
 
 def _frequencies(coefficients: Sequence[Ball]) -> list[Ball] | None:
     """The square roots of the positive roots, or None if the roots cannot be told apart."""
+    if not all(c.is_finite() for c in coefficients):
+        return None
+    # Roots at zero have no frequency, and are divided out.
     kept = list(coefficients)
-    while kept[-1].contains(0):
+    while kept and kept[-1].contains(0):
         kept.pop()
-    if not all(c.is_finite() and c.rad() <= 1e-22 * (1 + abs(c)) for c in kept):
+    if not kept:
+        return None
+    if not all(c.rad() <= 1e-22 * (1 + abs(c)) for c in kept):
         return None
     polynomial = flint.acb_poly([c.mid() for c in reversed(kept)])
     try:
@@ -68,10 +74,11 @@ def _frequencies(coefficients: Sequence[Ball]) -> list[Ball] | None:
     positive = [
         flint.acb(s.real.mid()) for s in roots if s.real > 0 and abs(s.imag) < 1e-12 * s.real
     ]
-    found = [s + flint.arb(0, (4 * abs(exact(s) / slope(s))).upper()) for s in positive]
-    if not all(s.rad() < 1e-18 * abs(s) for s in found):
+    # Each root is widened by four Newton steps on the polynomial with its error bounds.
+    squares = [s + flint.arb(0, (4 * abs(exact(s) / slope(s))).upper()) for s in positive]
+    if not all(s.rad() < 1e-18 * abs(s) for s in squares):
         return None
-    return [s.sqrt() for s in sorted(found, key=real)]
+    return [s.sqrt() for s in sorted(squares, key=real)]
 
 
 def _one_crossing(
@@ -80,7 +87,7 @@ def _one_crossing(
     omega: Ball,
     point: Point,
     multiples: Sequence[Ball],
-    made: Comparison,
+    comparison: Comparison,
 ) -> CriticalDelay | None:
     """The derived delay must put a root of the numerical determinant at i omega, at that speed."""
     where, root = point.sample.label, omega * 1j
@@ -88,12 +95,14 @@ def _one_crossing(
         {crossing.omega: omega, crossing.square: omega**2}, crossing.all_names
     )
     cosine, sine = values(crossing.cosine), values(crossing.sine)
-    made.equal([cosine**2 + sine**2], [ball(1)], where)
+    comparison.equal([cosine**2 + sine**2], [ball(1)], where)
+    # The angle with this cosine and sine, between 0 and 2 pi.
     phase = flint.acb((-cosine - 1j * sine).arg()) + flint.acb.pi()
     if not phase.rad() < 1e-12:
         return None
     values = values.given({crossing.phase: phase, crossing.index: 0})
-    delay, later = (v(crossing.critical) for v in (values, values.given({crossing.index: 1})))
+    delay = values(crossing.critical)
+    later = values.given({crossing.index: 1})(crossing.critical)
 
     def determinant(z: Ball, tau: Ball) -> Ball:
         return characteristic(point.matrices, [m * tau for m in multiples], z)
@@ -102,44 +111,43 @@ def _one_crossing(
     by_root = (determinant(root + h, delay) - determinant(root - h, delay)) / (2 * h)
     by_delay = (determinant(root, delay + k) - determinant(root, delay - k)) / (2 * k)
     for tau in (delay, later):
-        made.equal([determinant(root, tau) / (by_root * omega)], [ball(0)], where, 1.0)
+        comparison.equal([determinant(root, tau) / (by_root * omega)], [ball(0)], where, 1.0)
     speed = None
     if case.delay.is_Symbol and crossing.transversality is not None:
         values = values.given({case.delay: delay})
         parts = [values(crossing.real), values(crossing.imaginary)]
-        made.equal(
-            parts,
-            [ball(0)] * 2,
-            where,
-            max(abs(real(values(c))) ** 0.5 for c in crossing.coefficients),
-        )
+        scale = max(abs(real(values(c))) ** 0.5 for c in crossing.coefficients)
+        comparison.equal(parts, [ball(0)] * 2, where, scale)
         factor = values.given({crossing.eigenvalue: root})
         largest = max(float(abs(factor(p)).mid()) for p in crossing.polynomials)
-        made.equal([factor(crossing.function)], [ball(0)], where, largest)
+        comparison.equal([factor(crossing.function)], [ball(0)], where, largest)
         speed = values(crossing.transversality)
-        numeric = flint.acb((-by_delay / by_root).real) + flint.arb(
-            0, (abs(by_delay / by_root) * 1e-18).upper()
-        )
-        made.equal([speed], [numeric], where)
-        made.same(sign(values(crossing.direction)), sign(numeric), where)
+        # d lambda / d tau, by implicit differentiation, with room for the error of differences.
+        velocity = -by_delay / by_root
+        numeric = flint.acb(velocity.real) + flint.arb(0, (abs(velocity) * 1e-18).upper())
+        comparison.equal([speed], [numeric], where)
+        comparison.same(sign(values(crossing.direction)), sign(numeric), where)
     return CriticalDelay(
         real(omega), real(delay), real(later - delay), None if speed is None else real(speed)
     )
 
 
-def _written_forms(crossing: Crossing, values: Values, made: Comparison, where: str) -> None:
+def _written_forms(crossing: Crossing, values: Values, comparison: Comparison, where: str) -> None:
     """The factor and the frequency polynomial, as they are shown, have the tested coefficients."""
     z = ball(PROBES[0])
     values = values.given({crossing.eigenvalue: z, crossing.square: z})
     polynomial = flint.acb_poly([values(c) for c in reversed(crossing.coefficients)])
-    made.equal([values(crossing.frequency)], [polynomial(z)], where)
+    comparison.equal([values(crossing.frequency)], [polynomial(z)], where)
     wave = (-z * values(crossing.lag)).exp()
     terms = (values(p) * wave**k for k, p in enumerate(crossing.polynomials))
-    made.equal([values(crossing.function)], [sum(terms, ball(0))], where)
+    comparison.equal([values(crossing.function)], [sum(terms, ball(0))], where)
 
 
 def _sweep(
-    point: Point, multiples: Sequence[sp.Rational], found: Sequence[CriticalDelay], made: Comparison
+    point: Point,
+    multiples: Sequence[sp.Rational],
+    crossings: Sequence[CriticalDelay],
+    comparison: Comparison,
 ) -> None:
     """No crossing is missed: turn the phase omega tau, and watch the eigenvalues change sides."""
     turn = math.pi * math.lcm(*(m.q for m in multiples)) / math.gcd(*(m.p for m in multiples))
@@ -162,21 +170,23 @@ def _sweep(
         # Over half a turn, a crossing at the phase theta shows either there or at -theta.
         waits = (
             (s * c.delay * c.omega - phases[i]) % (c.spacing * c.omega)
-            for c in found
+            for c in crossings
             for s in (1, -1)
         )
-        made.same(any(wait <= turn / PHASES for wait in waits), True, point.sample.label)
+        comparison.same(any(wait <= turn / PHASES for wait in waits), True, point.sample.label)
 
 
 def _no_crossing(
-    crossing: Crossing, values: Values, crosses: bool, made: Comparison, where: str
+    crossing: Crossing, values: Values, crosses: bool, comparison: Comparison, where: str
 ) -> None:
+    """The conditions that rule out a crossing must agree with whether there is one."""
     verdicts = [values.all_hold(c.relation for c in option) for option in crossing.no_crossing]
-    if True in verdicts or (crossing.exact and None not in verdicts):
-        made.same(True not in verdicts, crosses, where)
-    made.same(crossing.crosses, crosses, where)
+    ruled_out, decided = True in verdicts, None not in verdicts
+    if ruled_out or (crossing.exact and decided):
+        comparison.same(not ruled_out, crosses, where)
+    comparison.same(crossing.crosses, crosses, where)
     for condition in (c for option in crossing.no_crossing for c in option):
-        confirm_condition(condition, values, made, where)
+        confirm_condition(condition, values, comparison, where)
 
 
 def confirm_case(
@@ -186,26 +196,28 @@ def confirm_case(
     setting = {name.symbol: name.value for name in case.setting}
     multiples = [sp.cancel(lag.xreplace(setting) / case.delay) for lag in lags]
     what = f"The crossings at {equilibrium.name} ({case.key})"
-    made = ledger.of(
+    comparison = ledger.of(
         equilibrium.key, case.key, what, "the numerical characteristic matrix on the axis"
     )
-    found, state = [], tuple(map(real, point.state))
+    factors, state = [], tuple(map(real, point.state))
     for k, crossing in enumerate(case.crossings):
         values = point.values.given(names=crossing.all_names)
         coefficients = list(map(values, crossing.coefficients))
-        _written_forms(crossing, values, made, point.sample.label)
+        _written_forms(crossing, values, comparison, point.sample.label)
         frequencies = _frequencies(coefficients)
+        if frequencies is None:
+            return None
         delays = [
-            _one_crossing(case, crossing, omega, point, list(map(ball, multiples)), made)
-            for omega in frequencies or ()
+            _one_crossing(case, crossing, omega, point, list(map(ball, multiples)), comparison)
+            for omega in frequencies
         ]
-        if frequencies is None or None in delays:
+        if None in delays:
             return None
         if point.sample.admissible:
-            _no_crossing(crossing, values, bool(delays), made, point.sample.label)
+            _no_crossing(crossing, values, bool(delays), comparison, point.sample.label)
         ordered = tuple(sorted(filter(None, delays), key=lambda c: c.delay))
         key = (ledger.analysis, equilibrium.key, case.key, point.sample.scenario or "")
-        found.append(FrequencyValues(*key, state, tuple(map(real, coefficients)), ordered, k))
-    _sweep(point, multiples, [c for values in found for c in values.crossings], made)
-    made.same(True, True, point.sample.label)
-    return found
+        factors.append(FrequencyValues(*key, state, tuple(map(real, coefficients)), ordered, k))
+    _sweep(point, multiples, [c for values in factors for c in values.crossings], comparison)
+    comparison.held(point.sample.label)
+    return factors

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from derive.confirm.ledger import Comparison, Ledger
-from derive.confirm.points import Locator, Point, Rates, lies_on, vanishes
+from derive.confirm.points import Locator, Point, Rates, lies_on
 from derive.confirm.samples import Sample
-from derive.confirm.values import Ball, Values, ball, real, sign
+from derive.confirm.values import Ball, Values, ball, real, sign, vanishes
 from derive.numeric.equilibria.bisection import REACH
 from derive.symbolic.equilibria.enumeration import MAX_ENUMERATED
 from derive.symbolic.results import Condition, Equilibrium
@@ -13,14 +13,16 @@ from derive.symbolic.results import Condition, Equilibrium
 LIST = "the numerical search for equilibria"
 
 
-def confirm_condition(condition: Condition, values: Values, made: Comparison, where: str) -> None:
+def confirm_condition(
+    condition: Condition, values: Values, comparison: Comparison, where: str
+) -> None:
     """Each form of a condition must say the same, and so must what was proved of it."""
     truth = values.truth(condition.relation)
-    made.same(condition.holds, truth, where)
+    comparison.same(condition.holds, truth, where)
     if condition.explicit:
-        made.same(values.truth(condition.explicit), truth, where)
+        comparison.same(values.truth(condition.explicit), truth, where)
     if condition.threshold and values.all_hold(condition.provided):
-        made.same(values.truth(condition.threshold), truth, where)
+        comparison.same(values.truth(condition.threshold), truth, where)
 
 
 def _is_generic(locator: Locator, sample: Sample, face: frozenset) -> bool:
@@ -33,70 +35,84 @@ def _is_generic(locator: Locator, sample: Sample, face: frozenset) -> bool:
     return sample.admissible and not solved.singular and not exceptional
 
 
+def _within_reach(coordinate: Ball) -> bool:
+    """Whether the numerical search covers a coordinate of this size, with room to spare."""
+    if not coordinate.is_finite():
+        return False
+    return sign(coordinate) is None or 10 / REACH < abs(real(coordinate)) < REACH / 10
+
+
 def _written_form(equilibrium: Equilibrium, point: Point, ledger: Ledger) -> None:
     """The steps, equations and roots as they are shown hold at the numerical equilibrium."""
-    made = ledger.of(equilibrium.key, "solution", f"The coordinates of {equilibrium.name}", LIST)
+    comparison = ledger.of(
+        equilibrium.key, "solution", f"The coordinates of {equilibrium.name}", LIST
+    )
     values, where = point.values, point.sample.label
-    made.equal(list(map(values, equilibrium.branch.values)), point.state, where)
+    comparison.equal(list(map(values, equilibrium.branch.values)), point.state, where)
     for step in equilibrium.solution:
-        made.equal([values(step.value)], [values(step.symbol)], where)
+        comparison.equal([values(step.value)], [values(step.symbol)], where)
     for equation in equilibrium.equations:
         terms = list(map(values, equation.as_ordered_terms()))
-        made.equal(terms[:1], [-sum(terms[1:], ball(0))], where, max(abs(real(t)) for t in terms))
+        comparison.equal(
+            terms[:1], [-sum(terms[1:], ball(0))], where, max(abs(real(t)) for t in terms)
+        )
     for roots in (equilibrium.roots, equilibrium.branch.roots):
         if roots and point.sample.admissible:
             x = values(equilibrium.unknowns[0])
-            made.equal([min(map(values, roots), key=lambda r: real(ball(abs(r - x))))], [x], where)
+            nearest = min(map(values, roots), key=lambda root: real(ball(abs(root - x))))
+            comparison.equal([nearest], [x], where)
 
 
 def _closed_forms(
     equilibrium: Equilibrium, locator: Locator, sample: Sample, ledger: Ledger
 ) -> list[list[Ball]]:
     """The closed forms that are real and on their face here. Each must make the rates vanish."""
-    model, values, found = locator.model, locator.values(sample), []
+    model, values, states = locator.model, locator.values(sample), []
     allowed = (1,) if model.domain == "nonnegative" else (1, -1)
     for form in equilibrium.branch.closed_forms:
         state = list(map(values, form))
         inside = values.given(dict(zip(model.variables, state, strict=True)))
         on_face = all(sign(inside(x)) in allowed for x in equilibrium.branch.nonzero)
-        if (
-            on_face
-            and inside.all_hold(equilibrium.branch.requires)
-            and inside.all_hold(model.assumptions) is not False
-        ):
+        in_domain = on_face and inside.all_hold(model.assumptions) is not False
+        if in_domain and inside.all_hold(equilibrium.branch.requires):
             what = f"The residual of {equilibrium.name}"
-            made = ledger.of(equilibrium.key, "solution", what, "putting it into the equations")
-            made.equal(Rates(model, sample)(state), [ball(0)] * len(state), sample.label, 1.0)
-            found.append(state)
-    return found
+            comparison = ledger.of(
+                equilibrium.key, "solution", what, "putting it into the equations"
+            )
+            comparison.equal(Rates(model, sample)(state), [ball(0)] * len(state), sample.label, 1.0)
+            states.append(state)
+    return states
 
 
 def _existence(
     equilibrium: Equilibrium,
-    mine: list[Point],
+    on_branch: list[Point],
     values: Values,
     counted: bool,
-    made: Comparison,
+    comparison: Comparison,
     where: str,
 ) -> None:
-    """`mine` are its numerical equilibria; with `counted` there are known to be no others."""
+    """Test the conditions for existence against the numerical equilibria on the branch.
+
+    With `counted`, there are known to be no others.
+    """
     existence = equilibrium.existence
     if existence is None:
         return
-    for point in mine:
+    for point in on_branch:
         stated = (*(c.relation for c in existence.conditions), *existence.on_root)
-        made.same(point.values.all_hold(stated), True, where)
-    if existence.unique and mine:
-        made.same(len(mine), 1, where)
+        comparison.same(point.values.all_hold(stated), True, where)
+    if existence.unique and on_branch:
+        comparison.same(len(on_branch), 1, where)
     enough = existence.conditions if existence.in_parameters else existence.sufficient
     if enough is None:
         return
     for i, condition in enumerate(enough):
         if values.all_hold(c.relation for c in enough[:i]):
-            confirm_condition(condition, values, made, where)
+            confirm_condition(condition, values, comparison, where)
     holds = values.all_hold(c.relation for c in enough)
     if counted and (holds or existence.in_parameters):
-        made.same(holds, bool(mine), where)
+        comparison.same(holds, bool(on_branch), where)
 
 
 def confirm_equilibria(locator: Locator, sample: Sample, ledger: Ledger) -> None:
@@ -107,12 +123,14 @@ def confirm_equilibria(locator: Locator, sample: Sample, ledger: Ledger) -> None
     for point in points:
         if point.equilibrium is not None:
             _written_form(point.equilibrium, point, ledger)
-            listed.same(True, True, where)
+            listed.held(where)
         elif _is_generic(locator, sample, point.face):
             branches = (
                 e.branch for e in locator.analysis.equilibria if e.branch.nonzero == point.face
             )
-            if None not in [lies_on(branch, locator.model, point.values) for branch in branches]:
+            verdicts = [lies_on(branch, locator.model, point.values) for branch in branches]
+            if None not in verdicts:
+                # Every branch is defined here, and none has this equilibrium: one is missing.
                 listed.same(True, False, where)
     doubtful = {p.face for p, state in zip(search.points, states, strict=True) if state is None}
     doubtful |= {*search.continua, *search.poles}
@@ -122,7 +140,7 @@ def confirm_equilibria(locator: Locator, sample: Sample, ledger: Ledger) -> None
         closed = _closed_forms(equilibrium, locator, sample, ledger)
         if not _is_generic(locator, sample, branch.nonzero):
             continue
-        mine = [
+        on_branch = [
             p
             for p in points
             if p.face == branch.nonzero and lies_on(branch, locator.model, p.values)
@@ -130,16 +148,16 @@ def confirm_equilibria(locator: Locator, sample: Sample, ledger: Ledger) -> None
         # An inverse function may not exist here, and the numerical search has a finite reach.
         known = [values(v) for v in branch.values if v != 0 and not v.has(*branch.unknowns)]
         known += [x for state in closed for x in state if not x.is_zero()]
-        reached = all(
-            x.is_finite() and (not sign(x) or 10 / REACH < abs(real(x)) < REACH / 10) for x in known
-        )
+        reached = all(map(_within_reach, known))
         # At special parameters a coordinate of the branch is zero, which puts it on another face.
-        slipped = any(
+        on_smaller_face = any(
             p.face < branch.nonzero and lies_on(branch, locator.model, p.values) for p in points
         )
-        regular = defined and not slipped and branch.nonzero not in doubtful
+        regular = defined and not on_smaller_face and branch.nonzero not in doubtful
         counted = search.complete and reached and regular
         if counted and branch.closed_forms:
-            listed.same(len(closed), len(mine), where)
-        made = ledger.of(equilibrium.key, "existence", f"When {equilibrium.name} exists", LIST)
-        _existence(equilibrium, mine, values, counted, made, where)
+            listed.same(len(closed), len(on_branch), where)
+        comparison = ledger.of(
+            equilibrium.key, "existence", f"When {equilibrium.name} exists", LIST
+        )
+        _existence(equilibrium, on_branch, values, counted, comparison, where)

@@ -99,10 +99,10 @@ def _damping(roots: Array) -> float:
 
 
 def _close(
-    made: Comparison, derived: float, numeric: float, where: str, slack: float = 0.0
+    comparison: Comparison, derived: float, numeric: float, where: str, slack: float = 0.0
 ) -> None:
     if numeric:
-        made.within(abs(derived / numeric - 1), TOLERANCE + slack / abs(numeric), where)
+        comparison.within(abs(derived / numeric - 1), TOLERANCE + slack / abs(numeric), where)
 
 
 def _compare(
@@ -110,7 +110,7 @@ def _compare(
     parameter: sp.Symbol,
     values: Sequence[Values],
     roots: Sequence[complex],
-    made: Comparison,
+    comparison: Comparison,
     where: str,
 ) -> None:
     """`values` and `roots` are at the crossing and one and two steps to each side of it."""
@@ -127,14 +127,16 @@ def _compare(
     slack = 4 * abs(speed - coarse_speed) + 1e-12 * abs(roots[2] / h)
     if not abs(speed) > 1e3 * slack:
         return
-    made.same(boundary[1] * boundary[3] < 0, True, where)
-    _close(made, real(here(hopf.frequency_squared)), roots[2].imag ** 2, where)
+    comparison.same(boundary[1] * boundary[3] < 0, True, where)
+    _close(comparison, real(here(hopf.frequency_squared)), roots[2].imag ** 2, where)
     slack += 4 * abs(speed * (coarse_slope / slope - 1))
-    _close(made, real(here.given({hopf.slope: slope})(hopf.transversality)), speed, where, slack)
+    _close(
+        comparison, real(here.given({hopf.slope: slope})(hopf.transversality)), speed, where, slack
+    )
     if hopf.critical:
-        _close(made, real(here(hopf.critical.right)), real(here(hopf.critical.left)), where)
+        _close(comparison, real(here(hopf.critical.right)), real(here(hopf.critical.left)), where)
         if hopf.speed is not None and hopf.critical.left == parameter:
-            _close(made, real(here(hopf.speed)), speed, where, slack)
+            _close(comparison, real(here(hopf.speed)), speed, where, slack)
 
 
 def confirm_at(
@@ -165,10 +167,10 @@ def confirm_at(
         values = [point.values.given(names=factor.names) for point in points]
         # A threshold leaves out the factors whose sign the assumptions settle.
         hopf = factor.hopf if sample.admissible else replace(factor.hopf, critical=None)
-        made = _comparison(equilibrium, ledger)
-        _compare(hopf, parameter, values, roots, made, sample.label)
+        comparison = _comparison(equilibrium, ledger)
+        _compare(hopf, parameter, values, roots, comparison, sample.label)
         if (spectrum.real < -1e-6 * np.abs(spectrum)).sum() == len(spectrum) - 2:
-            made.same(values[2].all_hold(hopf.conditions), True, sample.label)
+            comparison.same(values[2].all_hold(hopf.conditions), True, sample.label)
 
 
 def _factor_with(stability: Stability, values: Values, root: complex) -> Factor:
@@ -196,7 +198,8 @@ def confirm_hopf(
     formulas = [factor.hopf for factor in factors if factor.hopf]
     if not formulas:
         return
-    model, made = locator.model, _comparison(equilibrium, ledger)
+    model, comparison = locator.model, _comparison(equilibrium, ledger)
+    # The parameters for which a threshold was derived are tried first.
     wanted = [*(h.critical.left for h in formulas if h.critical), locator.analysis.threshold]
     used = (p for p in (*wanted, *model.parameters) if p and any(f.has(p) for f in model.steady))
     parameters = [p for p in dict.fromkeys(used) if p not in model.delays][:MAX_PARAMETERS]
@@ -204,7 +207,7 @@ def confirm_hopf(
     starts = sorted(finite, key=lambda point: _damping(np.linalg.eigvals(floats(point.total))))
     for walk in map(_Walk, starts[:MAX_STARTS]):
         for parameter, stride in product(parameters * 2, (STRIDE, 1 / STRIDE)):
-            if made.places:
+            if comparison.places:
                 return
             try:
                 with np.errstate(all="ignore"):

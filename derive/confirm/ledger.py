@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -38,7 +39,8 @@ class Comparison:
     tolerance: float = 0.0
 
     def within(self, error: float, tolerance: float, where: str) -> None:
-        if not tolerance <= BLIND or error != error:
+        """The error must be within the tolerance. A blind or undefined comparison is skipped."""
+        if math.isnan(error) or math.isnan(tolerance) or tolerance > BLIND:
             return
         Check(f"{self.what}, at {where},", self.method, error, tolerance).enforced()
         self.places.add(where)
@@ -49,7 +51,8 @@ class Comparison:
     ) -> None:
         """The balls must overlap, up to `AGREEMENT`. Errors are relative to the largest value."""
         pairs = [(a, b) for a, b in zip(derived, numeric, strict=True) if (a - b).is_finite()]
-        scale = scale or max((float(abs(v).mid()) for pair in pairs for v in pair), default=0.0)
+        if not scale:
+            scale = max((float(abs(v).mid()) for pair in pairs for v in pair), default=0.0)
         for a, b in pairs:
             error, spread = float(abs((a - b).mid()).mid()), float((a - b).rad())
             # Where every value is zero to within its radius, there is no size to relate to.
@@ -61,12 +64,17 @@ class Comparison:
         if derived is not None and numeric is not None:
             self.within(float(derived != numeric), 0.0, where)
 
+    def held(self, where: str) -> None:
+        """Record an agreement that the caller has established."""
+        self.places.add(where)
+
     @property
     def check(self) -> Check:
         count = len(self.places)
         if not count:
             return Check(self.what, self.method, inconclusive="no parameter set tried decides it")
-        method = f"{self.method}, at {count} parameter set{'s' * (count > 1)}"
+        sets = "parameter set" if count == 1 else "parameter sets"
+        method = f"{self.method}, at {count} {sets}"
         return Check(self.what, method, self.error, self.tolerance)
 
 
@@ -78,6 +86,7 @@ class Ledger:
         self._comparisons: dict[tuple[str, str, str], Comparison] = {}
 
     def of(self, equilibrium: str, step: str, what: str, method: str) -> Comparison:
+        """The comparison for this result, which is begun if there is none yet."""
         return self._comparisons.setdefault((equilibrium, step, what), Comparison(what, method))
 
     def expect(self, equilibrium: str, step: str, what: str) -> None:
@@ -88,4 +97,7 @@ class Ledger:
     @property
     def checks(self) -> list[Keyed]:
         items = self._comparisons.items()
-        return [Keyed(self.analysis, key, step, made.check) for (key, step, _), made in items]
+        return [
+            Keyed(self.analysis, key, step, comparison.check)
+            for (key, step, _), comparison in items
+        ]

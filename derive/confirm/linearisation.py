@@ -25,6 +25,7 @@ STEP = 2.0**-120
 
 
 def random_state(model: Model, generator: random.Random, spread: float = 4.0) -> list[Ball]:
+    """A state in the domain, with coordinates between 1 / spread and spread in size."""
     sides = (1,) if model.domain == "nonnegative" else (1, -1)
     return [
         ball(generator.choice(sides) * spread ** generator.uniform(-1, 1)) for _ in model.variables
@@ -33,26 +34,27 @@ def random_state(model: Model, generator: random.Random, spread: float = 4.0) ->
 
 def _differences(rates: Rates, states: Sequence[Ball], index: int) -> list[Ball]:
     """Central differences in one argument. With 512 bits the step can be too small to matter."""
-    ahead, behind = (
-        rates([x + s * STEP * (i == index) for i, x in enumerate(states)]) for s in (1, -1)
-    )
-    return [ball((a - b) / (2 * STEP), 1e-40) for a, b in zip(ahead, behind, strict=True)]
+    ahead, behind = list(states), list(states)
+    ahead[index] = states[index] + STEP
+    behind[index] = states[index] - STEP
+    pairs = zip(rates(ahead), rates(behind), strict=True)
+    return [ball((a - b) / (2 * STEP), 1e-40) for a, b in pairs]
 
 
 def confirm_general(locator: Locator, jacobians: Jacobians, sample: Sample, ledger: Ledger) -> None:
     """The general Jacobians at a random state."""
     model, n = locator.model, len(locator.model.variables)
-    made = ledger.of("", "jacobians", "The general Jacobian", "numerical differentiation")
+    comparison = ledger.of("", "jacobians", "The general Jacobian", "numerical differentiation")
     state = random_state(model, random.Random(SEED))
     numbers = dict(zip(model.variables, state, strict=True))
     values, rates = locator.values(sample).given(numbers), Rates(model, sample)
     for k, matrix in enumerate(jacobians.matrices):
         columns = (_differences(rates, state * len(model.states), k * n + j) for j in range(n))
-        made.equal(
+        comparison.equal(
             list(map(values, matrix.T)), [x for column in columns for x in column], sample.label
         )
     matrices = Rates(model, locator.undelayed(sample)).matrices(state)
-    made.equal(
+    comparison.equal(
         list(map(values, jacobians.total)), sum(matrices[1:], matrices[0]).entries(), sample.label
     )
 
@@ -67,11 +69,8 @@ def characteristic(matrices: Sequence[flint.acb_mat], lags: Sequence[Ball], z: B
 
 def confirm_delayed(equilibrium: Equilibrium, point: Point, ledger: Ledger) -> None:
     """The Jacobian for each lag, and the quasi-polynomial."""
-    jacobians, quasi, where = (
-        equilibrium.jacobians,
-        equilibrium.quasi_polynomial,
-        point.sample.label,
-    )
+    jacobians, quasi = equilibrium.jacobians, equilibrium.quasi_polynomial
+    where = point.sample.label
     if jacobians is None or not jacobians.lags:
         return
     what = f"The Jacobians for each lag at {equilibrium.name}"
@@ -80,11 +79,13 @@ def confirm_delayed(equilibrium: Equilibrium, point: Point, ledger: Ledger) -> N
     ledger.of(equilibrium.key, "jacobians", what, AUTOMATIC).equal(derived, numeric, where)
     if quasi is not None:
         what = f"The quasi-polynomial at {equilibrium.name}"
-        made = ledger.of(equilibrium.key, "quasi_polynomial", what, "the numerical determinant")
+        comparison = ledger.of(
+            equilibrium.key, "quasi_polynomial", what, "the numerical determinant"
+        )
         lags = list(map(point.values, jacobians.lags))
         for z in map(ball, PROBES):
             values = point.values.given({quasi.eigenvalue: z}, quasi.names)
-            made.equal(
+            comparison.equal(
                 [values(sp.Mul(*quasi.factors))], [characteristic(point.matrices, lags, z)], where
             )
 
@@ -94,6 +95,7 @@ def _is_stable(matrix: np.ndarray) -> bool | None:
 
 
 def _companion(coefficients: Sequence[float]) -> np.ndarray:
+    """A matrix whose eigenvalues are the roots of a monic polynomial, highest power first."""
     matrix = np.eye(len(coefficients) - 1, k=-1)
     matrix[0] = [-c for c in coefficients[1:]]
     return matrix
@@ -103,19 +105,20 @@ def _hurwitz(
     equilibrium: Equilibrium, stability: Stability, point: Point, values: Values, ledger: Ledger
 ) -> None:
     what = f"The Routh-Hurwitz conditions at {equilibrium.name}"
-    made = ledger.of(equilibrium.key, "hurwitz", what, "the numerical eigenvalues")
+    comparison = ledger.of(equilibrium.key, "hurwitz", what, "the numerical eigenvalues")
     where, stable = point.sample.label, _is_stable(floats(point.total))
-    made.same(
+    comparison.same(
         values.all_hold(c.relation for f in stability.factors for c in f.conditions), stable, where
     )
     # One unstable factor would hide a fault in the conditions of another.
     for factor in stability.factors:
         roots_left = _is_stable(_companion([real(values(c)) for c in factor.coefficients]))
-        made.same(values.all_hold(c.relation for c in factor.conditions), roots_left, where)
-        for condition in factor.conditions if point.sample.admissible else ():
-            confirm_condition(condition, values, made, where)
+        comparison.same(values.all_hold(c.relation for c in factor.conditions), roots_left, where)
+        if point.sample.admissible:
+            for condition in factor.conditions:
+                confirm_condition(condition, values, comparison, where)
     if point.sample.admissible:
-        made.same(stability.stable, stable, where)
+        comparison.same(stability.stable, stable, where)
 
 
 def confirm_undelayed(equilibrium: Equilibrium, point: Point, ledger: Ledger) -> None:
@@ -123,21 +126,23 @@ def confirm_undelayed(equilibrium: Equilibrium, point: Point, ledger: Ledger) ->
     jacobians, stability, where = equilibrium.jacobians, equilibrium.stability, point.sample.label
     if jacobians is None:
         return
-    made = ledger.of(equilibrium.key, "jacobians", f"The Jacobian at {equilibrium.name}", AUTOMATIC)
-    made.equal(list(map(point.values, jacobians.total)), point.total.entries(), where)
+    comparison = ledger.of(
+        equilibrium.key, "jacobians", f"The Jacobian at {equilibrium.name}", AUTOMATIC
+    )
+    comparison.equal(list(map(point.values, jacobians.total)), point.total.entries(), where)
     if stability is None:
         return
     what = f"The characteristic polynomial at {equilibrium.name}"
-    made = ledger.of(equilibrium.key, "polynomial", what, "the numerical determinant")
+    comparison = ledger.of(equilibrium.key, "polynomial", what, "the numerical determinant")
     values = point.values.given(names=(name for f in stability.factors for name in f.names))
     product = flint.acb_poly([1])
     for factor in stability.factors:
         polynomial = flint.acb_poly([values(c) for c in reversed(factor.coefficients)])
         product *= polynomial**factor.multiplicity
         probed = values.given({stability.eigenvalue: ball(PROBES[0])})
-        made.equal([probed(factor.polynomial)], [polynomial(ball(PROBES[0]))], where)
+        comparison.equal([probed(factor.polynomial)], [polynomial(ball(PROBES[0]))], where)
         if factor.eigenvalues:
             from_roots = flint.acb_poly.from_roots(list(map(values, factor.eigenvalues)))
-            made.equal(from_roots.coeffs(), polynomial.coeffs(), where)
-    made.equal(product.coeffs(), point.total.charpoly().coeffs(), where)
+            comparison.equal(from_roots.coeffs(), polynomial.coeffs(), where)
+    comparison.equal(product.coeffs(), point.total.charpoly().coeffs(), where)
     _hurwitz(equilibrium, stability, point, values, ledger)

@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from derive.confirm.samples import Sample
-from derive.confirm.values import NAN, Ball, Values, ball, conjunction, real
+from derive.confirm.values import NAN, Ball, Values, ball, conjunction, real, vanishes
 from derive.model.system import Model
 from derive.numeric.equilibria.finder import find_equilibria
 from derive.numeric.evaluate.arithmetic import BALLS, Array
@@ -113,10 +113,6 @@ class Point:
     def total(self) -> flint.acb_mat:
         """The Jacobian with all lags taken together."""
         return sum(self.matrices[1:], self.matrices[0])
-
-
-def vanishes(value: Ball) -> bool | None:
-    return bool(value.contains(0)) if value.is_finite() else None
 
 
 def lies_on(branch: Branch, model: Model, values: Values) -> bool | None:

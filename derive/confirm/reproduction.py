@@ -29,14 +29,14 @@ class ReproductionValue:
 
 
 def _confirm_split(
-    result: Reproduction, rates: Rates, values: Values, made: Comparison, where: str
+    result: Reproduction, rates: Rates, values: Values, comparison: Comparison, where: str
 ) -> None:
     """At a random state, new infections less transitions are the rates of the infected."""
     variables = rates.field.model.variables
     state = random_state(rates.field.model, random.Random(SEED))
     inside, numeric = values.given(dict(zip(variables, state, strict=True))), rates(state)
     derived = [inside(f - v) for f, v in zip(result.infections, result.transitions, strict=True)]
-    made.equal(derived, [numeric[variables.index(x)] for x in result.infected], where)
+    comparison.equal(derived, [numeric[variables.index(x)] for x in result.infected], where)
 
 
 def confirm_reproduction(
@@ -44,7 +44,8 @@ def confirm_reproduction(
 ) -> float | None:
     """Test F, V and R0, and that R0 = 1 is the threshold. Returns R0 at the sample."""
     # Where the disease-free states form a continuum, the initial state picks one.
-    free = {x: (sample.initial or {}).get(x, 1.0) for x in model.variables}
+    initial = sample.initial if sample.initial else {}
+    free = {x: initial.get(x, 1.0) for x in model.variables}
     values, where = Values({**sample.values, **free}, model.functions), sample.label
     state = [values(name.value) for name in result.disease_free]
     if not all(x.is_finite() and (sign(x) == 1 or x.contains(0)) for x in state):
@@ -57,23 +58,25 @@ def confirm_reproduction(
         flint.acb_mat([list(map(values, row)) for row in m.tolist()])
         for m in (result.f, result.v, result.generation)
     )
-    made = ledger.of("", "reproduction", "The disease-free state, F, V and F V^-1", AUTOMATIC)
-    made.equal(rates(state), [ball(0)] * len(state), where, 1.0)
-    made.equal((f - v).entries(), block.entries(), where)
-    made.equal((generation * v).entries(), f.entries(), where)
-    _confirm_split(result, rates, values, made, where)
+    comparison = ledger.of("", "reproduction", "The disease-free state, F, V and F V^-1", AUTOMATIC)
+    comparison.equal(rates(state), [ball(0)] * len(state), where, 1.0)
+    comparison.equal((f - v).entries(), block.entries(), where)
+    comparison.equal((generation * v).entries(), f.entries(), where)
+    _confirm_split(result, rates, values, comparison, where)
     if not np.isfinite([floats(generation), floats(block)]).all():
         return None
     radius = float(np.abs(np.linalg.eigvals(floats(generation))).max())
     if not sample.admissible or np.linalg.eigvals(floats(v)).real.min() <= 0:
         return None
-    made = ledger.of(
+    comparison = ledger.of(
         "", "reproduction", "R_0, and that R_0 = 1 is the threshold", "the numerical eigenvalues"
     )
     if result.value is not None and radius:
-        made.within(abs(real(values(result.value)) / radius - 1), TOLERANCE, where)
+        comparison.within(abs(real(values(result.value)) / radius - 1), TOLERANCE, where)
     if abs(radius - 1) > TOLERANCE:
-        made.same(radius < 1, rightmost_roots(floats(block)[None], []).stable, where)
+        comparison.same(radius < 1, rightmost_roots(floats(block)[None], []).stable, where)
         if result.threshold:
-            confirm_condition(result.threshold, values.given({result.symbol: radius}), made, where)
+            confirm_condition(
+                result.threshold, values.given({result.symbol: radius}), comparison, where
+            )
     return radius

@@ -14,7 +14,7 @@ from itertools import islice
 
 import sympy as sp
 
-from derive.confirm.values import Values, real, sign
+from derive.confirm.values import Values, real, sign, vanishes
 from derive.model.paper import Paper
 from derive.model.system import Model
 from derive.notation.atoms import Relation
@@ -23,7 +23,9 @@ from derive.symbolic.arguments import Conservation
 from derive.symbolic.results import Condition
 
 SEED = 0
+# The sets that are looked at, and those that are tried for an equilibrium not yet met.
 CANDIDATES, FURTHER = 120, 16
+# The sets that are chosen, and the thresholds that get a pair at a relative distance `OFFSET`.
 LEAST, MOST, MOST_BESIDE = 2, 7, 4
 OFFSET = sp.Rational(1, 1000)
 
@@ -45,6 +47,7 @@ class Sample:
         return f"scenario {self.scenario}" if self.scenario else listed
 
     def where(self, setting: Mapping[sp.Symbol, sp.Expr]) -> Sample:
+        """The sample with some parameters changed, to numbers or to formulas in the others."""
         changed = {p: sp.S(v).xreplace(self.values) for p, v in setting.items()}
         return replace(self, values={**self.values, **changed})
 
@@ -54,30 +57,37 @@ def rational(value: float, digits: int = 17) -> sp.Rational:
 
 
 def is_admissible(model: Model, numbers: Numbers) -> bool:
+    """Whether the parameters have their declared signs and satisfy the model's assumptions."""
     if any((v < 0 and p.is_nonnegative) or (v == 0 and p.is_positive) for p, v in numbers.items()):
         return False
     values = Values(numbers, model.functions)
     stated = [a for a in model.assumptions if a.free_symbols <= numbers.keys()]
-    return all(
-        values.truth(a) or (a.op in ("=", "<=", ">=") and values(a.difference).contains(0))
-        for a in stated
-    )
+    return all(_satisfied(assumption, values) for assumption in stated)
+
+
+def _satisfied(assumption: Relation, values: Values) -> bool:
+    """Whether it holds. Sides that cannot be told apart count as equal."""
+    if values.truth(assumption):
+        return True
+    allows_equality = assumption.op in ("=", "<=", ">=")
+    return allows_equality and vanishes(values(assumption.difference)) is True
 
 
 def scenario_samples(paper: Paper, model: Model, conserved: Conservation | None) -> list[Sample]:
     """The scenarios. A conserved total takes its initial value, without which there is none."""
-    found = []
+    samples = []
     for name, scenario in paper.scenarios.items():
         numbers = {
             p: v if v.is_Rational else rational(float(v)) for p, v in scenario.values.items()
         }
-        if conserved and not scenario.initial:
-            continue
-        start = {x: rational(value, 15) for x, value in (scenario.initial or {}).items()}
-        for total in conserved.totals if conserved else ():
-            numbers[total.symbol] = rational(real(Values(numbers | start)(total.value)), 15)
-        found.append(Sample(numbers, name, is_admissible(model, numbers), scenario.initial))
-    return found
+        if conserved:
+            if not scenario.initial:
+                continue
+            start = {x: rational(value, 15) for x, value in scenario.initial.items()}
+            for total in conserved.totals:
+                numbers[total.symbol] = rational(real(Values(numbers | start)(total.value)), 15)
+        samples.append(Sample(numbers, name, is_admissible(model, numbers), scenario.initial))
+    return samples
 
 
 def _draw(parameter: sp.Symbol, generator: random.Random) -> sp.Rational:
@@ -88,7 +98,9 @@ def _draw(parameter: sp.Symbol, generator: random.Random) -> sp.Rational:
 def _admissible_walk(model: Model, starts: Sequence[Sample]) -> Iterator[Numbers]:
     """Random admissible sets. A constrained parameter moves alone, and only if it may."""
     generator = random.Random(SEED)
-    bound = [p for p in model.parameters if any(p in a.free_symbols for a in model.assumptions)]
+    constrained = [
+        p for p in model.parameters if any(p in a.free_symbols for a in model.assumptions)
+    ]
 
     def fresh() -> dict[sp.Symbol, sp.Expr]:
         return {p: _draw(p, generator) for p in model.parameters}
@@ -101,33 +113,37 @@ def _admissible_walk(model: Model, starts: Sequence[Sample]) -> Iterator[Numbers
     while numbers is not None:
         yield numbers
         drawn = fresh()
-        numbers = drawn | {p: numbers[p] for p in bound}
-        for p in bound:
-            if is_admissible(model, moved := numbers | {p: drawn[p]}):
+        numbers = drawn | {p: numbers[p] for p in constrained}
+        for p in constrained:
+            moved = numbers | {p: drawn[p]}
+            if is_admissible(model, moved):
                 numbers = moved
 
 
 def _situations(analysis: Analysis) -> list[tuple[list[Relation], Condition | None]]:
     """What each condition presupposes, and the condition; None for the presupposition itself."""
-    found: list[tuple[list[Relation], Condition | None]] = []
+    situations: list[tuple[list[Relation], Condition | None]] = []
     for equilibrium in analysis.equilibria:
         existence = equilibrium.existence
-        stated = (existence.sufficient or existence.conditions) if existence else ()
+        stated: Sequence[Condition] = ()
+        if existence:
+            stated = existence.sufficient if existence.sufficient else existence.conditions
         exists = [c.relation for c in stated]
-        found.append((exists, None))
-        found += [(exists[:i], c) for i, c in enumerate(stated)]
-        for factor in equilibrium.stability.factors if equilibrium.stability else ():
-            found += [(exists, c) for c in factor.conditions if c.holds is None]
-        found += [
+        situations.append((exists, None))
+        situations += [(exists[:i], c) for i, c in enumerate(stated)]
+        if equilibrium.stability:
+            for factor in equilibrium.stability.factors:
+                situations += [(exists, c) for c in factor.conditions if c.holds is None]
+        situations += [
             ([*exists, *v.provided], None)
             for v in analysis.volterra
             if v.equilibrium == equilibrium.key
         ]
     if analysis.boundedness:
-        found.append((list(analysis.boundedness.provided), None))
+        situations.append((list(analysis.boundedness.provided), None))
     if analysis.reproduction and analysis.reproduction.threshold:
-        found.append(([], analysis.reproduction.threshold))
-    return found
+        situations.append(([], analysis.reproduction.threshold))
+    return situations
 
 
 def _beside(model: Model, numbers: Numbers, condition: Condition) -> list[Numbers]:
@@ -162,13 +178,15 @@ def random_samples(analysis: Analysis, model: Model, starts: Sequence[Sample]) -
                 continue
             if condition is None:
                 seen.add((k, True))
-                continue
-            if threshold := condition.threshold:
-                if threshold.right not in pairs and (pair := _beside(model, numbers, condition)):
-                    pairs[threshold.right] = pair
-            else:
-                seen.add((k, values.truth(condition.explicit or condition.relation)))
-        if len(chosen) < LEAST or (seen - met and len(chosen) < MOST):
+            elif not condition.threshold:
+                relation = condition.explicit if condition.explicit else condition.relation
+                seen.add((k, values.truth(relation)))
+            elif condition.threshold.right not in pairs:
+                pair = _beside(model, numbers, condition)
+                if pair:
+                    pairs[condition.threshold.right] = pair
+        meets_more = not seen <= met
+        if len(chosen) < LEAST or (meets_more and len(chosen) < MOST):
             chosen.append(numbers)
             met |= seen
     astride = [numbers for pair in list(pairs.values())[-MOST_BESIDE:] for numbers in pair]

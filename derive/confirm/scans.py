@@ -36,6 +36,7 @@ def _moved(sample: Sample, scenario: Scenario, parameter: sp.Symbol, value: floa
 
 
 def _distance(crossing: CriticalDelay, point: Bifurcation) -> float:
+    """The relative distance of a Hopf point from the nearest delay of a crossing."""
     gap = math.remainder(point.value - crossing.delay, crossing.spacing)
     return max(abs(gap) / crossing.spacing, abs(point.omega / crossing.omega - 1))
 
@@ -49,22 +50,22 @@ def _found_are_derived(
     locator: Locator, sample: Sample, scenario: Scenario, scan: Scan, ledger: Ledger
 ) -> None:
     lags = locator.model.lags
-    for found in [b for b in scan.bifurcations if b.type == "hopf"][:MAX_POINTS]:
-        moved = _moved(sample, scenario, scan.parameter, found.value)
+    for hopf in [b for b in scan.bifurcations if b.type == "hopf"][:MAX_POINTS]:
+        moved = _moved(sample, scenario, scan.parameter, hopf.value)
         if all(sp.S(lag.xreplace(moved.values)) == 0 for lag in lags):
             if not scenario.ties:
-                confirm_at(locator, moved, scan.parameter, found.state, ledger)
+                confirm_at(locator, moved, scan.parameter, hopf.state, ledger)
             continue
-        refined = Rates(locator.model, moved).refined(found.state)
+        refined = Rates(locator.model, moved).refined(hopf.state)
         point = locator.point(moved, refined) if refined else None
         if point is None or point.equilibrium is None:
             continue
         for case in (c for c in point.equilibrium.delays if _follows(c, lags, scenario, scan)):
             derived = confirm_case(point.equilibrium, case, lags, point, ledger)
             if derived is not None:
-                gaps = (_distance(c, found) for values in derived for c in values.crossings)
-                made = _comparison(point.equilibrium, case, ledger)
-                made.within(min(gaps, default=1.0), TOLERANCE, sample.label)
+                gaps = (_distance(c, hopf) for values in derived for c in values.crossings)
+                comparison = _comparison(point.equilibrium, case, ledger)
+                comparison.within(min(gaps, default=1.0), TOLERANCE, sample.label)
 
 
 def _derived_are_found(
@@ -78,7 +79,9 @@ def _derived_are_found(
         for case in equilibrium.delays:
             if case.dependent or not _follows(case, lags, scenario, scan):
                 continue
-            derived = confirm_case(equilibrium, case, lags, point, ledger) or ()
+            derived = confirm_case(equilibrium, case, lags, point, ledger)
+            if derived is None:
+                continue
             on_face = [b for b in scan.bifurcations if b.face == point.face and b.omega]
             for crossing in (c for values in derived for c in values.crossings):
                 if low + edge < crossing.delay < high - edge:

@@ -38,6 +38,11 @@ def sign(value: Ball) -> int | None:
     return None
 
 
+def vanishes(value: Ball) -> bool | None:
+    """Whether the ball contains zero, or None if it is undefined."""
+    return bool(value.contains(0)) if value.is_finite() else None
+
+
 def conjunction(truths: Iterable[bool | None]) -> bool | None:
     """Whether all are true, where None stands for undecided."""
     distinct = set(truths)

@@ -12,9 +12,9 @@ from tests import textbook
 @pytest.mark.parametrize("name", textbook.MODELS)
 def test_each_isolated_equilibrium_is_confirmed(name):
     derived = textbook.derived(name)
-    found = confirm(textbook.paper(name), derived, {})
+    confirmation = confirm(textbook.paper(name), derived, {})
     fullest = [e for e in derived.general.equilibria if e.branch.isolated][-1]
-    assert any(check.held for check in found.of("general", fullest.key, "solution"))
+    assert any(check.held for check in confirmation.of("general", fullest.key, "solution"))
 
 
 @pytest.mark.parametrize(
@@ -36,8 +36,8 @@ def test_the_checks_are_conclusive(name, key, step):
 
 def test_a_result_that_no_parameters_reach_is_not_called_confirmed():
     """The endemic state of this model has no Hopf point to test a formula at."""
-    found = confirm(textbook.paper("vector_host"), textbook.derived("vector_host"), {})
-    (check,) = found.of("general", "E_star", "hopf")
+    confirmation = confirm(textbook.paper("vector_host"), textbook.derived("vector_host"), {})
+    (check,) = confirmation.of("general", "E_star", "hopf")
     assert check.inconclusive and not check.held
 
 

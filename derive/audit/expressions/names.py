@@ -21,7 +21,7 @@ def ordered(symbols: Iterable[sp.Expr]) -> list[sp.Expr]:
 
 
 def replaced(expr: Any, rule: Mapping[sp.Expr, sp.Expr]) -> Any:
-    """`xreplace`, but for sympy's search for the sign inside |x|, max and min, which is slow."""
+    """Like `xreplace`, but without sympy's slow search for signs inside |x|, max and min."""
     if not rule:
         return expr
     if expr.is_Matrix:
@@ -37,10 +37,10 @@ def replaced(expr: Any, rule: Mapping[sp.Expr, sp.Expr]) -> Any:
 
 
 class Names:
-    """`bodies` gives each name's value. `equals` holds a second value, where one was proved, with
-    the hypotheses of that proof.
+    """The named quantities of an audit.
 
-    `signs` remembers the attempts to prove the sign of a name.
+    `bodies` gives each name's value. `equals` holds a second value, where one was proved, with
+    the hypotheses of that proof. `signs` remembers the attempts to prove the sign of a name.
     """
 
     def __init__(self) -> None:
@@ -93,20 +93,28 @@ class Names:
     def apart(self, exprs: Iterable[Any], symbols: Collection[sp.Expr]) -> list[sp.Symbol]:
         """The outermost names in the expressions that depend on none of the symbols."""
         moving = {s for symbol in symbols for s in symbol.free_symbols}
-        found, names = set(), self.inside(*exprs)
-        for name in names:
+        constant, seen = set(), set()
+        pending = self.inside(*exprs)
+        while pending:
+            name = pending.pop()
+            if name in seen:
+                continue
+            seen.add(name)
             if self._support[name].isdisjoint(moving):
-                found.add(name)
+                constant.add(name)
             else:
-                names += [n for n in self.inside(self.bodies[name]) if n not in names]
-        return ordered(found)
+                pending += self.inside(self.bodies[name])
+        return ordered(constant)
 
     def substituted(self, expr: Any, rule: Mapping[sp.Expr, sp.Expr]) -> Any:
-        symbols = {s for old in rule for s in (old.args[0] if old.args else old).free_symbols}
+        """The expression with the rule applied, also inside the names that it affects."""
+        # A past state x(t - lag) is looked for wherever x occurs.
+        heads = [old.args[0] if old.args else old for old in rule]
+        symbols = {s for head in heads for s in head.free_symbols}
         return replaced(self.exposing(expr, symbols), rule) if rule else expr
 
     def outermost(self, exprs: Iterable[Any]) -> dict[sp.Symbol, sp.Expr]:
-        """The next step in writing names out."""
+        """The values of the most deeply defined names: the next step in writing names out."""
         names = self.inside(*exprs)
         top = max((self._depth[n] for n in names), default=0)
         return {n: self.bodies[n] for n in names if self._depth[n] == top}

@@ -39,6 +39,7 @@ class Linear:
     undelayed: Matrix
 
     def delayed(self, eigenvalue: sp.Expr) -> Matrix:
+        """A_0 + sum of A_k exp(-eigenvalue lag_k)."""
         pairs = zip(self.matrices[1:], self.lags, strict=True)
         return sum((a * sp.exp(-eigenvalue * lag) for a, lag in pairs), self.matrices[0])
 
@@ -46,6 +47,7 @@ class Linear:
         return determinant(eigenvalue * sp.eye(self.undelayed.rows) - self.delayed(eigenvalue))
 
     def applied_to(self, state: Sequence[sp.Symbol]) -> Matrix:
+        """The right-hand side of the system, in the given variables and their past values."""
         pairs = zip(self.matrices, (sp.S.Zero, *self.lags), strict=True)
         terms = [a * Matrix([Delayed(x, lag) for x in state]) for a, lag in pairs]
         return sum(terms[1:], terms[0])
@@ -59,6 +61,7 @@ class Linear:
 
 
 def stable(conditions: Sequence[sp.Expr]) -> list[Relation]:
+    """That all the Hurwitz conditions are positive."""
     return [Relation(c, ">") for c in conditions]
 
 
@@ -68,7 +71,7 @@ def unstable(conditions: Sequence[sp.Expr]) -> AnyOf:
 
 
 def rate(model: Model, expr: sp.Expr, delays: bool) -> sp.Expr:
-    """The derivative along solutions."""
+    """The derivative along solutions: of the model with its delays, or with them set to zero."""
     pairs = zip(model.variables, model.equations if delays else model.steady, strict=True)
     terms = [expr.diff(x) * f for x, f in pairs]
     return sum(terms[1:], terms[0])

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from derive.audit.expressions.calculus import parts
+from derive.audit.expressions.calculus import is_complex, parts
 from derive.audit.expressions.names import ordered
 from derive.errors import OutOfBudget
 from derive.notation.atoms import Arbitrary
@@ -30,6 +30,7 @@ from derive.symbolic.algebra.rational import (
     generators,
 )
 
+# The size of an angle that is expanded, the cases of a proof, and the terms that are factored.
 MAX_ANGLE = 60
 MAX_CASES = 60
 MAX_FACTORED = 3000
@@ -64,6 +65,7 @@ def with_plain_angles(expr: sp.Expr) -> sp.Expr:
 
 
 def _real_equations(equation: sp.Expr) -> Sequence[sp.Expr]:
+    """A complex equation in real symbols as two real ones."""
     splits = equation.has(sp.I) and all(s.is_real for s in equation.free_symbols)
     return parts(equation) if splits else [equation]
 
@@ -74,11 +76,19 @@ def _own_relation(part: sp.Expr) -> sp.Expr | None:
         return sp.Add(sp.Pow(part, 2, evaluate=False), 1, evaluate=False)
     if isinstance(part, sp.sin | sp.cos):
         return sp.cos(part.args[0]) ** 2 + sp.sin(part.args[0]) ** 2 - 1
-    if isinstance(part, sp.Abs) and part.args[0].is_real is not False:
+    if isinstance(part, sp.Abs) and not is_complex(part.args[0]):
         return sp.Add(sp.Pow(part, 2, evaluate=False), -(part.args[0] ** 2), evaluate=False)
     if part.is_Pow and part.exp.is_Rational:
         return sp.Add(sp.Pow(part, part.exp.q, evaluate=False), -part.base, evaluate=False)
     return None
+
+
+def _is_inverse(a: sp.Expr, b: sp.Expr) -> bool:
+    """Whether a is a value of the inverse of an arbitrary function, and b one of that function."""
+    if not (isinstance(a, Arbitrary) and isinstance(b, Arbitrary)):
+        return False
+    (name, order, _), (other_name, other_order, _) = a.args, b.args
+    return bool(name == other_name and order == -1 and other_order == 0)
 
 
 def _possible_equalities(a: sp.Expr, b: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
@@ -87,8 +97,7 @@ def _possible_equalities(a: sp.Expr, b: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]
         return [(a.args[0] - b**k, a - k * b.args[0]) for k in (1, -1)]
     if isinstance(a, sp.log) and isinstance(b, sp.log):
         return [(a.args[0] - b.args[0] ** k, a - k * b) for k in (1, -1)]
-    both = isinstance(a, Arbitrary) and isinstance(b, Arbitrary)
-    if both and a.args[:2] == (b.args[0], -1) and b.args[1] == 0:
+    if _is_inverse(a, b):
         return [(a.args[2] - b, a - b.args[2])]
     if a.is_Pow and b.is_Pow and a.exp == b.exp:
         return [(a.base - b.base, a - b)]
@@ -155,7 +164,7 @@ class Prover:
             return False
 
     def _by_congruence(self, target: sp.Expr) -> bool:
-        """Again, knowing which functions have equal arguments, or undo each other."""
+        """Try again, knowing which functions have equal arguments, or undo each other."""
         equations = list(self.equations)
         if target.has(sp.log):
             target = target.replace(sp.log, _split_logarithm)

@@ -12,7 +12,15 @@ import sympy as sp
 from derive.audit.proof.identity import Prover, with_plain_angles
 from derive.audit.proof.steady import encodings
 from derive.audit.sampling.points import NEGLIGIBLE, Points
-from derive.audit.sampling.space import Space, concrete, is_equation, mapped, rewritten, sides
+from derive.audit.sampling.space import (
+    Space,
+    concrete,
+    is_equation,
+    mapped,
+    rewritten,
+    sides,
+    symbols_in,
+)
 from derive.model.system import Function
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.facts import Facts
@@ -26,20 +34,23 @@ from derive.symbolic.algebra.inequalities import (
     relations_in,
 )
 
+# The budget of one call of nlsat.
 STEPS = 60_000
 # Larger systems are beyond nlsat, and so is a claim on which it has given up this often.
 MAX_SIZE = 400
 MAX_FAILURES = 4
+# An identity is given up once this many of its levels have used their whole budget.
+MAX_EXHAUSTED = 2
 
 
 def real_where(space: Space, statements: Sequence[Statement]) -> list[Relation]:
     """What makes the roots and logarithms in the statements real."""
     exprs = sides(statements)
     exprs += [space.names.bodies[s] for s in space.names.support(*exprs) if s in space.names.bodies]
-    found = {Relation(f.args[0], ">") for e in exprs for f in e.atoms(sp.log)}
+    conditions = {Relation(f.args[0], ">") for e in exprs for f in e.atoms(sp.log)}
     roots = (p for e in exprs for p in e.atoms(sp.Pow) if p.exp.is_Rational and p.exp.q > 1)
-    found |= {Relation(p.base, ">=") for p in roots}
-    return sorted(found, key=lambda r: sp.default_sort_key(r.left))
+    conditions |= {Relation(p.base, ">=") for p in roots}
+    return sorted(conditions, key=lambda r: sp.default_sort_key(r.left))
 
 
 def _split(statement: Statement) -> list[Statement]:
@@ -64,7 +75,9 @@ def _levels(space: Space, statements: list[Statement]) -> Iterator[list[Statemen
                 seen.add(tuple(level))
                 yield [mapped(s, lambda side: concrete(space, side)) for s in level]
             rule = space.names.proved(sides(level), space.hypotheses) if proved else {}
-            if not (rule := rule or space.names.outermost(sides(level))):
+            if not rule:
+                rule = space.names.outermost(sides(level))
+            if not rule:
                 break
             level = rewritten(level, rule)
 
@@ -84,14 +97,14 @@ def _decided(statements: tuple[Statement, ...], functions: tuple[Function, ...])
 
 def _connected(statements: Sequence[Statement], facts: Sequence[Statement]) -> list[Statement]:
     """The facts that share a symbol with the statements, directly or through other facts."""
-    symbols = set().union(*(side.free_symbols for side in sides(statements)))
+    symbols = symbols_in(statements)
     kept: list[Statement] = []
-    while new := [
-        f for f in facts if f not in kept and any(symbols & s.free_symbols for s in sides([f]))
-    ]:
-        kept += new
-        symbols.update(*(side.free_symbols for side in sides(new)))
-    return kept
+    while True:
+        linked = [fact for fact in facts if fact not in kept and symbols & symbols_in([fact])]
+        if not linked:
+            return kept
+        kept += linked
+        symbols |= symbols_in(linked)
 
 
 class Proofs:
@@ -101,11 +114,11 @@ class Proofs:
     """
 
     def __init__(self, space: Space, points: Points, loose: Points | None = None) -> None:
-        self.loose, self.failures, self.exclusions = loose, 0, 0
-        self.space, self.points = space, points.evenly(60)
+        self.space, self.points, self.loose = space, points.evenly(60), loose
+        # Calls on which nlsat gave up, and factors that it was asked to prove nonzero.
+        self.failures = self.exclusions = 0
         self.example: dict[sp.Symbol, float] | None = None
-        assumed = () if space.scenario else space.model.assumptions
-        self.background = [mapped(s, self._concrete) for s in (*assumed, *space.signs)]
+        self.background = [mapped(s, self._concrete) for s in (*space.assumptions, *space.signs)]
         self.steady = [Relation(self._concrete(f), "=") for f in space.steady]
 
     def _concrete(self, expr: sp.Expr) -> sp.Expr:
@@ -121,16 +134,20 @@ class Proofs:
         self.exclusions = exhausted = 0
         for goal, *given in _levels(self.space, [Relation(target, "="), *hypotheses]):
             named = self.space.names.inside(*sides([goal, *given]))
-            equations = [*given, *(() if named else self.steady)]
+            # The steady equations help only once no name hides a coordinate.
+            equations = given if named else [*given, *self.steady]
             gaps = [e.difference for e in relations_in(equations)]
             prover = Prover(gaps, self._vanishes, self._nonzero)
             if prover.proves(relations_in([goal])[0].difference):
                 return True
-            if (exhausted := exhausted + prover.exhausted) == 2:
+            if prover.exhausted:
+                exhausted += 1
+            if exhausted == MAX_EXHAUSTED:
                 break
         return False
 
     def _nonzero(self, expr: sp.Expr) -> bool:
+        """Whether the expression is proved to have no zero in the space."""
         facts = Facts(tuple(self.background), self.space.model.functions)
         if facts.plain_sign(expr):
             return True
@@ -139,6 +156,7 @@ class Proofs:
         return affordable and self.impossible([Relation(expr, "=")])
 
     def implies(self, conclusion: Statement) -> bool:
+        """Whether the conclusion is proved to hold throughout the space."""
         if is_equation(conclusion) and self.identity(conclusion.difference):
             return True
         return self.impossible([negation([conclusion])])
@@ -150,15 +168,16 @@ class Proofs:
         return any(self._impossible([*a, *real_where(self.space, a)]) for a in attempts)
 
     def _needed(self, statements: list[Statement]) -> list[Statement]:
-        """A few of the statements that no sample satisfies together. The longest go first."""
+        """A few of the statements that no sample satisfies together, and short ones at that."""
         extra = (s for s in statements if s not in self.space.hypotheses)
         if self.loose is None or not len(self.loose) or any(map(_has_equation, extra)):
             return statements
-        written = self.space.names.written_out
+
+        def length(statement: Statement) -> int:
+            return sum(size(self.space.names.written_out(side)) for side in sides([statement]))
+
         kept = list(statements)
-        for statement in sorted(
-            statements, key=lambda s: -sum(size(written(e)) for e in sides([s]))
-        ):
+        for statement in sorted(statements, key=length, reverse=True):
             rest = [s for s in kept if s != statement]
             if not is_equation(statement) and not np.any(self.loose.least_margin(rest) > 0):
                 kept = rest
@@ -172,7 +191,7 @@ class Proofs:
             if _size(level) > MAX_SIZE:
                 continue
             named = self.space.names.inside(*sides(level))
-            known = [sign for name in named if (sign := self._sign(name))]
+            known = [sign for sign in map(self._sign, named) if sign is not None]
             if level and self._contradictory([*level, *known, *_connected(level, self.background)]):
                 return True
             if not named and self.steady and self._at_equilibria(level):
@@ -180,6 +199,7 @@ class Proofs:
         return False
 
     def _contradictory(self, statements: list[Statement]) -> bool:
+        """Whether nlsat proves that the statements have no common solution."""
         if self.failures >= MAX_FAILURES or _size(statements) > MAX_SIZE:
             return False
         plain = [mapped(s, with_plain_angles) for s in statements]
@@ -187,11 +207,14 @@ class Proofs:
             decision = _decided(attempt, self.space.model.functions)
             if decision.possible is False:
                 return True
-            self.example = decision.example or self.example
-            self.failures += decision.possible is None
+            if decision.example:
+                self.example = decision.example
+            if decision.possible is None:
+                self.failures += 1
         return False
 
     def _at_equilibria(self, statements: list[Statement]) -> bool:
+        """Whether the statements contradict the steady equations, in some encoding of those."""
         ways = encodings(self.space, [*statements, *self.background])
         return any(all(map(self._contradictory, cases)) for cases in ways)
 
@@ -206,13 +229,16 @@ class Proofs:
         points = self.points if self.loose is None else self.loose.where(hypotheses)
         values = points.column(name)
         values = values[np.isfinite(values)]
-        if not name.is_real or not len(values) or not (np.all(values > 0) or np.all(values < 0)):
+        if not name.is_real or not len(values):
+            return None
+        if not (np.all(values > 0) or np.all(values < 0)):
             return None
         body = Relation(names.bodies[name], ">" if values[0] > 0 else "<")
         if self.loose is None or np.all(self.loose.margin(body) >= 0):
             hypotheses = ()
         key = (body, hypotheses, space.equilibria, tuple(space.fixed.items()))
         if key not in names.signs:
+            # Marked unproved first, so that the proof cannot appeal to itself.
             names.signs[key] = False
             lemma = replace(space, hypotheses=hypotheses, subjects=(name,))
             names.signs[key] = Proofs(lemma, self.points, self.loose).implies(body)

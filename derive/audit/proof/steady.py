@@ -8,7 +8,7 @@ from functools import lru_cache
 import sympy as sp
 
 from derive.audit.expressions.names import ordered, replaced
-from derive.audit.sampling.space import Space, concrete, mapped, rewritten, sides, state_of
+from derive.audit.sampling.space import Space, concrete, mapped, rewritten, state_of, symbols_in
 from derive.errors import OutOfBudget
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.forms import put
@@ -20,6 +20,7 @@ System = list[Statement]
 
 
 def _plainly_nonzero(field: Field, polynomial: Polynomial, positive: frozenset[sp.Expr]) -> bool:
+    """Whether all terms have one sign, in generators that are positive."""
     used = (g for g, d in zip(field.generators, polynomial.degrees(), strict=False) if d)
     one_sign = len({c > 0 for c in polynomial.coeffs()}) == 1
     return one_sign and all(g.is_positive or g in positive for g in used)
@@ -30,15 +31,20 @@ def _linear_parameter(
 ) -> tuple[sp.Symbol, sp.Expr] | None:
     """A parameter for which the equation can always be solved, and its value."""
     field = Field([equation])
-    top, found = field.fraction(equation).numerator, []
+    top = field.fraction(equation).numerator
+    solutions = []
     hidden = {s for g in field.generators if not g.is_Symbol for s in g.free_symbols}
     for index, symbol in enumerate(field.generators):
         if symbol in parameters and symbol not in hidden and top.degrees()[index] == 1:
             constant, slope = coefficients(top, index)
             if _plainly_nonzero(field, slope, positive):
                 value = field.factored(Fraction.reduced(-constant, slope))
-                found.append((sp.count_ops(sp.denom(value)), len(slope), index, symbol, value))
-    return min(found)[3:] if found else None
+                cost = (sp.count_ops(sp.denom(value)), len(slope), index)
+                solutions.append((cost, (symbol, value)))
+    if not solutions:
+        return None
+    _, cheapest = min(solutions)
+    return cheapest
 
 
 @lru_cache(maxsize=256)
@@ -50,7 +56,9 @@ def _in_coordinates(
     left = []
     for equation in equations:
         if pair := _linear_parameter(replaced(equation, rule), parameters, positive):
-            rule = {p: replaced(v, dict([pair])) for p, v in rule.items()} | dict([pair])
+            parameter, value = pair
+            rule = {p: replaced(v, {parameter: value}) for p, v in rule.items()}
+            rule[parameter] = value
         else:
             left.append(equation)
     return rule, left
@@ -76,15 +84,15 @@ def _by_closed_forms(space: Space, system: System) -> list[System]:
     for equilibrium in space.equilibria:
         state = state_of(model, equilibrium)
 
-        def placed(expr: sp.Expr, state: dict[sp.Expr, sp.Expr] = state) -> sp.Expr:
+        def at_equilibrium(expr: sp.Expr, state: dict[sp.Expr, sp.Expr] = state) -> sp.Expr:
             return concrete(space, put(expr, state))
 
         solved = []
         for branch in solve_face(model, equilibrium.nonzero).branches:
             facts = [*feasibility(model, branch), *(Relation(e, "=") for e in branch.equations)]
             pairs = zip(state.values(), branch.values, strict=True)
-            rule = {c: placed(value) for c, value in pairs if c != 0}
-            known = [mapped(fact, placed) for fact in facts]
+            rule = {c: at_equilibrium(value) for c, value in pairs if c != 0}
+            known = [mapped(fact, at_equilibrium) for fact in facts]
             solved += [[*rewritten(case, rule), *known] for case in cases]
         cases = solved
     return cases
@@ -93,12 +101,13 @@ def _by_closed_forms(space: Space, system: System) -> list[System]:
 def encodings(space: Space, system: System) -> Iterator[list[System]]:
     """Lists of cases. If no case of one list has a solution, the system has none in the space."""
     steady = [concrete(space, f) for f in space.steady]
-    symbols = set().union(*(side.free_symbols for side in sides(system)))
     ways = [
         lambda: _by_closed_forms(space, system),
         lambda: [_by_parameters(space, system, steady)],
     ]
-    for way in reversed(ways) if symbols & set(space.model.variables) else ways:
+    if symbols_in(system) & set(space.model.variables):
+        ways.reverse()
+    for way in ways:
         try:
             yield way()
         except (OutOfBudget, ZeroDivisionError):

@@ -25,10 +25,14 @@ from derive.numeric.evaluate.arithmetic import Array
 from derive.symbolic.algebra.inequalities import Statement, relations_in
 
 SEED = 0
+# Points drawn at once, and further draws if the assumptions leave less than a fifth of them.
 POOL = 1500
 TOP_UPS = 2
 SOLVED_AT_ONCE = 400
+# Draws of the unknowns that the scenarios share, when the claim is not about one of them.
+SCENARIO_DRAWS = 80
 ENOUGH = 25
+# Generations in a search for points.
 ROUNDS = 8
 # Beyond this factor from where it started, a point is too lopsided to compute with.
 DRIFT = 1e7
@@ -40,25 +44,23 @@ def states_on(space: Space, equilibrium: NamedEquilibrium, values: Mapping[Any, 
     """Each equilibrium on the face at these parameters, by the numerical solver."""
     model = space.model.specialised
     initial = space.scenario.initial if space.scenario else None
-    found = find_equilibria(model, values, face=equilibrium.nonzero, initial=initial)
-    return [
-        {
-            c: v
-            for x, c, v in zip(model.variables, equilibrium.coordinates, p.state, strict=True)
-            if x in p.face
-        }
-        for p in found.points
-        if p.face == equilibrium.nonzero
-    ]
+    equilibria = find_equilibria(model, values, face=equilibrium.nonzero, initial=initial)
+    rows = []
+    for point in equilibria.points:
+        if point.face == equilibrium.nonzero:
+            columns = zip(model.variables, equilibrium.coordinates, point.state, strict=True)
+            rows.append({coordinate: value for x, coordinate, value in columns if x in point.face})
+    return rows
 
 
 def _variations(scenario: Scenario, space: Space) -> Iterator[Scenario]:
     """The scenario with one parameter moved within its range, which makes a telling witness."""
     for p, (low, high) in scenario.vary.items():
-        for value in np.linspace(low, high, 10)[1:] if p not in space.zero else ():
-            yield replace(
-                scenario, parameters={**scenario.parameters, p: sp.Rational(f"{value:.2g}")}
-            )
+        if p in space.zero:
+            continue
+        for value in np.linspace(low, high, 10)[1:]:
+            short = sp.Rational(f"{value:.2g}")
+            yield replace(scenario, parameters={**scenario.parameters, p: short})
 
 
 def _rows(space: Space, scenario: Scenario) -> list[Row]:
@@ -70,6 +72,7 @@ def _rows(space: Space, scenario: Scenario) -> list[Row]:
 
 
 def _draw(space: Space, symbol: sp.Expr, spread: Array, random: np.random.Generator) -> Array:
+    """Log-normal sizes about 1, with a random sign or phase where the symbol may have one."""
     count = len(spread)
     if symbol.is_integer:
         return random.integers(0, 4, count).astype(float)
@@ -81,7 +84,7 @@ def _draw(space: Space, symbol: sp.Expr, spread: Array, random: np.random.Genera
     return size * np.exp(2j * np.pi * random.random(count))
 
 
-def _blank(space: Space, values: Mapping[sp.Expr, Array], origin: Array) -> Points:
+def _points_of(space: Space, values: Mapping[sp.Expr, Array], origin: Array) -> Points:
     return Points(values, space.names, space.model.functions, space.complex_roots, origin=origin)
 
 
@@ -94,23 +97,29 @@ def _pool(space: Space) -> Points:
     symbols = [*space.model.parameters, *space.coordinates]
     scenarios = [space.scenario] if space.scenario else list(space.scenarios.values())
     rows = [(k, row) for k, s in enumerate(scenarios) for row in _rows(space, s)]
-    for scenario in () if space.scenario else (s for s in scenarios if not s.ours):
+    for scenario in scenarios:
+        if space.scenario or scenario.ours:
+            continue
         rows += [(VARIED, row) for s in _variations(scenario, space) for row in _rows(space, s)]
     columns = {s: np.array([row[s] for _, row in rows], float) for s in symbols}
-    exact = _blank(space, columns, np.array([k for k, _ in rows], int))
+    exact = _points_of(space, columns, np.array([k for k, _ in rows], int))
     if space.scenario:
         return exact
     random = np.random.default_rng(SEED)
-    centres = [row for _, row in rows] or [dict(s.values) for s in scenarios] or [{}]
+    centres: list[Row] = [{}]
+    if rows:
+        centres = [row for _, row in rows]
+    elif scenarios:
+        centres = [dict(s.values) for s in scenarios]
     assumed = [a for a in space.model.assumptions if not is_equation(a)]
-    found = _scattered(space, centres, random)
+    sampled = _scattered(space, centres, random)
     for _ in range(TOP_UPS):
-        admissible = found.where(assumed)
+        admissible = sampled.where(assumed)
         if len(admissible) >= POOL // 5:
             break
         more = [{s: admissible.values[s][k] for s in symbols} for k in range(len(admissible))]
-        found = admissible.joined(_scattered(space, more or centres, random))
-    return exact.joined(found)
+        sampled = admissible.joined(_scattered(space, more if more else centres, random))
+    return exact.joined(sampled)
 
 
 def _scattered(space: Space, centres: Sequence[Row], random: np.random.Generator) -> Points:
@@ -121,19 +130,20 @@ def _scattered(space: Space, centres: Sequence[Row], random: np.random.Generator
     near = np.arange(POOL) < POOL // 2
     values = {}
     for symbol in symbols:
-        centre = np.array([abs(float(c.get(symbol, 1))) or 1.0 for c in centres])[chosen]
+        sizes = np.array([abs(float(c.get(symbol, 1))) for c in centres])
+        centre = np.where(sizes == 0, 1.0, sizes)[chosen]
         values[symbol] = _draw(space, symbol, spread, random) * np.where(near, centre, 1.0)
     values |= {p: np.zeros(POOL) for p in space.zero}
-    start = _blank(space, values, np.full(POOL, RANDOM))
-    points = solved(start, space.steady, _acting(space, space.steady, symbols))
-    tame = np.ones(len(points), bool)
+    start = _points_of(space, values, np.full(POOL, RANDOM))
+    points = solved(start, space.steady, _movable(space, space.steady, symbols))
+    moderate = np.ones(len(points), bool)
     for symbol in (s for s in symbols if s not in space.zero):
         ratio = abs(points.values[symbol]) / np.median(abs(values[symbol]))
-        tame &= (ratio < DRIFT) & (ratio > 1 / DRIFT)
-    return points.take(tame)
+        moderate &= (ratio < DRIFT) & (ratio > 1 / DRIFT)
+    return points.take(moderate)
 
 
-def _acting(
+def _movable(
     space: Space, equations: Sequence[sp.Expr], symbols: Sequence[sp.Expr]
 ) -> list[sp.Expr]:
     """Those of the symbols that may move, and that the equations depend on."""
@@ -141,23 +151,27 @@ def _acting(
     return [s for s in symbols if s in support and s not in space.fixed and not s.is_integer]
 
 
-def _onto_equations(space: Space, points: Points, everything: bool) -> Points:
+def _onto_equations(space: Space, points: Points, *, everything: bool) -> Points:
     """Solve the hypotheses for the claim's own unknowns, or else for `everything`."""
     if everything:
         equations = [*space.steady, *space.equations]
-        movable = _acting(space, equations, list(points.values))
+        movable = _movable(space, equations, list(points.values))
     else:
         equations = space.equations
         steady = space.names.support(*space.steady)
         delays = [p for p in space.model.delays if p not in steady]
-        movable = _acting(space, equations, space.unknowns) or _acting(space, equations, delays)
+        movable = _movable(space, equations, space.unknowns)
+        if not movable:
+            movable = _movable(space, equations, delays)
     if not space.scenario and any(s in space.model.parameters for s in movable):
         points = replace(points, origin=np.full(len(points), RANDOM))
     return solved(points, equations, movable)
 
 
 def _key(space: Space) -> tuple[Any, ...]:
-    return space.equilibria, space.scenario and space.scenario.name, space.zero
+    """What determines the pool of a space."""
+    scenario = space.scenario.name if space.scenario else None
+    return space.equilibria, scenario, space.zero
 
 
 class Sampler:
@@ -172,8 +186,8 @@ class Sampler:
         self.suspect: Points | None = None
 
     def base(self, space: Space) -> Points:
-        """Points of the space but for its hypotheses."""
-        return self._drawn(space, self._pool(space))
+        """Points of the space with its hypotheses left out."""
+        return self._with_unknowns(space, self._pool(space))
 
     def _pool(self, space: Space) -> Points:
         key = _key(space)
@@ -181,21 +195,23 @@ class Sampler:
             self._pools[key] = _pool(space)
         return replace(self._pools[key], complex_roots=space.complex_roots)
 
-    def _settled(self, space: Space) -> Points:
+    def _screened_pool(self, space: Space) -> Points:
         """The pool, where the hypotheses hold that no later draw or solving can change."""
-        movable = {*space.unknowns, *(space.model.delays if space.equations else ())}
+        movable = set(space.unknowns)
+        if space.equations:
+            movable.update(space.model.delays)
         support = space.names.support
         return self._pool(space).where(
             [h for h in space.inequalities if movable.isdisjoint(support(*sides([h])))]
         )
 
     @staticmethod
-    def _drawn(space: Space, pool: Points, count: int = POOL) -> Points:
+    def _with_unknowns(space: Space, pool: Points, count: int = POOL) -> Points:
         """The pool with values for the unknowns. A small pool is used several times over."""
         if space.unknowns and len(pool):
             # Each scenario gets many draws of the unknowns, since it makes the best witness.
             own = np.flatnonzero(pool.origin >= 0)
-            copies = (SOLVED_AT_ONCE if space.scenario else 80) // max(len(own), 1)
+            copies = (SOLVED_AT_ONCE if space.scenario else SCENARIO_DRAWS) // max(len(own), 1)
             times = 1 if space.scenario else max(count // len(pool), 1)
             rows = np.repeat(np.arange(len(pool)), times)
             pool = pool.take(np.concatenate([np.repeat(own, copies), rows]))
@@ -205,99 +221,107 @@ class Sampler:
 
     def sample(self, space: Space) -> Points:
         """Points of the space. There may be none."""
-        found = self._sample(space)
-        if (near := self._near_suspect(space)) is None:
-            return found
-        return found.joined(near.where(space.inequalities))
+        sampled = self._sample(space)
+        near = self._near_suspect(space)
+        if near is None:
+            return sampled
+        return sampled.joined(near.where(space.inequalities))
 
     def _near_suspect(self, space: Space) -> Points | None:
         anywhere = self._pool(space)
         if self.suspect is None or space.scenario or not len(anywhere):
             return None
-        start = self._drawn(space, anywhere, 0).take([-1])
+        start = self._with_unknowns(space, anywhere, 0).take([-1])
         known = {s: v for s, v in self.suspect.values.items() if s in start.values}
         copies = start.with_values(known | {p: np.zeros(1) for p in space.zero}).take([0] * 100)
-        return _shaken(space, copies, [0.01, 0.05, 0.2], np.random.default_rng(SEED + 4))
+        return _perturbed(space, copies, [0.01, 0.05, 0.2], np.random.default_rng(SEED + 4))
 
     def from_suspect(self, space: Space, fails: Callable[[Points], bool]) -> Iterator[Points]:
         """Points of the space where `fails` is true, by climbing from the suspect while it is."""
-        if (points := self._near_suspect(space)) is None:
+        points = self._near_suspect(space)
+        if points is None:
             return
         random = np.random.default_rng(SEED + 5)
         for _ in range(3 * ROUNDS):
-            kept = list(
-                islice((k for k in _best(space, points, 100) if fails(points.take([k]))), 6)
-            )
+            failing = (k for k in _best(space, points, 100) if fails(points.take([k])))
+            kept = list(islice(failing, 6))
             parents = points.take(np.array(kept, int))
             inside = parents.where(space.inequalities)
             yield from (inside.take([k]) for k in range(len(inside)))
             children = parents.take(np.repeat(np.arange(len(kept)), 30))
-            points = parents.joined(_shaken(space, children, [0.02, 0.1, 0.3, 0.8], random))
+            points = parents.joined(_perturbed(space, children, [0.02, 0.1, 0.3, 0.8], random))
 
     def _sample(self, space: Space) -> Points:
         if not space.equations:
-            return self._drawn(space, self._settled(space)).where(space.inequalities)
+            return self._with_unknowns(space, self._screened_pool(space)).where(space.inequalities)
         key = (*_key(space), space.hypotheses, tuple(space.unknowns), space.complex_roots)
         if key not in self._solved:
             self._solved[key] = self._on_equations(space)
         return self._solved[key]
 
     def loose(self, space: Space) -> Points:
-        """Points of the space but for the hypotheses that are inequalities."""
+        """Points of the space with the hypotheses that are inequalities left out."""
         equations = tuple(filter(is_equation, space.hypotheses))
         return self._sample(replace(space, hypotheses=equations).about(*space.unknowns))
 
     def _on_equations(self, space: Space) -> Points:
-        points = self._drawn(space, self._settled(space))
+        points = self._with_unknowns(space, self._screened_pool(space))
         points = points.evenly(SOLVED_AT_ONCE)
-        found = _onto_equations(space, points, False).where(space.inequalities)
-        if len(found) < ENOUGH and not space.scenario:
-            found = found.joined(_onto_equations(space, points, True).where(space.inequalities))
-        return found
+        sampled = _onto_equations(space, points, everything=False).where(space.inequalities)
+        if len(sampled) < ENOUGH and not space.scenario:
+            sampled = sampled.joined(
+                _onto_equations(space, points, everything=True).where(space.inequalities)
+            )
+        return sampled
 
     def search(self, space: Space, wanted: int = 1, example: Row | None = None) -> Points:
         """At least `wanted` points if they can be found, by climbing on the least margin.
 
         `example` is a point from the solver, about which to look first.
         """
-        found = self.sample(space)
-        if len(found) < wanted and space.unknowns and not space.equations:
-            more = self._drawn(space, self._settled(space), 20 * POOL)
-            found = found.joined(more.where(space.inequalities).evenly(POOL))
-        if len(found) >= wanted:
-            return found
+        sampled = self.sample(space)
+        if len(sampled) < wanted and space.unknowns and not space.equations:
+            more = self._with_unknowns(space, self._screened_pool(space), 20 * POOL)
+            sampled = sampled.joined(more.where(space.inequalities).evenly(POOL))
+        if len(sampled) >= wanted:
+            return sampled
         parents = self.loose(space)
-        if example and len(parents):
+        if not len(parents):
+            return sampled
+        if example:
             given = {s: np.array([v]) for s, v in example.items() if s in parents.values}
             parents = parents.take([-1]).with_values(given).joined(parents)
         random = np.random.default_rng(SEED + 2)
-        for turn in range(ROUNDS if len(parents) else 0):
+        for turn in range(ROUNDS):
             best = _best(space, parents)
-            rows = np.repeat(np.append(best, 0) if example and not turn else best, 8)
-            children = _shaken(space, parents.take(rows), [0.003, 0.05, 0.3, 1.0], random)
-            found = found.joined(children.where(space.inequalities))
-            if len(found) >= wanted:
+            # The example, which stands first, has children whatever its margin.
+            chosen = np.append(best, 0) if example and turn == 0 else best
+            rows = np.repeat(chosen, 8)
+            children = _perturbed(space, parents.take(rows), [0.003, 0.05, 0.3, 1.0], random)
+            sampled = sampled.joined(children.where(space.inequalities))
+            if len(sampled) >= wanted:
                 break
             parents = parents.take(best).joined(children)
-        return found
+        return sampled
 
     def at_edge(self, space: Space, statement: Statement) -> Points:
         """Points of the space right beside the statement's boundary, where a sliver may lie."""
         loose, random = self.loose(space), np.random.default_rng(SEED + 3)
-        found, parents = loose.take(slice(0)), loose.take(_best(space, loose))
+        sampled, parents = loose.take(slice(0)), loose.take(_best(space, loose))
         for relation in relations_in([statement])[:4]:
             edge = space.given(Relation(relation.difference, "="))
-            on_edge = _onto_equations(edge, parents, True)
+            on_edge = _onto_equations(edge, parents, everything=True)
             on_edge = on_edge.take(np.repeat(np.arange(len(on_edge)), 4))
-            found = found.joined(_shaken(space, on_edge, [1e-6, 1e-5, 1e-4], random))
-        return found.where(space.inequalities)
+            sampled = sampled.joined(_perturbed(space, on_edge, [1e-6, 1e-5, 1e-4], random))
+        return sampled.where(space.inequalities)
 
 
 def _best(space: Space, points: Points, count: int = 30) -> Array:
+    """The rows of the points that come nearest to satisfying the inequalities."""
     return np.argsort(-np.nan_to_num(points.least_margin(space.inequalities), nan=-9))[:count]
 
 
-def _shaken(
+def _perturbed(
     space: Space, points: Points, spreads: Sequence[float], random: np.random.Generator
 ) -> Points:
     """The points moved at random, and put back on the space's equations."""
@@ -311,4 +335,6 @@ def _shaken(
         if s not in space.fixed and not s.is_integer
     }
     origin = points.origin if space.scenario else np.full(count, RANDOM)
-    return _onto_equations(space, replace(points.with_values(moved), origin=origin), True)
+    return _onto_equations(
+        space, replace(points.with_values(moved), origin=origin), everything=True
+    )

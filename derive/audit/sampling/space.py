@@ -20,19 +20,26 @@ from derive.symbolic.algebra.inequalities import AnyOf, Statement, relations_in
 
 
 def state_of(model: Model, equilibrium: NamedEquilibrium) -> dict[sp.Expr, sp.Expr]:
+    """Each variable's coordinate at the equilibrium: a symbol, or zero off its face."""
     pairs = zip(model.variables, equilibrium.coordinates, strict=True)
     return {x: c if x in equilibrium.nonzero else sp.S.Zero for x, c in pairs}
 
 
 @lru_cache(maxsize=512)
 def steady_equations(model: Model, equilibrium: NamedEquilibrium) -> tuple[sp.Expr, ...]:
+    """The right-hand sides at the equilibrium, without those that vanish identically."""
     state = state_of(model, equilibrium)
     equations = (at_zero(put(f, state), model) for f in model.steady)
     return tuple(f for f in equations if f != 0)
 
 
 def sides(statements: Iterable[Statement]) -> list[sp.Expr]:
+    """The left and right sides of all relations in the statements."""
     return [side for r in relations_in(statements) for side in (r.left, r.right)]
+
+
+def symbols_in(statements: Iterable[Statement]) -> set[sp.Symbol]:
+    return {symbol for side in sides(statements) for symbol in side.free_symbols}
 
 
 @dataclass(frozen=True)
@@ -54,13 +61,16 @@ class Space:
     complex_roots: bool = False
 
     def given(self, *statements: Statement) -> Space:
+        """The space with further hypotheses."""
         return replace(self, hypotheses=(*self.hypotheses, *statements))
 
     def about(self, *subjects: Any) -> Space:
+        """The space with further expressions to evaluate, whose unknowns it then samples."""
         return replace(self, subjects=(*self.subjects, *subjects))
 
     @cached_property
     def support(self) -> frozenset[sp.Symbol]:
+        """Every symbol and name that the subjects and hypotheses depend on."""
         return self.names.support(*self.subjects, *sides(self.hypotheses))
 
     @cached_property
@@ -75,7 +85,8 @@ class Space:
         bodies = [self.names.bodies[s] for s in self.support if s in self.names.bodies]
         exprs = (*self.subjects, *sides(self.hypotheses), *bodies)
         past = {term for expr in exprs for term in expr.atoms(Delayed)}
-        return ordered({s for s in self.support if s not in self.names.bodies} - known | past)
+        symbols = {s for s in self.support if s not in self.names.bodies}
+        return ordered((symbols - known) | past)
 
     def is_positive(self, symbol: sp.Expr) -> bool:
         """Whether a sampled value is positive. A state lies inside the domain."""
@@ -89,26 +100,30 @@ class Space:
         return [f for e in self.equilibria for f in steady_equations(self.model, e)]
 
     @cached_property
+    def assumptions(self) -> tuple[Relation, ...]:
+        """The model's assumptions. A scenario is judged as it stands, even where it breaks them."""
+        return () if self.scenario else tuple(self.model.assumptions)
+
+    @cached_property
     def equations(self) -> list[sp.Expr]:
-        """The hypotheses that are equations, each as an expression that vanishes."""
-        assumed = (*(() if self.scenario else self.model.assumptions), *self.hypotheses)
-        return [h.difference for h in assumed if is_equation(h)]
+        """The assumptions and hypotheses that are equations, as expressions that vanish."""
+        return [h.difference for h in (*self.assumptions, *self.hypotheses) if is_equation(h)]
 
     @cached_property
     def signs(self) -> list[Relation]:
         """What puts the states and the coordinates inside the domain."""
         unsigned = (s for s in (*self.coordinates, *self.unknowns) if not s.is_nonnegative)
-        found = [Relation(s, ">") for s in unsigned if self.is_positive(s)]
-        return found + [Relation(c, "!=") for c in self.coordinates if not self.is_positive(c)]
+        positive = [Relation(s, ">") for s in unsigned if self.is_positive(s)]
+        return positive + [Relation(c, "!=") for c in self.coordinates if not self.is_positive(c)]
 
     @cached_property
     def inequalities(self) -> list[Statement]:
-        """A scenario is judged as it stands, even where it breaks the model's assumptions."""
-        assumed = (*(() if self.scenario else self.model.assumptions), *self.hypotheses)
-        return [h for h in assumed if not is_equation(h)]
+        """The assumptions and hypotheses that are not equations."""
+        return [h for h in (*self.assumptions, *self.hypotheses) if not is_equation(h)]
 
     @cached_property
     def fixed(self) -> dict[sp.Expr, sp.Expr]:
+        """The parameters that have one value throughout the space."""
         return dict(self.scenario.values) if self.scenario else dict.fromkeys(self.zero, sp.S.Zero)
 
     @cached_property
@@ -130,6 +145,7 @@ def is_equation(statement: Any) -> TypeGuard[Relation]:
 
 
 def mapped(statement: Statement, change: Callable[[sp.Expr], sp.Expr]) -> Statement:
+    """The statement with `change` applied to each side of each relation."""
     if isinstance(statement, Relation):
         return Relation(change(statement.left), statement.op, change(statement.right))
     parts = statement.alternatives
