@@ -54,8 +54,8 @@ class Result:
     @property
     def counts(self) -> dict[str, int]:
         """How many claims got each verdict, zeros included."""
-        found = Counter(v.verdict for v in self.audit.verdicts)
-        return {outcome: found[outcome] for outcome in get_args(Outcome)}
+        tally = Counter(v.verdict for v in self.audit.verdicts)
+        return {outcome: tally[outcome] for outcome in get_args(Outcome)}
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
@@ -51,26 +52,27 @@ class _Batch:
             return 0
         with folders.reserved(self.out):
             # Another run may have written them while this one waited.
-            return self.rebuild(stale) if (stale := self.stale(stale)) else 0
+            stale = self.stale(stale)
+            return self.rebuild(stale) if stale else 0
 
     def key(self, source: Source) -> str:
         options = (source.given, self.layout.pdf, self.layout.width, list(self.settings))
         return cache.key(source.text, options, self.layout.templates)
 
     def stale(self, sources: Sequence[Source]) -> list[Source]:
-        found = []
+        outdated = []
         for source in sources:
             if self.force or not cache.is_current(self.out / source.name, self.key(source)):
-                found.append(source)
+                outdated.append(source)
             else:
                 print(f"{self.out / source.name} is up to date.")
-        return found
+        return outdated
 
     def rebuild(self, sources: Sequence[Source]) -> int:
         from derive.run.overrides import settings
 
         count = self.workers or workers.default_workers()
-        share = -(-count // len(sources))
+        share = math.ceil(count / len(sources))
         # The longest goes first, so that no worker is left with it alone at the end.
         queue = sorted(sources, key=lambda source: -len(source.text))
         plans = [self.plan(source, settings(self.settings), share) for source in queue]

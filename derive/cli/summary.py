@@ -59,8 +59,10 @@ def _number(value: Any) -> str:
         case str():
             return value
         case complex():
+            if not value.imag:
+                return f"{value.real:.7g}"
             sign = "-" if value.imag < 0 else "+"
-            return f"{value.real:.7g}" + f" {sign} {abs(value.imag):.7g}i" * bool(value.imag)
+            return f"{value.real:.7g} {sign} {abs(value.imag):.7g}i"
     return f"{float(value):.10g}"
 
 
@@ -76,8 +78,8 @@ def _derivation(result: Result) -> Iterator[str]:
         written = plain(latex(formula, order))
         return written if len(written) < _LONGEST_FORMULA else "(long: see the report)"
 
-    def conditions(found: Iterable[Condition]) -> str:
-        return " and ".join(text(c.explicit or c.relation) for c in found if not c.holds)
+    def conditions(stated: Iterable[Condition]) -> str:
+        return " and ".join(text(c.explicit or c.relation) for c in stated if not c.holds)
 
     def describe(point: Equilibrium) -> Iterator[str]:
         yield f"  {point.name} = ({', '.join(map(text, point.point))})"
@@ -109,8 +111,8 @@ def _derivation(result: Result) -> Iterator[str]:
         yield from describe(point)
     if analysis.reproduction and analysis.reproduction.value is not None:
         yield f"  R0 = {text(analysis.reproduction.value)}"
-    for skipped in (*result.derivation.skipped, *analysis.skipped):
-        yield f"  Not derived: {skipped.step}: {skipped.reason}"
+    for line in result.derivation.left_out:
+        yield f"  Not derived: {line}"
 
 
 def _scenario(study: Study, reproduction: float | None) -> Iterator[str]:
@@ -153,12 +155,10 @@ def _scan(scan: Scan) -> Iterator[str]:
     yield f"  {scan.parameter} from {_number(scan.range[0])} to {_number(scan.range[1])}:"
     inside = [f"      {_bifurcation(point)}" for point in scan.bifurcations if point.admissible]
     yield from inside
-    if scan.notes or not inside:
-        yield (
-            "      the scan is incomplete; see the warnings"
-            if scan.notes
-            else "      no bifurcation"
-        )
+    if scan.notes:
+        yield "      the scan is incomplete; see the warnings"
+    elif not inside:
+        yield "      no bifurcation"
     outside = Counter(point.equilibrium for point in scan.bifurcations if not point.admissible)
     for name, count in outside.items():
         yield f"      {name} has {count} crossing(s) whose oscillation would leave the domain"
@@ -192,8 +192,10 @@ def _claims(result: Result) -> Iterator[Iterable[str]]:
 
 
 def _open_question(verdict: Verdict) -> str:
-    note = verdict.note if verdict.verdict == "unchecked" else ""
-    return f"  {_label(verdict)}: {verdict.method}" + f". {note}" * bool(note)
+    line = f"  {_label(verdict)}: {verdict.method}"
+    if verdict.verdict == "unchecked" and verdict.note:
+        return f"{line}. {verdict.note}"
+    return line
 
 
 def _label(verdict: Verdict) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeVar
 
 import sympy as sp
@@ -80,9 +81,9 @@ def _both_routes(
     """Putting the forms into the general results gives the results for the special model."""
     what = "The results for arbitrary functions, with the special forms put in"
     made = ledger.of("", "special", what, "the separate derivation for those forms")
-    for sample in map(
-        special.undelayed, samples if general.model.specialised == special.model else ()
-    ):
+    if general.model.specialised != special.model:
+        return
+    for sample in map(special.undelayed, samples):
         for equilibrium, point in special.matched(sample):
             twin = general.point(sample, point.state)
             if twin.equilibrium and twin.equilibrium.jacobians and equilibrium.jacobians:
@@ -113,7 +114,9 @@ def _confirm_analysis(
     test(attempt(unmet, locator, used) or ())
     attempt(along_paths, locator, used, studies, ledger)
     # Numbers computed with a stand-in are not the scenario's.
-    return used, frequencies if locator.model == locator.analysis.model else []
+    if locator.model != locator.analysis.model:
+        return used, []
+    return used, frequencies
 
 
 def _confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study]) -> Confirmation:
@@ -144,6 +147,25 @@ def _confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study])
 
 def confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study]) -> Confirmation:
     """Check each result by a route that shares no algebra with it, or raise `CrossCheckError`."""
-    with precise():
-        found = _confirm(paper, derivation, studies)
-    return replace(found, checks=(*found.checks, *confirm_responses(derivation, studies)))
+    # The steps inside end it sooner. This limit is for the work between them.
+    limit = TOTAL_SECONDS + 2 * STEP_SECONDS
+    try:
+        with precise():
+            confirmed = within(limit, partial(_confirm, paper, derivation, studies), "confirming")
+    except OutOfBudget:
+        confirmed = _unconfirmed(derivation)
+    try:
+        responses = within(limit, lambda: [*confirm_responses(derivation, studies)], "responses")
+    except OutOfBudget:
+        responses = []
+    return replace(confirmed, checks=(*confirmed.checks, *responses))
+
+
+def _unconfirmed(derivation: Derivation) -> Confirmation:
+    """For each result, a check that says that nothing tested it."""
+    checks: list[Keyed] = []
+    for analysis in filter(None, (derivation.general, derivation.special)):
+        ledger = Ledger(analysis.key)
+        note_untested(analysis, ledger)
+        checks += ledger.checks
+    return Confirmation(tuple(checks))

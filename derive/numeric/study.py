@@ -71,39 +71,44 @@ class Study:
 
     @property
     def bifurcations(self) -> tuple[Bifurcation, ...]:
-        return tuple(point for found in self.scans for point in found.bifurcations)
+        return tuple(point for scanned in self.scans for point in scanned.bifurcations)
 
     def at(self, face: Face) -> tuple[SteadyState, ...]:
         return tuple(point for point in self.equilibria if point.face == face)
 
     def scan_of(self, parameter: sp.Symbol) -> Scan | None:
-        return next((found for found in self.scans if found.parameter == parameter), None)
+        return next((scanned for scanned in self.scans if scanned.parameter == parameter), None)
 
 
 def study(paper: Paper, scenario: Scenario, thorough: bool = True) -> Study:
     """Unless `thorough`, leave out the chart and the orbit diagram, which only figures need."""
-    work = _Work(paper, scenario)
-    search, points = work.equilibria()
-    attempts = (work.part(f"The scan in {p.name}", partial(work.scan, p)) for p in scenario.vary)
+    parts = _Parts(paper, scenario)
+    search, points = parts.equilibria()
+    attempts = (
+        parts.attempt(f"The scan in {p.name}", partial(parts.scan, p)) for p in scenario.vary
+    )
     scans = tuple(filter(None, attempts))
-    found = Study(
+    studied = Study(
         scenario=scenario,
-        model=work.model,
+        model=parts.model,
         search=search,
         equilibria=points,
         scans=scans,
-        simulation=work.part("The simulation", partial(work.simulation, points)),
-        cycles=work.part("The simulation of bifurcations", lambda: tuple(work.cycles(scans))) or (),
-        modulation=work.part("The varying delay", lambda: tuple(work.modulation(scans))) or (),
-        noise=work.part("The response to noise", lambda: tuple(work.noise(points))) or (),
-        control=work.part("The optimal control", work.control),
+        simulation=parts.attempt("The simulation", partial(parts.simulation, points)),
+        cycles=parts.attempt("The simulation of bifurcations", lambda: tuple(parts.cycles(scans)))
+        or (),
+        modulation=parts.attempt("The varying delay", lambda: tuple(parts.modulation(scans))) or (),
+        noise=parts.attempt("The response to noise", lambda: tuple(parts.noise(points))) or (),
+        control=parts.attempt("The optimal control", parts.control),
     )
     if thorough and scenario.chart:
-        found = replace(found, chart=work.part("The stability chart", work.chart))
+        studied = replace(studied, chart=parts.attempt("The stability chart", parts.chart))
     if thorough and scenario.orbit:
-        found = replace(found, orbit=work.part("The orbit diagram", partial(work.orbit, points)))
-    checks = tuple(check.enforced() for check in work.checks)
-    return replace(found, checks=checks, warnings=tuple(dict.fromkeys(work.warnings)))
+        studied = replace(
+            studied, orbit=parts.attempt("The orbit diagram", partial(parts.orbit, points))
+        )
+    checks = tuple(check.enforced() for check in parts.checks)
+    return replace(studied, checks=checks, warnings=tuple(dict.fromkeys(parts.warnings)))
 
 
 def broken_assumptions(model: Model, scenario: Scenario) -> Iterator[str]:
@@ -114,7 +119,7 @@ def broken_assumptions(model: Model, scenario: Scenario) -> Iterator[str]:
             yield f"These parameters break the model's assumption {stated}."
 
 
-class _Work:
+class _Parts:
     """The parts of a study, which add to its checks and warnings as they go."""
 
     def __init__(self, paper: Paper, scenario: Scenario) -> None:
@@ -124,7 +129,7 @@ class _Work:
         self.checks: list[Check] = []
         self.warnings = list(broken_assumptions(paper.model.specialised, scenario))
 
-    def part(self, name: str, step: Callable[[], T]) -> T | None:
+    def attempt(self, name: str, step: Callable[[], T]) -> T | None:
         try:
             return within(SECONDS, step, name)
         except (OutOfBudget, InputError) as error:
@@ -140,12 +145,12 @@ class _Work:
                     f"scenario {self.scenario.name}: the delay {lag} is negative or undefined"
                 )
         step = partial(find_equilibria, self.model, self.values, initial=self.scenario.initial)
-        search = self.part("The equilibria", step) or Equilibria((), False, "none")
+        search = self.attempt("The equilibria", step) or Equilibria((), False, "none")
         self.warnings += search.notes
         names, points = point_names(self.paper, [x.face for x in search.points]), []
         for name, x in zip(names, search.points, strict=True):
             roots = partial(self.family.spectrum, x.state, p, ROOTS_SHOWN)
-            spectrum = self.part(f"The spectrum at {name}", roots)
+            spectrum = self.attempt(f"The spectrum at {name}", roots)
             points.append(SteadyState(name, x.state, x.face, spectrum))
         self._judge(search, points)
         return search, tuple(points)
@@ -170,29 +175,29 @@ class _Work:
 
     def scan(self, parameter: sp.Symbol) -> Scan:
         span = self.scenario.vary[parameter]
-        found = scan(self.model, self.values, parameter, span, initial=self.scenario.initial)
-        self.checks += found.checks
-        self.warnings += found.notes
+        scanned = scan(self.model, self.values, parameter, span, initial=self.scenario.initial)
+        self.checks += scanned.checks
+        self.warnings += scanned.notes
         name = partial(face_name, self.paper)
         return replace(
-            found,
-            branches=tuple(replace(b, equilibrium=name(b.face)) for b in found.branches),
-            bifurcations=tuple(replace(b, equilibrium=name(b.face)) for b in found.bifurcations),
+            scanned,
+            branches=tuple(replace(b, equilibrium=name(b.face)) for b in scanned.branches),
+            bifurcations=tuple(replace(b, equilibrium=name(b.face)) for b in scanned.bifurcations),
         )
 
     def chart(self) -> Chart:
-        found = stability_chart(
+        chart = stability_chart(
             self.model, self.values, self.scenario.chart, initial=self.scenario.initial
         )
-        self.checks.append(found.check)
-        return replace(found, equilibrium=face_name(self.paper, found.face))
+        self.checks.append(chart.check)
+        return replace(chart, equilibrium=face_name(self.paper, chart.face))
 
     def cycles(self, scans: tuple[Scan, ...]) -> Iterator[tuple[Bifurcation, CycleCheck]]:
-        for found in scans:
-            family = replace(self.family, moving=(found.parameter,))
-            changes = [point for point in found.bifurcations if point.changes_stability]
+        for scanned in scans:
+            family = replace(self.family, moving=(scanned.parameter,))
+            changes = [point for point in scanned.bifurcations if point.changes_stability]
             for point in changes[:SIMULATED_CHANGES]:
-                self.checks += verification.growth_checks(family, found, point)
+                self.checks += verification.growth_checks(family, scanned, point)
                 if (cycle := verification.simulated_cycle(family, point)) is not None:
                     self.checks.append(verification.cycle_check(point, cycle))
                     yield point, cycle
@@ -206,12 +211,12 @@ class _Work:
         from derive.numeric.attractors.attractor import attractor
 
         duration, modulation = self.scenario.duration, self.scenario.modulation
-        found = attractor(
+        limit = attractor(
             self.model, self.values, self._start(points), duration=duration, modulation=modulation
         )
-        if found.outcome != "completed":
-            self.warnings.append(f"The simulation ended early: {ADVICE[found.outcome]}.")
-        return found
+        if limit.outcome != "completed":
+            self.warnings.append(f"The simulation ended early: {ADVICE[limit.outcome]}.")
+        return limit
 
     def orbit(self, points: tuple[SteadyState, ...]) -> OrbitDiagram:
         from derive.numeric.attractors.orbit_diagram import orbit_diagram
@@ -224,7 +229,7 @@ class _Work:
             return
         from derive.numeric.extensions.modulation import modulated_hopf
 
-        points = (b for found in scans for b in found.bifurcations if b.type == "hopf")
+        points = (b for scanned in scans for b in scanned.bifurcations if b.type == "hopf")
         for b in [b for b in points if b.parameter == modulation.delay][:SIMULATED_CHANGES]:
             values = {**self.values, b.parameter: b.value}
             yield modulated_hopf(self.model, values, b.state, b.omega, modulation)

@@ -71,7 +71,8 @@ def _passing(folder: Path) -> tuple[Path, Path]:
 
 def _settle_all(out: Path) -> None:
     """Finish or undo each exchange. What the user added to a report moves to its successor."""
-    for name in {entry.stem[1:] for entry in out.glob(".?*.derive-[no][el][wd]")}:
+    passing = [*out.glob(".?*.derive-new"), *out.glob(".?*.derive-old")]
+    for name in {entry.stem.removeprefix(".") for entry in passing}:
         folder = out / name
         new, old = _passing(folder)
         shutil.rmtree(new, ignore_errors=True)

@@ -18,13 +18,13 @@ from derive.notation.vocabulary import Vocabulary
 
 def settings(items: Iterable[str]) -> dict[str, str]:
     """["a=1", "b = 2"] as {"a": "1", "b": "2"}."""
-    found = {}
+    texts = {}
     for item in items:
         name, _, text = item.partition("=")
         if not (name.strip() and text.strip()):
             raise InputError(f"--set {item}: write it as name=value, such as --set tau=1.5")
-        found[name.strip()] = text.strip()
-    return found
+        texts[name.strip()] = text.strip()
+    return texts
 
 
 def with_values(paper: Paper, texts: Mapping[str, str]) -> Paper:

@@ -55,15 +55,18 @@ def analysis(
 def recheck(paper: Paper, ids: Collection[str] | None = None) -> Audit:
     """The verdicts on some claims, with no derivation and only the studies that they ask for."""
     known = [claim.id for claim in paper.claims]
-    for missing in (id for id in ids or () if id not in known):
-        raise InputError(f"{paper.path} has no claim '{missing}'; {nearest(missing, known)}")
+    for wanted in ids or ():
+        if wanted not in known:
+            raise InputError(f"{paper.path} has no claim '{wanted}'; {nearest(wanted, known)}")
     return audit(paper, _StudiesOnDemand(paper), only=ids)
 
 
 def _shares(paper: Paper, workers: int) -> list[list[str]]:
     """Runs of neighbouring claims, which mostly share an equilibrium and their premises."""
     ids = [claim.id for claim in paper.claims]
-    count = min(workers, len(ids) // FEWEST_CLAIMS_IN_A_JOB) or min(len(ids), 1)
+    if not ids:
+        return []
+    count = max(1, min(workers, len(ids) // FEWEST_CLAIMS_IN_A_JOB))
     return [ids[len(ids) * k // count : len(ids) * (k + 1) // count] for k in range(count)]
 
 

@@ -40,6 +40,7 @@ def result_json(result: Result) -> str:
             "counts": result.counts,
             "thresholds": [_threshold(row) for row in result.audit.thresholds],
             "listed": [{"source": item.source, "what": item.what} for item in paper.listed],
+            "left_out": result.derivation.left_out,
             "faults": result.audit.faults,
             "provenance": {
                 "versions": provenance.versions,

@@ -22,12 +22,13 @@ from derive.symbolic.arguments import (
 from derive.symbolic.attempts import Attempts
 from derive.symbolic.equilibria.enumeration import (
     MAX_ENUMERATED,
+    faces_of,
     local_facts,
-    solve_faces,
     threshold_candidates,
     unexamined,
     with_existence,
 )
+from derive.symbolic.equilibria.faces import solve_face
 from derive.symbolic.equilibria.local_facts import LocalFacts
 from derive.symbolic.longrun.boundedness import boundedness
 from derive.symbolic.longrun.extinction import extinctions
@@ -67,29 +68,53 @@ class Analysis:
     skipped: tuple[Skipped, ...] = ()
 
 
-def _locally(found: Equilibrium, local: LocalFacts, namer: Namer, steps: Attempts) -> Equilibrium:
+def _faces(model: Model, named: Sequence[NamedEquilibrium], steps: Attempts) -> list[Face]:
+    """The equilibria on each face, from the origin to the interior. They get half of the time."""
+    wanted = [name.nonzero & set(model.variables) for name in named]
+    every = list(dict.fromkeys([*faces_of(model.variables), *wanted]))
+    reserve = steps.seconds_left / 2
+    solved: dict[frozenset[sp.Symbol], Face | None] = {}
+    for nonzero in dict.fromkeys([*wanted, frozenset(model.variables), *every]):
+        if solved and steps.seconds_left < reserve:
+            left = len(every) - len(solved)
+            steps.skip(f"equilibria on {left} faces", "the others took the time allowed")
+            break
+        solved[nonzero] = steps.run(_face_words(model, nonzero), solve_face, model, nonzero)
+    unsearched = {nonzero: Face(nonzero, (), complete=False) for nonzero in every}
+    return [solved.get(nonzero) or unsearched[nonzero] for nonzero in sorted(every, key=len)]
+
+
+def _face_words(model: Model, nonzero: frozenset[sp.Symbol]) -> str:
+    if len(nonzero) == len(model.variables):
+        return "interior equilibria"
+    zero = ", ".join(x.name for x in model.variables if x not in nonzero)
+    return f"equilibria with {zero} = 0"
+
+
+def _locally(
+    equilibrium: Equilibrium, local: LocalFacts, namer: Namer, steps: Attempts
+) -> Equilibrium:
     """Linearise, and analyse the stability without delays and with them."""
-    if not found.branch.isolated:
+    if not equilibrium.branch.isolated:
         steps.skip("stability", "these equilibria form a continuum, so each has a zero eigenvalue")
-        return found
+        return equilibrium
     jacobians = steps.run("Jacobians", jacobians_at, local, namer)
     if jacobians is None:
-        return found
+        return equilibrium
     eigenvalue = namer.symbol("lambda", "xi", "mu", "z")
-    arguments = (local, jacobians, eigenvalue)
-    found = replace(
-        found, jacobians=jacobians, stability=steps.run("stability", stability, *arguments, namer)
-    )
+    linearised = (local, jacobians, eigenvalue)
+    undelayed = steps.run("stability", stability, *linearised, namer)
+    equilibrium = replace(equilibrium, jacobians=jacobians, stability=undelayed)
     if not jacobians.lags:
-        return found
-    quasi = steps.run("quasi-polynomial", delays.quasi_polynomial, *arguments, namer.copy())
+        return equilibrium
+    quasi = steps.run("quasi-polynomial", delays.quasi_polynomial, *linearised, namer.copy())
+    if quasi is None:
+        return equilibrium
     cases = (
-        steps.run(key, delays.delay_case, key, setting, *arguments, namer.copy())
+        steps.run(key, delays.delay_case, key, setting, *linearised, namer.copy())
         for key, setting in delays.settings(local.model).items()
     )
-    return replace(
-        found, quasi_polynomial=quasi, delays=tuple(filter(None, cases)) if quasi else ()
-    )
+    return replace(equilibrium, quasi_polynomial=quasi, delays=tuple(filter(None, cases)))
 
 
 def _globally(
@@ -98,8 +123,10 @@ def _globally(
     """The arguments that concern all positive solutions."""
     model = analysis.model
     analysis = replace(analysis, positivity=steps.run("positivity", positivity, model))
-    ode = positivity(model.without_delays) if model.lags else analysis.positivity
-    if ode is None or not ode.proved:
+    undelayed = analysis.positivity
+    if model.lags:
+        undelayed = steps.run("positivity without delay", positivity, model.without_delays)
+    if undelayed is None or not undelayed.proved:
         steps.skip("global arguments", "they need solutions that are proved to stay nonnegative")
         return analysis
     candidates = [
@@ -126,23 +153,31 @@ def analyse(
     namer: Namer,
     steps: Attempts,
 ) -> Analysis:
-    """Everything that follows from the equations. Thresholds are solved for `threshold`, if any."""
+    """Everything that follows from the equations. Thresholds are solved for `threshold`, if any.
+
+    All the algebra is done in `steps`, so that none of it can run past a budget.
+    """
     searched = len(model.variables) <= MAX_ENUMERATED
     if not searched:
         reason = f"with more than {MAX_ENUMERATED} variables only named faces are searched"
         steps.skip("boundary equilibria", reason)
-    faces = solve_faces(model, named)
-    parameters = [threshold] if threshold else threshold_candidates(model, faces)
-    equilibria = unexamined(model, faces, named, namer, conserved)
+    faces = _faces(model, named, steps)
+    if threshold:
+        parameters = [threshold]
+    else:
+        parameters = steps.run("thresholds", threshold_candidates, model, faces) or []
+    listed = steps.run("equilibria", unexamined, model, faces, named, namer, conserved)
+    equilibria = listed or []
     # The paper's own equilibria and the fullest ones matter most, so they get the budget first.
     order = sorted(range(len(equilibria)), key=lambda i: (not equilibria[i].named, -i))
     known = {}
     for i in order[:MAX_EXAMINED]:
-        found, own = equilibria[i], steps.part()
-        found = own.run("existence", with_existence, model, found, parameters, typical) or found
-        known[i] = local_facts(model, found, parameters, typical)
-        found = _locally(found, known[i], namer.copy(), own)
-        equilibria[i] = replace(found, skipped=tuple(own.skipped))
+        own = steps.part()
+        existing = own.run("existence", with_existence, model, equilibria[i], parameters, typical)
+        equilibrium = existing or equilibria[i]
+        known[i] = local_facts(model, equilibrium, parameters, typical)
+        equilibrium = _locally(equilibrium, known[i], namer.copy(), own)
+        equilibria[i] = replace(equilibrium, skipped=tuple(own.skipped))
     for i in order[MAX_EXAMINED:]:
         left = Skipped("existence and stability", f"only {MAX_EXAMINED} equilibria are examined")
         equilibria[i] = replace(equilibria[i], skipped=(left,))
@@ -153,10 +188,9 @@ def analyse(
         jacobians=steps.run("Jacobians", general_jacobians, model),
         faces=tuple(face for face in faces if face.branches or face.singular or face.generic),
         equilibria=tuple(equilibria),
-        complete=searched and all(face.complete for face in faces),
+        complete=searched and listed is not None and all(face.complete for face in faces),
     )
     if model.domain == "nonnegative":
-        analysis = _globally(
-            analysis, {equilibria[i].key: known[i] for i in sorted(known)}, namer, steps
-        )
+        known_by_key = {equilibria[i].key: known[i] for i in sorted(known)}
+        analysis = _globally(analysis, known_by_key, namer, steps)
     return replace(analysis, skipped=tuple(steps.skipped))

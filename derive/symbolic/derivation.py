@@ -40,6 +40,17 @@ class Derivation:
     control: MaximumPrinciple | None = None
     skipped: tuple[Skipped, ...] = ()
 
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """A line for each step that was not carried out, with the reason."""
+        groups = [("", self.skipped)]
+        for analysis, forms in ((self.general, ""), (self.special, " for the special forms")):
+            if analysis is not None:
+                groups.append((forms, analysis.skipped))
+                groups += [(f" at {e.name}{forms}", e.skipped) for e in analysis.equilibria]
+        lines = (f"{s.step}{where}: {s.reason}" for where, skipped in groups for s in skipped)
+        return tuple(dict.fromkeys(lines))
+
 
 def _threshold(paper: Paper) -> sp.Symbol | None:
     """The paper's choice, or else the first parameter other than a delay that a scenario varies."""
@@ -64,30 +75,32 @@ def _named_in(model: Model, paper: Paper) -> list[NamedEquilibrium]:
     ]
 
 
-def _with_responses(found: Derivation, paper: Paper, namer: Namer, steps: Attempts) -> Derivation:
+def _with_responses(derived: Derivation, paper: Paper, namer: Namer, steps: Attempts) -> Derivation:
     """Add the response to a varying delay, to noise and to a control, where the paper asks."""
     if paper.control:
         arguments = (paper.model, paper.control, namer.copy())
-        found = replace(found, control=steps.run("optimal control", maximum_principle, *arguments))
-    fullest = next((e for e in reversed(found.general.equilibria) if e.jacobians), None)
+        derived = replace(
+            derived, control=steps.run("optimal control", maximum_principle, *arguments)
+        )
+    fullest = next((e for e in reversed(derived.general.equilibria) if e.jacobians), None)
     if fullest is None or fullest.jacobians is None:
-        return found
-    system, variables = (
-        (fullest.jacobians.matrices, fullest.jacobians.lags),
-        found.general.model.variables,
-    )
+        return derived
+    system = (fullest.jacobians.matrices, fullest.jacobians.lags)
+    variables = derived.general.model.variables
     for name in (*fullest.names, *fullest.jacobians.names):
         namer.reserve(name.symbol.name)
     delay = next((s.modulation.delay for s in paper.scenarios.values() if s.modulation), None)
     if delay is not None:
         expansion = steps.run("varying delay", two_timing, *system, delay, namer.copy())
-        found = replace(found, modulation=expansion)
+        derived = replace(derived, modulation=expansion)
     noisy = {x for scenario in paper.scenarios.values() for x in scenario.noise}
-    if noisy and found.conservation:
+    if noisy and derived.conservation:
         steps.skip("noise", "additive noise does not keep the conserved totals")
     elif noisy:
-        found = replace(found, noise=steps.run("noise", transfer, *system, variables, noisy, namer))
-    return found
+        derived = replace(
+            derived, noise=steps.run("noise", transfer, *system, variables, noisy, namer)
+        )
+    return derived
 
 
 def derivation(paper: Paper) -> Derivation:
@@ -106,5 +119,5 @@ def derivation(paper: Paper) -> Derivation:
     if model.specialised is not model:
         special = analyse("special", model.specialised, *wishes, namer.copy(), steps.part())
     forms = steps.run("properties of the special forms", form_properties, model) or ()
-    found = _with_responses(Derivation(general, conserved, special, forms), paper, namer, steps)
-    return replace(found, skipped=tuple(steps.skipped))
+    derived = _with_responses(Derivation(general, conserved, special, forms), paper, namer, steps)
+    return replace(derived, skipped=tuple(steps.skipped))
