@@ -2,6 +2,7 @@
 
 import os
 import time
+from unittest import mock
 
 import flint
 
@@ -56,3 +57,13 @@ def inside_a_shorter_step():
 def stuck_after_saying_so(path):
     path.write_text(str(os.getpid()))
     return attempt(stuck_in_flint, 600)
+
+
+def analysis_stuck_in(function, paper):
+    from derive.run import jobs, pipeline
+
+    with (
+        mock.patch(f"derive.symbolic.analysis.{function}", lambda *_: stuck_in_flint()),
+        mock.patch("derive.symbolic.attempts.STEP_SECONDS", 1),
+    ):
+        return jobs.run_one(pipeline.analysis(paper, thorough=False), None)

@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from derive.cli import main
+from derive.cli.arguments import parser
 from derive.errors import CrossCheckError
 
 PAPER = r"""
@@ -226,3 +227,7 @@ def test_help_and_a_current_report_load_no_heavy_library(run):
     environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
     out = subprocess.check_output([sys.executable, "-c", script], text=True, env=environment)
     assert out.endswith("is up to date.\nset()\n")
+
+
+def test_more_workers_than_windows_allows_are_capped():
+    assert parser().parse_args(["check", "paper.toml", "--jobs", "128"]).jobs == 61

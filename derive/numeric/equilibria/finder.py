@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from derive.budget import within
 from derive.errors import OutOfBudget
 from derive.model.system import Model
 from derive.numeric.equilibria import elimination
@@ -33,6 +34,8 @@ GUESS = "Newton's method from a starting guess"
 MAX_BISECTED = 12
 # The most faces that one note names.
 MAX_NAMED = 4
+# A backstop behind the limits on size. Past it, a face is bisected or searched.
+ELIMINATION_SECONDS = 10
 
 
 @dataclass
@@ -111,7 +114,7 @@ class _Solver:
         if self.model.domain == "real":
             face = None
         try:
-            return self._eliminated(face)
+            return within(ELIMINATION_SECONDS, partial(self._eliminated, face), "elimination")
         except ZeroDivisionError:
             return self._at_pole(steady_system(self.model, face))
         except (NotRational, OutOfBudget):
