@@ -36,8 +36,6 @@ _UNSUPPORTED = {
     "sum": "write the sum out term by term",
 }
 _MINUS_ONE = Node("neg", (Node("number", value="1"),))
-# With these a power -1 can mean the inverse function, for which there is no node.
-_NO_INVERSE = ("sinh", "cosh", "tanh")
 
 SLASH = "a product written after a slash belongs to the denominator"
 SLASH_ENDS = "a denominator in brackets, or a number under a number, ends there"
@@ -330,12 +328,6 @@ class _Parser:
             exponent = self.signed(self.argument)
             if exponent == _MINUS_ONE and f"arc{name}" in FUNCTIONS:
                 name, exponent = f"arc{name}", None
-            elif exponent == _MINUS_ONE and name in _NO_INVERSE:
-                self.fail(
-                    f"{name}^{{-1}} is not supported; write the inverse function with ln, "
-                    f"or the reciprocal as 1/{name}(..)",
-                    start,
-                )
         if self.token.text in _CLOSERS and "|" not in self.token.text:
             args = self.items()
         elif name == "sqrt":

@@ -34,6 +34,9 @@ FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     "arcsin": sp.asin,
     "arccos": sp.acos,
     "arctan": sp.atan,
+    "arcsinh": lambda x: sp.log(x + sp.sqrt(x**2 + 1)),
+    "arccosh": lambda x: sp.log(x + sp.sqrt(x**2 - 1)),
+    "arctanh": lambda x: sp.log((1 + x) / (1 - x)) / 2,
     "min": sp.Min,
     "max": sp.Max,
 }
