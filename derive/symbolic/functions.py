@@ -2,15 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import sympy as sp
 
 from derive.model.system import Model
 from derive.notation.atoms import Relation
-from derive.symbolic.algebra.facts import Facts, positive
+from derive.symbolic.algebra.facts import Facts, margin, positive
 from derive.symbolic.algebra.forms import tidy
-from derive.symbolic.algebra.inequalities import decide
+from derive.symbolic.algebra.inequalities import decide, relations_in
 from derive.symbolic.arguments import FormProperty
 from derive.symbolic.equilibria.faces import is_defined, parameter_facts
+
+# A counterexample is in floating point, so a relation must fail by more than this.
+ROUNDING = 1e-9
+
+
+def _fails_at(relation: Relation, point: Mapping[sp.Symbol, float]) -> bool | None:
+    """Whether the relation fails by more than rounding; None if it has no real value there."""
+    excess = sp.S(margin(relation).xreplace(point)).evalf()
+    if not (excess.is_number and excess.is_real):
+        return None
+    if relation.op == "=":
+        return bool(abs(excess) > ROUNDING)
+    return relation.op != "!=" and bool(excess < -ROUNDING)
 
 
 def _always(relation: Relation, facts: Facts) -> bool | None:
@@ -18,29 +33,28 @@ def _always(relation: Relation, facts: Facts) -> bool | None:
     if facts.proves(relation):
         return True
     example = decide([*facts.premises, relation.negated()]).example
-    value = relation.difference.xreplace(example or {}) if example is not None else sp.nan
-    value = sp.S(value).evalf()
-    if not (value.is_number and value.is_real):
+    if example is None:
         return None
-    return False if (abs(value) > 1e-9 if relation.op == "=" else value < -1e-9) else None
+    # The solver knows little of exp and log, so its example may not be admissible.
+    admissible = all(_fails_at(r, example) is False for r in relations_in(facts.premises))
+    if admissible and _fails_at(relation, example):
+        return False
+    return None
 
 
 def form_properties(model: Model) -> tuple[FormProperty, ...]:
-    found = []
+    """Each property declared for a function with a special form, and whether the form has it."""
+    properties = []
     for function in model.functions:
-        if (form := function.form) is None:
+        form, x, facts = function.form, function.argument, parameter_facts(model)
+        if form is None:
             continue
-        x, facts = function.argument, parameter_facts(model)
         if function.zero_at_zero:
-            start = form.xreplace({x: sp.S.Zero})
-            holds = (
-                _always(Relation(tidy(sp.S(start)), "="), facts)
-                if is_defined(sp.S(start))
-                else None
-            )
-            found.append(FormProperty(function.name, form, "zero at zero", holds))
+            at_zero = sp.S(form.xreplace({x: sp.S.Zero}))
+            holds = _always(Relation(tidy(at_zero), "="), facts) if is_defined(at_zero) else None
+            properties.append(FormProperty(function.name, form, "zero at zero", holds))
         if function.increasing:
             inside = facts.given(positive(x)) if model.domain == "nonnegative" else facts
             holds = _always(positive(sp.diff(form, x)), inside)
-            found.append(FormProperty(function.name, form, "increasing", holds))
-    return tuple(found)
+            properties.append(FormProperty(function.name, form, "increasing", holds))
+    return tuple(properties)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import count
+from itertools import chain, count
 
 import sympy as sp
 
@@ -50,8 +50,8 @@ class Namer:
 
     def name(self, *wishes: str) -> str:
         """The first of the wishes that is free, or else the first one decorated."""
-        free = (w for names in (wishes, _decorated(wishes[0])) for w in names)
-        chosen = next(w for w in free if key(w) not in self.keys)
+        candidates = chain(wishes, _decorated(wishes[0]))
+        chosen = next(name for name in candidates if key(name) not in self.keys)
         self.reserve(chosen)
         return chosen
 
@@ -63,6 +63,7 @@ class Namer:
         return Family(self, wishes)
 
     def letter(self, wishes: tuple[str, ...]) -> str:
+        """A letter that no name has with a numeric subscript, if one is left."""
         chosen = next((w for w in (*wishes, *_LETTERS) if w not in self.families), wishes[0])
         self.families.add(chosen)
         return chosen
@@ -80,7 +81,8 @@ class Family:
         """A name for the value, or the value itself if it is no longer than a name."""
         if size(value) <= longer_than:
             return value
-        self.letter = self.letter or self.namer.letter(self.wishes)
+        if self.letter is None:
+            self.letter = self.namer.letter(self.wishes)
         self.names.append(Named(self.namer.symbol(f"{self.letter}_{{{index}}}"), value))
         return self.names[-1].symbol
 

@@ -19,14 +19,26 @@ from derive.symbolic.algebra.rational import Field, factor_polynomial
 # unsimplified. So each gets far less than a claim of the audit does.
 STEPS = 30_000
 MAX_SIZE = 700
-MAX_TERMS, MAX_EXPANDED = 150, 8000
+# To z3, x^2.37 has degree 237 in a root of order 100, and it ignores its budgets on those.
+MAX_DEGREE = 50
+# The terms in one factor that is reasoned about, and in a polynomial that is expanded at all.
+MAX_TERMS = 150
+MAX_EXPANDED = 8000
 
 Typical = tuple[tuple[sp.Symbol, sp.Expr], ...]
 
 
+def _is_too_hard(relation: Relation) -> bool:
+    if size(relation.left) + size(relation.right) > MAX_SIZE:
+        return True
+    powers = relation.left.atoms(sp.Pow) | relation.right.atoms(sp.Pow)
+    exponents = (power.exp for power in powers if power.exp.is_Rational)
+    return any(max(abs(k.p), k.q) > MAX_DEGREE for k in exponents)
+
+
 @lru_cache(maxsize=8192)
 def _possible(statements: tuple[Statement, ...], functions: tuple[Function, ...]) -> bool | None:
-    if any(size(r.left) + size(r.right) > MAX_SIZE for r in relations_in(statements)):
+    if any(map(_is_too_hard, relations_in(statements))):
         return None
     return decide(statements, functions, STEPS).possible
 
@@ -55,6 +67,11 @@ class Facts:
     def of(model: Model, premises: Iterable[Statement] = ()) -> Facts:
         return Facts((*model.assumptions, *premises), model.functions)
 
+    @staticmethod
+    def in_orthant(model: Model, premises: Iterable[Statement] = ()) -> Facts:
+        """The model's assumptions and the premises, with every variable positive."""
+        return Facts.of(model, (*premises, *map(positive, model.variables)))
+
     def given(self, *premises: Statement) -> Facts:
         return replace(self, premises=tuple(dict.fromkeys((*self.premises, *premises))))
 
@@ -63,10 +80,11 @@ class Facts:
         return _possible((*self.premises, *statements), self.functions) is not False
 
     def proves(self, relation: Relation) -> bool:
-        if relation.op != "=":
-            sign = self.plain_sign(margin(relation))
-            if sign is not None:
-                return sign != 0 if relation.op == "!=" else sign >= ("=" not in relation.op)
+        sign = None if relation.op == "=" else self.plain_sign(margin(relation))
+        if sign is not None:
+            if relation.op == "!=":
+                return sign != 0
+            return sign > 0 if relation.op in ("<", ">") else sign >= 0
         return not self.possible(relation.negated())
 
     def sign(self, expr: sp.Expr) -> int | None:
@@ -74,7 +92,7 @@ class Facts:
         number, unsettled = self.unsettled(expr)
         if not unsettled:
             return number
-        rest = sp.Mul(*(factor ** (2 - k % 2) for factor, k in unsettled))
+        rest = sp.Mul(*(factor if k % 2 else factor**2 for factor, k in unsettled))
         if not self.possible(Relation(rest, "<=")):
             return number
         return None if self.possible(Relation(rest, ">=")) else -number
@@ -97,21 +115,22 @@ class Facts:
         signs = [{c > 0 for c in side.coeffs()} for side in sides]
         if all(map(self._is_positive, field.generators)) and all(len(s) == 1 for s in signs):
             return True, 1 if signs[0] == signs[1] else -1
-        return any(
-            len(part) > MAX_TERMS for side in sides for part, _ in factor_polynomial(side)[1]
-        ), None
+        factors = (part for side in sides for part, _ in factor_polynomial(side)[1])
+        return any(len(part) > MAX_TERMS for part in factors), None
 
     def unsettled(self, expr: sp.Expr) -> tuple[int, list[tuple[sp.Expr, int]]]:
         """The factors whose sign inspection leaves open, and the sign of all the rest."""
         number, factors = factorise(expr)
-        sign, left = int(sp.sign(number)), []
+        sign, open_factors = int(sp.sign(number)), []
         for factor, k in factors:
-            known = self._stated.get(factor) or self._term_sign(factor)
+            known = self._stated.get(factor)
+            if not known:
+                known = self._term_sign(factor)
             if known:
                 sign *= known ** abs(k)
             else:
-                left.append((factor, k))
-        return sign, left if sign else []
+                open_factors.append((factor, k))
+        return sign, open_factors
 
     @cached_property
     def positives(self) -> frozenset[sp.Expr]:
@@ -137,10 +156,12 @@ class Facts:
     def _term_sign(self, factor: sp.Expr) -> int | None:
         """The common sign of the terms of an expanded polynomial, if they have one."""
         if factor.is_number:
-            return 1 if factor.is_positive else -1 if factor.is_negative else None
+            if factor.is_positive:
+                return 1
+            return -1 if factor.is_negative else None
         constant, rest = factor.as_coeff_Add()
-        weight, wave = rest.as_coeff_Mul()
-        if isinstance(wave, sp.tanh) and abs(constant) >= abs(weight):
+        weight, function = rest.as_coeff_Mul()
+        if isinstance(function, sp.tanh) and abs(constant) >= abs(weight):
             return int(sp.sign(constant))
         signs, strict = set(), False
         for term in sp.Add.make_args(factor):
@@ -148,7 +169,8 @@ class Facts:
             open_parts = [p for p in sp.Mul.make_args(rest) if not self._is_positive(p)]
             if not all(part.is_nonnegative for part in open_parts):
                 return None
-            strict = strict or not open_parts
+            if not open_parts:
+                strict = True
             signs.add(int(sp.sign(number)))
         return signs.pop() if strict and len(signs) == 1 else None
 
@@ -161,8 +183,10 @@ class Facts:
             return self.plain_sign(part.base) == 1
         if isinstance(part, Arbitrary):
             name, order, argument = part.args
-            u = next((f for f in self.functions if f.name == name and f.increasing), None)
-            if u is not None and order <= 0:
-                return u.zero_at_zero and self.plain_sign(argument) == 1
-            return u is not None and order == 1
+            function = next((f for f in self.functions if f.name == name and f.increasing), None)
+            if function is None:
+                return False
+            if order <= 0:  # The function itself, or its inverse.
+                return function.zero_at_zero and self.plain_sign(argument) == 1
+            return order == 1
         return False

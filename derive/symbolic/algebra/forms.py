@@ -17,6 +17,7 @@ from derive.symbolic.algebra.rational import (
 
 # Past this many terms no arrangement is readable, so none is searched for.
 MAX_ARRANGED = 120
+MAX_COLLECTED_DEGREE = 12
 
 
 @lru_cache(maxsize=65536)
@@ -27,8 +28,10 @@ def size(expr: sp.Expr) -> int:
     if expr.is_Mul:
         return sum(size(factor) for factor in expr.args if factor != -1)
     if expr.is_Pow and expr.exp.is_Rational:
-        return size(expr.base) + (expr.exp != -1)
-    return sum(map(size, expr.args)) + (not expr.is_Add)
+        return size(expr.base) if expr.exp == -1 else size(expr.base) + 1
+    if expr.is_Add:
+        return sum(map(size, expr.args))
+    return 1 + sum(map(size, expr.args))
 
 
 def shortest(*candidates: sp.Expr) -> sp.Expr:
@@ -51,17 +54,18 @@ def _cost(polynomial: Polynomial) -> int:
 
 def _collections(field: Field, polynomial: Polynomial) -> list[list[Polynomial]]:
     """For each generator, the polynomial split by the powers of that generator."""
-    found = []
+    collections = []
     for i, degree in enumerate(polynomial.degrees()):
-        if 0 < degree <= 12:
+        if 0 < degree <= MAX_COLLECTED_DEGREE:
             g = field.context.gen(i)
             parts = [c * g**k for k, c in enumerate(coefficients(polynomial, i)) if not c.is_zero()]
             if len(parts) > 1:
-                found.append(parts)
-    return found
+                collections.append(parts)
+    return collections
 
 
-def _irreducible(field: Field, polynomial: Polynomial) -> sp.Expr:
+def _collected(field: Field, polynomial: Polynomial) -> sp.Expr:
+    """An irreducible polynomial, collected in the generator that makes it shortest."""
     if not 2 < len(polynomial) <= MAX_ARRANGED:
         return field.expanded(polynomial)
     parts = min(_collections(field, polynomial), key=lambda c: sum(map(_cost, c)), default=None)
@@ -81,7 +85,7 @@ def _product(field: Field, fraction: Fraction) -> sp.Expr:
     if number < 0 and mixed:
         part, k = factors[mixed[0]]
         number, factors[mixed[0]] = -number, (-part, k)
-    return sp.Mul(number, *(_irreducible(field, part) ** k for part, k in factors))
+    return sp.Mul(number, *(_collected(field, part) ** k for part, k in factors))
 
 
 def arranged(field: Field, fraction: Fraction) -> sp.Expr:
@@ -123,7 +127,8 @@ def factored(expr: sp.Expr) -> sp.Expr:
 def factorise(expr: sp.Expr) -> tuple[sp.Rational, tuple[tuple[sp.Expr, int], ...]]:
     """A number and the irreducible factors, expanded; those of the denominator have k < 0.
 
-    A factor has the same form, sign included, in whatever expression it occurs.
+    A factor has the same form, sign included, in whatever expression has the same generators.
+    One past the budget of `factor_polynomial` may be reducible.
     """
     field = Field([expr])
     number, parts = field.fraction(expr).factors()
@@ -135,8 +140,8 @@ def powers_of(expr: sp.Expr, generator: sp.Expr) -> list[sp.Expr]:
     """The coefficients of a polynomial in `generator`, from the constant term upwards."""
     field = Field([expr, generator])
     fraction = field.fraction(expr)
-    found = coefficients(fraction.numerator, field.generators.index(generator))
-    return [_product(field, Fraction.reduced(c, fraction.denominator)) for c in found]
+    numerators = coefficients(fraction.numerator, field.generators.index(generator))
+    return [_product(field, Fraction.reduced(c, fraction.denominator)) for c in numerators]
 
 
 def oriented(expr: sp.Expr, positive: Collection[sp.Expr]) -> sp.Expr:
@@ -180,4 +185,5 @@ def put(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
         result = sp.S(expr.xreplace(values))
     except ValueError:  # A minimum or maximum refuses an undefined argument.
         return sp.nan
-    return result.xreplace({p: new for p in _roots(result) if (new := _denest(p)) != p})
+    denested = {root: _denest(root) for root in _roots(result)}
+    return result.xreplace({root: new for root, new in denested.items() if new != root})

@@ -36,7 +36,7 @@ def _logarithm(level: sp.Expr) -> sp.Expr:
     return sp.log(level / sp.Mul(*exponentials)) + sp.Add(*(f.args[0] for f in exponentials))
 
 
-def _undo(
+def _inverted(
     part: sp.Expr, level: sp.Expr, x: sp.Symbol, functions: Iterable[Function]
 ) -> tuple[sp.Expr, list[Relation]] | None:
     """An expression with the sign of part - level, one function less deep, and what it needs."""
@@ -59,29 +59,35 @@ def _undo(
 def isolate(expr: sp.Expr, x: sp.Symbol, functions: Iterable[Function] = ()) -> Isolated | None:
     """Solve expr = 0 for x, if its numerator is linear in x or in one increasing function of x."""
     number, factors = factorise(expr)
-    moving = [(f, k) for f, k in factors if k > 0 and f.has(x) and not f.is_positive]
-    if len(moving) != 1 or moving[0][1] != 1:
+    vanishing = [(f, k) for f, k in factors if k > 0 and f.has(x) and not f.is_positive]
+    if len(vanishing) != 1:
         return None
-    factor = moving[0][0]
-    outside = number * sp.Mul(*(f**k for f, k in factors if f != factor))
+    ((factor, multiplicity),) = vanishing
     parts = parts_with(factor, x)
-    if len(parts) != 1:
+    if multiplicity != 1 or len(parts) != 1:
         return None
-    constant, *middle, slope = powers_of(factor, parts[0])
+    (part,) = parts
+    cofactor = number * sp.Mul(*(f**k for f, k in factors if f != factor))
+    constant, *middle, slope = powers_of(factor, part)
     degree = len(middle) + 1
-    # A square is left to the quadratic formula, which keeps both of its roots.
-    if middle and (any(c != 0 for c in middle) or degree == 2 or not parts[0].is_positive):
-        return None
+    if degree > 1:
+        is_binomial = all(c == 0 for c in middle)
+        # A square is left to the quadratic formula, which keeps both of its roots.
+        if degree == 2 or not is_binomial or not part.is_positive:
+            return None
     level = tidy(-constant / slope)
-    needs = [Relation(level, ">")] if middle else []
+    requires = [Relation(level, ">")] if degree > 1 else []
     level **= sp.Rational(1, degree)
-    if parts[0] == x:
-        return Isolated(level, outside * slope, tuple(needs))
-    undone = _undo(parts[0], level, x, functions)
-    if undone is None or undone[0].has(sp.I, sp.zoo, sp.nan):
+    if part == x:
+        return Isolated(level, cofactor * slope, tuple(requires))
+    inverted = _inverted(part, level, x, functions)
+    if inverted is None:
         return None
-    inner = isolate(undone[0], x, functions)
+    simpler, in_range = inverted
+    if simpler.has(sp.I, sp.zoo, sp.nan):
+        return None
+    inner = isolate(simpler, x, functions)
     if inner is None:
         return None
-    requires = (*needs, *undone[1], *inner.requires)
-    return Isolated(inner.value, outside * slope * inner.slope, requires)
+    requires += [*in_range, *inner.requires]
+    return Isolated(inner.value, cofactor * slope * inner.slope, tuple(requires))

@@ -240,7 +240,7 @@ class Field:
 
 
 def factor(expr: sp.Expr) -> sp.Expr:
-    """The expression as a quotient of irreducible factors."""
+    """The expression as a quotient of factors, irreducible within the budget on size."""
     field = Field([expr])
     return field.factored(field.fraction(expr))
 

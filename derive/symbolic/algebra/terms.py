@@ -1,4 +1,7 @@
-"""A right-hand side as a sum of terms, each a coefficient in the parameters times a shape."""
+"""A right-hand side as a sum of terms, each a coefficient in the parameters times a shape.
+
+The shape of a term is its factor in the variables: x y / (k + x) in a x y / (k + x).
+"""
 
 from __future__ import annotations
 
@@ -11,6 +14,8 @@ from derive.symbolic.algebra.facts import Facts
 from derive.symbolic.algebra.forms import factorise, tidy
 
 MAX_TERMS = 300
+# A higher power of a sum stays one term.
+MAX_EXPANDED_POWER = 7
 
 
 def _multiplied_out(expr: sp.Expr, variables: Collection[sp.Symbol]) -> list[sp.Expr]:
@@ -19,27 +24,33 @@ def _multiplied_out(expr: sp.Expr, variables: Collection[sp.Symbol]) -> list[sp.
         return [expr]
     if expr.is_Add:
         return [term for part in expr.args for term in _multiplied_out(part, variables)]
-    if expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer and 1 < expr.exp < 8:
+    if (
+        expr.is_Pow
+        and expr.base.is_Add
+        and expr.exp.is_Integer
+        and 1 < expr.exp <= MAX_EXPANDED_POWER
+    ):
         factors = [expr.base] * int(expr.exp)
     elif expr.is_Mul:
         factors = list(expr.args)
     else:
         return [expr]
-    found = [sp.S.One]
+    terms = [sp.S.One]
     for factor in factors:
-        found = [a * b for b in _multiplied_out(factor, variables) for a in found]
-        if len(found) > MAX_TERMS:
+        terms = [a * b for b in _multiplied_out(factor, variables) for a in terms]
+        if len(terms) > MAX_TERMS:
             raise OutOfBudget(f"an equation has more than {MAX_TERMS} terms")
-    return found
+    return terms
 
 
 def shapes(expr: sp.Expr, variables: Collection[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
     """The coefficient of each shape. The shape of the constant term is 1."""
-    found: dict[sp.Expr, sp.Expr] = {}
+    sums: dict[sp.Expr, sp.Expr] = {}
     for term in _multiplied_out(expr, variables):
         coefficient, shape = term.as_independent(*variables, as_Add=False)
-        found[shape] = found.get(shape, sp.S.Zero) + coefficient
-    return {shape: value for shape, c in found.items() if (value := tidy(c)) != 0}
+        sums[shape] = sums.get(shape, sp.S.Zero) + coefficient
+    tidied = {shape: tidy(coefficient) for shape, coefficient in sums.items()}
+    return {shape: coefficient for shape, coefficient in tidied.items() if coefficient != 0}
 
 
 def supremum(shape: sp.Expr, variables: Sequence[sp.Symbol], facts: Facts) -> sp.Expr | None:

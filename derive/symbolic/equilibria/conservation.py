@@ -22,7 +22,7 @@ from derive.symbolic.results import Named
 
 
 def _null_vectors(matrix: sp.Matrix) -> list[list[sp.Expr]]:
-    """A basis of the kernel, each vector with 1 in a last place where the others have 0."""
+    """A basis of the kernel, each vector ending in a 1 where the others have 0."""
     symbols = [g for g in generators(matrix) if g.is_Symbol]
     # Full rank at one point proves it in general, and spares most models the symbolic work.
     sample = matrix.xreplace({g: sp.Rational(sp.prime(i + 9), 19) for i, g in enumerate(symbols)})
@@ -33,7 +33,7 @@ def _null_vectors(matrix: sp.Matrix) -> list[list[sp.Expr]]:
     return [list(map(tidy, row)) for row in kernel.to_Matrix().tolist()]
 
 
-def _plain_vectors(matrix: sp.Matrix) -> list[list[sp.Expr]]:
+def _constant_null_vectors(matrix: sp.Matrix) -> list[list[sp.Expr]]:
     """A basis of the vectors of the kernel that have no parameter in them."""
     parameters = list(matrix.free_symbols)
     rows = []
@@ -52,22 +52,24 @@ def conservation(
     A variable that stays at zero is kept if possible, so that its face remains one of the model.
     A total whose weights hold parameters is used only if there is no other.
     """
-    fed = {
-        x for x, f in zip(model.variables, model.steady, strict=True) if put(f, {x: sp.S.Zero}) != 0
-    }
-    order = sorted(model.variables, key=lambda x: (x not in keep, x in fed))
+    rates = zip(model.variables, model.steady, strict=True)
+    with_inflow = {x for x, f in rates if put(f, {x: sp.S.Zero}) != 0}
+    order = sorted(model.variables, key=lambda x: (x not in keep, x in with_inflow))
     states = [x for state in model.states for x in state]
     rows = {x: shapes(f, states) for x, f in zip(model.variables, model.rhs, strict=True)}
-    every = list(dict.fromkeys(shape for row in rows.values() for shape in row))
-    matrix = sp.Matrix([[rows[x].get(shape, sp.S.Zero) for x in order] for shape in every])
-    vectors = _null_vectors(matrix) if every else []
+    all_shapes = list(dict.fromkeys(shape for row in rows.values() for shape in row))
+    matrix = sp.Matrix([[rows[x].get(shape, sp.S.Zero) for x in order] for shape in all_shapes])
+    vectors = _null_vectors(matrix) if all_shapes else []
     if len(vectors) > 1 and matrix.free_symbols:
-        vectors = _plain_vectors(matrix) or vectors
+        constant = _constant_null_vectors(matrix)
+        if constant:
+            vectors = constant
     totals, eliminated = [], {}
     for weights in vectors:
         total = sp.Add(*(w * x for w, x in zip(weights, order, strict=True)))
-        signed = model.domain == "nonnegative" and all(w.is_nonnegative for w in weights)
-        symbol = sp.Symbol(namer.name(*"NTCMK"), **{"positive" if signed else "real": True})
+        is_positive = model.domain == "nonnegative" and all(w.is_nonnegative for w in weights)
+        name = namer.name(*"NTCMK")
+        symbol = sp.Symbol(name, positive=True) if is_positive else sp.Symbol(name, real=True)
         last = next(x for x in reversed(order) if total.has(x))
         totals.append(Named(symbol, total))
         eliminated[last] = symbol - (total - last)

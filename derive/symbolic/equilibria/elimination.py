@@ -22,6 +22,9 @@ from derive.symbolic.results import Named
 
 MAX_SIZE = 1500
 MAX_STEPS = 200
+# A sum is 0 if its terms, evaluated to DIGITS, cancel to this fraction of their size.
+DIGITS = 40
+CANCELLED = 1e-30
 
 
 @dataclass(frozen=True)
@@ -52,15 +55,30 @@ class System:
     def excluding(self, *expressions: sp.Expr) -> System:
         return replace(self, nonzero=(*self.nonzero, *expressions))
 
-    def eliminating(self, x: sp.Symbol, equation: sp.Expr, found: Isolated) -> System:
-        rule = {x: found.value}
+    def eliminating(self, x: sp.Symbol, equation: sp.Expr, isolated: Isolated) -> System:
+        rule = {x: isolated.value}
         return System(
             tuple(y for y in self.unknowns if y != x),
             tuple(put(e, rule) for e in self.equations if e != equation),
-            tuple(put(e, rule) for e in (*self.nonzero, found.slope)),
-            (*self.solved, Named(x, found.value)),
-            (*self.requires, *found.requires),
+            tuple(put(e, rule) for e in (*self.nonzero, isolated.slope)),
+            (*self.solved, Named(x, isolated.value)),
+            (*self.requires, *isolated.requires),
         )
+
+
+@dataclass(frozen=True)
+class _Pivot:
+    """An equation solved for an unknown.
+
+    `splits`: its coefficient may vanish, which is another case. `nests`: the solution puts other
+    unknowns inside a logarithm, a root or an inverse function.
+    """
+
+    unknown: sp.Symbol
+    equation: sp.Expr
+    isolated: Isolated
+    splits: bool
+    nests: bool
 
 
 def _is_identity(constant: sp.Expr) -> bool:
@@ -68,11 +86,12 @@ def _is_identity(constant: sp.Expr) -> bool:
     if constant.is_polynomial():
         return False
     symbols = sorted(constant.free_symbols, key=str)
-    point = {s: sp.Rational(7 + 3 * i, 11 + i) for i, s in enumerate(symbols)}
-    terms = [term.xreplace(point).evalf(40) for term in sp.Add.make_args(constant)]
+    # No value is 1, at which every power and logarithm degenerates.
+    point = {s: sp.Rational(sp.prime(10 * i + 20), 101) for i, s in enumerate(symbols)}
+    terms = [term.xreplace(point).evalf(DIGITS) for term in sp.Add.make_args(constant)]
     if not all(term.is_number and term.is_finite for term in terms):
         return False
-    return bool(abs(sum(terms)) < 1e-30 * sum(map(abs, terms)))
+    return bool(abs(sum(terms)) < CANCELLED * sum(map(abs, terms)))
 
 
 class Elimination:
@@ -89,7 +108,9 @@ class Elimination:
         if self.steps > MAX_STEPS or any(size(e) > MAX_SIZE for e in system.equations):
             raise OutOfBudget("the elimination grew too large to be read")
         for case in self.irreducible(system):
-            simpler = self._eliminate(case) or self._divide(case)
+            simpler = self._eliminate(case)
+            if not simpler:
+                simpler = self._divide(case)
             if not simpler:
                 yield case
             for following in simpler:
@@ -111,20 +132,25 @@ class Elimination:
         cases = [replace(system, equations=(), nonzero=nonzero)]
         for number, factors in products:
             top = [f for f, k in factors if k > 0]
-            if number != 0 and not any(_is_identity(f) for f in top if not system.involves(f)):
-                top = [f for f in top if self._can_vanish(f, system)]
-                cases = [split for case in cases for split in self._one_of(case, top)]
+            constants = (f for f in top if not system.involves(f))
+            if number == 0 or any(map(_is_identity, constants)):
+                continue
+            vanishing = [f for f in top if self._can_vanish(f, system)]
+            cases = [split for case in cases for split in self._one_of(case, vanishing)]
         return cases
 
     def _can_vanish(self, factor: sp.Expr, system: System) -> bool:
+        """Whether the factor can be 0. One in the parameters alone is noted as generic."""
         if self.facts.plain_sign(factor):
             return False
-        if not system.involves(factor):
-            self.generic[factor] = None
-        return bool(system.involves(factor))
+        if system.involves(factor):
+            return True
+        self.generic[factor] = None
+        return False
 
     @staticmethod
     def _one_of(case: System, factors: list[sp.Expr]) -> list[System]:
+        """Disjoint cases: in each, one factor is 0 and those before it are not."""
         if any(f in case.equations for f in factors):
             return [case]
         factors = [f for f in factors if f not in case.nonzero]
@@ -133,33 +159,37 @@ class Elimination:
             for i, f in enumerate(factors)
         ]
 
-    def _may_vanish(self, expr: sp.Expr, system: System) -> bool:
+    def _needs_case(self, expr: sp.Expr, system: System) -> bool:
+        """Whether the expression may be 0 at a solution, so that dividing by it loses one."""
         factors = self.facts.unsettled(expr)[1]
         return any(system.involves(f) and f not in system.nonzero for f, k in factors if k > 0)
 
+    def _pivots(self, equation: sp.Expr, system: System) -> Iterator[_Pivot]:
+        """The unknowns that the equation can be solved for, the last first."""
+        unknowns = system.involves(equation)
+        for x in reversed(unknowns):
+            isolated = isolate(equation, x, self.facts.functions)
+            if isolated is None:
+                continue
+            splits = self._needs_case(isolated.slope, system)
+            if splits and not all(map(system.is_polynomial, system.equations)):
+                continue
+            inverts = bool(isolated.requires) or parts_with(equation, x) != [x]
+            yield _Pivot(x, equation, isolated, splits, nests=inverts and len(unknowns) > 1)
+
     def _eliminate(self, system: System) -> list[System]:
         """Isolate an unknown as an author would: from the equation with the fewest of them."""
-        best = None
+        pivots: list[_Pivot] = []
         for equation in sorted(system.equations, key=system.complexity):
-            for x in reversed(system.involves(equation)):
-                found = isolate(equation, x, self.facts.functions)
-                if found is None:
-                    continue
-                risky = self._may_vanish(found.slope, system)
-                if risky and not all(map(system.is_polynomial, system.equations)):
-                    continue
-                nested = bool(found.requires or parts_with(equation, x) != [x])
-                rank = (risky, nested and len(system.involves(equation)) > 1)
-                if best is None or rank < best[0]:
-                    best = rank, x, equation, found
-            if best is not None and not any(best[0]):
+            pivots += self._pivots(equation, system)
+            if any(not pivot.splits and not pivot.nests for pivot in pivots):
                 break
-        if best is None:
+        if not pivots:
             return []
-        (risky, _), x, equation, found = best
-        cases = [system.eliminating(x, equation, found)]
-        if risky:
-            cases.append(system.replacing(equation, *powers_of(equation, x)))
+        best = min(pivots, key=lambda pivot: (pivot.splits, pivot.nests))
+        cases = [system.eliminating(best.unknown, best.equation, best.isolated)]
+        if best.splits:
+            cases.append(system.replacing(best.equation, *powers_of(best.equation, best.unknown)))
         return cases
 
     def _divide(self, system: System) -> list[System]:
@@ -173,7 +203,7 @@ class Elimination:
                 if len(a) <= len(b):
                     remainder = a[-1] * high - b[-1] * x ** (len(b) - len(a)) * low
                     cases = [system.replacing(high, remainder).excluding(a[-1])]
-                    if self._may_vanish(a[-1], system):
+                    if self._needs_case(a[-1], system):
                         tail = tidy(low - a[-1] * x ** (len(a) - 1))
                         cases.append(system.replacing(low, a[-1], tail))
                     return cases

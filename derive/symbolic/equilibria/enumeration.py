@@ -26,12 +26,15 @@ from derive.symbolic.equilibria.faces import (
     parameter_facts,
     solve_face,
 )
-from derive.symbolic.equilibria.local_facts import LocalFacts
+from derive.symbolic.equilibria.local_facts import MAX_JUDGED, LocalFacts
 from derive.symbolic.naming import Namer, namer_for
-from derive.symbolic.results import Branch, Condition, Equilibrium, Existence, Face, Named
+from derive.symbolic.results import Branch, Condition, Equilibrium, Face, Named
 
 # Every face is searched up to this many variables; past it, only the interior and named faces.
 MAX_ENUMERATED = 8
+# The choice of a threshold parameter looks at this many branches, and at conditions this long.
+MAX_SCORED_BRANCHES = 16
+MAX_SCORED_SIZE = 200
 
 
 def faces_of(variables: Sequence[sp.Symbol]) -> list[frozenset[sp.Symbol]]:
@@ -52,13 +55,16 @@ def threshold_candidates(model: Model, faces: Sequence[Face]) -> list[sp.Symbol]
     """The parameters, first those that can be isolated in the longest existence conditions only."""
     facts = parameter_facts(model)
     score = dict.fromkeys((p for p in model.parameters if p not in model.delays), 0)
-    for branch in [branch for face in faces for branch in face.branches][:16]:
+    branches = [branch for face in faces for branch in face.branches]
+    for branch in branches[:MAX_SCORED_BRANCHES]:
         expressions = [*map(margin, feasibility(model, branch)), *branch.equations]
-        factors = {f for e in expressions if size(e) < 200 for f, _ in facts.unsettled(e)[1]}
+        short = (e for e in expressions if size(e) < MAX_SCORED_SIZE)
+        factors = {f for e in short for f, _ in facts.unsettled(e)[1]}
+        longest = max(map(size, factors), default=0)
         for factor in factors:
-            longest = size(factor) == max(map(size, factors))
+            is_decisive = size(factor) == longest and longest <= MAX_JUDGED
             for p in (p for p in score if factor.has(p)):
-                score[p] += 2 if longest and isolate(factor, p) else -1
+                score[p] += 2 if is_decisive and isolate(factor, p) else -1
     return sorted(score, key=lambda p: -score[p])
 
 
@@ -68,19 +74,23 @@ def _label(
     """E^* at (x^*, y^*, z^*) for the interior; E_13 at (x_13, 0, z_13) on the face of x and z."""
     interior = len(nonzero) == len(variables)
     positions = [str(i) for i, x in enumerate(variables, 1) if x in nonzero]
-    number = ("," if len(variables) > 9 else "").join(positions) or "0"
+    separator = "," if len(variables) > 9 else ""
+    number = separator.join(positions) if positions else "0"
 
     def coordinate(x: sp.Symbol) -> sp.Symbol:
+        if interior:
+            return namer.symbol(f"{x.name}^*")
         parts = split(x.name)
-        boundary = f"_{{{number}}}" if parts and not parts.subscript else f"^{{({number})}}"
-        return namer.symbol(x.name + ("^*" if interior else boundary))
+        if parts and not parts.subscript:
+            return namer.symbol(f"{x.name}_{{{number}}}")
+        return namer.symbol(f"{x.name}^{{({number})}}")
 
     name = namer.name("E_star" if interior else f"E_{number}".replace(",", "_"))
     coordinates = tuple(coordinate(x) if x in nonzero else x for x in model.variables)
     return NamedEquilibrium(name, nonzero, latex_name(name), coordinates)
 
 
-def _written(
+def _defining_equations(
     model: Model, branch: Branch, namer: Namer
 ) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...], tuple[Named, ...]]:
     """The defining equations and their roots, with names for long coefficients."""
@@ -93,19 +103,18 @@ def _written(
         terms = (tidy(c) * parts[-1] ** k for k, c in enumerate(powers_of(equation, parts[-1])))
         return (sp.Add(*terms),), (), ()
     monic = [tidy(c / polynomial[-1]) for c in polynomial]
-    plain = [tidy(c * (-1 if polynomial[-1].could_extract_minus_sign() else 1)) for c in polynomial]
+    sign = -1 if polynomial[-1].could_extract_minus_sign() else 1
+    plain = [tidy(sign * c) for c in polynomial]
     family, n = namer.family(*"mnkh"), len(polynomial) - 1
-    chosen = monic if 3 * sum(map(size, monic)) < 2 * sum(map(size, plain)) else plain
+    monic_is_much_shorter = 3 * sum(map(size, monic)) < 2 * sum(map(size, plain))
+    chosen = monic if monic_is_much_shorter else plain
     c = [family(k, chosen[n - k], longer_than=6) for k in range(n + 1)]
     roots = branch.roots
     if n == 2 and c[1] != 0:
         slope = 2 * chosen[2] * x + chosen[1]
         roots = feasible_roots(c[0], c[1], c[2], slope, branch_facts(model, branch))
-    return (
-        (sp.Add(*(value * x ** (n - k) for k, value in enumerate(c))),),
-        roots,
-        tuple(family.names),
-    )
+    lettered = sp.Add(*(value * x ** (n - k) for k, value in enumerate(c)))
+    return (lettered,), roots, tuple(family.names)
 
 
 def _whole_face(
@@ -120,13 +129,13 @@ def _whole_face(
 def _abbreviated(steps: Sequence[Named]) -> tuple[Named, ...]:
     """Where a coordinate is a multiple of a logarithm or an inverse, later steps use its name."""
     rule: dict[sp.Expr, sp.Expr] = {}
-    found = []
+    shortened = []
     for step in steps:
-        found.append(Named(step.symbol, shortest(step.value, tidy(step.value.xreplace(rule)))))
+        shortened.append(Named(step.symbol, shortest(step.value, tidy(step.value.xreplace(rule)))))
         functions = [f for f in sp.Mul.make_args(step.value) if isinstance(f, sp.log | Arbitrary)]
         if len(functions) == 1 and size(step.value) <= size(functions[0]) + 2:
             rule.setdefault(functions[0], step.symbol * functions[0] / step.value)
-    return tuple(found)
+    return tuple(shortened)
 
 
 def _equilibrium(
@@ -134,7 +143,7 @@ def _equilibrium(
 ) -> Equilibrium:
     pairs = zip(model.variables, label.coordinates, strict=True)
     state = {x: c if x in branch.nonzero else sp.S.Zero for x, c in pairs}
-    equations, roots, names = _written(model, branch, namer)
+    equations, roots, names = _defining_equations(model, branch, namer)
     return Equilibrium(
         key=key,
         name=label.name,
@@ -166,47 +175,58 @@ def unexamined(
     """
     variables = conserved.variables if conserved else model.variables
     labels, seen = {name.nonzero: name for name in reversed(named)}, Counter[str]()
-    found = []
+    equilibria = []
     for branch in (branch for face in faces for branch in face.branches):
         face = _whole_face(model, branch, conserved)
         if face not in labels:
             labels[face] = _label(model, face, variables, namer)
         label = labels[face]
         seen[label.name] += 1
-        key = label.name + (f".{seen[label.name]}" if seen[label.name] > 1 else "")
-        found.append(_equilibrium(model, branch, label, key, label in named, namer))
-    return found
+        key = label.name if seen[label.name] == 1 else f"{label.name}.{seen[label.name]}"
+        equilibria.append(_equilibrium(model, branch, label, key, label in named, namer))
+    return equilibria
 
 
 def with_existence(
-    model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol] = (), typical: Typical = ()
+    model: Model,
+    equilibrium: Equilibrium,
+    parameters: Sequence[sp.Symbol] = (),
+    typical: Typical = (),
 ) -> Equilibrium:
     """Add the existence conditions, and write each sum that they make positive that way round."""
-    state = dict(zip(model.variables, found.point, strict=True))
-    result = existence(model, found.branch, parameters, typical)
+    state = dict(zip(model.variables, equilibrium.point, strict=True))
+    result = existence(model, equilibrium.branch, parameters, typical)
 
-    def moved(conditions: Sequence[Condition]) -> tuple[Condition, ...]:
+    def at_point(conditions: Sequence[Condition]) -> tuple[Condition, ...]:
         return tuple(replace(c, relation=c.relation.xreplace(state)) for c in conditions)
 
     on_root = tuple(r.xreplace(state) for r in result.on_root)
-    result = Existence(
-        moved(result.conditions), result.in_parameters, result.unique, on_root, result.sufficient
-    )
+    result = replace(result, conditions=at_point(result.conditions), on_root=on_root)
     known = Facts(tuple(c.relation for c in result.conditions)).positives
 
-    def turned(names: Sequence[Named]) -> tuple[Named, ...]:
+    def reoriented(names: Sequence[Named]) -> tuple[Named, ...]:
         return tuple(Named(name.symbol, oriented(name.value, known)) for name in names)
 
     return replace(
-        found, existence=result, solution=turned(found.solution), names=turned(found.names)
+        equilibrium,
+        existence=result,
+        solution=reoriented(equilibrium.solution),
+        names=reoriented(equilibrium.names),
     )
 
 
 def local_facts(
-    model: Model, found: Equilibrium, parameters: Sequence[sp.Symbol] = (), typical: Typical = ()
+    model: Model,
+    equilibrium: Equilibrium,
+    parameters: Sequence[sp.Symbol] = (),
+    typical: Typical = (),
 ) -> LocalFacts:
-    exists = tuple(c.relation for c in found.existence.conditions) if found.existence else ()
-    return LocalFacts(model, found.branch, found.point, exists, tuple(parameters), typical)
+    exists = (
+        tuple(c.relation for c in equilibrium.existence.conditions) if equilibrium.existence else ()
+    )
+    return LocalFacts(
+        model, equilibrium.branch, equilibrium.point, exists, tuple(parameters), typical
+    )
 
 
 def local_facts_by_key(
@@ -214,5 +234,5 @@ def local_facts_by_key(
 ) -> dict[str, LocalFacts]:
     """Each equilibrium by its key, ready for a local or a global argument."""
     namer = namer_for(model, (c for name in named for c in name.coordinates))
-    found = unexamined(model, solve_faces(model, named), named, namer)
-    return {e.key: local_facts(model, with_existence(model, e)) for e in found}
+    equilibria = unexamined(model, solve_faces(model, named), named, namer)
+    return {e.key: local_facts(model, with_existence(model, e)) for e in equilibria}

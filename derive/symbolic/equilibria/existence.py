@@ -38,8 +38,9 @@ class _Interval:
 
     def bounds(self, x: sp.Symbol) -> list[Relation]:
         known = Facts(tuple(map(positive, self.margins))).positives
-        ends = [(">", self.lows), ("<", self.highs)]
-        return [Relation(x, op, oriented(end, known)) for op, side in ends for end in side]
+        lower = [Relation(x, ">", oriented(low, known)) for low in self.lows]
+        upper = [Relation(x, "<", oriented(high, known)) for high in self.highs]
+        return lower + upper
 
     def hull(self, x: sp.Symbol) -> list[AnyOf]:
         """x lies between the least low and the greatest high."""
@@ -49,10 +50,10 @@ class _Interval:
 
 def _interval(x: sp.Symbol, parts: Sequence[sp.Expr], facts: Facts) -> _Interval | None:
     """The conditions as bounds on x, if each can be solved for it."""
-    whole, found = facts.given(*map(positive, parts)), _Interval()
+    whole, interval = facts.given(*map(positive, parts)), _Interval()
     for part in parts:
         if not part.has(x):
-            found.margins.append(part)
+            interval.margins.append(part)
             continue
         solved = isolate(part, x, facts.functions)
         if solved is None or not all(map(whole.proves, solved.requires)):
@@ -61,14 +62,17 @@ def _interval(x: sp.Symbol, parts: Sequence[sp.Expr], facts: Facts) -> _Interval
         sign = whole.sign(slope)
         if not sign or slope.has(x):
             return None
-        found.margins += [sign * slope, *map(margin, solved.requires)]
-        (found.lows if sign > 0 else found.highs).append(solved.value)
-    known = facts.given(*map(positive, found.margins))
-    for side, op in ((found.lows, ">="), (found.highs, "<=")):
+        interval.margins += [sign * slope, *map(margin, solved.requires)]
+        if sign > 0:
+            interval.lows.append(solved.value)
+        else:
+            interval.highs.append(solved.value)
+    known = facts.given(*map(positive, interval.margins))
+    for side, op in ((interval.lows, ">="), (interval.highs, "<=")):
         for end in list(side):
             if any(known.proves(Relation(other, op, end)) for other in side if other != end):
                 side.remove(end)
-    return found
+    return interval
 
 
 def _is_continuous(expr: sp.Expr, x: sp.Symbol, facts: Facts) -> bool:
@@ -86,11 +90,11 @@ def _is_continuous(expr: sp.Expr, x: sp.Symbol, facts: Facts) -> bool:
     return True
 
 
-def _far_away(branch: Branch, side: int, facts: Facts) -> sp.Expr | None:
+def _sign_at_infinity(branch: Branch, side: int, facts: Facts) -> sp.Expr | None:
     """An expression with the sign of F as x tends to side * infinity."""
     if polynomial := defining_polynomial(branch):
         return polynomial[-1] * side ** (len(polynomial) - 1)
-    # F is a polynomial in x and functions of x. Freeze those that are not powers of x.
+    # F, or F over an exponential, is unbounded if its slope is beyond that of its linear part.
     (x,), (equation,) = branch.unknowns, branch.equations
     for divisor in (1, *(g for g in parts_with(equation, x) if isinstance(g, sp.exp))):
         terms = sp.Add.make_args(sp.expand(equation / divisor, power_exp=False, log=False))
@@ -107,13 +111,17 @@ def _end_signs(
 ) -> tuple[list[sp.Expr], list[sp.Expr]] | None:
     """Expressions with the sign of F just inside the lower ends and the upper ends."""
     (x,), (equation,) = branch.unknowns, branch.equations
-    found = []
+    signs = []
     for side, ends in ((-1, interval.lows), (1, interval.highs)):
-        values = [at(model, equation, {x: end}) for end in ends] or [_far_away(branch, side, facts)]
+        if ends:
+            values = [at(model, equation, {x: end}) for end in ends]
+        else:
+            values = [_sign_at_infinity(branch, side, facts)]
         if any(v is None or not is_defined(v) or factorise(v)[0] == 0 for v in values):
             return None
-        found.append(values)
-    return found[0], found[1]
+        signs.append(values)
+    at_lows, at_highs = signs
+    return at_lows, at_highs
 
 
 def _by_sign_change(
@@ -127,19 +135,19 @@ def _by_sign_change(
     if not _is_continuous(equation, x, inside):
         return False, None
     slope = inside.given(Relation(equation, "=")).sign(sp.diff(equation, x))
+    unique = bool(slope)
     ends = _end_signs(model, branch, interval, inside)
     if ends is None:
-        return bool(slope), None
+        return unique, None
+    at_lows, at_highs = ends
     widths = [high - low for low in interval.lows for high in interval.highs]
-    for s in [slope] if slope else [1, -1]:
-        margins = [
-            *interval.margins,
-            *widths,
-            *(-s * v for v in ends[0]),
-            *(s * v for v in ends[1]),
-        ]
-        if slope or facts.possible(*map(positive, margins)):
-            return bool(slope), conjunction(margins, facts, parameters)
+    directions = [slope] if slope else [1, -1]
+    for direction in directions:
+        margins = [*interval.margins, *widths]
+        margins += [-direction * value for value in at_lows]
+        margins += [direction * value for value in at_highs]
+        if unique or facts.possible(*map(positive, margins)):
+            return unique, conjunction(margins, facts, parameters)
     return False, None
 
 
@@ -170,19 +178,24 @@ def existence(
     if not branch.unknowns:
         return Existence(conjunction(margins, facts, parameters))
     if len(branch.unknowns) != 1 or len(branch.equations) != 1:
-        return Existence(tuple(Condition(positive(tidy(m))) for m in margins), False, False)
+        unsolved = tuple(Condition(positive(tidy(m))) for m in margins)
+        return Existence(unsolved, in_parameters=False, unique=False)
     (x,) = branch.unknowns
     # The sign of x comes first and stays, because the ends of the interval are found from it.
     own = [x] if x in margins else []
     parts = [*own, *simplified(margins, facts.given(*map(positive, own)))]
     interval = _interval(x, parts, facts)
     if interval is None:
-        return Existence(tuple(Condition(balanced(part)) for part in parts), False, False)
-    bounds = interval.bounds(x)
+        unsolved = tuple(Condition(balanced(part)) for part in parts)
+        return Existence(unsolved, in_parameters=False, unique=False)
+    bounds = tuple(interval.bounds(x))
     if paired := _both_roots_inside(branch, interval, facts):
-        return Existence(conjunction(paired, facts, parameters), True, False, tuple(bounds))
+        return Existence(conjunction(paired, facts, parameters), unique=False, on_root=bounds)
     unique, conditions = _by_sign_change(model, branch, interval, facts, parameters)
+    # A change of sign is necessary too if the root is unique, or if F always changes sign.
     if conditions is not None and (unique or not conditions):
-        return Existence(conditions, True, unique, tuple(bounds))
+        return Existence(conditions, unique=unique, on_root=bounds)
     stated = (*conjunction(interval.margins, facts, ()), *map(Condition, bounds))
-    return Existence(stated, False, unique, tuple(bounds), conditions)
+    return Existence(
+        stated, in_parameters=False, unique=unique, on_root=bounds, sufficient=conditions
+    )

@@ -65,12 +65,12 @@ def _back_substituted(model: Model, nonzero: frozenset[sp.Symbol], system: Syste
     requires += [Relation(e, "!=") for e in system.nonzero if e not in system.unknowns]
     state = tuple(values.get(x, x) if x in nonzero else sp.S.Zero for x in model.variables)
 
-    def briefly(step: Named) -> Named:
+    def shorter(step: Named) -> Named:
         full = values[step.symbol]
         return Named(step.symbol, full) if size(full) <= size(step.value) + 3 else step
 
     first = [s for s in system.solved if not s.value.has(*nonzero)]
-    steps = (*first, *(briefly(s) for s in reversed(system.solved) if s not in first))
+    steps = (*first, *(shorter(s) for s in reversed(system.solved) if s not in first))
     return Branch(nonzero, state, steps, system.unknowns, system.equations, (), tuple(requires))
 
 
@@ -105,7 +105,9 @@ def feasible_roots(
 
     At the root with +-sqrt(D) the `slope` 2 a x + b is +-sqrt(D), which tells the two apart.
     """
-    sides = [s for s in (1, -1) if facts.possible(positive(s * slope))] or [1]
+    sides = [s for s in (1, -1) if facts.possible(positive(s * slope))]
+    if not sides:  # The slope is 0, so the root is double.
+        sides = [1]
     return tuple((s * sp.sqrt(b**2 - 4 * a * c) - b) / (2 * a) for s in sides)
 
 
@@ -140,7 +142,9 @@ def _on_face(model: Model, nonzero: frozenset[sp.Symbol]) -> System:
 def solve_face(model: Model, nonzero: frozenset[sp.Symbol]) -> Face:
     """Every equilibrium at which exactly the variables `nonzero` are not 0.
 
-    Where elimination is past its budget, the one branch is the bare system.
+    The steady equations on the face are decomposed into triangular systems (see `elimination`),
+    and each that can meet the domain is a branch. Where elimination is past its budget, the one
+    branch is the bare system.
     """
     system = _on_face(model, nonzero)
     if not all(map(is_defined, system.equations)):
@@ -153,7 +157,7 @@ def solve_face(model: Model, nonzero: frozenset[sp.Symbol]) -> Face:
 
     def solve() -> list[Branch | None]:
         if len(nonzero) > MAX_UNKNOWNS:
-            raise OutOfBudget("too many unknowns")
+            raise OutOfBudget(f"a face has more than {MAX_UNKNOWNS} unknowns")
         cases = [_renamed(case, back) for case in elimination.triangular(system)]
         return [_feasible(model, _back_substituted(model, nonzero, case)) for case in cases]
 
@@ -162,9 +166,11 @@ def solve_face(model: Model, nonzero: frozenset[sp.Symbol]) -> Face:
         branches = tuple(b for b in solved if b is not None)
     except OutOfBudget:
         bare = replace(system, equations=tuple(e for e in system.equations if e != 0))
-        return Face(nonzero, (_back_substituted(model, nonzero, _renamed(bare, back)),), False)
+        return Face(
+            nonzero, (_back_substituted(model, nonzero, _renamed(bare, back)),), complete=False
+        )
     countable = [not b.unknowns or defining_polynomial(b) is not None for b in branches]
-    leading = [p[-1] for b in branches if (p := defining_polynomial(b))]
-    vanishing = [f for c in leading for f, _ in elimination.facts.unsettled(c)[1]]
+    polynomials = filter(None, map(defining_polynomial, branches))
+    vanishing = [f for p in polynomials for f, _ in elimination.facts.unsettled(p[-1])[1]]
     generic = tuple(dict.fromkeys([*elimination.generic, *vanishing]))
     return Face(nonzero, branches, all(countable), generic)

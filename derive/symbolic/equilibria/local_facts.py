@@ -21,8 +21,13 @@ MAX_JUDGED = 900
 
 
 def _consistent(facts: Facts, more: Sequence[Relation]) -> Facts:
-    """An equilibrium may leave its face at zero delay, and a contradiction would prove anything."""
-    return facts.given(*more) if not more or facts.possible(*more) else facts
+    """The facts with more premises, unless these contradict them and so would prove anything.
+
+    That happens where an equilibrium leaves its face at zero delay.
+    """
+    if more and not facts.possible(*more):
+        return facts
+    return facts.given(*more)
 
 
 @dataclass(frozen=True)
@@ -104,18 +109,18 @@ class LocalFacts:
         value = value.xreplace(dict(self.setting))
         if size(value) > MAX_JUDGED:
             return Condition(shown)
-        long, plain = self.signs.is_long(value)
-        if long:
-            return Condition(shown, None if plain is None else plain > 0)
+        too_long, plain_sign = self.signs.is_long(value)
+        if too_long:
+            return Condition(shown, None if plain_sign is None else plain_sign > 0)
         if self.signs.plain_sign(value) is not None:
             return judged(shown, value, self.signs)
         # A factor that is plainly positive in the coordinates may not look so in the parameters.
         sign, factors = self.signs.unsettled(value)
         closed = self.closed(sp.Mul(sign, *(factor for factor, k in factors if k % 2)))
         if closed is not None and size(closed) <= MAX_JUDGED:
-            long, plain = self.facts.is_long(closed)
-            if not long:
+            too_long, plain_sign = self.facts.is_long(closed)
+            if not too_long:
                 return judged(shown, closed, self.facts, self.parameters)
-            if plain is not None:
-                return Condition(shown, plain > 0)
+            if plain_sign is not None:
+                return Condition(shown, plain_sign > 0)
         return judged(shown, value, self.steady)

@@ -44,6 +44,7 @@ class MaximumPrinciple:
 
 
 def _combination(first: sp.Expr, weights: tuple[sp.Symbol, ...], column: sp.Matrix) -> sp.Expr:
+    """`first` plus the scalar product of the weights and the column."""
     return first + sp.Add(*(w * tidy(entry) for w, entry in zip(weights, column, strict=True)))
 
 
@@ -98,25 +99,25 @@ def maximum_principle(
         _combination(g, prices, jacobian.col(j)) for j, g in enumerate(gradient)
     )
     costs = [control.discount * price for price in prices]
+    balances = [Step("", cost, gain) for cost, gain in zip(costs, returns, strict=True)]
     singular = _singular_condition(model, control)
-    linear = tidy(switching.diff(u)) == 0
+    if tidy(switching.diff(u)) == 0:
+        optimal = (
+            "The Hamiltonian is linear in the control, so along a singular arc its slope vanishes:"
+        )
+    else:
+        optimal = "Between the bounds of the control, the Hamiltonian is stationary in it:"
     steps = [
         Step(f"The control is {u}.{at_zero} Hamiltonian is", H, hamiltonian),
         *introduced(
             "The adjoint equations are",
             (Step("", sp.Derivative(a, TIME), -h) for a, h in zip(adjoints, slopes, strict=True)),
         ),
-        Step(
-            "The Hamiltonian is linear in the control, so along a singular arc its slope vanishes:"
-            if linear
-            else "Between the bounds of the control, the Hamiltonian is stationary in it:",
-            switching,
-            sp.S.Zero,
-        ),
+        Step(optimal, switching, sp.S.Zero),
         *introduced(
             f"At a steady state each adjoint is the discount factor times a constant, {adjoints[0]}"
             f" having the constant {prices[0]}. Besides the equilibrium equations, these hold:",
-            [*map(Step, [""] * len(costs), costs, returns), Step("", stationary, sp.S.Zero)],
+            [*balances, Step("", stationary, sp.S.Zero)],
         ),
     ]
     if singular is not None:

@@ -47,7 +47,8 @@ def _couplings(
     letter = namer.letter(("G", "H"))
     entries = {}
     for i, j in product(rows, rows):
-        if (value := pencil.determinant(j, delayed.row(i))) != 0:
+        value = pencil.determinant(j, delayed.row(i))
+        if value != 0:
             name = namer.name(letter if len(rows) == 1 else f"{letter}_{{{i + 1}{j + 1}}}")
             entries[i, j] = Step("", sp.Function(name)(pencil.variable), value)
     return entries
@@ -61,8 +62,10 @@ def two_timing(
 ) -> TwoTiming:
     """The growth rate of the critical mode of u' = A_0 u + sum_k A_k u(t - lag_k)."""
     weights = [lag.diff(delay) for lag in lags]
-    if any(item.has(delay) for item in (*matrices, *weights)):
-        raise OutOfBudget(f"{delay} must enter the lags linearly, and the coefficients not at all")
+    if any(matrix.has(delay) for matrix in matrices):
+        raise OutOfBudget(f"the Jacobians depend on {delay}, and the expansion needs them constant")
+    if any(weight.has(delay) for weight in weights):
+        raise OutOfBudget(f"a lag is not linear in {delay}, which the expansion needs")
     namer = namer_of(namer, *matrices, *lags)
     lam, s = sp.Symbol(namer.name("lambda", "z", "xi")), sp.Symbol(namer.name("s", "z", "zeta"))
     root, slope = sp.Symbol(namer.name(f"{lam}_0")), sp.Symbol(namer.name(f"{lam}_tau", "nu"))
@@ -73,25 +76,29 @@ def two_timing(
     name = namer.name("D", "F", "Phi")
     D, derivative, K = map(sp.Function, (name, f"{name}_{lam}", namer.name("K", "L", "Psi")))
     coupling = namer.symbol("kappa", "rho")
-    G = {place: step.left.func for place, step in couplings.items()}
+    G = {index: step.left.func for index, step in couplings.items()}
     trace = sp.Add(*(g(root) for (i, j), g in G.items() if i == j))
 
-    def echo(at: sp.Expr) -> sp.Expr:
+    def trace_of_product(at: sp.Expr) -> sp.Expr:
+        """The trace of G(root) G(at)."""
         return sp.Add(*(g(root) * G[j, i](at) for (i, j), g in G.items() if (j, i) in G))
 
-    if len(factors := {c for c in weights if c != 0}) == 1:
-        curvature = factors.pop() * trace
+    distinct_weights = {c for c in weights if c != 0}
+    if len(distinct_weights) == 1:
+        curvature = distinct_weights.pop() * trace
     else:
         squared = pencil.delayed([c**2 for c in weights])
         rows = range(squared.rows)
         curvature = sp.Add(*(pencil.determinant(i, squared.row(i)) for i in rows)).subs(lam, root)
-    if len(G) == 1 and trace != 0 and not (ratio := curvature / trace).has(root):
+    is_scalar = len(G) == 1 and trace != 0
+    if is_scalar and not (curvature / trace).has(root):
+        ratio = curvature / trace
         sideband = -slope * (s * trace.func(s) / D(s) + ratio * root / 2)
         strength = sp.Abs(slope)
     else:
-        sideband = root / derivative(root) * (s * echo(s) / D(s) + root * curvature / 2)
+        sideband = root / derivative(root) * (s * trace_of_product(s) / D(s) + root * curvature / 2)
         strength = sp.Abs(root / derivative(root), evaluate=False) * sp.sqrt(
-            echo(sp.conjugate(root))
+            trace_of_product(sp.conjugate(root))
         )
 
     characteristic = pencil.determinant()

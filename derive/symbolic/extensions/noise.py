@@ -42,7 +42,9 @@ def transfer(
     namer = namer_of(namer, *matrices, *lags, *variables)
     s, omega = sp.Symbol(namer.name("s", "z")), namer.symbol("omega", "w")
     pencil, indices = Pencil(tuple(matrices), tuple(lags), s), range(len(variables))
-    eta, cofactor, density = (namer.letter(w) for w in (("eta", "nu"), ("N", "C"), ("S", "P")))
+    eta = namer.letter(("eta", "nu"))
+    cofactor = namer.letter(("N", "C"))
+    density = namer.letter(("S", "P"))
     amplitudes = tuple(
         namer.symbol(f"{eta}_{j + 1}") if x in noisy else sp.S.Zero for j, x in enumerate(variables)
     )
@@ -51,7 +53,8 @@ def transfer(
     for i in indices:
         power = sp.S.Zero
         for j in (j for j in indices if amplitudes[j] != 0):
-            if (value := pencil.determinant(j, sp.eye(len(variables)).row(i))) != 0:
+            value = pencil.determinant(j, sp.eye(len(variables)).row(i))
+            if value != 0:
                 N = sp.Function(namer.name(f"{cofactor}_{{{i + 1}{j + 1}}}"))
                 cofactors.append(Step("", N(s), value))
                 power += amplitudes[j] ** 2 * sp.Abs(N(sp.I * omega), evaluate=False) ** 2

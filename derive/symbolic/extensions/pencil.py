@@ -46,12 +46,12 @@ class Pencil:
     variable: sp.Symbol
 
     @cached_property
-    def _waves(self) -> list[sp.Symbol]:
+    def _exponentials(self) -> list[sp.Symbol]:
         return [sp.Symbol(f"@z{k}") for k in range(len(self.lags))]
 
     def delayed(self, weights: Sequence[sp.Expr]) -> Matrix:
         """sum_k weights[k] A_k z_k."""
-        terms = zip(weights, self._waves, self.matrices[1:], strict=True)
+        terms = zip(weights, self._exponentials, self.matrices[1:], strict=True)
         return sum((c * z * matrix for c, z, matrix in terms), 0 * self.matrices[0])
 
     @cached_property
@@ -61,8 +61,8 @@ class Pencil:
 
     def written(self, expr: sp.Expr) -> sp.Expr:
         """With the exponentials in place of the z_k."""
-        waves = (sp.exp(-self.variable * lag) for lag in self.lags)
-        return expr.xreplace(dict(zip(self._waves, waves, strict=True)))
+        values = (sp.exp(-self.variable * lag) for lag in self.lags)
+        return expr.xreplace(dict(zip(self._exponentials, values, strict=True)))
 
     def determinant(self, index: int | None = None, row: Matrix | None = None) -> sp.Expr:
         """det Delta, with one row replaced if it is given.
@@ -75,7 +75,7 @@ class Pencil:
         if row is not None:
             matrix[index, :] = row
         value = expanded_determinant(matrix)
-        by_powers = _collected(value, [*self._waves, self.variable])
+        by_powers = _collected(value, [*self._exponentials, self.variable])
         shorter = row is not None and size(value) < size(by_powers)
         return self.written(value if shorter else by_powers)
 
@@ -83,4 +83,6 @@ class Pencil:
 def namer_of(namer: Namer | None, *expressions: sp.Expr) -> Namer:
     """A namer for one result's own symbols, which avoids those of the expressions."""
     names = {symbol.name for expr in expressions for symbol in expr.free_symbols}
-    return Namer(sorted(names | (namer.taken if namer else set())))
+    if namer is not None:
+        names |= namer.taken
+    return Namer(sorted(names))

@@ -23,7 +23,7 @@ class Step:
 
 def introduced(words: str, steps: Iterable[Step]) -> list[Step]:
     """Several steps under one sentence."""
-    return [replace(step, words="" if k else words) for k, step in enumerate(steps)]
+    return [replace(step, words=words if k == 0 else "") for k, step in enumerate(steps)]
 
 
 def unfolded(expr: sp.Expr, steps: Iterable[Step]) -> sp.Expr:

@@ -14,7 +14,6 @@ from derive.symbolic.algebra.forms import tidy
 from derive.symbolic.algebra.terms import shapes, supremum
 from derive.symbolic.arguments import Extinction
 from derive.symbolic.equilibria.faces import at, is_defined
-from derive.symbolic.longrun.positivity import orthant
 from derive.symbolic.results import Named
 
 THEOREM = (
@@ -37,12 +36,13 @@ def _ceiling(model: Model, x: sp.Symbol, facts: Facts) -> sp.Expr | None:
     for low, high in ((sp.S.One, x), (x, x**2)):
         gain, loss = row.get(low, sp.S.Zero), -row.get(high, sp.S.Zero)
         rest = (c * shape for shape, c in row.items() if shape not in (low, high))
-        if all(facts.plain_sign(e) == 1 for e in (gain, loss, *(-term for term in rest))):
+        is_limited = facts.plain_sign(gain) == 1 and facts.plain_sign(loss) == 1
+        if is_limited and all(facts.plain_sign(term) == -1 for term in rest):
             return tidy(gain / loss)
     return None
 
 
-def _largest(
+def _upper_bound(
     term: sp.Expr, model: Model, ceilings: Mapping[sp.Symbol, sp.Expr], facts: Facts
 ) -> tuple[sp.Expr, list[sp.Symbol]] | None:
     """A constant that the term does not exceed in the long run, and the ceilings that it uses."""
@@ -63,15 +63,16 @@ def _largest(
 
 def extinctions(model: Model, premises: Sequence[Relation] = ()) -> tuple[Extinction, ...]:
     """For each variable that allows it, a condition under which it tends to zero."""
-    ode, facts = model.without_delays, orthant(model, premises)
-    ceilings = {x: c for x in ode.variables if (c := _ceiling(ode, x, facts)) is not None}
-    found = []
+    ode, facts = model.without_delays, Facts.in_orthant(model, premises)
+    limits = {x: _ceiling(ode, x, facts) for x in ode.variables}
+    ceilings = {x: limit for x, limit in limits.items() if limit is not None}
+    results = []
     for x in ode.variables:
         growth = per_head(ode, x)
         if growth is None:
             continue
         terms = (c * shape for shape, c in shapes(growth, ode.variables).items())
-        estimates = [_largest(term, ode, ceilings, facts) for term in terms]
+        estimates = [_upper_bound(term, ode, ceilings, facts) for term in terms]
         bounds = [estimate for estimate in estimates if estimate is not None]
         if len(bounds) < len(estimates):
             continue
@@ -80,5 +81,5 @@ def extinctions(model: Model, premises: Sequence[Relation] = ()) -> tuple[Extinc
         if condition.holds is not False:
             used = (y for y in ode.variables if any(y in ys for _, ys in bounds))
             cited = tuple(Named(y, ceilings[y]) for y in used)
-            found.append(Extinction(x, growth, bound, condition, cited, THEOREM))
-    return tuple(found)
+            results.append(Extinction(x, growth, bound, condition, cited, THEOREM))
+    return tuple(results)

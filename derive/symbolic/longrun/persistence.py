@@ -28,12 +28,12 @@ def invasions(key: str, local: LocalFacts) -> list[Invasion]:
     """The rate of each missing variable that has no inflow from the others."""
     ode = local.model.without_delays
     local = local.where(dict.fromkeys(local.model.delays, sp.S.Zero))
-    found = []
+    rates = []
     for i, x in enumerate(ode.variables):
         if x not in local.branch.nonzero and per_head(ode, x) is not None:
             rate = short_form(partial(ode.steady[i], x), i, i, local)
-            found.append(Invasion(key, x, rate, local.condition(positive(rate), rate)))
-    return found
+            rates.append(Invasion(key, x, rate, local.condition(positive(rate), rate)))
+    return rates
 
 
 def persistence(
@@ -42,11 +42,12 @@ def persistence(
     """The invasion rates at the equilibria `known` by key; by default at all that there are."""
     if known is None:
         known = local_facts_by_key(replace(model, assumptions=(*model.assumptions, *premises)))
-    found, uninvadable = [], []
+    all_rates, uninvadable = [], []
     for key, local in known.items():
         rates = invasions(key, local) if local.branch.isolated else []
-        found += rates
+        all_rates += rates
         missing = len(model.variables) - len(local.branch.nonzero)
-        if missing and sum(rate.condition.holds is False for rate in rates) == missing:
+        failing = [rate for rate in rates if rate.condition.holds is False]
+        if missing > 0 and len(failing) == missing:
             uninvadable.append(key)
-    return Persistence(tuple(found), tuple(uninvadable), THEOREM)
+    return Persistence(tuple(all_rates), tuple(uninvadable), THEOREM)

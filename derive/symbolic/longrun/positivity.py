@@ -19,11 +19,6 @@ THEOREM = (
 )
 
 
-def orthant(model: Model, premises: Sequence[Relation] = ()) -> Facts:
-    """The model's assumptions and the premises, with every variable positive."""
-    return Facts.of(model, (*premises, *map(positive, model.variables)))
-
-
 def positivity(model: Model, premises: Sequence[Relation] = ()) -> Positivity:
     """The rate of each variable where it is zero now, for any nonnegative past."""
     written = {

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from derive.notation.atoms import Relation
-from derive.symbolic.algebra.conditions import balanced, deciding_part
+from derive.symbolic.algebra.conditions import provisos
 from derive.symbolic.algebra.facts import Facts, positive
 from derive.symbolic.algebra.forms import size, tidy
 from derive.symbolic.algebra.rational import is_zero
@@ -27,6 +27,7 @@ THEOREM = (
     "invariant set on which the derivative vanishes."
 )
 MAX_SIZE = 400
+MAX_SYLVESTER = 3
 
 # A form of V', expressions that must be positive for V' <= 0, and whether V' < 0 then.
 Estimate = tuple[sp.Expr, list[sp.Expr], bool]
@@ -35,21 +36,30 @@ Estimate = tuple[sp.Expr, list[sp.Expr], bool]
 def _weights(slopes: sp.Matrix, facts: Facts) -> list[sp.Expr] | None:
     """Positive w with |w_i G_ij| = |w_j G_ji| along a spanning forest of the interactions."""
     weights: dict[int, sp.Expr] = {}
-    while waiting := [j for j in range(slopes.rows) if j not in weights]:
-        links = ((i, j) for j in waiting for i in weights if slopes[i, j] * slopes[j, i] != 0)
-        i, j = next(links, (None, waiting[0]))
-        ratio = sp.S.One if i is None else weights[i] * slopes[i, j] / slopes[j, i]
-        if not (sign := facts.sign(ratio)):
+    while len(weights) < slopes.rows:
+        waiting = [j for j in range(slopes.rows) if j not in weights]
+        links = [(i, j) for j in waiting for i in weights if slopes[i, j] * slopes[j, i] != 0]
+        if not links:
+            weights[waiting[0]] = sp.S.One
+            continue
+        i, j = links[0]
+        ratio = weights[i] * slopes[i, j] / slopes[j, i]
+        sign = facts.sign(ratio)
+        if not sign:
             return None
         weights[j] = tidy(sign * ratio)
     return [weights[j] for j in range(slopes.rows)]
 
 
-def _separated(form: sp.Expr, rest: dict[sp.Symbol, sp.Expr], facts: Facts) -> Estimate | None:
+def _separated(
+    form: sp.Expr, equilibrium: dict[sp.Symbol, sp.Expr], facts: Facts
+) -> Estimate | None:
     """The form as the sum of q_i(x_i) u_i^2. Where q_i may be positive, q_i(0) < 0 is asked."""
     terms, needed, strict = [], [], True
-    for x, centre in rest.items():
-        q = tidy(form.xreplace({y: c for y, c in rest.items() if y != x}) / (x - centre) ** 2)
+    for x, centre in equilibrium.items():
+        q = tidy(
+            form.xreplace({y: c for y, c in equilibrium.items() if y != x}) / (x - centre) ** 2
+        )
         terms.append(q * (x - centre) ** 2)
         if not is_defined(q):
             return None
@@ -63,15 +73,24 @@ def _separated(form: sp.Expr, rest: dict[sp.Symbol, sp.Expr], facts: Facts) -> E
     return (sp.Add(*terms), needed, strict) if is_zero(form - sp.Add(*terms)) else None
 
 
-def _quadratic(form: sp.Expr, rest: dict[sp.Symbol, sp.Expr]) -> Estimate | None:
+def _quadratic(form: sp.Expr, equilibrium: dict[sp.Symbol, sp.Expr]) -> Estimate | None:
     """A quadratic form with constant coefficients, negative definite by Sylvester's criterion."""
-    matrix = (-sp.hessian(form, list(rest)) / 2).applyfunc(tidy)
-    if matrix.has(*rest) or len(rest) > 3:
+    matrix = (-sp.hessian(form, list(equilibrium)) / 2).applyfunc(tidy)
+    if matrix.has(*equilibrium) or len(equilibrium) > MAX_SYLVESTER:
         return None
-    u = [x - centre for x, centre in rest.items()]
-    pairs = ((i, j) for i in range(len(u)) for j in range(i + 1))
-    written = sp.Add(*(sp.Mul(-(1 + (i != j)) * matrix[i, j], u[i], u[j]) for i, j in pairs))
-    return written, [matrix[:k, :k].det("berkowitz") for k in range(1, len(u) + 1)], True
+    u = [x - centre for x, centre in equilibrium.items()]
+    terms = []
+    for i in range(len(u)):
+        terms.append(sp.Mul(-matrix[i, i], u[i], u[i]))
+        terms += [sp.Mul(-2 * matrix[i, j], u[i], u[j]) for j in range(i)]
+    minors = [matrix[:k, :k].det("berkowitz") for k in range(1, len(u) + 1)]
+    return sp.Add(*terms), minors, True
+
+
+def _volterra_term(x: sp.Symbol, centre: sp.Expr) -> sp.Expr:
+    if centre == 0:
+        return x
+    return x - centre - centre * sp.log(x / centre)
 
 
 def volterra(key: str, local: LocalFacts, premises: Sequence[Relation] = ()) -> Volterra | None:
@@ -84,12 +103,12 @@ def volterra(key: str, local: LocalFacts, premises: Sequence[Relation] = ()) -> 
     rates = dict(zip(ode.variables, ode.steady, strict=True))
     active = [x for x in rates if len(rates) == 1 or any(rates[y].has(x) for y in rates if y != x)]
     numbers = {c: value for c, value in local.known.items() if value.is_number}
-    rest = {x: numbers.get(local.state[x], local.state[x]) for x in active}
-    growth = [rates[x] / x if rest[x] != 0 else per_head(ode, x) for x in active]
+    equilibrium = {x: numbers.get(local.state[x], local.state[x]) for x in active}
+    growth = [rates[x] / x if equilibrium[x] != 0 else per_head(ode, x) for x in active]
     if not active or None in growth or sum(map(size, growth)) > MAX_SIZE:
         return None
-    levels = [at(ode, g, rest) for g in growth]
-    slopes = jacobian(tuple(growth), tuple(active)).applyfunc(lambda e: at(ode, e, rest))
+    levels = [at(ode, g, equilibrium) for g in growth]
+    slopes = jacobian(tuple(growth), tuple(active)).applyfunc(lambda e: at(ode, e, equilibrium))
     if not all(map(is_defined, (*levels, *slopes))):
         return None
     facts = local.signs.given(*premises, *map(positive, active))
@@ -97,22 +116,27 @@ def volterra(key: str, local: LocalFacts, premises: Sequence[Relation] = ()) -> 
     if weights is None:
         return None
     rows = list(zip(active, weights, growth, levels, strict=True))
-    form = sp.Add(*(w * (x - rest[x]) * (g - level) for x, w, g, level in rows))
-    estimate = _separated(form, rest, facts) or _quadratic(form, rest)
+    form = sp.Add(*(w * (x - equilibrium[x]) * (g - level) for x, w, g, level in rows))
+    estimate = _separated(form, equilibrium, facts)
+    if estimate is None:
+        estimate = _quadratic(form, equilibrium)
     if estimate is None:
         return None
     derivative, needed, strict = estimate
-    derivative += sp.Add(*(w * x * level for x, w, _, level in rows if rest[x] == 0))
-    needed += [-level for x, _, _, level in rows if rest[x] == 0]
+    derivative += sp.Add(*(w * x * level for x, w, _, level in rows if equilibrium[x] == 0))
+    needed += [-level for x, _, _, level in rows if equilibrium[x] == 0]
     provided = _provisos(needed, local, premises)
     if provided is None:
         return None
-    function = sp.Add(
-        *(w * (x - c - c * sp.log(x / c) if (c := rest[x]) != 0 else x) for x, w, _, _ in rows)
-    )
-    every = tuple(dict(zip(active, weights, strict=True)).get(x, sp.S.Zero) for x in rates)
+    weight_of = dict(zip(active, weights, strict=True))
     return Volterra(
-        key, every, function, derivative, provided, strict and len(active) == len(rates), THEOREM
+        equilibrium=key,
+        weights=tuple(weight_of.get(x, sp.S.Zero) for x in rates),
+        function=sp.Add(*(weight_of[x] * _volterra_term(x, equilibrium[x]) for x in active)),
+        derivative=derivative,
+        provided=provided,
+        strict=strict and len(active) == len(rates),
+        theorem=THEOREM,
     )
 
 
@@ -121,9 +145,6 @@ def _provisos(
 ) -> tuple[Relation, ...] | None:
     """The conditions that are not proved already, or None if they cannot hold together."""
     closed = [local.closed(expr) for expr in needed]
-    facts = (local.steady if None in closed else local.facts).given(*premises)
-    values = needed if None in closed else closed
-    parts = [part for part in dict.fromkeys(deciding_part(v, facts) for v in values) if part != 1]
-    if any(part.is_number for part in parts) or not facts.possible(*map(positive, parts)):
-        return None
-    return tuple(map(balanced, parts))
+    if None in closed:
+        return provisos(needed, local.steady.given(*premises))
+    return provisos(closed, local.facts.given(*premises))

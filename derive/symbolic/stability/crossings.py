@@ -14,9 +14,7 @@ from derive.symbolic.equilibria.local_facts import LocalFacts
 from derive.symbolic.naming import Namer, written_out
 from derive.symbolic.results import Condition, Crossing, Named
 from derive.symbolic.stability.characteristic import Table
-from derive.symbolic.stability.frequency import eliminate_phase, on_axis
-
-Pair = tuple[sp.Expr, sp.Expr]
+from derive.symbolic.stability.frequency import Complex, eliminate_phase, on_axis
 
 
 def lettered_polynomials(
@@ -36,20 +34,22 @@ def lettered_polynomials(
     return polynomials, tuple(names)
 
 
-def _rotated(parts: Sequence[Pair], angle: sp.Expr) -> Pair:
+def _rotated(parts: Sequence[Complex], angle: sp.Expr) -> Complex:
     """The real and imaginary parts of the sum of parts[k] exp(-i k angle)."""
-    turns = [(sp.cos(k * angle), sp.sin(k * angle)) for k in range(len(parts))]
-    pairs = list(zip(parts, turns, strict=True))
-    return (
-        sp.Add(*(re * c + im * s for (re, im), (c, s) in pairs)),
-        sp.Add(*(im * c - re * s for (re, im), (c, s) in pairs)),
-    )
+    real, imaginary = [], []
+    for k, (re, im) in enumerate(parts):
+        cosine, sine = sp.cos(k * angle), sp.sin(k * angle)
+        real.append(re * cosine + im * sine)
+        imaginary.append(im * cosine - re * sine)
+    return sp.Add(*real), sp.Add(*imaginary)
 
 
 def _speed(
-    parts: Sequence[Pair],
-    slopes: Sequence[Pair],
-    symbols: tuple[sp.Symbol, sp.Symbol, sp.Expr],
+    parts: Sequence[Complex],
+    slopes: Sequence[Complex],
+    omega: sp.Symbol,
+    phase: sp.Symbol,
+    lag: sp.Expr,
     namer: Namer,
 ) -> tuple[sp.Expr, sp.Expr, tuple[Named, ...]]:
     """d Re(lambda)/d(lag) as a numerator and a denominator, by implicit differentiation.
@@ -57,7 +57,6 @@ def _speed(
     With M + iN the sum of k P_k z^k and U + iV that of P_k' z^k, the derivative of the root is
     i omega (M + iN) / (U + iV - lag (M + iN)).
     """
-    omega, phase, lag = symbols
     weighted = [(k * re, k * im) for k, (re, im) in enumerate(parts)]
     values = (*_rotated(weighted, phase), *_rotated(slopes, phase))
     names = [
@@ -100,7 +99,9 @@ def _no_crossing(
     if len(c) not in (3, 4) or c[-1] == 0:
         return (signs,), None
     other = (signs[-1], judge(Relation(_discriminant(c), "<")))
-    return (signs, other), False if all(condition.holds for condition in other) else None
+    if all(condition.holds for condition in other):
+        return (signs, other), False
+    return (signs, other), None
 
 
 def crossing(
@@ -113,7 +114,12 @@ def crossing(
     namer: Namer,
     dependent: bool,
 ) -> Crossing:
-    """The analysis of a factor in lambda and z = exp(-lambda unit delay)."""
+    """The analysis of a factor in lambda and z = exp(-lambda unit delay).
+
+    At a root i omega, eliminating z leaves a polynomial in omega^2 (see `frequency`), and the
+    phase of z gives the critical delays. With `dependent` the coefficients contain the delay, so
+    the speed of the crossing is left out.
+    """
     step = math.gcd(*(powers[1] for powers, _ in table))
     table = tuple(((i, j // step), c) for (i, j), c in table)
     multiple, lag = unit * step, unit * step * delay
@@ -121,18 +127,18 @@ def crossing(
     omega, square = namer.symbol("omega", "zeta", "nu"), namer.symbol("s", "z", "sigma", "xi")
     phase, index = namer.symbol("theta", "phi", "psi"), namer.symbol("j", "n", "k", "m")
     parts = [on_axis(p, eigenvalue, omega) for p in polynomials]
-    found = eliminate_phase(parts, omega, namer)
-    c, degree = found.coefficients, len(found.coefficients) - 1
+    eliminated = eliminate_phase(parts, omega, namer)
+    c, degree = eliminated.coefficients, len(eliminated.coefficients) - 1
     frequency = sp.Add(*(value * square ** (degree - k) for k, value in enumerate(c)))
 
     slopes = [on_axis(sp.diff(p, eigenvalue), eigenvalue, omega) for p in polynomials]
-    direction, divisor, speed_names = _speed(parts, slopes, (omega, phase, lag), namer)
+    direction, divisor, speed_names = _speed(parts, slopes, omega, phase, lag, namer)
     top = direction
     if len(parts) == 2:
         # For one delay the numerator is omega^2 F'(omega^2) (Cooke and van den Driessche 1986).
         direction = sp.diff(frequency, square)
         top = omega**2 * direction
-    no_crossing, crosses = _no_crossing(c, local, (*entries, *names, *found.names))
+    no_crossing, crosses = _no_crossing(c, local, (*entries, *names, *eliminated.names))
     real, imaginary = _rotated(parts, omega * lag)
     return Crossing(
         function=sp.Add(*(p * sp.exp(-k * eigenvalue * lag) for k, p in enumerate(polynomials))),
@@ -146,10 +152,10 @@ def crossing(
         square=square,
         frequency=frequency,
         coefficients=c,
-        frequency_names=found.names,
+        frequency_names=eliminated.names,
         phase=phase,
-        cosine=found.cosine,
-        sine=found.sine,
+        cosine=eliminated.cosine,
+        sine=eliminated.sine,
         phase_names=(),
         index=index,
         critical=(phase + 2 * sp.pi * index) / (multiple * omega),

@@ -23,6 +23,12 @@ MAX_DELAYS = 6
 Setting = dict[sp.Symbol, sp.Expr]
 
 
+def _by_exponential_then_degree(term: tuple[tuple[int, ...], sp.Expr]) -> tuple[list[int], int]:
+    """The order of writing: undelayed terms first, and falling powers of lambda in each group."""
+    (degree, *multiples), _ = term
+    return multiples[::-1], -degree
+
+
 def quasi_polynomial(
     local: LocalFacts, jacobians: Jacobians, eigenvalue: sp.Symbol, namer: Namer
 ) -> QuasiPolynomial:
@@ -38,14 +44,13 @@ def quasi_polynomial(
             groups = {(k,): p for k, p in enumerate(polynomials)}
             names += new
         else:
-            for (i, *multiples), c in sorted(table, key=lambda t: (t[0][:0:-1], -t[0][0])):
+            for (i, *multiples), c in sorted(table, key=_by_exponential_then_degree):
                 term = family(len(family.names) + 1, c, longer_than=3)
                 groups[tuple(multiples)] = groups.get(tuple(multiples), 0) + term * eigenvalue**i
-        terms = (
-            p
-            * sp.exp(-eigenvalue * sum(k * lag for k, lag in zip(ks, jacobians.lags, strict=True)))
-            for ks, p in groups.items()
-        )
+        terms = []
+        for counts, polynomial in groups.items():
+            total_lag = sum(k * lag for k, lag in zip(counts, jacobians.lags, strict=True))
+            terms.append(polynomial * sp.exp(-eigenvalue * total_lag))
         factors.append(sp.Add(*terms) ** multiplicity)
     return QuasiPolynomial(eigenvalue, tuple(factors), (*names, *family.names))
 
@@ -57,7 +62,7 @@ def common_delay(lags: Sequence[sp.Expr]) -> tuple[sp.Expr, list[sp.Rational]] |
     if len(bases) != 1:
         return None
     base = bases.pop()
-    if base == 1:
+    if base == 1:  # The lags are numbers.
         base = min(lag for lag in lags if lag != 0)
     return base, [sp.cancel(lag / base) for lag in lags]
 
@@ -69,11 +74,11 @@ def settings(model: Model) -> dict[str, Setting]:
     delays = [d for d in model.delays if any(lag.has(d) for lag in model.lags)]
     if len(delays) < 2:
         return {"delays": {}}
-    found: dict[str, Setting] = {
+    alone: dict[str, Setting] = {
         f"delay {d} alone": {other: sp.S.Zero for other in delays if other != d}
         for d in delays[:MAX_DELAYS]
     }
-    return found | {"equal delays": dict.fromkeys(delays[1:], delays[0])}
+    return alone | {"equal delays": dict.fromkeys(delays[1:], delays[0])}
 
 
 def delay_case(

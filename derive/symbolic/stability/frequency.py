@@ -35,8 +35,8 @@ class Eliminated:
 
 def on_axis(polynomial: sp.Expr, eigenvalue: sp.Symbol, omega: sp.Symbol) -> Complex:
     """The real and imaginary parts of a real polynomial at i omega."""
-    found = powers_of(polynomial, eigenvalue)
-    terms = [c * (-1) ** (k // 2) * omega**k for k, c in enumerate(found)]
+    coefficients = powers_of(polynomial, eigenvalue)
+    terms = [c * (-1) ** (k // 2) * omega**k for k, c in enumerate(coefficients)]
     return sp.Add(*terms[::2]), sp.Add(*terms[1::2])
 
 
@@ -44,7 +44,7 @@ def _times_conjugate(a: Complex, b: Complex) -> Complex:
     return a[0] * b[0] + a[1] * b[1], a[1] * b[0] - a[0] * b[1]
 
 
-def _reduced(p: Sequence[Complex]) -> list[Complex]:
+def _schur_transform(p: Sequence[Complex]) -> list[Complex]:
     """conj(P_0) times the polynomial, less P_m times its reflection: the top term cancels."""
     firsts = (_times_conjugate(p[k], p[0]) for k in range(len(p) - 1))
     seconds = (_times_conjugate(p[-1], p[-1 - k]) for k in range(len(p) - 1))
@@ -58,20 +58,19 @@ def _quotient(
 
     A coefficient's index is its power of omega^step. The result starts at the constant term.
     """
-    t, d = powers_of(top, omega), powers_of(divisor, omega)
-    shift = len(d) - 1
-    q: dict[int, sp.Expr] = {}
-    for k in reversed(range(len(t) - shift)):
-        known = sp.Add(*(d[shift - j] * q.get(k + j, 0) for j in range(1, shift + 1)))
-        value = t[k + shift] - known
-        q[k] = family(
-            k // step, shortest(sp.expand(value), value), longer_than=3 if len(t) < 4 else 1
-        )
-    return [q[k] for k in sorted(q)]
+    dividend, monic = powers_of(top, omega), powers_of(divisor, omega)
+    shift = len(monic) - 1
+    longer_than = 3 if len(dividend) < 4 else 1
+    quotient: dict[int, sp.Expr] = {}
+    for k in reversed(range(len(dividend) - shift)):
+        known = sp.Add(*(monic[shift - j] * quotient.get(k + j, 0) for j in range(1, shift + 1)))
+        value = dividend[k + shift] - known
+        quotient[k] = family(k // step, shortest(sp.expand(value), value), longer_than)
+    return [quotient[k] for k in sorted(quotient)]
 
 
-def _polynomial(found: Sequence[sp.Expr], omega: sp.Symbol) -> sp.Expr:
-    return sp.Add(*(c * omega**k for k, c in enumerate(found)))
+def _polynomial(coefficients: Sequence[sp.Expr], omega: sp.Symbol) -> sp.Expr:
+    return sp.Add(*(c * omega**k for k, c in enumerate(coefficients)))
 
 
 def _phase(g0: Complex, g1: Complex, omega: sp.Symbol) -> Complex:
@@ -89,7 +88,9 @@ def eliminate_phase(parts: Sequence[Complex], omega: sp.Symbol, namer: Namer) ->
     before (Jury 1964). That factor would add frequencies which belong to no root.
     """
     if len(parts) - 1 > MAX_DEGREE:
-        raise OutOfBudget(f"the delay enters with multiples up to {len(parts) - 1}")
+        raise OutOfBudget(
+            f"the delay enters with multiples up to {len(parts) - 1}, and the limit is {MAX_DEGREE}"
+        )
     last, families = namer.family(*"FCKL"), []
     steps = [list(parts)]
 
@@ -101,10 +102,13 @@ def eliminate_phase(parts: Sequence[Complex], omega: sp.Symbol, namer: Namer) ->
         return _polynomial(_quotient(part, divisor(), omega, families[-1]), omega)
 
     while len(steps[-1]) > 2:
-        steps.append([(named(re), named(im)) for re, im in _reduced(steps[-1])])
-    found = _quotient(_reduced(steps[-1])[0][0], divisor(), omega, last, step=2)
+        steps.append([(named(re), named(im)) for re, im in _schur_transform(steps[-1])])
+    upwards = _quotient(_schur_transform(steps[-1])[0][0], divisor(), omega, last, step=2)
     g0, g1 = steps[-1]
-    # After a step G_0 is real, and at a root it has the modulus of G_1.
-    cosine, sine = _phase(g0, g1, omega) if len(steps) == 1 else (-g1[0] / g0[0], -g1[1] / g0[0])
+    if len(steps) == 1:
+        cosine, sine = _phase(g0, g1, omega)
+    else:
+        # After a step G_0 is real, and at a root it has the modulus of G_1.
+        cosine, sine = -g1[0] / g0[0], -g1[1] / g0[0]
     names = tuple(name for family in (*families, last) for name in family.names)
-    return Eliminated(tuple(reversed(found[::2])), cosine, sine, names)
+    return Eliminated(tuple(reversed(upwards[::2])), cosine, sine, names)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -14,6 +15,9 @@ from derive.symbolic.equilibria.local_facts import MAX_JUDGED, LocalFacts
 from derive.symbolic.naming import Family, Namer, written_out
 from derive.symbolic.results import Condition, Factor, Hopf, Jacobians, Named, Stability
 from derive.symbolic.stability.characteristic import Table, characteristic_factors, determinant
+
+# A longer transversality in a parameter is left out.
+MAX_SPEED_SIZE = 120
 
 
 def hurwitz_determinant(a: Sequence[sp.Expr], order: int) -> sp.Expr:
@@ -34,7 +38,8 @@ def lienard_chipart(a: Sequence[sp.Expr], minor: Callable[[int], sp.Expr]) -> li
     """
     n = len(a) - 1
     chosen = [a[k] for k in range(1, n + 1) if k == 1 or (n - k) % 2 == 0]
-    return list(dict.fromkeys(chosen + [minor(k) for k in range(2, n) if (n - k) % 2]))
+    minors = [minor(k) for k in range(2, n) if (n - k) % 2 == 1]
+    return list(dict.fromkeys(chosen + minors))
 
 
 def _hopf(a: Sequence[sp.Expr], minor: Callable[[int], sp.Expr], slope: sp.Symbol) -> Hopf:
@@ -48,14 +53,19 @@ def _hopf(a: Sequence[sp.Expr], minor: Callable[[int], sp.Expr], slope: sp.Symbo
     q = list(a[: min(2, n - 1)])
     for k in range(2, n - 1):
         q.append(a[k] - square * q[k - 2])
-    even, odd = (sum(c * (-square) ** k for k, c in enumerate(q[::-1][r::2])) for r in (0, 1))
+    # Q(i omega) = even + i omega odd.
+    upwards = q[::-1]
+    even = sum(c * (-square) ** k for k, c in enumerate(upwards[0::2]))
+    odd = sum(c * (-square) ** k for k, c in enumerate(upwards[1::2]))
     modulus = even**2 + square * odd**2
     others = dict.fromkeys([*(minor(k) for k in range(1, n - 1)), a[n]])
     speed = -slope / (2 * minor(n - 3) * modulus)
     return Hopf(Relation(minor(n - 1), "="), tuple(map(positive, others)), square, slope, speed)
 
 
-def _solved(hopf: Hopf, last: Condition, local: LocalFacts, names: Sequence[Named]) -> Hopf:
+def _with_critical_value(
+    hopf: Hopf, last: Condition, local: LocalFacts, names: Sequence[Named]
+) -> Hopf:
     """Add the critical value of a parameter, if the last condition is a threshold in one."""
     if last.threshold is None:
         return hopf
@@ -65,12 +75,15 @@ def _solved(hopf: Hopf, last: Condition, local: LocalFacts, names: Sequence[Name
     if boundary is not None and speed is not None and size(speed) + size(boundary) < MAX_JUDGED:
         speed = speed.xreplace({hopf.slope: sp.diff(boundary, parameter)})
         speed = oriented(tidy(put(speed, {parameter: value})), local.facts.positives)
-    if speed is not None and (speed.has(hopf.slope, sp.zoo, sp.nan) or size(speed) > 120):
+    if speed is not None and (
+        speed.has(hopf.slope, sp.zoo, sp.nan) or size(speed) > MAX_SPEED_SIZE
+    ):
         speed = None
-    return Hopf(**vars(hopf) | {"critical": Relation(parameter, "=", value), "speed": speed})
+    return replace(hopf, critical=Relation(parameter, "=", value), speed=speed)
 
 
 def _eigenvalues(a: Sequence[sp.Expr], names: Sequence[Named]) -> tuple[sp.Expr, ...]:
+    """The roots of a linear or quadratic factor."""
     if len(a) == 2:
         return (tidy(-written_out(a[1], names)),)
     if len(a) == 3:
@@ -86,16 +99,15 @@ def _factor(
     entries: Sequence[Named],
     namer: Namer,
 ) -> Factor:
+    """One factor with its abbreviations, its conditions and its Hopf point."""
     by_power = {powers[0]: c for powers, c in table}
     n = max(by_power)
     letters: Family = namer.family(*"ABCDGH")
     deltas = namer.family("Delta", "H", "D")
     a = [by_power.get(n - k, sp.S.Zero) for k in range(n + 1)]
     if n > 1:
-        a = [
-            c if c.is_Atom else letters(k, c, longer_than=3 if n == 2 else 0)
-            for k, c in enumerate(a)
-        ]
+        longer_than = 3 if n == 2 else 0
+        a = [c if c.is_Atom else letters(k, c, longer_than) for k, c in enumerate(a)]
     minors: dict[int, sp.Expr] = {}
 
     def minor(order: int) -> sp.Expr:
@@ -104,6 +116,7 @@ def _factor(
             minors[order] = deltas(order, value) if order > 1 and n > 3 else value
         return minors[order]
 
+    # Every minor is named before the names are collected.
     for order in range(n):
         minor(order)
     names = (*letters.names, *deltas.names)
@@ -116,7 +129,7 @@ def _factor(
         last = judged[minor(n - 1)]
         if last.holds is None and all(c.holds is not False for c in judged.values()):
             slope = namer.symbol(f"{minor(n - 1)}'" if minor(n - 1).is_Symbol else "Delta'")
-            hopf = _solved(_hopf(a, minor, slope), last, local, known)
+            hopf = _with_critical_value(_hopf(a, minor, slope), last, local, known)
     polynomial = sp.Add(*(c * eigenvalue ** (n - k) for k, c in enumerate(a)))
     conditions = tuple(judged.values())
     return Factor(
@@ -137,7 +150,11 @@ def writer(local: LocalFacts, names: Sequence[Named]) -> Callable[[sp.Expr], sp.
 def stability(
     local: LocalFacts, jacobians: Jacobians, eigenvalue: sp.Symbol, namer: Namer
 ) -> Stability:
-    """The characteristic polynomial with every delay at zero, and the conditions on its factors."""
+    """The characteristic polynomial with every delay at zero, and the conditions on its factors.
+
+    The equilibrium is asymptotically stable where the Lienard-Chipart conditions of every factor
+    hold. A factor whose last Hurwitz minor can change sign also gets its Hopf point.
+    """
     local = local.where(dict.fromkeys(local.model.delays, sp.S.Zero))
     tables = characteristic_factors([jacobians.total], writer(local, jacobians.names))
     factors = tuple(_factor(t, k, eigenvalue, local, jacobians.names, namer) for t, k in tables)
@@ -145,5 +162,8 @@ def stability(
     # A quantity that is exactly 0 leaves roots on the axis; only a negative one means instability.
     failing = (-written_out(c.relation.left, names) for c, names in conditions if c.holds is False)
     unstable = any(local.condition(positive(value), value).holds for value in failing)
-    stable = False if unstable else all(c.holds for c, _ in conditions) or None
-    return Stability(eigenvalue, factors, stable)
+    if unstable:
+        return Stability(eigenvalue, factors, stable=False)
+    if all(c.holds for c, _ in conditions):
+        return Stability(eigenvalue, factors, stable=True)
+    return Stability(eigenvalue, factors, stable=None)

@@ -49,16 +49,20 @@ def general_jacobians(model: Model) -> Jacobians:
 def short_form(entry: sp.Expr, row: int, column: int, local: LocalFacts) -> sp.Expr:
     """The shortest form of an entry that the equilibrium equations allow.
 
-    Since f_i = 0, subtracting f_i / x_j changes nothing; it cancels the terms linear in x_j.
+    Since f_i = 0, subtracting f_i / x_i on the diagonal changes nothing, and cancels the terms
+    that are linear in x_i.
     """
     entry = local.here(entry)
     if not is_defined(entry):
-        raise OutOfBudget("the right-hand side is not differentiable at this equilibrium")
+        raise OutOfBudget(
+            "the formula for an entry of the Jacobian is undefined at this equilibrium"
+        )
     if entry.is_Atom and entry not in local.known:
         return entry
     candidates = [tidy(entry)]
-    if row == column and local.known.get(local.point[row], local.point[row]) != 0:
-        per_head = local.here(local.model.steady[row]) / local.point[row]
+    coordinate = local.point[row]
+    if row == column and local.known.get(coordinate, coordinate) != 0:
+        per_head = local.here(local.model.steady[row]) / coordinate
         candidates.insert(0, tidy(entry - per_head))
     if local.known:
         values = {g: tidy(at(local.model, g, local.known)) for g in generators(candidates)}
@@ -80,15 +84,19 @@ def jacobians_at(local: LocalFacts, namer: Namer) -> Jacobians:
     total = _short_matrix(general.total, local.where(dict.fromkeys(model.delays, sp.S.Zero)))
     lagged = [_short_matrix(matrix, local) for matrix in general.matrices] if model.lags else []
     n = len(model.variables)
+    separator = "," if n > 9 else ""
     seen: dict[tuple[int, int, sp.Expr], sp.Expr] = {}
     families, lettered = [], []
     for matrix in (total, *lagged):
-        families.append(family := namer.family(*"abcdfghmn"))
+        family = namer.family(*"abcdfghmn")
+        families.append(family)
         for (i, j), entry in sorted(matrix.todok().items()):
             if (i, j, entry) not in seen:
-                index = f"{i + 1}{',' * (n > 9)}{j + 1}"
+                index = f"{i + 1}{separator}{j + 1}"
                 seen[i, j, entry] = family(index, entry, longer_than=2)
         rows = [[seen.get((i, j, matrix[i, j]), 0) for j in range(n)] for i in range(n)]
         lettered.append(Matrix(rows))
     names = tuple(name for family in families for name in family.names)
-    return Jacobians(model.lags, tuple(lettered[1:] or lettered), lettered[0], names)
+    undelayed, *by_lag = lettered
+    matrices = tuple(by_lag) if model.lags else (undelayed,)
+    return Jacobians(model.lags, matrices, undelayed, names)

@@ -29,7 +29,6 @@ from derive.symbolic.equilibria.faces import (
     parameter_facts,
     solve_face,
 )
-from derive.symbolic.longrun.positivity import orthant
 from derive.symbolic.naming import Namer, namer_for
 from derive.symbolic.results import Condition, Matrix, Named
 from derive.symbolic.stability.characteristic import Table, characteristic_factors, determinant
@@ -54,36 +53,38 @@ def disease_free_state(
         branch, needed = branches[0], feasibility(model, branches[0])
         forms = branch.closed_forms if branch.equations else (branch.values,)
         if len(branches) > 1 or len(forms) != 1:
-            raise OutOfBudget("the disease-free state is not a single point in closed form")
+            raise OutOfBudget(
+                "the disease-free state was not found as a single point in closed form"
+            )
         state = dict(zip(model.variables, forms[0], strict=True))
         for limit in (r.difference for r in needed if r.op == ">="):
             sharing = [x for x in branch.unknowns if limit.has(x)]
             rule = dict.fromkeys(sharing[1:], sp.S.Zero)
-            if sharing and (end := isolate(limit.xreplace(rule), sharing[0])):
+            end = isolate(limit.xreplace(rule), sharing[0]) if sharing else None
+            if end is not None:
                 rule[sharing[0]] = end.value
                 state = {y: tidy(sp.S(value.xreplace(rule))) for y, value in state.items()}
         return state, [r for r in needed if not r.difference.has(*model.variables)]
-    raise OutOfBudget("the model has no equilibrium without infection")
+    raise OutOfBudget("no equilibrium without infection was found")
 
 
 def new_infections(model: Model, x: sp.Symbol) -> sp.Expr:
     """A guess: the gains of x that need a contact, such as beta S I or beta y (1 - x)."""
-    facts = orthant(model)
+    facts = Facts.in_orthant(model)
     terms = shapes(model.steady[model.variables.index(x)], model.variables)
-    found = sp.S.Zero
+    infections = sp.S.Zero
     for shape, c in terms.items():
         if facts.plain_sign(c * shape) != 1:
             continue
         if shape not in model.variables:
-            found += c * shape
-        else:
-            full = [
-                shape * y
-                for y in model.variables
-                if facts.plain_sign(terms.get(shape * y, sp.S.Zero)) == -1
-            ]
-            found += sum((terms[s] * s for s in full), c * shape) if full else 0
-    return tidy(found)
+            infections += c * shape
+            continue
+        # A linear gain is a contact only with a loss that saturates it, as in beta y - beta y x.
+        products = (shape * y for y in model.variables)
+        saturating = [s for s in products if facts.plain_sign(terms.get(s, sp.S.Zero)) == -1]
+        if saturating:
+            infections += c * shape + sum(terms[s] * s for s in saturating)
+    return tidy(infections)
 
 
 def _next_generation(f: Matrix, v: Matrix) -> Matrix:
@@ -92,39 +93,76 @@ def _next_generation(f: Matrix, v: Matrix) -> Matrix:
     births, flows = ([list(map(field.fraction, row)) for row in m.tolist()] for m in (f, v))
     divisor = determinant(flows, field.one)
     if divisor.numerator.is_zero():
-        raise OutOfBudget("V is singular: some infected variable is never left")
+        raise OutOfBudget("V is singular, so F V^-1 does not exist")
 
     def entry(i: int, j: int) -> sp.Expr:
-        return arranged(
-            field, determinant([*flows[:j], births[i], *flows[j + 1 :]], field.one) / divisor
-        )
+        rows = [*flows[:j], births[i], *flows[j + 1 :]]
+        return arranged(field, determinant(rows, field.one) / divisor)
 
     return Matrix([[entry(i, j) for j in range(f.cols)] for i in range(f.rows)])
 
 
+def _has_no_positive_root(table: Table, facts: Facts) -> bool:
+    """By Descartes' rule of signs, or for a quadratic by its discriminant."""
+    if all(facts.plain_sign(c) == 1 for _, c in table):
+        return True
+    c = {powers[0]: value for powers, value in table}
+    return max(c) == 2 and facts.plain_sign(c.get(1, 0) ** 2 - 4 * c[0]) == -1
+
+
 def _largest_root(table: Table) -> tuple[sp.Expr, sp.Expr | None] | None:
-    """The positive root of a factor, and a rational expression that passes 1 with it."""
+    """The positive root of a factor, and a rational expression that passes 1 with it, if any.
+
+    None unless the factor is a binomial or a quadratic.
+    """
     c = {powers[0]: -value for powers, value in table}
-    n = max(c)
+    degree = max(c)
     if len(c) == 2:
-        return tidy(c[0]) ** sp.Rational(1, n), tidy(c[0])
-    return ((c[1] + sp.sqrt(c[1] ** 2 + 4 * c[0])) / 2, None) if n == 2 else None
+        return tidy(c[0]) ** sp.Rational(1, degree), tidy(c[0])
+    if degree == 2:
+        return (c[1] + sp.sqrt(c[1] ** 2 + 4 * c[0])) / 2, None
+    return None
 
 
 def _spectral_radius(
     generation: Matrix, symbol: sp.Symbol, facts: Facts, parameters: Sequence[sp.Symbol]
 ) -> tuple[sp.Expr | None, Condition | None]:
-    tables = [t for t, _ in characteristic_factors([generation], lambda e: e) if len(t) > 1]
-    roots = [root for table in tables if (root := _largest_root(table))]
-    if len(roots) < len(tables):
-        return None, None
+    """R0 and the condition R0 > 1, where R0 has a closed form.
+
+    The spectral radius of a nonnegative matrix is one of its eigenvalues (Perron and Frobenius).
+    """
+    roots = []
+    for table, _ in characteristic_factors([generation], lambda e: e):
+        if _has_no_positive_root(table, facts):
+            continue
+        root = _largest_root(table)
+        if root is None:
+            return None, None
+        roots.append(root)
     shown = Relation(symbol, ">", sp.S.One)
-    roots = [root for root in roots if facts.plain_sign(root[0]) != -1]
-    if len(roots) == 1 and roots[0][1] is not None:
-        return roots[0][0], judged(shown, roots[0][1] - 1, facts, parameters)
-    return sp.Max(*(root for root, _ in roots), evaluate=False) if roots else sp.S.Zero, Condition(
-        shown
-    )
+    if not roots:
+        return sp.S.Zero, Condition(shown)
+    value, rational = roots[0]
+    if len(roots) == 1 and rational is not None:
+        return value, judged(shown, rational - 1, facts, parameters)
+    return sp.Max(*(value for value, _ in roots), evaluate=False), Condition(shown)
+
+
+def _check_splitting(f: Matrix, v: Matrix, facts: Facts) -> None:
+    """Raise `OutOfBudget` if F and V are proved not to meet the hypotheses of the method."""
+    if not all(map(is_defined, (*f, *v))):
+        raise OutOfBudget(
+            "the formula for an entry of F or V is undefined at the disease-free state"
+        )
+    if f.is_zero_matrix:
+        raise OutOfBudget(
+            "no new infections were found at the disease-free state; give `infections`"
+        )
+    transfers = (-v[i, j] for i in range(v.rows) for j in range(v.cols) if i != j)
+    if any(facts.sign(entry) == -1 for entry in (*f, *transfers)):
+        raise OutOfBudget(
+            "F has a negative entry or V a positive one off its diagonal; give `infections`"
+        )
 
 
 def reproduction(
@@ -138,16 +176,17 @@ def reproduction(
     """R0 of the model. Raises `OutOfBudget`, with the reason, where the method does not apply."""
     if len(infected) > MAX_INFECTED:
         raise OutOfBudget(f"there are more than {MAX_INFECTED} infected variables")
-    state, exists = disease_free_state(conserved.reduced if conserved else model, infected)
-    for name in conserved.eliminated if conserved else ():
-        state[name.symbol] = tidy(name.value.xreplace(state))
+    reduced = conserved.reduced if conserved else model
+    state, exists = disease_free_state(reduced, infected)
+    if conserved:
+        for name in conserved.eliminated:
+            state[name.symbol] = tidy(name.value.xreplace(state))
     rates = dict(zip(model.variables, model.steady, strict=True))
-    births = tuple(
-        infections.get(x, sp.S.Zero).replace(Delayed, lambda y, _: y)
-        if infections
-        else new_infections(model, x)
-        for x in infected
-    )
+    if infections:
+        given = (infections.get(x, sp.S.Zero) for x in infected)
+        births = tuple(term.replace(Delayed, lambda y, _: y) for term in given)
+    else:
+        births = tuple(new_infections(model, x) for x in infected)
     flows = tuple(tidy(birth - rates[x]) for x, birth in zip(infected, births, strict=True))
     f, v = (
         jacobian(terms, tuple(infected)).applyfunc(lambda e: tidy(at(model, e, state)))
@@ -155,29 +194,21 @@ def reproduction(
     )
     free = [positive(x) for x in model.variables if state[x] == x]
     facts = parameter_facts(model).given(*exists, *free)
-    if not all(map(is_defined, (*f, *v))) or f.is_zero_matrix:
-        raise OutOfBudget(
-            "no new infections were found at the disease-free state; give `infections`"
-        )
-    crossing = (-v[i, j] for i in range(v.rows) for j in range(v.cols) if i != j)
-    if any(facts.sign(entry) == -1 for entry in (*f, *crossing)):
-        raise OutOfBudget(
-            "F has a negative entry or V a positive one off its diagonal; give `infections`"
-        )
+    _check_splitting(f, v, facts)
     generation = _next_generation(f, v)
     symbol = (namer or namer_for(model)).symbol("R_0")
     value, threshold = _spectral_radius(generation, symbol, facts, parameters)
     point = tuple(Named(x, state[x]) for x in model.variables)
     return Reproduction(
-        symbol,
-        tuple(infected),
-        point,
-        births,
-        flows,
-        f,
-        v,
-        generation,
-        value,
-        threshold,
-        not infections,
+        symbol=symbol,
+        infected=tuple(infected),
+        disease_free=point,
+        infections=births,
+        transitions=flows,
+        f=f,
+        v=v,
+        generation=generation,
+        value=value,
+        threshold=threshold,
+        guessed=not infections,
     )

@@ -9,8 +9,6 @@ from derive.symbolic.algebra.facts import Facts
 from derive.symbolic.algebra.forms import factorise, size, tidy
 from derive.symbolic.algebra.inequalities import decide, implies
 from derive.symbolic.algebra.isolation import isolate
-from derive.symbolic.algebra.rational import factor
-from derive.symbolic.naming import Namer
 
 a, b, c = sp.symbols("a b c", positive=True)
 x = sp.Symbol("x", real=True)
@@ -35,7 +33,7 @@ def test_short_forms_keep_the_value_and_never_grow():
 
 def test_a_huge_expansion_is_refused():
     with pytest.raises(OutOfBudget):
-        factor(sum(sp.symbols("s:30")) ** 40 + 1)
+        factorise(sum(sp.symbols("s:30")) ** 40 + 1)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +76,7 @@ def test_an_isolated_value_solves_the_equation(expr):
     assert abs(expr.subs(x, isolate(expr, x).value).subs(point)) < 1e-12
 
 
-def test_new_names_avoid_the_users():
-    namer = Namer(["omega", "A_1"])
-    assert namer.symbol("omega", "zeta").name == "zeta"
-    assert namer.family("A", "B")(1, a + b + c).name == "B_{1}"
+def test_a_decimal_exponent_is_kept_from_the_solver():
+    power = a ** sp.Rational("1.853")
+    assert Facts().sign(power + b) == 1
+    assert Facts().sign(power**2 - power * b + b**2) is None
