@@ -82,7 +82,7 @@ def hurwitz_conditions(block):
     _, *conditions = letters.charpoly().all_coeffs()
     if len(conditions) == 3:
         a1, a2, a3 = conditions
-        conditions = [a1, a3, sp.expand(a1 * a2 - a3)]
+        conditions = [a1, a3, sp.factor(a1 * a2 - a3)]
     return [sp.factor(condition.xreplace(entries)) for condition in conditions]
 
 
