@@ -28,19 +28,22 @@ def where(verdict: Verdict) -> str:
 
 def places(verdicts: Iterable[Verdict], most: int = 99) -> Text:
     """As in "(2.1); Theorems 1, 2; Figure 3"."""
-    found = list(dict.fromkeys(map(where, verdicts)))
-    more = [count(len(found) - most + 1, "more place")] * (len(found) > most)
+    names = list(dict.fromkeys(map(where, verdicts)))
+    more = []
+    if len(names) > most:
+        names, omitted = names[: most - 1], names[most - 1 :]
+        more.append(count(len(omitted), "more place"))
     kinds: dict[str, list[str]] = {}
-    for name in found[: most - 1] if more else found:
-        match = re.fullmatch(r"(Theorem|Lemma|Proposition|Figure|Section) ([\w.]+)", name)
-        kinds.setdefault(match[1] if match else name, []).extend(
-            match.groups()[1:] if match else ()
-        )
-    names = (
-        f"{kind}{'s' * (len(numbers) > 1)} {', '.join(numbers)}".strip()
-        for kind, numbers in kinds.items()
-    )
-    parts = [*names, *more]
+    for name in names:
+        if match := re.fullmatch(r"(Theorem|Lemma|Proposition|Figure|Section) ([\w.]+)", name):
+            kinds.setdefault(match[1], []).append(match[2])
+        else:
+            kinds.setdefault(name, [])
+    parts = []
+    for kind, numbers in kinds.items():
+        noun = f"{kind}s" if len(numbers) > 1 else kind
+        parts.append(f"{noun} {', '.join(numbers)}".strip())
+    parts += more
     nested = len(parts) > 2 and any(len(numbers) > 1 for numbers in kinds.values())
     return joined(parts, "; ") if nested else listing(parts)
 
@@ -52,8 +55,8 @@ def assertion(tex: Notation, verdict: Verdict, formulas: bool = True) -> Text:
     name = f"{verdict.subject} = " if unnamed and len(parse(verdict.subject)) == 1 else ""
     printed = listing(Math(name + formula) for formula in verdict.printed) if formulas else ()
     if not verdict.statement.endswith(":"):
-        if printed and words[-1:] and str(words[-1]).endswith("."):
-            return (*words[:-1], f"{words[-1]}"[:-1] + ": ", *printed, ".")
+        if printed and words and str(words[-1]).endswith("."):
+            return (*words[:-1], str(words[-1])[:-1] + ": ", *printed, ".")
         return joined((words, printed))
     opening = verdict.statement[:-1]
     last = opening.rpartition(" ")[2]
@@ -90,8 +93,12 @@ def headline(tex: Notation, verdict: Verdict, inherited: bool = False) -> Text:
         if subject and isinstance(first := words[0], str):
             words = (first[0].lower() + first[1:], *words[1:])
         return joined((subject, words))
-    label = "wrong" if verdict.kind in ("formula", "equation", "solution", "number") else "false"
-    label = "vacuous" if verdict.verdict == "vacuous" else label
+    if verdict.verdict == "vacuous":
+        label = "vacuous"
+    elif verdict.kind in ("formula", "equation", "solution", "number"):
+        label = "wrong"
+    else:
+        label = "false"
     lead = Styled("emphasis", (f"Hence {label}:" if inherited else f"{label.capitalize()}:",))
     # A statement in the file's own words needs its formula less than one that leads up to it.
     room = SHORT if verdict.statement.endswith(":") else SHORT / 2
@@ -105,7 +112,7 @@ def _truth(tex: Notation, verdict: Verdict, formula: bool) -> Text:
         return text("{} ${}$.", Styled("emphasis", ("Correct:",)), verdict.correct)
     if verdict.diagnosis:
         return tex.sentence(verdict.diagnosis)
-    found = verdict.witness.true_value if verdict.witness else None
-    if isinstance(found, str):
-        return text("{} {}.", Styled("emphasis", ("Found:",)), tex.words(found))
+    true_value = verdict.witness.true_value if verdict.witness else None
+    if isinstance(true_value, str):
+        return text("{} {}.", Styled("emphasis", ("Found:",)), tex.words(true_value))
     return ()

@@ -8,7 +8,7 @@ from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from derive.notation.latex import number
-from derive.report.document import Text, joined, listing, text
+from derive.report.document import Text, count, joined, listing, phrase, text
 from derive.report.notation import Notation
 
 if TYPE_CHECKING:
@@ -21,10 +21,17 @@ def brief(tex: Notation, checks: Sequence[Check]) -> Text:
     """For checks that stand beside their result: the methods, how often, and the largest error."""
     methods = dict.fromkeys(_SETS.sub("", check.method) for check in checks)
     counts = sorted({int(match[1]) for check in checks if (match := _SETS.search(check.method))})
-    sets = "–".join(map(str, dict.fromkeys(counts[:1] + counts[-1:])))
-    sets += f" parameter set{'s' * (counts != [1])}" * bool(counts)
-    size = joined((sets, _error(checks)), ", ")
+    size = joined((_parameter_sets(counts), _error(checks)), ", ")
     return text("Confirmed by {}{}.", listing(map(tex.words, methods)), _aside(size))
+
+
+def _parameter_sets(counts: Sequence[int]) -> str:
+    """The range of the ascending `counts`, as in "5–9 parameter sets"."""
+    if not counts:
+        return ""
+    if len(counts) == 1:
+        return count(counts[0], "parameter set")
+    return f"{counts[0]}–{counts[-1]} parameter sets"
 
 
 def itemised(tex: Notation, checks: Sequence[Check]) -> Text:
@@ -71,4 +78,4 @@ def _error(checks: Sequence[Check]) -> Text:
 
 
 def _aside(words: Text) -> Text:
-    return words and text(" ({})", words)
+    return phrase(" ({})", words)

@@ -47,7 +47,8 @@ def text(template: str, *values: Span | Text | int) -> Text:
     spans: list[Span] = []
     for i, part in enumerate(template.split("$")):
         first, *rest = part.split("{}")
-        if i % 2:
+        is_math = i % 2 == 1
+        if is_math:
             spans.append(Math(first + "".join(f"{next(remaining)}{after}" for after in rest)))
             continue
         spans.append(first)
@@ -58,7 +59,14 @@ def text(template: str, *values: Span | Text | int) -> Text:
 
 
 def as_text(value: Span | Text) -> Text:
-    return value if isinstance(value, tuple) else (value,) * (value != "")
+    if isinstance(value, tuple):
+        return value
+    return () if value == "" else (value,)
+
+
+def phrase(template: str, words: Text) -> Text:
+    """The template filled with `words`, or nothing if there are none."""
+    return text(template, words) if words else ()
 
 
 def joined(items: Iterable[Span | Text], separator: str = " ", last: str | None = None) -> Text:
@@ -66,7 +74,10 @@ def joined(items: Iterable[Span | Text], separator: str = " ", last: str | None 
     parts = [part for part in map(as_text, items) if part]
     spans: Text = ()
     for i, part in enumerate(parts):
-        spans += (last if last and i + 1 == len(parts) else separator,) * bool(i) + part
+        if i > 0:
+            is_last = i + 1 == len(parts)
+            spans += (last if last and is_last else separator,)
+        spans += part
     return spans
 
 
@@ -76,7 +87,9 @@ def listing(items: Iterable[Span | Text], conjunction: str = "and") -> Text:
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number} {noun if number == 1 else plural or noun + 's'}"
+    if number == 1:
+        return f"1 {noun}"
+    return f"{number} {plural or noun + 's'}"
 
 
 def letter(index: int) -> str:

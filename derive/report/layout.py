@@ -24,8 +24,10 @@ def points(width: str | float | None) -> float:
     if written in WIDTHS:
         return WIDTHS[written]
     match = re.fullmatch(r"(\d+\.?\d*) ?(pt|mm|cm|in|)", written)
-    if match and _NARROWEST <= (size := float(match[1]) * _UNITS[match[2]]) <= _WIDEST:
-        return size
+    if match:
+        size = float(match[1]) * _UNITS[match[2]]
+        if _NARROWEST <= size <= _WIDEST:
+            return size
     raise InputError(
         f"The width {width!r} is not usable. Give 'page', 'column', or a length such as 8.5cm "
         f"between {_NARROWEST}pt and {_WIDEST}pt."
@@ -37,7 +39,8 @@ def display_lines(display: Display, room: float) -> list[str]:
     rows = _rows(display.formulas, room)
     if display.where:
         begun = any(r"\text{where" in line for row in rows for line in lines(row + ",", room))
-        first, *rest = _rows((_WHERE * (not begun) + display.where[0], *display.where[1:]), room)
+        opening = display.where[0] if begun else _WHERE + display.where[0]
+        first, *rest = _rows((opening, *display.where[1:]), room)
         if not rest and len(rows) == 1 and fits(f"{rows[0]}{_GAP}{first},", room):
             rows = [rows[0] + _GAP + first]
         else:

@@ -50,7 +50,7 @@ class Notation:
 
     @staticmethod
     def rate(variable: str) -> str:
-        gap = r"\," * variable.startswith(r"\mathit")
+        gap = r"\," if variable.startswith(r"\mathit") else ""
         return rf"\frac{{d{gap}{variable}}}{{dt}}"
 
     def unused(self, *names: str) -> str:
@@ -83,7 +83,8 @@ class Notation:
     def value(self, value: Any, digits: int = 7) -> str:
         """A number as it was most likely typed: 0.25, but 1/3."""
         if isinstance(value, sp.Rational):
-            if 10**15 % value.q and max(abs(value.p), value.q) < 10**5:
+            is_decimal = 10**15 % value.q == 0
+            if not is_decimal and max(abs(value.p), value.q) < 10**5:
                 return f"{value.p}/{value.q}"
             return number(float(value), 15)
         return self(value) if isinstance(value, sp.Basic) else number(value, digits)
@@ -95,7 +96,7 @@ class Notation:
         """`words` with a full stop. A user's note is otherwise left as it is."""
         closed = words.rstrip().endswith((".", "?", "!", ":"))
         spans = self.words(words.strip())
-        return spans + (".",) * bool(spans and not closed)
+        return (*spans, ".") if spans and not closed else spans
 
     def sentence(self, words: str) -> Text:
         """`words` with a capital and a full stop."""
@@ -129,8 +130,6 @@ def root(value: complex, digits: int = 7) -> str:
 def interval(symbol: str, ends: Sequence[float], span: Sequence[float], digits: int = 7) -> str:
     """a < p < b, where an end that is only the end of the range `span` is included."""
     low, high = (number(end, digits) for end in ends)
-    if ends[0] <= span[0] and ends[1] >= span[1]:
-        return rf"{low} \leq {symbol} \leq {high}"
-    if ends[0] <= span[0]:
-        return rf"{low} \leq {symbol} < {high}"
-    return rf"{low} < {symbol} \leq {high}" if ends[1] >= span[1] else f"{low} < {symbol} < {high}"
+    lower = r"\leq" if ends[0] <= span[0] else "<"
+    upper = r"\leq" if ends[1] >= span[1] else "<"
+    return f"{low} {lower} {symbol} {upper} {high}"

@@ -57,7 +57,9 @@ def write(
     if not pdf:
         return ()
     excess = max(pdflatex.overfull(pdflatex.compile_pdf(folder / "report.tex")), default=0.0)
-    return (f"A line of report.pdf runs {excess:.0f} pt into the margin.",) * (excess > TOLERATED)
+    if excess > TOLERATED:
+        return (f"A line of report.pdf runs {excess:.0f} pt into the margin.",)
+    return ()
 
 
 def _draw(figures: Mapping[str, Sequence[Sequence[Panel]]], folder: Path) -> dict[str, str]:

@@ -35,8 +35,20 @@ class _Token(NamedTuple):
 def _pattern(label: str) -> str:
     """A name that could be English or a symbol counts only after a word that announces it."""
     doubtful = label.isalnum() or not re.search(r"[\d_]", label)
-    cue = "(?:(?<=cenario )|(?<=follows from )|(?<=[Gg]iven ))"
-    return cue * doubtful + re.escape(label)
+    if doubtful:
+        return "(?:(?<=cenario )|(?<=follows from )|(?<=[Gg]iven ))" + re.escape(label)
+    return re.escape(label)
+
+
+def _continues(run: list[_Token], token: _Token, words: str) -> bool:
+    """Whether `token` belongs to the formula that `run` has begun."""
+    last = run[-1]
+    if words[last.end : token.start] not in ("", " "):
+        return False
+    if len(run) > 1 and token.role == "symbol":  # as in + 2 x
+        return True
+    roles = {last.role, token.role}
+    return "sign" in roles or roles == {"symbol"}
 
 
 class Prose:
@@ -61,10 +73,13 @@ class Prose:
     def words(self, sentence: str) -> Text:
         spans: list[Span] = []
         for i, part in enumerate(self._label.split(clean(sentence))):
-            if i % 2 and spans[-2:] in ([self._labels[part], ", "], [self._labels[part], " and "]):
+            is_label = i % 2 == 1
+            if not is_label:
+                spans += self._formulas(part)
+            elif spans[-2:] in ([self._labels[part], ", "], [self._labels[part], " and "]):
                 spans.pop()  # two claims in one equation
             else:
-                spans += [self._labels[part]] if i % 2 else self._formulas(part)
+                spans.append(self._labels[part])
         return tuple(span for span in spans if span != "")
 
     def _formulas(self, words: str) -> Iterator[Span]:
@@ -85,15 +100,13 @@ class Prose:
         """Neighbouring tokens that make one formula."""
         runs: list[list[_Token]] = []
         for match in _TOKEN.finditer(words):
-            if token := self._token(match):
-                last = runs[-1][-1] if runs else None
-                adjacent = last and words[last.end : token.start] in ("", " ")
-                roles = {last.role, token.role} if last else set()
-                term = adjacent and len(runs[-1]) > 1 and token.role == "symbol"  # as in + 2 x
-                if term or (adjacent and ("sign" in roles or roles == {"symbol"})):
-                    runs[-1].append(token)
-                else:
-                    runs.append([token])
+            token = self._token(match)
+            if token is None:
+                continue
+            if runs and _continues(runs[-1], token, words):
+                runs[-1].append(token)
+            else:
+                runs.append([token])
         return runs
 
     def _token(self, match: re.Match[str]) -> _Token | None:
@@ -101,7 +114,8 @@ class Prose:
         if match["sign"] or match["slash"]:
             return _Token(*match.span(), _SIGNS.get(word, word), "sign")
         if match["number"]:
-            digits, unit = word.removesuffix("i"), r"\,i" * word.endswith("i")
+            digits = word.removesuffix("i")
+            unit = r"\,i" if word.endswith("i") else ""
             written = number(float(digits), 15) if "e" in word else digits
             plain = re.fullmatch(r"[\d.]+", word)
             return _Token(*match.span(), written + unit, "operand" if plain else "symbol")

@@ -40,6 +40,7 @@ def ranked(verdicts: Sequence[Verdict]) -> list[Group]:
     findings = {v.id: v for v in verdicts if v.is_finding}
 
     def origin(finding: Verdict) -> str:
+        """The finding at the end of the chain of first causes; of a circle, the least id."""
         trail = [finding.id]
         while causes := [c for c in finding.causes if c in findings]:
             if causes[0] in trail:
@@ -52,7 +53,8 @@ def ranked(verdicts: Sequence[Verdict]) -> list[Group]:
     order = list(SEVERITIES)
     groups = []
     for cause in (v for v in findings.values() if origins[v.id] == v.id):
-        inherited = tuple(v for v in findings.values() if origins[v.id] == cause.id != v.id)
+        others = (v for v in findings.values() if v.id != cause.id)
+        inherited = tuple(v for v in others if origins[v.id] == cause.id)
         members = {v.id for v in (cause, *inherited)}
         carriers = tuple(v for v in verdicts if v.id not in members and members & set(v.causes))
         gravest = min((findings[m].severity or "unknown" for m in members), key=order.index)

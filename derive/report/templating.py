@@ -32,16 +32,15 @@ _TEX_SYNTAX: dict[str, Any] = {
 def bundled() -> Path:
     """The templates: inside the package when it is installed, beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
-    return (
-        package / "templates" if (package / "templates").is_dir() else package.parent / "templates"
-    )
+    installed = package / "templates"
+    return installed if installed.is_dir() else package.parent / "templates"
 
 
 def render(name: str, overrides: Path | str | None = None, /, **context: Any) -> str:
     """Fill the template `name`, taking any template from the folder `overrides` if it is there."""
     if overrides is not None and not Path(overrides).is_dir():
         raise InputError(f"The folder of templates {overrides} does not exist.")
-    environment = _environment(Path(name).suffixes[0], overrides and str(overrides))
+    environment = _environment(Path(name).suffixes[0], str(overrides) if overrides else None)
     try:
         return environment.get_template(name).render(**context)
     except jinja2.TemplateSyntaxError as error:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 Cell = Span | Text
 Columns = Sequence[tuple[Cell, float]]  # a title and a relative width for each
+_LINES_FOR_HEADING = {1: 12, 2: 10, 3: 4}
 
 
 class Writer:
@@ -31,20 +32,24 @@ class Writer:
         self.values: list[d.Value] = []
         self.snippets: dict[str, d.Display] = {}
         self.drawings: dict[str, Sequence[Sequence[Panel]]] = {}
-        self._section = [0, 0]
+        self._section = self._subsection = 0
         # Before our equation and figure numbers, so that none is taken for the paper's.
         self._prefix = "R" if paper.claims else ""
         self._equations = 0
 
     def heading(self, level: int, title: Cell, lines: int = 0) -> None:
-        place = ""
-        if level < 3:
-            self._section[level - 1 :] = [self._section[level - 1] + 1, 0][: 3 - level]
-            place = ".".join(map(str, self._section[:level]))
-        label = f"section-{place or f'at-{len(self.blocks)}'}"
-        self.blocks.append(
-            d.Heading(level, place, as_text(title), label, lines or (12, 10, 4)[level - 1])
-        )
+        """`lines` must be left on the page, or the heading goes to the next."""
+        numeral = ""
+        if level == 1:
+            self._section += 1
+            self._subsection = 0
+            numeral = str(self._section)
+        elif level == 2:
+            self._subsection += 1
+            numeral = f"{self._section}.{self._subsection}"
+        label = f"section-{numeral}" if numeral else f"section-at-{len(self.blocks)}"
+        lines = lines or _LINES_FOR_HEADING[level]
+        self.blocks.append(d.Heading(level, numeral, as_text(title), label, lines))
 
     def say(self, template: str, *values: Cell | int) -> None:
         """Start a paragraph. See `document.text` for the template."""
@@ -70,8 +75,8 @@ class Writer:
 
     def display(self, *formulas: str, where: Sequence[str] = (), end: str = ".") -> None:
         self._equations += 1
-        place = f"{self._prefix}{self._equations}"
-        self.blocks.append(d.Display(formulas, place, end, tuple(where)))
+        numeral = f"{self._prefix}{self._equations}"
+        self.blocks.append(d.Display(formulas, numeral, end, tuple(where)))
 
     def snippet(self, name: str, *formulas: str, where: Sequence[str] = ()) -> None:
         name = unused(slug(name), ("values", *self.snippets))
@@ -104,7 +109,7 @@ class Writer:
         panels = [panel for row in rows for panel in row]
         if not panels:
             return
-        starts = [i for i, p in enumerate(panels) if not i or p.caption != panels[i - 1].caption]
+        starts = [i for i, p in enumerate(panels) if i == 0 or p.caption != panels[i - 1].caption]
         captions = []
         for start, end in zip(starts, [*starts[1:], len(panels)], strict=True):
             letters = "–".join(dict.fromkeys((letter(start), letter(end - 1))))
@@ -112,15 +117,14 @@ class Writer:
             captions.append(joined((tag, panels[start].caption), "\u00a0"))
         name = unused(slug(name), self.drawings)
         self.drawings[name] = [row for row in rows if row]
-        place = f"{self._prefix}{len(self.drawings)}"
-        self.blocks.append(d.Figure(name, place, joined((lead, *captions))))
+        numeral = f"{self._prefix}{len(self.drawings)}"
+        self.blocks.append(d.Figure(name, numeral, joined((lead, *captions))))
 
     def checked(self, checks: Sequence[Check], *, named: bool = False) -> None:
         """The numerical checks of the result above. With `named`, each says what it confirms."""
         if held := [check for check in checks if not check.inconclusive]:
-            self.confirmed(
-                (confirmations.itemised if named else confirmations.brief)(self.tex, held)
-            )
+            describe = confirmations.itemised if named else confirmations.brief
+            self.confirmed(describe(self.tex, held))
         if undecided := [check for check in checks if check.inconclusive]:
             self.warn(confirmations.inconclusive(self.tex, undecided))
 

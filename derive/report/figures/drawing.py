@@ -41,11 +41,12 @@ _STYLE: dict[Any, Any] = {
     "legend.labelspacing": 0.15,
     "path.simplify_threshold": 0.2,
     "svg.hashsalt": "derive",
-    **{
-        f"{axis}tick.major.{k}": v
-        for axis in "xy"
-        for k, v in {"size": 2.5, "width": 0.5, "pad": 2}.items()
-    },
+    "xtick.major.size": 2.5,
+    "xtick.major.width": 0.5,
+    "xtick.major.pad": 2,
+    "ytick.major.size": 2.5,
+    "ytick.major.width": 0.5,
+    "ytick.major.pad": 2,
 }
 
 

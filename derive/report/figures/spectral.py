@@ -48,8 +48,8 @@ def spectrum(steady: SteadyState, tex: Notation) -> Panel:
     caption = text(
         "The rightmost roots at {}{}{}.",
         tex.equilibrium(steady.name),
-        ", on axes that are logarithmic away from zero" * bool(unit),
-        "; the unstable ones are open" * bool(steady.spectrum.unstable),
+        ", on axes that are logarithmic away from zero" if unit else "",
+        "; the unstable ones are open" if steady.spectrum.unstable else "",
     )
     eigenvalue = tex.eigenvalue
     return Panel(caption, draw, rf"\mathrm{{Re}}\,{eigenvalue}", rf"\mathrm{{Im}}\,{eigenvalue}")
@@ -69,10 +69,8 @@ def _decades(axis: Axis, unit: float) -> None:
 
 
 def _line(axes: Axes, stretch: Stretch, heights: Sequence[float]) -> None:
-    stable = bool(stretch.stable)
-    axes.plot(
-        stretch.values, heights, linestyle=DASHES[not stable], linewidth=1.2 if stable else 0.6
-    )
+    dashes, thickness = (DASHES[0], 1.2) if stretch.stable else (DASHES[1], 0.6)
+    axes.plot(stretch.values, heights, linestyle=dashes, linewidth=thickness)
 
 
 def branches(study: Study, scan: Scan, tex: Notation) -> list[Panel]:
@@ -138,7 +136,7 @@ def chart(study: Study, grid: Chart, tex: Notation) -> Panel:
     caption = text(
         "{} is stable in the grey region{}{}.",
         tex.equilibrium(grid.equilibrium),
-        ", and does not exist in the hatched one" * bool(np.ma.is_masked(growth)),
-        "; the cross is this scenario" * inside,
+        ", and does not exist in the hatched one" if np.ma.is_masked(growth) else "",
+        "; the cross is this scenario" if inside else "",
     )
     return Panel(caption, draw, tex(grid.parameters[0]), tex(grid.parameters[1]), 1.3, wide=False)

@@ -34,16 +34,16 @@ def series(study: Study, path: dynamics.Trajectory, caption: Text, tex: Notation
     return [panel(i) for i in range(count)]
 
 
-def portraits(study: Study, found: dynamics.Attractor, tex: Notation) -> list[Panel]:
+def portraits(study: Study, attractor: dynamics.Attractor, tex: Notation) -> list[Panel]:
     """Projections on planes of two variables, with the equilibria that lie in view."""
-    variables, resting = study.model.variables, found.kind == "equilibrium"
+    variables, resting = study.model.variables, attractor.kind == "equilibrium"
 
     def panel(i: int, j: int) -> Panel:
         def draw(axes: Axes) -> None:
-            whole, late = found.trajectory.states, found.settled.states
-            if found.kind != "chaos":
+            whole, late = attractor.trajectory.states, attractor.settled.states
+            if attractor.kind != "chaos":
                 axes.plot(whole[:, i], whole[:, j], color=INK if resting else GREY, linewidth=0.35)
-            axes.plot(late[:, i], late[:, j], linewidth=0.2 if found.kind == "chaos" else 0.7)
+            axes.plot(late[:, i], late[:, j], linewidth=0.2 if attractor.kind == "chaos" else 0.7)
             for steady in study.equilibria:
                 fill = INK if steady.stable else "white"
                 position = (steady.state[i], steady.state[j])
@@ -51,30 +51,30 @@ def portraits(study: Study, found: dynamics.Attractor, tex: Notation) -> list[Pa
 
         def framed(axes: Axes) -> None:
             draw(axes)
-            shown = found.settled if found.kind == "chaos" else found.trajectory
+            shown = attractor.settled if attractor.kind == "chaos" else attractor.trajectory
             for setter, k in ((axes.set_xlim, i), (axes.set_ylim, j)):
-                setter(*_span(np.concatenate([shown.states[:, k], found.settled.states[:, k]])))
+                setter(*_span(np.concatenate([shown.states[:, k], attractor.settled.states[:, k]])))
 
-        transient = "" if found.kind == "chaos" or resting else ", the transient in grey"
+        transient = "" if attractor.kind == "chaos" or resting else ", the transient in grey"
         caption = text("Phase portrait{}; an equilibrium is a dot, full if stable.", transient)
         return Panel(caption, framed, tex(variables[i]), tex(variables[j]))
 
     if len(variables) == 1:
-        return _embedding(study, found, tex)
+        return _embedding(study, attractor, tex)
     return [panel(i, i + 1) for i in range(min(len(variables) - 1, 2))]
 
 
-def _embedding(study: Study, found: dynamics.Attractor, tex: Notation) -> list[Panel]:
+def _embedding(study: Study, attractor: dynamics.Attractor, tex: Notation) -> list[Panel]:
     """The portrait of a single delay equation: the state against its past."""
     (x,), lags = study.model.variables, study.model.lags
     values = [lag.xreplace(study.scenario.values) for lag in lags]
-    path = found.trajectory if found.kind == "equilibrium" else found.settled
+    path = attractor.trajectory if attractor.kind == "equilibrium" else attractor.settled
     if not values or not values[0].is_number or not 0 < values[0] < np.ptp(path.times) / 2:
         return []
 
     def draw(axes: Axes) -> None:
         past = np.interp(path.times - float(values[0]), path.times, path.states[:, 0], left=np.nan)
-        axes.plot(path.states[:, 0], past, linewidth=0.2 if found.kind == "chaos" else 0.5)
+        axes.plot(path.states[:, 0], past, linewidth=0.2 if attractor.kind == "chaos" else 0.5)
 
     return [Panel(text("The solution against its past."), draw, tex(x), tex(Delayed(x, lags[0])))]
 
@@ -82,7 +82,9 @@ def _embedding(study: Study, found: dynamics.Attractor, tex: Notation) -> list[P
 def _span(values: dynamics.Array) -> tuple[float, float]:
     finite = values[np.isfinite(values) & (np.abs(values) < 1e300)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
-    margin = 0.06 * (high - low) or 0.05 * abs(high) or 1.0
+    margin = 0.06 * (high - low)
+    if margin == 0:
+        margin = 0.05 * abs(high) if high else 1.0
     return low - margin, high + margin
 
 
@@ -92,7 +94,9 @@ def _parting(pair: dynamics.Separation) -> slice:
     apart = int(np.argmax(pair.distance > 0.3 * pair.distance.max()))
     rises = np.flatnonzero((x[:-1] < x.mean()) & (x[1:] >= x.mean()))
     k = int(np.searchsorted(rises, apart))
-    return slice(rises[k - 6] if k >= 6 else 0, rises[k + 6] if k + 6 < len(rises) else len(x))
+    start = rises[k - 6] if k >= 6 else 0
+    end = rises[k + 6] if k + 6 < len(rises) else len(x)
+    return slice(start, end)
 
 
 def separation(study: Study, pair: dynamics.Separation, tex: Notation) -> list[Panel]:
@@ -139,15 +143,15 @@ def orbit(study: Study, diagram: dynamics.OrbitDiagram, tex: Notation) -> Panel:
     return Panel(caption, draw, parameter, variable, 2.0)
 
 
-def noise_spectra(study: Study, found: dynamics.Fluctuations, tex: Notation) -> Panel:
+def noise_spectra(study: Study, noise: dynamics.Fluctuations, tex: Notation) -> Panel:
     def draw(axes: Axes) -> None:
         from derive.report.figures.drawing import label
 
         for i, variable in enumerate(study.model.variables[:MOST_VARIABLES]):
             style: dict[str, Any] = {"linestyle": DASHES[i % 4], "color": (INK, GREY)[i // 4]}
             axes.plot(
-                found.frequencies,
-                np.log10(found.spectra[:, i]),
+                noise.frequencies,
+                np.log10(noise.spectra[:, i]),
                 label=label(tex(variable)),
                 **style,
             )

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 def threshold_line(group: Sequence[Threshold], tex: Notation) -> Panel:
     """One line for each threshold; all are along the same parameter of the same scenario."""
-    marks = [x for t in group for x in (*t.span, *([] if t.value is None else [t.value]))]
+    marks = [end for threshold in group for end in threshold.span]
+    marks += [threshold.value for threshold in group if threshold.value is not None]
     low, high = min(marks), max(marks)
 
     def draw(axes: Axes) -> None:

@@ -7,12 +7,19 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from derive.notation.atoms import Relation
-from derive.report.document import Code, Math, Span, joined, listing, text
+from derive.report.document import Code, Math, Span, joined, listing, phrase, text
 from derive.report.sections.topic import Topic, shortest
 from derive.report.writer import Cell
 
 if TYPE_CHECKING:
-    from derive.symbolic import arguments as found
+    from derive.symbolic.arguments import (
+        Boundedness,
+        Extinction,
+        Persistence,
+        Positivity,
+        Reproduction,
+        Volterra,
+    )
 
 
 def arguments(topic: Topic, level: int) -> None:
@@ -40,11 +47,11 @@ def arguments(topic: Topic, level: int) -> None:
     topic.checked("volterra")
 
 
-def _positivity(topic: Topic, positivity: found.Positivity) -> None:
+def _positivity(topic: Topic, positivity: Positivity) -> None:
     w, tex = topic.w, topic.w.tex
     w.heading(3, "Positivity.")
     if idle := [inflow.variable for inflow in positivity.inflows if inflow.rate == 0]:
-        each = "each of " * (len(idle) > 1)
+        each = "each of " if len(idle) > 1 else ""
         w.more("The rate of {}{} vanishes with that variable.", each, listing(map(tex.math, idle)))
     for proved, outcome in ((True, "never negative"), (False, "not proved nonnegative")):
         rates = [
@@ -63,7 +70,7 @@ def _positivity(topic: Topic, positivity: found.Positivity) -> None:
     topic.checked("positivity")
 
 
-def _boundedness(topic: Topic, bound: found.Boundedness) -> None:
+def _boundedness(topic: Topic, bound: Boundedness) -> None:
     w, tex = topic.w, topic.w.tex
     total, rate = tex.unused("W", "U", "M", "Z"), tex(bound.rate)
     w.heading(3, "Boundedness.")
@@ -90,7 +97,7 @@ def _boundedness(topic: Topic, bound: found.Boundedness) -> None:
     topic.checked("boundedness")
 
 
-def _extinction(topic: Topic, extinction: found.Extinction) -> None:
+def _extinction(topic: Topic, extinction: Extinction) -> None:
     w, tex = topic.w, topic.w.tex
     x = tex(extinction.variable)
     if extinction.ceilings:
@@ -102,14 +109,15 @@ def _extinction(topic: Topic, extinction: found.Extinction) -> None:
         w.more("The growth rate of ${}$ satisfies", x)
     growth = rf"\frac{{1}}{{{x}}} {tex.rate(x)} = {tex(extinction.growth)}"
     name = f"extinction-{extinction.variable.name}"
-    bound = rf" \leq {tex(extinction.bound)}" * (extinction.bound != extinction.growth)
-    topic.show(name, growth + bound, end=",")
+    if extinction.bound != extinction.growth:
+        growth += rf" \leq {tex(extinction.bound)}"
+    topic.show(name, growth, end=",")
     w.say("so ${}$ tends to zero if", x)
     condition = extinction.condition
     topic.state(f"{name}-condition", [condition.explicit or shortest(condition)])
 
 
-def _persistence(topic: Topic, persistence: found.Persistence) -> None:
+def _persistence(topic: Topic, persistence: Persistence) -> None:
     w, tex = topic.w, topic.w.tex
     w.heading(3, "Persistence.")
     w.more(
@@ -134,7 +142,7 @@ def _persistence(topic: Topic, persistence: found.Persistence) -> None:
     topic.checked("persistence")
 
 
-def _volterra(topic: Topic, volterra: found.Volterra) -> None:
+def _volterra(topic: Topic, volterra: Volterra) -> None:
     w, tex = topic.w, topic.w.tex
     name, letter = topic.name_of(volterra.equilibrium), tex.unused("V", "L", "U", "Phi")
     w.heading(3, text("A Lyapunov function for {}.", name))
@@ -150,54 +158,56 @@ def _volterra(topic: Topic, volterra: found.Volterra) -> None:
         w.more("It vanishes only at {}, which then attracts every positive solution.", name)
 
 
-def _volterra_sum(topic: Topic, volterra: found.Volterra) -> str:
+def _volterra_sum(topic: Topic, volterra: Volterra) -> str:
     """Variable by variable, each with its weight in front, where the function has that form."""
     tex, analysis = topic.w.tex, topic.analysis
     point = next(e.point for e in analysis.equilibria if e.key == volterra.equilibrium)
     terms, total = [], sp.S.Zero
     for weight, x, star in zip(volterra.weights, analysis.model.variables, point, strict=True):
         total += weight * (x - star - star * sp.log(x / star) if star != 0 else x)
-        if star == 0 or weight == 0:
-            terms += [tex(weight * x)] * (weight != 0)
+        if weight == 0:
+            continue
+        if star == 0:
+            terms.append(tex(weight * x))
             continue
         term = rf"{tex(x)} - {tex(star)} - {tex(star)} \ln \frac{{{tex(x)}}}{{{tex(star)}}}"
         factor = rf"\left({tex(weight)}\right)" if weight.is_Add else tex(weight)
         terms.append(term if weight == 1 else rf"{factor} \left({term}\right)")
-    return (
-        " + ".join(terms) if sp.expand(total - volterra.function) == 0 else tex(volterra.function)
-    )
+    if sp.expand(total - volterra.function) == 0:
+        return " + ".join(terms)
+    return tex(volterra.function)
 
 
-def reproduction(topic: Topic, found: found.Reproduction, level: int) -> None:
+def reproduction(topic: Topic, r0: Reproduction, level: int) -> None:
     w, tex = topic.w, topic.w.tex
     w.heading(level, "The basic reproduction number")
     w.say(
         r"The rate of change of the infected, {}, is $\mathcal{F} - \mathcal{V}$: new infections "
         "less all other transitions, with",
-        listing(map(tex.math, found.infected)),
+        listing(map(tex.math, r0.infected)),
     )
-    parts = {"F": found.infections, "V": found.transitions}
+    parts = {"F": r0.infections, "V": r0.transitions}
     topic.show("infections", *(rf"\mathcal{{{k}}} = {tex(sp.Matrix(v))}" for k, v in parts.items()))
-    if found.guessed:
+    if r0.guessed:
         w.say("The file does not say which terms are new infections, so this division is ours.")
-    state = topic.relations(Relation(n.symbol, "=", n.value) for n in found.disease_free)
-    w.more("Their Jacobians at the disease-free state{} are", state and text(", where {},", state))
+    state = topic.relations(Relation(n.symbol, "=", n.value) for n in r0.disease_free)
+    w.more("Their Jacobians at the disease-free state{} are", phrase(", where {},", state))
     matrices = {
-        r"\mathbf{F}": found.f,
-        r"\mathbf{V}": found.v,
-        r"\mathbf{F} \mathbf{V}^{-1}": found.generation,
+        r"\mathbf{F}": r0.f,
+        r"\mathbf{V}": r0.v,
+        r"\mathbf{F} \mathbf{V}^{-1}": r0.generation,
     }
     topic.show("next-generation", *(f"{name} = {tex(m)}" for name, m in matrices.items()))
-    symbol = tex(found.symbol)
-    if found.value is None:
+    symbol = tex(r0.symbol)
+    if r0.value is None:
         w.say("The spectral radius ${}$ of the last matrix has no closed form.", symbol)
     else:
         w.say("The spectral radius of the last matrix is")
-        topic.show("reproduction-number", f"{symbol} = {tex(found.value)}")
-    if found.threshold:
+        topic.show("reproduction-number", f"{symbol} = {tex(r0.value)}")
+    if r0.threshold:
         w.more("The infection invades when")
-        topic.conditions("invasion", [found.threshold])
+        topic.conditions("invasion", [r0.threshold])
     for at in topic.confirmation.reproduction:
-        value = w.value((at.scenario, found.symbol.name), at.value)
+        value = w.value((at.scenario, r0.symbol.name), at.value)
         w.more("In scenario {}, ${} = {}$.", Code(at.scenario), symbol, value)
     topic.checked("reproduction")

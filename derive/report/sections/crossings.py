@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def crossings_at_scenarios(topic: Topic, case: DelayCase) -> None:
     w, tex, first = topic.w, topic.w.tex, case.crossings[0]
     groups = [] if case.dependent else _alike(topic, case)
-    found: list[tuple[list[str], list[CriticalDelay]]] = []
+    by_scenario: list[tuple[list[str], list[CriticalDelay]]] = []
     for names, factors in groups:
         if len(factors) == 1 and len(factors[0].coefficients) > 4:  # beyond a cubic
             rounded = [float(f"{c:.7g}") for c in reversed(factors[0].coefficients)]
@@ -29,23 +29,26 @@ def crossings_at_scenarios(topic: Topic, case: DelayCase) -> None:
             topic.show(f"frequency-{names[0]}", f"{tex(polynomial, first.square)} = 0")
         crossings = sorted((c for f in factors for c in f.crossings), key=lambda c: c.delay)
         _macros(topic, case, names, crossings)
-        found.append((names, crossings))
+        by_scenario.append((names, crossings))
     omega, delay = tex(first.omega), tex(case.delay)
-    match found:
+    match by_scenario:
         case [(names, [only])]:
             w.more(
                 "In {} one pair crosses, with ${} = {}$, first at ${} = {}${}.",
                 *(_scenarios(topic, names), omega, number(only.omega), delay, number(only.delay)),
                 text(" and at the speed ${}$", number(only.speed)) if only.speed else (),
             )
-        case _ if any(crossings for _, crossings in found):
+        case _ if any(crossings for _, crossings in by_scenario):
             columns: Columns = [
-                *(("Scenario", 5), (tex.math(first.square), 2), (Math(omega), 2)),
-                *((text("First ${}$", delay), 2), ("Speed", 2)),
+                ("Scenario", 5),
+                (tex.math(first.square), 2),
+                (Math(omega), 2),
+                (text("First ${}$", delay), 2),
+                ("Speed", 2),
             ]
-            w.table(columns, (row for group in found for row in _rows(topic, *group)))
+            w.table(columns, (row for group in by_scenario for row in _rows(topic, *group)))
         case [_, *_]:
-            every = [name for names, _ in found for name in names]
+            every = [name for names, _ in by_scenario for name in names]
             w.more("In {} there is no crossing.", _scenarios(topic, every))
 
 
@@ -54,12 +57,12 @@ def _alike(topic: Topic, case: DelayCase) -> list[tuple[list[str], list[Frequenc
     assert topic.equilibrium
     wanted = (topic.analysis.key, topic.equilibrium.key, case.key)
     scenarios: dict[str, list[FrequencyValues]] = {}
-    for found in topic.confirmation.frequencies:
-        if (found.analysis, found.equilibrium, found.case) == wanted:
-            scenarios.setdefault(found.scenario, []).append(found)
+    for frequency in topic.confirmation.frequencies:
+        if (frequency.analysis, frequency.equilibrium, frequency.case) == wanted:
+            scenarios.setdefault(frequency.scenario, []).append(frequency)
     groups: dict[tuple[str, ...], list[str]] = {}
     for name, factors in scenarios.items():
-        coefficients = tuple(number(c) for found in factors for c in found.coefficients)
+        coefficients = tuple(number(c) for frequency in factors for c in frequency.coefficients)
         groups.setdefault(coefficients, []).append(name)
     return [(names, scenarios[names[0]]) for names in groups.values()]
 
@@ -75,11 +78,12 @@ def _macros(
             topic.w.value((*key, "frequency"), crossing.omega)
 
 
-def _rows(topic: Topic, names: Sequence[str], found: Sequence[CriticalDelay]) -> list[list[Cell]]:
-    every = len(names) == len(topic.w.tex.scenarios) > 1
-    label = ("every one",) if every else joined(map(Code, names), ", ")
+def _rows(
+    topic: Topic, names: Sequence[str], crossings: Sequence[CriticalDelay]
+) -> list[list[Cell]]:
+    label = ("every one",) if _are_all(topic, names) else joined(map(Code, names), ", ")
     rows: list[list[Cell]] = []
-    for c in found:
+    for c in crossings:
         values = (c.omega**2, c.omega, c.delay, c.speed)
         cells: list[Cell] = ["" if value is None else Math(number(value)) for value in values]
         rows.append(["" if rows else label, *cells])
@@ -87,6 +91,11 @@ def _rows(topic: Topic, names: Sequence[str], found: Sequence[CriticalDelay]) ->
 
 
 def _scenarios(topic: Topic, names: Sequence[str]) -> Text:
-    if len(names) == len(topic.w.tex.scenarios) > 1:
+    if _are_all(topic, names):
         return ("every scenario",)
-    return text("scenario{} {}", "s" * (len(names) > 1), listing(map(Code, names)))
+    return text("{} {}", "scenarios" if len(names) > 1 else "scenario", listing(map(Code, names)))
+
+
+def _are_all(topic: Topic, names: Sequence[str]) -> bool:
+    """Whether these are all the scenarios, and there are several."""
+    return len(names) > 1 and len(names) == len(topic.w.tex.scenarios)

@@ -67,10 +67,10 @@ def _on_boundary(topic: Topic) -> bool:
 
 def _factors(equilibrium: Equilibrium) -> list[sp.Expr]:
     """The characteristic function, and the abbreviations in it."""
-    found, jacobians = equilibrium.quasi_polynomial, equilibrium.jacobians
-    assert found
-    names = (*(jacobians.names if jacobians else ()), *equilibrium.solution, *found.names)
-    return [*found.factors, *equilibrium.equations, *(n.value for n in names)]
+    function, jacobians = equilibrium.quasi_polynomial, equilibrium.jacobians
+    assert function
+    names = (*(jacobians.names if jacobians else ()), *equilibrium.solution, *function.names)
+    return [*function.factors, *equilibrium.equations, *(n.value for n in names)]
 
 
 def _method(topic: Topic, c: Crossing, unknown: sp.Symbol) -> None:
@@ -92,10 +92,12 @@ def _subject(topic: Topic, case: DelayCase, close: str = "") -> Text:
     for name in case.setting:
         equal.setdefault(tex(name.value), []).append(tex(name.symbol))
     setting = listing(Math(" = ".join((*names, value))) for value, names in equal.items())
-    return text("{}{}", tex.math(case.delay), setting and text(", with {}{}", setting, close))
+    if not setting:
+        return (tex.math(case.delay),)
+    return text("{}, with {}{}", tex.math(case.delay), setting, close)
 
 
-def _characteristic(topic: Topic, jacobians: Jacobians | None, found: QuasiPolynomial) -> None:
+def _characteristic(topic: Topic, jacobians: Jacobians | None, function: QuasiPolynomial) -> None:
     w = topic.w
     if jacobians:
         w.more(
@@ -109,8 +111,8 @@ def _characteristic(topic: Topic, jacobians: Jacobians | None, found: QuasiPolyn
         names = [name for name in jacobians.names if name not in earlier]
         topic.show("delay-matrices", *matrices, where=names, end=",")
     w.more("and the characteristic equation is" if jacobians else "The characteristic equation is")
-    product = w.tex(sp.Mul(*found.factors), found.eigenvalue)
-    topic.show("quasi-polynomial", f"{product} = 0", where=found.names)
+    product = w.tex(sp.Mul(*function.factors), function.eigenvalue)
+    topic.show("quasi-polynomial", f"{product} = 0", where=function.names)
 
 
 def _case(topic: Topic, case: DelayCase, unknown: sp.Symbol) -> None:

@@ -19,24 +19,24 @@ if TYPE_CHECKING:
 
 
 def derivation(w: Writer, result: Result) -> None:
-    found = result.derivation
-    general = Topic(w, found.general, result.confirmation)
+    derived = result.derivation
+    general = Topic(w, derived.general, result.confirmation)
     model.model(w, result.paper)
-    if found.conservation:
-        model.conservation(general, found.conservation)
-    general.skipped(found.skipped)
+    if derived.conservation:
+        model.conservation(general, derived.conservation)
+    general.skipped(derived.skipped)
     _analysis(general, level=1)
     for step, title, chain in (
-        ("modulation", "A periodic delay", found.modulation),
-        ("noise", "Noise", found.noise),
-        ("control", "Optimal control", found.control),
+        ("modulation", "A periodic delay", derived.modulation),
+        ("noise", "Noise", derived.noise),
+        ("control", "Optimal control", derived.control),
     ):
         if chain:
             w.heading(1, title)
             _chain(general, step, chain.steps)
-    if found.special:
-        special = Topic(w, found.special, result.confirmation, "special-")
-        _special_forms(special, result, found.forms)
+    if derived.special:
+        special = Topic(w, derived.special, result.confirmation, "special-")
+        _special_forms(special, result, derived.forms)
         _analysis(special, level=2)
 
 
@@ -56,7 +56,7 @@ def _chain(topic: Topic, name: str, steps: Sequence[Step]) -> None:
     linearised = [e for e in topic.analysis.equilibria if e.jacobians]
     if name != "control" and linearised:
         w.say("We use the entries of the Jacobians at {}.", topic.at(linearised[-1]).name)
-    starts = [i for i, step in enumerate(steps) if step.words or not i]
+    starts = [i for i, step in enumerate(steps) if step.words or i == 0]
     for start, end in pairwise([*starts, len(steps)]):
         w.more("{}", w.tex.words(steps[start].words))
         left = steps[start].left

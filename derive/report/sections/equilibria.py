@@ -84,10 +84,10 @@ def _solution(topic: Topic, equilibrium: Equilibrium) -> None:
         defining = (tex(Relation(side, "="), *equilibrium.unknowns[:1]) for side in sides)
         topic.show("equation", *defining, where=where)
     if equilibrium.roots:
-        one = len(equilibrium.roots) == 1
-        w.more(
-            "The {} that can be feasible {}", *(("only root", "is") if one else ("roots", "are"))
-        )
+        if len(equilibrium.roots) == 1:
+            w.more("The only root that can be feasible is")
+        else:
+            w.more("The roots that can be feasible are")
         unknown = equilibrium.unknowns[0]
         topic.show("roots", *(tex(Relation(unknown, "=", root)) for root in equilibrium.roots))
     if not equilibrium.branch.isolated:

@@ -42,9 +42,8 @@ def findings(w: Writer, result: Result, groups: Sequence[Group]) -> None:
                 )
                 if correct := _correction(verdict):
                     named = verdict.subject and verdict.kind in ("formula", "solution", "number")
-                    w.snippet(
-                        f"claim-{verdict.id}", f"{verdict.subject} = " * bool(named) + correct
-                    )
+                    formula = f"{verdict.subject} = {correct}" if named else correct
+                    w.snippet(f"claim-{verdict.id}", formula)
 
 
 def recheck(result: Result, verdict: Verdict) -> str:
@@ -92,17 +91,20 @@ def _repair(tex: Notation, repair: Repair) -> Text:
 
 def sides(verdict: Verdict) -> tuple[d.Side, ...]:
     printed = shown = verdict.printed
-    correct = marked = tuple(filter(None, [verdict.correct]))
+    correct: tuple[str, ...] = (verdict.correct,) if verdict.correct else ()
+    marked = correct
     if repair := verdict.repair:
         # The formulas beside the repaired one stand as they are.
         bare = [marks.letters(formula) for formula in printed]
-        k = bare.index(own) if (own := marks.letters(repair.printed)) in bare else 0
-        edited = (*marks.narrowed(repair.printed, repair.marked), repair.latex)
-        shown, marked, correct = ((*printed[:k], f, *printed[k + 1 :]) for f in edited)
+        own = marks.letters(repair.printed)
         if len(printed) > 1 and own not in bare:
-            shown, marked, correct = printed, (repair.marked,), (repair.latex,)
-    found = (("Printed", shown, printed), ("Correct", marked, correct))
-    return tuple(d.Side(title, f, r", \quad ".join(copy)) for title, f, copy in found if f)
+            marked, correct = (repair.marked,), (repair.latex,)
+        else:
+            k = bare.index(own) if own in bare else 0
+            edited = (*marks.narrowed(repair.printed, repair.marked), repair.latex)
+            shown, marked, correct = ((*printed[:k], f, *printed[k + 1 :]) for f in edited)
+    both = (("Printed", shown, printed), ("Correct", marked, correct))
+    return tuple(d.Side(title, f, r", \quad ".join(copy)) for title, f, copy in both if f)
 
 
 def _correction(verdict: Verdict) -> str | None:
@@ -121,12 +123,11 @@ def witness(tex: Notation, point: Witness, claim: str) -> Text:
     state = tex.assignments({**values, **point.others}, WITNESS_DIGITS)
     at = joined((setting, state), ", with ")
     printed, true = point.printed_value, point.true_value
+    template = "As printed: {}. In fact: {}."
     if isinstance(printed, bool) and isinstance(true, bool):
-        outcome = ("false", "true")
-        both = text("As printed: {}. In fact: {}.", outcome[printed], outcome[true])
-        both = () if point.remark else both
+        both = () if point.remark else text(template, str(printed).lower(), str(true).lower())
     else:
-        both = text("As printed: {}. In fact: {}.", value(printed), value(true))
+        both = text(template, value(printed), value(true))
     place = (d.Styled("faint", text("At {}.", at)),) if at else ()
     return joined((both, tex.sentence(point.remark), place))
 
@@ -161,7 +162,7 @@ def _claim_row(tex: Notation, verdict: Verdict, labels: dict[str, str]) -> d.Row
             *map(tex.sentence, (verdict.method, *verdict.readings)),
             tex.remark(verdict.note),
         )
-        grounds = joined((*remarks, causes and text("See {}.", causes)))
+        grounds = joined((*remarks, d.phrase("See {}.", causes)))
     claim = joined((assertion(tex, verdict), d.Styled("faint", grounds)))
     if verdict.source and not verdict.id.startswith(verdict.source):
         claim = joined((d.Styled("emphasis", (place(verdict.source) + ".",)), claim))

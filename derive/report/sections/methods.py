@@ -25,6 +25,7 @@ def methods(w: Writer, result: Result) -> None:
 def _used(result: Result) -> list[tuple[str, Text]]:
     studies = list(result.studies.values())
     delayed = bool(result.paper.model.lags)
+    history = ", with a dense history whose discontinuities are tracked" if delayed else ""
     candidates = [
         (
             True,
@@ -58,10 +59,9 @@ def _used(result: Result) -> list[tuple[str, Text]]:
         (
             any(study.simulation or study.orbit for study in studies),
             "Simulation.",
-            "An adaptive Runge–Kutta method"
-            + ", with a dense history whose discontinuities are tracked" * delayed
-            + ". A cycle of period $n$ has $n$ loops; its maxima can be more. Chaos means a "
-            "largest Lyapunov exponent that is positive beyond its uncertainty.",
+            f"An adaptive Runge–Kutta method{history}. A cycle of period $n$ has $n$ loops; its "
+            "maxima can be more. Chaos means a largest Lyapunov exponent that is positive beyond "
+            "its uncertainty.",
         ),
         (
             any(study.modulation for study in studies),

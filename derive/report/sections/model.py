@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from derive.model.paper import Paper
 from derive.model.system import Function, Model
 from derive.notation.atoms import Arbitrary
-from derive.report.document import Text, listing, text
+from derive.report.document import Text, listing, phrase, text
 from derive.report.notation import Notation
 from derive.report.sections.topic import Topic
 from derive.report.writer import Writer
@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 
 def equations(tex: Notation, model: Model, written: Sequence[str] = ()) -> list[str]:
     """Each right-hand side as the author wrote it, where that is known."""
-    spaced = [side for side in written if r"\mathit" not in side]  # whole words would run together
-    sides = zip_longest(model.equations, written if len(spaced) == len(written) else ())
-    pairs = zip(model.variables, (own or tex(f) for f, own in sides), strict=True)
-    return [f"{tex.rate(tex(x))} = {side}" for x, side in pairs]
+    if any(r"\mathit" in side for side in written):  # whole words would run together
+        written = ()
+    sides = [own or tex(f) for f, own in zip_longest(model.equations, written)]
+    return [f"{tex.rate(tex(x))} = {side}" for x, side in zip(model.variables, sides, strict=True)]
 
 
 def model(w: Writer, paper: Paper) -> None:
@@ -61,25 +61,26 @@ def model(w: Writer, paper: Paper) -> None:
 def _function(tex: Notation, function: Function) -> Text:
     name = tex(function.name)
     applied = tex(Arbitrary(function.name, 0, function.argument))
-    known = [text("${}(0) = 0$", name)] * function.zero_at_zero
-    known += [text("${}' > 0$", name)] * function.increasing
-    apart = text(" apart from {}", listing(known)) if known else ()
-    form = (
-        ()
-        if function.form is None
-        else text("; for numbers we take ${} = {}$", applied, tex.math(function.form).latex)
-    )
+    known = []
+    if function.zero_at_zero:
+        known.append(text("${}(0) = 0$", name))
+    if function.increasing:
+        known.append(text("${}' > 0$", name))
+    apart = phrase(" apart from {}", listing(known))
+    form: Text = ()
+    if function.form is not None:
+        form = text("; for numbers we take ${} = {}$", applied, tex.math(function.form).latex)
     return text("The function ${}$ is arbitrary{}{}.", applied, apart, form)
 
 
-def conservation(topic: Topic, found: Conservation) -> None:
+def conservation(topic: Topic, conserved: Conservation) -> None:
     w = topic.w
     w.say(
         "Along every solution {} constant:",
-        "a total is" if len(found.totals) == 1 else "totals are",
+        "a total is" if len(conserved.totals) == 1 else "totals are",
     )
-    topic.show("conserved", *topic.named(found.totals))
-    eliminated = listing(text("${}$", formula) for formula in topic.named(found.eliminated))
+    topic.show("conserved", *topic.named(conserved.totals))
+    eliminated = listing(text("${}$", formula) for formula in topic.named(conserved.eliminated))
     w.say("So no equilibrium is isolated. We put {} and study the reduced model", eliminated)
-    topic.show("reduced-model", *equations(w.tex, found.reduced))
+    topic.show("reduced-model", *equations(w.tex, conserved.reduced))
     topic.checked("conservation")

@@ -44,7 +44,8 @@ def overview(w: Writer, result: Result, groups: Sequence[Group]) -> None:
     rows = []
     for severity, title in SEVERITIES.items():
         listed = entries(w.tex, groups, severity)
-        rows += [d.Row(((title,),))] * bool(listed)
+        if listed:
+            rows.append(d.Row(((title,),)))
         for entry in listed:
             link = d.Link(f"finding-{entry.labels[0]}", (entry.number,))
             rows.append(d.Row(((link,), (entry.where,), entry.words), entry.verdicts[0].verdict))
@@ -79,11 +80,11 @@ def entries(tex: Notation, groups: Sequence[Group], severity: str) -> list[Entry
         carried = d.Styled("faint", text("Carried into {}.", places(rest, MOST_PLACES)))
         lines.append((number, cause, joined((headline(tex, cause), carried if rest else ""))))
         lines += [(label, v, headline(tex, v, inherited=True)) for label, v in fallen]
-    found = []
+    merged = []
     for words, alike in groupby(lines, lambda line: line[2]):
         labels, verdicts, _ = zip(*alike, strict=True)
-        found.append(Entry(labels, verdicts, words))
-    return found
+        merged.append(Entry(labels, verdicts, words))
+    return merged
 
 
 def scope(tex: Notation, result: Result) -> dict[str, Text]:
@@ -94,27 +95,24 @@ def scope(tex: Notation, result: Result) -> dict[str, Text]:
     results = (v for v in verdicts if v in stated or v.kind in (*RESULTS, "number"))
     failing = places(v for v in results if v.is_finding and v.severity == "conclusion")
     standing = places(v for v in stated if v.source not in doubted)
-    open_ = (
-        text("{}, in {}.", count(len(found), f"{outcome} claim"), places(found, MOST_PLACES))
-        for outcome in ("undecided", "unchecked")
-        if (found := [v for v in verdicts if v.verdict == outcome])
-    )
+    left_open = []
+    for outcome in ("undecided", "unchecked"):
+        if claims := [v for v in verdicts if v.verdict == outcome]:
+            how_many = count(len(claims), f"{outcome} claim")
+            left_open.append(text("{}, in {}.", how_many, places(claims, MOST_PLACES)))
+    outcomes = (d.phrase("{}.", failing), d.phrase("{}.", standing), joined(left_open))
     coverage = text(
         "{} (equations, theorems, figures, passages): {} with claims{}.",
         count(claimed + listed, "item"),
         claimed,
-        f", and {listed} listed as definitions" * bool(listed),
+        f", and {listed} listed as definitions" if listed else "",
     )
     return {
-        **dict(zip(OUTCOMES, (_closed(failing), _closed(standing), joined(open_)), strict=True)),
+        **dict(zip(OUTCOMES, outcomes, strict=True)),
         "Faults in derive:": joined(tex.words(f"On {line}.") for line in result.audit.faults),
         "Coverage:": coverage if claimed + listed else (),
         "Text audited:": tex.remark(result.paper.audited_text),
     }
-
-
-def _closed(words: Text) -> Text:
-    return words and text("{}.", words)
 
 
 def assessment(result: Result, groups: Sequence[Group]) -> Text:
@@ -136,7 +134,7 @@ def assessment(result: Result, groups: Sequence[Group]) -> Text:
         "{} We derived the analysis again from the model's equations, and compared {} with it.{}",
         d.Styled("strong", (lead,)),
         count(total, "printed claim"),
-        traced * (wrong > len(groups)),
+        traced if wrong > len(groups) else "",
     )
 
 

@@ -17,44 +17,47 @@ _TYPES = {"hopf": "Hopf", "fold": "fold", "branch": "branch point", "tangency": 
 MOST_LISTED = 8  # crossings at one equilibrium that change nothing
 
 
-def scan(w: Writer, study: Study, found: Scan) -> None:
-    tex, p = w.tex, w.tex(found.parameter)
-    w.heading(3, text("Varying ${}$ from ${}$ to ${}$.", p, *map(number, found.range)))
-    w.more("{}.", stable_ranges(w, found))
-    if not found.bifurcations and not found.notes:
+def scan(w: Writer, study: Study, scanned: Scan) -> None:
+    tex, p = w.tex, w.tex(scanned.parameter)
+    w.heading(3, text("Varying ${}$ from ${}$ to ${}$.", p, *map(number, scanned.range)))
+    w.more("{}.", stable_ranges(w, scanned))
+    if not scanned.bifurcations and not scanned.notes:
         w.more("There is no bifurcation.")
-    w.more("{}", joined(tex.sentence(n) for n in found.notes if n not in study.warnings))
-    rows = {b: _row(w, study, found, b) for b in found.bifurcations}
+    w.more("{}", joined(tex.sentence(n) for n in scanned.notes if n not in study.warnings))
+    rows = {b: _row(w, study, scanned, b) for b in scanned.bifurcations}
     idle = [b for b in rows if b.type == "hopf" and not b.changes_stability]
     if len(idle) > 1:
         w.more("Pairs of roots cross with no change of stability at {}.", _crossings(w, idle))
         rows = {b: row for b, row in rows.items() if b not in idle}
     speed = Math(rf"d \operatorname{{Re}} {tex.eigenvalue} / d {p}")
     columns: Columns = [
-        *(("Type", 13), ("At", 6), (Math(p), 19), (Math(tex.frequency), 16), (speed, 16)),
-        *(("Unstable roots", 15), ("Cycle", 14)),
+        ("Type", 13),
+        ("At", 6),
+        (Math(p), 19),
+        (Math(tex.frequency), 16),
+        (speed, 16),
+        ("Unstable roots", 15),
+        ("Cycle", 14),
     ]
     w.table(columns, rows.values())
     cycles = {  # mirror images, as in the Lorenz equations, are described once
         (number(b.value), number(b.normal_form.lyapunov, 5)): b
-        for b in reversed(found.bifurcations)
+        for b in reversed(scanned.bifurcations)
         if b.normal_form and b.changes_stability and b.admissible
     }
     for b in sorted(cycles.values(), key=lambda b: b.value):
-        _cycle(w, study, found, b)
+        _cycle(w, study, scanned, b)
 
 
-def stable_ranges(w: Writer, found: Scan, none: str = "No") -> Text:
-    p, names = (
-        w.tex(found.parameter),
-        {branch.face: branch.equilibrium for branch in found.branches},
-    )
-    intervals = {face: ends for face in names if (ends := found.stable_intervals(face))}
+def stable_ranges(w: Writer, scanned: Scan, none: str = "No") -> Text:
+    p = w.tex(scanned.parameter)
+    names = {branch.face: branch.equilibrium for branch in scanned.branches}
+    intervals = {face: ends for face in names if (ends := scanned.stable_intervals(face))}
     clauses = (
         text(
             "{} is stable for {}",
             w.tex.equilibrium(names[face]),
-            listing(dict.fromkeys(Math(interval(p, e, found.range)) for e in intervals[face])),
+            listing(dict.fromkeys(Math(interval(p, e, scanned.range)) for e in intervals[face])),
         )
         for face in sorted(intervals, key=intervals.__getitem__)
     )
@@ -62,7 +65,7 @@ def stable_ranges(w: Writer, found: Scan, none: str = "No") -> Text:
 
 
 def _marked(b: Bifurcation, value: str) -> Math:
-    return Math(value + r"{}^{\dagger}" * bool(b.enclosure))
+    return Math(value + r"{}^{\dagger}" if b.enclosure else value)
 
 
 def _crossings(w: Writer, points: list[Bifurcation]) -> Text:
@@ -70,20 +73,23 @@ def _crossings(w: Writer, points: list[Bifurcation]) -> Text:
     for name in dict.fromkeys(b.equilibrium for b in points):
         own = [b for b in points if b.equilibrium == name]
         values: list[Span] = [_marked(b, number(b.value)) for b in own[:MOST_LISTED]]
-        values += [f"{len(own) - MOST_LISTED} more"] * (len(own) > MOST_LISTED)
+        if len(own) > MOST_LISTED:
+            values.append(f"{len(own) - MOST_LISTED} more")
         p = w.tex(own[0].parameter)
         clauses.append(text("{}, for ${} =$ {}", w.tex.equilibrium(name), p, listing(values)))
     return joined(clauses, "; at ")
 
 
-def _key(study: Study, found: Scan, b: Bifurcation) -> tuple[str, ...]:
+def _key(study: Study, scanned: Scan, b: Bifurcation) -> tuple[str, ...]:
     """The n-th point of its type on its face."""
-    alike = [other for other in found.bifurcations if (other.type, other.face) == (b.type, b.face)]
-    return study.name, b.equilibrium, found.parameter.name, b.type, str(alike.index(b) + 1)
+    alike = [
+        other for other in scanned.bifurcations if (other.type, other.face) == (b.type, b.face)
+    ]
+    return study.name, b.equilibrium, scanned.parameter.name, b.type, str(alike.index(b) + 1)
 
 
-def _row(w: Writer, study: Study, found: Scan, b: Bifurcation) -> list[Span]:
-    key = _key(study, found, b)
+def _row(w: Writer, study: Study, scanned: Scan, b: Bifurcation) -> list[Span]:
+    key = _key(study, scanned, b)
     return [
         _TYPES[b.type],
         w.tex.equilibrium(b.equilibrium),
@@ -95,10 +101,10 @@ def _row(w: Writer, study: Study, found: Scan, b: Bifurcation) -> list[Span]:
     ]
 
 
-def _cycle(w: Writer, study: Study, found: Scan, b: Bifurcation) -> None:
-    form, key = b.normal_form, _key(study, found, b)
+def _cycle(w: Writer, study: Study, scanned: Scan, b: Bifurcation) -> None:
+    form, key = b.normal_form, _key(study, scanned, b)
     assert form
-    p, at = w.tex(found.parameter), number(b.value)
+    p, at = w.tex(scanned.parameter), number(b.value)
     coefficient = w.value((*key, "lyapunov"), form.lyapunov, 5)
     w.more(r"At ${} = {}$ the first Lyapunov coefficient is $\ell_1 = {}$.", p, at, coefficient)
     if form.criticality == "degenerate":

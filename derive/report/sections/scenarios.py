@@ -66,7 +66,7 @@ def _normal_form(w: Writer) -> None:
 def _parameters(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
     scenario, tex = study.scenario, w.tex
     origin = "ours" if scenario.ours else place(scenario.source).strip("()")
-    w.heading(2, text("Scenario {}{}", Code(study.name), origin and f" ({origin})"))
+    w.heading(2, text("Scenario {}{}", Code(study.name), f" ({origin})" if origin else ""))
     if scenario.ours:
         w.say("This parameter set is ours, not the paper's.")
     w.more("{}", tex.remark(scenario.note))
@@ -83,7 +83,7 @@ def _parameters(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
         w.more(
             "The parameters are those of {}{}.",
             Code(like.name),
-            changed and text(", except {}", changed),
+            d.phrase(", except {}", changed),
         )
     elif settings:
         w.more("The parameters are {}.", tex.assignments(settings))
@@ -94,21 +94,23 @@ def _parameters(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
 
 
 def _equilibria(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
-    search, found = study.search, study.equilibria
-    rows = [_equilibrium(w, study, steady) for steady in found]
+    search, equilibria = study.search, study.equilibria
+    rows = [_equilibrium(w, study, steady) for steady in equilibria]
     twin = next((other for other in earlier if _states(other) == _states(study)), None)
     if (
         twin
-        and found
+        and equilibria
         and (twin.search.complete, twin.search.notes) == (search.complete, search.notes)
     ):
         w.more(
-            "The equilibria are as in {}: {}.", Code(twin.name), joined(_spectra(w, found), "; ")
+            "The equilibria are as in {}: {}.",
+            Code(twin.name),
+            joined(_spectra(w, equilibria), "; "),
         )
         return
     w.more(
         "We find {} in the domain; the list is {}proved complete ({}).",
-        count(len(found), "equilibrium", "equilibria") if found else "no equilibrium",
+        count(len(equilibria), "equilibrium", "equilibria") if equilibria else "no equilibrium",
         "" if search.complete else "not ",
         w.tex.words(search.method),
     )
@@ -121,15 +123,15 @@ def _states(study: Study) -> list[tuple[str, str]]:
     return [(steady.name, point(steady.state, 10)) for steady in study.equilibria]
 
 
-def _spectra(w: Writer, found: Sequence[SteadyState]) -> Iterator[Text]:
+def _spectra(w: Writer, equilibria: Sequence[SteadyState]) -> Iterator[Text]:
     """The stability of each equilibrium in a clause. Unstable ones on the boundary share one."""
-    largest = max(len(steady.face) for steady in found)
-    minor = [s for s in found if s.stable is False and len(s.face) < largest]
+    largest = max(len(steady.face) for steady in equilibria)
+    minor = [s for s in equilibria if s.stable is False and len(s.face) < largest]
     minor = [s for s in minor if s.spectrum and s.spectrum.confirmed]
     if minor:
         names = listing(w.tex.equilibrium(steady.name) for steady in minor)
         yield text("{} {} unstable", names, "are" if len(minor) > 1 else "is")
-    for steady in (s for s in found if s not in minor):
+    for steady in (s for s in equilibria if s not in minor):
         name, spectrum = w.tex.equilibrium(steady.name), steady.spectrum
         rightmost = (
             text(", with the rightmost root ${}$", root(spectrum.rightmost)) if spectrum else ()
@@ -144,7 +146,7 @@ def _status(steady: SteadyState) -> str:
     status = "stable" if spectrum.stable else "marginal"
     if spectrum.unstable:
         status = f"unstable ({count(spectrum.unstable, 'root')})"
-    return status + " (count not confirmed)" * (not spectrum.confirmed)
+    return status if spectrum.confirmed else f"{status} (count not confirmed)"
 
 
 def _equilibrium(w: Writer, study: Study, steady: SteadyState) -> list[d.Span]:
@@ -159,21 +161,25 @@ def _equilibrium(w: Writer, study: Study, steady: SteadyState) -> list[d.Span]:
 
 
 def _figures(w: Writer, study: Study) -> None:
-    tex, found, scenario = w.tex, study.simulation, study.scenario
-    source = "" if scenario.ours or "Fig" not in scenario.source else scenario.source
-    lead = text(
-        "Scenario {}{}.", Code(study.name), source and f", to compare with the paper ({source})"
-    )
+    tex, simulation, scenario = w.tex, study.simulation, study.scenario
+    if not scenario.ours and "Fig" in scenario.source:
+        comparison = f", to compare with the paper ({scenario.source})"
+        lead = text("Scenario {}{}.", Code(study.name), comparison)
+    else:
+        lead = text("Scenario {}.", Code(study.name))
     inner = max(
         (e for e in study.equilibria if e.spectrum), key=lambda e: len(e.face), default=None
     )
     panels = [spectral.spectrum(inner, tex)] if inner else []
     along = [panel for scan in study.scans for panel in spectral.branches(study, scan, tex)]
-    along += [spectral.chart(study, study.chart, tex)] if study.chart else []
-    if found:
-        series = temporal.series(study, found.trajectory, text("Time series."), tex)
-        apart = temporal.separation(study, found.separation, tex) if found.separation else []
-        panels = [*temporal.portraits(study, found, tex), *panels]
+    if study.chart:
+        along.append(spectral.chart(study, study.chart, tex))
+    if simulation:
+        series = temporal.series(study, simulation.trajectory, text("Time series."), tex)
+        apart = (
+            temporal.separation(study, simulation.separation, tex) if simulation.separation else []
+        )
+        panels = [*temporal.portraits(study, simulation, tex), *panels]
         if len(along) == 1:  # alone it would be a figure that is mostly margin
             panels, along = [*panels, *along], []
         w.figure(f"{study.name}-simulation", lead, *rows(series), panels, apart)

@@ -26,36 +26,39 @@ _NO_VARIANCE = {
 
 
 def attractor(w: Writer, study: Study) -> None:
-    found = study.simulation
-    if found is None:
+    simulation = study.simulation
+    if simulation is None:
         return
     w.heading(3, "Simulation.")
     start = text(
         "From the {} ${}$",
         "constant history" if study.model.lags else "initial state",
-        point(found.initial, 5),
+        point(simulation.initial, 5),
     )
-    reason = w.tex.sentence(found.reason)
-    if found.kind == "equilibrium":
-        w.more("{} the solution tends to {}. {}", start, _limit(w, study, found.maxima), reason)
-    elif found.cycle:
+    reason = w.tex.sentence(simulation.reason)
+    if simulation.kind == "equilibrium":
+        w.more(
+            "{} the solution tends to {}. {}", start, _limit(w, study, simulation.maxima), reason
+        )
+    elif simulation.cycle:
         w.more(
             "{} the solution tends to a cycle of {} and period ${}$; it repeats to five digits.",
             start,
-            count(found.cycle.cycles, "loop"),
-            w.value((study.name, "period"), found.cycle.period, 6),
+            count(simulation.cycle.cycles, "loop"),
+            w.value((study.name, "period"), simulation.cycle.period, 6),
         )
-    elif found.kind == "chaos":
+    elif simulation.kind == "chaos":
         w.more("{} the solution is chaotic: it does not repeat.", start)
     else:
         w.more("{} we could not decide where the solution ends up. {}", start, reason)
-    if found.exponent:
+    if simulation.exponent:
         w.more(
             r"The largest Lyapunov exponent is ${} \pm {}$ (one standard error).",
-            w.value((study.name, "exponent"), found.exponent.value, 3),
-            w.value((study.name, "exponent error"), found.exponent.error, 1),
+            w.value((study.name, "exponent"), simulation.exponent.value, 3),
+            w.value((study.name, "exponent error"), simulation.exponent.error, 1),
         )
-    if (advice := found.trajectory.advice) and advice not in (found.reason, *study.warnings):
+    advice = simulation.trajectory.advice
+    if advice and advice not in (simulation.reason, *study.warnings):
         w.warn(w.tex.sentence(advice))
 
 
@@ -88,11 +91,10 @@ def modulation(w: Writer, study: Study) -> None:
     w.more("At each Hopf point the critical mode then grows at the following rate.")
     table = []
     for i, p in enumerate(points, 1):
-        law = (
-            number(p.rate / p.amplitude**p.order) + rf"\,{size}" + "^{2}" * (p.order == 2)
-            if p.amplitude
-            else "0"
-        )
+        law = "0"
+        if p.amplitude:
+            power = f"{size}^{{2}}" if p.order == 2 else size
+            law = rf"{number(p.rate / p.amplitude**p.order)}\,{power}"
         rate = Math(w.value((study.name, "modulated rate", str(i)), p.rate, 5))
         table.append(
             [
@@ -115,7 +117,7 @@ def modulation(w: Writer, study: Study) -> None:
         "The last column is the rate, per unit of ${}$ and of its Fourier coefficient, that a "
         "harmonic of $f$ at twice the Hopf frequency would give{}.",
         size,
-        "; this delay is in that resonance" * any(p.resonant for p in points),
+        "; this delay is in that resonance" if any(p.resonant for p in points) else "",
     )
     for note in dict.fromkeys(p.note for p in points):
         w.more("{}", tex.sentence(note))
@@ -128,22 +130,33 @@ def modulation(w: Writer, study: Study) -> None:
 
 
 def noise(w: Writer, study: Study) -> None:
-    for found in study.noise or ():
+    for fluctuations in study.noise or ():
         w.heading(3, "Noise.")
         w.more(
             "We add white noise of amplitudes ${}$ to the linearisation at {}.",
-            point(found.amplitudes),
-            _limit(w, study, found.state),
+            point(fluctuations.amplitudes),
+            _limit(w, study, fluctuations.state),
         )
-        w.more(_NO_VARIANCE.get(found.status, "The stationary variances are found in three ways."))
-        w.more("{}", w.tex.sentence(found.note))
-        if found.variances:
+        w.more(
+            _NO_VARIANCE.get(
+                fluctuations.status, "The stationary variances are found in three ways."
+            )
+        )
+        w.more("{}", w.tex.sentence(fluctuations.note))
+        if fluctuations.variances:
             columns = [("Variable", 1), ("From the spectrum", 2), ("Lyapunov equation", 2)]
-            w.table([*columns, ("Simulated, with standard error", 3)], _variances(w, study, found))
-        panels = [temporal.noise_spectra(study, found, w.tex)] if len(found.frequencies) else []
+            w.table(
+                [*columns, ("Simulated, with standard error", 3)],
+                _variances(w, study, fluctuations),
+            )
+        panels = (
+            [temporal.noise_spectra(study, fluctuations, w.tex)]
+            if len(fluctuations.frequencies)
+            else []
+        )
         paths = (
-            temporal.series(study, found.sample, text("One sample path."), w.tex)
-            if found.sample
+            temporal.series(study, fluctuations.sample, text("One sample path."), w.tex)
+            if fluctuations.sample
             else []
         )
         w.figure(
@@ -151,26 +164,28 @@ def noise(w: Writer, study: Study) -> None:
         )
 
 
-def _variances(w: Writer, study: Study, found: Fluctuations) -> list[list[Span]]:
-    assert found.variances
+def _variances(w: Writer, study: Study, fluctuations: Fluctuations) -> list[list[Span]]:
+    assert fluctuations.variances
     table = []
     for i, variable in enumerate(study.model.variables):
-        variance = Math(w.value((study.name, "variance", variable.name), found.variances[i]))
+        variance = Math(w.value((study.name, "variance", variable.name), fluctuations.variances[i]))
         simulated: Span = "not run"
-        if found.simulated and found.errors:
-            simulated = Math(rf"{number(found.simulated[i], 4)} \pm {number(found.errors[i], 2)}")
-        second = _optional(found.lyapunov[i] if found.lyapunov else None, 7)
+        if fluctuations.simulated and fluctuations.errors:
+            simulated = Math(
+                rf"{number(fluctuations.simulated[i], 4)} \pm {number(fluctuations.errors[i], 2)}"
+            )
+        second = _optional(fluctuations.lyapunov[i] if fluctuations.lyapunov else None, 7)
         table.append([w.tex.math(variable), variance, second, simulated])
     return table
 
 
-def _control_without_delay(w: Writer, study: Study, found: ControlStudy) -> None:
-    u = w.tex(found.control)
-    windows = [
-        Math(f"{w.value((*key, 'from'), low)} < {u} < {w.value((*key, 'to'), high)}")
-        for i, (low, high) in enumerate(found.windows, 1)
-        for key in [(study.name, "window", str(i))]
-    ]
+def _control_without_delay(w: Writer, study: Study, optimal: ControlStudy) -> None:
+    u = w.tex(optimal.control)
+    windows = []
+    for i, (low, high) in enumerate(optimal.windows, 1):
+        key = (study.name, "window", str(i))
+        start, end = w.value((*key, "from"), low), w.value((*key, "to"), high)
+        windows.append(Math(f"{start} < {u} < {end}"))
     w.more(
         "With no delay, an interior equilibrium exists for {}.",
         listing(windows) or text("no ${}$", u),
@@ -178,37 +193,39 @@ def _control_without_delay(w: Writer, study: Study, found: ControlStudy) -> None
     w.more(
         "At the discount rate ${}$ we find {} with every variable positive; the list is "
         "{}proved complete.",
-        number(found.discount),
-        count(len(found.optima), "singular equilibrium", "singular equilibria"),
-        "" if found.complete else "not ",
+        number(optimal.discount),
+        count(len(optimal.optima), "singular equilibrium", "singular equilibria"),
+        "" if optimal.complete else "not ",
     )
-    w.more("{}", w.tex.sentence(found.note))
+    w.more("{}", w.tex.sentence(optimal.note))
 
 
 def control(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
-    found = study.control
-    if found is None:
+    optimal = study.control
+    if optimal is None:
         return
-    u = w.tex(found.control)
+    u = w.tex(optimal.control)
     w.heading(3, "Optimal control.")
-    undelayed = replace(found, delayed_optima=None)
+    undelayed = replace(optimal, delayed_optima=None)
     twins = (
         s for s in earlier if s.control and replace(s.control, delayed_optima=None) == undelayed
     )
     if twin := next(twins, None):
         w.more("With no delay it is as in {}.", Code(twin.name))
     else:
-        _control_without_delay(w, study, found)
+        _control_without_delay(w, study, optimal)
 
     def row(optimum: Optimum, delays: str, *key: str) -> list[Span]:
         value = Math(w.value((study.name, *key), optimum.control))
         vectors = (Math(point(v, 5)) for v in (optimum.state, optimum.adjoints))
         return [delays, value, *vectors, Math(number(optimum.objective, 6))]
 
-    table = [row(o, "zero", "optimum", str(i)) for i, o in enumerate(found.optima, 1)]
-    table = table * (twin is None) + [
+    table = [row(o, "zero", "optimum", str(i)) for i, o in enumerate(optimal.optima, 1)]
+    if twin:  # its rows are shown there, but this scenario still gets the macros
+        table = []
+    table += [
         row(o, "given", "delayed optimum", str(i))
-        for i, o in enumerate(found.delayed_optima or (), 1)
+        for i, o in enumerate(optimal.delayed_optima or (), 1)
     ]
     w.table(
         [

@@ -25,7 +25,8 @@ def stability(topic: Topic, level: int) -> None:
         "hold, and unstable when one of them is reversed."
     )
     if analysis.jacobians:
-        w.more("The Jacobian at a constant state{} is", ", with every delay at zero," * delayed)
+        undelayed = ", with every delay at zero," if delayed else ""
+        w.more("The Jacobian at a constant state{} is", undelayed)
         topic.matrix("jacobian", "J", analysis.jacobians.total, analysis.jacobians.names)
         if analysis.equilibria:
             w.say("Below, the equations of each equilibrium are used to shorten the entries.")
@@ -40,9 +41,9 @@ def stability(topic: Topic, level: int) -> None:
             _polynomial(here, equilibrium.stability)
             _conditions(here, equilibrium.stability)
         here.checked("jacobians", "polynomial", "hurwitz")
-        if found := equilibrium.stability:
-            for hopf in (factor.hopf for factor in found.factors if factor.hopf):
-                _hopf(here, hopf, w.tex(found.eigenvalue))
+        if local := equilibrium.stability:
+            for hopf in (factor.hopf for factor in local.factors if factor.hopf):
+                _hopf(here, hopf, w.tex(local.eigenvalue))
             here.checked("hopf")
         here.skipped(equilibrium.skipped)
 
@@ -53,10 +54,10 @@ def _jacobian(topic: Topic, jacobians: Jacobians) -> None:
     topic.matrix("jacobian", f"J({topic.name.latex})", jacobians.total, where)
 
 
-def _polynomial(topic: Topic, found: Stability) -> None:
-    w, unknown = topic.w, found.eigenvalue
-    if all(len(f.coefficients) == 2 and f.eigenvalues and not f.names for f in found.factors):
-        values = [v for f in found.factors for v in f.eigenvalues * f.multiplicity]
+def _polynomial(topic: Topic, local: Stability) -> None:
+    w, unknown = topic.w, local.eigenvalue
+    if all(len(f.coefficients) == 2 and f.eigenvalues and not f.names for f in local.factors):
+        values = [v for f in local.factors for v in f.eigenvalues * f.multiplicity]
         jacobians = topic.equilibrium.jacobians if topic.equilibrium else None
         total = jacobians.total if jacobians else None
         triangular = total is not None and (total.is_upper or total.is_lower)
@@ -68,19 +69,19 @@ def _polynomial(topic: Topic, found: Stability) -> None:
         w.snippet(topic.prefix + "eigenvalues", *indexed)
         return
     w.more("Its characteristic equation is")
-    names = [name for factor in found.factors for name in factor.names]
-    topic.show("characteristic", f"{w.tex(found.polynomial, unknown)} = 0", where=names)
+    names = [name for factor in local.factors for name in factor.names]
+    topic.show("characteristic", f"{w.tex(local.polynomial, unknown)} = 0", where=names)
 
 
-def _conditions(topic: Topic, found: Stability) -> None:
+def _conditions(topic: Topic, local: Stability) -> None:
     w = topic.w
-    conditions = [c for factor in found.factors for c in factor.conditions if not _is_plain(c)]
+    conditions = [c for factor in local.factors for c in factor.conditions if not _is_plain(c)]
     failing = [c.relation for c in conditions if c.holds is False]
     if failing:
         first = topic.relations(failing[:1])
         if failing[0].free_symbols and not _is_signed(failing[0]):
             w.more("The condition {} never holds.", first)
-        if found.stable is None:  # a root may stay on the axis, and then higher terms decide
+        if local.stable is None:  # a root may stay on the axis, and then higher terms decide
             w.more(
                 "Not every root has a negative real part, so this cannot show that {} is stable.",
                 topic.name,
@@ -90,12 +91,12 @@ def _conditions(topic: Topic, found: Stability) -> None:
         return
     if conditions:
         criterion = (
-            "By the Routh–Hurwitz criterion," if any(map(_is_nonlinear, found.factors)) else "So"
+            "By the Routh–Hurwitz criterion," if any(map(_is_nonlinear, local.factors)) else "So"
         )
         w.more("{} {} is stable when", criterion, topic.name)
         topic.conditions("stability", conditions)
-    if found.stable is not None:
-        outcome = "stable" if found.stable else "unstable"
+    if local.stable is not None:
+        outcome = "stable" if local.stable else "unstable"
         w.more("Hence {} is {} wherever it exists.", topic.name, outcome)
 
 

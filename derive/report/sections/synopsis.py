@@ -31,8 +31,9 @@ def synopsis(w: Writer, result: Result) -> None:
     if analysis.equilibria:
         w.say("In brief: the equilibria, and when each exists and is locally stable.")
     w.table([("Equilibrium", 24), ("Exists", 38), (stable, 38)], rows)
-    if (found := analysis.reproduction) and found.value is not None:
-        number = Math(r"\displaystyle " + w.tex(Relation(found.symbol, "=", found.value)))
+    r0 = analysis.reproduction
+    if r0 and r0.value is not None:
+        number = Math(r"\displaystyle " + w.tex(Relation(r0.symbol, "=", r0.value)))
         if fits(number.latex, 2 * ROOM):
             w.say("The basic reproduction number is {}.", number)
     for study in result.studies.values():
@@ -69,11 +70,11 @@ def _when(topic: Topic, conditions: Sequence[Condition]) -> Text:
     for c, form in forms.items():
         if not form.free_symbols <= parameters:
             form = c.threshold or c.explicit or shortest(c)
-            provisos += c.provided if c.threshold else ()
+            if c.threshold:
+                provisos += c.provided
         relations.append(form)
     if not all(r.free_symbols <= parameters and fits(tex(r), ROOM) for r in relations):
         return _LATER
     formulas = listing(Math(r"\displaystyle " + tex(relation)) for relation in relations)
-    return joined((formulas, topic.relations(dict.fromkeys(provisos), "given {}")), ", ") or (
-        "always",
-    )
+    given = topic.relations(dict.fromkeys(provisos), "given {}")
+    return joined((formulas, given), ", ") or ("always",)

@@ -7,7 +7,7 @@ from derive.notation.names import latex_name
 from derive.notation.typeset import typeset
 from derive.report import document as d
 from derive.report.claims import where
-from derive.report.document import Text, joined, listing, text
+from derive.report.document import Text, listing, text
 from derive.report.figures.thresholds import threshold_line
 from derive.report.notation import interval
 from derive.report.writer import Writer
@@ -60,7 +60,7 @@ def _abbreviations(w: Writer, result: Result) -> Text:
     trees = [defined.get(t.args[0].value, t) if t.value == "subs" else t for t in trees]
     letters = (s for tree in trees for s in tree.symbols if s in defined and s not in names)
     formulas = dict.fromkeys(d.Math(f"{w.tex(s)} = {typeset(defined[s])}") for s in letters)
-    return (listed := listing(formulas)) and text("{}.", listed)
+    return d.phrase("{}.", listing(formulas))
 
 
 def _row(w: Writer, threshold: Threshold, verdict: Verdict) -> d.Row:
@@ -75,7 +75,7 @@ def _row(w: Writer, threshold: Threshold, verdict: Verdict) -> d.Row:
         filter(None, (threshold.name_latex, threshold.formula_latex))
     )
     cells = (
-        joined((d.Math(formula),)),
+        (d.Math(formula),),
         value,
         text("{}: {}", where(verdict), w.tex.words(threshold.guarantee)),
         (d.Badge(threshold.verdict),),

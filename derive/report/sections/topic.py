@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from derive.notation.atoms import Relation
-from derive.report.document import Display, Math, Text, listing, text
+from derive.report.document import Display, Math, Text, listing, phrase, text
 from derive.report.layout import PAGE, TAG, display_lines
 from derive.report.typeset.breaking import fits
 from derive.report.writer import Writer
@@ -76,13 +76,12 @@ class Topic:
 
     def relations(self, relations: Iterable[Relation], template: str = "{}") -> Text:
         """The relations in a phrase, or nothing if there are none."""
-        listed = listing(map(self.w.tex.math, relations))
-        return listed and text(template, listed)
+        return phrase(template, listing(map(self.w.tex.math, relations)))
 
     def checked(self, *steps: str, named: bool = False) -> None:
         key = self.equilibrium.key if self.equilibrium else ""
-        found = (self.confirmation.of(self.analysis.key, key, step) for step in steps)
-        self.w.checked([check for checks in found for check in checks], named=named)
+        by_step = (self.confirmation.of(self.analysis.key, key, step) for step in steps)
+        self.w.checked([check for checks in by_step for check in checks], named=named)
 
     def forms(self, conditions: Sequence[Condition]) -> dict[Condition, Relation]:
         """Each condition as it is first stated: one in the parameters alone is solved at once.
@@ -113,23 +112,26 @@ class Topic:
             *others, last = (_ordinal(shown.index(c)) for c in chosen)
             if len(chosen) == len(shown):
                 subject = "these" if others else "this"
-            elif len(chosen) == len(shown) - 1 > 2:
+            elif len(chosen) > 2 and len(chosen) == len(shown) - 1:
                 (other,) = set(shown) - set(chosen)
                 subject = f"all but the {_ordinal(shown.index(other))}"
             else:
                 subject = f"the {', '.join(others)} and {last}" if others else f"the {last}"
-            return f"{subject} {verb}{'s' * (not others)}" if verb else subject
+            if not verb:
+                return subject
+            return f"{subject} {verb}" if others else f"{subject} {verb}s"
 
         if always := [c for c in shown if c.holds]:
             w.more("{} for all admissible parameters.", which(always, "hold").capitalize())
         if never := [c for c in shown if c.holds is False]:
             w.more("No admissible parameters satisfy {}.", which(never))
         unsettled = [c for c in shown if c.holds is None]
-        if full := {
+        full = {
             c: c.explicit
             for c in unsettled
             if c.explicit and not c.threshold and c.explicit != forms[c]
-        }:
+        }
+        if full:
             w.more("Written out, {}", which(list(full), "read"))
             self.state(f"{name}-explicit", list(full.values()))
         solved: dict[tuple[sp.Expr, tuple[Relation, ...]], dict[Condition, Relation]] = {}
@@ -159,7 +161,8 @@ def is_short(formula: Math) -> bool:
 def _same(one: Relation, other: Relation) -> bool:
     """Whether two inequalities differ only in the side on which their terms stand."""
     sign = 1 if one.op == other.op else -1
-    return len(one.op) == len(other.op) and sp.expand(one.difference - sign * other.difference) == 0
+    equally_strict = len(one.op) == len(other.op)
+    return equally_strict and sp.expand(one.difference - sign * other.difference) == 0
 
 
 def shortest(condition: Condition) -> Relation:

@@ -60,9 +60,9 @@ def parts(latex: str, room: float = 200) -> list[str]:
         if result and cost > _AT_SIGN + _NESTED:
             result[-1] += " " + part
         else:
-            result.append("{} " * bool(result) + part)
-    style = r"\displaystyle "
-    return [result[0], *(style * latex.startswith(style) + part for part in result[1:])]
+            result.append("{} " + part if result else part)
+    style = r"\displaystyle " if latex.startswith(r"\displaystyle ") else ""
+    return [result[0], *(style + part for part in result[1:])]
 
 
 def _parts(latex: str, room: float) -> list[tuple[float, str]]:
@@ -99,8 +99,10 @@ def _broken(row: Row, room: float) -> list[str]:
         return operands and not words and nodes[i] != Atom("/", "big")
 
     def length(start: int, end: int) -> float:
-        lead = INDENT + _TIMES * in_product(start) if start else 0.0
-        boxes = sum(m for m, _ in groupby(piece.marked for piece in pieces[start:end]))
+        lead = 0.0
+        if start:
+            lead = INDENT + _TIMES if in_product(start) else INDENT
+        boxes = sum(1 for marked, _ in groupby(p.marked for p in pieces[start:end]) if marked)
         return lead + edges[end] - edges[start] + BOX * boxes
 
     places = [0, *(i for i in range(1, len(nodes)) if costs[i] < math.inf), len(nodes)]
@@ -120,7 +122,9 @@ def _broken(row: Row, room: float) -> list[str]:
     result, end = [], len(nodes)
     while end:
         start = best[end][1]
-        lead = parse(r"\qquad {} " + r"\times" * in_product(start)) if start else ()
+        lead: Row = ()
+        if start:
+            lead = parse(r"\qquad {} \times" if in_product(start) else r"\qquad {} ")
         result.append(_source([*map(Piece, lead), *pieces[start:end]]))
         end = start
     return result[::-1]
@@ -155,7 +159,10 @@ def _costs(nodes: Sequence[Node]) -> list[float]:
         else:
             cost = _AT_SYMBOL if before == kind == "ord" else _AT_PRODUCT
         costs.append(cost + _NESTED * depth)
-        depth = max(depth + (kind == "open") - (kind == "close"), 0)
+        if kind == "open":
+            depth += 1
+        elif kind == "close" and depth > 0:
+            depth -= 1
     return costs
 
 

@@ -95,24 +95,37 @@ def _source(node: Node, escape: Callable[[str], str]) -> str:
         case Words(words):
             return rf"\text{{{escape(words)}}}"
         case Command(name, (body,)) if name in FONTS:
-            letters = (_source(letter, escape) + " " * _is_word(letter) for letter in body)
+            letters = (_source(part, escape) + (" " if _is_word(part) else "") for part in body)
             return f"{name}{{{''.join(letters)}}}"
         case Command(name, arguments):
             return name + "".join(f"{{{inner(argument)}}}" for argument in arguments)
         case Fence("(", body, ")") if not _TALL.search(written := inner(body)):
             return f"({written})"  # \left( would add space before it and after it
         case Fence(left, body, right):
-            return rf"\left{left}{' ' * left[-1].isalpha()}{inner(body)}\right{right}"
+            space = " " if left[-1].isalpha() else ""
+            return rf"\left{left}{space}{inner(body)}\right{right}"
         case Script(base, below, above):
             marks = (f"{mark}{{{inner(r)}}}" for mark, r in (("_", below), ("^", above)) if r)
             return _source(base, escape) + "".join(marks)
     rows = [" & ".join(map(inner, row)) for row in node.rows]
     grid = rows[0]
     for upper, lower in pairwise(rows):
-        gap = (r"\dfrac" in upper) * 1.5 + (r"\dfrac" in lower) * 0.5
-        grid += rf" \\[{gap:g}ex] " if gap else r" \\ " + "{}" * lower.startswith(("[", "*"))
-        grid += lower
+        grid += _row_break(upper, lower) + lower
     return rf"\begin{{{node.environment}}} {grid} \end{{{node.environment}}}"
+
+
+def _row_break(upper: str, lower: str) -> str:
+    """What separates two rows of a matrix. Fractions at full size need room between them."""
+    gap = 0.0
+    if r"\dfrac" in upper:
+        gap += 1.5
+    if r"\dfrac" in lower:
+        gap += 0.5
+    if gap:
+        return rf" \\[{gap:g}ex] "
+    if lower.startswith(("[", "*")):  # TeX would read it as an option of the break
+        return r" \\ {}"
+    return r" \\ "
 
 
 def _is_word(node: Node) -> bool:
@@ -173,11 +186,8 @@ class _Reader:
             return self.matrix(token[7:-1])
         if token.startswith((r"\text{", r"\textrm{", r"\mbox{")):
             return Words(re.sub(r"\\(\W|_)", r"\1", token[token.index("{") + 1 : -1]))
-        return (
-            Atom(token)
-            if token in GLYPHS or (re.match("[0-9]", token) and token.isascii())
-            else Words(token)
-        )
+        is_number = token.isascii() and token[:1].isdigit()
+        return Atom(token) if token in GLYPHS or is_number else Words(token)
 
     def matrix(self, environment: str) -> Matrix:
         rows: list[list[Row]] = [[]]

@@ -98,7 +98,8 @@ def node_width(node: Node, style: int = DISPLAY) -> float:
         case Command(r"\boxed", (body,)):
             return width(body) + BOX
         case Command(name, (body,)):
-            return width(body, style) + 10.0 * (name == r"\sqrt")
+            radical = 10.0 if name == r"\sqrt" else 0.0
+            return width(body, style) + radical
         case Matrix(_, rows):
             columns = range(max(map(len, rows)))
             widest = (max(width(r[j], TEXT) for r in rows if j < len(r)) for j in columns)
@@ -109,9 +110,9 @@ def node_width(node: Node, style: int = DISPLAY) -> float:
 def _letter(character: str) -> float:
     if not character.isascii():
         return 8.0 if ord(character) < 0x400 else 38.0  # see text.tex
-    return (
-        7.6 if character.isupper() or character in "mw" else 3.4 if character in " fijlt.," else 5.0
-    )
+    if character.isupper() or character in "mw":
+        return 7.6
+    return 3.4 if character in " fijlt.," else 5.0
 
 
 def bracket_size(row: Row, style: int = DISPLAY) -> str:

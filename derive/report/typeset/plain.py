@@ -16,13 +16,11 @@ def plain(latex: str) -> str:
 
 def _row(row: Row) -> str:
     written, before = "", "open"
-    for i, (node, kind) in enumerate(zip(row, kinds(row), strict=True)):
+    classes = kinds(row)
+    for i, (node, kind) in enumerate(zip(row, classes, strict=True)):
         part = _node(node)
-        if (
-            _is_fraction(node)
-            and row[i + 1 :]
-            and kinds(row)[i + 1] in ("ord", "open", "inner", "op")
-        ):
+        before_factor = i + 1 < len(row) and classes[i + 1] in ("ord", "open", "inner", "op")
+        if _is_fraction(node) and before_factor:
             part = f"({part})"
         sign = before == "ord" and row[i - 1] in (Atom("-"), Atom("+"), Atom("/"))
         call = part.startswith(("(", "/")) and before in ("ord", "op") and isinstance(node, Atom)
@@ -54,7 +52,7 @@ def _node(node: Node) -> str:
             low, high = (_row(script).replace(" ", "") for script in (below, above))
             if high.strip("*∗′"):
                 high = "^" + _unit(above)
-            return _node(base) + (low and "_" + low) + high
+            return _node(base) + (f"_{low}" if low else "") + high
         case Command(_, (top, bottom)):
             signed = {"bin", "rel"} & set(kinds(top)) or any(map(_is_fraction, top))
             return f"{_unit(top) if signed else _row(top)}/{_unit(bottom)}"

@@ -69,10 +69,11 @@ def _word(word: str, verbatim: bool) -> str:
     """TeX hyphenates ordinary words. Any other long one is offered breaks: columns are narrow."""
     parts = [part.strip(".,;:()“”") for part in re.split("[-–_/\u00a0]", word)]
     ordinary = all(len(p) <= (20 if p.isalpha() and not verbatim else 10) for p in parts)
+    separators = "_/-" if verbatim else "_/"
     written = ""
     for character in word:
         written += r"\textquotesingle{}" if verbatim and character == "'" else _letter(character)
-        if character in "_/" + "-" * verbatim and len(word) > 10:
+        if character in separators and len(word) > 10:
             written += r"\penalty2000{}"
         elif not ordinary:
             written += r"\penalty9000{}"
@@ -85,7 +86,9 @@ def _letter(character: str) -> str:
     base, *marks = list(unicodedata.normalize("NFKD", character))
     if marks and all(mark in _ACCENTS for mark in marks):
         letter = _letter(base)
-        for mark in marks if base.isascii() else ():
+        if not base.isascii():  # a Greek letter is set as mathematics, which takes no text accent
+            return letter
+        for mark in marks:
             letter = rf"\{_ACCENTS[mark]}{{{letter}}}"
         return letter
     if (base + "".join(marks)).isascii():

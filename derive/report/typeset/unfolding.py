@@ -47,9 +47,10 @@ def unfolded(row: Row, room: float, style: int = DISPLAY, marked: bool = False) 
         else:
             last = i + 1 == len(row) or kinds(row)[i + 1] in ("bin", "rel", "punct", "close")
             opened = _opened(node, room, last)
-            pieces += (
-                [Piece(node, marked)] if opened is None else unfolded(opened, room, style, marked)
-            )
+            if opened is None:
+                pieces.append(Piece(node, marked))
+            else:
+                pieces += unfolded(opened, room, style, marked)
     return pieces
 
 
@@ -109,7 +110,8 @@ def with_narrow_matrices(row: Row, room: float) -> tuple[Row, list[Row]]:
         match node:
             case Matrix():
                 narrow, named = _narrowed(node, room, letters[count % len(letters)])
-                count += bool(named)
+                if named:
+                    count += 1
                 definitions.extend(named)
                 return narrow
             case Fence(_, body):
@@ -125,7 +127,7 @@ def with_narrow_matrices(row: Row, room: float) -> tuple[Row, list[Row]]:
 
 def _narrowed(matrix: Matrix, room: float, letter: str) -> tuple[Node, list[Row]]:
     entries = {(i, j): _full_size(e) for i, r in enumerate(matrix.rows) for j, e in enumerate(r)}
-    comma = "," * (max(map(max, entries)) >= 9)
+    comma = "," if max(map(max, entries)) >= 9 else ""  # an index has two digits
     names = {(i, j): parse(f"{letter}_{{{i + 1}{comma}{j + 1}}}") for i, j in entries}
 
     def shown(named: list[tuple[int, int]]) -> Matrix:
@@ -143,7 +145,7 @@ def _narrowed(matrix: Matrix, room: float, letter: str) -> tuple[Node, list[Row]
                 return shown(widest[:count]), defined(widest[:count])
     nonzero = [place for place, entry in entries.items() if entry != (Atom("0"),)]
     zeros = parse(rf"{letter}_{{ij}} = 0 \text{{ otherwise}}")
-    rest = [zeros] * (len(nonzero) < len(entries))
+    rest = [zeros] if len(nonzero) < len(entries) else []
     return Fence("(", parse(f"{letter}_{{ij}}"), ")"), defined(nonzero) + rest
 
 
