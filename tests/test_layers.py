@@ -1,6 +1,7 @@
 """Imports point only back along the flow of data, and routes that check each other stay apart."""
 
 import ast
+import graphlib
 from functools import cache
 from pathlib import Path
 
@@ -72,6 +73,15 @@ def test_imports_are_seen():
 @pytest.mark.parametrize("layer", LAYERS)
 def test_no_import_points_forward(layer):
     assert imports_between(layer, LAYERS[LAYERS.index(layer) + 1 :]) == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """The package itself only lists the public names, which load on first use."""
+    modules = [m for m in MODULES if m != "derive" and not is_within(m, "importers.manuscript")]
+    try:
+        graphlib.TopologicalSorter({m: imports(m) for m in modules}).prepare()
+    except graphlib.CycleError as error:
+        pytest.fail(" imports ".join(reversed(error.args[1])))
 
 
 def test_the_numeric_route_borrows_nothing_from_the_symbolic_one():

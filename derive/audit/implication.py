@@ -19,7 +19,12 @@ from derive.audit.proof.prover import Proofs, real_where
 from derive.audit.sampling.points import Points
 from derive.audit.sampling.sampler import ENOUGH
 from derive.audit.sampling.space import Space, is_equation, sides, state_of
-from derive.audit.sampling.witness import PRECISIONS, Spot, excused, spots
+from derive.audit.sampling.witness import (
+    PRECISIONS,
+    PrecisePoint,
+    holds_at_another_equilibrium,
+    precise_points,
+)
 from derive.audit.verdict import Witness
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
@@ -28,7 +33,7 @@ from derive.symbolic.algebra.inequalities import Statement, negation
 from derive.symbolic.equilibria.faces import solve_face
 
 # Gives the witness at a point where the statement fails, or None if a second method disagrees.
-Describe = Callable[[Spot, Statement], Witness | None]
+Describe = Callable[[PrecisePoint, Statement], Witness | None]
 
 # Why a confirmed failure is no refutation: another of several equilibria on the face satisfies the
 # claim, or a second method does not see the failure.
@@ -67,7 +72,7 @@ def implication(
     if scenario and len(agreeing):
         return Judgement("verified", f"evaluated at the scenario '{scenario.name}'")
 
-    proofs = Proofs(space, agreeing, case.sampler.loose(space))
+    proofs = Proofs(space, agreeing, case.sampler.without_inequalities(space))
     failures = np.count_nonzero(points.least_margin(conclusions) < 0)
     samples_agree = not doubts and failures <= ROUNDED * len(points)
     unproved = list(conclusions)
@@ -98,7 +103,7 @@ def implication(
     return Judgement("supported", method)
 
 
-def by_sides(point: Spot, failed: Any) -> Witness:
+def by_sides(point: PrecisePoint, failed: Any) -> Witness:
     """The witness that shows the two sides of the relation that fails."""
     return point.witness(point.value(failed.left), point.value(failed.right))
 
@@ -111,7 +116,7 @@ def emptiness(case: Case, space: Space, points: Points) -> Judgement | None:
         return Judgement(
             "undecided", f"the scenario '{space.scenario.name}' has no such equilibrium"
         )
-    if not Proofs(space, points, case.sampler.loose(space)).impossible():
+    if not Proofs(space, points, case.sampler.without_inequalities(space)).impossible():
         return None
     method = "proved with z3: the hypothesis can never hold"
     if space.equilibria:
@@ -141,8 +146,8 @@ def _refutation(
 
     failing = space.given(negation([conclusion]))
     doubt: Doubt | None = None
-    for point in spots(failing, points.take(points.margin(conclusion) < 0)):
-        if excused(point, satisfies_claim):
+    for point in precise_points(failing, points.take(points.margin(conclusion) < 0)):
+        if holds_at_another_equilibrium(point, satisfies_claim):
             doubt = doubt or "several equilibria"
         elif witness := describe(point, conclusion):
             return Judgement("refuted", RECOMPUTED, witness, point=point.rough), None
@@ -169,7 +174,7 @@ def _refutation_in_high_precision(
     """From a difference that floats cannot see. A scenario's measurements are too rough."""
     if space.scenario:
         return None
-    precise = list(spots(space, points, 3))
+    precise = list(precise_points(space, points, 3))
     if not precise or not all(abs(point.value(equation.difference)) > 0 for point in precise):
         return None
     witness = describe(precise[0], equation)

@@ -88,7 +88,12 @@ def _derivation(result: Result) -> Iterator[str]:
         yield from (f"      {text(n.symbol)} = {text(n.value)}" for n in point.names)
         if point.existence:
             needs = conditions(point.existence.conditions)
-            yield f"      exists if {needs}" if needs else "      always exists"
+            if needs:
+                yield f"      exists if {needs}"
+            elif point.existence.in_parameters:
+                yield "      always exists"
+            else:
+                yield "      every solution is feasible"
         if not (stability := point.stability):
             return
         needed = [c for factor in stability.factors for c in factor.conditions if not c.holds]

@@ -13,10 +13,10 @@ from derive.budget import processor_time, within
 from derive.confirm.analysis import along_paths, at_sample, note_untested, unmet
 from derive.confirm.arguments import confirm_conservation
 from derive.confirm.crossings import FrequencyValues
+from derive.confirm.extensions.responses import confirm_responses
 from derive.confirm.ledger import Keyed, Ledger
 from derive.confirm.points import Locator
 from derive.confirm.reproduction import ReproductionValue, confirm_reproduction
-from derive.confirm.responses import confirm_responses
 from derive.confirm.samples import Sample, random_samples, scenario_samples
 from derive.errors import InputError, OutOfBudget
 from derive.model.paper import Paper

@@ -31,6 +31,8 @@ def _is_generic(locator: Locator, sample: Sample, face: frozenset) -> bool:
     solved = next((f for f in locator.analysis.faces if f.nonzero == face), None)
     if solved is None:
         return sample.admissible and len(locator.model.variables) <= MAX_ENUMERATED
+    if solved.unsolved and not solved.branches:
+        return False
     exceptional = any(vanishes(values(expr)) is not False for expr in solved.generic)
     return sample.admissible and not solved.singular and not exceptional
 

@@ -79,9 +79,15 @@ def _faces(model: Model, named: Sequence[NamedEquilibrium], steps: Attempts) -> 
             left = len(every) - len(solved)
             steps.skip(f"equilibria on {left} faces", "the others took the time allowed")
             break
-        solved[nonzero] = steps.run(_face_words(model, nonzero), solve_face, model, nonzero)
-    unsearched = {nonzero: Face(nonzero, (), complete=False) for nonzero in every}
-    return [solved.get(nonzero) or unsearched[nonzero] for nonzero in sorted(every, key=len)]
+        words = _face_words(model, nonzero)
+        face = solved[nonzero] = steps.run(words, solve_face, model, nonzero)
+        if face and face.unsolved:
+            steps.skip(f"a closed form of the {words}", face.unsolved)
+    return [solved.get(nonzero) or _unsearched(nonzero) for nonzero in sorted(every, key=len)]
+
+
+def _unsearched(nonzero: frozenset[sp.Symbol]) -> Face:
+    return Face(nonzero, (), complete=False, unsolved="it was not searched")
 
 
 def _face_words(model: Model, nonzero: frozenset[sp.Symbol]) -> str:
@@ -167,6 +173,8 @@ def analyse(
     else:
         parameters = steps.run("thresholds", threshold_candidates, model, faces) or []
     listed = steps.run("equilibria", unexamined, model, faces, named, namer, conserved)
+    if listed is None:
+        faces = [_unsearched(face.nonzero) for face in faces]
     equilibria = listed or []
     # The paper's own equilibria and the fullest ones matter most, so they get the budget first.
     order = sorted(range(len(equilibria)), key=lambda i: (not equilibria[i].named, -i))
@@ -186,9 +194,9 @@ def analyse(
         model=model,
         threshold=parameters[0] if parameters else None,
         jacobians=steps.run("Jacobians", general_jacobians, model),
-        faces=tuple(face for face in faces if face.branches or face.singular or face.generic),
+        faces=tuple(f for f in faces if f.branches or f.singular or f.generic or f.unsolved),
         equilibria=tuple(equilibria),
-        complete=searched and listed is not None and all(face.complete for face in faces),
+        complete=searched and all(face.complete for face in faces),
     )
     if model.domain == "nonnegative":
         known_by_key = {equilibria[i].key: known[i] for i in sorted(known)}

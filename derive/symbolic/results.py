@@ -85,7 +85,8 @@ class Face:
 
     The branches hold them all wherever no expression in `generic` vanishes. `complete` says that
     each branch is in closed form or has one polynomial equation, so that they can be counted.
-    `singular` says that the right-hand side is not defined on this face.
+    `singular` says that the right-hand side is not defined on this face. `unsolved` says why a
+    budget ended the work on it: then its one branch is the bare equations, or it has none.
     """
 
     nonzero: frozenset[sp.Symbol]
@@ -93,6 +94,7 @@ class Face:
     complete: bool = True
     generic: tuple[sp.Expr, ...] = ()
     singular: bool = False
+    unsolved: str = ""
 
 
 @dataclass(frozen=True)

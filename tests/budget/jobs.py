@@ -34,6 +34,10 @@ def refused_memory():
     os._exit(134)
 
 
+def crashing():
+    os._exit(11)
+
+
 def attempt(step, seconds=0.3):
     try:
         return within(seconds, step, "step")

@@ -60,7 +60,7 @@ def test_a_library_that_aborts_for_lack_of_memory_costs_only_its_step():
 
 def test_a_crash_is_never_passed_off_as_a_budget():
     with pytest.raises(DeriveError, match="worker process died"):
-        supervised(partial(jobs.between_good_steps, partial(os._exit, 11)))
+        supervised(partial(jobs.between_good_steps, jobs.crashing))
 
 
 def test_work_outside_any_step_is_stopped_too(monkeypatch):

@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive.audit.expressions.names import Names
 from derive.audit.sampling.points import Points, Precise
-from derive.confirm.letters import value_at
+from derive.confirm.extensions.letters import value_at
 from derive.confirm.values import Values
 
 x, y = sp.symbols("x y")

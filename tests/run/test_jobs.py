@@ -12,6 +12,10 @@ from derive.run.jobs import Job, run_all, run_one
 from derive.run.workers import pool
 
 
+def abort(status):
+    os._exit(status)
+
+
 def plan(divisor):
     a, b = yield [Job("a", partial(add, 1, 2)), Job("b", partial(truediv, 8, divisor))]
     yield []
@@ -41,7 +45,7 @@ def test_one_failure_spares_the_other_plans():
 def test_a_dead_worker_gives_a_message_and_leaves_no_process():
     others = set(psutil.Process().children())
     with pytest.raises(DeriveError, match="worker process died"), pool(2) as executor:
-        run_one(single(partial(os._exit, 9)), executor)
+        run_one(single(partial(abort, 9)), executor)
     assert set(psutil.Process().children()) <= others
 
 

@@ -90,7 +90,7 @@ class Names:
         }
         return replaced(expr, rule)
 
-    def apart(self, exprs: Iterable[Any], symbols: Collection[sp.Expr]) -> list[sp.Symbol]:
+    def independent_of(self, exprs: Iterable[Any], symbols: Collection[sp.Expr]) -> list[sp.Symbol]:
         """The outermost names in the expressions that depend on none of the symbols."""
         moving = {s for symbol in symbols for s in symbol.free_symbols}
         constant, seen = set(), set()

@@ -14,7 +14,7 @@ from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs
 from derive.audit.properties.limits import refutation_at_a_limit, simulated
 from derive.audit.sampling.space import Space, state_of
-from derive.audit.sampling.witness import Spot
+from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
 from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import Delayed, Relation
@@ -44,11 +44,11 @@ def check(scope: Scope) -> Judgement:
         value = quantity.xreplace(state_of(model, limit))
         return Relation(value, "<=" if is_upper else ">=", bound)
 
-    def describe(point: Spot, limit: NamedEquilibrium) -> Witness:
+    def describe(point: PrecisePoint, limit: NamedEquilibrium) -> Witness:
         remark = "Solutions that start positive stay at, or tend to, this equilibrium."
         return point.witness(point.value(bound), point.value(within_bound(limit).left), remark)
 
-    def violation(point: Spot, attractor: Attractor) -> tuple[float, float] | None:
+    def violation(point: PrecisePoint, attractor: Attractor) -> tuple[float, float] | None:
         states = attractor.settled.states
         columns = dict(zip(model.variables, states.T, strict=True))
         values = point.rough.take([0] * len(states)).with_values(columns).column(quantity)

@@ -13,7 +13,7 @@ from derive.audit.meaning.scope import Scope
 from derive.audit.properties import delays, existence, longrun
 from derive.audit.properties.stability import eigenvalue_witness
 from derive.audit.sampling.space import sides
-from derive.audit.sampling.witness import Spot
+from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.inequalities import Statement
@@ -60,7 +60,7 @@ def _for_stability(
     # A witness against sufficiency lacks the property, and one against necessity has it.
     witness_is_stable = not claims_stable if sufficient else claims_stable
 
-    def describe(point: Spot, _: Any) -> Witness | None:
+    def describe(point: PrecisePoint, _: Any) -> Witness | None:
         at = scope.claim.at
         return eigenvalue_witness(point, at, sufficient, not sufficient, stable=witness_is_stable)
 
@@ -72,7 +72,7 @@ def _for_relations(scope: Scope, printed: list[Relation], sufficient: bool) -> J
     claim = scope.claim
     exact = scope.relations(*claim.of)
 
-    def describe(point: Spot, failed: Any) -> Witness:
+    def describe(point: PrecisePoint, failed: Any) -> Witness:
         if sufficient:
             shown, conflict = failed, "holds, but the one that it stands for fails"
         else:

@@ -13,7 +13,7 @@ from derive.audit.implication import by_sides, implication
 from derive.audit.judgement import Judgement, Target, weakest
 from derive.audit.meaning.scope import Scope
 from derive.audit.sampling.points import CLEAR, Points
-from derive.audit.sampling.witness import Spot
+from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
@@ -47,11 +47,11 @@ def check(scope: Scope) -> Judgement:
     if len(points) and not np.any(abs(points.relative(printed)) > CLEAR):
         return Judgement("undecided", "the printed equation holds everywhere, so it says nothing")
 
-    def misses_a_root(point: Spot, _: Any) -> Witness:
+    def misses_a_root(point: PrecisePoint, _: Any) -> Witness:
         remark = "The true equation holds here; the printed value is left side less right side."
         return point.witness(point.value(printed), 0.0, remark)
 
-    def has_a_false_root(point: Spot, _: Any) -> Witness:
+    def has_a_false_root(point: PrecisePoint, _: Any) -> Witness:
         remark = "The printed equation holds here; the true value is what ours leaves."
         return point.witness(0.0, point.value(true), remark)
 

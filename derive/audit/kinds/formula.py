@@ -13,7 +13,7 @@ from derive.audit.meaning.measurements import scenario_witness
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs, real_where
 from derive.audit.sampling.space import sides
-from derive.audit.sampling.witness import Spot
+from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
@@ -37,7 +37,7 @@ def check(scope: Scope) -> Judgement:
     equations = [Relation(a, "=", b) for a, b in zip(entries(printed), entries(true), strict=True)]
     space = scope.space(printed, true)
 
-    def describe(point: Spot, failed: Any) -> Witness:
+    def describe(point: PrecisePoint, failed: Any) -> Witness:
         remark = ""
         if len(equations) > 1:
             row, column = divmod(equations.index(failed), true.cols)

@@ -10,7 +10,7 @@ from derive.audit.implication import implication
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.scope import Scope
 from derive.audit.sampling.space import state_of
-from derive.audit.sampling.witness import Spot
+from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
@@ -26,11 +26,11 @@ def check(scope: Scope) -> Judgement:
     least = function.xreplace(state_of(model, claim.at))
     space = scope.space(function, derivative)
 
-    def grows(point: Spot, _: Any) -> Witness:
+    def grows(point: PrecisePoint, _: Any) -> Witness:
         remark = "The derivative along solutions."
         return point.witness("at most 0", point.value(derivative), remark)
 
-    def dips(point: Spot, _: Any) -> Witness:
+    def dips(point: PrecisePoint, _: Any) -> Witness:
         remark = "The function, which should be least at the equilibrium."
         return point.witness(f"at least {point.value(least):.10g}", point.value(function), remark)
 

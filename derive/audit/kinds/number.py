@@ -10,7 +10,7 @@ from typing import NamedTuple
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.measurements import has_no_equilibrium, scenario_witness
 from derive.audit.meaning.scope import Scope
-from derive.audit.sampling.witness import Spot, spot_at
+from derive.audit.sampling.witness import PrecisePoint, precise_point
 from derive.model.claim_rules import printed_number
 from derive.notation.latex import number
 from derive.notation.tokens import NotationError
@@ -24,7 +24,7 @@ SLIGHT = 1e-2
 
 
 class Comparison(NamedTuple):
-    point: Spot
+    point: PrecisePoint
     printed: float
     true: float
 
@@ -57,7 +57,7 @@ def comparisons(scope: Scope) -> list[Comparison]:
     if not len(sampler.sample(space)):
         space = replace(space, hypotheses=())
     points = sampler.sample(space)
-    precise = (spot_at(space, points.take([row])) for row in range(len(points)))
+    precise = (precise_point(space, points.take([row])) for row in range(len(points)))
     return [Comparison(p, p.value(printed), p.value(true)) for p in precise if p]
 
 

@@ -15,7 +15,7 @@ from derive.audit.kinds.formula import entries
 from derive.audit.meaning.scope import Scope
 from derive.audit.sampling.newton import solved
 from derive.audit.sampling.points import CLEAR
-from derive.audit.sampling.witness import Spot
+from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
@@ -27,7 +27,9 @@ _OTHER_BRANCH = {
 }
 
 
-def _nearest_root(point: Spot, equations: list[sp.Expr], unknown: sp.Symbol, printed: Any) -> Any:
+def _nearest_root(
+    point: PrecisePoint, equations: list[sp.Expr], unknown: sp.Symbol, printed: Any
+) -> Any:
     """The true solution closest to the printed value, if Newton's method finds one."""
     size = abs(printed) if printed else 1.0
     starts = size * np.geomspace(1e-2, 1e2, 60)
@@ -44,7 +46,7 @@ def _nearest_root(point: Spot, equations: list[sp.Expr], unknown: sp.Symbol, pri
     return root if abs(root.imag) > 1e-10 * abs(root) else root.real
 
 
-def _on_other_branch(point: Spot, equations: list[sp.Expr], scope: Scope) -> str:
+def _on_other_branch(point: PrecisePoint, equations: list[sp.Expr], scope: Scope) -> str:
     """The inverse function, if another of its branches makes the printed value a solution."""
     claim = scope.claim
     printed = scope.case.names.written_out(scope.value(claim.printed[0]))
@@ -65,7 +67,7 @@ def check(scope: Scope) -> Judgement:
     space = replace(scope.space(printed, *residuals), complex_roots=unknown == claim.eigenvalue)
     diagnosis = ""
 
-    def describe(point: Spot, failed: Any) -> Witness:
+    def describe(point: PrecisePoint, failed: Any) -> Witness:
         nonlocal diagnosis
         value, left = point.value(printed), point.value(failed.left)
         root = _nearest_root(point, equations, unknown, value)
@@ -82,7 +84,7 @@ def check(scope: Scope) -> Judgement:
         if (root := scope.root()) is not None:
             return Target(points, values=[points.column(root)])
         # With no formula for the root, each candidate is put into the equations.
-        few = points.evenly(10).freezing(case.names.apart(equations, [unknown]))
+        few = points.evenly(10).freezing(case.names.independent_of(equations, [unknown]))
 
         def accepts(values: Array) -> bool:
             trial = few.with_values({unknown: values})

@@ -9,7 +9,7 @@ from derive.audit.implication import implication
 from derive.audit.judgement import Judgement, Target
 from derive.audit.meaning.scope import Scope
 from derive.audit.sampling.space import sides
-from derive.audit.sampling.witness import Spot
+from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
 
 _WORDS = {
@@ -26,7 +26,7 @@ def check(scope: Scope) -> Judgement:
     printed = scope.relations(*scope.claim.printed)
     space = scope.space(*sides(printed))
 
-    def describe(point: Spot, failed: Any) -> Witness:
+    def describe(point: PrecisePoint, failed: Any) -> Witness:
         which = f"relation {printed.index(failed) + 1}" if len(printed) > 1 else "the relation"
         left, right = point.value(failed.left), point.value(failed.right)
         premises = "The premises hold here, but " if scope.hypotheses else "Here "

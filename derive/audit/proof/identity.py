@@ -26,7 +26,9 @@ from derive.symbolic.algebra.rational import (
     Fraction,
     Polynomial,
     coefficients,
+    common_factor,
     factor,
+    factor_polynomial,
     generators,
 )
 
@@ -202,7 +204,9 @@ class Prover:
             return False
         first = min(equations, key=self._difficulty)
         rest = [e for e in equations if e is not first]
-        factors = [f for f, _ in first.factor()[1]] if len(first) < MAX_FACTORED else [first]
+        factors = [first]
+        if len(first) < MAX_FACTORED:
+            factors = [f for f, _ in factor_polynomial(first)[1]]
         for part in factors:
             if len(factors) > 1 and self._cannot_vanish(part):
                 continue
@@ -263,7 +267,7 @@ class Prover:
         remainder = pseudo_remainder(polynomial, divisor, index, self._counted_product)
         initial, _ = initial_and_reductum(divisor, index)
         while not remainder.is_zero():
-            common = remainder.gcd(initial)
+            common = common_factor(remainder, initial)
             if common.is_constant():
                 break
             remainder /= common

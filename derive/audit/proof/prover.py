@@ -110,11 +110,11 @@ def _connected(statements: Sequence[Statement], facts: Sequence[Statement]) -> l
 class Proofs:
     """Proofs in one space. Its sample `points` only suggest what to try.
 
-    So do `loose` points, which need not satisfy the inequalities: they show which can be dropped.
+    So do `unconstrained` points, which may break the inequalities and so show which can be dropped.
     """
 
-    def __init__(self, space: Space, points: Points, loose: Points | None = None) -> None:
-        self.space, self.points, self.loose = space, points.evenly(60), loose
+    def __init__(self, space: Space, points: Points, unconstrained: Points | None = None) -> None:
+        self.space, self.points, self.unconstrained = space, points.evenly(60), unconstrained
         # Calls on which nlsat gave up, and factors that it was asked to prove nonzero.
         self.failures = self.exclusions = 0
         self.example: dict[sp.Symbol, float] | None = None
@@ -170,7 +170,11 @@ class Proofs:
     def _needed(self, statements: list[Statement]) -> list[Statement]:
         """A few of the statements that no sample satisfies together, and short ones at that."""
         extra = (s for s in statements if s not in self.space.hypotheses)
-        if self.loose is None or not len(self.loose) or any(map(_has_equation, extra)):
+        if (
+            self.unconstrained is None
+            or not len(self.unconstrained)
+            or any(map(_has_equation, extra))
+        ):
             return statements
 
         def length(statement: Statement) -> int:
@@ -179,7 +183,7 @@ class Proofs:
         kept = list(statements)
         for statement in sorted(statements, key=length, reverse=True):
             rest = [s for s in kept if s != statement]
-            if not is_equation(statement) and not np.any(self.loose.least_margin(rest) > 0):
+            if not is_equation(statement) and not np.any(self.unconstrained.least_margin(rest) > 0):
                 kept = rest
         return kept
 
@@ -226,7 +230,7 @@ class Proofs:
             for h in space.hypotheses
             if names.support(*sides([h])).isdisjoint([name, *space.unknowns]) and not is_equation(h)
         )
-        points = self.points if self.loose is None else self.loose.where(hypotheses)
+        points = self.points if self.unconstrained is None else self.unconstrained.where(hypotheses)
         values = points.column(name)
         values = values[np.isfinite(values)]
         if not name.is_real or not len(values):
@@ -234,12 +238,12 @@ class Proofs:
         if not (np.all(values > 0) or np.all(values < 0)):
             return None
         body = Relation(names.bodies[name], ">" if values[0] > 0 else "<")
-        if self.loose is None or np.all(self.loose.margin(body) >= 0):
+        if self.unconstrained is None or np.all(self.unconstrained.margin(body) >= 0):
             hypotheses = ()
         key = (body, hypotheses, space.equilibria, tuple(space.fixed.items()))
         if key not in names.signs:
             # Marked unproved first, so that the proof cannot appeal to itself.
             names.signs[key] = False
             lemma = replace(space, hypotheses=hypotheses, subjects=(name,))
-            names.signs[key] = Proofs(lemma, self.points, self.loose).implies(body)
+            names.signs[key] = Proofs(lemma, self.points, self.unconstrained).implies(body)
         return Relation(name, body.op) if names.signs[key] else None

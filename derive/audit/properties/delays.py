@@ -16,7 +16,7 @@ from derive.audit.properties.stability import linearised
 from derive.audit.sampling.points import RANDOM, Points
 from derive.audit.sampling.sampler import ENOUGH
 from derive.audit.sampling.space import Space, sides
-from derive.audit.sampling.witness import excused, spot_at
+from derive.audit.sampling.witness import holds_at_another_equilibrium, precise_point
 from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
@@ -60,14 +60,14 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
     def refutation_near(point: Points) -> Judgement | None:
         """At the point, rounded to as few digits as keep the conflict."""
         for digits in (3, 4, 5, 6, 17):
-            rounded = spot_at(space, point, digits)
+            rounded = precise_point(space, point, digits)
             if rounded is None:
                 continue
             stability = stability_at(rounded.rough, confirm=True)
             if stability is None or stability.stable == expect_stable:
                 continue
             # The claim may be about any other equilibrium on the face.
-            if not excused(rounded, lambda _: True):
+            if not holds_at_another_equilibrium(rounded, lambda _: True):
                 witness = rounded.witness(sufficient, not sufficient, stability.evidence)
                 method = "the characteristic roots at a witness"
                 return Judgement("refuted", method, witness, point=rounded.rough)

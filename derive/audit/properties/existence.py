@@ -13,7 +13,7 @@ from derive.audit.implication import RECOMPUTED, coordinates_as, emptiness, impl
 from derive.audit.judgement import Judgement, weakest
 from derive.audit.meaning.scope import Scope
 from derive.audit.sampling.space import Space, mapped, sides
-from derive.audit.sampling.witness import Spot, spots
+from derive.audit.sampling.witness import PrecisePoint, precise_points
 from derive.audit.verdict import Witness
 from derive.errors import CrossCheckError
 from derive.model.paper import NamedEquilibrium
@@ -37,7 +37,7 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
     exact = _exact_condition(scope, space, at)
     coordinates = [c for c in at.coordinates if c in space.support]
 
-    def exists_anyway(point: Spot, _: Any) -> Witness:
+    def exists_anyway(point: PrecisePoint, _: Any) -> Witness:
         remark = f"{at.name} exists here, but the printed condition fails."
         return point.witness(False, True, remark)
 
@@ -75,7 +75,7 @@ def _exact_condition(scope: Scope, space: Space, at: NamedEquilibrium) -> AnyOf 
     return AnyOf(tuple(alternatives))
 
 
-def _exists(point: Spot, at: NamedEquilibrium) -> bool | None:
+def _exists(point: PrecisePoint, at: NamedEquilibrium) -> bool | None:
     """Whether the numerical solver finds the equilibrium; None if it cannot rule one out."""
     search = find_equilibria(point.space.model.specialised, point.parameters, face=at.nonzero)
     if any(equilibrium.face == at.nonzero for equilibrium in search.points) or search.continua:
@@ -85,7 +85,7 @@ def _exists(point: Spot, at: NamedEquilibrium) -> bool | None:
     return None
 
 
-def _missing(point: Spot, at: NamedEquilibrium) -> Witness:
+def _missing(point: PrecisePoint, at: NamedEquilibrium) -> Witness:
     remark = (
         f"The printed condition holds here, but there is no equilibrium {at.name} in the domain."
     )
@@ -98,7 +98,7 @@ def _sufficiency(
     """`space` holds the printed condition, and does not take the equilibrium to exist."""
     case = scope.case
 
-    def describe(point: Spot, _: Any) -> Witness | None:
+    def describe(point: PrecisePoint, _: Any) -> Witness | None:
         exists = _exists(point, at)
         if exists is None:
             return None
@@ -116,7 +116,7 @@ def _sufficiency(
         return vacuous
     is_proved = symbolic is not None and symbolic.outcome == "verified"
     agreed = 0
-    for point in spots(space, points, SOLVED_AFTER_PROOF if is_proved else SOLVED):
+    for point in precise_points(space, points, SOLVED_AFTER_PROOF if is_proved else SOLVED):
         exists = _exists(point, at)
         if exists is None:
             continue

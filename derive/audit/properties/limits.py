@@ -18,7 +18,7 @@ from derive.audit.meaning.scope import Scope
 from derive.audit.properties.stability import eigenvalue_witness
 from derive.audit.sampling.sampler import SEED
 from derive.audit.sampling.space import Space, sides
-from derive.audit.sampling.witness import Spot, spots
+from derive.audit.sampling.witness import PrecisePoint, precise_points
 from derive.audit.verdict import Witness
 from derive.errors import OutOfBudget
 from derive.model.paper import NamedEquilibrium
@@ -62,7 +62,7 @@ def refutation_at_a_limit(
     scope: Scope,
     space: Space,
     required: Callable[[NamedEquilibrium], Statement | None],
-    describe: Callable[[Spot, NamedEquilibrium], Witness],
+    describe: Callable[[PrecisePoint, NamedEquilibrium], Witness],
 ) -> Judgement | None:
     """A refutation, if an interior or a stable equilibrium breaks what is `required` of it.
 
@@ -78,7 +78,7 @@ def refutation_at_a_limit(
         interior = len(limit.nonzero) == len(model.variables)
         attracts = [] if interior else stable(case.linear(limit).hurwitz)
         failing = undelayed(with_equilibrium(space, limit)).given(*attracts, negation([statement]))
-        for point in spots(failing, case.sampler.sample(failing.about(*sides(attracts)))):
+        for point in precise_points(failing, case.sampler.sample(failing.about(*sides(attracts)))):
             if interior or eigenvalue_witness(point, limit, True, False, stable=True):
                 return Judgement("refuted", RECOMPUTED, describe(point, limit))
     return None
@@ -87,7 +87,7 @@ def refutation_at_a_limit(
 def simulated(
     scope: Scope,
     space: Space,
-    violation: Callable[[Spot, Attractor], tuple[Any, Any] | None],
+    violation: Callable[[PrecisePoint, Attractor], tuple[Any, Any] | None],
     established: str,
 ) -> Judgement:
     """Simulate at some points, each from a random constant history.
@@ -101,7 +101,7 @@ def simulated(
     if not scope.claim.delays and not space.scenario:
         space = replace(space, zero=model.delays)
     random, agreed = np.random.default_rng(SEED), 0
-    for point in spots(space, scope.case.sampler.search(space, 1), SIMULATIONS):
+    for point in precise_points(space, scope.case.sampler.search(space, 1), SIMULATIONS):
         start = np.round(np.exp(SPREAD * random.standard_normal(len(model.variables))), 2)
         outcome = attractor(model, point.parameters, start)
         if outcome.kind == "undecided":

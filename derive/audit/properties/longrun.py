@@ -22,7 +22,7 @@ from derive.audit.properties.limits import (
 )
 from derive.audit.properties.stability import eigenvalue_witness
 from derive.audit.sampling.space import Space, concrete, sides
-from derive.audit.sampling.witness import Spot
+from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
@@ -89,7 +89,7 @@ def _positive(scope: Scope, space: Space) -> Judgement:
         method = f"proved: no variable falls where it is zero. {argument.theorem}"
         return Judgement("verified", method)
 
-    def describe(point: Spot, failed: Any) -> Witness:
+    def describe(point: PrecisePoint, failed: Any) -> Witness:
         variable = next(i.variable for i in argument.inflows if i.rate == failed.left)
         remark = f"The rate of {variable} where {variable} is zero."
         return point.witness("at least 0", point.value(failed.left), remark)
@@ -115,11 +115,11 @@ def _extinct(scope: Scope, space: Space) -> Judgement:
     def forbidden_if_present(limit: NamedEquilibrium) -> AnyOf | None:
         return NEVER if variable in limit.nonzero else None
 
-    def describe(point: Spot, limit: NamedEquilibrium) -> Witness:
+    def describe(point: PrecisePoint, limit: NamedEquilibrium) -> Witness:
         remark = f"A solution keeps {variable} at this level."
         return point.witness(0.0, point.state(limit)[index], remark)
 
-    def survives(_: Spot, attractor: Attractor) -> tuple[float, float] | None:
+    def survives(_: PrecisePoint, attractor: Attractor) -> tuple[float, float] | None:
         peak = attractor.maxima[index]
         return (0.0, peak) if peak > SURVIVAL else None
 
@@ -134,7 +134,7 @@ def _extinct(scope: Scope, space: Space) -> Judgement:
     return simulated(scope, space, survives, established)
 
 
-def _stable_boundary(boundary: NamedEquilibrium, point: Spot, _: Any) -> Witness | None:
+def _stable_boundary(boundary: NamedEquilibrium, point: PrecisePoint, _: Any) -> Witness | None:
     true = "a stable boundary equilibrium"
     return eigenvalue_witness(point, boundary, "persistent", true, stable=True)
 
@@ -163,18 +163,18 @@ def _globally_stable(scope: Scope, space: Space) -> Judgement:
     case, at = scope.case, scope.claim.at
     assert at is not None
 
-    def locally_unstable(point: Spot, _: Any) -> Witness | None:
+    def locally_unstable(point: PrecisePoint, _: Any) -> Witness | None:
         true = "not even locally stable"
         return eigenvalue_witness(point, at, "globally stable", true, stable=False)
 
     def forbidden_if_other(limit: NamedEquilibrium) -> AnyOf | None:
         return None if limit == at else NEVER
 
-    def other_limit(point: Spot, _: Any) -> Witness:
+    def other_limit(point: PrecisePoint, _: Any) -> Witness:
         remark = "Some positive solutions end here."
         return point.witness("globally stable", "another limit", remark)
 
-    def ends_elsewhere(point: Spot, attractor: Attractor) -> tuple[str, str] | None:
+    def ends_elsewhere(point: PrecisePoint, attractor: Attractor) -> tuple[str, str] | None:
         state = np.array(point.state(at))
         extremes = [attractor.minima, attractor.maxima]
         if np.allclose(extremes, state, rtol=1e-2, atol=1e-4 * abs(state).max(initial=1)):

@@ -6,7 +6,7 @@ from typing import Any
 
 from derive.audit.sampling.points import Points
 from derive.audit.sampling.space import state_of
-from derive.audit.sampling.witness import Spot
+from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Value, Witness
 from derive.errors import CrossCheckError
 from derive.model.system import Model
@@ -38,7 +38,7 @@ def root_remark(root: complex, digits: int = 8) -> str:
 
 
 def eigenvalue_witness(
-    point: Spot, equilibrium: Any, printed: Value, true: Value, *, stable: bool
+    point: PrecisePoint, equilibrium: Any, printed: Value, true: Value, *, stable: bool
 ) -> Witness | None:
     """A witness, if the eigenvalues confirm what the Hurwitz conditions say of the ODE."""
     model = point.space.model

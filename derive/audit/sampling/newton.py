@@ -71,7 +71,9 @@ def solved(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Ex
         return points
     along, names = directions(movable), points.names
     given = list(points.values)
-    points = points.freezing([n for n in names.apart(equations, movable) if n not in given])
+    points = points.freezing(
+        [n for n in names.independent_of(equations, movable) if n not in given]
+    )
     bodies = [names.bodies[s] for s in names.support(*equations) if s in names.bodies]
     divisors = set().union(*map(_divisors, (*equations, *bodies)))
     done, started = [points.take(slice(0))], len(points)

@@ -1,7 +1,7 @@
 """Seeded random points of a space. The paper's own parameter sets come first.
 
 `confirm.samples` also draws admissible parameters, and the two stay apart on purpose. Its choice
-is steered by the derivation, and a verdict must not share the derivation's blind spots.
+is steered by the derivation, and a verdict must not share the derivation's blind precise_points.
 """
 
 from __future__ import annotations
@@ -259,7 +259,7 @@ class Sampler:
             self._solved[key] = self._on_equations(space)
         return self._solved[key]
 
-    def loose(self, space: Space) -> Points:
+    def without_inequalities(self, space: Space) -> Points:
         """Points of the space with the hypotheses that are inequalities left out."""
         equations = tuple(filter(is_equation, space.hypotheses))
         return self._sample(replace(space, hypotheses=equations).about(*space.unknowns))
@@ -285,7 +285,7 @@ class Sampler:
             sampled = sampled.joined(more.where(space.inequalities).evenly(POOL))
         if len(sampled) >= wanted:
             return sampled
-        parents = self.loose(space)
+        parents = self.without_inequalities(space)
         if not len(parents):
             return sampled
         if example:
@@ -306,8 +306,11 @@ class Sampler:
 
     def at_edge(self, space: Space, statement: Statement) -> Points:
         """Points of the space right beside the statement's boundary, where a sliver may lie."""
-        loose, random = self.loose(space), np.random.default_rng(SEED + 3)
-        sampled, parents = loose.take(slice(0)), loose.take(_best(space, loose))
+        unconstrained, random = self.without_inequalities(space), np.random.default_rng(SEED + 3)
+        sampled, parents = (
+            unconstrained.take(slice(0)),
+            unconstrained.take(_best(space, unconstrained)),
+        )
         for relation in relations_in([statement])[:4]:
             edge = space.given(Relation(relation.difference, "="))
             on_edge = _onto_equations(edge, parents, everything=True)

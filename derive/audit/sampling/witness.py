@@ -30,7 +30,7 @@ REFINING_STEPS = 25
 
 
 @dataclass(frozen=True)
-class Spot:
+class PrecisePoint:
     """One point of a space, in floats and at each of `PRECISIONS`."""
 
     space: Space
@@ -168,7 +168,7 @@ def _decimal(number: Any) -> Any:
     return mpmath.mpf(repr(float(number)))
 
 
-def spot_at(space: Space, point: Points, digits: int = 17) -> Spot | None:
+def precise_point(space: Space, point: Points, digits: int = 17) -> PrecisePoint | None:
     """The point with its free numbers rounded and the rest solved for, if that is in the space."""
     equations = [*space.steady, *space.equations]
     movable = _solved_for(space, point, equations)
@@ -193,8 +193,8 @@ def spot_at(space: Space, point: Points, digits: int = 17) -> Spot | None:
             if polished is None:
                 return None
             fine.append(polished)
-    spot = Spot(space, point, tuple(fine))
-    return spot if all(map(spot.holds, space.inequalities)) else None
+    precise = PrecisePoint(space, point, tuple(fine))
+    return precise if all(map(precise.holds, space.inequalities)) else None
 
 
 def _plainest_first(space: Space, points: Points) -> Any:
@@ -207,29 +207,29 @@ def _plainest_first(space: Space, points: Points) -> Any:
     return np.lexsort((cost, rank))
 
 
-def spots(space: Space, points: Points, count: int = CANDIDATES) -> Iterator[Spot]:
+def precise_points(space: Space, points: Points, count: int = CANDIDATES) -> Iterator[PrecisePoint]:
     """Confirmed points of the space near the given ones, the plainest first."""
     order = _plainest_first(space, points) if len(points) else []
     plainest, rest = order[: count // 3], order[count // 3 :]
     spread = rest[:: max(len(rest) // (count - len(plainest)), 1)]
     for row in [*plainest, *spread][:count]:
         for digits in DIGITS:
-            if confirmed := spot_at(space, points.take([row]), digits):
+            if confirmed := precise_point(space, points.take([row]), digits):
                 yield confirmed
                 break
 
 
-def excused(spot: Spot, satisfied: Callable[[Points], Any]) -> bool:
+def holds_at_another_equilibrium(precise: PrecisePoint, satisfied: Callable[[Points], Any]) -> bool:
     """Whether another equilibrium on the same face satisfies the claim at these parameters.
 
     A paper that writes "the interior equilibrium" may mean any one of several.
     """
-    space = spot.space
+    space = precise.space
     if not space.equilibria or space.equations:
         return False
-    for row in states_on(space, space.equilibria[0], spot.parameters):
-        other = spot.rough.with_values({c: np.array([v]) for c, v in row.items()})
-        same = all(abs(v - spot.value(c)) <= 1e-7 * abs(v) for c, v in row.items())
+    for row in states_on(space, space.equilibria[0], precise.parameters):
+        other = precise.rough.with_values({c: np.array([v]) for c, v in row.items()})
+        same = all(abs(v - precise.value(c)) <= 1e-7 * abs(v) for c, v in row.items())
         if not same and satisfied(other):
             return True
     return False

@@ -17,9 +17,10 @@ import numpy as np
 
 from derive.model.scenario import Range
 from derive.numeric.equilibria.bisection import OFF_CENTRE
-from derive.numeric.equilibria.steady import SteadySystem, equilibrated
+from derive.numeric.equilibria.steady import SteadySystem
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.evaluate.field import Parameters
+from derive.routines.newton import equilibrated
 
 MAX_STEP = 0.3
 MIN_STEP = 1e-7

@@ -8,9 +8,10 @@ import numpy as np
 
 from derive.model.system import Model
 from derive.numeric.equilibria.residual import backward_error
-from derive.numeric.equilibria.steady import SteadySystem, equilibrated
+from derive.numeric.equilibria.steady import SteadySystem
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.evaluate.field import Parameters, compile_model
+from derive.routines.newton import equilibrated
 
 SEED = 2
 STARTS = 40

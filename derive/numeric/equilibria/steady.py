@@ -14,7 +14,6 @@ from derive.numeric.evaluate.field import Parameters, evaluate
 from derive.numeric.evaluate.rewriting import at_zero, cancelled, saturating, without_cancellation
 from derive.numeric.evaluate.tape import Program, Tape
 from derive.numeric.results import Face
-from derive.routines.newton import equilibrated as equilibrated
 from derive.routines.newton import gauss_newton
 
 

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 def equilibria(topic: Topic, level: int) -> None:
     w, analysis = topic.w, topic.analysis
     w.heading(level, "Equilibria")
-    if not (analysis.faces or analysis.equilibria or analysis.complete):
+    searched = [face for face in analysis.faces if not face.unsolved]
+    if not (searched or analysis.equilibria or analysis.complete):
         w.say("The equilibria were not derived in symbols; each scenario lists its own.")
         return
     w.say("We set the right-hand sides to zero, and solve for each choice of vanishing variables.")

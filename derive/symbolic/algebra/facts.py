@@ -19,8 +19,6 @@ from derive.symbolic.algebra.rational import Field, factor_polynomial
 # unsimplified. So each gets far less than a claim of the audit does.
 STEPS = 30_000
 MAX_SIZE = 700
-# To z3, x^2.37 has degree 237 in a root of order 100, and it ignores its budgets on those.
-MAX_DEGREE = 50
 # The terms in one factor that is reasoned about, and in a polynomial that is expanded at all.
 MAX_TERMS = 150
 MAX_EXPANDED = 8000
@@ -28,17 +26,9 @@ MAX_EXPANDED = 8000
 Typical = tuple[tuple[sp.Symbol, sp.Expr], ...]
 
 
-def _is_too_hard(relation: Relation) -> bool:
-    if size(relation.left) + size(relation.right) > MAX_SIZE:
-        return True
-    powers = relation.left.atoms(sp.Pow) | relation.right.atoms(sp.Pow)
-    exponents = (power.exp for power in powers if power.exp.is_Rational)
-    return any(max(abs(k.p), k.q) > MAX_DEGREE for k in exponents)
-
-
 @lru_cache(maxsize=8192)
 def _possible(statements: tuple[Statement, ...], functions: tuple[Function, ...]) -> bool | None:
-    if any(map(_is_too_hard, relations_in(statements))):
+    if any(size(r.left) + size(r.right) > MAX_SIZE for r in relations_in(statements)):
         return None
     return decide(statements, functions, STEPS).possible
 

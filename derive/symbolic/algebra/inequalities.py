@@ -19,12 +19,13 @@ from derive.budget import within
 from derive.errors import OutOfBudget
 from derive.model.system import Function
 from derive.notation.atoms import Arbitrary, Relation
-from derive.symbolic.algebra.rational import Field, Polynomial, generators
+from derive.symbolic.algebra.rational import Field, Polynomial, factor_polynomial, generators
 
 # Steps, not seconds, so that a verdict does not depend on the machine. nlsat does not count
 # the work of factoring and isolating roots, hence the limit on size and the backstop in time.
 STEPS = 400_000
 MAX_TERMS = 600
+MAX_DEGREE = 50
 BACKSTOP_SECONDS = 4
 
 
@@ -186,7 +187,7 @@ class _Encoding:
 
     def _signed_part(self, polynomial: Polynomial) -> str:
         """The polynomial without its factors that are plainly positive."""
-        content, parts = polynomial.factor()
+        content, parts = factor_polynomial(polynomial)
         kept = ["0" if content == 0 else "1" if content > 0 else "(- 1)"]
         for part, k in parts:
             if not self._plainly_positive(part):
@@ -214,6 +215,13 @@ class _Encoding:
         return f"(and (distinct {bottom} 0) {test})"
 
 
+def _has_high_degree(relation: Relation) -> bool:
+    """x^1.853 is a root of degree 1000, which nlsat would spend its time isolating."""
+    powers = relation.left.atoms(sp.Pow) | relation.right.atoms(sp.Pow)
+    exponents = (power.exp for power in powers if power.exp.is_Rational)
+    return any(max(abs(k.p), k.q) > MAX_DEGREE for k in exponents)
+
+
 def _number(value: Any) -> float:
     exact = value.approx(20) if z3.is_algebraic_value(value) else value
     return float(exact.as_fraction())
@@ -228,6 +236,8 @@ def decide(
     """
     relations = relations_in(statements)
     if any(r.difference.has(sp.I, sp.zoo, sp.nan) for r in relations):
+        return Decision(None)
+    if any(map(_has_high_degree, relations)):
         return Decision(None)
     abstraction = _Abstraction(functions)
     abstraction.visit(statements)

@@ -164,11 +164,10 @@ def solve_face(model: Model, nonzero: frozenset[sp.Symbol]) -> Face:
     try:
         solved = within(SECONDS, solve, f"face of {sorted(x.name for x in nonzero)}")
         branches = tuple(b for b in solved if b is not None)
-    except OutOfBudget:
+    except OutOfBudget as reason:
         bare = replace(system, equations=tuple(e for e in system.equations if e != 0))
-        return Face(
-            nonzero, (_back_substituted(model, nonzero, _renamed(bare, back)),), complete=False
-        )
+        branch = _back_substituted(model, nonzero, _renamed(bare, back))
+        return Face(nonzero, (branch,), complete=False, unsolved=str(reason))
     countable = [not b.unknowns or defining_polynomial(b) is not None for b in branches]
     polynomials = filter(None, map(defining_polynomial, branches))
     vanishing = [f for p in polynomials for f, _ in elimination.facts.unsettled(p[-1])[1]]

@@ -14,7 +14,13 @@ import sympy as sp
 from derive.errors import OutOfBudget
 from derive.routines.determinant import laplace_determinant
 from derive.symbolic.algebra.forms import arranged, factored_size, shortest, size, tidy
-from derive.symbolic.algebra.rational import Field, Fraction, Polynomial, coefficients
+from derive.symbolic.algebra.rational import (
+    Field,
+    Fraction,
+    Polynomial,
+    coefficients,
+    factor_polynomial,
+)
 from derive.symbolic.results import Matrix
 
 MAX_BLOCK = 10
@@ -67,7 +73,7 @@ def _factors(block: Matrix, unknowns: Sequence[sp.Symbol]) -> tuple[Field, list[
     field = Field([*block, *unknowns])
     value = determinant([list(map(field.fraction, row)) for row in block.tolist()], field.one)
     index = field.generators.index(unknowns[0])
-    parts = value.numerator.factor()[1]
+    parts = factor_polynomial(value.numerator)[1]
     return field, [part for part, k in parts if part.degrees()[index] for _ in range(int(k))]
 
 

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 from scipy.optimize import brentq
 
-from derive.confirm.control import confirm_principle, confirm_singular
+from derive.confirm.extensions.control import confirm_principle, confirm_singular
 from derive.errors import CrossCheckError
 from derive.model.paper import Control
 from derive.model.system import Model

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from derive.confirm.modulation import confirm_two_timing
+from derive.confirm.extensions.modulation import confirm_two_timing
 from derive.errors import CrossCheckError, InputError, OutOfBudget
 from derive.model.scenario import Modulation
 from derive.notation.atoms import TIME

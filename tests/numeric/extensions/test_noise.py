@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from derive.confirm.noise import confirm_transfer
+from derive.confirm.extensions.noise import confirm_transfer
 from derive.errors import CrossCheckError
 from derive.numeric.extensions import spectral_density
 from derive.numeric.extensions.noise import fluctuations, linear_fluctuations

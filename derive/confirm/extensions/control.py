@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import sympy as sp
 
-from derive.confirm.letters import Point, random_point, value_at
+from derive.confirm.extensions.letters import Point, random_point, value_at
 from derive.notation.atoms import TIME, Arbitrary
 from derive.numeric.check import Check
 from derive.numeric.dynamics import Optimum, Values

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from derive.confirm.letters import random_point, system_at, value_at
+from derive.confirm.extensions.letters import random_point, system_at, value_at
 from derive.numeric.check import Check
 from derive.symbolic.extensions.noise import Transfer
 from derive.symbolic.extensions.steps import unfolded

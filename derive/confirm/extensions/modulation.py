@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from derive.confirm.letters import Point, random_point, system_at, value_at
+from derive.confirm.extensions.letters import Point, random_point, system_at, value_at
 from derive.numeric.check import Check
 from derive.numeric.dynamics import Array
 from derive.numeric.extensions.floquet import floquet_exponent

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from derive.confirm import control, modulation, noise
+from derive.confirm.extensions import control, modulation, noise
 from derive.confirm.ledger import Keyed
 from derive.numeric.check import Check
 from derive.numeric.study import Study

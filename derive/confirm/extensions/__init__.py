@@ -1,0 +1,1 @@
+"""Confirming the formulas for a periodic delay, for noise and for optimal control."""
