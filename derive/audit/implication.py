@@ -79,7 +79,7 @@ def implication(
     if samples_agree:
         unproved = [conclusion for conclusion in conclusions if not proofs.implies(conclusion)]
     if not unproved:
-        return _proved(space, conclusions, agreeing)
+        return replace(_proved(space, conclusions, agreeing), provisos=tuple(proofs.provisos))
 
     several = "several equilibria" in doubts
     if several:

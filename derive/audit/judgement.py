@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 from derive.audit.sampling.points import Points
 from derive.audit.verdict import Outcome, Witness
+from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
 
 _WORST_FIRST: tuple[Outcome, ...] = ("refuted", "vacuous", "undecided", "supported", "verified")
@@ -35,7 +36,7 @@ class Judgement:
     what a repair must give. `slight` says why a refutation leaves the sense of a stated result
     intact, if it does. `as_printed` are the refuted premises that were left uncorrected.
     `readings` is the LaTeX of another reading of the text, if only that one holds. `point` is
-    where the witness is.
+    where the witness is. `provisos` are relations that a proof needs and the claim leaves unsaid.
     """
 
     outcome: Outcome
@@ -48,6 +49,7 @@ class Judgement:
     readings: tuple[str, ...] = ()
     point: Points | None = None
     diagnosis: str = ""
+    provisos: tuple[Relation, ...] = ()
 
     @property
     def fails(self) -> bool:
@@ -60,7 +62,11 @@ class Judgement:
 
 def weakest(judgements: Sequence[Judgement]) -> Judgement:
     """The judgement of a claim that asserts all of several things."""
-    return min(judgements, key=lambda j: _WORST_FIRST.index(j.outcome))
+    worst = min(judgements, key=lambda j: _WORST_FIRST.index(j.outcome))
+    if not worst.holds:
+        return worst
+    provisos = (proviso for judgement in judgements for proviso in judgement.provisos)
+    return replace(worst, provisos=tuple(dict.fromkeys(provisos)))
 
 
 class Settled(Exception):

@@ -118,6 +118,8 @@ class Proofs:
         # Calls on which nlsat gave up, and factors that it was asked to prove nonzero.
         self.failures = self.exclusions = 0
         self.example: dict[sp.Symbol, float] | None = None
+        # What the proofs so far have taken for granted: divisors not zero, radicands not negative.
+        self.provisos: list[Relation] = []
         self.background = [mapped(s, self._concrete) for s in (*space.assumptions, *space.signs)]
         self.steady = [Relation(self._concrete(f), "=") for f in space.steady]
 

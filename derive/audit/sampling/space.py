@@ -59,6 +59,8 @@ class Space:
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)
     zero: tuple[sp.Symbol, ...] = ()
     complex_roots: bool = False
+    # Whether the claim is about each equilibrium that meets the hypotheses, and not just one.
+    every_equilibrium: bool = False
 
     def given(self, *statements: Statement) -> Space:
         """The space with further hypotheses."""
