@@ -8,17 +8,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from derive.audit.verdict import Audit, Verdict, Witness
-from derive.notation.latex import latex
+from derive.cli.derivation_summary import derivation_lines
 from derive.report import plain, unmarked
 from derive.result import Result
 
 if TYPE_CHECKING:
     from derive.numeric.results import Bifurcation, Scan, SteadyState
     from derive.numeric.study import Study
-    from derive.symbolic.results import Condition, Equilibrium
 
 _WIDTH = 100
-_LONGEST_FORMULA = 300
 _SEVERITY = {"conclusion": "changes a conclusion", "harmless": "harmless", "misprint": "misprint"}
 
 
@@ -26,7 +24,7 @@ def of_result(result: Result) -> str:
     reproduction = {entry.scenario: entry.value for entry in result.confirmation.reproduction}
     blocks = [
         [result.paper.title or result.paper.name],
-        _derivation(result),
+        derivation_lines(result),
         *(_scenario(study, reproduction.get(name)) for name, study in result.studies.items()),
         *_claims(result),
     ]
@@ -68,56 +66,6 @@ def _number(value: Any) -> str:
 
 def _values(values: Mapping[Any, Any]) -> str:
     return ", ".join(f"{name}={_number(value)}" for name, value in values.items())
-
-
-def _derivation(result: Result) -> Iterator[str]:
-    analysis = result.derivation.general
-    order = (*analysis.model.parameters, *analysis.model.variables)
-
-    def text(formula: Any) -> str:
-        written = plain(latex(formula, order))
-        return written if len(written) < _LONGEST_FORMULA else "(long: see the report)"
-
-    def conditions(stated: Iterable[Condition]) -> str:
-        return " and ".join(text(c.explicit or c.relation) for c in stated if not c.holds)
-
-    def describe(point: Equilibrium) -> Iterator[str]:
-        yield f"  {point.name} = ({', '.join(map(text, point.point))})"
-        yield from (f"      {text(n.symbol)} = {text(n.value)}" for n in point.solution)
-        yield from (f"      {text(equation)} = 0" for equation in point.equations)
-        yield from (f"      {text(n.symbol)} = {text(n.value)}" for n in point.names)
-        if point.existence:
-            needs = conditions(point.existence.conditions)
-            if needs:
-                yield f"      exists if {needs}"
-            elif point.existence.in_parameters:
-                yield "      always exists"
-            else:
-                yield "      every solution is feasible"
-        if not (stability := point.stability):
-            return
-        needed = [c for factor in stability.factors for c in factor.conditions if not c.holds]
-        lead = "      without delay, " if analysis.model.lags else "      "
-        if stability.stable is not None:
-            yield lead + ("always stable" if stability.stable else "never stable")
-        elif any(c.relation.difference == 0 for c in needed):
-            yield f"{lead}a root lies on the imaginary axis"
-        elif all(
-            c.explicit or c.relation.free_symbols <= {*order, *point.coordinates} for c in needed
-        ):
-            yield f"{lead}stable if {conditions(needed)}"
-
-    heading = "Equilibria"
-    if conserved := result.derivation.conservation:
-        yield from (f"Conserved: {text(n.symbol)} = {text(n.value)}" for n in conserved.totals)
-        heading += f" of the reduced model, in ({', '.join(map(text, analysis.model.variables))})"
-    yield heading + ("" if analysis.complete else " (not proved to be all)")
-    for point in analysis.equilibria:
-        yield from describe(point)
-    if analysis.reproduction and analysis.reproduction.value is not None:
-        yield f"  R0 = {text(analysis.reproduction.value)}"
-    for line in result.derivation.left_out:
-        yield f"  Not derived: {line}"
 
 
 def _scenario(study: Study, reproduction: float | None) -> Iterator[str]:
