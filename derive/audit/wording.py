@@ -11,6 +11,7 @@ from derive.notation.names import latex_name
 from derive.notation.parser import EULER
 from derive.notation.typeset import typeset
 
+WITHOUT_DELAY = "without delay"
 _QUANTITIES = {
     "jacobian": "the Jacobian",
     "linearisation": "the linearised system",
@@ -134,7 +135,7 @@ def _assertion(claim: Claim) -> str:
             side = "at most" if claim.side == "upper" else "at least"
             return f"in the long run, {subject} is {side}:"
         case "lyapunov" if claim.at:
-            return f"A Lyapunov function for {claim.at.name} is:"
+            return f"a Lyapunov function for {claim.at.name} is:"
         case "equation" if subject.startswith("the quantity derived"):
             where = f" at {claim.at.name}" if claim.at else ""
             return f"the analysis{where} leads to:"
@@ -156,14 +157,17 @@ def _step_opening(claim: Claim) -> str:
 def statement(claim: Claim) -> str:
     """The assertion in words. If it ends in a colon, the printed formula completes it."""
     if claim.says:
-        return claim.says
+        unsaid = claim.without_delay and WITHOUT_DELAY not in claim.says
+        return f"In the model {WITHOUT_DELAY}: {claim.says}" if unsaid else claim.says
     clauses = []
     if claim.scenario:
         clauses.append(f"in the scenario {claim.scenario}")
+    if claim.without_delay:
+        clauses.append(WITHOUT_DELAY if claim.scenario else f"in the model {WITHOUT_DELAY}")
     if claim.given and not claim.property:
         clauses.append(f"given {listed(claim.given)}")
     text = ", ".join([*clauses, _assertion(claim)])
-    if text.split(" ")[0] in _OPENERS:
+    if text.split(" ")[0] in _OPENERS or text.startswith("a Lyapunov"):
         return text[0].upper() + text[1:]
     return text
 

@@ -98,6 +98,7 @@ class Claim:
     `free` holds the claim's own unknowns, `eigenvalue` among them. `alternatives` are other ways
     to read `printed`. With `anywhere`, bare variables range over the domain although `at` is set.
     With `delays`, Jacobians, rates and properties are those of the delayed model.
+    `without_delay` marks a claim that is judged without the delays although they could matter.
     """
 
     id: str
@@ -126,3 +127,4 @@ class Claim:
     unchecked: Reason | None = None
     says: str = ""
     note: str = ""
+    without_delay: bool = False

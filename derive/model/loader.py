@@ -139,7 +139,7 @@ def loads(text: str, name: str = "model", path: str = "") -> Paper:
         paper,
         name=name,
         claims=claims.all(),
-        definitions=tuple(claims.definitions),
+        definitions=tuple(claims.definitions.values()),
         warnings=tuple(dict.fromkeys(source.warnings)),
         path=path,
         digest=hashlib.sha256(text.encode(errors="replace")).hexdigest(),

@@ -20,6 +20,7 @@ from derive.model.claim import (
     Property,
 )
 from derive.model.claim_rules import fault_in
+from derive.model.defaults import delay_warning, nodes_reached, with_delays_resolved
 from derive.model.paper import Paper
 from derive.model.reader import Reader, as_list
 from derive.model.schema import ClaimTable, ContextTable, PaperFile, Text, Texts
@@ -66,7 +67,8 @@ class ClaimReader:
     def __init__(self, reader: Reader, file: PaperFile, paper: Paper, model: Vocabulary) -> None:
         self.reader, self.source, self.file, self.paper = reader, reader.source, file, paper
         self.claims: dict[str, Claim] = {}
-        self.definitions: list[Definition] = []
+        self.definitions: dict[sp.Symbol, Definition] = {}
+        self.undelayed_by_default: list[str] = []
         self.unknowns: dict[tuple[str, str], sp.Symbol] = {}
         coordinates = [c for e in paper.equilibria for c in e.coordinates]
         self.vocabulary = replace(model, claim=True).including(coordinates)
@@ -88,8 +90,11 @@ class ClaimReader:
                 raise self.source.error((*place, field), remedy)
             self.claims[claim.id] = claim
             if claim.name is not None:
-                self.definitions.append(Definition(claim.name, claim.printed[0], claim.id))
+                self.definitions[claim.name] = Definition(claim.name, claim.printed[0], claim.id)
                 self.vocabulary = self.vocabulary.including([claim.name])
+        if self.undelayed_by_default:
+            warning = delay_warning(self.undelayed_by_default)
+            self.source.warnings.append(f"{self.source.label}: {warning}")
         return tuple(self.claims.values())
 
     def define(
@@ -107,7 +112,7 @@ class ClaimReader:
         except CycleError as error:
             circle = " -> ".join(s.name for s in error.args[1])
             raise self.source.error(place, f"these are defined in a circle: {circle}") from None
-        self.definitions += [Definition(s, f, local=local) for s, f in formulas.items()]
+        self.definitions |= {s: Definition(s, f, local=local) for s, f in formulas.items()}
         return vocabulary
 
     def unknown(self, place: Place, text: str, field: str) -> sp.Symbol:
@@ -209,7 +214,6 @@ class ClaimReader:
         for here, layer in layers:
             assume += self.formulas((*here, "assume"), layer.assume, vocabulary, quantities=True)
         _, anywhere = _setting(layers, "anywhere")
-        _, delays = _setting(layers, "delays")
         claim = Claim(
             id=table.id,
             source=table.source,
@@ -217,7 +221,6 @@ class ClaimReader:
             eigenvalue=eigenvalue,
             at=at,
             anywhere=table.kind == "lyapunov" or bool(anywhere),
-            delays=bool(delays),
             relation=table.relation,
             side=table.side,
             assume=tuple(assume),
@@ -230,7 +233,18 @@ class ClaimReader:
             note=table.note,
         )
         claim = self.with_text(place, table, claim, vocabulary)
-        return self.with_links(place, table, claim, vocabulary)
+        claim = self.with_links(place, table, claim, vocabulary)
+        return self.with_delays(layers, claim)
+
+    def with_delays(self, layers: _Layers, claim: Claim) -> Claim:
+        """Settle whether the claim is about the delayed model."""
+        _, stated = _setting(layers, "delays")
+        formulas = (*claim.printed, *claim.of, *claim.assume)
+        nodes = nodes_reached(formulas, self.definitions, self.claims)
+        claim = with_delays_resolved(claim, stated, nodes, self.paper)
+        if claim.without_delay and stated is None:
+            self.undelayed_by_default.append(claim.id)
+        return claim
 
     def with_text(
         self, place: Place, table: ClaimTable, claim: Claim, vocabulary: Vocabulary
