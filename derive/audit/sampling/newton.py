@@ -19,6 +19,8 @@ STEPS = 24
 # After `PATIENCE` steps, only a point with a residual below `CLOSE` is worth another.
 PATIENCE = 12
 CLOSE = 1e-2
+# A long reach shrinks by this factor in each step, or the steps would swing to and fro.
+SHORTENING = 0.7
 
 # A direction multiplies a symbol by exp(unit * step), so that signs never change.
 Direction = tuple[sp.Expr, complex]
@@ -65,8 +67,13 @@ def _divisors(expr: sp.Expr) -> set[sp.Expr]:
     return {b for b in bases if b.is_Add and any(t.could_extract_minus_sign() for t in b.args)}
 
 
-def solved(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Expr]) -> Points:
-    """The points at which Gauss-Newton, with the shortest step in the logarithms, converges."""
+def solved(
+    points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Expr], reach: float = 1.0
+) -> Points:
+    """The points at which Gauss-Newton, with the shortest step in the logarithms, converges.
+
+    No value changes by more than a factor exp(`reach`) in the first step, or e in the last ones.
+    """
     if not equations or not len(points):
         return points
     along, names = directions(movable), points.names
@@ -87,8 +94,8 @@ def solved(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Ex
         if not len(points) or not along:
             break
         steps = shortest_steps(slopes(points, equations, along), gaps)
-        # No value changes by more than a factor e in one step.
-        steps /= np.maximum(abs(steps).max(axis=1, keepdims=True), 1)
+        longest = max(reach * SHORTENING**step, 1.0)
+        steps /= np.maximum(abs(steps).max(axis=1, keepdims=True) / longest, 1)
         points = moved(points, along, steps)
     values = {s: np.concatenate([part.values[s] for part in done]) for s in given}
     origin = np.concatenate([part.origin for part in done])

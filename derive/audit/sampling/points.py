@@ -36,6 +36,10 @@ _NUMPY |= {"Abs": "abs", "Min": "minimum", "Max": "maximum", "conjugate": "conj"
 _MPMATH: dict[str, Callable[..., Any]] = {"Abs": abs, "Min": min, "Max": max}
 _MPMATH |= {"conjugate": mpmath.conj}
 
+# The work of these functions grows with the size of their last argument.
+_EXPONENTIAL = {"power", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh"}
+MAX_EXPONENT = 1e100
+
 
 @lru_cache(maxsize=1024)
 def _float(number: sp.Expr) -> Any:
@@ -113,6 +117,8 @@ class Precise(_ClaimEvaluator):
         function = _MPMATH.get(name, getattr(mpmath, name, None))
         if function is None:
             raise _no_value(expr)
+        if name in _EXPONENTIAL and abs(args[-1]) > MAX_EXPONENT:
+            return mpmath.nan
         try:
             result = function(*args) if all(map(mpmath.isfinite, args)) else mpmath.nan
         except (ArithmeticError, TypeError, ValueError):

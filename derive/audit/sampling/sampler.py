@@ -1,7 +1,7 @@
 """Seeded random points of a space. The paper's own parameter sets come first.
 
 `confirm.samples` also draws admissible parameters, and the two stay apart on purpose. Its choice
-is steered by the derivation, and a verdict must not share the derivation's blind precise_points.
+is steered by the derivation, and a verdict must not share the derivation's blind spots.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from derive.audit.sampling import draws
 from derive.audit.sampling.newton import solved
 from derive.audit.sampling.points import RANDOM, VARIED, Points
 from derive.audit.sampling.space import Space, is_equation, sides
@@ -36,6 +37,11 @@ ENOUGH = 25
 ROUNDS = 8
 # Beyond this factor from where it started, a point is too lopsided to compute with.
 DRIFT = 1e7
+# Points drawn at extreme or at plain values, and how many of them are moved onto a hypothesis.
+SPECIAL = 600
+SPECIAL_SOLVED = 60
+# The longest first step of Newton's method from an extreme point, in the logarithms.
+REACH = 6.0
 
 Row = dict[sp.Expr, float]
 
@@ -69,19 +75,6 @@ def _rows(space: Space, scenario: Scenario) -> list[Row]:
     choices = product(*(states_on(space, e, values) for e in space.equilibria))
     numbers = {p: float(v) for p, v in values.items()}
     return [numbers | {c: v for state in choice for c, v in state.items()} for choice in choices]
-
-
-def _draw(space: Space, symbol: sp.Expr, spread: Array, random: np.random.Generator) -> Array:
-    """Log-normal sizes about 1, with a random sign or phase where the symbol may have one."""
-    count = len(spread)
-    if symbol.is_integer:
-        return random.integers(0, 4, count).astype(float)
-    size = np.exp(spread * random.standard_normal(count))
-    if space.is_positive(symbol):
-        return size
-    if symbol.is_real:
-        return size * random.choice([-1.0, 1.0], count)
-    return size * np.exp(2j * np.pi * random.random(count))
 
 
 def _points_of(space: Space, values: Mapping[sp.Expr, Array], origin: Array) -> Points:
@@ -132,10 +125,10 @@ def _scattered(space: Space, centres: Sequence[Row], random: np.random.Generator
     for symbol in symbols:
         sizes = np.array([abs(float(c.get(symbol, 1))) for c in centres])
         centre = np.where(sizes == 0, 1.0, sizes)[chosen]
-        values[symbol] = _draw(space, symbol, spread, random) * np.where(near, centre, 1.0)
+        values[symbol] = draws.moderate(space, symbol, spread, random) * np.where(near, centre, 1.0)
     values |= {p: np.zeros(POOL) for p in space.zero}
     start = _points_of(space, values, np.full(POOL, RANDOM))
-    points = solved(start, space.steady, _movable(space, space.steady, symbols))
+    points = solved(start, space.steady, movable_in(space, space.steady, symbols))
     moderate = np.ones(len(points), bool)
     for symbol in (s for s in symbols if s not in space.zero):
         ratio = abs(points.values[symbol]) / np.median(abs(values[symbol]))
@@ -143,7 +136,45 @@ def _scattered(space: Space, centres: Sequence[Row], random: np.random.Generator
     return points.take(moderate)
 
 
-def _movable(
+def _widened(
+    space: Space, points: Points, symbols: Sequence[sp.Expr], random: np.random.Generator
+) -> Points:
+    """The points with extreme values for a few of the symbols, for many, or for all."""
+    count = len(points)
+    share = random.choice([1.5 / max(len(symbols), 3), 0.5, 1.0], count)
+    values = {}
+    for symbol in symbols:
+        extreme = draws.extreme(space, symbol, count, random)
+        values[symbol] = np.where(random.random(count) < share, extreme, points.values[symbol])
+    return points.with_values(values)
+
+
+def _repeated(space: Space, pool: Points) -> Points:
+    """So many of the pool's points as the special draws need, ready to be changed."""
+    points = pool.take(np.linspace(0, len(pool) - 1, SPECIAL, dtype=int))
+    return points if space.scenario else replace(points, origin=np.full(SPECIAL, RANDOM))
+
+
+def _wide_pool(space: Space, pool: Points) -> Points:
+    """Extreme parameters with their equilibria."""
+    free = [p for p in space.model.parameters if p not in space.fixed]
+    start = _widened(space, _repeated(space, pool), free, np.random.default_rng(SEED + 6))
+    points = solved(start, space.steady, movable_in(space, space.steady, list(pool.values)), REACH)
+    # Most of these have moved their parameters. The others keep them as they were drawn.
+    kept = solved(start.evenly(SPECIAL // 3), space.steady, space.coordinates, REACH)
+    return points.joined(kept) if space.steady else points
+
+
+def _plain_pool(space: Space, pool: Points) -> Points:
+    """Small whole parameters with their equilibria."""
+    random = np.random.default_rng(SEED + 7)
+    free = [p for p in space.model.parameters if p not in space.fixed]
+    values = {p: draws.plain(space, p, SPECIAL, random) for p in free}
+    values |= {c: draws.moderate(space, c, np.ones(SPECIAL), random) for c in space.coordinates}
+    return solved(_repeated(space, pool).with_values(values), space.steady, space.coordinates)
+
+
+def movable_in(
     space: Space, equations: Sequence[sp.Expr], symbols: Sequence[sp.Expr]
 ) -> list[sp.Expr]:
     """Those of the symbols that may move, and that the equations depend on."""
@@ -151,27 +182,32 @@ def _movable(
     return [s for s in symbols if s in support and s not in space.fixed and not s.is_integer]
 
 
-def _onto_equations(space: Space, points: Points, *, everything: bool) -> Points:
+def onto_equations(space: Space, points: Points, *, everything: bool, reach: float = 1.0) -> Points:
     """Solve the hypotheses for the claim's own unknowns, or else for `everything`."""
     if everything:
         equations = [*space.steady, *space.equations]
-        movable = _movable(space, equations, list(points.values))
+        movable = movable_in(space, equations, list(points.values))
     else:
         equations = space.equations
         steady = space.names.support(*space.steady)
         delays = [p for p in space.model.delays if p not in steady]
-        movable = _movable(space, equations, space.unknowns)
+        movable = movable_in(space, equations, space.unknowns)
         if not movable:
-            movable = _movable(space, equations, delays)
+            movable = movable_in(space, equations, delays)
     if not space.scenario and any(s in space.model.parameters for s in movable):
         points = replace(points, origin=np.full(len(points), RANDOM))
-    return solved(points, equations, movable)
+    return solved(points, equations, movable, reach)
 
 
 def _key(space: Space) -> tuple[Any, ...]:
     """What determines the pool of a space."""
     scenario = space.scenario.name if space.scenario else None
     return space.equilibria, scenario, space.zero
+
+
+def _hypotheses_key(space: Space) -> tuple[Any, ...]:
+    """What determines the points that are solved for a space's equations."""
+    return *_key(space), space.hypotheses, tuple(space.unknowns), space.complex_roots
 
 
 class Sampler:
@@ -217,7 +253,9 @@ class Sampler:
             pool = pool.take(np.concatenate([np.repeat(own, copies), rows]))
         random = np.random.default_rng(SEED + 1)
         spread = random.choice([0.5, 1.0, 1.5], len(pool))
-        return pool.with_values({s: _draw(space, s, spread, random) for s in space.unknowns})
+        return pool.with_values(
+            {s: draws.moderate(space, s, spread, random) for s in space.unknowns}
+        )
 
     def sample(self, space: Space) -> Points:
         """Points of the space. There may be none."""
@@ -234,7 +272,7 @@ class Sampler:
         start = self._with_unknowns(space, anywhere, 0).take([-1])
         known = {s: v for s, v in self.suspect.values.items() if s in start.values}
         copies = start.with_values(known | {p: np.zeros(1) for p in space.zero}).take([0] * 100)
-        return _perturbed(space, copies, [0.01, 0.05, 0.2], np.random.default_rng(SEED + 4))
+        return perturbed(space, copies, [0.01, 0.05, 0.2], np.random.default_rng(SEED + 4))
 
     def from_suspect(self, space: Space, fails: Callable[[Points], bool]) -> Iterator[Points]:
         """Points of the space where `fails` is true, by climbing from the suspect while it is."""
@@ -243,34 +281,67 @@ class Sampler:
             return
         random = np.random.default_rng(SEED + 5)
         for _ in range(3 * ROUNDS):
-            failing = (k for k in _best(space, points, 100) if fails(points.take([k])))
+            failing = (k for k in nearest_rows(space, points, 100) if fails(points.take([k])))
             kept = list(islice(failing, 6))
             parents = points.take(np.array(kept, int))
             inside = parents.where(space.inequalities)
             yield from (inside.take([k]) for k in range(len(inside)))
             children = parents.take(np.repeat(np.arange(len(kept)), 30))
-            points = parents.joined(_perturbed(space, children, [0.02, 0.1, 0.3, 0.8], random))
+            points = parents.joined(perturbed(space, children, [0.02, 0.1, 0.3, 0.8], random))
 
     def _sample(self, space: Space) -> Points:
         if not space.equations:
             return self._with_unknowns(space, self._screened_pool(space)).where(space.inequalities)
-        key = (*_key(space), space.hypotheses, tuple(space.unknowns), space.complex_roots)
+        key = _hypotheses_key(space)
         if key not in self._solved:
             self._solved[key] = self._on_equations(space)
         return self._solved[key]
 
     def without_inequalities(self, space: Space) -> Points:
         """Points of the space with the hypotheses that are inequalities left out."""
-        equations = tuple(filter(is_equation, space.hypotheses))
-        return self._sample(replace(space, hypotheses=equations).about(*space.unknowns))
+        return self._sample(space.without_inequalities)
+
+    def wide(self, space: Space) -> Points:
+        """Points of the space with parameters and unknowns from 1e-6 to 1e6. There may be none."""
+        points = self._special_pool(space, _wide_pool)
+        random = np.random.default_rng(SEED + 8)
+        spread = np.ones(len(points))
+        unknowns = {s: draws.moderate(space, s, spread, random) for s in space.unknowns}
+        points = _widened(space, points.with_values(unknowns), space.unknowns, random)
+        if space.equations:
+            key = (*_hypotheses_key(space), "wide")
+            if key not in self._solved:
+                few = points.evenly(SPECIAL_SOLVED)
+                self._solved[key] = onto_equations(space, few, everything=True, reach=REACH)
+            points = self._solved[key]
+        return points.where(space.inequalities)
+
+    def plain(self, space: Space) -> Points:
+        """Points of the space at small whole numbers, where coincidences such as a = b are met."""
+        points = self._special_pool(space, _plain_pool)
+        random = np.random.default_rng(SEED + 9)
+        unknowns = {s: draws.plain(space, s, len(points), random) for s in space.unknowns}
+        equations = [Relation(e, "=") for e in space.equations]
+        return points.with_values(unknowns).where([*space.inequalities, *equations, *space.signs])
+
+    def _special_pool(self, space: Space, draw: Callable[[Space, Points], Points]) -> Points:
+        pool = self._pool(space)
+        if not len(pool):
+            return pool
+        if space.scenario:
+            return _repeated(space, pool) if space.unknowns else pool
+        key = (*_key(space), draw)
+        if key not in self._pools:
+            self._pools[key] = draw(space, pool)
+        return replace(self._pools[key], complex_roots=space.complex_roots)
 
     def _on_equations(self, space: Space) -> Points:
         points = self._with_unknowns(space, self._screened_pool(space))
         points = points.evenly(SOLVED_AT_ONCE)
-        sampled = _onto_equations(space, points, everything=False).where(space.inequalities)
+        sampled = onto_equations(space, points, everything=False).where(space.inequalities)
         if len(sampled) < ENOUGH and not space.scenario:
             sampled = sampled.joined(
-                _onto_equations(space, points, everything=True).where(space.inequalities)
+                onto_equations(space, points, everything=True).where(space.inequalities)
             )
         return sampled
 
@@ -289,42 +360,47 @@ class Sampler:
         if not len(parents):
             return sampled
         if example:
-            given = {s: np.array([v]) for s, v in example.items() if s in parents.values}
-            parents = parents.take([-1]).with_values(given).joined(parents)
+            parents = with_example(parents.take([-1]), example).joined(parents)
         random = np.random.default_rng(SEED + 2)
         for turn in range(ROUNDS):
-            best = _best(space, parents)
+            best = nearest_rows(space, parents)
             # The example, which stands first, has children whatever its margin.
             chosen = np.append(best, 0) if example and turn == 0 else best
             rows = np.repeat(chosen, 8)
-            children = _perturbed(space, parents.take(rows), [0.003, 0.05, 0.3, 1.0], random)
+            children = perturbed(space, parents.take(rows), [0.003, 0.05, 0.3, 1.0], random)
             sampled = sampled.joined(children.where(space.inequalities))
             if len(sampled) >= wanted:
                 break
             parents = parents.take(best).joined(children)
-        return sampled
+        return sampled if len(sampled) >= wanted else sampled.joined(self.wide(space))
 
     def at_edge(self, space: Space, statement: Statement) -> Points:
         """Points of the space right beside the statement's boundary, where a sliver may lie."""
         unconstrained, random = self.without_inequalities(space), np.random.default_rng(SEED + 3)
         sampled, parents = (
             unconstrained.take(slice(0)),
-            unconstrained.take(_best(space, unconstrained)),
+            unconstrained.take(nearest_rows(space, unconstrained)),
         )
         for relation in relations_in([statement])[:4]:
             edge = space.given(Relation(relation.difference, "="))
-            on_edge = _onto_equations(edge, parents, everything=True)
+            on_edge = onto_equations(edge, parents, everything=True)
             on_edge = on_edge.take(np.repeat(np.arange(len(on_edge)), 4))
-            sampled = sampled.joined(_perturbed(space, on_edge, [1e-6, 1e-5, 1e-4], random))
+            sampled = sampled.joined(perturbed(space, on_edge, [1e-6, 1e-5, 1e-4], random))
         return sampled.where(space.inequalities)
 
 
-def _best(space: Space, points: Points, count: int = 30) -> Array:
+def with_example(point: Points, example: Row) -> Points:
+    """The point with the solver's values. The solver takes an integer for any real number."""
+    given = {s: round(v) if s.is_integer else v for s, v in example.items() if s in point.values}
+    return point.with_values({s: np.array([v], float) for s, v in given.items()})
+
+
+def nearest_rows(space: Space, points: Points, count: int = 30) -> Array:
     """The rows of the points that come nearest to satisfying the inequalities."""
     return np.argsort(-np.nan_to_num(points.least_margin(space.inequalities), nan=-9))[:count]
 
 
-def _perturbed(
+def perturbed(
     space: Space, points: Points, spreads: Sequence[float], random: np.random.Generator
 ) -> Points:
     """The points moved at random, and put back on the space's equations."""
@@ -338,6 +414,4 @@ def _perturbed(
         if s not in space.fixed and not s.is_integer
     }
     origin = points.origin if space.scenario else np.full(count, RANDOM)
-    return _onto_equations(
-        space, replace(points.with_values(moved), origin=origin), everything=True
-    )
+    return onto_equations(space, replace(points.with_values(moved), origin=origin), everything=True)

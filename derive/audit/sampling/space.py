@@ -71,6 +71,12 @@ class Space:
         return replace(self, subjects=(*self.subjects, *subjects))
 
     @cached_property
+    def without_inequalities(self) -> Space:
+        """The space with only those hypotheses that are equations, and the same unknowns."""
+        equations = tuple(filter(is_equation, self.hypotheses))
+        return replace(self, hypotheses=equations).about(*self.unknowns)
+
+    @cached_property
     def support(self) -> frozenset[sp.Symbol]:
         """Every symbol and name that the subjects and hypotheses depend on."""
         return self.names.support(*self.subjects, *sides(self.hypotheses))

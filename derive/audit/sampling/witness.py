@@ -27,6 +27,7 @@ CANDIDATES = 12
 # The numbers of a witness are rounded to the first of these lengths that keeps it in the space.
 DIGITS = (2, 3, 5, 17)
 REFINING_STEPS = 25
+NEAR = 1e-4
 
 
 @dataclass(frozen=True)
@@ -156,6 +157,12 @@ def _polished(
     return chord(residuals, inverse, start, moved=moved, converged=converged, steps=steps)
 
 
+def _is_near(polished: Precise, rough: Points) -> bool:
+    """Whether the floats had found this solution. Another one may lie outside the domain."""
+    pairs = ((polished.values[s], v[0]) for s, v in rough.values.items())
+    return all(abs(fine - start) <= NEAR * abs(start) for fine, start in pairs)
+
+
 def _rounded(number: Any, digits: int) -> Any:
     if np.iscomplexobj(number):
         return complex(_rounded(number.real, digits), _rounded(number.imag, digits))
@@ -190,7 +197,7 @@ def precise_point(space: Space, point: Points, digits: int = 17) -> PrecisePoint
             values |= {s: v._to_mpmath(mpmath.mp.prec) for s, v in space.fixed.items()}
             start = Precise(values, space.names, space.model.functions, space.complex_roots)
             polished = _polished(point, equations, directions(movable), start)
-            if polished is None:
+            if polished is None or not _is_near(polished, point):
                 return None
             fine.append(polished)
     precise = PrecisePoint(space, point, tuple(fine))

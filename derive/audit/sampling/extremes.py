@@ -1,0 +1,85 @@
+"""Points where counterexamples live: at extreme values, at whole numbers, and beside an edge.
+
+Floats are at their limit there, so a point is only a candidate until `witness` confirms it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.expressions.names import ordered
+from derive.audit.sampling.points import Points
+from derive.audit.sampling.sampler import (
+    REACH,
+    SEED,
+    Sampler,
+    nearest_rows,
+    onto_equations,
+    perturbed,
+)
+from derive.audit.sampling.space import Space, sides
+from derive.notation.atoms import Relation
+from derive.symbolic.algebra.inequalities import Statement, relations_in
+
+MAX_EDGES = 6
+# Points that are moved onto each edge, and their relative distances from it afterwards.
+STARTS = 24
+DISTANCES = (1e-6, 1e-5, 1e-4, 1e-2)
+
+
+def probing_points(sampler: Sampler, space: Space, *statements: Statement) -> Points:
+    """Points of the space with parameters from 1e-6 to 1e6, and points just inside its edges.
+
+    The edges are those of the hypotheses, and also those of the `statements`.
+    """
+    space = space.about(*sides(statements))
+    edges = edges_of(space, [*statements, *reversed(space.inequalities)])
+    return sampler.wide(space).joined(beside(sampler, space, edges))
+
+
+def edges_of(space: Space, statements: Sequence[Statement]) -> list[sp.Expr]:
+    """What vanishes where an inequality turns, or where a side has a kink."""
+    turns = [r.difference for r in relations_in(statements) if r.op != "="]
+    edges = dict.fromkeys([*_kinks(space, sides(statements)), *turns])
+    return [edge for edge in edges if not edge.is_number][:MAX_EDGES]
+
+
+def _kinks(space: Space, exprs: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """What vanishes where |x|, max or min changes its branch."""
+    exprs = list(exprs)
+    bodies = [space.names.bodies[s] for s in space.names.support(*exprs) if s in space.names.bodies]
+    calls = {call for e in (*exprs, *bodies) for call in e.atoms(sp.Abs, sp.Min, sp.Max)}
+    kinks = []
+    for first, *others in (call.args for call in ordered(calls)):
+        kinks += [first - other for other in others] if others else [first]
+    return kinks[: MAX_EDGES // 2]
+
+
+def starts_for(sampler: Sampler, space: Space) -> Points:
+    """Points from which to reach an edge: moderate and extreme, and in the space or near it."""
+    moderate = sampler.without_inequalities(space)
+    wide = sampler.wide(space.without_inequalities)
+    nearest = moderate.take(nearest_rows(space, moderate, STARTS // 2))
+    spread = moderate.evenly(STARTS // 4).joined(wide.evenly(STARTS // 4))
+    return nearest.joined(spread)
+
+
+def on_edge(space: Space, starts: Points, edge: sp.Expr) -> Points:
+    """The points moved to where `edge` vanishes, whether or not the inequalities hold there."""
+    return onto_equations(space.given(Relation(edge, "=")), starts, everything=True, reach=REACH)
+
+
+def beside(sampler: Sampler, space: Space, edges: Sequence[sp.Expr]) -> Points:
+    """Points of the space on either side of each edge, where a sliver may lie."""
+    if not edges:
+        return sampler.wide(space).take(slice(0))
+    starts = starts_for(sampler, space)
+    points = starts.take(slice(0))
+    for edge in edges:
+        points = points.joined(on_edge(space, starts, edge))
+    copies = points.take(np.repeat(np.arange(len(points)), 6))
+    random = np.random.default_rng(SEED + 3)
+    return perturbed(space, copies, DISTANCES, random).where(space.inequalities)
