@@ -76,6 +76,7 @@ class ScenarioTable(Table):
     orbit: dict[str, Range] = _field("One range, for an orbit diagram", {})
     modulate: ModulationTable | None = _field("A delay that varies periodically")
     noise: dict[str, Text] = _field("The amplitude of white noise added to each equation", {})
+    where: Texts = _field("List only the equilibria that satisfy these inequalities", [])
     ours: bool = _field("The values are not the paper's", False)
     source: str = _field("Where the paper gives the values", "")
     note: str = ""
