@@ -37,6 +37,7 @@ class Judgement:
     intact, if it does. `as_printed` are the refuted premises that were left uncorrected.
     `readings` is the LaTeX of another reading of the text, if only that one holds. `point` is
     where the witness is. `provisos` are relations that a proof needs and the claim leaves unsaid.
+    `remarks` are clauses that qualify a claim that holds.
     """
 
     outcome: Outcome
@@ -50,6 +51,7 @@ class Judgement:
     point: Points | None = None
     diagnosis: str = ""
     provisos: tuple[Relation, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     @property
     def fails(self) -> bool:
@@ -66,7 +68,8 @@ def weakest(judgements: Sequence[Judgement]) -> Judgement:
     if not worst.holds:
         return worst
     provisos = (proviso for judgement in judgements for proviso in judgement.provisos)
-    return replace(worst, provisos=tuple(dict.fromkeys(provisos)))
+    remarks = dict.fromkeys(remark for judgement in judgements for remark in judgement.remarks)
+    return replace(worst, provisos=tuple(dict.fromkeys(provisos)), remarks=tuple(remarks))
 
 
 class Settled(Exception):
