@@ -5,13 +5,19 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from derive.confirm.arguments import confirm_global
+from derive.confirm.arguments import (
+    confirm_global,
+    extinction_title,
+    invasions_title,
+    volterra_title,
+)
 from derive.confirm.crossings import FrequencyValues, confirm_case
 from derive.confirm.equilibria import confirm_equilibria
 from derive.confirm.hopf import confirm_hopf
 from derive.confirm.ledger import Ledger
 from derive.confirm.linearisation import confirm_delayed, confirm_general, confirm_undelayed
 from derive.confirm.points import Locator
+from derive.confirm.reproduction import THRESHOLD
 from derive.confirm.samples import Sample, further_samples
 from derive.confirm.scans import confirm_scan
 from derive.numeric.study import Study
@@ -91,8 +97,11 @@ def along_paths(
 def note_untested(analysis: Analysis, ledger: Ledger) -> None:
     """A result that no parameter set reached gets a check that says so."""
     for e in analysis.equilibria:
+        factors = e.stability.factors if e.stability else ()
         results = {
-            "solution": ("The coordinates", e.branch.isolated),
+            "solution": ("The coordinates", True),
+            "existence": ("The existence", e.existence and e.branch.isolated),
+            "hopf": ("The Hopf condition", any(factor.hopf for factor in factors)),
             "jacobians": ("The Jacobian", e.jacobians),
             "polynomial": ("The characteristic polynomial", e.stability),
             "hurwitz": ("The Routh-Hurwitz conditions", e.stability),
@@ -102,15 +111,18 @@ def note_untested(analysis: Analysis, ledger: Ledger) -> None:
         for step, (what, result) in results.items():
             if result:
                 ledger.expect(e.key, step, f"{what} of {e.name}")
-    arguments = {
-        "positivity": analysis.positivity,
-        "boundedness": analysis.boundedness,
-        "extinction": analysis.extinctions,
-        "persistence": analysis.persistence,
-        "volterra": analysis.volterra,
-        "reproduction": analysis.reproduction,
+    whole = {
+        "equilibria": ("The list of equilibria", analysis.equilibria),
+        "jacobians": ("The general Jacobian", analysis.jacobians),
+        "positivity": ("The positivity argument", analysis.positivity),
+        "boundedness": ("The boundedness argument", analysis.boundedness),
     }
-    for step, argument in arguments.items():
-        if argument:
-            title = "Volterra" if step == "volterra" else step
-            ledger.expect("", step, f"The {title} argument")
+    for step, (what, derived) in whole.items():
+        if derived:
+            ledger.expect("", step, what)
+    invasions = analysis.persistence.invasions if analysis.persistence else ()
+    ledger.expect_each("", "persistence", (invasions_title(i.equilibrium) for i in invasions))
+    ledger.expect_each("", "extinction", map(extinction_title, analysis.extinctions))
+    ledger.expect_each("", "volterra", map(volterra_title, analysis.volterra))
+    if analysis.reproduction:
+        ledger.expect_each("", "reproduction", [THRESHOLD])

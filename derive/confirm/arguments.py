@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+import flint
+import numpy as np
 import sympy as sp
 
 from derive.confirm.equilibria import confirm_condition
 from derive.confirm.ledger import Ledger
 from derive.confirm.linearisation import AUTOMATIC, STEP, random_state
-from derive.confirm.points import Locator, Point, Rates
+from derive.confirm.points import Locator, Point, Rates, floats
 from derive.confirm.samples import SEED, Sample
 from derive.confirm.values import Ball, Values, ball, real, sign
 from derive.model.system import Model
 from derive.notation.atoms import Delayed
-from derive.symbolic.arguments import Boundedness, Conservation, Extinction, Positivity, Volterra
+from derive.numeric.spectrum.roots import rightmost_roots
+from derive.symbolic.arguments import (
+    Boundedness,
+    Conservation,
+    Extinction,
+    Invasion,
+    Positivity,
+    Volterra,
+)
 
 # So many states are drawn, with coordinates between 1 / SPREAD and SPREAD in size.
 STATES = 6
@@ -91,9 +101,7 @@ def confirm_extinction(
     result: Extinction, locator: Locator, sample: Sample, ledger: Ledger
 ) -> None:
     """Variables fall above their ceilings; below them, per capita growth is within the bound."""
-    comparison = ledger.of(
-        "", "extinction", f"The bound on the growth of {result.variable}", METHOD
-    )
+    comparison = ledger.of("", "extinction", extinction_title(result), METHOD)
     variables, rates = locator.model.variables, Rates(locator.model, sample)
     values, i = locator.values(sample), variables.index(result.variable)
     confirm_condition(result.condition, values, comparison, sample.label)
@@ -111,9 +119,7 @@ def confirm_extinction(
 
 def confirm_volterra(result: Volterra, point: Point, locator: Locator, ledger: Ledger) -> None:
     """V' is the sum of w (1 - x*/x) x', and is not positive where the conditions hold."""
-    comparison = ledger.of(
-        "", "volterra", f"The Volterra function for {result.equilibrium}", METHOD
-    )
+    comparison = ledger.of("", "volterra", volterra_title(result), METHOD)
     where = point.sample.label
     comparison.same(all(sign(point.values(w)) != -1 for w in result.weights), True, where)
     variables = locator.model.variables
@@ -125,6 +131,40 @@ def confirm_volterra(result: Volterra, point: Point, locator: Locator, ledger: L
         comparison.equal([at_state(result.derivative), along], [change] * 2, where, scale)
         if point.values.all_hold(result.provided):
             comparison.same(_not_above(change, ball(0)), True, where)
+
+
+def confirm_invasions(
+    invasions: Sequence[Invasion], point: Point, locator: Locator, ledger: Ledger
+) -> None:
+    """The rates are those of the Jacobian, and one is positive if the absent variables grow."""
+    what, where = invasions_title(invasions[0].equilibrium), point.sample.label
+    comparison = ledger.of("", "persistence", what, AUTOMATIC)
+    variables, total = locator.model.variables, point.total
+
+    def block(group: Sequence[sp.Symbol]) -> flint.acb_mat:
+        rows = list(map(variables.index, group))
+        return flint.acb_mat([[total[i, j] for j in rows] for i in rows])
+
+    for invasion in invasions:
+        numeric = -(-block(invasion.invaders)).det()
+        comparison.equal([point.values(invasion.rate)], [numeric], where)
+        confirm_condition(invasion.condition, point.values, comparison, where)
+    absent = floats(block([x for x in variables if x not in point.face]))
+    signs = [sign(point.values(invasion.rate)) for invasion in invasions]
+    if np.isfinite(absent).all() and None not in signs:
+        comparison.same(1 not in signs, rightmost_roots(absent[None], []).stable, where)
+
+
+def invasions_title(key: str) -> str:
+    return f"The invasion rates at {key}"
+
+
+def extinction_title(result: Extinction) -> str:
+    return f"The bound on the growth of {result.variable}"
+
+
+def volterra_title(result: Volterra) -> str:
+    return f"The Volterra function for {result.equilibrium}"
 
 
 def confirm_global(locator: Locator, sample: Sample, ledger: Ledger) -> None:
@@ -140,11 +180,8 @@ def confirm_global(locator: Locator, sample: Sample, ledger: Ledger) -> None:
     if not invasions and not analysis.volterra:
         return
     for equilibrium, point in locator.matched(undelayed):
-        for invasion in (i for i in invasions if i.equilibrium == equilibrium.key):
-            comparison = ledger.of("", "persistence", "The invasion rates", AUTOMATIC)
-            i = locator.model.variables.index(invasion.variable)
-            comparison.equal([point.values(invasion.rate)], [point.total[i, i]], sample.label)
-            confirm_condition(invasion.condition, point.values, comparison, sample.label)
+        if rates := [i for i in invasions if i.equilibrium == equilibrium.key]:
+            confirm_invasions(rates, point, locator, ledger)
         for function in (v for v in analysis.volterra if v.equilibrium == equilibrium.key):
             confirm_volterra(function, point, locator, ledger)
 

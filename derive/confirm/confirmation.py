@@ -31,6 +31,11 @@ T = TypeVar("T")
 # Backstops in processor time. What they cut short is reported as not confirmed.
 STEP_SECONDS = 10.0
 TOTAL_SECONDS = 40.0
+_RESPONSES = {
+    "modulation": "The response to a periodic delay",
+    "noise": "The response to noise",
+    "control": "The maximum principle",
+}
 
 
 @dataclass(frozen=True)
@@ -65,13 +70,18 @@ class _Attempts:
 
     def __init__(self) -> None:
         self.deadline = processor_time() + TOTAL_SECONDS
+        self.cut_short = False
 
     def __call__(self, work: Callable[..., T], *arguments: object) -> T | None:
         if processor_time() > self.deadline:
+            self.cut_short = True
             return None
         try:
             return within(STEP_SECONDS, lambda: work(*arguments), work.__name__)
-        except (OutOfBudget, InputError):
+        except OutOfBudget:
+            self.cut_short = True
+            return None
+        except InputError:
             return None
 
 
@@ -139,9 +149,7 @@ def _confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study])
             value = attempt(confirm_reproduction, result, whole, sample, ledgers[0])
             if sample.scenario and value is not None and whole == paper.model:
                 numbers.append(ReproductionValue(sample.scenario, value))
-    for analysis, ledger in zip(analyses, ledgers, strict=True):
-        note_untested(analysis, ledger)
-    checks = tuple(keyed for ledger in ledgers for keyed in ledger.checks)
+    checks = _all_checks(derivation, ledgers, attempt.cut_short)
     return Confirmation(checks, tuple(frequencies), tuple(numbers))
 
 
@@ -153,19 +161,27 @@ def confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study]) 
         with precise():
             confirmed = within(limit, partial(_confirm, paper, derivation, studies), "confirming")
     except OutOfBudget:
-        confirmed = _unconfirmed(derivation)
+        ledgers = [Ledger(a.key) for a in (derivation.general, derivation.special) if a]
+        confirmed = Confirmation(_all_checks(derivation, ledgers, cut_short=True))
+    untested = Ledger(derivation.general.key)
     try:
         responses = within(limit, lambda: [*confirm_responses(derivation, studies)], "responses")
     except OutOfBudget:
-        responses = []
-    return replace(confirmed, checks=(*confirmed.checks, *responses))
+        responses, untested.cut_short = [], True
+    for step, what in _RESPONSES.items():
+        if getattr(derivation, step) and not any(keyed.step == step for keyed in responses):
+            untested.expect("", step, what)
+    return replace(confirmed, checks=(*confirmed.checks, *responses, *untested.checks))
 
 
-def _unconfirmed(derivation: Derivation) -> Confirmation:
-    """For each result, a check that says that nothing tested it."""
-    checks: list[Keyed] = []
-    for analysis in filter(None, (derivation.general, derivation.special)):
-        ledger = Ledger(analysis.key)
+def _all_checks(
+    derivation: Derivation, ledgers: Sequence[Ledger], cut_short: bool
+) -> tuple[Keyed, ...]:
+    """The checks that were made, and for each other result one that says that nothing tested it."""
+    analyses = filter(None, (derivation.general, derivation.special))
+    for analysis, ledger in zip(analyses, ledgers, strict=True):
+        ledger.cut_short = cut_short
         note_untested(analysis, ledger)
-        checks += ledger.checks
-    return Confirmation(tuple(checks))
+    if derivation.conservation:
+        ledgers[0].expect("", "conservation", "The conserved totals and the reduced model")
+    return tuple(keyed for ledger in ledgers for keyed in ledger.checks)

@@ -31,7 +31,7 @@ def _is_generic(locator: Locator, sample: Sample, face: frozenset) -> bool:
     solved = next((f for f in locator.analysis.faces if f.nonzero == face), None)
     if solved is None:
         return sample.admissible and len(locator.model.variables) <= MAX_ENUMERATED
-    if solved.unsolved and not solved.branches:
+    if solved.unsolved:
         return False
     exceptional = any(vanishes(values(expr)) is not False for expr in solved.generic)
     return sample.admissible and not solved.singular and not exceptional
@@ -86,6 +86,18 @@ def _closed_forms(
     return states
 
 
+def _continuum(equilibrium: Equilibrium, locator: Locator, sample: Sample, ledger: Ledger) -> None:
+    """Where some coordinates are free and the others follow, the rates vanish at some choice."""
+    model, branch = locator.model, equilibrium.branch
+    if branch.equations:
+        return
+    free = {x: 1 / (i + 2.7) for i, x in enumerate(model.variables)}
+    state = list(map(locator.values(sample).given(free), branch.values))
+    what = f"The residual of {equilibrium.name}"
+    comparison = ledger.of(equilibrium.key, "solution", what, "putting it into the equations")
+    comparison.equal(Rates(model, sample)(state), [ball(0)] * len(state), sample.label, 1.0)
+
+
 def _existence(
     equilibrium: Equilibrium,
     on_branch: list[Point],
@@ -137,8 +149,11 @@ def confirm_equilibria(locator: Locator, sample: Sample, ledger: Ledger) -> None
     doubtful = {p.face for p, state in zip(search.points, states, strict=True) if state is None}
     doubtful |= {*search.continua, *search.poles}
     defined = frozenset(locator.model.variables) not in search.poles
-    for equilibrium in (e for e in locator.analysis.equilibria if e.branch.isolated):
+    for equilibrium in locator.analysis.equilibria:
         branch = equilibrium.branch
+        if not branch.isolated:
+            _continuum(equilibrium, locator, sample, ledger)
+            continue
         closed = _closed_forms(equilibrium, locator, sample, ledger)
         if not _is_generic(locator, sample, branch.nonzero):
             continue

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from derive.confirm.values import Ball
@@ -13,6 +13,7 @@ from derive.numeric.check import Check
 AGREEMENT = 1e-20
 # A comparison that could not see an error of this relative size decides nothing.
 BLIND = 1e-3
+OUT_OF_TIME = "a budget ended the confirmation before any parameter set decided it"
 
 
 @dataclass(frozen=True)
@@ -68,21 +69,22 @@ class Comparison:
         """Record an agreement that the caller has established."""
         self.places.add(where)
 
-    @property
-    def check(self) -> Check:
+    def check(self, cut_short: bool = False) -> Check:
         count = len(self.places)
         if not count:
-            return Check(self.what, self.method, inconclusive="no parameter set tried decides it")
+            reason = OUT_OF_TIME if cut_short else "no parameter set tried decides it"
+            return Check(self.what, self.method, inconclusive=reason)
         sets = "parameter set" if count == 1 else "parameter sets"
         method = f"{self.method}, at {count} {sets}"
         return Check(self.what, method, self.error, self.tolerance)
 
 
 class Ledger:
-    """The comparisons made for one analysis."""
+    """The comparisons made for one analysis. `cut_short` says that a budget ended some."""
 
     def __init__(self, analysis: str) -> None:
         self.analysis = analysis
+        self.cut_short = False
         self._comparisons: dict[tuple[str, str, str], Comparison] = {}
 
     def of(self, equilibrium: str, step: str, what: str, method: str) -> Comparison:
@@ -92,12 +94,17 @@ class Ledger:
     def expect(self, equilibrium: str, step: str, what: str) -> None:
         """Note a result that nothing has tested, so that it does not pass for confirmed."""
         if not any(key[:2] == (equilibrium, step) for key in self._comparisons):
+            self.expect_each(equilibrium, step, [what])
+
+    def expect_each(self, equilibrium: str, step: str, results: Iterable[str]) -> None:
+        """The same for several results of one step, under the titles of their comparisons."""
+        for what in results:
             self.of(equilibrium, step, what, "the numerical route")
 
     @property
     def checks(self) -> list[Keyed]:
         items = self._comparisons.items()
         return [
-            Keyed(self.analysis, key, step, comparison.check)
+            Keyed(self.analysis, key, step, comparison.check(self.cut_short))
             for (key, step, _), comparison in items
         ]

@@ -10,18 +10,20 @@ import numpy as np
 import sympy as sp
 
 from derive.confirm.equilibria import confirm_condition
-from derive.confirm.ledger import Ledger
+from derive.confirm.ledger import Comparison, Ledger
 from derive.confirm.points import Locator, Point, Rates, floats
 from derive.confirm.samples import SEED, Sample
 from derive.confirm.values import Ball, Values, ball, real
 from derive.model.system import Model
 from derive.numeric.spectrum.roots import rightmost_roots
-from derive.symbolic.results import Equilibrium, Jacobians, Stability
+from derive.symbolic.results import Degenerate, Equilibrium, Jacobians, Stability
 
 AUTOMATIC = "automatic differentiation of the right-hand side"
 # Two polynomials that agree to 20 digits at points of no special kind are the same.
 PROBES = (0.3137 + 0.7219j, -0.5821 + 1.9043j)
 STEP = 2.0**-120
+# A root on the axis may be multiple, and then keeps only some of its digits in floating point.
+ON_AXIS = 1e-4
 
 
 def random_state(model: Model, generator: random.Random, spread: float = 4.0) -> list[Ball]:
@@ -101,6 +103,23 @@ def _companion(coefficients: Sequence[float]) -> np.ndarray:
     return matrix
 
 
+def _degenerate(
+    result: Degenerate, matrix: np.ndarray, values: Values, comparison: Comparison, where: str
+) -> None:
+    """A root lies to the right where that is claimed, and on the axis where that is."""
+    if not np.isfinite(matrix).all():
+        return
+    for condition in result.unstable:
+        confirm_condition(condition, values, comparison, where)
+    spectrum = rightmost_roots(matrix[None], [])
+    truths = [values.truth(condition.relation) for condition in result.unstable]
+    if any(truths):
+        comparison.same(spectrum.unstable + spectrum.marginal > 0, True, where)
+    elif result.otherwise_marginal and None not in truths:
+        distance = abs(spectrum.rightmost.real) / max(np.abs(matrix).max(), 1e-300)
+        comparison.within(distance, ON_AXIS, where)
+
+
 def _hurwitz(
     equilibrium: Equilibrium, stability: Stability, point: Point, values: Values, ledger: Ledger
 ) -> None:
@@ -119,6 +138,8 @@ def _hurwitz(
                 confirm_condition(condition, values, comparison, where)
     if point.sample.admissible:
         comparison.same(stability.stable, stable, where)
+        if stability.degenerate:
+            _degenerate(stability.degenerate, floats(point.total), values, comparison, where)
 
 
 def confirm_undelayed(equilibrium: Equilibrium, point: Point, ledger: Ledger) -> None:

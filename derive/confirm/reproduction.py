@@ -20,6 +20,7 @@ from derive.symbolic.arguments import Reproduction
 
 # The spectral radius is computed in floating point, where a double root loses half the digits.
 TOLERANCE = 1e-6
+THRESHOLD = "R_0, and that R_0 = 1 is the threshold"
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,12 @@ def _confirm_split(
     inside, numeric = values.given(dict(zip(variables, state, strict=True))), rates(state)
     derived = [inside(f - v) for f, v in zip(result.infections, result.transitions, strict=True)]
     comparison.equal(derived, [numeric[variables.index(x)] for x in result.infected], where)
+
+
+def _meets_hypotheses(f: np.ndarray, v: np.ndarray) -> bool:
+    """F is nonnegative and V a nonsingular M-matrix, which a fraction above 1 can spoil."""
+    transfers = np.diag(np.diag(v)) - v
+    return f.min() >= 0 and transfers.min() >= 0 and np.linalg.eigvals(v).real.min() > 0
 
 
 def confirm_reproduction(
@@ -66,11 +73,9 @@ def confirm_reproduction(
     if not np.isfinite([floats(generation), floats(block)]).all():
         return None
     radius = float(np.abs(np.linalg.eigvals(floats(generation))).max())
-    if not sample.admissible or np.linalg.eigvals(floats(v)).real.min() <= 0:
+    if not sample.admissible or not _meets_hypotheses(floats(f), floats(v)):
         return None
-    comparison = ledger.of(
-        "", "reproduction", "R_0, and that R_0 = 1 is the threshold", "the numerical eigenvalues"
-    )
+    comparison = ledger.of("", "reproduction", THRESHOLD, "the numerical eigenvalues")
     if result.value is not None and radius:
         comparison.within(abs(real(values(result.value)) / radius - 1), TOLERANCE, where)
     if abs(radius - 1) > TOLERANCE:

@@ -12,9 +12,16 @@ from derive.report.document import Text, count, joined, listing, phrase, text
 from derive.report.notation import Notation
 
 if TYPE_CHECKING:
+    from derive.confirm.confirmation import Confirmation
     from derive.numeric.check import Check
 
 _SETS = re.compile(r", at (\d+) parameter sets?$")
+
+
+def is_confirmed(confirmation: Confirmation, analysis: str, equilibrium: str, step: str) -> bool:
+    """Whether the result was checked, and every check of it held."""
+    checks = confirmation.of(analysis, equilibrium, step)
+    return bool(checks) and all(check.held for check in checks)
 
 
 def brief(tex: Notation, checks: Sequence[Check]) -> Text:

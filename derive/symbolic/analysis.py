@@ -36,12 +36,13 @@ from derive.symbolic.longrun.persistence import persistence
 from derive.symbolic.longrun.positivity import positivity
 from derive.symbolic.longrun.volterra import volterra
 from derive.symbolic.naming import Namer
-from derive.symbolic.results import Equilibrium, Face, Jacobians, Skipped
+from derive.symbolic.results import Branch, Equilibrium, Face, Jacobians, Skipped
 from derive.symbolic.stability import delays
 from derive.symbolic.stability.hurwitz import stability
 from derive.symbolic.stability.linearisation import general_jacobians, jacobians_at
 
 MAX_EXAMINED = 16
+_OVERDETERMINED = "there are more equations than unknowns, which as a rule leaves no solution"
 
 
 @dataclass(frozen=True)
@@ -80,10 +81,24 @@ def _faces(model: Model, named: Sequence[NamedEquilibrium], steps: Attempts) -> 
             steps.skip(f"equilibria on {left} faces", "the others took the time allowed")
             break
         words = _face_words(model, nonzero)
-        face = solved[nonzero] = steps.run(words, solve_face, model, nonzero)
-        if face and face.unsolved:
+        face = steps.run(words, solve_face, model, nonzero)
+        if face and any(map(_is_overdetermined, face.branches)):
+            kept = tuple(b for b in face.branches if not _is_overdetermined(b))
+            face = replace(face, branches=kept, complete=False, unsolved=_OVERDETERMINED)
+            steps.skip(words, _OVERDETERMINED)
+        elif face and face.unsolved:
             steps.skip(f"a closed form of the {words}", face.unsolved)
+        solved[nonzero] = face
     return [solved.get(nonzero) or _unsearched(nonzero) for nonzero in sorted(every, key=len)]
+
+
+def _is_overdetermined(branch: Branch) -> bool:
+    return len(branch.equations) > len(branch.unknowns)
+
+
+def _never_exists(equilibrium: Equilibrium) -> bool:
+    existence = equilibrium.existence
+    return existence is not None and any(c.holds is False for c in existence.conditions)
 
 
 def _unsearched(nonzero: frozenset[sp.Symbol]) -> Face:
@@ -183,8 +198,9 @@ def analyse(
         own = steps.part()
         existing = own.run("existence", with_existence, model, equilibria[i], parameters, typical)
         equilibrium = existing or equilibria[i]
-        known[i] = local_facts(model, equilibrium, parameters, typical)
-        equilibrium = _locally(equilibrium, known[i], namer.copy(), own)
+        if not _never_exists(equilibrium):
+            known[i] = local_facts(model, equilibrium, parameters, typical)
+            equilibrium = _locally(equilibrium, known[i], namer.copy(), own)
         equilibria[i] = replace(equilibrium, skipped=tuple(own.skipped))
     for i in order[MAX_EXAMINED:]:
         left = Skipped("existence and stability", f"only {MAX_EXAMINED} equilibria are examined")
@@ -195,7 +211,7 @@ def analyse(
         threshold=parameters[0] if parameters else None,
         jacobians=steps.run("Jacobians", general_jacobians, model),
         faces=tuple(f for f in faces if f.branches or f.singular or f.generic or f.unsolved),
-        equilibria=tuple(equilibria),
+        equilibria=tuple(e for e in equilibria if not _never_exists(e)),
         complete=searched and all(face.complete for face in faces),
     )
     if model.domain == "nonnegative":

@@ -73,13 +73,20 @@ class Extinction:
 class Invasion:
     """The growth rate x'/x of a rare `variable` at the equilibrium with the key `equilibrium`.
 
-    `rate` is in that equilibrium's coordinates, and `condition` says that it is positive.
+    `rate` is in that equilibrium's coordinates, and `condition` says that it is positive. If
+    `variable` can grow only together with `partners`, then `rate` is -det(-B), for the block B of
+    the Jacobian that belongs to them all: where it is positive, so is their common growth rate.
     """
 
     equilibrium: str
     variable: sp.Symbol
     rate: sp.Expr
     condition: Condition
+    partners: tuple[sp.Symbol, ...] = ()
+
+    @property
+    def invaders(self) -> tuple[sp.Symbol, ...]:
+        return (self.variable, *self.partners)
 
 
 @dataclass(frozen=True)
@@ -87,12 +94,14 @@ class Persistence:
     """The invasion rates at the boundary equilibria, with the delays at zero.
 
     Persistence needs, at each boundary equilibrium that exists, one positive rate; `theorem`
-    says what more makes that sufficient. `uninvadable` lists those proved to have none.
+    says what more makes that sufficient. `uninvadable` lists those proved to have none. At those
+    in `partial`, a variable that a conserved total has eliminated is absent too, and has no rate.
     """
 
     invasions: tuple[Invasion, ...]
     uninvadable: tuple[str, ...]
     theorem: str
+    partial: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

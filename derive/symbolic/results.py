@@ -113,6 +113,11 @@ class Existence:
     sufficient: tuple[Condition, ...] | None = None
 
 
+def is_established(existence: Existence | None) -> bool:
+    """Whether the equilibrium is known to exist under some conditions on the parameters."""
+    return existence is not None and (existence.in_parameters or existence.sufficient is not None)
+
+
 @dataclass(frozen=True)
 class Jacobians:
     """u' = matrices[0] u(t) + the sum of matrices[k + 1] u(t - lags[k]).
@@ -163,15 +168,29 @@ class Factor:
 
 
 @dataclass(frozen=True)
+class Degenerate:
+    """What is left to say where the Routh-Hurwitz conditions never all hold.
+
+    A root has a positive real part if any one of `unstable` holds. With `otherwise_marginal`, if
+    all of them are reversed then no root has, and some root lies on the imaginary axis.
+    """
+
+    unstable: tuple[Condition, ...]
+    otherwise_marginal: bool
+
+
+@dataclass(frozen=True)
 class Stability:
     """Local stability with every delay at zero: all conditions of all factors hold.
 
-    `stable` is True or False if that is proved wherever the equilibrium exists.
+    `stable` is True or False if that is proved wherever the equilibrium exists. `degenerate` is
+    set where some condition never holds, and yet the equilibrium is not proved always unstable.
     """
 
     eigenvalue: sp.Symbol
     factors: tuple[Factor, ...]
     stable: bool | None
+    degenerate: Degenerate | None = None
 
     @property
     def polynomial(self) -> sp.Expr:

@@ -128,16 +128,27 @@ def _persistence(topic: Topic, persistence: Persistence) -> None:
     for invasion in persistence.invasions:
         c = invasion.condition
         test: Span = "always" if c.holds else "never"
-        if c.holds is None:
+        if invasion.rate == 0:
+            test = "never; higher terms decide"
+        elif c.holds is None:
             test = Math(r"\displaystyle " + tex(c.threshold or c.explicit or c.relation))
         given = topic.relations(dict.fromkeys(c.provided), ", given {}") if c.threshold else ()
         rate = Math(r"\displaystyle " + tex(invasion.rate))
         place = topic.name_of(invasion.equilibrium)
-        rows.append([place, tex.math(invasion.variable), rate, joined((test, given), "")])
+        invaders = joined(map(tex.math, invasion.invaders), ", ")
+        rows.append([place, invaders, rate, joined((test, given), "")])
+    if any(invasion.partners for invasion in persistence.invasions):
+        w.more(
+            "For variables that feed each other, the table gives minus the determinant of minus "
+            "their block of the Jacobian: where that is positive, they grow together."
+        )
     w.table([("At", 1), ("Invader", 1), ("Growth rate", 4), ("Positive when", 7)], rows)
     if persistence.uninvadable:
         names = listing(map(topic.name_of, persistence.uninvadable), "or")
         w.say("Nothing can invade {}, so the model is not persistent where that exists.", names)
+    if persistence.partial:
+        names = listing(map(topic.name_of, persistence.partial))
+        w.more("At {} an eliminated variable is absent too, and it may invade as well.", names)
     w.more("{}", tex.sentence(persistence.theorem))
     topic.checked("persistence")
 

@@ -11,6 +11,7 @@ from derive.notation.atoms import Arbitrary, Relation
 from derive.report.document import Text, joined, listing, text
 from derive.report.notation import Notation
 from derive.report.sections.topic import Topic
+from derive.symbolic.results import is_established
 
 if TYPE_CHECKING:
     from derive.symbolic.results import Equilibrium, Existence, Face
@@ -24,8 +25,12 @@ def equilibria(topic: Topic, level: int) -> None:
         w.say("The equilibria were not derived in symbols; each scenario lists its own.")
         return
     w.say("We set the right-hand sides to zero, and solve for each choice of vanishing variables.")
-    names = listing(topic.at(e).name for e in analysis.equilibria)
-    w.more("This gives {}.", names or "no equilibrium")
+    found = [topic.at(e).name for e in analysis.equilibria if not _is_candidate(e)]
+    candidates = [topic.at(e).name for e in analysis.equilibria if _is_candidate(e)]
+    if found or not candidates:
+        w.more("This gives {}.", listing(found) or "no equilibrium")
+    if candidates:
+        w.more("For {} it leaves equations that may have no solution.", listing(candidates))
     ours = [topic.at(e).name for e in analysis.equilibria if not e.named]
     if 0 < len(ours) < len(analysis.equilibria):
         w.more("The file gives no name to {}.", listing(ours, "or"))
@@ -47,6 +52,10 @@ def equilibria(topic: Topic, level: int) -> None:
             _existence(topic.at(equilibrium), equilibrium.existence)
         _ranges(topic.at(equilibrium), equilibrium)
         topic.at(equilibrium).checked("solution", "existence")
+
+
+def _is_candidate(equilibrium: Equilibrium) -> bool:
+    return bool(equilibrium.equations) and not is_established(equilibrium.existence)
 
 
 def _nonzero(expr: sp.Expr) -> Relation:
@@ -109,7 +118,7 @@ def _existence(topic: Topic, existence: Existence) -> None:
     if existence.on_root and existence.in_parameters:
         w.more("The root must satisfy {}.", topic.relations(existence.on_root))
     if all(c.holds for c in existence.conditions):
-        w.more("It always exists." if existence.in_parameters else "Every solution is feasible.")
+        w.more("It always exists." if existence.in_parameters else "Any solution is feasible.")
     else:
         subject = text("So {} exists", topic.name) if existence.on_root else ("It exists",)
         w.more("{} exactly when", subject if existence.in_parameters else "A solution is feasible")
@@ -119,5 +128,7 @@ def _existence(topic: Topic, existence: Existence) -> None:
         topic.conditions("existence-sufficient", existence.sufficient)
     elif existence.sufficient is not None:
         w.more("There always is such a solution.")
+    if topic.equilibrium and _is_candidate(topic.equilibrium):
+        w.more("Whether there is one is not decided.")
     if topic.equilibrium and topic.equilibrium.equations:
         w.more("It is then unique." if existence.unique else "It is not proved to be unique.")

@@ -11,7 +11,7 @@ from derive.report.sections.topic import Topic, needed
 
 if TYPE_CHECKING:
     from derive.notation.atoms import Relation
-    from derive.symbolic.results import Condition, Factor, Hopf, Jacobians, Stability
+    from derive.symbolic.results import Condition, Degenerate, Factor, Hopf, Jacobians, Stability
 
 
 def stability(topic: Topic, level: int) -> None:
@@ -77,17 +77,14 @@ def _conditions(topic: Topic, local: Stability) -> None:
     w = topic.w
     conditions = [c for factor in local.factors for c in factor.conditions if not _is_plain(c)]
     failing = [c.relation for c in conditions if c.holds is False]
+    if local.degenerate:
+        _degenerate(topic, local.degenerate)
+        return
     if failing:
         first = topic.relations(failing[:1])
         if failing[0].free_symbols and not _is_signed(failing[0]):
             w.more("The condition {} never holds.", first)
-        if local.stable is None:  # a root may stay on the axis, and then higher terms decide
-            w.more(
-                "Not every root has a negative real part, so this cannot show that {} is stable.",
-                topic.name,
-            )
-        else:
-            w.more("So {} is always unstable.", topic.name)
+        w.more("So {} is always unstable.", topic.name)
         return
     if conditions:
         criterion = (
@@ -98,6 +95,21 @@ def _conditions(topic: Topic, local: Stability) -> None:
     if local.stable is not None:
         outcome = "stable" if local.stable else "unstable"
         w.more("Hence {} is {} wherever it exists.", topic.name, outcome)
+
+
+def _degenerate(topic: Topic, result: Degenerate) -> None:
+    w = topic.w
+    w.more(
+        "Not every root has a negative real part, so this cannot show that {} is stable.",
+        topic.name,
+    )
+    if result.unstable:
+        several = " any one of these holds:" if len(result.unstable) > 1 else ""
+        w.more("A root has a positive real part, and {} is unstable, when{}", topic.name, several)
+        topic.conditions("instability", result.unstable)
+    if result.otherwise_marginal:
+        lead = "In the opposite case the" if result.unstable else "The"
+        w.more("{} rightmost roots lie on the imaginary axis, and higher terms decide.", lead)
 
 
 def _is_signed(relation: Relation) -> bool:

@@ -15,9 +15,10 @@ from derive.report.sections.topic import Topic, shortest
 from derive.report.typeset.breaking import fits
 from derive.report.writer import Cell, Writer
 from derive.result import Result
+from derive.symbolic.results import is_established
 
 if TYPE_CHECKING:
-    from derive.symbolic.results import Condition, Equilibrium
+    from derive.symbolic.results import Condition, Degenerate, Equilibrium
 
 ROOM = 150  # pt for one condition
 _LATER = ("see below",)
@@ -27,7 +28,7 @@ def synopsis(w: Writer, result: Result) -> None:
     analysis = result.derivation.general
     topic = Topic(w, analysis, result.confirmation)
     stable = "Stable without delay" if analysis.model.lags else "Stable"
-    rows = (_row(topic, equilibrium) for equilibrium in analysis.equilibria)
+    rows = (_row(topic.at(equilibrium), equilibrium) for equilibrium in analysis.equilibria)
     if analysis.equilibria:
         w.say("In brief: the equilibria, and when each exists and is locally stable.")
     w.table([("Equilibrium", 24), ("Exists", 38), (stable, 38)], rows)
@@ -35,7 +36,7 @@ def synopsis(w: Writer, result: Result) -> None:
     if r0 and r0.value is not None:
         number = Math(r"\displaystyle " + w.tex(Relation(r0.symbol, "=", r0.value)))
         if fits(number.latex, 2 * ROOM):
-            w.say("The basic reproduction number is {}.", number)
+            w.say("The basic reproduction number is {}.", topic.marked((number,), "reproduction"))
     for study in result.studies.values():
         for scan in study.scans:
             lead = text("Scenario {}, along {}:", Code(study.name), w.tex.math(scan.parameter))
@@ -47,16 +48,31 @@ def _row(topic: Topic, equilibrium: Equilibrium) -> list[Cell]:
     exists: Text = _LATER
     if existence and existence.in_parameters:
         exists = _when(topic, existence.conditions)
+    elif not is_established(existence):
+        exists = ("not decided",)
+    if existence and existence.in_parameters and exists != _LATER:
+        exists = topic.marked(exists, "existence")
     stable: Text = _LATER
     if stability and stability.stable is not None:
         stable = ("wherever it exists" if stability.stable else "never",)
+    elif stability and stability.degenerate:
+        stable = _degenerate(topic, stability.degenerate)
     elif stability:
-        conditions = [c for factor in stability.factors for c in factor.conditions]
-        marginal = any(c.holds is False for c in conditions)
-        stable = ("not by linearisation",) if marginal else _when(topic, conditions)
+        stable = _when(topic, [c for factor in stability.factors for c in factor.conditions])
+    if stable != _LATER:
+        stable = topic.marked(stable, "hurwitz")
     nonzero = equilibrium.branch.nonzero
     face = [x if x in nonzero else sp.S.Zero for x in topic.analysis.model.variables]
     return [text("${}$: ${}$", equilibrium.latex, state(topic.w.tex, face)), exists, stable]
+
+
+def _degenerate(topic: Topic, result: Degenerate) -> Text:
+    cases = [_when(topic, [condition]) for condition in result.unstable]
+    if _LATER in cases:
+        return _LATER
+    if not cases:
+        return ("not by linearisation",)
+    return text("unstable if {}; else not by linearisation", listing(cases, "or"))
 
 
 def _when(topic: Topic, conditions: Sequence[Condition]) -> Text:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from derive.notation.atoms import Relation
+from derive.report.confirmations import is_confirmed
 from derive.report.document import Display, Math, Text, listing, phrase, text
 from derive.report.layout import PAGE, TAG, display_lines
 from derive.report.typeset.breaking import fits
@@ -82,6 +83,13 @@ class Topic:
         key = self.equilibrium.key if self.equilibrium else ""
         by_step = (self.confirmation.of(self.analysis.key, key, step) for step in steps)
         self.w.checked([check for checks in by_step for check in checks], named=named)
+
+    def marked(self, words: Text, step: str) -> Text:
+        """A result that is stated away from its checks, with a mark if they do not confirm it."""
+        key = self.equilibrium.key if self.equilibrium else ""
+        if is_confirmed(self.confirmation, self.analysis.key, key, step):
+            return words
+        return (*words, " (not confirmed)")
 
     def forms(self, conditions: Sequence[Condition]) -> dict[Condition, Relation]:
         """Each condition as it is first stated: one in the parameters alone is solved at once.

@@ -165,6 +165,16 @@ def _both_roots_inside(branch: Branch, interval: _Interval, facts: Facts) -> lis
     return [*interval.margins, *inside, b**2 - 4 * a * c]
 
 
+def _has_root_off_the_face(model: Model, branch: Branch) -> bool:
+    """Whether F always vanishes where a coordinate or a divisor does, as x - tanh(x) does at 0."""
+    (x,), (equation,) = branch.unknowns, branch.equations
+    excluded = (r.difference for r in feasibility(model, branch) if r.op == "!=")
+    factors = {f for expr in excluded for f, _ in factorise(expr)[1] if f.has(x)}
+    zeros = (isolate(factor, x, model.functions) for factor in factors)
+    values = (at(model, equation, {x: zero.value}) for zero in zeros if zero)
+    return any(is_defined(value) and factorise(value)[0] == 0 for value in values)
+
+
 def existence(
     model: Model, branch: Branch, parameters: Sequence[sp.Symbol] = (), typical: Typical = ()
 ) -> Existence:
@@ -192,6 +202,11 @@ def existence(
     if paired := _both_roots_inside(branch, interval, facts):
         return Existence(conjunction(paired, facts, parameters), unique=False, on_root=bounds)
     unique, conditions = _by_sign_change(model, branch, interval, facts, parameters)
+    if model.domain == "real" and _has_root_off_the_face(model, branch):
+        # That root accounts for the change of sign, and may be the only one.
+        if unique and not bounds:
+            return Existence((Condition(positive(sp.S.Zero), holds=False),))
+        unique, conditions = False, None
     # A change of sign is necessary too if the root is unique, or if F always changes sign.
     if conditions is not None and (unique or not conditions):
         return Existence(conditions, unique=unique, on_root=bounds)

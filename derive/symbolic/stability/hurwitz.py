@@ -13,7 +13,7 @@ from derive.symbolic.algebra.forms import oriented, put, size, tidy
 from derive.symbolic.algebra.rational import Field
 from derive.symbolic.equilibria.local_facts import MAX_JUDGED, LocalFacts
 from derive.symbolic.naming import Family, Namer, written_out
-from derive.symbolic.results import Condition, Factor, Hopf, Jacobians, Named, Stability
+from derive.symbolic.results import Condition, Degenerate, Factor, Hopf, Jacobians, Named, Stability
 from derive.symbolic.stability.characteristic import Table, characteristic_factors, determinant
 
 # A longer transversality in a parameter is left out.
@@ -158,12 +158,22 @@ def stability(
     local = local.where(dict.fromkeys(local.model.delays, sp.S.Zero))
     tables = characteristic_factors([jacobians.total], writer(local, jacobians.names))
     factors = tuple(_factor(t, k, eigenvalue, local, jacobians.names, namer) for t, k in tables)
-    conditions = [(c, (*jacobians.names, *f.names)) for f in factors for c in f.conditions]
-    # A quantity that is exactly 0 leaves roots on the axis; only a negative one means instability.
-    failing = (-written_out(c.relation.left, names) for c, names in conditions if c.holds is False)
-    unstable = any(local.condition(positive(value), value).holds for value in failing)
-    if unstable:
-        return Stability(eigenvalue, factors, stable=False)
-    if all(c.holds for c, _ in conditions):
+    if all(c.holds for f in factors for c in f.conditions):
         return Stability(eigenvalue, factors, stable=True)
-    return Stability(eigenvalue, factors, stable=None)
+    failing = [f for f in factors if any(c.holds is False for c in f.conditions)]
+    if not failing:
+        return Stability(eigenvalue, factors, stable=None)
+    # A quantity that is exactly 0 decides nothing; any that is negative means instability.
+    unsettled = [(c, f) for f in factors for c in f.conditions if not c.holds]
+    unstable = []
+    for condition, factor in sorted(unsettled, key=lambda pair: pair[0].holds is None):
+        quantity = condition.relation.left
+        value = written_out(quantity, (*jacobians.names, *factor.names))
+        negative = local.condition(Relation(quantity, "<"), -value)
+        if negative.holds:
+            return Stability(eigenvalue, factors, stable=False)
+        if negative.holds is None:
+            unstable.append(negative)
+    # From degree 3 on, roots can lie to the right although no quantity is negative.
+    marginal = all(len(f.coefficients) <= 3 for f in failing)
+    return Stability(eigenvalue, factors, None, Degenerate(tuple(unstable), marginal))
