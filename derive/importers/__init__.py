@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from derive.errors import InputError
@@ -9,10 +10,16 @@ from derive.importers.document import Draft
 
 MANUSCRIPTS = (".tex", ".ltx", ".latex", ".md", ".markdown", ".mmd", ".txt", ".text")
 SBML = (".xml", ".sbml")
+MODEL_FILES = (*SBML, ".ode")
 
 
-def draft(path: Path, text: str, system: str | None = None) -> Draft:
-    """The paper file for the source at `path`, whose contents are `text`."""
+def draft(
+    path: Path, text: str, system: str | None = None, settings: Mapping[str, str] | None = None
+) -> Draft:
+    """The paper file for the source at `path`, whose contents are `text`.
+
+    `settings` replace the values that a model file gives to parameters of these names.
+    """
     kind = path.suffix.lower()
     if kind in MANUSCRIPTS:
         from derive.importers.manuscript import read_manuscript
@@ -23,11 +30,11 @@ def draft(path: Path, text: str, system: str | None = None) -> Draft:
     if kind in SBML:
         from derive.importers.sbml.reader import read_sbml
 
-        return read_sbml(path, text)
+        return read_sbml(path, text, settings or {})
     if kind == ".ode":
         from derive.importers.xpp.reader import read_xpp
 
-        return read_xpp(path, text)
+        return read_xpp(path, text, settings or {})
     raise InputError(
         f"{path}: the ending of a file says what it holds. Use .toml for a paper file; "
         ".tex, .md or .txt for a manuscript; .xml or .sbml for SBML; .ode for XPPAUT."

@@ -7,24 +7,16 @@ from contextlib import contextmanager
 from fractions import Fraction
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from derive.errors import InputError
-from derive.notation.atoms import Delayed
+from derive.importers.switches import RANDOM, SWITCHES, Unsupported, switch
+from derive.notation.atoms import TIME, Delayed
 from derive.notation.tree import FUNCTIONS, Node, value
 
 MAX_SIZE = 5_000
 MAX_STEPS = 30_000
 MAX_DEPTH = 100
-
-
-class Unsupported(InputError):
-    """A construct outside ODEs and delay equations with fixed, discrete delays."""
-
-    def __init__(self, construct: str) -> None:
-        super().__init__(
-            f"{construct}: not supported. derive handles smooth, autonomous differential "
-            "equations with fixed, discrete delays."
-        )
 
 
 @contextmanager
@@ -49,6 +41,17 @@ def exact(text: str) -> sp.Rational:
     return sp.S.Zero if is_zero else sp.Rational(Fraction(text))
 
 
+def _smooth(operation: str, arguments: Sequence[sp.Expr]) -> sp.Expr:
+    if operation not in ("add", "mul", "min", "max"):
+        needed = 2 if operation in ("div", "pow") else 1
+        if len(arguments) != needed:
+            raise InputError(f"{operation} takes {needed} argument(s), not {len(arguments)}.")
+    leaves = tuple(Node("symbol", value=argument) for argument in arguments)
+    if operation in FUNCTIONS:
+        return value(Node("call", leaves, operation))
+    return value(Node(operation, leaves))
+
+
 class Algebra:
     """Builds expressions in the `variables`, and stops definitions that multiply without end."""
 
@@ -60,24 +63,22 @@ class Algebra:
         self.expanding: list[str] = []
 
     def apply(self, operation: str, arguments: Sequence[sp.Expr]) -> sp.Expr:
-        """`operation` is add, mul, neg, div, pow, or one of the parser's functions."""
+        """`operation` is add, mul, neg, div, pow, one of the parser's functions, or a switch."""
         size = 1 + sum(self.sizes.get(argument, 1) for argument in arguments)
         if size > MAX_SIZE:
             raise InputError(f"a formula expands past the limit of {MAX_SIZE:,} operations.")
-        if operation not in ("add", "mul", "min", "max"):
-            needed = 2 if operation in ("div", "pow") else 1
-            if len(arguments) != needed:
-                raise InputError(f"{operation} takes {needed} argument(s), not {len(arguments)}.")
-        if operation in ("abs", "min", "max") and any(a.has(*self.variables) for a in arguments):
-            raise Unsupported(f"a piecewise term ({operation} of a variable)")
-        leaves = tuple(Node("symbol", value=argument) for argument in arguments)
-        if operation in FUNCTIONS:
-            result = value(Node("call", leaves, operation))
+        if self._is_switch(operation, arguments):
+            result = switch(operation, arguments)
         else:
-            result = value(Node(operation, leaves))
+            result = _smooth(operation, arguments)
         if result.args:
             self.sizes[result] = size
         return result
+
+    def _is_switch(self, operation: str, arguments: Sequence[sp.Expr]) -> bool:
+        if operation in ("abs", "min", "max"):  # Of parameters, these are ordinary constants.
+            return any(a.has(TIME, AppliedUndef, *self.variables) for a in arguments)
+        return operation in ("if", *SWITCHES, *RANDOM)
 
     def delay(self, expression: sp.Expr, lag: sp.Expr) -> sp.Expr:
         """`expression` as it was `lag` ago."""
@@ -85,7 +86,7 @@ class Algebra:
             raise Unsupported("a state-dependent delay")
         if lag.is_negative:
             raise Unsupported("a negative delay")
-        rule = {x: Delayed(x, lag) for x in self.variables}
+        rule = {x: Delayed(x, lag) for x in self.variables} | {TIME: TIME - lag}
         rule |= {d: Delayed(d.args[0], d.args[1] + lag) for d in expression.atoms(Delayed)}
         result = expression.xreplace(rule)
         self.sizes[result] = self.sizes.get(expression, 1) * self.sizes.get(lag, 1)

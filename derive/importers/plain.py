@@ -12,10 +12,10 @@ from sympy.printing.str import StrPrinter
 from derive.errors import InputError
 from derive.notation.atoms import Delayed
 from derive.notation.names import key, split
-from derive.notation.tree import FUNCTIONS, OPERATORS
+from derive.notation.tree import FUNCTIONS, GAMMA_DELAY, OPERATORS
 
 _SPELLINGS = {made: name for name, made in FUNCTIONS.items()}
-_RESERVED = {"t", "log", *FUNCTIONS, *OPERATORS}
+_RESERVED = {"t", "log", GAMMA_DELAY, *FUNCTIONS, *OPERATORS}
 _LONGEST_NAME = 60
 
 
@@ -87,6 +87,8 @@ class _Printer(StrPrinter):
             variable, lag = call.args
             shift = f"({self._print(lag)})" if lag.is_Add else self._print(lag)
             return f"{self.names[variable]}(t - {shift})"
+        if call.func.__name__ == GAMMA_DELAY:
+            return f"{GAMMA_DELAY}({self.stringify(call.args, ', ')})"
         if call.func not in _SPELLINGS:
             raise InputError(f"the function {call.func} is not supported.")
         return f"{_SPELLINGS[call.func]}({self.stringify(call.args, ', ')})"

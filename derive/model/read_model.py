@@ -7,17 +7,20 @@ from dataclasses import replace
 
 import sympy as sp
 
+from derive.model.chains import ChainBuilder, vanishing_stages
 from derive.model.paper import Reading
 from derive.model.reader import Reader, as_list
 from derive.model.schema import MAX_VARIABLES, PaperFile
 from derive.model.source import Place
 from derive.model.system import Function, Model, NamedEquilibrium
 from derive.notation.atoms import Arbitrary, Delayed, Relation
+from derive.notation.latex import latex
 from derive.notation.names import key, latex_name, split
 from derive.notation.parser import EULER
 from derive.notation.tokens import NotationError
 from derive.notation.tree import Formula, Node, relations, value
 from derive.notation.typeset import typeset
+from derive.notation.unsupported import MAP, construct_in_key, is_next_step
 from derive.notation.vocabulary import Vocabulary
 
 MAX_LEVELS = 8  # of abbreviations inside abbreviations
@@ -34,9 +37,7 @@ class ModelReader:
         if len(table.equations) > MAX_VARIABLES:
             message = f"more variables than the limit of {MAX_VARIABLES}; reduce the model"
             raise self.source.error(("model", "equations"), message)
-        variables = tuple(
-            sp.Symbol(reader.name(("model", "equations", x), x), real=True) for x in table.equations
-        )
+        variables = tuple(map(self._variable, table.equations))
         parameters = self._parameters()
         arguments = {}  # of each arbitrary function
         for text, entry in table.functions.items():
@@ -47,17 +48,45 @@ class ModelReader:
         declared = (*variables, *parameters, *arguments)
         reader.distinct(("model",), (s.name for s in declared))
         self.constants = Vocabulary().including(parameters)
-        vocabulary = Vocabulary(timed=frozenset(variables), functions=arguments)
+        vocabulary = Vocabulary(timed=frozenset(variables), functions=arguments, stages=None)
         self.vocabulary = vocabulary.including(declared)
+        coordinates = (c for point in file.equilibria.values() for c in point.coordinates)
+        names = (*(s.name for s in declared), *file.definitions, *coordinates)
+        builder = ChainBuilder(variables, names, table.domain)
+        equations = [self._equation(x, builder) for x in table.equations]
+        chains = tuple(builder.chains.values())
         self.model = Model(
-            variables=variables,
-            equations=tuple(self._equation(x, variables) for x in table.equations),
+            variables=(*variables, *(z for chain in chains for z in chain.stages)),
+            equations=(*equations, *(f for chain in chains for f in chain.equations)),
+            chains=chains,
             parameters=parameters,
             delays=tuple(p for p in parameters if key(p.name) in map(key, table.delays)),
             assumptions=tuple(self._assumptions()),
             domain=table.domain,
             functions=tuple(map(self._function, table.functions, arguments)),
         )
+        self._admit_stages(len(variables))
+
+    def _variable(self, text: str) -> sp.Symbol:
+        place = ("model", "equations", text)
+        if is_next_step(text, self.file.model.equations):
+            raise self.source.error(place, MAP)
+        if split(text) is None and (refusal := construct_in_key(text)):
+            raise self.source.error(place, refusal)
+        return sp.Symbol(self.reader.name(place, text), real=True)
+
+    def _admit_stages(self, first: int) -> None:
+        """Let the rest of the file mention the variables from `first` on, which chains added."""
+        model = self.model
+        stages = {
+            (chain.source, sp.Integer(shape), chain.rate): stage
+            for chain in model.chains
+            for shape, stage in enumerate(chain.stages, 1)
+        }
+        vocabulary = self.vocabulary.including(model.variables[first:])
+        self.vocabulary = replace(vocabulary, timed=frozenset(model.variables), stages=stages)
+        order = (*model.parameters, *model.variables)
+        self.written += [latex(f, order, state=model.variables) for f in model.equations[first:]]
 
     def _parameters(self) -> tuple[sp.Symbol, ...]:
         """The parameters in order of first mention, each with its sign as an assumption."""
@@ -117,11 +146,18 @@ class ModelReader:
                 raise NotationError("this formula is not real")
         return expr
 
-    def _equation(self, name: str, variables: tuple[sp.Symbol, ...]) -> sp.Expr:
+    def _equation(self, name: str, builder: ChainBuilder) -> sp.Expr:
         place = ("model", "equations", name)
         formula = self.expanded(place, self.file.model.equations[name], self.vocabulary)
+        with self.source.reading(place, formula.text):
+            formula = replace(formula, tree=builder.without_gamma_delays(formula.tree))
         expr = self._real_value(place, formula)
         self.written.append(typeset(formula.tree))
+        for part in (expr, *(chain.source for chain in builder.chains.values())):
+            self._require_supported(place, part, builder.variables)
+        return expr
+
+    def _require_supported(self, place: Place, expr: sp.Expr, variables: list[sp.Symbol]) -> None:
         for term in expr.atoms(Delayed):
             _, lag = term.args
             if lag.has(*variables):
@@ -131,7 +167,6 @@ class ModelReader:
         if any(term.args[1] != 0 for term in expr.atoms(Arbitrary)):
             message = "an equation may use an arbitrary function, but not its derivative or inverse"
             raise self.source.error(place, message)
-        return expr
 
     def _assumptions(self) -> list[Relation]:
         assumptions = []
@@ -165,6 +200,7 @@ class ModelReader:
                 self.reader.among((*place, "nonzero"), x, self.model.variables, "variable")
                 for x in table.nonzero
             )
+            nonzero = self._with_stages(nonzero)
             if twin := next((e.name for e in equilibria if e.nonzero == nonzero), None):
                 message = f"'{twin}' has the same nonzero variables; one name covers them all"
                 raise self.source.error(place, message)
@@ -177,19 +213,25 @@ class ModelReader:
             )
         return tuple(equilibria)
 
+    def _with_stages(self, nonzero: frozenset[sp.Symbol]) -> frozenset[sp.Symbol]:
+        """At an equilibrium the stages of a chain equal its source, so they need no mention."""
+        stages = self.model.stages
+        absent = set(self.model.variables) - nonzero - set(stages)
+        return nonzero.union(stages).difference(vanishing_stages(self.model, absent))
+
     def _coordinates(
         self, name: str, nonzero: frozenset[sp.Symbol], taken: set[str], number: int
     ) -> tuple[sp.Symbol, ...]:
         """The paper's symbols, and x^* or x^{(2)} where it has none or has used them already."""
         variables, place = self.model.variables, ("equilibria", name, "coordinates")
         texts = self.file.equilibria[name].coordinates
-        if len(texts) not in (0, len(nonzero), len(variables)):
-            message = f"give a symbol (or 0) for each of the {len(variables)} variables"
+        own = [x for x in variables if x not in self.model.stages]
+        choices_of_named = [own, [x for x in own if x in nonzero], list(variables), []]
+        named = next((xs for xs in choices_of_named if len(xs) == len(texts)), None)
+        if named is None:
+            message = f"give a symbol (or 0) for each of the {len(own)} variables"
             raise self.source.error(place, message)
-        if len(texts) == len(variables):
-            given = dict(zip(variables, texts, strict=True))
-        else:
-            given = dict(zip([x for x in variables if x in nonzero], texts, strict=False))
+        given = dict(zip(named, texts, strict=True))
         coordinates = []
         for x in variables:
             choices = []
@@ -211,4 +253,8 @@ def read_model(reader: Reader, file: PaperFile) -> ModelReader:
     model = first.model
     missing = [p.name for p in model.parameters if p in model.lags and p not in model.delays]
     file.model.delays = [*file.model.delays, *missing]
+    infected = [x for x in model.variables if key(x.name) in map(key, file.model.infected)]
+    # The past of the infected belongs with them, since it is zero in the absence of disease.
+    carriers = [z.name for z in vanishing_stages(model, infected) if z not in infected]
+    file.model.infected = [*file.model.infected, *carriers]
     return ModelReader(reader, file) if missing else first

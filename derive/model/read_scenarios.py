@@ -6,12 +6,13 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from derive.model.reader import Reader
+from derive.model.reader import Reader, as_list
 from derive.model.scenario import Modulation, Range, Scenario
-from derive.model.schema import MAX_DURATION, ModulationTable, ScenarioTable, Text
+from derive.model.schema import MAX_DURATION, ModulationTable, ScenarioTable, Text, Texts
 from derive.model.source import Place
 from derive.model.system import Model
-from derive.notation.atoms import TIME
+from derive.notation.atoms import TIME, Relation
+from derive.notation.tree import relations
 from derive.notation.vocabulary import Vocabulary
 
 
@@ -45,13 +46,9 @@ class ScenarioReader:
                 raise self.source.error((*place, field), f"give exactly {size} range(s)")
         numbers, ties = self.values((*place, "parameters"), table.parameters, base, ranges)
         initial = base.initial
-        if table.initial is not None:
-            stated = self.state((*place, "initial"), table.initial)
-            initial = stated if initial is None else {**initial, **stated}
-            if missing := [x.name for x in self.model.variables if x not in initial]:
-                raise self.source.error(
-                    (*place, "initial"), f"add a value for {', '.join(missing)}"
-                )
+        if table.initial is not None or initial is not None:
+            values = Scenario(name, numbers, ties).values
+            initial = self.initial((*place, "initial"), table.initial or {}, base, values)
         modulation = None
         if table.modulate is not None:
             modulation = self.modulation((*place, "modulate"), table.modulate)
@@ -69,7 +66,40 @@ class ScenarioReader:
             ours=table.ours or base.ours,
             source=table.source,
             note=table.note,
+            where=self.inequalities((*place, "where"), table.where) or base.where,
         )
+
+    def initial(
+        self,
+        place: Place,
+        table: Mapping[str, Text],
+        base: Scenario,
+        values: Mapping[sp.Symbol, sp.Expr],
+    ) -> dict[sp.Symbol, float]:
+        """The history is constant, so a stage that the table leaves out starts at its source."""
+        model = self.model.specialised
+        inherited = {x: v for x, v in (base.initial or {}).items() if x not in model.stages}
+        state = inherited | self.state(place, table)
+        if missing := [x.name for x in model.variables if x not in (*state, *model.stages)]:
+            raise self.source.error(place, f"add a value for {', '.join(missing)}")
+        for chain in model.chains:
+            if unstated := [z for z in chain.stages if z not in state]:
+                numbers = {**values, **{x: sp.Rational(v) for x, v in state.items()}}
+                start = self.reader.rational(place, chain.steady_source.xreplace(numbers))
+                state |= dict.fromkeys(unstated, float(start))
+        return state
+
+    def inequalities(self, place: Place, texts: Texts) -> tuple[Relation, ...]:
+        vocabulary = self.constants.including(self.model.variables)
+        stated = []
+        each: list[Text] = as_list(texts)
+        for text in each:
+            formula = self.reader.formula(place, text, vocabulary)
+            with self.source.reading(place, formula.text):
+                stated += relations(formula.tree)
+        if any(relation.op in ("=", "!=") for relation in stated):
+            raise self.source.error(place, "only inequalities can stand here")
+        return tuple(stated)
 
     def parameter(self, place: Place, text: str) -> sp.Symbol:
         return self.reader.among(place, text, self.model.parameters, "parameter")

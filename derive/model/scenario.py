@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from derive.model.system import Model
+from derive.notation.atoms import Relation
 
 Range = tuple[float, float]
 
@@ -29,7 +30,8 @@ class Scenario:
     `ties` gives parameters in terms of others (tau_1 = tau_2), so that they move together in a
     scan. `initial` is the constant history of a simulation, and a starting guess for a model too
     large for a complete search. `chart` has two ranges or none, `orbit` one or none. `noise` holds
-    the amplitude eta of an additive term eta dW for each variable that has one.
+    the amplitude eta of an additive term eta dW for each variable that has one. Only the
+    equilibria that satisfy `where` are listed.
     """
 
     name: str
@@ -45,6 +47,7 @@ class Scenario:
     ours: bool = False
     source: str = ""
     note: str = ""
+    where: tuple[Relation, ...] = ()
 
     def applied_to(self, model: Model) -> Model:
         """The model that this scenario runs: special forms put in, and ties resolved."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal
 
 import sympy as sp
@@ -37,12 +38,32 @@ class NamedEquilibrium:
 
 
 @dataclass(frozen=True)
+class Chain:
+    """`stages[k - 1]` is the past of `source`, weighted by the gamma density of shape k."""
+
+    source: sp.Expr
+    rate: sp.Expr
+    stages: tuple[sp.Symbol, ...]
+
+    @property
+    def equations(self) -> tuple[sp.Expr, ...]:
+        """The time derivative of each stage."""
+        return tuple(self.rate * (a - b) for a, b in pairwise((self.source, *self.stages)))
+
+    @property
+    def steady_source(self) -> sp.Expr:
+        """The source at a constant state, which is then the value of every stage."""
+        return self.source.replace(Delayed, lambda x, _: x)
+
+
+@dataclass(frozen=True)
 class Model:
     """dx_i/dt = equations[i], where `Delayed(x, lag)` stands for x(t - lag).
 
     Variables are real symbols. Each parameter's sign is its sympy assumption: positive,
     nonnegative (a delay) or real. `parameters` includes the delays, and may include some that
-    only claims or a control problem use. A lag is any expression in the parameters.
+    only claims or a control problem use. A lag is any expression in the parameters. The stages of
+    the `chains`, which stand for gamma-distributed delays, are the last of the variables.
     """
 
     variables: tuple[sp.Symbol, ...]
@@ -52,6 +73,12 @@ class Model:
     assumptions: tuple[Relation, ...] = ()
     domain: Literal["nonnegative", "real"] = "nonnegative"
     functions: tuple[Function, ...] = ()
+    chains: tuple[Chain, ...] = ()
+
+    @property
+    def stages(self) -> tuple[sp.Symbol, ...]:
+        """The variables that the chains add."""
+        return tuple(stage for chain in self.chains for stage in chain.stages)
 
     @cached_property
     def lags(self) -> tuple[sp.Expr, ...]:
@@ -112,6 +139,9 @@ class Model:
             self,
             equations=tuple(f.replace(Arbitrary, with_form) for f in self.equations),
             functions=tuple(f for f in self.functions if f.form is None),
+            chains=tuple(
+                replace(c, source=c.source.replace(Arbitrary, with_form)) for c in self.chains
+            ),
         )
 
     def substitute(self, values: Mapping[sp.Symbol, sp.Expr]) -> Model:
@@ -125,4 +155,8 @@ class Model:
             parameters=tuple(p for p in self.parameters if p not in values),
             delays=tuple(p for p in self.delays if p not in values),
             assumptions=tuple(a for a in assumptions if a.free_symbols),
+            chains=tuple(
+                Chain(sp.S(c.source.xreplace(values)), sp.S(c.rate.xreplace(values)), c.stages)
+                for c in self.chains
+            ),
         )

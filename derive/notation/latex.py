@@ -43,6 +43,7 @@ _FUNCTIONS = {
     "re": r"\operatorname{Re}",
     "im": r"\operatorname{Im}",
     "sign": r"\operatorname{sign}",
+    "erf": r"\operatorname{erf}",
     "LambertW": r"\operatorname{W}",
 }
 

@@ -19,7 +19,8 @@ import sympy as sp
 from derive.notation.atoms import COMPARISONS
 from derive.notation.names import ACCENTS, FONTS, GREEK
 from derive.notation.tokens import NotationError, Token, script_end, tokenise
-from derive.notation.tree import FUNCTIONS, OPERATORS, Formula, Node, relations, value
+from derive.notation.tree import FUNCTIONS, GAMMA_DELAY, OPERATORS, Formula, Node, relations, value
+from derive.notation.unsupported import FORCING, construct_at
 from derive.notation.vocabulary import Vocabulary, name_ends, spell
 
 MAX_DEPTH = 50
@@ -32,7 +33,7 @@ _NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _UNSUPPORTED = {
     "pm": "'\\pm' has two values; write one formula for each sign",
-    "int": "integrals, and so distributed delays, are not supported",
+    "int": "integrals, and so distributed delays, are not supported, but for gamma_delay(x, n, a)",
     "sum": "write the sum out term by term",
 }
 _MINUS_ONE = Node("neg", (Node("number", value="1"),))
@@ -187,6 +188,8 @@ class _Parser:
             self.unexpected("a symbol, a number or a bracket")
         if function := self.function_name():
             name, self.index = function
+            if name == GAMMA_DELAY:
+                return self.gamma_delay(token)
             return self.quantity(name) if name in self.vocabulary.quantities else self.call(name)
         return self.symbol()
 
@@ -315,7 +318,7 @@ class _Parser:
         operator = (
             self.vocabulary.claim and name in OPERATORS and (bracket or token.kind == "macro")
         )
-        known = name in FUNCTIONS or operator or name in self.vocabulary.quantities
+        known = name in (*FUNCTIONS, GAMMA_DELAY) or operator or name in self.vocabulary.quantities
         return (name, end) if known else None
 
     def call(self, name: str) -> Node:
@@ -342,6 +345,18 @@ class _Parser:
             self.fail(f"{name} takes {allowed[0]} argument(s); a decimal needs a point", start)
         node = Node("call", tuple(args), name)
         return Node("pow", (node, exponent)) if exponent else node
+
+    def gamma_delay(self, start: Token) -> Node:
+        """The call itself in an equation, and elsewhere the variable that stands for it."""
+        args = self.items() if self.token.text == "(" else []
+        if len(args) != 3:
+            self.fail(f"write {GAMMA_DELAY}(x, n, a), with the shape n and the rate a", start)
+        if self.vocabulary.stages is None:
+            return Node("call", tuple(args), GAMMA_DELAY)
+        stage = self.vocabulary.stages.get(tuple(map(value, args)))
+        if stage is None:
+            self.fail(f"no equation has this {GAMMA_DELAY}, with these very arguments", start)
+        return Node("symbol", value=stage)
 
     def quantity(self, word: str) -> Node:
         indices: tuple[str, ...] = ()
@@ -434,10 +449,7 @@ class _Parser:
 
     def unknown(self, spelling: str) -> NoReturn:
         if spelling == "t":
-            self.fail(
-                "time may appear only as in x(t) or x(t - tau), with x a variable; "
-                "for a periodic delay, use `modulate` in a scenario"
-            )
+            self.fail(FORCING)
         self.fail(f"unknown symbol '{spelling}'; {self.vocabulary.hint(spelling)}")
 
     def timed(self, variable: Node) -> Node:
@@ -500,7 +512,14 @@ def _joined(op: str, parts: list[Node]) -> Node:
 def parse(text: str, vocabulary: Vocabulary) -> Formula:
     """Read a formula, or raise `NotationError` with the position of the trouble."""
     parser = _Parser(text, vocabulary)
-    tree = parser.whole()
+    try:
+        tree = parser.whole()
+    except NotationError as error:
+        variables = [x.name for x in vocabulary.timed]
+        in_a_model = variables and not vocabulary.claim
+        if in_a_model and (refusal := construct_at(text, error.position, variables)):
+            raise NotationError(refusal, error.position) from None
+        raise
     other = None
     if SLASH in parser.rules or SLASH_ENDS in parser.rules:
         other = _Parser(text, vocabulary, other_slash=True).whole()

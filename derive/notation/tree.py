@@ -37,9 +37,12 @@ FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     "arcsinh": lambda x: sp.log(x + sp.sqrt(x**2 + 1)),
     "arccosh": lambda x: sp.log(x + sp.sqrt(x**2 - 1)),
     "arctanh": lambda x: sp.log((1 + x) / (1 - x)) / 2,
+    "erf": sp.erf,
+    "erfc": lambda x: 1 - sp.erf(x),
     "min": sp.Min,
     "max": sp.Max,
 }
+GAMMA_DELAY = "gamma_delay"
 # The calculus of claims, with the numbers of arguments. The auditor gives these their meaning.
 OPERATORS = {
     "Re": (1,),

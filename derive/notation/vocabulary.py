@@ -33,7 +33,8 @@ class Vocabulary:
 
     `timed` are the symbols that may be written x(t) or x(t - tau), and `functions` the arbitrary
     functions with their arguments. `claim` admits i, matrices and calculus, and `quantities` are
-    the words that name something the engine derives.
+    the words that name something the engine derives. `stages` gives the variable that stands for
+    each gamma_delay(source, shape, rate); it is None while the equations are being read.
     """
 
     symbols: Mapping[str, sp.Symbol] = field(default_factory=dict)
@@ -41,6 +42,7 @@ class Vocabulary:
     functions: Mapping[sp.Symbol, sp.Symbol] = field(default_factory=dict)
     claim: bool = False
     quantities: frozenset[str] = frozenset()
+    stages: Mapping[tuple[sp.Expr, ...], sp.Symbol] | None = field(default_factory=dict)
 
     def including(self, symbols: Iterable[sp.Symbol]) -> Vocabulary:
         """With more symbols, which hide earlier ones of the same name."""

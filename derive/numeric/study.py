@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import sympy as sp
 
@@ -14,7 +14,7 @@ from derive.errors import InputError, OutOfBudget
 from derive.model.paper import Paper
 from derive.model.scenario import Scenario
 from derive.model.system import Model
-from derive.notation.atoms import COMPARISONS
+from derive.notation.atoms import COMPARISONS, Relation
 from derive.numeric import verification
 from derive.numeric.check import Check
 from derive.numeric.continuation.chart import stability_chart
@@ -37,6 +37,7 @@ from derive.numeric.results import Bifurcation, Chart, Equilibria, Face, Scan, S
 T = TypeVar("T")
 
 SECONDS = 180  # of processor time, for each part
+ROUNDING = 1e-9
 ROOTS_SHOWN = 16
 SIMULATED_CHANGES = 12  # in each scan
 
@@ -119,6 +120,17 @@ def broken_assumptions(model: Model, scenario: Scenario) -> Iterator[str]:
             yield f"These parameters break the model's assumption {stated}."
 
 
+def _clearly_fails(relation: Relation, values: Mapping[sp.Symbol, Any]) -> bool:
+    """Whether an inequality fails by more than the rounding of its terms."""
+    numbers = {symbol: sp.N(value) for symbol, value in values.items()}
+    terms = [sp.N(term.xreplace(numbers)) for term in sp.Add.make_args(relation.difference)]
+    if not all(term.is_comparable for term in terms):
+        return False
+    if abs(sum(terms)) < ROUNDING * sum(map(abs, terms)):
+        return False
+    return not COMPARISONS[relation.op](sum(terms), 0)
+
+
 class _Parts:
     """The parts of a study, which add to its checks and warnings as they go."""
 
@@ -147,6 +159,7 @@ class _Parts:
         step = partial(find_equilibria, self.model, self.values, initial=self.scenario.initial)
         search = self.attempt("The equilibria", step) or Equilibria((), False, "none")
         self.warnings += search.notes
+        search = self._in_region(search)
         names, points = point_names(self.paper, [x.face for x in search.points]), []
         for name, x in zip(names, search.points, strict=True):
             roots = partial(self.family.spectrum, x.state, p, ROOTS_SHOWN)
@@ -154,6 +167,23 @@ class _Parts:
             points.append(SteadyState(name, x.state, x.face, spectrum))
         self._judge(search, points)
         return search, tuple(points)
+
+    def _in_region(self, search: Equilibria) -> Equilibria:
+        """Without the equilibria that break the scenario's `where`."""
+        inside, broken = [], set()
+        for point in search.points:
+            state = dict(zip(self.model.variables, point.state, strict=True))
+            values = {**self.scenario.values, **state}
+            fails = [r for r in self.scenario.where if _clearly_fails(r, values)]
+            broken |= {f"{r.left} {r.op} {r.right}".replace("**", "^") for r in fails}
+            if not fails:
+                inside.append(point)
+        if broken:
+            count = len(search.points) - len(inside)
+            self.warnings.append(
+                f"Not listed: {count} more that break {' or '.join(sorted(broken))}."
+            )
+        return replace(search, points=tuple(inside))
 
     def _judge(self, search: Equilibria, points: list[SteadyState]) -> None:
         field = self.family.field

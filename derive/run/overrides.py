@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 
 import sympy as sp
 
 from derive.errors import InputError
+from derive.importers import MODEL_FILES, draft
+from derive.importers.settings import setting_value
 from derive.model.claim import Claim
+from derive.model.decoding import read_text
+from derive.model.loader import loads
 from derive.model.paper import Paper
 from derive.model.scenario import Scenario
-from derive.notation.parser import parse
-from derive.notation.tree import value
 from derive.notation.vocabulary import Vocabulary
 
 
@@ -35,8 +39,10 @@ def with_values(paper: Paper, texts: Mapping[str, str]) -> Paper:
     """
     if not texts:
         return paper
-    values = dict(_setting(paper, name, text) for name, text in texts.items())
     remark = "With " + ", ".join(f"{name} = {text}" for name, text in texts.items()) + "."
+    if Path(paper.path).suffix.lower() in MODEL_FILES:
+        paper, texts = _read_again(paper, texts, remark)
+    values = dict(_setting(paper, name, text) for name, text in texts.items())
     changed = {
         name: _changed(scenario, values, remark)
         for name, scenario in (paper.scenarios or {"set": _blank(paper, values)}).items()
@@ -46,19 +52,40 @@ def with_values(paper: Paper, texts: Mapping[str, str]) -> Paper:
     return replace(paper, scenarios={**paper.scenarios, **changed}, claims=tuple(claims))
 
 
+def _read_again(
+    paper: Paper, texts: Mapping[str, str], remark: str
+) -> tuple[Paper, dict[str, str]]:
+    """A model file's draft at these values, and the settings that only the draft has names for.
+
+    The values decide the file's switches, its signs and its initial state.
+    """
+    path = Path(paper.path)
+    decoded = read_text(path)
+    drafted = draft(path, decoded.text, settings=texts)
+    fresh = loads(drafted.toml(), paper.name, f"the draft of {path}")
+    if not fresh.scenarios:
+        raise InputError(f"{drafted.warnings[-1]} Give each a value with --set.")
+    scenarios = {name: _changed(s, {}, remark) for name, s in fresh.scenarios.items()}
+    warnings = (*decoded.warnings, *drafted.warnings, *fresh.warnings)
+    others = {name: text for name, text in texts.items() if name not in drafted.applied}
+    return replace(fresh, path=paper.path, scenarios=scenarios, warnings=warnings), others
+
+
 def _setting(paper: Paper, name: str, text: str) -> tuple[sp.Symbol, sp.Rational]:
     known = Vocabulary().including(paper.model.parameters)
     try:
         if (parameter := known.lookup(name)) is None:
             raise InputError(f"unknown parameter '{name}'; {known.hint(name)}")
-        number = value(parse(text, Vocabulary()).tree)
-        if not number.is_real or (number != 0 and not 1e-300 < abs(number.evalf(5)) < 1e300):
-            raise InputError("a real number between 1e-300 and 1e300 in size is needed")
+        for other in paper.model.parameters:
+            was_so_named = re.fullmatch(rf"{re.escape(name)}_v\d+", other.name)
+            if was_so_named and parameter.name != name:
+                raise InputError(f"this could be {parameter} or {other}; write one of these")
+        number = setting_value(text)
         if number < 0 and parameter.is_nonnegative:
             raise InputError(f"{parameter} is not listed in `real`, so it cannot be negative")
     except InputError as error:
         raise InputError(f"--set {name}={text[:40]}: {error}") from None
-    return parameter, number if number.is_Rational else sp.Rational(str(number.evalf(30)))
+    return parameter, number
 
 
 def _blank(paper: Paper, values: Mapping[sp.Symbol, sp.Rational]) -> Scenario:

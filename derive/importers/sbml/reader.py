@@ -7,6 +7,8 @@ an amount per time, so it is divided by the compartment's size (SBML L3V2 core, 
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
@@ -14,23 +16,24 @@ from xml.parsers import expat
 import sympy as sp
 
 from derive.errors import InputError
-from derive.importers.algebra import MAX_DEPTH, Algebra, Unsupported, exact, located
+from derive.importers.algebra import MAX_DEPTH, Algebra, exact, located
 from derive.importers.document import Draft
 from derive.importers.sbml.formulas import Formulas
+from derive.importers.switches import Unsupported
 from derive.importers.system import System, drafted
-from derive.notation.atoms import Delayed
+from derive.notation.atoms import TIME, Delayed
 
 _DRAWING_PACKAGES = ("layout", "render", "groups", "l3v2extendedmath")
 
 
-def read_sbml(path: Path, text: str) -> Draft:
+def read_sbml(path: Path, text: str, settings: Mapping[str, str]) -> Draft:
     """The draft for the SBML in `text`. `path` only names the file in messages and comments."""
     with located(str(path)):
         document = _document(text)
         model = document.getModel()
         _refuse_unsupported(document, model)
-        system = _Network(model).system()
-    return drafted(system, path)
+        system = _Network(model).system(path)
+    return drafted(system, path, settings)
 
 
 def _document(text: str) -> Any:
@@ -111,6 +114,41 @@ def _is_concentration(model: Any, species: Any) -> bool:
     return has_extent and not species.getHasOnlySubstanceUnits()
 
 
+def _identifiers(model: Any) -> set[str]:
+    """Those that a formula anywhere in the model may use."""
+    reactions = list(model.getListOfReactions())
+    items = [
+        *model.getListOfSpecies(),
+        *model.getListOfParameters(),
+        *model.getListOfCompartments(),
+        *reactions,
+        *(reference for reaction in reactions for _, reference in _participants(reaction)),
+    ]
+    return {item.getId() for item in items if item.isSetId()}
+
+
+def _local_parameters(reaction: Any) -> list[Any]:
+    law = reaction.getKineticLaw()
+    return list(law.getListOfLocalParameters() or law.getListOfParameters())
+
+
+def _local_symbols(model: Any) -> dict[tuple[str, str], sp.Symbol]:
+    """A symbol for each reaction and local parameter, renamed if anything else has its name."""
+    pairs = [
+        (r.getId(), p.getId()) for r in model.getListOfReactions() for p in _local_parameters(r)
+    ]
+    uses = Counter([*_identifiers(model), *(name for _, name in pairs)])
+    symbols = {}
+    for reaction, name in pairs:
+        fresh = name
+        if uses[name] > 1:
+            while fresh in uses:
+                fresh += f"_{reaction}"
+            uses[fresh] += 1
+        symbols[reaction, name] = sp.Symbol(fresh)
+    return symbols
+
+
 class _Network:
     """What each identifier of a model stands for: a variable, a parameter or a formula."""
 
@@ -132,12 +170,13 @@ class _Network:
             or (s.getId() in reacting and not (s.getBoundaryCondition() or s.getConstant()))
         ]
         self.variables = {name: sp.Symbol(name) for name in [*changing, *self.rate_rules]}
+        self.locals = _local_symbols(model)
         self.values: dict[sp.Symbol, sp.Expr] = {}
         self.meanings: dict[str, sp.Expr] = dict(self.variables)
         self.algebra = Algebra(self.variables.values())
         self.formulas = Formulas(model, self.algebra, self.meaning)
 
-    def system(self) -> System:
+    def system(self, path: Path) -> System:
         rates = {}
         for name, variable in self.variables.items():
             with located(f"in the equation of {name}"):
@@ -147,7 +186,17 @@ class _Network:
                     rates[variable] = self.net_rate(name)
         starts = {x: self.initial_value(name) for name, x in self.variables.items()}
         initial = {x: v for x, v in starts.items() if v is not None}
-        return System(rates, self.values, initial, self.model.getName() or self.model.getId())
+        species = [s.getId() for s in self.model.getListOfSpecies()]
+        changing = [name for name in species if name in (*self.variables, *self.assignment_rules)]
+        return System(
+            rates,
+            self.values,
+            initial,
+            self.model.getName() or self.model.getId(),
+            places={x: f"{path}: in the equation of {x}" for x in rates},
+            declared=_identifiers(self.model) | {name for _, name in self.locals},
+            species={name: self.meanings[name] for name in changing if name in self.meanings},
+        )
 
     def meaning(self, name: str) -> sp.Expr:
         if name not in self.meanings:
@@ -162,7 +211,7 @@ class _Network:
         if name in self.initial_assignments:
             # A constant given by other constants keeps its formula, and follows them under --set.
             formula = self.formulas.read(self.initial_assignments[name])
-            if formula.free_symbols and not formula.has(*self.variables.values()):
+            if formula.free_symbols and not formula.has(TIME, *self.variables.values()):
                 return formula
         if species := self.model.getSpecies(name):
             self.volume(species)  # refuses a compartment of changing size
@@ -174,7 +223,7 @@ class _Network:
         return symbol
 
     def initial_value(self, name: str) -> sp.Expr | None:
-        """The number that an identifier stands for at time zero, if the file gives one."""
+        """What an identifier stands for at time zero, in the parameters, if the file says."""
         formula = self.initial_assignments.get(name) or self.assignment_rules.get(name)
         if formula is None:
             return self.stated(name)
@@ -184,10 +233,10 @@ class _Network:
             moving = at_start.free_symbols.intersection(self.variables.values())
             starts = {x: self.initial_value(x.name) for x in sp.ordered(moving)}
             known = {x: v for x, v in starts.items() if v is not None}
-            return sp.S(at_start.xreplace(self.values | known))
+            return sp.S(at_start.xreplace(known | {TIME: sp.S.Zero}))
 
         given = self.algebra.expand(f"the initial value of {name}", evaluate)
-        return given if given.is_number else None
+        return None if given.has(*self.variables.values()) else given
 
     def stated(self, name: str) -> sp.Expr | None:
         """The number in the identifier's own declaration."""
@@ -220,24 +269,13 @@ class _Network:
         return given * size if wants_amount else given / size
 
     def flux(self, reaction: Any) -> sp.Expr:
-        """The kinetic law. A local parameter is renamed if another has its name."""
-        law, local = reaction.getKineticLaw(), {}
-        for parameter in law.getListOfLocalParameters() or law.getListOfParameters():
-            name = parameter.getId()
-            while self.is_shared(name, reaction):
-                name += f"_{reaction.getId()}"
-            local[parameter.getId()] = sp.Symbol(name)
+        """The kinetic law, in which a local parameter hides whatever else has its name."""
+        local = {}
+        for parameter in _local_parameters(reaction):
+            symbol = local[parameter.getId()] = self.locals[reaction.getId(), parameter.getId()]
             if parameter.isSetValue():
-                self.values[sp.Symbol(name)] = exact(repr(parameter.getValue()))
-        return self.formulas.read(law.getMath(), local)
-
-    def is_shared(self, name: str, reaction: Any) -> bool:
-        model = self.model
-        others = (r for r in model.getListOfReactions() if r.getId() != reaction.getId())
-        elsewhere = any(r.getKineticLaw().getParameter(name) for r in others)
-        return elsewhere or any(
-            find(name) for find in (model.getParameter, model.getSpecies, model.getCompartment)
-        )
+                self.values[symbol] = exact(repr(parameter.getValue()))
+        return self.formulas.read(reaction.getKineticLaw().getMath(), local)
 
     def net_rate(self, name: str) -> sp.Expr:
         """The rate of a species: the sum over its reactions of stoichiometry times flux."""
@@ -257,7 +295,7 @@ class _Network:
         if not _is_concentration(self.model, species):
             return sp.S.One
         size = self.meaning(species.getCompartment())
-        if size.has(*self.variables.values()):
+        if size.has(TIME, *self.variables.values()):
             raise Unsupported(f"a compartment of changing size ({species.getCompartment()})")
         return size
 

@@ -17,7 +17,7 @@ Ball = Any  # flint.arb
 
 FUNCTIONS = (
     *("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh"),
-    *("asin", "acos", "atan", "asinh", "atanh", "expm1", "log1p", "abs", "sign"),
+    *("asin", "acos", "atan", "asinh", "atanh", "expm1", "log1p", "erf", "abs", "sign"),
 )
 BITS = 512
 

@@ -219,6 +219,7 @@ INTERVALS = Arithmetic(
         "atan": _increasing(math.atan),
         "asinh": asinh,
         "atanh": atanh,
+        "erf": _increasing(math.erf, image=_UNIT),
         "abs": abs,
         "sign": sign,
         "power": power,

@@ -169,6 +169,11 @@ class Tape:
             "atan": lambda: self.step("inv", self.sum([ONE, square(a)])),
             "asinh": lambda: inverse_root(ONE, square(a)),
             "atanh": lambda: self.step("inv", self.sum([ONE, self.minus(square(a))])),
+            "erf": lambda: self.product(
+                self.number(2),
+                inverse_root(self.read(sp.pi)),
+                self.step("exp", self.minus(square(a))),
+            ),
             "abs": lambda: self.step("sign", a),
             "sign": lambda: ZERO,
         }

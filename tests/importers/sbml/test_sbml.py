@@ -7,6 +7,7 @@ from derive.errors import InputError
 from derive.importers import draft
 from derive.model.loader import loads
 from derive.notation.parser import read
+from derive.numeric.study import study
 
 libsbml = pytest.importorskip("libsbml")
 
@@ -106,6 +107,7 @@ def test_rules_functions_initial_assignments_and_delays():
         ("delay(rateOf(B), k)", "neutral delay"),
         ("k*time", "depends on the time"),
         ("factorial(A)", "factorial"),
+        ("piecewise(k, k > 1)", "no piece applies"),
         ("q*A", "'q' is not declared"),
         ("turn*A", "itself"),
         ("9^(9^(9^9))", "limit"),
@@ -145,3 +147,77 @@ def test_refused_components_are_named(kind, attributes, message):
 def test_what_is_no_sbml_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         draft(Path("m.xml"), text)
+
+
+@pytest.mark.parametrize(
+    ("law", "rate"),
+    [
+        ("piecewise(5, k > 1, 4, 0 < k && k < 0.5, 2)", "4"),
+        ("piecewise(A, xor(true, k == 0.1), 2)", "2"),
+        ("2 + off*sin(time)", "2"),
+        ("2 + piecewise(off, time > 3, 0)", "2"),
+        ("piecewise(A, off > 0 && time > 3, 2)", "2"),
+        ("ceil(k) + floor(-k) + factorial(3) + rem(-7, 2) + quotient(-7, 2)", "2"),
+        ("csch(A) + arccot(A)", "1/sinh(A) + arctan(1/A)"),
+    ],
+)
+def test_switches_on_constants_are_decided(law, rate):
+    built = Builder(law)
+    built.add("Parameter", Id="off", Value=0, Constant=True)
+    assert_equations(built.paper(), A=f"-({rate})/cell", B=f"2*({rate})/medium")
+
+
+def test_the_functions_of_level_1():
+    text = """<sbml xmlns="http://www.sbml.org/sbml/level1" level="1" version="2"><model name="m">
+    <listOfCompartments><compartment name="c" volume="1"/></listOfCompartments>
+    <listOfSpecies><species name="A" compartment="c" initialAmount="1"/></listOfSpecies>
+    <listOfReactions><reaction name="r">
+    <listOfProducts><speciesReference species="A"/></listOfProducts>
+    <kineticLaw formula="log(A) + log10(A) - pow(A, 3) - sqr(A) + sqrt(A) + atan(A)"/>
+    </reaction></listOfReactions></model></sbml>"""
+    rate = "(ln(A) + ln(A)/ln(10) - A^3 - A^2 + sqrt(A) + arctan(A))/c"
+    assert_equations(loads(draft(Path("m.xml"), text).toml()), A=rate)
+
+
+def test_an_irrational_constant():
+    built = Builder("k - A")
+    built.add("InitialAssignment", Symbol="k", formula="sqrt(2)")
+    assert values(built.paper().scenarios["base"].parameters)["k"] == pytest.approx(2**0.5)
+
+
+@pytest.mark.parametrize("name", ["n", "B", "cell", "turn", "k"])
+def test_a_local_parameter_hides_any_other_identifier(name):
+    built = Builder("0")
+    reference = built.model.getReaction("turn").getProduct(0)
+    reference.setId("n")
+    built.add("RateRule", Variable="n", formula="turn + k - n")
+    law = built.reaction("feed", f"{name} + {name}_feed", {}, {"A": 1})
+    built.add("LocalParameter", law, Id=name, Value=4)
+    built.add("LocalParameter", law, Id=f"{name}_feed", Value=6)
+    paper = built.paper()
+    rates = [f.xreplace(paper.scenarios["base"].values) for f in paper.model.equations]
+    assert rates == [5, 0, read("0.1 - n", paper.model.variables)]
+
+
+def equilibria(**rates):
+    built = Builder("0")
+    built.model.removeReaction("turn")
+    for name, formula in rates.items():
+        if name not in "AB":
+            built.add("Parameter", Id=name, Value=0, Constant=False)
+        built.add("RateRule", Variable=name, formula=formula)
+    built.species("rest", "cell")
+    built.add("AssignmentRule", Variable="rest", formula="5 - A")
+    paper = built.paper()
+    points = study(paper, paper.scenarios["base"], thorough=False).equilibria
+    return paper.model.domain, [point.state for point in points]
+
+
+def test_negative_concentrations_are_no_equilibria():
+    assert equilibria(A="2 - A - A^2", B="(50 - A)/49 - B") == ("nonnegative", [(1, 1)])
+    assert equilibria(A="2 - A - A^2", v="-1 - v") == ("real", [(1, -1)])
+    assert equilibria(A="(rest - 4)*(rest + 2)") == ("nonnegative", [(1,)])
+
+
+def test_a_species_that_does_turn_negative_is_no_concentration():
+    assert equilibria(A="-1 - A") == ("real", [(-1,)])

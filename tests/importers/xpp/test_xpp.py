@@ -98,7 +98,12 @@ def test_names_that_we_would_confuse_stay_apart():
         ("y'=sin(t)", "time"),
         ("y(t+1)=x", "difference equation"),
         ("@ meth=discrete", "difference equation"),
-        ("wiener w", "noise"),
+        ("y'=a*w\nwiener w", "noise"),
+        ("y'=a*heav(t-1)", "pulse or seasonal forcing"),
+        ("table f f.tab", "lookup table"),
+        ("markov z 2", "Markov"),
+        ("y[1..2]'=x[3..4]", "one range"),
+        ("y'=x/b\npar b=0", "with b = 0: .*divides by zero"),
         ("0=x-a", "algebraic"),
         ("par b=0,5", "decimal comma"),
         ("y'=0,5*x", "decimal"),
@@ -116,3 +121,70 @@ def test_names_that_we_would_confuse_stay_apart():
 def test_refusals_name_the_construct_and_the_line(line, message):
     with pytest.raises(InputError, match=rf"m\.ode, line 3: .*{message}"):
         paper(f"par a=1\nx'=-a*x\n{line}")
+
+
+@pytest.mark.parametrize(
+    ("text", "equations"),
+    [
+        ("x[2..1]'=[j]-x[j]", ["2 - x2", "1 - x1"]),
+        ("x[1]'=1-x[1]\nx[2..3]'=x[j-1]-x[j]", ["1 - x1", "x1 - x2", "x2 - x3"]),
+        ("u2=5\nu4=7\nx[1..2]'=u[j*2]-[j+1]*x[j]", ["5 - 2*x1", "7 - 3*x2"]),
+        ("%[1..2]\nx[j]'=y[j]\ny[j]'=[j]\n%\nz'=x1", ["y1", "1", "y2", "2", "x1"]),
+        ("par c=3;\nx'=c-x;\n@ total=5;\ndone;\ny'=1", ["c - x"]),
+        ("these are the parameters (mV)\n----\npar c=3\nmain part\nx'=c-x", ["c - x"]),
+        ("parameters of x\npotassium current\ngating variables\nx'=1-x", ["1 - x"]),
+        ("x'=1-\\ # the rest follows\n x", ["1 - x"]),
+        ("x'=erf(x)-erfc(x)", ["2*erf(x) - 1"]),
+        ("par a=0, w=3\nx'=1-x+a*sin(w*t)", ["1 - x"]),
+        ("par e=0, b=2\nx'=b*(1+e*cos(2*pi*t))-x", ["b - x"]),
+        ("par i=0\nx'=1-x+i*heav(t-5)*heav(9-t)", ["1 - x"]),
+        ("par i=0\nx'=1-x+if((t>5)&(mod(t,9)<1))then(i)else(0)", ["1 - x"]),
+        ("par on=0\nx'=if((on==1)&(t>5))then(7)else(2)-x", ["2 - x"]),
+        ("par s=0\nwiener w\nx'=1-x+s*x*w", ["1 - x"]),
+        ("par g=0\nx'=1-x+g*max(x,0)", ["1 - x"]),
+        ("par k=2\nx'=heav(k-1)*k+heav(-k)-x", ["2 - x"]),
+    ],
+)
+def test_ordinary_files_are_read(text, equations):
+    assert_equations(paper(text).model, *equations)
+
+
+@pytest.mark.parametrize(
+    ("formula", "number"),
+    [
+        *[("1+2>2", 1), ("3>1+1", 2), ("2*3>4", 0), ("-1<0", 0), ("2>1&3>2", 1), ("0|2+1", 2)],
+        *[("heav(0)", 1), ("sign(0)", 0), ("mod(-1,3)", 2), ("flr(-1.5)", -2), ("not(0)*3+1", 4)],
+        ("if(-1)then(2)else(3)*2", 4),
+    ],
+)
+def test_switches_have_the_values_that_xppaut_computes(formula, number):
+    assert paper(f"x'={formula}").model.equations == (number,)
+
+
+@pytest.mark.parametrize(
+    ("lines", "start", "warning"),
+    [
+        ("init x=1\n# off \\\ninit x=10", 1, "line 4 is skipped"),
+        ("# the rate \\alpha\ninit x=10", 0, "line 3 is skipped"),
+        ("init x=1/2", 1, "'1/2' is read as 1"),
+        ("dummy line\ninit x=5", 0, "for `done`"),
+        ("+ 2*x", 0, "skipped"),
+    ],
+)
+def test_what_xppaut_passes_over_gets_a_warning(lines, start, warning):
+    drafted = draft(Path("m.ode"), f"x'=1-x\n{lines}")
+    assert drafted.tables["scenarios"]["base"]["initial"] == {"x": start}
+    assert warning in drafted.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        ("par k=0, a=1\nx'=a-k*x-x^2", ["a"]),
+        ("par b=0, a=1\nx'=a-x*y\ny'=b-y\ninit x=-1", ["a"]),
+        ("par g=0, i=0, e=0\nv'=i-1-(v-e)-g*v^3", ["i", "e"]),
+        ("par tau=0\nx'=1-delay(x,tau)", ["tau"]),
+    ],
+)
+def test_a_zero_that_changes_the_form_of_the_model_is_put_in(text, kept):
+    assert [p.name for p in paper(text).model.parameters] == kept
