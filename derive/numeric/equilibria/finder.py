@@ -15,7 +15,13 @@ from derive.numeric.equilibria import elimination
 from derive.numeric.equilibria.bisection import REACH, bisect
 from derive.numeric.equilibria.conserved import closed, conserved_totals, total
 from derive.numeric.equilibria.faces import candidate_faces, describe, face_order, support
-from derive.numeric.equilibria.multistart import STARTS, on_continuum, relaxed, search
+from derive.numeric.equilibria.multistart import (
+    NEARBY_STARTS,
+    STARTS,
+    on_continuum,
+    relaxed,
+    search,
+)
 from derive.numeric.equilibria.rational import NotRational, quotients
 from derive.numeric.equilibria.steady import SteadySystem, steady_system
 from derive.numeric.evaluate.arithmetic import Array, exact
@@ -65,7 +71,7 @@ def find_equilibria(
     them, and the equilibria are those of its conservation class.
     """
     conserved = conserved_totals(model, values) if initial else ()
-    solver = _Solver(closed(model, conserved, initial), values, guess or initial)
+    solver = _Solver(closed(model, conserved, initial), values, guess or initial, bool(initial))
     results = solver.everywhere() if face is None else {face: solver.on(face)}
     points, continua, poles = [], [], []
     for searched, result in results.items():
@@ -90,10 +96,13 @@ def find_equilibria(
 
 
 class _Solver:
-    """Chooses a method for each face. The face None is the whole of the real domain."""
+    """Chooses a method for each face. The face None is the whole of the real domain.
 
-    def __init__(self, model: Model, values: Values, guess: Values | None) -> None:
-        self.model, self.values = model, values
+    A `thorough` search also starts about the equilibria that it has found.
+    """
+
+    def __init__(self, model: Model, values: Values, guess: Values | None, thorough: bool) -> None:
+        self.model, self.values, self.thorough = model, values, thorough
         self.p = compile_model(model).parameters(values)
         self.exact = [exact(values.get(p, 0)) for p in model.parameters]
         self.guess = np.array([float(guess.get(x, 0)) for x in model.variables]) if guess else None
@@ -180,7 +189,8 @@ class _Solver:
             if not system.positive or guess.min() > 0:
                 hints = [*hints, guess]
         result = _FaceResult(method, complete=False)
-        for x in search(system, self.p, hints, starts):
+        nearby = NEARBY_STARTS if self.thorough and starts == STARTS else 0
+        for x in search(system, self.p, hints, starts, nearby):
             if on_continuum(system, x, self.p):
                 result.continuum = system.state(x)
             else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from derive.routines.newton import equilibrated
 SEED = 2
 STARTS = 40
 MAX_POINTS = 15
+# The starts about known solutions, and the spreads of their logarithms.
+NEARBY_STARTS = 400
+SPREADS = (0.03, 0.1, 0.3, 1.0)
 # The backward error of a point that solves the equations to within rounding.
 ROUNDING = 1e-13
 # A coordinate this small may be zero in truth.
@@ -23,11 +27,18 @@ NEAR_BOUNDARY = 1e-9
 
 
 def search(
-    system: SteadySystem, p: Parameters, hints: Sequence[Array], starts: int = STARTS
+    system: SteadySystem,
+    p: Parameters,
+    hints: Sequence[Array],
+    starts: int = STARTS,
+    nearby: int = 0,
 ) -> list[Array]:
-    """The solutions reached from the hints and from seeded random starts; the smallest, if many."""
+    """The solutions reached from the hints and from seeded random starts; the smallest, if many.
+
+    A further `nearby` starts lie about the solutions found so far.
+    """
     solutions: list[Array] = []
-    for guess in [*hints, *_guesses(system, starts)]:
+    for guess in chain(hints, _guesses(system, starts), _scattered(solutions, nearby)):
         x = system.newton(guess, p)
         if x is not None:
             x = _accepted(system, x, p)
@@ -46,6 +57,20 @@ def _guesses(system: SteadySystem, starts: int) -> Iterator[Array]:
     for k in range(starts):
         guess = np.exp(random.normal(0, 1 + 2 * (k % 3), size))
         yield guess if system.positive else guess * random.choice([-1, 1], size)
+
+
+def _scattered(solutions: Sequence[Array], starts: int) -> Iterator[Array]:
+    """Solutions, from a list that grows meanwhile, with some of their coordinates rescaled.
+
+    Where the equations are defined only in a thin region, starts at large all miss it.
+    """
+    random = np.random.default_rng(SEED)
+    for _ in range(starts):
+        if not 0 < len(solutions) < MAX_POINTS:
+            return
+        x = solutions[random.integers(len(solutions))]
+        moved = random.random(len(x)) < 0.5
+        yield x * np.exp(moved * random.normal(0, random.choice(SPREADS), len(x)))
 
 
 def _accepted(system: SteadySystem, x: Array, p: Parameters) -> Array | None:
