@@ -101,14 +101,17 @@ class Algebra:
             raise InputError(f"the formulas expand past the limit of {MAX_STEPS:,} operations.")
         if self.depth > MAX_DEPTH:
             raise InputError(f"a formula is nested past the limit of {MAX_DEPTH} levels.")
-        yield
-        self.depth -= 1
+        try:
+            yield
+        finally:
+            self.depth -= 1
 
     def expand(self, name: str, definition: Callable[[], sp.Expr]) -> sp.Expr:
         """The value of `definition`, which must not lead back to `name`."""
         if name in self.expanding:
             raise InputError(f"'{name}' is defined in terms of itself.")
         self.expanding.append(name)
-        result = definition()
-        self.expanding.pop()
-        return result
+        try:
+            return definition()
+        finally:
+            self.expanding.pop()

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from derive.errors import InputError
 from derive.importers.algebra import located
 from derive.importers.document import COMMENT, Draft
-from derive.importers.domain import keeps_orthant, never_negative
+from derive.importers.domain import region
 from derive.importers.plain import number, plain, usable_names
 from derive.importers.settings import file_settings
 from derive.importers.switches import Settler, substituted
@@ -60,7 +59,7 @@ def drafted(system: System, path: Path, settings: Mapping[str, str] | None = Non
     chosen = file_settings(settings or {}, settable, system.declared, system.ignores_case)
     system = _with_numbers(replace(system, values=system.values | dict(chosen.values())), path)
     system, decided = _smooth(system, path)
-    domain, bounds = _region(system)
+    domain, bounds = region(system.rates, system.values, system.initial, system.species.values())
     fixed = {p: system.values[p] for p in decided | _switched_off(system, domain)}
     system = _with_named_lags(_with_fixed(system, fixed, path))
     result = _written(system, path, domain, bounds)
@@ -81,7 +80,8 @@ def _with_numbers(system: System, path: Path) -> System:
     """With a number for each value and initial value, unless it rests on one that is missing."""
     values: dict[sp.Symbol, sp.Expr] = {}
     initial: dict[sp.Symbol, sp.Expr] = {}
-    needed = _symbols([*system.rates.values(), *system.values.values(), *system.initial.values()])
+    tables = (system.rates, system.values, system.initial, system.species)
+    needed = _symbols([formula for table in tables for formula in table.values()])
     # Plain numbers come first, since a setting may give a value that the file lacks.
     plain_first = sorted(system.values.items(), key=lambda item: not item[1].is_Rational)
     for table, entries in ((values, plain_first), (initial, system.initial.items())):
@@ -107,43 +107,6 @@ def _smooth(system: System, path: Path) -> tuple[System, set[sp.Symbol]]:
         with located(system.places.get(x, str(path))):
             rates[x] = settler.smooth(rate)
     return replace(system, rates=rates), settler.deciding
-
-
-def _region(system: System) -> tuple[str, dict[str, sp.Expr]]:
-    """The domain, and the species that must be nonnegative although the domain does not say so.
-
-    A species is taken for a true concentration if the file's own solution keeps it nonnegative.
-    """
-    rates, values, initial = system.rates, system.values, system.initial
-    signed = {
-        x
-        for x, rate in rates.items()
-        if initial.get(x, 0) < 0 or not keeps_orthant({x: rate}, values)
-    }
-    doubtful = {
-        name: amount
-        for name, amount in system.species.items()
-        if amount.has(*rates)
-        and not amount.has(TIME, Delayed, AppliedUndef)
-        and amount.free_symbols <= {*rates, *system.parameters}
-        and (signed or not _is_evidently_nonnegative(amount, system))
-    }
-    bounds = {}
-    if doubtful and len(initial) == len(rates) and set(system.parameters) <= values.keys():
-        bounds = {name: doubtful[name] for name in never_negative(doubtful, rates, values, initial)}
-    if not signed <= set(bounds.values()):
-        return "real", bounds
-    return "nonnegative", {
-        name: amount
-        for name, amount in bounds.items()
-        if not _is_evidently_nonnegative(amount, system)
-    }
-
-
-def _is_evidently_nonnegative(amount: sp.Expr, system: System) -> bool:
-    """Whether its form shows that it is, where the variables are positive."""
-    positive = {x: sp.Dummy(positive=True) for x in system.rates}
-    return bool(sp.S(amount.xreplace(positive | system.values)).is_nonnegative)
 
 
 def _switched_off(system: System, domain: str) -> set[sp.Symbol]:
@@ -177,7 +140,7 @@ def _with_fixed(system: System, fixed: Mapping[sp.Symbol, sp.Expr], path: Path) 
     return replace(system, rates=rates)
 
 
-def _written(system: System, path: Path, domain: str, bounds: Mapping[str, sp.Expr]) -> Draft:
+def _written(system: System, path: Path, domain: str, bounds: list[sp.Expr]) -> Draft:
     rates, parameters = system.rates, system.parameters
     values = {p: system.values[p] for p in parameters if p in system.values}
     names = usable_names([*rates, *parameters])
@@ -204,7 +167,7 @@ def _written(system: System, path: Path, domain: str, bounds: Mapping[str, sp.Ex
         warnings.append(f"{path} gives no initial value for {', '.join(missing)}, so none is used.")
     scenario = _scenario(system, values, delays, names)
     gone = {p: v for p, v in system.values.items() if p not in values}
-    amounts = (substituted(amount, gone) for amount in bounds.values())
+    amounts = (substituted(amount, gone) for amount in bounds)
     scenario["where"] = [f"{plain(a, names)} >= 0" for a in amounts if a.has(*rates)]
     return Draft(tables | {"scenarios": {"base": scenario}}, warnings)
 

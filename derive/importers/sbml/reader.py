@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
@@ -186,8 +187,7 @@ class _Network:
                     rates[variable] = self.net_rate(name)
         starts = {x: self.initial_value(name) for name, x in self.variables.items()}
         initial = {x: v for x, v in starts.items() if v is not None}
-        species = [s.getId() for s in self.model.getListOfSpecies()]
-        changing = [name for name in species if name in (*self.variables, *self.assignment_rules)]
+        species = self.changing_species()
         return System(
             rates,
             self.values,
@@ -195,8 +195,17 @@ class _Network:
             self.model.getName() or self.model.getId(),
             places={x: f"{path}: in the equation of {x}" for x in rates},
             declared=_identifiers(self.model) | {name for _, name in self.locals},
-            species={name: self.meanings[name] for name in changing if name in self.meanings},
+            species=species,
         )
+
+    def changing_species(self) -> dict[str, sp.Expr]:
+        """A species whose rule no equation uses may hold what we cannot read; it is left out."""
+        species = {}
+        for name in (s.getId() for s in self.model.getListOfSpecies()):
+            if name in self.variables or name in self.assignment_rules:
+                with suppress(InputError):
+                    species[name] = self.meaning(name)
+        return species
 
     def meaning(self, name: str) -> sp.Expr:
         if name not in self.meanings:

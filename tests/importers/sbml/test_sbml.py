@@ -217,6 +217,14 @@ def test_negative_concentrations_are_no_equilibria():
     assert equilibria(A="2 - A - A^2", B="(50 - A)/49 - B") == ("nonnegative", [(1, 1)])
     assert equilibria(A="2 - A - A^2", v="-1 - v") == ("real", [(1, -1)])
     assert equilibria(A="(rest - 4)*(rest + 2)") == ("nonnegative", [(1,)])
+    assert equilibria(A="(A - 1)*(A - 7)") == ("nonnegative", [(1,)])
+
+
+def test_no_equilibrium_lies_beyond_the_pole_of_a_saturating_rate():
+    assert equilibria(A="(3.5 - A)/(4 - A) - 3*A/4") == (
+        "nonnegative",
+        [(pytest.approx(1.103, abs=1e-3),)],
+    )
 
 
 def test_a_species_that_does_turn_negative_is_no_concentration():
