@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
+from derive.audit.proof.provisos import merged
 from derive.audit.sampling.points import Points
 from derive.audit.verdict import Outcome, Witness
 from derive.notation.atoms import Relation
@@ -69,7 +70,7 @@ def weakest(judgements: Sequence[Judgement]) -> Judgement:
         return worst
     provisos = (proviso for judgement in judgements for proviso in judgement.provisos)
     remarks = dict.fromkeys(remark for judgement in judgements for remark in judgement.remarks)
-    return replace(worst, provisos=tuple(dict.fromkeys(provisos)), remarks=tuple(remarks))
+    return replace(worst, provisos=tuple(merged(provisos)), remarks=tuple(remarks))
 
 
 class Settled(Exception):

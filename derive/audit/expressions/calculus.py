@@ -7,6 +7,7 @@ from functools import lru_cache
 import sympy as sp
 
 from derive.errors import OutOfBudget
+from derive.notation.atoms import Arbitrary
 from derive.notation.tokens import NotationError
 from derive.routines.determinant import laplace_determinant
 from derive.symbolic.algebra.rational import Field, Fraction, coefficients, is_zero
@@ -16,9 +17,14 @@ Pair = tuple[sp.Expr, sp.Expr]
 MAX_MATRIX = 8
 
 
+@lru_cache(maxsize=65536)
 def is_complex(expr: sp.Expr) -> bool:
     """Roots and logarithms count as real: where they are not, a formula is taken as undefined."""
-    return bool(expr.has(sp.I)) or any(s.is_real is not True for s in expr.free_symbols)
+    if expr.is_Symbol:
+        return expr.is_real is not True
+    if isinstance(expr, Arbitrary):
+        return is_complex(expr.args[2])
+    return expr == sp.I or any(map(is_complex, expr.args))
 
 
 def _times(a: Pair, b: Pair) -> Pair:

@@ -40,7 +40,8 @@ class Names:
     """The named quantities of an audit.
 
     `bodies` gives each name's value. `equals` holds a second value, where one was proved, with
-    the hypotheses of that proof. `signs` remembers the attempts to prove the sign of a name.
+    the hypotheses, provisos and equilibria of that proof. `signs` remembers the attempts to prove
+    the sign of a name.
     """
 
     def __init__(self) -> None:
@@ -119,7 +120,7 @@ class Names:
         top = max((self._depth[n] for n in names), default=0)
         return {n: self.bodies[n] for n in names if self._depth[n] == top}
 
-    def proved(self, exprs: Iterable[Any], hypotheses: Iterable[Any]) -> dict[sp.Symbol, sp.Expr]:
-        """The second values that hold under these hypotheses."""
-        known = ((n, *self.equals[n]) for n in self.inside(*exprs) if n in self.equals)
-        return {name: value for name, value, needs in known if needs.issubset(hypotheses)}
+    def proved(self, exprs: Iterable[Any], known: Collection[Any]) -> dict[sp.Symbol, sp.Expr]:
+        """The second values that hold given the `known` hypotheses and equilibria."""
+        second = ((n, *self.equals[n]) for n in self.inside(*exprs) if n in self.equals)
+        return {name: value for name, value, needs in second if needs.issubset(known)}

@@ -11,12 +11,15 @@ import sympy as sp
 
 from derive.audit.implication import by_sides, implication
 from derive.audit.judgement import Judgement, Target, weakest
+from derive.audit.kinds.written import provided, qualified
 from derive.audit.meaning.scope import Scope
+from derive.audit.proof.provisos import Agreement
 from derive.audit.sampling.points import CLEAR, Points
 from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
+from derive.symbolic.algebra.forms import factorise
 
 
 def _constant_ratio(points: Points, printed: sp.Expr, true: sp.Expr) -> sp.Rational | None:
@@ -33,6 +36,27 @@ def _constant_ratio(points: Points, printed: sp.Expr, true: sp.Expr) -> sp.Ratio
     return sp.Rational(guess.numerator, guess.denominator)
 
 
+def _harmless_factors(scope: Scope, printed: sp.Expr, true: sp.Expr) -> list[sp.Expr]:
+    """The factors by which the printed equation may differ from ours without gaining a root.
+
+    They are free of the unknowns of our equation, or else they are its cleared denominators.
+    """
+    names, space = scope.case.names, scope.space(true)
+    unknowns = {s for s in names.support(true) if s in space.unknowns}
+    printed, true = (names.exposing(e, unknowns) if unknowns else e for e in (printed, true))
+    ours = dict(factorise(true)[1])
+    roots = scope.case.sampler.sample(space.about(printed).given(Relation(true, "=")))
+
+    def is_harmless(factor: sp.Expr) -> bool:
+        power = ours.get(factor, ours.get(-factor, 0))
+        if power:
+            return power < 0
+        has_our_roots = np.any(abs(roots.relative(factor)) < CLEAR)
+        return not has_our_roots and names.support(factor).isdisjoint(unknowns)
+
+    return [f for f, k in factorise(printed)[1] if k > 0 and not f.is_positive and is_harmless(f)]
+
+
 def check(scope: Scope) -> Judgement:
     case, claim = scope.case, scope.claim
     printed, true = scope.value(claim.printed[0]), scope.value(claim.of[0])
@@ -41,9 +65,9 @@ def check(scope: Scope) -> Judgement:
     space = scope.space(printed, true)
     points = case.sampler.sample(space)
     if ratio := _constant_ratio(points, printed, true):
-        judgement = implication(case, space, [Relation(printed, "=", ratio * true)], by_sides)
+        judgement = implication(case, space, [Agreement(printed, "=", ratio * true)], by_sides)
         if judgement.holds:
-            return judgement
+            return qualified(scope, space, judgement, claim.printed[0], existing=[true])
     if len(points) and not np.any(abs(points.relative(printed)) > CLEAR):
         return Judgement("undecided", "the printed equation holds everywhere, so it says nothing")
 
@@ -57,13 +81,19 @@ def check(scope: Scope) -> Judgement:
 
     roots = space.given(Relation(true, "="))
     judgement = implication(case, roots, [Relation(printed, "=")], misses_a_root)
-    # Clearing a denominator is harmless, but a characteristic equation must gain no root.
-    if judgement.holds and claim.eigenvalue in space.support:
-        printed_roots = space.given(Relation(printed, "="))
-        converse = implication(case, printed_roots, [Relation(true, "=")], has_a_false_root)
+    if judgement.holds:
+        nonzero = [Relation(factor, "!=") for factor in _harmless_factors(scope, printed, true)]
+        printed_roots = space.given(Relation(printed, "="), *nonzero)
+        is_a_root = Agreement(sp.S.Zero, "=", true)
+        converse = implication(case, printed_roots, [is_a_root], has_a_false_root)
+        if converse.outcome == "vacuous":
+            converse = Judgement("undecided", "no factor of the printed equation is ours")
         judgement = weakest([judgement, converse])
+        if judgement.outcome == "verified":
+            judgement = provided(scope, space, judgement, nonzero, existing=[true])
     if judgement.outcome == "verified":
         judgement = replace(judgement, method="exact identity, up to a factor")
+    judgement = qualified(scope, roots, judgement, claim.printed[0])
     return replace(
         judgement,
         correct=Relation(true, "="),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +10,11 @@ import sympy as sp
 
 from derive.audit.implication import implication
 from derive.audit.judgement import Judgement, Target
+from derive.audit.kinds.written import NEVER_REAL, qualified
 from derive.audit.meaning.measurements import scenario_witness
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs, real_where
+from derive.audit.proof.provisos import Agreement
 from derive.audit.sampling.space import sides
 from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
@@ -34,7 +37,7 @@ def check(scope: Scope) -> Judgement:
         return Judgement(
             "refuted", "the integrand has a pole on the real line, or a slow tail", witness
         )
-    equations = [Relation(a, "=", b) for a, b in zip(entries(printed), entries(true), strict=True)]
+    equations = [Agreement(a, "=", b) for a, b in zip(entries(printed), entries(true), strict=True)]
     space = scope.space(printed, true)
 
     def describe(point: PrecisePoint, failed: Any) -> Witness:
@@ -50,11 +53,13 @@ def check(scope: Scope) -> Judgement:
 
     judgement = implication(case, space, equations, describe)
     if not judgement.fails and _is_never_real(scope, equations):
-        judgement = Judgement("vacuous", "proved with z3: the formula is never real")
+        judgement = NEVER_REAL
+    judgement = qualified(scope, space, judgement, claim.printed[0], existing=entries(true))
+    judgement = qualified(scope, space, judgement, claim.of[0])
     return replace(judgement, correct=true, target=target)
 
 
-def _is_never_real(scope: Scope, equations: list[Relation]) -> bool:
+def _is_never_real(scope: Scope, equations: Sequence[Relation]) -> bool:
     """Whether the printed side is proved to have a real value nowhere."""
     space = scope.space(*sides(equations))
     real = real_where(space, [Relation(equation.left, "=") for equation in equations])

@@ -12,9 +12,11 @@ from derive.audit.expressions.names import ordered
 from derive.audit.implication import implication
 from derive.audit.judgement import Judgement, Target
 from derive.audit.kinds.formula import entries
+from derive.audit.kinds.written import provided, qualified
 from derive.audit.meaning.scope import Scope
 from derive.audit.sampling.newton import solved
-from derive.audit.sampling.points import CLEAR
+from derive.audit.sampling.points import CLEAR, NEGLIGIBLE
+from derive.audit.sampling.space import Space
 from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
@@ -59,6 +61,33 @@ def _on_other_branch(point: PrecisePoint, equations: list[sp.Expr], scope: Scope
     return ""
 
 
+def _is_free(scope: Scope, space: Space, equations: list[sp.Expr]) -> bool:
+    """Whether the equations hold whatever the unknown is, so that solving them says nothing."""
+    unknown = scope.claim.unknown
+    if unknown not in scope.case.names.support(*equations):
+        return True
+    points = scope.case.sampler.sample(space.about(*equations)).evenly(60)
+    points = points.with_values({unknown: np.geomspace(0.3, 3.1, len(points))})
+    gaps = np.array([abs(points.relative(equation)) for equation in equations])
+    return bool(np.any(gaps < NEGLIGIBLE) and not np.any(gaps > NEGLIGIBLE))
+
+
+def _with_its_sign(scope: Scope, space: Space, printed: sp.Expr, judgement: Judgement) -> Judgement:
+    """Allow for a root that is negative where the unknown, such as a delay, cannot be."""
+    unknown = scope.claim.unknown
+    values = scope.case.sampler.sample(space).relative(printed)
+    negative = values[np.isfinite(values)].real < -CLEAR
+    if not unknown.is_nonnegative or not negative.any():
+        return judgement
+    if negative.all():
+        reason = f"it solves the equation, but is negative at every sample, unlike {unknown.name}"
+        return Judgement("undecided", reason)
+    if judgement.outcome != "verified":
+        return judgement
+    sign = Relation(printed, ">" if unknown.is_positive else ">=")
+    return provided(scope, space, judgement, [sign])
+
+
 def check(scope: Scope) -> Judgement:
     case, claim = scope.case, scope.claim
     unknown, printed = claim.unknown, scope.value(claim.printed[0])
@@ -93,6 +122,12 @@ def check(scope: Scope) -> Judgement:
         return Target(few, accepts=accepts)
 
     judgement = implication(case, space, [Relation(r, "=") for r in residuals], describe)
+    if judgement.holds:
+        if _is_free(scope, space, equations):
+            return Judgement("undecided", f"every value of {unknown.name} solves this equation")
+        judgement = qualified(scope, space, judgement, claim.printed[0])
+    if judgement.holds:
+        return _with_its_sign(scope, space, printed, judgement)
     if not judgement.fails or diagnosis:
         return replace(judgement, diagnosis=diagnosis)
     return replace(judgement, correct=scope.root(), target=target)

@@ -3,12 +3,13 @@
 The equations are solved one at a time for a generator in which they are linear. For steady
 equations that is usually a parameter, so no radical appears. What is left is reduced by
 pseudo-division (Wu 1978). An equation that factors splits the proof into cases. As in Wu's
-method, the result holds where the coefficients that were divided by do not vanish.
+method, the result holds where the coefficients that were divided by do not vanish. They are kept
+in `Prover.divisors`, for the caller to exclude or to state.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import lru_cache
 from itertools import permutations
 from typing import NamedTuple
@@ -68,7 +69,7 @@ def with_plain_angles(expr: sp.Expr) -> sp.Expr:
 
 def _real_equations(equation: sp.Expr) -> Sequence[sp.Expr]:
     """A complex equation in real symbols as two real ones."""
-    splits = equation.has(sp.I) and all(s.is_real for s in equation.free_symbols)
+    splits = equation.has(sp.I) and not is_complex(equation.xreplace({sp.I: sp.pi}))
     return parts(equation) if splits else [equation]
 
 
@@ -95,6 +96,10 @@ def _is_inverse(a: sp.Expr, b: sp.Expr) -> bool:
 
 def _possible_equalities(a: sp.Expr, b: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
     """Pairs (premise, conclusion): if the first vanishes, so does the second."""
+    same_function = a.is_Function and a.func == b.func and a.args[:-1] == b.args[:-1]
+    if is_complex(a) or is_complex(b):
+        # A complex logarithm or root undoes an exponential or a power only on one branch.
+        return [(a.args[-1] - b.args[-1], a - b)] if same_function else []
     if isinstance(a, sp.log) and isinstance(b, sp.exp):
         return [(a.args[0] - b**k, a - k * b.args[0]) for k in (1, -1)]
     if isinstance(a, sp.log) and isinstance(b, sp.log):
@@ -103,9 +108,9 @@ def _possible_equalities(a: sp.Expr, b: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]
         return [(a.args[2] - b, a - b.args[2])]
     if a.is_Pow and b.is_Pow and a.exp == b.exp:
         return [(a.base - b.base, a - b)]
-    if a.is_Pow and b.is_Pow and a.exp * b.exp == 1:
+    if a.is_Pow and b.is_Pow and a.exp * b.exp == 1 and not b.exp.is_integer:
         return [(a.base - b, a - b.base)]
-    if a.is_Function and a.func == b.func and a.args[:-1] == b.args[:-1]:
+    if same_function:
         return [(a.args[-1] - b.args[-1], a - b)]
     return []
 
@@ -114,23 +119,24 @@ def _split_logarithm(argument: sp.Expr) -> sp.Expr:
     return sp.expand_log(sp.log(factor(argument)))
 
 
-def _logarithms(equations: Sequence[sp.Expr]) -> Iterator[sp.Expr]:
-    """x - ln(v), for each equation that is linear in exp(x) and gives it the value v."""
+def _logarithms(equations: Sequence[sp.Expr]) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """(x - ln(v), c), for each equation c exp(x) = c v with x real."""
     for equation in equations:
         field = Field([equation])
         top = field.fraction(equation).numerator
         for index, part in enumerate(field.generators):
-            if isinstance(part, sp.exp) and top.degrees()[index] == 1:
+            if isinstance(part, sp.exp) and not is_complex(part) and top.degrees()[index] == 1:
                 constant, slope = coefficients(top, index)
                 if not constant.is_zero():
                     value = field.factored(Fraction.reduced(-constant, slope))
-                    yield part.args[0] - _split_logarithm(value)
+                    yield part.args[0] - _split_logarithm(value), field.expanded(slope)
 
 
 class _Pivot(NamedTuple):
     """A generator for which an equation could be solved. The easiest sorts first."""
 
     degree: int
+    unwanted: bool
     initial_terms: int
     last_resort: bool
     generator: int
@@ -140,7 +146,8 @@ class Prover:
     """Proves that targets vanish wherever all of `equations` do.
 
     `vanishes` tells whether an expression is zero at some sample, and only steers the search.
-    `excluded` proves that a factor cannot be zero, which spares its case.
+    `excluded` proves that a factor cannot be zero, which spares its case. A divisor that has one
+    of the `unknowns` in it is avoided, at the price of a longer proof.
     """
 
     def __init__(
@@ -148,18 +155,20 @@ class Prover:
         equations: Sequence[sp.Expr],
         vanishes: Callable[[sp.Expr], bool],
         excluded: Callable[[sp.Expr], bool],
+        unknowns: Collection[sp.Expr] = (),
     ) -> None:
         self.equations = [part for e in equations for part in _real_equations(with_plain_angles(e))]
-        self.vanishes, self.excluded = vanishes, excluded
+        self.vanishes, self.excluded, self.unknowns = vanishes, excluded, unknowns
         self.cases = self.work = 0
+        self.divisors: list[sp.Expr] = []
 
     @property
     def exhausted(self) -> bool:
         return self.work > MAX_WORK
 
     def proves(self, target: sp.Expr) -> bool:
-        """True if the target is proved to vanish. False means not proved."""
-        target = with_plain_angles(target)
+        """True if the target vanishes wherever none of `divisors` does. False means not proved."""
+        target, self.divisors = with_plain_angles(target), []
         try:
             return self._reduces(target, self.equations) or self._by_congruence(target)
         except (OutOfBudget, ZeroDivisionError):
@@ -170,7 +179,10 @@ class Prover:
         equations = list(self.equations)
         if target.has(sp.log):
             target = target.replace(sp.log, _split_logarithm)
-            equations += filter(self.vanishes, _logarithms(equations))
+            for equation, slope in _logarithms(self.equations):
+                if self.vanishes(equation):
+                    equations.append(equation)
+                    self.divisors.append(slope)
         exprs = [target, *equations]
         inner = [a for e in exprs for f in e.atoms(sp.Function, sp.Pow) for a in f.args]
         functions = [g for g in generators([*exprs, *inner]) if not g.is_Atom]
@@ -191,8 +203,13 @@ class Prover:
                 break
             own += ordered(new)
         self.field, self.cases = Field([target, *equations, *own]), 0
+        self.initials: list[Polynomial] = []
         goal = self.field.fraction(target).numerator
-        return self._case(goal, [self.field.fraction(e).numerator for e in (*equations, *own)])
+        if not self._case(goal, [self.field.fraction(e).numerator for e in (*equations, *own)]):
+            return False
+        factors = (f for initial in self.initials for f, _ in factor_polynomial(initial)[1])
+        self.divisors = list(dict.fromkeys([*self.divisors, *map(self.field.expanded, factors)]))
+        return True
 
     def _case(self, goal: Polynomial, equations: list[Polynomial]) -> bool:
         """Whether the goal vanishes on each factor of the easiest equation, given the rest."""
@@ -208,7 +225,8 @@ class Prover:
         if len(first) < MAX_FACTORED:
             factors = [f for f, _ in factor_polynomial(first)[1]]
         for part in factors:
-            if len(factors) > 1 and self._cannot_vanish(part):
+            one_sign = len({c > 0 for c in part.coeffs()}) == 1
+            if (len(factors) > 1 or one_sign) and self._cannot_vanish(part):
                 continue
             if not self._eliminating(goal, part, rest):
                 return False
@@ -232,11 +250,18 @@ class Prover:
             # A linear equation is best solved for a symbol. One of higher degree is most often
             # the relation of a root or a sine, and is best used to reduce powers of that.
             if degree == 1:
-                terms = len(equation.derivative(index))
-                pivots.append(_Pivot(1, terms, not generator.is_Symbol, index))
+                initial = equation.derivative(index)
+                unwanted = self._has_unknown(initial)
+                pivots.append(_Pivot(1, unwanted, len(initial), not generator.is_Symbol, index))
             else:
-                pivots.append(_Pivot(int(degree), 0, bool(generator.is_Symbol), index))
+                pivots.append(_Pivot(int(degree), False, 0, bool(generator.is_Symbol), index))
         return sorted(pivots)
+
+    def _has_unknown(self, polynomial: Polynomial) -> bool:
+        if not self.unknowns:
+            return False
+        pairs = zip(self.field.generators, polynomial.degrees(), strict=False)
+        return any(degree > 0 and generator.has(*self.unknowns) for generator, degree in pairs)
 
     def _difficulty(self, equation: Polynomial) -> tuple[int, int]:
         pivots = self._pivots(equation)
@@ -251,7 +276,12 @@ class Prover:
             if screened and self.vanishes(self.field.expanded(initial)):
                 continue
             reduced = [self._remainder(e, equation, pivot.generator) for e in rest]
-            return self._case(self._remainder(goal, equation, pivot.generator), reduced)
+            remainder = self._remainder(goal, equation, pivot.generator)
+            # If I^k G = Q E and the initial I shares no factor with E, then E divides G.
+            divides = remainder.is_zero() and initial.gcd(equation).is_constant()
+            if remainder is not goal and not divides:
+                self.initials.append(initial)
+            return self._case(remainder, reduced)
         return self._case(goal, rest)
 
     def _counted_product(self, a: Polynomial, b: Polynomial) -> Polynomial:
@@ -271,4 +301,5 @@ class Prover:
             if common.is_constant():
                 break
             remainder /= common
+            self.initials.append(common)
         return remainder

@@ -4,19 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 
 from derive.audit.expressions.names import ordered, replaced
 from derive.audit.sampling.space import Space, concrete, mapped, rewritten, state_of, symbols_in
 from derive.errors import OutOfBudget
-from derive.notation.atoms import Relation
+from derive.notation.atoms import COMPARISONS, Relation
 from derive.symbolic.algebra.forms import put
 from derive.symbolic.algebra.inequalities import Statement
 from derive.symbolic.algebra.rational import Field, Fraction, Polynomial, coefficients
 from derive.symbolic.equilibria.faces import feasibility, solve_face
 
 System = list[Statement]
+
+
+class Encoding(NamedTuple):
+    """Cases that hold every solution of a system at which none of `divisors` is zero."""
+
+    cases: list[System]
+    divisors: tuple[sp.Expr, ...] = ()
 
 
 def _plainly_nonzero(field: Field, polynomial: Polynomial, positive: frozenset[sp.Expr]) -> bool:
@@ -77,39 +85,54 @@ def _by_parameters(space: Space, system: System, steady: Sequence[sp.Expr]) -> S
     return rewritten([*system, *signs, *(Relation(e, "=") for e in left)], rule | shift)
 
 
-def _by_closed_forms(space: Space, system: System) -> list[System]:
+def _by_closed_forms(space: Space, system: System) -> Encoding | None:
     """A case for each branch of each equilibrium, with the coordinates solved for."""
     model = space.meant_model
+    # Branches are left out by the model's assumptions, which a scenario may break.
+    if space.scenario and not all(_holds_in_scenario(space, a) for a in model.assumptions):
+        return None
     cases = [system]
+    divisors: list[sp.Expr] = []
     for equilibrium in space.equilibria:
+        face = solve_face(model, equilibrium.nonzero)
+        if face.singular or (face.unsolved and not face.branches):
+            return None
+        divisors += [concrete(space, divisor) for divisor in face.generic]
         state = state_of(model, equilibrium)
 
         def at_equilibrium(expr: sp.Expr, state: dict[sp.Expr, sp.Expr] = state) -> sp.Expr:
             return concrete(space, put(expr, state))
 
         solved = []
-        for branch in solve_face(model, equilibrium.nonzero).branches:
+        for branch in face.branches:
             facts = [*feasibility(model, branch), *(Relation(e, "=") for e in branch.equations)]
             pairs = zip(state.values(), branch.values, strict=True)
             rule = {c: at_equilibrium(value) for c, value in pairs if c != 0}
             known = [mapped(fact, at_equilibrium) for fact in facts]
             solved += [[*rewritten(case, rule), *known] for case in cases]
         cases = solved
-    return cases
+    return Encoding(cases, tuple(dict.fromkeys(divisors)))
 
 
-def encodings(space: Space, system: System) -> Iterator[list[System]]:
-    """Lists of cases. If no case of one list has a solution, the system has none in the space."""
+def _holds_in_scenario(space: Space, assumption: Relation) -> bool:
+    gap = concrete(space, assumption.difference)
+    return bool(gap.is_Rational and COMPARISONS[assumption.op](gap, 0))
+
+
+def encodings(space: Space, system: System, closed_forms: bool = True) -> Iterator[Encoding]:
+    """The system at the space's equilibria, in several ways. Only closed forms have divisors."""
     steady = [concrete(space, f) for f in space.steady]
     ways = [
-        lambda: _by_closed_forms(space, system),
-        lambda: [_by_parameters(space, system, steady)],
+        lambda: _by_closed_forms(space, system) if closed_forms else None,
+        lambda: Encoding([_by_parameters(space, system, steady)]),
     ]
     if symbols_in(system) & set(space.model.variables):
         ways.reverse()
     for way in ways:
         try:
-            yield way()
+            encoding = way()
         except (OutOfBudget, ZeroDivisionError):
             continue
-    yield [[*system, *(Relation(f, "=") for f in steady)]]
+        if encoding is not None:
+            yield encoding
+    yield Encoding([[*system, *(Relation(f, "=") for f in steady)]])

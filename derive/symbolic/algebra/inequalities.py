@@ -7,6 +7,7 @@ candidate, to be checked with the real functions.
 
 from __future__ import annotations
 
+import math
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -27,6 +28,8 @@ STEPS = 400_000
 MAX_TERMS = 600
 MAX_DEGREE = 50
 BACKSTOP_SECONDS = 4
+# Examples that are cut off because an integer has a fractional value in them.
+MAX_CUTS = 6
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,11 @@ class _Abstraction:
             return [
                 Relation(part, ">", sp.Rational(333, 106)),
                 Relation(part, "<", sp.Rational(22, 7)),
+            ]
+        if part == sp.E:
+            return [
+                Relation(part, ">", sp.Rational(2718, 1000)),
+                Relation(part, "<", sp.Rational(2719, 1000)),
             ]
         if isinstance(part, sp.exp | sp.log):
             x, y = (part.args[0], part) if isinstance(part, sp.exp) else (part, part.args[0])
@@ -232,10 +240,27 @@ def decide(
 ) -> Decision:
     """Can all the statements hold at once, with no denominator zero?
 
-    Symbols that sympy knows to be positive or nonnegative are taken so.
+    Every symbol is taken as real, and as positive, nonnegative or whole if sympy knows it to be.
+    An example in which an integer has a value between k and k + 1 is cut off, by the fact that it
+    is at most k or at least k + 1.
     """
+    statements, functions = list(statements), tuple(functions)
+    for _ in range(MAX_CUTS + 1):
+        decision = _over_the_reals(statements, functions, steps)
+        values = (decision.example or {}).items()
+        fractional = {n: math.floor(v) for n, v in values if n.is_integer and not v.is_integer()}
+        if not fractional:
+            return decision
+        for n, k in fractional.items():
+            statements.append(_either([Relation(n - k, "<=")], [Relation(n - k - 1, ">=")]))
+    return Decision(None)
+
+
+def _over_the_reals(
+    statements: Sequence[Statement], functions: Iterable[Function], steps: int
+) -> Decision:
     relations = relations_in(statements)
-    if any(r.difference.has(sp.I, sp.zoo, sp.nan) for r in relations):
+    if any(r.difference.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo) for r in relations):
         return Decision(None)
     if any(map(_has_high_degree, relations)):
         return Decision(None)
