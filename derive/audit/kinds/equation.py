@@ -36,15 +36,20 @@ def _constant_ratio(points: Points, printed: sp.Expr, true: sp.Expr) -> sp.Ratio
     return sp.Rational(guess.numerator, guess.denominator)
 
 
-def _harmless_factors(scope: Scope, printed: sp.Expr, true: sp.Expr) -> list[sp.Expr]:
-    """The factors by which the printed equation may differ from ours without gaining a root.
+def _can_vanish(factor: sp.Expr) -> bool:
+    """An exponential cannot, although far out it is zero in floats."""
+    return not (factor.is_positive or isinstance(factor, sp.exp))
 
-    They are free of the unknowns of our equation, or else they are its cleared denominators.
+
+def _split(scope: Scope, printed: sp.Expr, true: sp.Expr) -> tuple[sp.Expr, list[sp.Expr]]:
+    """The part of the printed equation whose roots must be ours, and its harmless factors.
+
+    Those are free of the unknowns of our equation, or else they are its cleared denominators.
     """
     names, space = scope.case.names, scope.space(true)
     unknowns = {s for s in names.support(true) if s in space.unknowns}
-    printed, true = (names.exposing(e, unknowns) if unknowns else e for e in (printed, true))
-    ours = dict(factorise(true)[1])
+    ours = dict(factorise(names.exposing(true, unknowns))[1])
+    theirs = factorise(names.exposing(printed, unknowns))[1]
     roots = scope.case.sampler.sample(space.about(printed).given(Relation(true, "=")))
 
     def is_harmless(factor: sp.Expr) -> bool:
@@ -54,7 +59,11 @@ def _harmless_factors(scope: Scope, printed: sp.Expr, true: sp.Expr) -> list[sp.
         has_our_roots = np.any(abs(roots.relative(factor)) < CLEAR)
         return not has_our_roots and names.support(factor).isdisjoint(unknowns)
 
-    return [f for f, k in factorise(printed)[1] if k > 0 and not f.is_positive and is_harmless(f)]
+    factors = [factor for factor, k in theirs if k > 0 and _can_vanish(factor)]
+    harmless = list(filter(is_harmless, factors))
+    if not harmless and [(factor, 1) for factor in factors] == list(theirs):
+        return printed, []
+    return sp.Mul(*(factor for factor in factors if factor not in harmless)), harmless
 
 
 def check(scope: Scope) -> Judgement:
@@ -79,11 +88,12 @@ def check(scope: Scope) -> Judgement:
         remark = "The printed equation holds here; the true value is what ours leaves."
         return point.witness(0.0, point.value(true), remark)
 
-    roots = space.given(Relation(true, "="))
+    roots = space.given(Relation(sp.Mul(*filter(_can_vanish, sp.Mul.make_args(true))), "="))
     judgement = implication(case, roots, [Relation(printed, "=")], misses_a_root)
     if judgement.holds:
-        nonzero = [Relation(factor, "!=") for factor in _harmless_factors(scope, printed, true)]
-        printed_roots = space.given(Relation(printed, "="), *nonzero)
+        essential, harmless = _split(scope, printed, true)
+        nonzero = [Relation(factor, "!=") for factor in harmless]
+        printed_roots = space.given(Relation(essential, "="), *nonzero)
         is_a_root = Agreement(sp.S.Zero, "=", true)
         converse = implication(case, printed_roots, [is_a_root], has_a_false_root)
         if converse.outcome == "vacuous":

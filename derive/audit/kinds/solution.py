@@ -74,7 +74,7 @@ def _is_free(scope: Scope, space: Space, equations: list[sp.Expr]) -> bool:
 
 def _with_its_sign(scope: Scope, space: Space, printed: sp.Expr, judgement: Judgement) -> Judgement:
     """Allow for a root that is negative where the unknown, such as a delay, cannot be."""
-    unknown = scope.claim.unknown
+    unknown: sp.Symbol = scope.claim.unknown
     values = scope.case.sampler.sample(space).relative(printed)
     negative = values[np.isfinite(values)].real < -CLEAR
     if not unknown.is_nonnegative or not negative.any():
@@ -124,7 +124,7 @@ def check(scope: Scope) -> Judgement:
     judgement = implication(case, space, [Relation(r, "=") for r in residuals], describe)
     if judgement.holds:
         if _is_free(scope, space, equations):
-            return Judgement("undecided", f"every value of {unknown.name} solves this equation")
+            return Judgement("undecided", "every value of the unknown solves this equation")
         judgement = qualified(scope, space, judgement, claim.printed[0])
     if judgement.holds:
         return _with_its_sign(scope, space, printed, judgement)

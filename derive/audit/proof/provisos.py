@@ -95,7 +95,7 @@ def reduced(
     signs = {factor: sign_of(factor) for factor, _ in factors}
     unsettled = [(factor, k) for factor, k in factors if not signs[factor]]
     if condition.op == "!=":
-        return [Relation(factor, "!=") for factor, k in unsettled if k > 0]
+        return [c for f, k in unsettled if k > 0 for c in _not_zero(names, f, sign_of)]
     known = sp.sign(number) * sp.Mul(*(sign ** abs(k) for f, k in factors if (sign := signs[f])))
     odd = sp.Mul(*(factor ** sp.sign(k) for factor, k in unsettled if k % 2))
     squares = [factor for factor, k in unsettled if k % 2 == 0 and k > 0]
@@ -106,6 +106,17 @@ def reduced(
     if condition.op == ">":
         conditions += [Relation(factor, "!=") for factor in squares]
     return conditions
+
+
+def _not_zero(
+    names: Names, factor: sp.Expr, sign_of: Callable[[sp.Expr], int | None]
+) -> list[Relation]:
+    """That an irreducible factor is not zero, said of its argument where that is the same."""
+    if (factor.is_Pow and factor.exp.is_positive) or isinstance(factor, sp.Abs):
+        return reduced(names, Relation(factor.args[0], "!="), sign_of)
+    if isinstance(factor, sp.log):
+        return reduced(names, Relation(factor.args[0] - 1, "!="), sign_of)
+    return [Relation(factor, "!=")]
 
 
 def _short(expr: sp.Expr) -> sp.Expr:

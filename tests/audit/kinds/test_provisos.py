@@ -73,6 +73,7 @@ def test_formulas(of, printed, expected):
         ("w^2 - a^2", "w = a", ("refuted", [])),
         ("w - a", "(w - a) (w^2 + b) = 0", ("verified", [])),
         ("w - a", "c exp(w) (w - a) = 0", ("verified", [])),
+        ("exp(w) (w - a)", "w = a", ("verified", [])),
         ("w - a", "(w - a)^2 = 0", ("verified", [])),
         ("w - a", "(b - c) (w - a) = 0", ("verified", ["b != c"])),
         ("a/(w - b) - 1", "a = w - b", ("verified", [])),

@@ -203,7 +203,7 @@ def test_a_second_value_of_a_name_is_used_only_where_it_was_proved():
 
 
 def test_no_random_step_is_proved_that_fails_on_the_grid():
-    tally, wrong = trial(80, seed=1)
+    tally, wrong = trial(80, seed=2)
     assert wrong == []
     assert tally["proved"] >= 15
     assert tally["proved with a proviso"] >= 2

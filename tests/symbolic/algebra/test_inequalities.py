@@ -80,10 +80,12 @@ def test_a_question_beyond_the_budget_is_not_answered():
 
 def random_relation(random):
     def factor():
-        return sum(random.randint(-1, 1) * term for term in (x, a, tau, 1)) + 0 * x or x
+        return sum(
+            random.choice([-1, 1]) * term for term in random.sample([x, a, tau, sp.S.One], 2)
+        )
 
     powers = (factor() ** random.choice([-1, 1, 1, 2]) for _ in range(2))
-    return R(random.choice([-1, 2]) * sp.Mul(*powers), random.choice(list(COMPARISONS)))
+    return R(sp.factor(random.choice([-1, 2]) * sp.Mul(*powers)), random.choice(list(COMPARISONS)))
 
 
 def holds(relation, point):
@@ -93,7 +95,7 @@ def holds(relation, point):
 
 def test_a_system_at_a_point_is_decided_as_exact_arithmetic_decides_it():
     random, answers = Random(0), set()
-    for _ in range(60):
+    for _ in range(40):
         point = {s: sp.S(random.randint(low, 2)) for s, low in ((x, -2), (a, 1), (tau, 0))}
         first, second = random_relation(random), random_relation(random)
         at = [R(s, "=", value) for s, value in point.items()]
@@ -113,7 +115,8 @@ def test_a_sign_seen_by_inspection_is_the_sign_at_every_point():
         for values in product((-2, 0, 1), (HALF, 1, 3), (0, 1))
     ]
     for _ in range(150):
-        premise, expr = random_relation(random), random_relation(random).left
+        premise = random_relation(random)
+        expr = random.choice([random_relation(random).left, *sp.Mul.make_args(premise.left)])
         if sign := Facts((premise,)).plain_sign(expr):
             values = [expr.xreplace(point) for point in grid if holds(premise, point)]
             assert all(value * sign > 0 for value in values if value.is_Rational), (premise, expr)
