@@ -20,6 +20,7 @@ from derive.budget import within
 from derive.errors import DeriveError, InputError, OutOfBudget
 from derive.model.claim import Claim
 from derive.model.paper import Paper
+from derive.notation.latex import latex
 from derive.notation.tokens import NotationError
 from derive.notation.typeset import typeset
 from derive.numeric.study import Study
@@ -65,12 +66,14 @@ def _causes(judge: Judge, claim: Claim, judgement: Judgement) -> tuple[str, ...]
 def _verdict(judge: Judge, claim: Claim) -> Verdict:
     judgement = judge(claim.id)
     earlier = (c.id for c in judge.case.paper.claims if c.id in judge.lineage.ancestors[claim.id])
+    remarks = judgement.remarks if judgement.holds else ()
+    order = (*judge.case.model.parameters, *judge.case.model.variables)
     verdict = Verdict(
         id=claim.id,
         source=claim.source,
         kind=claim.kind,
         verdict=judgement.outcome,
-        method=judgement.method,
+        method="; ".join((judgement.method, *remarks)),
         statement=wording.statement(claim),
         subject=wording.subject_latex(claim),
         printed=judgement.readings or tuple(typeset(formula.tree) for formula in claim.printed),
@@ -80,6 +83,9 @@ def _verdict(judge: Judge, claim: Claim) -> Verdict:
         witness=judgement.witness,
         readings=wording.readings(judge.lineage, claim),
         note=claim.note,
+        provisos=tuple(dict.fromkeys(latex(proviso, order) for proviso in judgement.provisos)),
+        remarks=remarks,
+        without_delay=claim.without_delay,
     )
     if judgement.fails:
         return _finding(judge, claim, verdict)

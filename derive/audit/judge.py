@@ -5,24 +5,30 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import combinations
 
 from derive.audit import totals
 from derive.audit.faults import Faults
+from derive.audit.implication import RECOMPUTED
 from derive.audit.judgement import Judgement, Settled
 from derive.audit.kinds import (
     behaviour,
     bound,
     condition,
+    divergence,
     equation,
     formula,
     lyapunov,
     number,
+    reproduction,
+    selected,
     solution,
     step,
 )
 from derive.audit.meaning.case import Case
+from derive.audit.meaning.derived import is_reproduction_number
+from derive.audit.meaning.integrals import DIGITS, Divergent
 from derive.audit.meaning.scope import Scope
+from derive.audit.readings import MAX_COMBINED, choices, readings
 from derive.audit.wording import listed
 from derive.budget import within
 from derive.errors import DeriveError, InputError, OutOfBudget
@@ -34,8 +40,8 @@ from derive.notation.typeset import typeset
 from derive.numeric.study import Study
 
 SECONDS = 30
-# Up to this many refuted premises are taken as printed in every combination.
-MAX_COMBINED = 3
+# After so many undecided choices of premises, no other is tried.
+MAX_UNDECIDED = 4
 
 CHECKS: dict[str, Callable[[Scope], Judgement]] = {
     "formula": formula.check,
@@ -65,8 +71,8 @@ class _Attempt:
     def undecided(self, reason: str) -> _Attempt:
         return _Attempt(self.scope, Judgement("undecided", reason))
 
-    def reworded(self, method: str, readings: tuple[str, ...] = ()) -> _Attempt:
-        return _Attempt(self.scope, replace(self.judgement, method=method, readings=readings))
+    def reworded(self, method: str) -> _Attempt:
+        return _Attempt(self.scope, replace(self.judgement, method=method))
 
 
 class Judge:
@@ -107,7 +113,7 @@ class Judge:
     def _attempt(self, scope: Scope) -> _Attempt:
         claim = scope.claim
         try:
-            judgement = within(SECONDS, lambda: CHECKS[claim.kind](scope), f"claim {claim.id}")
+            judgement = within(SECONDS, partial(_check, scope), f"claim {claim.id}")
         except Settled as settled:
             judgement = settled.judgement
         except OutOfBudget as error:
@@ -127,32 +133,49 @@ class Judge:
             unchecked = Judgement("unchecked", _UNCHECKED[claim.unchecked])
             return _Attempt(Scope(self.case, claim), unchecked)
         failures, undecided = [], []
-        for reading, how in _readings_of_text(claim):
+        for reading, how in readings(self.case, claim):
             for attempt in self._under_each_choice_of_premises(reading):
-                if attempt.judgement.holds:
-                    return _explained_success(attempt, how)
-                if not attempt.judgement.fails:
+                if attempt.judgement.fails:
+                    failures.append(attempt)
+                elif not attempt.judgement.holds:
                     undecided.append(attempt)
-                    break
-                failures.append(attempt)
+                elif _needs_a_mixture(attempt):
+                    slips = listed(sorted(attempt.scope.as_printed))
+                    reason = f"it holds only with {slips} as printed and other premises corrected"
+                    undecided.append(attempt.undecided(reason))
+                else:
+                    self.case.claims[claim.id] = replace(reading, printed=claim.printed)
+                    return _explained_success(attempt, how)
         if undecided:
             return undecided[0]
-        first = failures[0]
+        if doubt := self._doubt(claim, failures):
+            return failures[0].undecided(doubt)
+        return _explained_failure(claim, failures)
+
+    def _doubt(self, claim: Claim, failures: list[_Attempt]) -> str | None:
+        """Why a claim that fails under each reading that was tried may yet be no error."""
         if claim.unsure:
-            return first.undecided(
+            return (
                 "it fails as it was read, but what it claims is a guess; "
                 "check `of` and `at`, then remove `unsure`"
             )
-        if doubt := totals.doubt(first.scope, partial(self.once, claim, frozenset())):
-            return first.undecided(doubt)
-        return _explained_failure(claim, failures)
+        premises = set().union(*(attempt.scope.consulted for attempt in failures))
+        if len(premises) > MAX_COMBINED and not _is_theorem(claim):
+            return f"it fails, but rests on {len(premises)} errors: too many to try in every way"
+        ancestors = (self.case.claims[name] for name in self.lineage.ancestors[claim.id])
+        doubted = frozenset(c.id for c in ancestors if c.of and self(c.id).outcome == "undecided")
+        if doubted and not self._attempt(Scope(self.case, claim, doubted=doubted)).judgement.fails:
+            return (
+                f"it fails, but the error may lie in {listed(sorted(doubted))}, which is undecided"
+            )
+        return totals.doubt(failures[0].scope, partial(self.once, claim, frozenset()))
 
     def _under_each_choice_of_premises(self, claim: Claim) -> Iterator[_Attempt]:
         """First with every premise corrected. An attempt may bring more refuted ones to light."""
         tried: set[frozenset[str]] = set()
         consulted: set[str] = set()
-        last_witness = None
-        while untried := [choice for choice in _choices(consulted) if choice not in tried]:
+        last_witness, undecided = None, 0
+        while untried := [choice for choice in choices(consulted) if choice not in tried]:
             tried.add(untried[0])
             # A witness against one reading is a good start for the search under the next.
             self.case.sampler.suspect = last_witness
@@ -161,24 +184,37 @@ class Judge:
             last_witness = attempt.judgement.point or last_witness
             consulted |= attempt.scope.consulted
             yield attempt
+            undecided += attempt.judgement.outcome == "undecided"
+            if undecided == MAX_UNDECIDED:
+                return
 
 
-def _choices(premises: set[str]) -> list[frozenset[str]]:
-    """The sets of refuted premises to take as printed, the smallest first."""
-    count = len(premises)
-    sizes = range(count + 1) if count <= MAX_COMBINED else (0, 1, count - 1, count)
-    return [frozenset(chosen) for size in sizes for chosen in combinations(sorted(premises), size)]
+def _check(scope: Scope) -> Judgement:
+    claim = scope.claim
+    check = reproduction.check if is_reproduction_number(claim) else CHECKS[claim.kind]
+    try:
+        judgement = selected.check(scope, check) if claim.every_equilibrium else check(scope)
+    except Divergent as divergent:
+        return divergence.check(scope, divergent)
+    if not scope.measured:
+        return judgement
+    # High precision adds no digit to a value that a quadrature or a scan gave.
+    source = f"a quadrature to {DIGITS} digits" if scope.has_integral else "a scan or solver"
+    return replace(
+        judgement, method=judgement.method.replace(RECOMPUTED, f"a witness, by {source}")
+    )
 
 
-def _readings_of_text(claim: Claim) -> Iterator[tuple[Claim, str]]:
-    """The claim as it was read, then as it could also be read, with the words for each way."""
-    yield claim, ""
-    for printed in (claim.printed, *claim.alternatives):
-        if printed is not claim.printed:
-            yield replace(claim, printed=printed), "the other reading of the text"
-        if any(f.other for f in printed):
-            other = tuple(replace(f, tree=f.other or f.tree) for f in printed)
-            yield replace(claim, printed=other), "the other reading of the slash"
+def _is_theorem(claim: Claim) -> bool:
+    return claim.property is not None or claim.kind in ("bound", "lyapunov")
+
+
+def _needs_a_mixture(attempt: _Attempt) -> bool:
+    """Whether a theorem has some premises as printed and some corrected, as nobody stated it."""
+    scope = attempt.scope
+    return _is_theorem(scope.claim) and bool(
+        scope.as_printed and scope.consulted - scope.as_printed
+    )
 
 
 def _explained_success(attempt: _Attempt, how: str) -> _Attempt:
@@ -194,7 +230,10 @@ def _explained_success(attempt: _Attempt, how: str) -> _Attempt:
     if not how:
         return attempt.reworded(method)
     latex = tuple(typeset(formula.tree) for formula in scope.claim.printed)
-    return attempt.reworded(f"{method}; it holds only under {how}", latex)
+    remarks = (*attempt.judgement.remarks, f"it holds only under {how}")
+    return _Attempt(
+        scope, replace(attempt.judgement, method=method, readings=latex, remarks=remarks)
+    )
 
 
 def _explained_failure(claim: Claim, failures: list[_Attempt]) -> _Attempt:

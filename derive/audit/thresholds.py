@@ -32,11 +32,11 @@ def rows(scope: Scope, verdict: Outcome) -> Iterator[Threshold]:
     """A row for each of the claim's thresholds whose parameter was scanned."""
     case, claim = scope.case, scope.claim
     for threshold in claim.thresholds:
-        scan = case.study(threshold.scenario).scan_of(threshold.parameter)
-        if scan is None or claim.at is None or threshold.name not in case.definitions:
-            continue
         bare = replace(claim, scenario=threshold.scenario, assume=(), given=())
         at_scenario = replace(scope, claim=bare)
+        scan = at_scenario.study.scan_of(threshold.parameter)
+        if scan is None or claim.at is None or threshold.name not in case.definitions:
+            continue
         tree = case.definitions[threshold.name].formula.tree
         value = _value(at_scenario, tree)
         exact = _exact_intervals(at_scenario, scan, claim.at.nonzero)
@@ -59,7 +59,7 @@ def rows(scope: Scope, verdict: Outcome) -> Iterator[Threshold]:
 
 def _value(scope: Scope, tree: Node) -> float | None:
     printed = scope.value(tree)
-    points = scope.case.sampler.base(scope.space(printed))
+    points = scope.case.sampler.base(scope.space(printed)).where(scope.selection)
     if not len(points):
         return None
     value = points.column(printed)[0]

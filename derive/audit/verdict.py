@@ -1,7 +1,7 @@
 """What an audit returns.
 
-Fields called `latex`, `printed`, `correct` or `marked` hold LaTeX that our own printers wrote, and
-are safe to typeset. Every other string is plain text.
+Fields called `latex`, `printed`, `correct`, `marked` or `provisos` hold LaTeX that our own printers
+wrote, and are safe to typeset. Every other string is plain text.
 """
 
 from __future__ import annotations
@@ -57,6 +57,11 @@ class Verdict:
     `inherits` lists every finding that the claim rests on, and `causes` those whose error it
     carries. `diagnosis` names a fault that no edit repairs.
 
+    A claim that holds may be qualified. `provisos` is the LaTeX of each relation that its proof
+    needs and the claim leaves unsaid. `remarks` say that it holds at only some equilibria, under
+    another convention or under another reading; `method` ends with them. `without_delay` marks a
+    claim that was judged with the delays at zero, although they could matter.
+
     `fault` is empty unless `derive` itself broke down on this claim, and then says how. The
     `severity` of a finding is None if its consequences could not be computed.
     """
@@ -80,6 +85,15 @@ class Verdict:
     causes: tuple[str, ...] = ()
     diagnosis: str = ""
     fault: str = ""
+    provisos: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    without_delay: bool = False
+
+    @property
+    def is_qualified(self) -> bool:
+        """Whether the claim holds, and its verdict alone would say too much."""
+        holds = self.verdict in ("verified", "supported")
+        return holds and bool(self.provisos or self.remarks or self.without_delay)
 
     @property
     def is_finding(self) -> bool:

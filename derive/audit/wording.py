@@ -46,6 +46,7 @@ _OPENERS = {
     "what",
     "it",
     "at",
+    "for",
 }
 _PROPERTIES = {
     "exists": "{} exists",
@@ -154,6 +155,11 @@ def _step_opening(claim: Claim) -> str:
     return "in general:"
 
 
+def _selection(claim: Claim, name: str) -> str:
+    conditions = " and ".join(formula.text.replace("\\", "") for formula in claim.which)
+    return f"for {name} with {conditions}" if conditions else f"for each equilibrium {name}"
+
+
 def statement(claim: Claim) -> str:
     """The assertion in words. If it ends in a colon, the printed formula completes it."""
     if claim.says:
@@ -164,6 +170,8 @@ def statement(claim: Claim) -> str:
         clauses.append(f"in the scenario {claim.scenario}")
     if claim.without_delay:
         clauses.append(WITHOUT_DELAY if claim.scenario else f"in the model {WITHOUT_DELAY}")
+    if claim.at and claim.every_equilibrium:
+        clauses.append(_selection(claim, claim.at.name))
     if claim.given and not claim.property:
         clauses.append(f"given {listed(claim.given)}")
     text = ", ".join([*clauses, _assertion(claim)])

@@ -140,8 +140,23 @@ def _claims(result: Result) -> Iterator[Iterable[str]]:
         if group and outcome in ("undecided", "unchecked"):
             yield [f"{outcome.capitalize()}:", *map(_open_question, group)]
         elif group:
-            yield [f"{outcome.capitalize()}: {', '.join(v.id for v in group)}"]
+            ids = ", ".join(v.id for v in group)
+            yield [f"{outcome.capitalize()}: {ids}", *_qualifications(group)]
     yield [f"Claims: {tally(result)}."]
+
+
+def _qualifications(verdicts: list[Verdict]) -> Iterator[str]:
+    """What must be said of claims that hold, beside their ids."""
+    if undelayed := [v.id for v in verdicts if v.without_delay]:
+        yield f"  {', '.join(undelayed)}: for the model without delay"
+    for verdict in verdicts:
+        if clauses := [clause for clause in (_provided(verdict), *verdict.remarks) if clause]:
+            yield f"  {verdict.id}: {'; '.join(clauses)}"
+
+
+def _provided(verdict: Verdict) -> str:
+    provisos = " and ".join(map(plain, verdict.provisos))
+    return f"provided that {provisos}" if provisos else ""
 
 
 def _open_question(verdict: Verdict) -> str:
@@ -157,7 +172,8 @@ def _label(verdict: Verdict) -> str:
 
 def _verdict(verdict: Verdict) -> Iterator[str]:
     severity = f", {_SEVERITY[verdict.severity]}" if verdict.severity else ""
-    yield f"{_label(verdict)}: {verdict.verdict}{severity}"
+    provided = f", {_provided(verdict)}" if verdict.provisos else ""
+    yield f"{_label(verdict)}: {verdict.verdict}{severity}{provided}"
     subject = f"{plain(verdict.subject)} = " if verdict.subject else ""
     rows = [
         ("claim", verdict.statement),

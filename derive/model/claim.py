@@ -99,6 +99,11 @@ class Claim:
     to read `printed`. With `anywhere`, bare variables range over the domain although `at` is set.
     With `delays`, Jacobians, rates and properties are those of the delayed model.
     `without_delay` marks a claim that is judged without the delays although they could matter.
+
+    `which` are conditions that select among the equilibria on the face of `at`. With
+    `every_equilibrium`, the claim is about each that they select. `stars` pairs each default name
+    x^* of another equilibrium with the coordinate of `at` that it means here. `change` is the
+    number of changes of stability before the one that `critical` means.
     """
 
     id: str
@@ -128,3 +133,7 @@ class Claim:
     says: str = ""
     note: str = ""
     without_delay: bool = False
+    which: tuple[Formula, ...] = ()
+    every_equilibrium: bool = False
+    stars: tuple[tuple[sp.Symbol, sp.Symbol], ...] = ()
+    change: int = 0

@@ -71,7 +71,7 @@ def _faults(claim: Claim, paper: Paper) -> Iterator[tuple[str, str]]:
             yield "printed", "give one equation; an inequality is a step"
     if not all(map(_is_relation, claim.assume)):
         yield "assume", "an equation or inequality is needed here"
-    for field, formulas in (("of", claim.of), ("printed", claim.printed)):
+    for field, formulas in (("of", claim.of), ("printed", claim.printed), ("which", claim.which)):
         quantities = [node for f in formulas for _, node in f.tree.walk() if node.op == "quantity"]
         for node in quantities:
             if fault := _quantity_fault(node, claim, paper):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -25,8 +25,10 @@ from derive.model.paper import Paper
 from derive.model.reader import Reader, as_list
 from derive.model.schema import ClaimTable, ContextTable, PaperFile, Text, Texts
 from derive.model.source import Place
+from derive.model.system import NamedEquilibrium
 from derive.notation.names import key
 from derive.notation.tree import Formula, Node, check_powers
+from derive.notation.typeset import typeset
 from derive.notation.vocabulary import Vocabulary, nearest
 
 # The sympy assumptions of the unknowns that each key declares.
@@ -40,6 +42,7 @@ _SIGNS: dict[str, dict[str, bool]] = {
 }
 # The properties that need an argument, each with an example for messages.
 _WITH_ARGUMENT = {"period": "period 2", "extinct": "extinct[x]"}
+_WHICH = 'write "all", conditions such as "x > K/2", or coordinates such as { x = 0.38 }'
 _RELATION = re.compile(r"[<>=≤≥≠]|\\[lgn]e|line\[")
 
 # A claim's context, if it has one, and then the claim itself; each with its place in the file.
@@ -220,6 +223,7 @@ class ClaimReader:
             kind=table.kind,
             eigenvalue=eigenvalue,
             at=at,
+            stars=tuple(self.stars(at).items()) if at else (),
             anywhere=table.kind == "lyapunov" or bool(anywhere),
             relation=table.relation,
             side=table.side,
@@ -234,7 +238,71 @@ class ClaimReader:
         )
         claim = self.with_text(place, table, claim, vocabulary)
         claim = self.with_links(place, table, claim, vocabulary)
+        claim = self.with_selection(layers, claim, vocabulary)
         return self.with_delays(layers, claim)
+
+    def stars(self, at: NamedEquilibrium) -> dict[sp.Symbol, sp.Symbol]:
+        """Each x^* that is another equilibrium's by default only, with the coordinate of `at`."""
+        chosen = {
+            key(name) for table in self.file.equilibria.values() for name in table.coordinates
+        }
+        stars = {}
+        for index, x in enumerate(self.paper.model.variables):
+            star = key(f"{x.name}^*")
+            for other in self.paper.equilibria:
+                if other != at and key(other.coordinates[index].name) == star not in chosen:
+                    stars[other.coordinates[index]] = at.coordinates[index]
+        return stars
+
+    def with_selection(self, layers: _Layers, claim: Claim, vocabulary: Vocabulary) -> Claim:
+        """Add which of the equilibria on its face the claim is about."""
+        (_, outer), (_, own) = layers[0], layers[-1]
+        # A context's choice among its own equilibria says nothing of another face.
+        is_elsewhere = outer.at and own.at and own.at != outer.at
+        place, which = _setting(layers[-1:] if is_elsewhere else layers, "which")
+        if which is None:
+            return claim
+        if claim.at is None:
+            raise self.source.error(place, "`which` needs `at`, the name of an equilibrium")
+        if which == "all":
+            return replace(claim, every_equilibrium=True)
+        if isinstance(which, dict):
+            variables = self.paper.model.variables
+            named = [self.reader.among(place, name, variables, "variable") for name in which]
+            values = self.formulas(place, list(which.values()), vocabulary)
+            conditions = self.as_coordinates(place, named, values)
+        else:
+            conditions = self.formulas(place, which, vocabulary, quantities=True)
+            if not any(formula.tree.op == "relation" for formula in conditions):
+                conditions = self.listed_coordinates(place, claim.at, conditions)
+        if not conditions or not all(formula.tree.op == "relation" for formula in conditions):
+            raise self.source.error(place, _WHICH)
+        return replace(claim, which=conditions, every_equilibrium=True)
+
+    def listed_coordinates(
+        self, place: Place, at: NamedEquilibrium, values: Sequence[Formula]
+    ) -> tuple[Formula, ...]:
+        """From a value for each variable, or for each that is not zero at the equilibrium."""
+        if len(values) == 1 and values[0].tree.op == "matrix":
+            values = [Formula(typeset(entry), entry) for entry in values[0].tree.args]
+        variables = list(self.paper.model.variables)
+        if len(values) != len(variables):
+            variables = [x for x in variables if x in at.nonzero]
+        if len(values) != len(variables):
+            raise self.source.error(place, _WHICH)
+        return self.as_coordinates(place, variables, values)
+
+    def as_coordinates(
+        self, place: Place, variables: Sequence[sp.Symbol], values: Sequence[Formula]
+    ) -> tuple[Formula, ...]:
+        """The equation x = value for each variable."""
+        equations = []
+        for x, value in zip(variables, values, strict=True):
+            if value.tree.op in ("relation", "matrix"):
+                raise self.source.error(place, _WHICH)
+            tree = Node("relation", (Node("symbol", value=x), value.tree), ("=",))
+            equations.append(Formula(f"{x.name} = {value.text}", tree, value.rules))
+        return tuple(equations)
 
     def with_delays(self, layers: _Layers, claim: Claim) -> Claim:
         """Settle whether the claim is about the delayed model."""
@@ -287,6 +355,7 @@ class ClaimReader:
         unknown = claim.eigenvalue if claim.kind == "solution" else None
         if table.unknown:
             unknown = reader.among((*place, "unknown"), table.unknown, known, "symbol")
+            unknown = dict(claim.stars).get(unknown, unknown)
         return replace(
             claim,
             scenario=table.scenario,

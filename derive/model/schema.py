@@ -84,6 +84,9 @@ class ScenarioTable(Table):
 
 class ContextTable(Table):
     at: str | None = _field("The equilibrium; a bare variable then means its coordinate")
+    which: Texts | dict[str, Text] | None = _field(
+        "Which of several equilibria on the face: 'all', conditions, or the coordinates"
+    )
     anywhere: bool | None = _field("Bare variables range over the domain, in spite of `at`")
     delays: bool | None = _field("Jacobians, rates and properties are of the delayed model")
     free: list[str] = _field("Symbols that may take any real value", [])

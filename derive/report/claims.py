@@ -68,6 +68,18 @@ def assertion(tex: Notation, verdict: Verdict, formulas: bool = True) -> Text:
     return text("{}{} {}.", tex.sentence(opening)[:-1], "" if runs_on else ":", printed)
 
 
+def provided(verdict: Verdict) -> Text:
+    """The provisos of a verdict, as a sentence."""
+    if not verdict.provisos:
+        return ()
+    return text("It holds provided that {}.", listing(map(Math, verdict.provisos)))
+
+
+def qualification(tex: Notation, verdict: Verdict) -> Text:
+    """The provisos and remarks of a claim that holds."""
+    return joined((provided(verdict), *map(tex.sentence, verdict.remarks)))
+
+
 def repair_words(tex: Notation, repair: Repair) -> Text:
     """The edit, in words that do not need the boxed formula beside them."""
     words, old = repair.description, marks.fragments(repair.printed)
@@ -92,7 +104,8 @@ def headline(tex: Notation, verdict: Verdict, inherited: bool = False) -> Text:
         words = repair_words(tex, verdict.repair)
         if subject and isinstance(first := words[0], str):
             words = (first[0].lower() + first[1:], *words[1:])
-        return joined((subject, words))
+        undelayed = "This is for the model without delay." if verdict.without_delay else ""
+        return joined((subject, words, undelayed))
     if verdict.verdict == "vacuous":
         label = "vacuous"
     elif verdict.kind in ("formula", "equation", "solution", "number"):

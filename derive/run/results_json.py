@@ -213,6 +213,9 @@ def _claim(verdict: Verdict) -> Json:
         "readings": verdict.readings,
         "note": verdict.note,
         "fault": verdict.fault or None,
+        "provisos": verdict.provisos,
+        "remarks": verdict.remarks,
+        "without_delay": verdict.without_delay,
     }
 
 

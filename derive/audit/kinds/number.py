@@ -7,11 +7,15 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from derive.audit.judgement import Judgement
+import numpy as np
+import sympy as sp
+
+from derive.audit.judgement import Judgement, weakest
+from derive.audit.meaning import digits, integrals
 from derive.audit.meaning.measurements import has_no_equilibrium, scenario_witness
 from derive.audit.meaning.scope import Scope
-from derive.audit.sampling.witness import PrecisePoint, precise_point
-from derive.model.claim_rules import printed_number
+from derive.audit.sampling.space import Space
+from derive.audit.sampling.witness import PRECISIONS, PrecisePoint, precise_point
 from derive.notation.latex import number
 from derive.notation.tokens import NotationError
 
@@ -21,6 +25,10 @@ ACCURACY = 1e-10
 ROUNDING = 1e-14
 # Past its printed digits but within this share, a number still tells the same story.
 SLIGHT = 1e-2
+# From this significant figure on, the digits are those of the authors' solver.
+SOLVER_FIGURE = 10
+# Within this share, a round number such as 700 may be meant to one figure.
+ROUGHLY = 0.05
 
 
 class Comparison(NamedTuple):
@@ -30,32 +38,75 @@ class Comparison(NamedTuple):
 
 
 def matches(scope: Scope, printed: float, true: float | complex) -> bool:
-    """Whether the printed digits are the true ones, rounded or truncated towards zero."""
-    if isinstance(true, complex):
-        return abs(true - printed) <= ACCURACY * abs(true)
-    slack = (ACCURACY if scope.measured else ROUNDING) * abs(true)
-    decimal = printed_number(scope.claim.printed[0].tree)
-    if not decimal:
-        return abs(true - printed) <= slack
-    sign, digits = decimal
-    last_place = 10.0 ** int(Decimal(digits).as_tuple().exponent)
-    dropped = abs(true) if printed == 0 else sign * (true - printed)
-    is_rounded = abs(dropped) <= last_place / 2 + slack
-    is_truncated = 0 <= dropped < last_place - slack
-    return is_rounded or is_truncated
+    """Whether the printed digits are the true ones, under some fair reading of them."""
+    return _agreement(scope, printed, true) is not None
 
 
-def comparisons(scope: Scope) -> list[Comparison]:
-    """The printed and the true value at each equilibrium that the claim may mean."""
-    claim, sampler = scope.claim, scope.case.sampler
+def _agreement(scope: Scope, printed: float, true: float | complex) -> tuple[str, ...] | None:
+    """The remarks with which the printed value is the true one, or None if it is not."""
+    slack = _accuracy(scope) * abs(true)
+    decimal = digits.decimal_of(scope.claim.printed[0].tree)
+    if decimal is None:
+        return () if _within_its_decimals(scope, printed, true, slack) else None
+    if abs(true.imag) > slack:
+        return None
+    true = true.real
+    if digits.shortened_from(true, decimal, slack):
+        return ()
+    for shorter in digits.without_padding(decimal):
+        if digits.figures(shorter) > 1 and digits.shortened_from(true, shorter, slack):
+            return (f"it is {true:.10g} to {digits.figures(shorter)} significant figures",)
+    is_long = digits.figures(decimal) >= SOLVER_FIGURE
+    if is_long and abs(true - printed) < 10.0 ** (decimal.adjusted() + 2 - SOLVER_FIGURE):
+        return (f"it departs from {true:.12g} in figure {SOLVER_FIGURE} or later",)
+    return None
+
+
+def _accuracy(scope: Scope) -> float:
+    if scope.has_integral:
+        return 10.0**-integrals.DIGITS
+    return ACCURACY if scope.measured else ROUNDING
+
+
+def _within_its_decimals(scope: Scope, printed: complex, true: complex, slack: float) -> bool:
+    """For a formula such as -0.25 + 1.32 i or 0.33 pi, each decimal of which may be shortened."""
+    tree = scope.claim.printed[0].tree
+    as_printed = scope.value(tree)
+    # The reach of the real and the imaginary part, down and up.
+    down, up = np.full(2, -slack), np.full(2, slack)
+    for path, node in tree.walk():
+        if node.op != "number" or "." not in node.value or not as_printed.is_number:
+            continue
+        decimal = Decimal(node.value)
+        unit = Decimal(1).scaleb(int(decimal.as_tuple().exponent))
+        changes = []
+        for end in (abs(decimal - unit / 2), decimal + unit):
+            moved = scope.value(tree.replaced(path, replace(node, value=str(end))))
+            change = complex(moved - as_printed)
+            changes.append((change.real, change.imag))
+        down += np.min([*changes, (0, 0)], axis=0)
+        up += np.max([*changes, (0, 0)], axis=0)
+    gap = np.array([(true - printed).real, (true - printed).imag])
+    return bool(np.all((down <= gap) & (gap <= up)))
+
+
+def _sides(scope: Scope) -> tuple[sp.Expr, sp.Expr, Space]:
+    claim = scope.claim
     printed, true = scope.value(claim.printed[0]), scope.value(claim.of[0])
     space = scope.space(printed, true)
     if true.is_Matrix or printed.is_Matrix or space.unknowns:
         raise NotationError(
             "`of` must be one number in this scenario; add `at` if it has variables"
         )
+    return printed, true, space
+
+
+def comparisons(scope: Scope) -> list[Comparison]:
+    """The printed and the true value at each equilibrium that the claim may mean."""
+    printed, true, space = _sides(scope)
+    sampler = scope.case.sampler
     if not len(sampler.sample(space)):
-        space = replace(space, hypotheses=())
+        space = replace(space, hypotheses=tuple(scope.selection))
     points = sampler.sample(space)
     precise = (precise_point(space, points.take([row])) for row in range(len(points)))
     return [Comparison(p, p.value(printed), p.value(true)) for p in precise if p]
@@ -65,15 +116,59 @@ def check(scope: Scope) -> Judgement:
     candidates = comparisons(scope)
     if not candidates:
         return _without_value(scope)
-    point, printed, true = min(candidates, key=lambda c: abs(c.printed - c.true))
-    if cmath.isnan(true):
-        return Judgement("vacuous", "the quantity is not real in this scenario")
-    if scope.measured:
+    judgement = _at_some_or_all(scope, candidates)
+    # Wrong digits are wrong in any case, since the number is quoted for these very parameters.
+    if judgement.holds and (broken := _broken_assumption(scope, candidates)):
+        reason = f"its digits are right, but the scenario breaks its hypothesis {broken}"
+        return Judgement("undecided", reason)
+    return judgement
+
+
+def _at_some_or_all(scope: Scope, candidates: list[Comparison]) -> Judgement:
+    candidates.sort(key=lambda c: np.nan_to_num(abs(c.printed - c.true), nan=np.inf))
+    judgements = [_compared(scope, candidate) for candidate in candidates]
+    if scope.claim.every_equilibrium:
+        return weakest(judgements)
+    for judgement, candidate in zip(judgements, candidates, strict=True):
+        if judgement.holds and not all(other.holds for other in judgements):
+            return replace(judgement, remarks=(*judgement.remarks, _only_at(candidate, candidates)))
+    return next((j for j in judgements if not j.fails), judgements[0])
+
+
+def _broken_assumption(scope: Scope, candidates: list[Comparison]) -> str | None:
+    """The text of a hypothesis that fails at each equilibrium which the claim may mean."""
+    for formula in scope.claim.assume:
+        relations = scope.relations(formula)
+        if not any(all(map(c.point.holds, relations)) for c in candidates):
+            return formula.text
+    return None
+
+
+def _only_at(candidate: Comparison, candidates: list[Comparison]) -> str:
+    point = candidate.point
+    places = []
+    for at in point.space.equilibria:
+        state = ", ".join(f"{x:.7g}" for x in point.state(at))
+        places.append(f"{at.name} = ({state})")
+    return f"it holds at {' and '.join(places)}, but not at all {len(candidates)} equilibria"
+
+
+def _compared(scope: Scope, candidate: Comparison) -> Judgement:
+    point, printed, true = candidate
+    if cmath.isnan(true) or cmath.isnan(printed):
+        return _not_real(scope, point)
+    shown = 12
+    if scope.has_integral:
+        method, shown = f"a quadrature to {integrals.DIGITS} digits", integrals.DIGITS
+    elif scope.measured:
         method = "a scan or solver confirmed by a second method"
     else:
-        method = "computed from the numerical equilibrium and again to 55 digits"
-    if matches(scope, printed, true):
-        return Judgement("verified", f"{method}: {true:.12g}")
+        method = f"computed from the numerical equilibrium and again to {PRECISIONS[-1]} digits"
+    remarks = _agreement(scope, printed, true)
+    if remarks is not None:
+        return Judgement("verified", f"{method}: {true:.{shown}g}", remarks=remarks)
+    if doubt := _doubt(scope, candidate):
+        return Judgement("undecided", f"the value is {true:.{shown}g}, but {doubt}")
     error = abs(printed - true)
     if true:
         error /= abs(true)
@@ -82,7 +177,52 @@ def check(scope: Scope) -> Judgement:
         slight = f"The relative error is only {error:.1g}."
         remark = "The printed digits are not the true ones, rounded or truncated."
     witness = point.witness(printed, true, remark)
-    return Judgement("refuted", method, witness, number(true, 12), slight=slight)
+    return Judgement("refuted", method, witness, number(true, shown), slight=slight)
+
+
+def _doubt(scope: Scope, candidate: Comparison) -> str | None:
+    """Why digits that are not the true ones may yet be no error."""
+    point, printed, true = candidate
+    decimal = digits.decimal_of(scope.claim.printed[0].tree)
+    if decimal is None or isinstance(true, complex):
+        return None
+    is_round = any(digits.shortened_from(true, d, 0) for d in digits.without_padding(decimal))
+    if is_round and abs(printed - true) < ROUGHLY * abs(true):
+        return "the printed number may be meant to one figure"
+    shifts = _shifts_by_rounding(scope, point)
+    if shifts and abs(printed - true) <= sum(shifts.values()) + digits.last_place(decimal) / 2:
+        names = ", ".join(p.name for p in shifts)
+        return f"the difference may come from rounding in the scenario's {names}"
+    return None
+
+
+def _shifts_by_rounding(scope: Scope, point: PrecisePoint) -> dict[sp.Symbol, float]:
+    """How far the true value moves with the last digit of each parameter that looks rounded."""
+    _, true, _ = _sides(scope)
+    scenario, shifts = point.space.scenario, {}
+    assert scenario is not None
+    for parameter, value in scenario.parameters.items():
+        if not (rounding := digits.rounding_of(value)):
+            continue
+        values = {**scenario.parameters, parameter: value + sp.Rational(repr(rounding))}
+        space = replace(point.space, scenario=replace(scenario, parameters=values), hypotheses=())
+        start = point.rough.with_values({p: np.array([float(v)]) for p, v in space.fixed.items()})
+        moved = precise_point(space, start)
+        if moved and (shift := abs(moved.value(true) - point.value(true))) > 0:
+            shifts[parameter] = shift
+    return shifts
+
+
+def _not_real(scope: Scope, point: PrecisePoint) -> Judgement:
+    """A side without a real value is shown to be complex; it could also be a limit such as 0/0."""
+    printed, true, _ = _sides(scope)
+    space = replace(point.space, complex_roots=True)
+    again = precise_point(space, replace(point.rough, complex_roots=True))
+    for side in (true, printed):
+        if again and isinstance(value := again.value(side), complex):
+            method = f"the quantity is not real in this scenario: it is {value:.7g}"
+            return Judgement("vacuous", method)
+    return Judgement("undecided", "the quantity is undefined in this scenario")
 
 
 def _without_value(scope: Scope) -> Judgement:
@@ -92,5 +232,6 @@ def _without_value(scope: Scope) -> Judgement:
     if not claim.at or not has_no_equilibrium(study, claim.at.nonzero):
         return Judgement("undecided", "the quantity could not be computed in this scenario")
     printed = scope.value(claim.printed[0])
-    witness = scenario_witness(study, float(printed), f"{claim.at.name} does not exist")
+    shown = float(printed) if printed.is_number and printed.is_real else claim.printed[0].text
+    witness = scenario_witness(study, shown, f"{claim.at.name} does not exist")
     return Judgement("refuted", "the complete list of equilibria has none on this face", witness)

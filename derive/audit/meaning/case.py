@@ -47,7 +47,8 @@ class Case:
 
     `judge` gives the judgement of an earlier claim. `letters` are our names for the entries of
     Jacobians, each with its equilibrium, row and column. `lines` holds the value of each claim,
-    by its id and the refuted premises that were taken as printed.
+    by its id, the refuted premises that were taken as printed, and the undecided ones that were
+    corrected. `integrals` are the values that came from a quadrature.
     """
 
     paper: Paper
@@ -56,7 +57,8 @@ class Case:
     names: Names = field(default_factory=Names)
     sampler: Sampler = field(default_factory=Sampler)
     letters: dict[sp.Symbol, tuple[NamedEquilibrium | None, int, int]] = field(default_factory=dict)
-    lines: dict[tuple[str, frozenset[str]], Line] = field(default_factory=dict)
+    lines: dict[tuple[str, frozenset[str], frozenset[str]], Line] = field(default_factory=dict)
+    integrals: set[sp.Expr] = field(default_factory=set)
     _linear: dict[NamedEquilibrium | None, Linear] = field(default_factory=dict)
 
     @cached_property
@@ -69,6 +71,7 @@ class Case:
 
     @cached_property
     def claims(self) -> dict[str, Claim]:
+        """Each claim by its id. One that was judged to hold has the meaning under which it does."""
         return {claim.id: claim for claim in self.paper.claims}
 
     @cached_property

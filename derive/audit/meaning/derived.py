@@ -16,6 +16,7 @@ from derive.model.claim import Claim
 from derive.model.paper import Paper
 from derive.notation.atoms import Delayed
 from derive.notation.tokens import NotationError
+from derive.symbolic.arguments import Reproduction
 from derive.symbolic.stability.hurwitz import hurwitz_determinant
 from derive.symbolic.stability.reproduction import reproduction
 
@@ -140,9 +141,21 @@ def hamiltonian(case: Case, claim: Claim) -> sp.Expr:
     return payoff + sp.Add(*(adjoint * rate for adjoint, rate in pairs))
 
 
+def is_reproduction_number(claim: Claim) -> bool:
+    """Whether the claim gives R0, as a formula or as a number."""
+    if claim.kind not in ("formula", "number") or not claim.of:
+        return False
+    tree = claim.of[0].tree
+    return tree.op == "quantity" and tree.value[0] == "reproduction_number"
+
+
+def next_generation(paper: Paper) -> Reproduction:
+    return reproduction(paper.model, paper.infected, paper.infections)
+
+
 def reproduction_number(paper: Paper) -> sp.Expr:
     """The spectral radius of the next-generation matrix, at the disease-free equilibrium."""
-    number = reproduction(paper.model, paper.infected, paper.infections)
+    number = next_generation(paper)
     if number.value is None:
         raise OutOfBudget("the reproduction number has no closed form")
     return sp.S(number.value.xreplace({c.symbol: c.value for c in number.disease_free}))

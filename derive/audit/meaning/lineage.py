@@ -26,7 +26,7 @@ class Lineage:
 
     def formulas(self, claim: Claim) -> list[Formula]:
         """The claim's own formulas, and the abbreviations that they use."""
-        formulas = [*claim.printed, *claim.of, *claim.assume]
+        formulas = [*claim.printed, *claim.of, *claim.assume, *claim.which]
         seen = set()
         # The list grows as it is read, since one abbreviation may use another.
         for formula in formulas:

@@ -8,12 +8,13 @@ import sympy as sp
 
 from derive.audit.judgement import Judgement, Settled, undecided
 from derive.audit.meaning.case import Case
+from derive.audit.meaning.digits import decimal_of
 from derive.audit.verdict import Value, Witness
 from derive.model.claim import Claim
-from derive.model.claim_rules import printed_number
-from derive.notation.tokens import NotationError
 from derive.numeric.results import Bifurcation, Face, Scan
 from derive.numeric.study import Study
+
+AT_A_CHANGE = ("critical", "frequency", "speed")
 
 
 def scenario_witness(
@@ -52,20 +53,23 @@ def _printed_critical_value(claim: Claim) -> float | None:
     subject = claim.of[0].tree
     if subject.op != "quantity" or subject.value[0] != "critical":
         return None
-    number = printed_number(claim.printed[0].tree)
-    if not number:
-        return None
-    sign, digits = number
-    return sign * float(digits)
+    decimal = decimal_of(claim.printed[0].tree)
+    return None if decimal is None else float(decimal)
 
 
-def _first_change(study: Study, claim: Claim, scan: Scan | None) -> Bifurcation:
-    """The first change of stability. A critical value is refuted if a scan past it has none."""
+def changes_of_stability(case: Case, claim: Claim) -> int:
+    """The most that the claim's equilibrium has in one scan of its scenario."""
+    study = case.study(str(claim.scenario))
+    return max((len(scan.changes(face_of(study, claim))) for scan in study.scans), default=0)
+
+
+def _change(study: Study, claim: Claim, scan: Scan | None) -> Bifurcation:
+    """The change of stability that is meant. A critical value is refuted if a scan finds none."""
     if scan is None:
         undecided("the scan failed; see the scenario's warnings")
     face = face_of(study, claim)
     if changes := scan.changes(face):
-        return changes[0]
+        return changes[min(claim.change, len(changes) - 1)]
     low, high = scan.range
     no_change = f"stability does not change for {scan.parameter} from {low:g} to {high:g}"
     printed = _printed_critical_value(claim)
@@ -90,15 +94,12 @@ def _measurement(study: Study, claim: Claim, word: str, name: str) -> float | No
         rates = study.modulation[0]
         return (rates.first if rates.second is None else rates.second).real
     scan = next((scan for scan in study.scans if scan.parameter.name == name), None)
-    change = _first_change(study, claim, scan)
+    change = _change(study, claim, scan)
     return {"critical": change.value, "frequency": change.omega, "speed": change.speed}[word]
 
 
-def measured(case: Case, claim: Claim, word: str, name: str) -> sp.Expr:
-    """The value of `word[name]` in the claim's scenario."""
-    if claim.scenario is None:
-        raise NotationError(f"`{word}` needs a `scenario`")
-    study = case.study(claim.scenario)
+def measured(study: Study, claim: Claim, word: str, name: str) -> sp.Expr:
+    """The value of `word[name]` in the study of the claim's scenario."""
     number = _measurement(study, claim, word, name)
     if number is None:
         undecided(f"{word}[{name}] has no value in the scenario '{study.name}'")

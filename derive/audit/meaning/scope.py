@@ -16,16 +16,18 @@ import sympy as sp
 from derive.audit.expressions import calculus
 from derive.audit.expressions.examples import at_zero
 from derive.audit.expressions.quantities import Linear
-from derive.audit.meaning import derived, measurements, operators
+from derive.audit.meaning import derived, measurements, operators, selection
 from derive.audit.meaning.case import Case, Line
 from derive.audit.meaning.derived import Subject, WrongPremise, subject_of
 from derive.audit.meaning.integrals import integral
 from derive.audit.meaning.lineage import quantities_in
-from derive.audit.sampling.space import Space, sides, state_of
+from derive.audit.sampling.space import Space, is_equation, sides, state_of
 from derive.model.claim import MEASURED, Claim
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
 from derive.notation.tree import OPERATORS, Formula, Node, relations, value
+from derive.numeric.results import State
+from derive.numeric.study import Study
 
 _WITHOUT_DELAY = {"jacobian", "polynomial", "coefficient", "hurwitz", "stable", "unstable"}
 
@@ -43,6 +45,7 @@ class Scope:
     """One claim under one reading of the claims before it.
 
     `bound` gives values to symbols, and `granted` are hypotheses that the claim does not state.
+    `doubted` are undecided premises that are corrected as if they were refuted.
     Two fields fill as formulas are evaluated: `consulted` with the refuted claims whose value was
     needed, and `measured` with the values that were taken from a numerical study.
     """
@@ -54,6 +57,7 @@ class Scope:
     bound: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
     measured: list[sp.Expr] = field(default_factory=list)
     granted: tuple[Relation, ...] = ()
+    doubted: frozenset[str] = frozenset()
     _abbreviations: dict[sp.Symbol, Any] = field(default_factory=dict, init=False)
 
     def value(self, formula: Formula | Node) -> Any:
@@ -105,7 +109,44 @@ class Scope:
         if self.claim.property:
             given = []
         implicit = _each_side(self._at_equilibrium, (*given, *self.granted))
-        return [*self.relations(*self.claim.assume), *implicit]
+        return [*self.relations(*self.claim.assume), *implicit, *self.selection]
+
+    @cached_property
+    def selection(self) -> list[Relation]:
+        """The key `which`, as conditions on the coordinates of the claim's equilibrium."""
+        claim = self.claim
+        if not claim.which:
+            return []
+        there = replace(self, claim=replace(claim, anywhere=False, which=()))
+        stated = [(r, f) for f in claim.which for r in there.relations(f)]
+        conditions = [r for r, _ in stated if not (claim.scenario and is_equation(r))]
+        rounded = [(r, selection.rounding_in(f.tree)) for r, f in stated if r not in conditions]
+        if not rounded:
+            return conditions
+        points = self.case.sampler.base(self._at_scenario(*sides(r for r, _ in stated)))
+        return [*conditions, *selection.nearest(points.where(conditions), rounded)]
+
+    @cached_property
+    def selected_states(self) -> list[State]:
+        """The equilibria of the claim's scenario that `which` selects."""
+        space = self._at_scenario(*sides(self.selection))
+        return selection.selected_states(self.case, space, self.selection)
+
+    def _at_scenario(self, *subjects: Any) -> Space:
+        """The claim's scenario with its equilibrium, and no hypothesis."""
+        bare = replace(self.claim, assume=(), given=(), which=())
+        return Scope(self.case, bare, self.as_printed).space(*subjects)
+
+    @cached_property
+    def study(self) -> Study:
+        """The numerical study of the claim's scenario, at the equilibria that `which` selects."""
+        study = self.case.study(str(self.claim.scenario))
+        return selection.narrowed(study, self.selected_states) if self.claim.which else study
+
+    @property
+    def has_integral(self) -> bool:
+        """Whether a value so far came from a quadrature."""
+        return not self.case.integrals.isdisjoint(self.measured)
 
     @cached_property
     def wrong_premises(self) -> list[WrongPremise]:
@@ -142,6 +183,7 @@ class Scope:
             subjects=subjects,
             scenario=case.paper.scenarios.get(claim.scenario or ""),
             zero=self._zero_delays(),
+            every_equilibrium=claim.every_equilibrium,
         )
 
     def _zero_delays(self) -> tuple[sp.Symbol, ...]:
@@ -177,6 +219,8 @@ class Scope:
 
     def _is_corrected(self, other: Claim) -> bool:
         """Whether an earlier claim fails, and this reading puts the truth in its place."""
+        if other.id in self.doubted:
+            return True
         if not self.case.judge(other.id).fails:
             return False
         self.consulted.add(other.id)
@@ -184,10 +228,11 @@ class Scope:
 
     def _line(self, other: Claim) -> Any:
         """The value of `line[other]`."""
-        relevant = self.as_printed & {other.id, *self.case.lineage.ancestors[other.id]}
-        key = other.id, relevant
+        relevant = {other.id, *self.case.lineage.ancestors[other.id]}
+        as_printed, doubted = self.as_printed & relevant, self.doubted & relevant
+        key = other.id, as_printed, doubted
         if key not in self.case.lines:
-            scope = Scope(self.case, other, relevant)
+            scope = Scope(self.case, other, as_printed, doubted=doubted)
             self.case.lines[key] = Line(scope._own_value(), scope.consulted, scope.measured)
         line = self.case.lines[key]
         self.consulted.update(line.consulted)
@@ -202,7 +247,8 @@ class Scope:
         if claim.kind in ("formula", "equation") and self._is_corrected(claim):
             return self.value(claim.of[0])
         if claim.kind == "solution" and self._is_corrected(claim):
-            return self.root() or self.value(claim.printed[0])
+            root = self.root()
+            return self.value(claim.printed[0]) if root is None else root
         if not claim.printed:
             raise NotationError(f"the claim '{claim.id}' prints no formula to refer to")
         return self.value(claim.printed[0])
@@ -246,7 +292,9 @@ class Scope:
         if word == "line":
             return self._line(case.claims[indices[0]])
         if word in MEASURED:
-            number = measurements.measured(case, claim, word, indices[0])
+            if claim.scenario is None:
+                raise NotationError(f"`{word}` needs a `scenario`")
+            number = measurements.measured(self.study, claim, word, indices[0])
             self.measured.append(number)
             return number
         if word == "hamiltonian":
@@ -260,11 +308,13 @@ class Scope:
         operators.require_symbol("integral", variable)
         integrand = self._at_equilibrium(integrand)
         number = integral(self.case, self.space(integrand), integrand, variable)
+        self.case.integrals.add(number)
         self.measured.append(number)
         return number
 
     def _symbol(self, symbol: sp.Symbol) -> Any:
         case, bound = self.case, dict(self.bound)
+        symbol = dict(self.claim.stars).get(symbol, symbol)
         if symbol in bound:
             return bound[symbol]
         for equilibrium in case.paper.equilibria:
@@ -291,6 +341,9 @@ class Scope:
         if other.kind != "formula" or other.given or other.scenario or self.as_printed:
             return
         if judgement.outcome != "verified" or judgement.readings or judgement.as_printed:
+            return
+        # Under another convention, or at one of several equilibria, the two are not equal.
+        if judgement.remarks:
             return
         scope = self.of(other)
         true = scope.value(other.of[0])

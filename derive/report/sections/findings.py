@@ -9,7 +9,7 @@ from itertools import groupby
 from derive.audit.verdict import Repair, Value, Verdict, Witness
 from derive.notation.latex import number
 from derive.report import document as d
-from derive.report.claims import assertion, places, repair_words, where
+from derive.report.claims import assertion, places, provided, repair_words, where
 from derive.report.document import Text, joined, text
 from derive.report.notation import Notation
 from derive.report.ranking import SEVERITIES, Group, place
@@ -63,6 +63,7 @@ def finding(
     carriers: Sequence[Verdict] = (),
 ) -> d.Finding:
     details = {
+        "Proviso": provided(verdict),
         "Repair": _repair(tex, verdict.repair) if verdict.repair else (),
         "Caused by": text("The error in {}.", places(causes)) if causes else (),
         "Witness": witness(tex, verdict.witness, verdict.id) if verdict.witness else (),
@@ -163,7 +164,7 @@ def _claim_row(tex: Notation, verdict: Verdict, labels: dict[str, str]) -> d.Row
             tex.remark(verdict.note),
         )
         grounds = joined((*remarks, d.phrase("See {}.", causes)))
-    claim = joined((assertion(tex, verdict), d.Styled("faint", grounds)))
+    claim = joined((assertion(tex, verdict), provided(verdict), d.Styled("faint", grounds)))
     if verdict.source and not verdict.id.startswith(verdict.source):
         claim = joined((d.Styled("emphasis", (place(verdict.source) + ".",)), claim))
     return d.Row(((d.Code(verdict.id),), claim, (d.Badge(verdict.verdict),)), verdict.verdict)

@@ -10,7 +10,7 @@ from itertools import groupby
 from derive.audit.verdict import Verdict
 from derive.model.paper import Paper
 from derive.report import document as d
-from derive.report.claims import MOST_PLACES, headline, places, where
+from derive.report.claims import MOST_PLACES, headline, places, qualification, where
 from derive.report.document import Text, count, joined, text
 from derive.report.notation import Notation
 from derive.report.ranking import RESULTS, SEVERITIES, Group
@@ -109,9 +109,25 @@ def scope(tex: Notation, result: Result) -> dict[str, Text]:
     )
     return {
         **dict(zip(OUTCOMES, outcomes, strict=True)),
+        **_qualifications(tex, verdicts),
         "Faults in derive:": joined(tex.words(f"On {line}.") for line in result.audit.faults),
         "Coverage:": coverage if claimed + listed else (),
         "Text audited:": tex.remark(result.paper.audited_text),
+    }
+
+
+def _qualifications(tex: Notation, verdicts: Sequence[Verdict]) -> dict[str, Text]:
+    """What must be said of claims that hold. Those with the same words share them."""
+    qualified = [v for v in verdicts if v.is_qualified]
+    alike: dict[Text, list[Verdict]] = {}
+    for verdict in qualified:
+        if words := qualification(tex, verdict):
+            alike.setdefault(words, []).append(verdict)
+    clauses = (text("{}: {}", places(group), words) for words, group in alike.items())
+    undelayed = places(v for v in qualified if v.without_delay)
+    return {
+        "Shown only for the model without delay:": d.phrase("{}.", undelayed),
+        "True with a qualification:": joined(clauses),
     }
 
 

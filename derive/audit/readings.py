@@ -1,0 +1,76 @@
+"""The fair ways to read one claim."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+from derive.audit.meaning import measurements
+from derive.audit.meaning.case import Case
+from derive.audit.meaning.lineage import quantities_in
+from derive.model.claim import Claim
+
+# Up to this many refuted premises are taken as printed in every combination.
+MAX_COMBINED = 6
+
+
+class Reading(NamedTuple):
+    """The claim under one reading. `how` names the reading, unless it is the first."""
+
+    claim: Claim
+    how: str = ""
+
+
+def readings(case: Case, claim: Claim) -> Iterator[Reading]:
+    """The claim as it was read, then as it could also be read."""
+    for meaning, sense in _meanings(case, claim):
+        for text, how in _texts(meaning):
+            yield Reading(text, " and ".join(words for words in (how, sense) if words))
+
+
+def _texts(claim: Claim) -> Iterator[Reading]:
+    yield Reading(claim)
+    for printed in (claim.printed, *claim.alternatives):
+        if printed is not claim.printed:
+            yield Reading(replace(claim, printed=printed), "the other reading of the text")
+        if any(f.other for f in printed):
+            other = tuple(replace(f, tree=f.other or f.tree) for f in printed)
+            yield Reading(replace(claim, printed=other), "the other reading of the slash")
+
+
+def _meanings(case: Case, claim: Claim) -> Iterator[Reading]:
+    yield Reading(claim)
+    yield from _with_interior_stars(case, claim)
+    if claim.scenario and not quantities_in(claim.of).isdisjoint(measurements.AT_A_CHANGE):
+        for change in range(1, measurements.changes_of_stability(case, claim)):
+            how = (
+                f"the reading that it means change number {change + 1} of stability, not the first"
+            )
+            yield Reading(replace(claim, change=change), how)
+
+
+def _with_interior_stars(case: Case, claim: Claim) -> Iterator[Reading]:
+    """At a boundary, x^* could also be the interior equilibrium's coordinate."""
+    stars = dict(claim.stars)
+    used = [s for f in case.lineage.formulas(claim) for s in f.tree.symbols if s in stars]
+    if not used or claim.kind == "lyapunov":
+        return
+    # A claim that gives the value of x^* at an equilibrium is about that equilibrium.
+    parts = [node for formula in claim.of for _, node in formula.tree.walk() if node.op != "matrix"]
+    gives_stars = bool(parts) and all(node.op == "symbol" and node.value in stars for node in parts)
+    if gives_stars or claim.unknown in stars.values():
+        return
+    interior = next(e for e in case.paper.equilibria if used[0] in e.coordinates)
+    if claim.scenario and not case.study(claim.scenario).at(interior.nonzero):
+        return
+    how = f"the reading that {used[0].name} is the coordinate of {interior.name}"
+    yield Reading(replace(claim, stars=()), how)
+
+
+def choices(premises: set[str]) -> list[frozenset[str]]:
+    """The sets of refuted premises to take as printed, the smallest first."""
+    count = len(premises)
+    sizes = range(count + 1) if count <= MAX_COMBINED else (0, 1, count - 1, count)
+    return [frozenset(chosen) for size in sizes for chosen in combinations(sorted(premises), size)]

@@ -1,0 +1,81 @@
+"""The fair readings of a quoted number."""
+
+from math import asin, pi
+
+import pytest
+
+from tests.audit.models import verdict
+
+CONSTANT = """
+[model]
+parameters = ["a", "b", "c"]
+[model.equations]
+x = "a - b*x"
+[equilibria.E]
+nonzero = ["x"]
+[scenarios.base]
+parameters = { a = 10000, b = 0.0144, c = 0.333 }
+"""
+# As the delay grows, stability is lost and then regained.
+SWITCHING = """
+[model]
+parameters = ["tau"]
+domain = "real"
+[model.equations]
+x = "y"
+y = "-x - 0.1*y - 0.2*x(t - tau)"
+[equilibria.E]
+nonzero = []
+[scenarios.base]
+parameters = { tau = 0.1 }
+vary = { tau = [0, 4] }
+"""
+
+
+@pytest.mark.parametrize(
+    ("of", "printed", "expected", "remark"),
+    [
+        ("x", "694444", "verified", False),
+        ("x", "694000", "verified", True),
+        ("-x", "-690000", "verified", True),
+        ("x", r"6.94 \times 10^5", "verified", False),
+        ("-x", r"-6.94 \times 10^5", "verified", False),
+        ("x", "700000", "undecided", False),
+        ("x", "600000", "refuted", False),
+        ("x", "695000", "refuted", False),
+        ("x", "694000.0", "refuted", False),
+        ("x", "694444.4449", "verified", True),
+        ("x", "694444.4469", "refuted", False),
+        ("x", "694444.49", "refuted", False),
+        ("-1/3 + i sqrt(2)", "-0.333 + 1.41 i", "verified", False),
+        ("-1/3 + i sqrt(2)", "-0.333 + 1.43 i", "refuted", False),
+        ("-1/3 + i sqrt(2)", "-0.336 + 1.41 i", "refuted", False),
+        ("pi/3", "0.33 pi", "verified", False),
+        ("pi/3", "0.35 pi", "refuted", False),
+        ("1/c", "3.0000", "undecided", False),
+        ("1/c", "3.0200", "refuted", False),
+        ("sqrt(b - a)", "100", "vacuous", False),
+        ("sin(a - 10000)/(a - 10000)", "1", "undecided", False),
+    ],
+)
+def test_digits(of, printed, expected, remark):
+    result = verdict(CONSTANT, "number", of, printed, scenario="base")
+    assert (result.verdict, bool(result.remarks)) == (expected, remark)
+
+
+@pytest.mark.parametrize(("assume", "expected"), [("a > b", "verified"), ("a < b", "undecided")])
+def test_a_number_needs_its_hypothesis(assume, expected):
+    result = verdict(CONSTANT, "number", "x", "694444", scenario="base", assume=assume)
+    assert result.verdict == expected
+
+
+def test_a_later_change_of_stability_may_be_quoted():
+    # Imaginary roots need (1 - w^2)^2 + 0.01 w^2 = 0.04, and sin(w tau) = w/2.
+    omega = ((1.99 - (1.99**2 - 4 * 0.96) ** 0.5) / 2) ** 0.5
+    regained = (pi - asin(omega / 2)) / omega
+    later = verdict(SWITCHING, "number", "critical[tau]", f"{regained:.4f}", scenario="base")
+    assert later.verdict == "verified"
+    assert "change number 2" in later.remarks[0]
+    assert (
+        verdict(SWITCHING, "number", "critical[tau]", "2.1", scenario="base").verdict == "refuted"
+    )
