@@ -18,7 +18,9 @@ from derive.run.sources import Source, bundled, bundled_names, open_source
 
 def run(options: Namespace) -> int:
     files = dict.fromkeys(options.files)
-    sources = [open_source(file, options.system, workers.in_own_worker) for file in files]
+    sources = [
+        open_source(file, options.system, workers.in_own_worker, options.set) for file in files
+    ]
     layout = Layout(not options.no_pdf, options.templates, options.width)
     return _Batch(options.out, layout, options.force, options.set, options.jobs).write(sources)
 

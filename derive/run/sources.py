@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
@@ -52,10 +52,12 @@ def open_source(
     given: str | os.PathLike[str],
     system: str | None = None,
     in_worker: Callable[[Callable[[], Any]], Any] = supervised,
+    settings: Sequence[str] = (),
 ) -> Source:
     """Read a paper file or a bundled paper, or draft one from a manuscript or a model file.
 
-    Drafting does algebra on the author's formulas, so it is a job for `in_worker`.
+    Drafting does algebra on the author's formulas, so it is a job for `in_worker`. `settings`
+    are the items of `--set`, without which a model file may have no draft.
     """
     given, path = os.fspath(given), Path(given)
     if given in bundled_names() and not os.path.isfile(path):
@@ -72,15 +74,19 @@ def open_source(
         return Source(given, path, decoded.text, decoded.warnings)
     # Both processes will need sympy, and a forked worker inherits it.
     import_module("derive.model.loader")
-    text, warnings = in_worker(partial(_draft, path, decoded.text, system))
+    text, warnings = in_worker(partial(_draft, path, decoded.text, system, settings))
     return Source(given, path, text, decoded.warnings + warnings, drafted=True)
 
 
-def _draft(path: Path, text: str, system: str | None) -> tuple[str, tuple[str, ...]]:
+def _draft(
+    path: Path, text: str, system: str | None, settings: Sequence[str]
+) -> tuple[str, tuple[str, ...]]:
     from derive.importers import draft
+    from derive.run import overrides
 
+    values = overrides.settings(settings)
     try:
-        drafted = within(DRAFT_SECONDS, partial(draft, path, text, system), "drafting")
+        drafted = within(DRAFT_SECONDS, partial(draft, path, text, system, values), "drafting")
     except OutOfBudget as reason:
         raise InputError(
             f"{path} could not be read: {reason}. Shorten it, or write a paper file."
