@@ -104,5 +104,5 @@ def test_a_context_selects_on_its_own_face_only():
     [{"which": "all", "at": None}, {"which": []}, {"which": [1, 2]}, {"which": ["x > 1", 2]}],
 )
 def test_a_selection_that_means_nothing_is_refused(keys):
-    with pytest.raises(InputError, match="which|all"):
+    with pytest.raises(InputError, match=r"which|all"):
         paper(ALLEE, claim("formula", "x", "K", **keys))
