@@ -2,50 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
-import sympy as sp
 
-from derive.audit.expressions.quantities import stable, unstable
-from derive.audit.implication import emptiness, implication
-from derive.audit.judgement import Judgement, weakest
+from derive.audit.expressions.quantities import unstable
+from derive.audit.implication import RECOMPUTED, emptiness
+from derive.audit.judgement import Judgement
 from derive.audit.meaning.scope import Scope
-from derive.audit.properties.limits import (
+from derive.audit.proof.prover import Proofs
+from derive.audit.properties import delays
+from derive.audit.properties.solutions import positivity, proofs
+from derive.audit.properties.solutions.limits import (
+    MAX_HURWITZ,
     faces,
+    is_a_start,
     refutation_at_a_limit,
-    simulated,
-    undelayed,
+    unnamed,
     with_equilibrium,
+    with_stability,
 )
-from derive.audit.properties.stability import eigenvalue_witness
-from derive.audit.sampling.space import Space, concrete, sides
-from derive.audit.sampling.witness import PrecisePoint
-from derive.audit.verdict import Witness
+from derive.audit.properties.solutions.search import Question, proved, simulated
+from derive.audit.properties.solutions.setting import Setting
+from derive.audit.sampling.points import Points
+from derive.audit.sampling.space import sides, state_of
+from derive.audit.sampling.witness import PrecisePoint, holds_at_another_equilibrium, precise_points
+from derive.audit.verdict import Value, Witness
+from derive.model.claim import Property
 from derive.model.paper import NamedEquilibrium
-from derive.model.system import Model
 from derive.notation.atoms import Relation
-from derive.numeric.dynamics import Attractor
-from derive.symbolic.algebra.inequalities import AnyOf
-from derive.symbolic.equilibria.enumeration import local_facts_by_key
+from derive.numeric.dynamics import Array
+from derive.symbolic.algebra.inequalities import AnyOf, Statement
 from derive.symbolic.longrun import persistence
-from derive.symbolic.longrun.boundedness import boundedness
-from derive.symbolic.longrun.extinction import extinctions
-from derive.symbolic.longrun.positivity import positivity
-from derive.symbolic.longrun.volterra import volterra
 
-NEVER = AnyOf(())
-# A population that stays above this level in a simulation has survived.
-SURVIVAL = 1e-4
+# Two states are different limits if a variable differs by this share.
+APART = 1e-3
 
 
 def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
     """Judge whether the printed condition is sufficient for the claim's global property.
 
-    Equilibria that attract give witnesses, the arguments of `symbolic.longrun` give proofs, and
-    simulations decide what is left.
+    The arguments of `symbolic.longrun` give proofs, equilibria that attract give witnesses, and
+    simulations check the proofs and decide what is left.
     """
     assert scope.claim.property is not None
     if not sufficient:
@@ -54,157 +53,187 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
     space = scope.space(*sides(printed)).given(*printed)
     if vacuous := emptiness(scope.case, space, scope.case.sampler.sample(space)):
         return vacuous
-    return CHECKS[scope.claim.property.word](scope, space)
+    return CHECKS[scope.claim.property.word](Setting.of(scope, space))
 
 
-def _model(scope: Scope, space: Space) -> Model:
-    """The model that a proof is about, with the values that the space fixes."""
-    model = space.model.specialised if space.is_special else scope.case.paper.model
-    return model.substitute(space.fixed)
+def _faces(setting: Setting) -> list[NamedEquilibrium]:
+    return faces(setting.space.model, setting.case.paper.equilibria)
 
 
-def _premises(space: Space) -> list[Relation]:
-    """The hypotheses that are about the parameters alone."""
-
-    def in_full(side: sp.Expr) -> sp.Expr:
-        return concrete(space, space.names.written_out(side))
-
-    premises = []
-    for hypothesis in space.hypotheses:
-        if isinstance(hypothesis, Relation):
-            premise = Relation(in_full(hypothesis.left), hypothesis.op, in_full(hypothesis.right))
-            if premise.free_symbols.isdisjoint((*space.coordinates, *space.unknowns)):
-                premises.append(premise)
-    return premises
+def _always(_: NamedEquilibrium) -> list[Statement]:
+    return []
 
 
-def _is_about_ode(scope: Scope) -> bool:
-    return not (scope.claim.delays and scope.case.model.lags)
+def _bounded(setting: Setting) -> Judgement:
+    def excess(_: Points, states: Array) -> float:
+        return 1.0 if np.isinf(states).any() else -1 / (1 + np.abs(states).max())
+
+    question = Question(excess, lambda *_: ("bounded", "unbounded"))
+    if method := proofs.attempted(proofs.bounded, setting):
+        return proved(setting, question, method)
+    return simulated(setting, question, "no weighted sum was found to prove it")
 
 
-def _positive(scope: Scope, space: Space) -> Judgement:
-    model = _model(scope, space)
-    argument = positivity(model if scope.claim.delays else model.without_delays, _premises(space))
-    if argument.proved:
-        method = f"proved: no variable falls where it is zero. {argument.theorem}"
-        return Judgement("verified", method)
+def _extinct(setting: Setting) -> Judgement:
+    assert setting.scope.claim.property is not None
+    variable = setting.scope.claim.property.variable
+    index = setting.space.model.variables.index(variable)
 
-    def describe(point: PrecisePoint, failed: Any) -> Witness:
-        variable = next(i.variable for i in argument.inflows if i.rate == failed.left)
-        remark = f"The rate of {variable} where {variable} is zero."
-        return point.witness("at least 0", point.value(failed.left), remark)
+    def excess(_: Points, states: Array) -> float:
+        return float(np.sign(np.abs(states[:, index]).max()))
 
-    inward = [Relation(inflow.rate, ">=") for inflow in argument.inflows]
-    return implication(scope.case, space, inward, describe)
-
-
-def _bounded(scope: Scope, space: Space) -> Judgement:
-    if _is_about_ode(scope):
-        proof = boundedness(_model(scope, space), _premises(space))
-        if proof and not proof.provided:
-            method = f"proved by a weighted sum of the variables. {proof.theorem}"
-            return Judgement("verified", method)
-    return simulated(scope, space, lambda *_: None, "no weighted sum was found to prove it")
-
-
-def _extinct(scope: Scope, space: Space) -> Judgement:
-    assert scope.claim.property is not None
-    variable = scope.claim.property.variable
-    index = space.model.variables.index(variable)
-
-    def forbidden_if_present(limit: NamedEquilibrium) -> AnyOf | None:
-        return NEVER if variable in limit.nonzero else None
+    def values(_: Points, states: Array) -> tuple[Value, Value]:
+        peak = float(np.abs(states[:, index]).max())
+        return 0.0, peak if np.isfinite(peak) else "unbounded"
 
     def describe(point: PrecisePoint, limit: NamedEquilibrium) -> Witness:
-        remark = f"A solution keeps {variable} at this level."
-        return point.witness(0.0, point.state(limit)[index], remark)
+        return point.witness(0.0, point.state(limit)[index])
 
-    def survives(_: PrecisePoint, attractor: Attractor) -> tuple[float, float] | None:
-        peak = attractor.maxima[index]
-        return (0.0, peak) if peak > SURVIVAL else None
-
-    if refuted := refutation_at_a_limit(scope, space, forbidden_if_present, describe):
+    question = Question(excess, values)
+    if method := proofs.attempted(proofs.extinct, setting, variable):
+        return proved(setting, question, method)
+    present = [face for face in _faces(setting) if variable in face.nonzero]
+    if refuted := refutation_at_a_limit(setting, present, _always, describe):
         return refuted
-    if _is_about_ode(scope):
-        for proof in extinctions(_model(scope, space), _premises(space)):
-            if proof.variable == variable and proof.condition.holds:
-                method = "proved: the growth rate per head stays below a negative bound"
-                return Judgement("verified", f"{method}. {proof.theorem}")
-    established = f"no equilibrium that attracts has {variable} positive"
-    return simulated(scope, space, survives, established)
+    return simulated(setting, question, f"no equilibrium was found that keeps {variable} positive")
 
 
-def _stable_boundary(boundary: NamedEquilibrium, point: PrecisePoint, _: Any) -> Witness | None:
-    true = "a stable boundary equilibrium"
-    return eigenvalue_witness(point, boundary, "persistent", true, stable=True)
+def _persistent(setting: Setting) -> Judgement:
+    """No boundary equilibrium may attract. That is not sufficient, so simulations follow."""
+    model = setting.space.model
+    if model.domain == "real":
+        return Judgement("undecided", 'persistence is about populations: domain = "nonnegative"')
+
+    def excess(_: Points, states: Array) -> float:
+        if (states == 0).any():
+            return 1.0
+        return -float(np.nan_to_num(states.min(axis=0) / states.max(axis=0), nan=1.0).min())
+
+    def describe(point: PrecisePoint, _: NamedEquilibrium) -> Witness:
+        return point.witness("persistent", "a stable boundary equilibrium")
+
+    boundary = [face for face in _faces(setting) if not is_a_start(model, face)]
+    if refuted := refutation_at_a_limit(setting, boundary, _always, describe):
+        return refuted
+    if refuted := _extinction_at_equality(setting):
+        return refuted
+    question = Question(excess, lambda *_: ("persistent", "a population dies out"))
+    judgement = simulated(setting, question, "no stable boundary equilibrium was found")
+    if judgement.holds and proofs.attempted(_all_repel, setting, boundary):
+        method = f"{judgement.method}; z3 proves each one that was found unstable"
+        return replace(judgement, method=f"{method}. {persistence.THEOREM}".rstrip("."))
+    return judgement
 
 
-def _persistent(scope: Scope, space: Space) -> Judgement:
-    """Each boundary equilibrium must be unstable. That is not sufficient, so it only supports."""
-    case, model = scope.case, space.model
-    judgements = []
-    for boundary in faces(model, case.paper.equilibria):
-        if len(boundary.nonzero) == len(model.variables):
+def _extinction_at_equality(setting: Setting) -> Judgement | None:
+    """Where R0 >= 1 admits R0 = 1, the decay is too slow to simulate, but can be proved."""
+    space = setting.space
+    for hypothesis in space.hypotheses:
+        if not isinstance(hypothesis, Relation) or hypothesis.op not in ("<=", ">="):
             continue
-        where_it_exists = undelayed(with_equilibrium(space, boundary))
-        if len(case.sampler.search(where_it_exists, 1)):
-            repels = unstable(case.linear(boundary).hurwitz)
-            describe = partial(_stable_boundary, boundary)
-            judgements.append(implication(case, where_it_exists, [repels], describe))
-    if not all(judgement.holds for judgement in judgements):
-        return weakest(judgements)
-    is_proved = all(judgement.outcome == "verified" for judgement in judgements)
-    how = "z3 proves" if is_proved else "every sample shows"
-    method = f"in part: {how} that each boundary equilibrium is unstable. {persistence.THEOREM}"
-    return Judgement("supported", method.rstrip("."))
+        if hypothesis in setting.on_state:
+            continue
+        reverse = Relation(hypothesis.right, hypothesis.op, hypothesis.left)
+        edge = replace(setting, space=space.given(reverse))
+        exact = space.given(replace(hypothesis, op="="))
+        for x in space.model.variables:
+            if method := proofs.attempted(proofs.extinct, edge, x):
+                for point in precise_points(exact, setting.case.sampler.search(exact, 1)):
+                    remark = "The condition holds with equality."
+                    witness = point.witness("persistent", f"{x} dies out", remark)
+                    return Judgement(
+                        "refuted", f"extinction at the threshold is {method}".rstrip("."), witness
+                    )
+    return None
 
 
-def _globally_stable(scope: Scope, space: Space) -> Judgement:
-    case, at = scope.case, scope.claim.at
+def _all_repel(setting: Setting, boundary: Sequence[NamedEquilibrium]) -> bool:
+    case = setting.case
+    if setting.is_delayed or len(setting.model.variables) > MAX_HURWITZ:
+        return False
+    spaces = {face: with_equilibrium(setting.space, face) for face in boundary}
+    found = [face for face in boundary if len(case.sampler.sample(spaces[face]))]
+    for face in found:
+        repels = unstable(case.linear(face).hurwitz)
+        space = spaces[face].about(*sides([repels]))
+        prover = Proofs(space, case.sampler.sample(space), case.sampler.without_inequalities(space))
+        if not prover.implies(repels):
+            return False
+    return bool(found)
+
+
+def convergence(setting: Setting, at: NamedEquilibrium) -> Question:
+    """Whether a solution tends to the equilibrium."""
+    model = setting.space.model
+    is_present = np.array([x in at.nonzero for x in model.variables])
+    may_mean_another = not (is_a_start(model, at) or setting.space.every_equilibrium)
+
+    def excess(point: Points, states: Array) -> float:
+        target = np.array([point.column(c)[0] for c in state_of(model, at).values()])
+        gaps = np.abs(states - target) / (np.abs(states) + np.abs(target) + 1e-300)
+        distance = float(np.nan_to_num(gaps, nan=1.0).max()) - APART
+        rests_on_face = len(states) == 1 and ((states[0] != 0) == is_present).all()
+        if distance > 0 and rests_on_face and np.isfinite(states).all() and may_mean_another:
+            return np.nan
+        return distance
+
+    return Question(excess, lambda *_: ("globally stable", "another limit"))
+
+
+def local_instability(setting: Setting, at: NamedEquilibrium, claimed: str) -> Judgement | None:
+    """A refutation by a point where the equilibrium is unstable, with its delays if it has any."""
+    scope, space = setting.scope, setting.space
+    true = "not even locally stable"
+    if setting.is_delayed:
+        claim = replace(scope.claim, property=Property("stable"))
+        printed = [
+            h for h in space.hypotheses if isinstance(h, Relation) and h not in scope.hypotheses
+        ]
+        local = delays.check(replace(scope, claim=claim), printed, sufficient=True)
+        if local.outcome != "refuted" or local.witness is None:
+            return None
+        witness = replace(local.witness, printed_value=claimed, true_value=true)
+        return Judgement("refuted", local.method, witness, point=local.point)
+    for point, roots in with_stability(setting, space, at, False):
+        # A second equilibrium inside the domain refutes the claim, whichever is meant.
+        if is_a_start(space.model, at) or not holds_at_another_equilibrium(point, lambda _: True):
+            witness = point.witness(claimed, true, f"Here {at.name} is unstable. {roots}")
+            return Judgement("refuted", RECOMPUTED, witness, point=point.rough)
+    return None
+
+
+def _globally_stable(setting: Setting) -> Judgement:
+    model, at = setting.space.model, setting.scope.claim.at
     assert at is not None
 
-    def locally_unstable(point: PrecisePoint, _: Any) -> Witness | None:
-        true = "not even locally stable"
-        return eigenvalue_witness(point, at, "globally stable", true, stable=False)
+    def is_another(limit: NamedEquilibrium) -> list[Statement]:
+        if limit.nonzero != at.nonzero:
+            return []
+        pairs = zip(state_of(model, limit).values(), state_of(model, at).values(), strict=True)
+        return [
+            AnyOf(tuple((Relation((a - b) ** 2, ">", b**2 / 10**6),) for a, b in pairs if b != 0))
+        ]
 
-    def forbidden_if_other(limit: NamedEquilibrium) -> AnyOf | None:
-        return None if limit == at else NEVER
+    def describe(point: PrecisePoint, _: NamedEquilibrium) -> Witness:
+        return point.witness("globally stable", "another limit")
 
-    def other_limit(point: PrecisePoint, _: Any) -> Witness:
-        remark = "Some positive solutions end here."
-        return point.witness("globally stable", "another limit", remark)
-
-    def ends_elsewhere(point: PrecisePoint, attractor: Attractor) -> tuple[str, str] | None:
-        state = np.array(point.state(at))
-        extremes = [attractor.minima, attractor.maxima]
-        if np.allclose(extremes, state, rtol=1e-2, atol=1e-4 * abs(state).max(initial=1)):
-            return None
-        return "globally stable", "another limit"
-
-    if not (space.scenario and scope.claim.delays):
-        local = implication(case, undelayed(space), stable(scope.linear.hurwitz), locally_unstable)
-        if local.fails:
-            return local
-    if refuted := refutation_at_a_limit(scope, space, forbidden_if_other, other_limit):
+    question = convergence(setting, at)
+    if method := proofs.attempted(proofs.attracts_by_comparison, setting, at):
+        return proved(setting, question, method)
+    if refuted := local_instability(setting, at, "globally stable"):
         return refuted
-    established = "it is locally stable, and no other equilibrium attracts"
-    if _is_about_ode(scope):
-        equilibria = local_facts_by_key(_model(scope, space))
-        on_face = [key for key, facts in equilibria.items() if facts.branch.nonzero == at.nonzero]
-        if len(on_face) == 1:
-            proof = volterra(on_face[0], equilibria[on_face[0]], _premises(space))
-            if proof and not proof.provided:
-                if proof.strict:
-                    method = f"proved with a Volterra function. {proof.theorem}"
-                    return Judgement("verified", method)
-                established = (
-                    "a Volterra function is proved never to grow, though not to fall strictly"
-                )
-    return simulated(scope, space, ends_elsewhere, established)
+    if method := proofs.attempted(proofs.attracts_by_volterra, setting, at):
+        return proved(setting, question, method)
+    others = [face for face in _faces(setting) if face.nonzero != at.nonzero]
+    if at.nonzero and is_a_start(model, at):
+        others.append(unnamed(model, at.nonzero))
+    if refuted := refutation_at_a_limit(setting, others, is_another, describe):
+        return refuted
+    return simulated(setting, question, "no sample is locally unstable or has another limit")
 
 
-CHECKS: dict[str, Callable[[Scope, Space], Judgement]] = {
-    "positive": _positive,
+CHECKS: dict[str, Callable[[Setting], Judgement]] = {
+    "positive": positivity.check,
     "bounded": _bounded,
     "extinct": _extinct,
     "persistent": _persistent,

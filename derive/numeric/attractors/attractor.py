@@ -81,7 +81,7 @@ def attractor(
     return result
 
 
-def _is_autonomous(model: Model) -> bool:
+def is_autonomous(model: Model) -> bool:
     return not any(f.has(TIME) for f in model.equations)
 
 
@@ -98,7 +98,7 @@ def _underflowed(result: Attractor, ivp: Problem, model: Model, values: Values) 
     lost = ivp.relative & (np.array(result.minima) < 1e10 * SMALLEST)
     if result.kind != "equilibrium":
         return bool((np.array(result.maxima)[lost] > 1e100 * SMALLEST).any())
-    if not lost.any() or not _is_autonomous(model):
+    if not lost.any() or not is_autonomous(model):
         return False
     field = compile_model(model)
     p = field.parameters(values)
@@ -125,16 +125,16 @@ def _classified(ivp: Problem, duration: float | None) -> Attractor:
     """An ODE gets a short explicit run first, to learn whether it needs the implicit method."""
     explicit = compiled_flow(ivp)
     if not ivp.ordinary:
-        return _follow(explicit, duration, explicit.max_steps)
-    result = _follow(explicit, duration, STIFF_STEPS)
+        return followed(explicit, duration, explicit.max_steps)
+    result = followed(explicit, duration, STIFF_STEPS)
     if result.kind != "undecided" or result.outcome in ("blow-up", "singular"):
         return result
     flow = implicit_flow(ivp) if explicit.stiff else explicit
     assert flow is not None
-    return _follow(flow, duration, flow.max_steps)
+    return followed(flow, duration, flow.max_steps)
 
 
-def _follow(flow: Flow, duration: float | None, budget: int) -> Attractor:
+def followed(flow: Flow, duration: float | None, budget: int) -> Attractor:
     """Double the time until the tail can be classified, or `budget` steps are spent."""
     budget = min(budget, flow.max_steps // 3)
     flow.advance(MAX_DURATION, FIRST_STEPS)
@@ -297,7 +297,7 @@ def _polished(result: Attractor, model: Model, values: Values) -> Attractor:
     """The limit itself: the last state, improved by Newton's method if that stays close."""
     low, high = np.array(result.minima), np.array(result.maxima)
     limit: Array = result.settled.states[-1]
-    if _is_autonomous(model):
+    if is_autonomous(model):
         field = compile_model(model)
         p, state = field.parameters(values), limit
         for _ in range(8):

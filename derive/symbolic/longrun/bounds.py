@@ -134,7 +134,8 @@ def is_bounded(region: Region) -> bool:
     left = {x for x in variables if region.level(x) is None}
     for total in (*populations(region), *variables, sp.Add(*variables)):
         if left & total.free_symbols:
-            never_grows = region.inside.plain_sign(region.rate(total)) in (0, -1)
+            terms = region.terms(region.rate(total)).items()
+            never_grows = all(region.proves(c * shape, "<=") for shape, c in terms)
             if never_grows or any(damped_estimates(region, total)):
                 left -= total.free_symbols
     if not left or region.model.lags or region.model.delays:

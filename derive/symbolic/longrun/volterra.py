@@ -87,7 +87,8 @@ def _quadratic(form: sp.Expr, equilibrium: dict[sp.Symbol, sp.Expr]) -> Estimate
     return sp.Add(*terms), minors, True
 
 
-def _volterra_term(x: sp.Symbol, centre: sp.Expr) -> sp.Expr:
+def term(x: sp.Symbol, centre: sp.Expr) -> sp.Expr:
+    """The part of the function for one variable: zero at `centre`, and positive elsewhere."""
     if centre == 0:
         return x
     return x - centre - centre * sp.log(x / centre)
@@ -132,7 +133,7 @@ def volterra(key: str, local: LocalFacts, premises: Sequence[Relation] = ()) -> 
     return Volterra(
         equilibrium=key,
         weights=tuple(weight_of.get(x, sp.S.Zero) for x in rates),
-        function=sp.Add(*(weight_of[x] * _volterra_term(x, equilibrium[x]) for x in active)),
+        function=sp.Add(*(weight_of[x] * term(x, equilibrium[x]) for x in active)),
         derivative=derivative,
         provided=provided,
         strict=strict and len(active) == len(rates),

@@ -1,0 +1,1 @@
+"""What all the solutions of a model do in the long run: proofs, limits and simulations."""

@@ -1,0 +1,160 @@
+"""Equilibria that refute a claim about all solutions, because some solution ends there."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.expressions.quantities import stable, unstable
+from derive.audit.implication import RECOMPUTED
+from derive.audit.judgement import Judgement
+from derive.audit.properties.solutions.setting import Setting
+from derive.audit.properties.stability import linearised, root_remark
+from derive.audit.sampling.extremes import probing_points
+from derive.audit.sampling.points import Points
+from derive.audit.sampling.sampler import SEED
+from derive.audit.sampling.space import Space, state_of
+from derive.audit.sampling.witness import PrecisePoint, precise_points
+from derive.audit.verdict import Witness
+from derive.errors import OutOfBudget
+from derive.model.paper import NamedEquilibrium
+from derive.model.system import Model
+from derive.numeric.evaluate.field import compile_model
+from derive.numeric.spectrum.roots import rightmost_roots
+from derive.symbolic.algebra.inequalities import Statement
+
+# Up to this many variables the Hurwitz conditions steer the search. Past it, eigenvalues sift.
+MAX_HURWITZ = 4
+SIFTED = 200
+# The faces that are examined, those with fewest variables missing first, and those considered.
+MAX_FACES = 16
+MAX_CANDIDATES = 4096
+
+
+def unnamed(model: Model, nonzero: frozenset[sp.Symbol]) -> NamedEquilibrium:
+    coordinates = tuple(sp.Dummy(f"{x}^e", real=True) for x in model.variables)
+    return NamedEquilibrium("an equilibrium", nonzero, "E", coordinates)
+
+
+@lru_cache(maxsize=32)
+def faces(model: Model, named: tuple[NamedEquilibrium, ...]) -> list[NamedEquilibrium]:
+    """The paper's equilibria, and one for each other face that is invariant, the smallest first.
+
+    In the real domain an equilibrium may lie on any face.
+    """
+    field, random = compile_model(model.specialised), np.random.default_rng(SEED)
+    parameters = random.uniform(0.2, 0.8, len(model.parameters)).tolist()
+    state, n = random.uniform(1, 2, len(model.variables)), len(model.variables)
+    subsets = (absent for count in range(n + 1) for absent in combinations(range(n), count))
+    found = {equilibrium.nonzero: equilibrium for equilibrium in named}
+    for absent, _ in zip(subsets, range(MAX_CANDIDATES), strict=False):
+        is_absent = np.isin(np.arange(n), absent)
+        rates = field.rhs(np.where(is_absent, 0.0, state), parameters)
+        nonzero = frozenset(x for i, x in enumerate(model.variables) if i not in absent)
+        is_possible = model.domain == "real" or not rates[is_absent].any()
+        if is_possible and nonzero not in found and len(found) < MAX_FACES:
+            found[nonzero] = unnamed(model, nonzero)
+    return sorted(found.values(), key=lambda equilibrium: len(equilibrium.nonzero))
+
+
+def with_equilibrium(space: Space, equilibrium: NamedEquilibrium) -> Space:
+    """The space with this equilibrium in it, as the one that a witness shows."""
+    return replace(space, equilibria=tuple(dict.fromkeys([equilibrium, *space.equilibria])))
+
+
+def is_a_start(model: Model, equilibrium: NamedEquilibrium) -> bool:
+    """Whether the constant solution is one of those that a claim speaks of."""
+    return model.domain == "real" or len(equilibrium.nonzero) == len(model.variables)
+
+
+def _candidates(setting: Setting, space: Space) -> Iterator[Points]:
+    sampler = setting.case.sampler
+    if len(sampler.base(space)):
+        yield sampler.search(space, 1)
+        if not space.scenario:
+            yield probing_points(sampler, space)
+
+
+def _abscissa(space: Space, point: Points, equilibrium: NamedEquilibrium) -> float:
+    """The largest real part of an eigenvalue without delay; nan where there is no Jacobian."""
+    jacobian = linearised(space.model, point, equilibrium)[0].sum(axis=0)
+    if not np.isfinite(jacobian).all():
+        return np.nan
+    return float(np.linalg.eigvals(jacobian).real.max())
+
+
+def with_stability(
+    setting: Setting, space: Space, equilibrium: NamedEquilibrium, is_stable: bool
+) -> Iterator[tuple[PrecisePoint, str]]:
+    """Confirmed points at which the equilibrium is stable, or unstable, each with its evidence.
+
+    The search is steered without delay. The roots that confirm a point are those with its delays.
+    """
+    if not len(setting.case.sampler.base(space)):
+        return
+    is_small = len(space.model.variables) <= MAX_HURWITZ
+    if is_small:
+        hurwitz = setting.case.linear(equilibrium).hurwitz
+        conditions: Sequence[Statement] = stable(hurwitz) if is_stable else [unstable(hurwitz)]
+        space = space.given(*conditions)
+    field = compile_model(setting.simulated)
+    for points in _candidates(setting, space):
+        if not is_small:
+            points = points.evenly(SIFTED)
+            rates = [_abscissa(space, points.take([k]), equilibrium) for k in range(len(points))]
+            points = points.take(np.array(rates) < 0 if is_stable else np.array(rates) > 0)
+        for point in precise_points(space, points):
+            parameters = field.parameters(point.parameters)
+            matrices = field.matrices(point.state(equilibrium), parameters)
+            if not np.isfinite(matrices).all():
+                continue
+            try:
+                spectrum = rightmost_roots(matrices, field.lags(parameters))
+            except OutOfBudget:
+                continue
+            if spectrum.confirmed and spectrum.stable == is_stable:
+                yield point, root_remark(spectrum.rightmost)
+
+
+def refutation_at_a_limit(
+    setting: Setting,
+    limits: Sequence[NamedEquilibrium],
+    breaks: Callable[[NamedEquilibrium], Sequence[Statement]],
+    describe: Callable[[PrecisePoint, NamedEquilibrium], Witness],
+) -> Judgement | None:
+    """A refutation, if one of the equilibria `limits` satisfies what `breaks` the claim.
+
+    One inside the domain is a solution itself, stable or not. One on the boundary must be stable,
+    so that it attracts the positive solutions beside it.
+    """
+    model = setting.space.model
+    for limit in limits:
+        state = state_of(model, limit)
+        space = with_equilibrium(setting.space, limit)
+        if setting.on_state:
+            if any(assumption in setting.on_state for assumption in space.assumptions):
+                space = space.about(*model.variables)
+            space = space.given(*setting.on_state_at(state))
+        space = space.given(*breaks(limit))
+        if is_a_start(model, limit):
+            points = (
+                p for found in _candidates(setting, space) for p in precise_points(space, found)
+            )
+            evidence = (
+                (point, "A solution that starts at this equilibrium stays there.")
+                for point in points
+            )
+        else:
+            attracts = f"Here {limit.name} is stable, so positive solutions near it end there."
+            stable_points = with_stability(setting, space, limit, True)
+            evidence = ((point, f"{attracts} {roots}") for point, roots in stable_points)
+        for point, remark in evidence:
+            at_limit = dict(zip(map(str, model.variables), point.state(limit), strict=True))
+            witness = replace(describe(point, limit), state=at_limit, remark=remark)
+            return Judgement("refuted", RECOMPUTED, witness)
+    return None

@@ -1,0 +1,133 @@
+"""Proofs of global properties. Each returns its method, or None."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Concatenate, ParamSpec, TypeVar
+
+import sympy as sp
+
+from derive.audit.expressions.quantities import rate
+from derive.audit.proof.prover import Proofs
+from derive.audit.properties.solutions.lasalle import isolates
+from derive.audit.properties.solutions.setting import Setting
+from derive.audit.sampling.space import state_of
+from derive.budget import within
+from derive.errors import OutOfBudget
+from derive.model.paper import NamedEquilibrium
+from derive.notation.atoms import Relation
+from derive.symbolic.equilibria.enumeration import local_facts_by_key
+from derive.symbolic.longrun import bounds, volterra
+from derive.symbolic.longrun.boundedness import THEOREM as GRONWALL
+from derive.symbolic.longrun.ceilings import parameter_premises
+from derive.symbolic.longrun.comparison import comparison, siphons
+from derive.symbolic.longrun.extinction import extinctions
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+# The time of one proof, so that the search still gets its turn.
+SECONDS = 8
+# A Volterra function needs every equilibrium in symbols.
+MAX_VOLTERRA = 4
+
+
+def attempted(
+    proof: Callable[Concatenate[Setting, P], T], setting: Setting, *args: P.args, **keys: P.kwargs
+) -> T | None:
+    """The result of a proof, or None if it runs out of budget."""
+    name = f"{proof.__name__} in claim {setting.scope.claim.id}"
+    try:
+        return within(SECONDS, lambda: proof(setting, *args, **keys), name)
+    except OutOfBudget:
+        return None
+
+
+def bounded(setting: Setting) -> str | None:
+    if setting.region and bounds.is_bounded(setting.region):
+        return f"proved by weighted sums of the variables. {GRONWALL}"
+    return None
+
+
+def bound(setting: Setting, quantity: sp.Expr, level: sp.Expr, is_upper: bool) -> str | None:
+    model, region = setting.model, setting.region
+    quantity, level = setting.written_out(quantity), setting.written_out(level)
+    argument = None
+    if region:
+        argument = (bounds.upper_bound if is_upper else bounds.lower_bound)(region, quantity, level)
+    if argument is None and is_upper and (region or model.domain == "real"):
+        facts = parameter_premises(model, setting.premises)
+        argument = bounds.on_compact_shells(model, facts, quantity, level)
+    return f"proved {argument}" if argument else None
+
+
+def extinct(setting: Setting, variable: sp.Symbol) -> str | None:
+    model = setting.model
+    if setting.region is None:
+        return None
+    for absent in siphons(model, variable):
+        argument = comparison(model, absent, setting.premises)
+        if argument and argument.holds:
+            return f"proved for {', '.join(map(str, absent))}. {argument.theorem}"
+    if setting.is_delayed or setting.on_state:
+        return None
+    for proof in extinctions(model, setting.premises):
+        if proof.variable == variable and proof.condition.holds:
+            return f"proved: the growth rate per head stays below a negative bound. {proof.theorem}"
+    return None
+
+
+def attracts_by_comparison(setting: Setting, at: NamedEquilibrium) -> str | None:
+    absent = [x for x in setting.model.variables if x not in at.nonzero]
+    argument = comparison(setting.model, absent, setting.premises) if absent else None
+    if argument is None or not (argument.holds and argument.attracts):
+        return None
+    method = f"proved for {', '.join(map(str, absent))}. {argument.theorem}"
+    return (
+        f"{method} The others then obey a stable linear or logistic equation."
+        if at.nonzero
+        else method
+    )
+
+
+def attracts_by_volterra(setting: Setting, at: NamedEquilibrium) -> str | None:
+    """Its level sets are compact inside the orthant, so no solution escapes LaSalle's principle.
+
+    A variable that the function leaves out acts on no other, and must decay linearly.
+    """
+    model, region = setting.model, setting.region
+    if (
+        region is None
+        or setting.is_delayed
+        or setting.on_state
+        or len(model.variables) > MAX_VOLTERRA
+    ):
+        return None
+    on_face = [
+        item for item in local_facts_by_key(model).items() if item[1].branch.nonzero == at.nonzero
+    ]
+    if len(on_face) != 1:
+        return None
+    key, local = on_face[0]
+    proof = volterra.volterra(key, local, setting.premises)
+    if proof is None or proof.provided:
+        return None
+    method = f"proved with a Volterra function. {proof.theorem}"
+    if proof.strict:
+        return method
+    state = state_of(model, at)
+    coordinates = {local.state[x]: state[x] for x in at.nonzero if local.state[x].is_Symbol}
+    weights = {
+        x: sp.S(w.xreplace(coordinates))
+        for x, w in zip(model.variables, proof.weights, strict=True)
+        if w != 0
+    }
+    function = sp.Add(*(w * volterra.term(x, state[x]) for x, w in weights.items()))
+    derivative = rate(model, function, delays=False)
+    space = setting.space.about(derivative)
+    never_grows = Proofs(space, setting.case.sampler.sample(space)).implies(
+        Relation(derivative, "<=")
+    )
+    if never_grows and isolates(setting, function, derivative, at):
+        return f"{method} That set is the equilibrium."
+    return None

@@ -1,0 +1,267 @@
+"""A search by simulation for a solution that breaks a claim.
+
+Many short, rough runs point to suspects. Only a suspect whose fate is established, at two
+tolerances, refutes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.judgement import Judgement
+from derive.audit.properties.solutions.setting import Setting
+from derive.audit.sampling.extremes import probing_points
+from derive.audit.sampling.points import NEGLIGIBLE, RANDOM, Points
+from derive.audit.sampling.sampler import ENOUGH, SEED, onto_equations, perturbed
+from derive.audit.sampling.space import Space
+from derive.audit.sampling.witness import DIGITS, PrecisePoint, precise_point
+from derive.audit.verdict import Value, Witness
+from derive.errors import CrossCheckError, InputError
+from derive.numeric.attractors.fate import Fate, fates
+from derive.numeric.attractors.glimpse import glimpse
+from derive.numeric.dynamics import Array
+
+# Runs at ordinary points, and as many again at other starts, longer delays and extreme points.
+RUNS = 40
+# Generations of a climb towards a conflict, and the runs that are kept and bred in each.
+GENERATIONS = 4
+PARENTS = 3
+CHILDREN = 5
+# The suspects that are followed to their end, in the first runs and in each generation.
+SUSPECTS = 6
+LATER_SUSPECTS = 2
+# Conclusive runs that support a claim, and the runs that follow a proof.
+NEEDED = 12
+CROSS_CHECKS = 10
+
+ENDINGS = {
+    "equilibrium": "comes to rest",
+    "cycle": "settles on a cycle",
+    "chaos": "settles on a chaotic attractor",
+    "heteroclinic": "approaches a heteroclinic cycle in the boundary",
+    "explosion": "grows without bound",
+}
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a claim asks of the limit points of a solution, given as rows of states.
+
+    `excess` is positive if they break the claim, larger the nearer they come to that, and nan if
+    they say nothing. `values` gives the printed and the true value where they do.
+    """
+
+    excess: Callable[[Points, Array], float]
+    values: Callable[[Points, Array], tuple[Value, Value]]
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    point: Points
+    motion: str
+    excess: float
+
+    @property
+    def is_conclusive(self) -> bool:
+        return self.motion in ("resting", "oscillating", "escaping") and not np.isnan(self.excess)
+
+    @property
+    def is_suspect(self) -> bool:
+        return self.is_conclusive and self.excess > 0
+
+
+def starts(setting: Setting, count: int) -> tuple[Space, Points]:
+    """Parameters with initial states: the scenarios as they stand, then `count` random ones."""
+    space = setting.space.about(*setting.space.model.variables)
+    sampled = setting.case.sampler.search(space, ENOUGH)
+    scenarios = [space.scenario] if space.scenario else list(space.scenarios.values())
+    own = sampled.take(slice(0))
+    for k, scenario in enumerate(scenarios):
+        point = sampled.take(np.flatnonzero(sampled.origin == k)[:1])
+        if len(point) and scenario.initial:
+            # A claim is about solutions that start inside the domain.
+            least = 1e-6 * max(map(abs, scenario.initial.values()))
+            given = {
+                x: np.array([value if value else least]) for x, value in scenario.initial.items()
+            }
+            point = _admissible(space, point.with_values(given))
+        own = own.joined(point)
+    others = sampled if space.scenario else sampled.take(sampled.origin < 0)
+    return space, own.joined(others.evenly(count))
+
+
+def _admissible(space: Space, points: Points) -> Points:
+    if space.equations or space.steady:
+        points = onto_equations(space, points, everything=True)
+    return points.where(space.inequalities)
+
+
+def _scaled(space: Space, points: Points, symbols: list[sp.Symbol], factors: Array) -> Points:
+    """The points with each symbol multiplied by its column of factors."""
+    moved = {s: points.values[s] * factors[:, k] for k, s in enumerate(symbols)}
+    return _admissible(space, points.with_values(moved))
+
+
+def _further_afield(setting: Setting, space: Space, points: Points) -> Points:
+    """Very large and small initial states, long delays, extreme parameters and thresholds."""
+    random, variables = np.random.default_rng(SEED), list(space.model.variables)
+    factors = 10.0 ** random.choice([-4, -2, 0, 1, 2, 3], (len(points), len(variables)))
+    further = _scaled(space, points, variables, factors)
+    if space.scenario:
+        return further
+    if setting.is_delayed:
+        delays = list(space.model.delays)
+        factors = random.choice([3.0, 10.0, 30.0], (len(points), len(delays)))
+        longer = replace(points, origin=np.full(len(points), RANDOM))
+        further = further.joined(_scaled(space, longer, delays, factors))
+    # Whole numbers meet a threshold exactly, which matters where a hypothesis admits equality.
+    whole = setting.case.sampler.plain(space)
+    at_threshold = whole.take(whole.least_margin(space.inequalities) <= NEGLIGIBLE)
+    further = further.joined(at_threshold.evenly(CROSS_CHECKS))
+    return further.joined(probing_points(setting.case.sampler, space).evenly(len(points)))
+
+
+def _size(point: Points) -> float:
+    """How far the numbers of a point are from 1. The paper's own come first."""
+    if point.origin[0] >= 0:
+        return -1.0
+    values = np.abs([column[0] for column in point.values.values()])
+    return float(np.abs(np.log(values[values > 0])).mean())
+
+
+@dataclass
+class _Search:
+    """`cleared` are suspects whose fate agrees with the claim; `doubt` forbids supporting it."""
+
+    setting: Setting
+    space: Space
+    question: Question
+    runs: list[_Run] = field(default_factory=list)
+    cleared: int = 0
+    doubt: str = ""
+
+    def run(self, point: Points) -> _Run:
+        model = self.setting.simulated
+        values = {p: point.values[p][0] for p in model.parameters}
+        try:
+            with np.errstate(all="ignore"):
+                seen = glimpse(model, values, [point.values[x][0] for x in model.variables])
+        except InputError:  # A lag is negative here, or the equations cannot be simulated.
+            return _Run(point, "lost", np.nan)
+        return _Run(point, seen.motion, self.excess(point, seen.states))
+
+    def excess(self, point: Points, states: Array) -> float:
+        with np.errstate(all="ignore"):
+            return self.question.excess(point, states)
+
+    def among(self, points: Points, suspects: int) -> Witness | None:
+        """Run from each point, and follow the plainest suspects of each kind of motion."""
+        runs = [self.run(points.take([k])) for k in range(len(points))]
+        self.runs += runs
+        ranked = sorted((run for run in runs if run.is_suspect), key=lambda run: _size(run.point))
+        motions = [run.motion for run in ranked]
+        turns = [motions[:k].count(motion) for k, motion in enumerate(motions)]
+        own = [run for run in runs if run.point.origin[0] >= 0 and run.excess > 0][:suspects]
+        chosen = [ranked[k] for k in np.argsort(turns, kind="stable")[:suspects]]
+        for run in dict.fromkeys([*own[: len(self.space.scenarios)], *chosen]):
+            if witness := self._followed(run):
+                return witness
+        return None
+
+    def _rounded(self, run: _Run) -> PrecisePoint | None:
+        """The point in as few digits as keep the suspicion."""
+        for digits in DIGITS:
+            point = precise_point(self.space, run.point, digits)
+            if point and self.run(point.rough).excess > 0:
+                return point
+        return None
+
+    def _followed(self, run: _Run) -> Witness | None:
+        model, point = self.setting.simulated, self._rounded(run)
+        if point is None:
+            return None
+        with np.errstate(all="ignore"):
+            both = fates(model, point.parameters, [point.value(x) for x in model.variables])
+        if both is None:
+            if run.point.origin[0] >= 0 and run.is_suspect:
+                self.doubt = "a run at a scenario's parameters seems to break it, but never settles"
+            return None
+        if not all(self.excess(point.rough, fate.states) > 0 for fate in both):
+            self.cleared += 1
+            return None
+        fate = both[-1]
+        if fate.kind == "overflow":
+            if not self.setting.is_delayed or run.point.origin[0] >= 0:
+                self.doubt = "a solution outgrew floating-point numbers, perhaps only for a time"
+            return None
+        with np.errstate(all="ignore"):
+            printed, true = self.question.values(point.rough, fate.states)
+        start = "constant history" if self.setting.is_delayed else "state"
+        remark = f"The solution from this {start} {_ending(model.variables, fate)}."
+        return point.witness(printed, true, remark)
+
+    def children(self, random: np.random.Generator) -> Points | None:
+        """Points near the runs that come closest to a conflict, at rest and in motion apart."""
+        parents = []
+        for motion in ("resting", "oscillating"):
+            runs = (r for r in self.runs if r.motion == motion and r.excess <= 0)
+            parents += sorted(runs, key=lambda r: -r.excess)[:PARENTS]
+        if not parents:
+            return None
+        points = parents[0].point.take(slice(0))
+        for parent in parents:
+            points = points.joined(parent.point.take([0] * CHILDREN))
+        return perturbed(self.space, points, [0.2, 0.6, 1.5], random).where(self.space.inequalities)
+
+
+def _ending(variables: tuple[sp.Symbol, ...], fate: Fate) -> str:
+    if fate.kind != "ray":
+        return ENDINGS[fate.kind]
+    limits = list(zip(variables, fate.states[0], strict=True))
+    clauses = [f"{x} growing without bound" for x, limit in limits if np.isinf(limit)]
+    clauses += [f"{x} tending to 0" for x, limit in limits if limit == 0]
+    return f"has {' and '.join(clauses)}"
+
+
+def simulated(setting: Setting, question: Question, established: str) -> Judgement:
+    """Refute or support the claim by simulation. `established` says what is known already."""
+    space, points = starts(setting, RUNS)
+    search = _Search(setting, space, question)
+    witness = search.among(points.joined(_further_afield(setting, space, points)), SUSPECTS)
+    ordinary = search.runs[: len(points)]
+    random = np.random.default_rng(SEED)
+    for _ in range(GENERATIONS):
+        if witness is None and (children := search.children(random)) is not None:
+            witness = search.among(children, LATER_SUSPECTS)
+    if witness:
+        return Judgement("refuted", "a simulation, repeated at a finer tolerance", witness)
+    agreed = sum(run.is_conclusive and not run.is_suspect for run in search.runs)
+    suspects = sum(run.is_suspect for run in ordinary)
+    if not search.cleared and 4 * suspects > len(ordinary):
+        search.doubt = "many runs seem to break it, and none of them settles"
+    if agreed < NEEDED:
+        search.doubt = f"only {agreed} simulations were conclusive"
+    if search.doubt:
+        return Judgement("undecided", f"{established}, but {search.doubt}")
+    return Judgement("supported", f"{established}; {agreed} simulations agree")
+
+
+def proved(setting: Setting, question: Question, method: str) -> Judgement:
+    """The verdict on a claim with a proof, once a few simulations have failed to contradict it."""
+    space, points = starts(setting, CROSS_CHECKS)
+    if not len(points):
+        return Judgement("undecided", "no admissible point was found at which to confirm the proof")
+    if witness := _Search(setting, space, question).among(points, 1):
+        raise contradiction(setting, method, witness)
+    return Judgement("verified", method)
+
+
+def contradiction(setting: Setting, method: str, witness: Witness) -> CrossCheckError:
+    return CrossCheckError(
+        f"claim {setting.scope.claim.id} was {method.split('. ')[0]}, but fails at "
+        f"{dict(witness.parameters)} from {dict(witness.state)}. {witness.remark}"
+    )

@@ -1,0 +1,125 @@
+"""The model and the hypotheses of a claim about all solutions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy as sp
+
+from derive.audit.meaning.case import Case
+from derive.audit.meaning.scope import Scope
+from derive.audit.sampling.space import Space, concrete, mapped, sides, state_of
+from derive.model.system import Model
+from derive.notation.atoms import Relation
+from derive.symbolic.algebra.inequalities import Statement
+from derive.symbolic.equilibria.faces import solve_face
+from derive.symbolic.longrun.ceilings import attracting_region
+from derive.symbolic.longrun.estimates import Region
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A claim's space, in which a hypothesis on the variables is about the initial state."""
+
+    scope: Scope
+    space: Space
+
+    @staticmethod
+    def of(scope: Scope, space: Space) -> Setting:
+        """Without `delays`, each delay is 0, unless a scenario or the claim itself speaks of it.
+
+        Then it keeps its value in a coefficient such as exp(-d tau), and only the lags go.
+        """
+        if not scope.claim.delays and not space.scenario:
+            named = space.names.support(
+                *space.subjects, *sides(space.inequalities), *space.equations
+            )
+            space = replace(space, zero=tuple(p for p in space.model.delays if p not in named))
+        return Setting(scope, space)
+
+    @property
+    def case(self) -> Case:
+        return self.scope.case
+
+    @property
+    def is_delayed(self) -> bool:
+        return bool(self.scope.claim.delays and self.space.model.lags)
+
+    def _as_claimed(self, model: Model) -> Model:
+        if self.is_delayed:
+            return model
+        return replace(model, equations=model.steady, delays=())
+
+    @cached_property
+    def simulated(self) -> Model:
+        """The model to compute with. It has all the parameters of the space."""
+        return self._as_claimed(self.space.model.specialised)
+
+    @cached_property
+    def model(self) -> Model:
+        """The model that a proof is about, with the values that the space fixes."""
+        space = self.space
+        model = space.model.specialised if space.is_special else self.case.paper.model
+        return self._as_claimed(model.substitute(space.fixed))
+
+    @cached_property
+    def on_state(self) -> list[Statement]:
+        """The assumptions and hypotheses that name a variable."""
+        space = self.space
+        return [
+            statement
+            for statement in (*space.assumptions, *space.hypotheses)
+            if not space.names.support(*sides([statement])).isdisjoint(space.model.variables)
+        ]
+
+    def on_state_at(self, state: dict[sp.Expr, sp.Expr]) -> list[Statement]:
+        """Those statements, with these values for variables."""
+        names = self.space.names
+        return [mapped(s, lambda side: names.substituted(side, state)) for s in self.on_state]
+
+    def written_out(self, expr: sp.Expr) -> sp.Expr:
+        """The expression without names, and with the closed form of a boundary equilibrium."""
+        space = self.space
+        expr = concrete(space, space.names.written_out(expr))
+        for equilibrium in space.equilibria:
+            is_boundary = len(equilibrium.nonzero) < len(self.model.variables)
+            if not expr.has(*equilibrium.coordinates):
+                continue
+            if not is_boundary and len(self.model.variables) > 2:
+                continue
+            branches = solve_face(self.model, equilibrium.nonzero).branches
+            if len(branches) == 1 and len(branches[0].closed_forms) == 1 and branches[0].isolated:
+                pairs = zip(
+                    state_of(space.model, equilibrium).values(),
+                    branches[0].closed_forms[0],
+                    strict=True,
+                )
+                expr = sp.S(expr.xreplace({c: value for c, value in pairs if c != 0}))
+        return expr
+
+    @cached_property
+    def premises(self) -> tuple[Relation, ...]:
+        """The hypotheses that are about constants, and the signs of the coordinates if known."""
+        space = self.space
+        stated = [h for h in space.hypotheses if isinstance(h, Relation) and h not in self.on_state]
+        if space.model.domain == "nonnegative":
+            stated += [Relation(c, ">") for c in space.coordinates]
+        written = (
+            Relation(self.written_out(h.left), h.op, self.written_out(h.right)) for h in stated
+        )
+        return tuple(
+            premise
+            for premise in written
+            if premise.free_symbols.isdisjoint(space.coordinates) and not _is_idle(premise)
+        )
+
+    @cached_property
+    def region(self) -> Region | None:
+        """Where positive solutions end up; None unless they are proved to stay nonnegative."""
+        return attracting_region(self.model, self.premises)
+
+
+def _is_idle(premise: Relation) -> bool:
+    """Whether the signs of its symbols already make the premise true."""
+    return premise.op == ">" and bool(premise.difference.is_positive)

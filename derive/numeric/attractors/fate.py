@@ -1,0 +1,196 @@
+"""Where a solution ends up, if that can be told beyond doubt.
+
+Slow convergence, a long transient and integration error all give no answer here, and never a
+wrong one: an equilibrium must solve the equations, a cycle must attract, and whatever is found
+must be found again at a finer tolerance.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from derive.errors import OutOfBudget
+from derive.model.system import Model
+from derive.numeric.attractors import convergence, escape
+from derive.numeric.attractors.attractor import followed, is_autonomous
+from derive.numeric.attractors.glimpse import leaves_domain, visited
+from derive.numeric.dynamics import Array, State, Values
+from derive.numeric.evaluate.field import compile_model
+from derive.numeric.integrate.flow import END_OF_TIME, Flow, as_vector, problem
+from derive.numeric.integrate.simulation import compiled_flow, implicit_flow
+from derive.numeric.spectrum.roots import rightmost_roots
+
+FINER = 1e-12
+# The steps of a run: in search of an escape, of an attractor, and by the implicit method.
+ESCAPE_STEPS = 30_000
+STEPS = 120_000
+IMPLICIT_STEPS = 3000
+# The second run starts this much further out, so that a neutral cycle comes out different.
+SHIFT = 0.01
+# Two cycles are one if their extremes agree to this share of their range.
+SAME_CYCLE = 1e-4
+
+Kind = Literal["equilibrium", "cycle", "chaos", "ray", "heteroclinic", "explosion", "overflow"]
+
+
+@dataclass(frozen=True, eq=False)
+class Fate:
+    """`states` are limit points, in which a variable that is unbounded is infinite.
+
+    An `overflow` is a run that left the range of floats for no reason that was established.
+    """
+
+    kind: Kind
+    states: Array
+
+
+def fates(model: Model, values: Values, initial: State) -> tuple[Fate, Fate] | None:
+    """The fate by two runs, if they agree in kind. A conclusion must be true of both."""
+    start = as_vector(model, initial)
+    first = _fate(model, values, start, convergence.RTOL)
+    if first is None:
+        return None
+    is_shifted = first.kind == "cycle" and not _preserves_volume(model, values, first.states)
+    shifts = 1 + SHIFT * np.linspace(1, 2, len(start)) if is_shifted else 1.0
+    second = _fate(model, values, start * shifts, FINER)
+    if second is None or second.kind != first.kind:
+        return None
+    if first.kind == "cycle":
+        extremes = [np.array([f.states.min(axis=0), f.states.max(axis=0)]) for f in (first, second)]
+        allowed = SAME_CYCLE * np.ptp(first.states, axis=0) + 1e-8 * np.abs(extremes[0])
+        if (np.abs(extremes[0] - extremes[1]) > allowed).any():
+            return None
+    return first, second
+
+
+def turns_negative(model: Model, values: Values, initial: State) -> bool:
+    """Whether a variable falls clearly below zero, at each of two tolerances."""
+
+    def does_at(rtol: float) -> bool:
+        flow = compiled_flow(problem(model, values, initial, rtol=rtol))
+        if not flow.advance(END_OF_TIME, IMPLICIT_STEPS):
+            return False
+        _, states = visited(flow)
+        return bool((states < -1e-3 * np.abs(states).max(axis=0)).any())
+
+    return does_at(1e-8) and does_at(FINER)
+
+
+def _fate(model: Model, values: Values, start: Array, rtol: float) -> Fate | None:
+    ivp = problem(model, values, start, rtol=rtol)
+    explicit = compiled_flow(ivp)
+    explicit.advance(END_OF_TIME, ESCAPE_STEPS)
+    if leaves_domain(model, visited(explicit)[1]):
+        return None
+    if escaped := _escape(model, values, explicit):
+        return escaped
+    is_stiff = explicit.stiff
+    if settled := _settled(model, values, compiled_flow(ivp), ESCAPE_STEPS if is_stiff else STEPS):
+        return settled
+    implicit = implicit_flow(replace(ivp, rtol=100 * rtol)) if is_stiff else None
+    if implicit is None:
+        return None
+    implicit.advance(END_OF_TIME, IMPLICIT_STEPS)
+    if implicit.steps == 0 or leaves_domain(model, visited(implicit)[1]):
+        return None
+    return _escape(model, values, implicit) or _equilibrium(model, values, implicit.state, start)
+
+
+def _escape(model: Model, values: Values, flow: Flow) -> Fate | None:
+    if flow.steps == 0:
+        return None
+    limit = escape.ray(model, values, flow) if is_autonomous(model) else None
+    if limit is not None:
+        return Fate("ray", limit[None])
+    if (states := escape.heteroclinic(flow)) is not None:
+        return Fate("heteroclinic", states)
+    if flow.outcome != "blow-up":
+        return None
+    _, states = visited(flow)
+    growth = np.abs(states).max(axis=0) / (np.abs(states[0]) + flow.problem.floors)
+    limit = np.where(growth > 1e3, np.copysign(np.inf, states[-1]), np.nan)
+    # One variable may soar while it waits for another to act; with a delay, for its own past.
+    has_no_brake = (growth > 1e50).all() and (model.domain == "real" or flow.problem.ordinary)
+    return Fate("explosion" if has_no_brake else "overflow", limit[None])
+
+
+def _settled(model: Model, values: Values, flow: Flow, steps: int) -> Fate | None:
+    result = followed(flow, None, steps)
+    if result.kind == "undecided":
+        return None
+    states = result.settled.states
+    if result.kind == "equilibrium":
+        return _equilibrium(model, values, states[-1], np.abs(visited(flow)[1]).max(axis=0))
+    tail = convergence.Tail.of(flow)
+    is_lost = flow.problem.relative & (states.min(axis=0) < 1e-250) & ~tail.vanished
+    if is_lost.any() or not _stays_out(model, values, result.settled.times, states, tail.vanished):
+        return None
+    return Fate(result.kind, np.where(tail.vanished, 0.0, states))
+
+
+def _stays_out(model: Model, values: Values, times: Array, states: Array, absent: Array) -> bool:
+    """Whether the variables that vanished on a cycle did not do so by underflow in a crash.
+
+    Their growth rate when rare, averaged over the cycle, must be negative.
+    """
+    if not absent.any():
+        return True
+    if not is_autonomous(model):
+        return False
+    field = compile_model(model)
+    p = field.parameters(values)
+    rows = np.searchsorted(times, np.linspace(times[0], times[-1], 200)[:-1])
+    mean = np.mean([field.matrices(states[k] * ~absent, p).sum(axis=0) for k in rows], axis=0)
+    block = mean[np.ix_(absent, absent)]
+    return bool(np.isfinite(block).all() and np.linalg.eigvals(block).real.max() < 0)
+
+
+def _equilibrium(model: Model, values: Values, last: Array, peak: Array) -> Fate | None:
+    """The equilibrium beside the last state, by Newton's method, unless it is unstable."""
+    if not is_autonomous(model):
+        return None
+    field = compile_model(model)
+    p = field.parameters(values)
+    state = np.where(np.abs(last) < convergence.EXTINCT * np.abs(peak), 0.0, last)
+    for _ in range(8):
+        matrices, rates = field.matrices(state, p), field.rhs(state, p)
+        if not (np.isfinite(matrices).all() and np.isfinite(rates).all()):
+            return None
+        # Each equation on the scale of its own terms, so that a slow one counts as much.
+        terms = np.abs(matrices * state).sum(axis=(0, 2)) + 1e-300
+        if (np.abs(rates) <= 1e-12 * terms).all():
+            break
+        scaled = matrices.sum(axis=0) * state / terms[:, None]
+        step = np.linalg.lstsq(scaled, np.clip(rates, -terms, terms) / terms, rcond=1e-12)[0]
+        if np.abs(step).max() > 0.01:
+            return None
+        state = state * (1 - step)
+    else:
+        return None
+    absent = (state == 0) & (model.domain == "nonnegative")
+    invasion = matrices.sum(axis=0)[np.ix_(absent, absent)]
+    if absent.any() and np.linalg.eigvals(invasion).real.max() >= 0:
+        return None
+    try:
+        is_unstable = rightmost_roots(matrices, field.lags(p)).unstable > 0
+    except OutOfBudget:
+        return None
+    return None if is_unstable else Fate("equilibrium", state[None])
+
+
+def _preserves_volume(model: Model, values: Values, states: Array) -> bool:
+    """Whether an ODE has no divergence, in x or in log x. Then no cycle is slowly damped."""
+    if model.lags or not is_autonomous(model):
+        return False
+    field = compile_model(model)
+    p = field.parameters(values)
+    points = states[:: len(states) // 5 + 1]
+    slopes = np.array([np.diag(field.matrices(x, p)[0]) for x in points])
+    with np.errstate(all="ignore"):
+        per_head = np.array([field.rhs(x, p) / x for x in points])
+    noise = 1e-14 * np.abs(slopes).max()
+    divergences = (slopes.sum(axis=1), (slopes - per_head).sum(axis=1))
+    return any((np.abs(divergence) <= noise).all() for divergence in divergences)
