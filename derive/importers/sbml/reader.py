@@ -6,6 +6,7 @@ an amount per time, so it is divided by the compartment's size (SBML L3V2 core, 
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Mapping
@@ -81,10 +82,19 @@ def _require_plain_xml(text: str) -> None:
         raise InputError(f"not well-formed XML: {error}.") from None
 
 
+def _changes_equations(package: str, model: Any) -> bool:
+    """Many kinetic models declare `comp` only for its ports, and `fbc` for chemical formulas."""
+    if package == "comp":
+        return bool(model.getPlugin("comp").getNumSubmodels())
+    if package == "fbc":
+        return not all(reaction.isSetKineticLaw() for reaction in model.getListOfReactions())
+    return package not in _DRAWING_PACKAGES
+
+
 def _refuse_unsupported(document: Any, model: Any) -> None:
     packages = [document.getPlugin(k).getPackageName() for k in range(document.getNumPlugins())]
     for package in packages:
-        if package not in _DRAWING_PACKAGES:
+        if _changes_equations(package, model):
             raise Unsupported(f"the SBML package '{package}'")
     for k in range(document.getNumUnknownPackages()):
         if document.getPackageRequired(document.getUnknownPackageURI(k)):
@@ -113,6 +123,13 @@ def _is_concentration(model: Any, species: Any) -> bool:
         raise InputError(f"the species {species.getId()} is in no known compartment.")
     has_extent = compartment.getSpatialDimensionsAsDouble() != 0
     return has_extent and not species.getHasOnlySubstanceUnits()
+
+
+def _value(parameter: Any) -> sp.Expr | None:
+    """Tools write NaN for a value that is not given."""
+    if not parameter.isSetValue() or math.isnan(parameter.getValue()):
+        return None
+    return exact(repr(parameter.getValue()))
 
 
 def _identifiers(model: Any) -> set[str]:
@@ -253,7 +270,7 @@ class _Network:
         if species := model.getSpecies(name):
             return self.stated_species(species)
         if parameter := model.getParameter(name):
-            return exact(repr(parameter.getValue())) if parameter.isSetValue() else None
+            return _value(parameter)
         if compartment := model.getCompartment(name):
             return exact(repr(compartment.getSize())) if compartment.isSetSize() else sp.S.One
         if name in self.references:
@@ -282,8 +299,8 @@ class _Network:
         local = {}
         for parameter in _local_parameters(reaction):
             symbol = local[parameter.getId()] = self.locals[reaction.getId(), parameter.getId()]
-            if parameter.isSetValue():
-                self.values[symbol] = exact(repr(parameter.getValue()))
+            if (given := _value(parameter)) is not None:
+                self.values[symbol] = given
         return self.formulas.read(reaction.getKineticLaw().getMath(), local)
 
     def net_rate(self, name: str) -> sp.Expr:

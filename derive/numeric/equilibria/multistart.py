@@ -68,7 +68,7 @@ def _scattered(solutions: Sequence[Array], starts: int) -> Iterator[Array]:
     for _ in range(starts):
         if not 0 < len(solutions) < MAX_POINTS:
             return
-        x = solutions[random.integers(len(solutions))]
+        x = solutions[int(random.integers(len(solutions)))]
         moved = random.random(len(x)) < 0.5
         yield x * np.exp(moved * random.normal(0, random.choice(SPREADS), len(x)))
 

@@ -229,3 +229,19 @@ def test_no_equilibrium_lies_beyond_the_pole_of_a_saturating_rate():
 
 def test_a_species_that_does_turn_negative_is_no_concentration():
     assert equilibria(A="-1 - A") == ("real", [(-1,)])
+
+
+def test_a_package_is_refused_only_if_it_changes_the_equations():
+    built = Builder(level=(3, 1))
+    built.document.enablePackage(libsbml.CompExtension.getXmlnsL3V1V1(), "comp", True)
+    built.document.enablePackage(libsbml.FbcExtension.getXmlnsL3V1V2(), "fbc", True)
+    assert_equations(built.paper(), A="-k*A", B="2*k*A*cell/medium")
+    built.add("Submodel", built.model.getPlugin("comp"), Id="inner", ModelRef="other")
+    with pytest.raises(InputError, match="'comp'"):
+        built.paper()
+
+
+def test_nan_is_no_value():
+    built = Builder()
+    built.model.getParameter("k").setValue(float("nan"))
+    assert built.paper().scenarios == {}

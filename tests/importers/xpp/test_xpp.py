@@ -7,6 +7,7 @@ from derive.errors import InputError
 from derive.importers import draft
 from derive.model.loader import loads
 from derive.notation.parser import read
+from derive.numeric.study import study
 
 
 def paper(text):
@@ -188,3 +189,12 @@ def test_what_xppaut_passes_over_gets_a_warning(lines, start, warning):
 )
 def test_a_zero_that_changes_the_form_of_the_model_is_put_in(text, kept):
     assert [p.name for p in paper(text).model.parameters] == kept
+
+
+def test_erf_is_enclosed_differentiated_and_simulated():
+    result = paper("x'=-x+0.5*erf(x)\ninit x=-1")
+    studied = study(result, result.scenarios["base"], thorough=False)
+    (point,) = studied.equilibria
+    assert studied.search.complete
+    assert point.spectrum.roots[0] == pytest.approx(-1 + float(1 / sp.sqrt(sp.pi)))
+    assert not studied.warnings
