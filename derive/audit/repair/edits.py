@@ -96,6 +96,20 @@ def product(factors: Sequence[Node]) -> Node:
     return _joined("mul", flat) if flat else ONE
 
 
+def monomial(expr: sp.Expr, order: Sequence[sp.Symbol]) -> Node | None:
+    """The tree of a whole number times symbols of `order`. None for anything else."""
+    coefficient, rest = expr.as_coeff_Mul()
+    factors = sp.Mul.make_args(rest)
+    if not coefficient.is_Integer or not all(factor in order for factor in factors):
+        return None
+    tree = product([number(abs(coefficient)), *(symbol(s) for s in order if s in factors)])
+    return tree if coefficient > 0 else negated(tree)
+
+
+def exponential(exponent: Node) -> Node:
+    return Node("call", (exponent,), "exp")
+
+
 def node_count(tree: Node) -> int:
     return sum(1 for _ in tree.walk())
 
@@ -121,6 +135,11 @@ def _text(node: Node) -> str | None:
         return str(node.value.name)
     if node.op in ("number", "constant"):
         return str(node.value)
+    if node.op == "call" and node.value == "exp":
+        exponent, sign = node.args[0], ""
+        if exponent.op == "neg":
+            exponent, sign = exponent.args[0], "-"
+        return f"exp({sign}{_text(exponent)})" if _text(exponent) else None
     if node.op not in ("mul", "div", "pow") or node_count(node) >= 14:
         return None
     parts = [_text(arg) for arg in node.args]
@@ -319,12 +338,12 @@ def with_term(tree: Node, path: Path, term: Node) -> Edit:
     return _edit(f"{what} is missing from the marked sum.", path, new)
 
 
-def multiples(tree: Node) -> Iterator[Edit]:
-    """A small number missing as a factor."""
+def multiples(tree: Node, survivals: Sequence[Node]) -> Iterator[Edit]:
+    """A small number missing as a factor, or one of the model's own exponentials."""
     for path, _ in tree.walk():
         if is_term(tree, path):
-            for k in _SMALL_FACTORS:
-                yield scaled(tree, path, number(k))
+            for factor in (*map(number, _SMALL_FACTORS), *survivals):
+                yield scaled(tree, path, factor)
 
 
 def omissions(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:

@@ -12,6 +12,7 @@ import sympy as sp
 from derive.audit.repair import edits
 from derive.audit.repair.edits import Edit
 from derive.audit.repair.screen import Screen
+from derive.audit.repair.triviality import cancels
 from derive.notation.tree import Node
 from derive.numeric.evaluate.arithmetic import Array
 
@@ -92,13 +93,15 @@ def _is_block(node: Node) -> bool:
     return node.op in ("add", "call", "arbitrary", "delayed") and edits.node_count(node) < MAX_BLOCK
 
 
-def fitted(screen: Screen, tree: Node, symbols: Sequence[sp.Symbol]) -> list[Edit]:
+def fitted(
+    screen: Screen, tree: Node, symbols: Sequence[sp.Symbol], survivals: Sequence[Node]
+) -> list[Edit]:
     """Missing factors and terms, the shortest first. They are fitted with and without names."""
     blocks = [node for path, node in tree.walk() if path and _is_block(node)]
     without_names = [s for s in symbols if s not in screen.scope.case.definitions]
     candidates = []
     for vocabulary in (symbols, without_names):
-        features = list(dict.fromkeys([*map(edits.symbol, vocabulary), *blocks]))
+        features = list(dict.fromkeys([*map(edits.symbol, vocabulary), *blocks, *survivals]))
         if not features:
             continue
         fitter = _Fitter(screen, features)
@@ -106,7 +109,7 @@ def fitted(screen: Screen, tree: Node, symbols: Sequence[sp.Symbol]) -> list[Edi
             printed = screen(tree.at(path))
             if edits.is_term(tree, path):
                 factor = fitter.fit(wanted / printed)
-                if factor and factor.is_positive:
+                if factor and factor.is_positive and not cancels(factor.tree, tree.at(path)):
                     candidates.append(edits.scaled(tree, path, factor.top, factor.bottom))
             if edits.parent_op(tree, path) not in ("add", "neg"):
                 term = fitter.fit(wanted - printed)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from scipy import special
 
 from derive.audit.expressions.names import ordered
 from derive.audit.judgement import Target
@@ -35,6 +36,8 @@ _NUMPY: dict[str, Any] = {
     "ln": np.log,
     "min": np.minimum,
     "max": np.maximum,
+    "erf": special.erf,
+    "erfc": special.erfc,
 }
 _INVERSES = {"sqrt": np.square, "exp": np.log, "ln": np.exp}
 
@@ -130,6 +133,9 @@ class Screen:
             value, size = right, abs(right)
         return (self(left) - value) / (self._size(left) + size + 1e-300)
 
+    def equals(self, node: Node, values: Array) -> bool:
+        return bool(np.mean(abs(self._gap(node, values)) < EQUAL) > MOST)
+
     def passes(self, trees: Sequence[Node]) -> bool:
         """Whether edited trees give what the target asks for."""
         if self.target.accepts:
@@ -138,7 +144,7 @@ class Screen:
         if self.values:
             entries = trees[0].args if trees[0].op == "matrix" else trees
             pairs = zip(entries, self.values, strict=True)
-            return all(np.mean(abs(self._gap(entry, true)) < EQUAL) > MOST for entry, true in pairs)
+            return all(self.equals(entry, true) for entry, true in pairs)
         holds, is_clear = self._where_they_hold(trees)
         if self.truth is not None:
             wrong = holds != self.truth

@@ -9,14 +9,17 @@ from itertools import islice
 import numpy as np
 import sympy as sp
 
+from derive.audit.expressions.names import ordered
 from derive.audit.judgement import Judgement, Target
 from derive.audit.meaning.scope import Scope
 from derive.audit.repair import edits
 from derive.audit.repair.edits import Edit
 from derive.audit.repair.fitting import fitted
 from derive.audit.repair.screen import Screen, is_equality
+from derive.audit.repair.triviality import collapses, is_the_answer
 from derive.audit.verdict import Repair
 from derive.model.claim import Claim
+from derive.model.system import Model
 from derive.notation.tokens import NotationError
 from derive.notation.tree import Node
 from derive.notation.typeset import typeset
@@ -79,18 +82,32 @@ def _candidates(screen: Screen) -> Iterator[tuple[int, Edit]]:
     """Each edit, with the index of the printed formula that it applies to."""
     scope = screen.scope
     lags = [edits.symbol(p) for p in scope.case.model.delays]
+    survivals = _survivals(scope.case.model)
 
     def edits_of(tree: Node) -> Iterator[Edit]:
-        symbols = _vocabulary(scope, tree)
+        symbols = [s for s in _vocabulary(scope, tree) if not _names_the_answer(screen, s)]
         yield from edits.single(tree, symbols, lags, scope.claim.perturbations)
-        yield from edits.multiples(tree)
-        yield from fitted(screen, tree, symbols)
+        yield from edits.multiples(tree, survivals)
+        yield from fitted(screen, tree, symbols, survivals)
         yield from edits.double(tree, symbols)
         yield from edits.omissions(tree, symbols)
 
     for k, tree in enumerate(screen.trees):
         for edit in edits_of(tree):
             yield k, edit
+
+
+def _survivals(model: Model) -> list[Node]:
+    """The model's coefficients such as exp(-m tau), and their reciprocals."""
+    terms = ordered({term for f in model.steady for term in f.atoms(sp.exp)})
+    exponents = (term.args[0] for term in terms if not term.has(*model.variables))
+    order = sorted(model.parameters, key=lambda p: p in model.delays)
+    trees = filter(None, (edits.monomial(exponent, order) for exponent in exponents))
+    return [edits.exponential(e) for tree in trees for e in (tree, edits.negated(tree))]
+
+
+def _names_the_answer(screen: Screen, symbol: sp.Symbol) -> bool:
+    return symbol in screen.scope.case.definitions and is_the_answer(screen, edits.symbol(symbol))
 
 
 def _vocabulary(scope: Scope, tree: Node) -> list[sp.Symbol]:
@@ -135,6 +152,6 @@ def _passes(screen: Screen, k: int, edit: Edit) -> bool:
         if screen.rules_out(edit):
             return False
         trees[k] = edit.applied(trees[k])
-        return screen.passes(trees)
+        return screen.passes(trees) and not collapses(screen, screen.trees[k], edit)
     except NotationError:
         return False

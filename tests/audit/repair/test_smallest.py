@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.audit.models import GESTATION, HOLLING, verdict
+from tests.audit.models import GESTATION, HOLLING, VIRUS, claim, verdict, verdicts
 
 
 @pytest.mark.parametrize(
@@ -36,3 +36,40 @@ def test_a_formula_beyond_repair_still_gets_the_correct_one():
 def test_a_divisor_too_long_to_say_is_marked():
     repair = verdict(HOLLING, "formula", "jacobian[1,2]", "-(d/e)/(h + K)").repair
     assert repair.description == "The marked divisor should not be there."
+
+
+INFECTION = VIRUS.replace("[model.equations]", 'infected = ["y", "v"]\n[model.equations]') + (
+    '[definitions]\nR_0 = "s*beta*k*exp(-m*tau)/(d*a*u)"\n'
+)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "factor"),
+    [
+        (claim("formula", "reproduction_number", "s beta k/(d a u)", None), "exp(-m tau)"),
+        (claim("formula", "x", "a u/(beta k)"), "exp(m tau)"),
+        (claim("condition", "exists", "s beta k > d a u"), "exp(-m tau)"),
+    ],
+)
+def test_a_missing_survival_factor_is_named(wrong, factor):
+    _, result = verdicts(INFECTION, claim("formula", "reproduction_number", "R_0", None), wrong)
+    assert result.repair.description.startswith(f"A factor {factor} is missing")
+
+
+@pytest.mark.parametrize(
+    ("of", "printed", "at"),
+    [
+        ("jacobian[1,1]", "e d a", "E"),  # a factor that cancels what is printed
+        ("x", "r", "E"),  # K_0, whose value is the answer
+        ("jacobian[2,1]", "e a K", "E_1"),  # y, which is zero
+        ("jacobian[2,2]", "a", "E"),  # a - a
+    ],
+)
+def test_a_circular_or_trivial_edit_is_no_repair(of, printed, at):
+    results = verdicts(
+        GESTATION,
+        claim("formula", "K_0", "K_0", at),
+        claim("formula", of, printed, at),
+    )
+    assert (results[-1].verdict, results[-1].repair) == ("refuted", None)
+    assert results[-1].correct
