@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import re
 
-from derive.audit.impact.propagation import stability_flip
+from derive.audit.impact.propagation import is_blameless, stability_flip
 from derive.audit.judge import Judge
 from derive.audit.kinds import number
 from derive.audit.meaning.lineage import quantities_in
@@ -76,7 +76,7 @@ def _carries(judge: Judge, other: Claim, slip: Claim) -> bool:
 
 
 def _spoilt_result(judge: Judge, claim: Claim) -> Claim | None:
-    """A result that is argued from the claim, and that fails or needs the claim as printed."""
+    """A result that needs the claim as printed, or is argued from it and fails where it does."""
     for other in filter(is_result, judge.lineage.descendants(claim)):
         is_computed = other.kind in ("number", "formula")
         if not is_computed and claim.id not in judge.lineage.argued_from(other):
@@ -84,7 +84,8 @@ def _spoilt_result(judge: Judge, claim: Claim) -> Claim | None:
         if _carries(judge, other, claim):
             return other
         judgement = judge(other.id)
-        if judgement.fails and not judgement.slight and other.kind != "number":
+        is_spoilt = judgement.fails and not judgement.slight and other.kind != "number"
+        if is_spoilt and not is_blameless(judge, claim, other):
             return other
     return None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -14,9 +14,10 @@ from derive.audit.judge import Judge
 from derive.audit.meaning.derived import coefficients, subject_of
 from derive.audit.meaning.scope import Scope
 from derive.audit.sampling.points import Points
-from derive.audit.sampling.space import state_of
+from derive.audit.sampling.space import sides, state_of
 from derive.errors import InputError, OutOfBudget
 from derive.model.claim import Claim
+from derive.notation.atoms import Delayed
 from derive.notation.tokens import NotationError
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.spectrum.roots import rightmost_roots
@@ -100,13 +101,44 @@ def _carried_matrix(judge: Judge, claim: Claim, carried: Scope) -> Matrix | None
     return None
 
 
+def _carrying(judge: Judge, claim: Claim) -> Scope:
+    """The scope in which the claim is given itself as a premise, and takes that as printed."""
+    return Scope(judge.case, replace(claim, given=(claim.id,), assume=()), frozenset({claim.id}))
+
+
+def is_blameless(judge: Judge, slip: Claim, result: Claim) -> bool:
+    """Whether a result fails at its witness although the slip does no harm there.
+
+    Either the line is true at that point, or it gives the true stability when carried forward.
+    """
+    point, scope = judge(result.id).point, judge.scope_of(slip.id)
+    if point is None or slip.scenario:
+        return False
+
+    def is_known(*exprs: Any) -> bool:
+        support = judge.case.names.support(*exprs)
+        unknown = (s for s in support if s not in judge.case.names.bodies and s not in point.values)
+        return not any(unknown) and not any(expr.has(Delayed) for expr in exprs)
+
+    if slip.kind == "step":
+        printed = scope.relations(*slip.printed)
+        return is_known(*sides(printed)) and bool(np.all(point.least_margin(printed) > 0))
+    about_stability = result.property is not None and result.property.word in ("stable", "unstable")
+    if not about_stability or result.delays or not slip.at or slip.at != result.at or slip.anywhere:
+        return False
+    matrix = _carried_matrix(judge, slip, _carrying(judge, slip))
+    if matrix is None or not is_known(matrix):
+        return False
+    true = judge.case.linear(slip.at).undelayed
+    return bool(np.all(_stability(point, true) * _stability(point, matrix) > 0))
+
+
 def stability_flip(judge: Judge, claim: Claim) -> Flip | None:
     """Compare, at sampled points, the true stability with what the printed formula implies."""
     case, at = judge.case, claim.at
     if not at or claim.anywhere or claim.scenario or claim.kind not in ("formula", "equation"):
         return None
-    # The claim is given itself as a premise, and takes that as printed.
-    carried = Scope(case, replace(claim, given=(claim.id,), assume=()), frozenset({claim.id}))
+    carried = _carrying(judge, claim)
     true, space = case.linear(at), case.space(at)
     points, word = case.sampler.sample(space), _word(claim)
     matrix = _carried_matrix(judge, claim, carried)
