@@ -6,22 +6,30 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from derive.audit.expressions.quantities import stable, unstable
 from derive.audit.implication import Describe, implication, truth_table
 from derive.audit.judgement import Judgement, weakest
 from derive.audit.meaning.scope import Scope
-from derive.audit.properties import delays, existence, longrun
-from derive.audit.properties.stability import eigenvalue_witness
+from derive.audit.properties import delays, existence, longrun, undelayed
+from derive.audit.properties.criteria import not_unstable
+from derive.audit.properties.stability import eigenvalue_witness, is_saddle, without_linearisation
+from derive.audit.sampling.points import Points
 from derive.audit.sampling.space import sides
-from derive.audit.sampling.witness import PrecisePoint
+from derive.audit.sampling.witness import PrecisePoint, holds_at_another_equilibrium
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
-from derive.symbolic.algebra.inequalities import Statement
+from derive.symbolic.algebra.inequalities import Statement, negation
 
 
 def check(scope: Scope) -> Judgement:
     claim = scope.claim
     printed = scope.relations(*claim.printed)
+    if not printed and claim.relation == "necessary":
+        return Judgement(
+            "undecided", "a necessary condition needs `printed`; without, it says nothing"
+        )
     if not printed or claim.relation == "sufficient":
         return _one_direction(scope, printed, sufficient=True)
     if claim.relation == "necessary":
@@ -56,15 +64,45 @@ def _for_stability(
 ) -> Judgement:
     """Without delay, stability is the Routh-Hurwitz conditions."""
     conditions = scope.linear.hurwitz
-    exact = stable(conditions) if claims_stable else [unstable(conditions)]
+    hypotheses = printed if sufficient else [negation(printed)]
+    space = scope.space(*sides(printed), *conditions).given(*hypotheses)
+    if kinked := without_linearisation(scope, space):
+        return kinked
+    exact: Sequence[Statement]
+    if claims_stable:
+        exact = stable(conditions)
+    elif sufficient:
+        exact = [unstable(conditions)]
+    else:
+        exact = [negation(not_unstable(scope.linear.undelayed))]
     # A witness against sufficiency lacks the property, and one against necessity has it.
     witness_is_stable = not claims_stable if sufficient else claims_stable
+    others: list[Points] = []
+
+    def lacks_the_property(other: Points) -> bool:
+        """A saddle is never stable, so it is not what a condition for stability is about."""
+        if np.any(other.least_margin(scope.hypotheses) < 0) or is_saddle(space, other):
+            return False
+        return undelayed.is_stable(space, other) is not claims_stable
 
     def describe(point: PrecisePoint, _: Any) -> Witness | None:
+        if not sufficient and holds_at_another_equilibrium(point, lacks_the_property):
+            others.append(point.rough)
+            return None
         at = scope.claim.at
         return eigenvalue_witness(point, at, sufficient, not sufficient, stable=witness_is_stable)
 
-    return _compared(scope, printed, exact, sufficient, describe)
+    judgement = _compared(scope, printed, exact, sufficient, describe)
+    if judgement.outcome == "refuted":
+        return judgement
+    if others:
+        reason = "the condition is necessary at only some equilibria of the face; say `which`"
+        return Judgement("undecided", reason)
+    if undelayed.is_marginal(scope, space, conditions):
+        return Judgement("undecided", "a root stays on the imaginary axis, so no roots decide it")
+    if judgement.outcome == "verified" and not judgement.remarks and not space.scenario:
+        undelayed.cross_check(scope, space, judgement, stable=not witness_is_stable)
+    return judgement
 
 
 def _for_relations(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:

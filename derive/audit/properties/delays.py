@@ -1,131 +1,378 @@
-"""Stability with delay: at the delays of a point, or at every delay."""
+"""Stability with delay: at the delays of a point, or at every delay.
+
+A proof goes through the criteria. Whether or not there is one, a search follows, which computes
+characteristic roots from the right-hand side alone.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import chain
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from derive.audit.implication import emptiness
-from derive.audit.judgement import Judgement
+from derive.audit.implication import emptiness, truth_table
+from derive.audit.judgement import Judgement, Target
 from derive.audit.meaning.scope import Scope
-from derive.audit.properties.linear_delay import Stability, at_all_lags, at_lags
-from derive.audit.properties.stability import linearised
-from derive.audit.sampling.points import RANDOM, Points
-from derive.audit.sampling.sampler import ENOUGH
-from derive.audit.sampling.space import Space, sides
-from derive.audit.sampling.witness import holds_at_another_equilibrium, precise_point
-from derive.model.system import Model
+from derive.audit.proof.prover import Proofs
+from derive.audit.properties import linear_delay
+from derive.audit.properties.criteria import Criteria
+from derive.audit.properties.delay_search import beside_crossings, lag_multiples, longest_delays
+from derive.audit.properties.frequency import SQUARE
+from derive.audit.properties.linear_delay import Stability
+from derive.audit.properties.stability import (
+    in_floats,
+    is_inside,
+    is_saddle,
+    linearised,
+    on_edges,
+    place,
+    singly,
+    without_linearisation,
+)
+from derive.audit.sampling.extremes import probing_points
+from derive.audit.sampling.points import Points
+from derive.audit.sampling.sampler import ENOUGH, Row
+from derive.audit.sampling.space import Space, sides, symbols_in
+from derive.audit.sampling.witness import PrecisePoint, holds_at_another_equilibrium, precise_point
+from derive.errors import CrossCheckError
 from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
-from derive.symbolic.algebra.inequalities import negation
+from derive.symbolic.algebra.inequalities import Statement, negation
 
-EVERY_DELAY = ("stable for all delays", "destabilised by delay")
-SAMPLES = 120
-# Delays are stretched by up to this factor, in search of the edge of a hypothesis.
-LONGEST = 1000.0
+FOR_ALL, DESTABILISED = EVERY_DELAY = ("stable for all delays", "destabilised by delay")
+# The points of each kind in a search; fewer after a proof.
+SAMPLES = 40
+SAMPLES_AFTER_PROOF = 12
+# So many of the first points get more than a first look, and so many that seem to disagree.
+CONFIRMED = 2
+MAX_SUSPECTS = 25
+# Certificates for all delays are slow to fail, so fewer of them may.
+MAX_UNCLEAR = 4
+# A first look computes roots only if the longest lag times the fastest rate is below this.
+QUICK = 100
 
 
 def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
-    """Compute the characteristic roots at sampled points. This can refute, but it cannot prove.
+    """Whether the printed condition implies the claim's property, or else follows from it.
 
     Necessity is checked as its contrapositive: where the condition fails, so does the property.
     """
-    case, claim, model = scope.case, scope.claim, scope.case.model
-    assert claim.property is not None
-    word = claim.property.word
+    assert scope.claim.property is not None
+    word = scope.claim.property.word
     hypotheses = printed if sufficient else [negation(printed)]
     space = scope.space(*sides(printed)).given(*hypotheses)
-    if word in EVERY_DELAY and not _has_independent_delays(model):
-        return Judgement(
-            "undecided", "this test needs independent delays that are in no coefficient"
+    if word not in EVERY_DELAY or _delays_are_free(space):
+        return _judged(scope, space, word, sufficient)
+    names_a_delay = not space.names.support(*sides(printed)).isdisjoint(space.model.delays)
+    if word == FOR_ALL and not space.scenario and (sufficient or names_a_delay):
+        # "All delays" are then those that the hypotheses allow, each with its own coefficients.
+        return _judged(scope, space, "stable", sufficient)
+    reason = "this test needs delays that are in no coefficient and in no hypothesis"
+    return Judgement("undecided", reason)
+
+
+def _delays_are_free(space: Space) -> bool:
+    """Whether the delays can take all values, with nothing else changing."""
+    model = space.model
+    bound = space.names.support(*model.steady, *sides([*space.assumptions, *space.hypotheses]))
+    return not model.lags or (lag_multiples(model) is not None and bound.isdisjoint(model.delays))
+
+
+def _judged(scope: Scope, space: Space, word: str, sufficient: bool) -> Judgement:
+    case, at = scope.case, scope.claim.at
+    points = case.sampler.search(space, 1 if space.scenario else 3 * SAMPLES)
+    if empty := emptiness(case, space, points):
+        if sufficient or empty.outcome != "vacuous" or not len(case.sampler.base(space)):
+            return empty
+        return Judgement("verified", "proved with z3: the printed condition always holds")
+    if kinked := without_linearisation(scope, space):
+        return kinked
+    unconstrained = case.sampler.without_inequalities(space)
+    criteria = Criteria(case.linear(at), Proofs(space, points, unconstrained))
+    proof, example = _proof(scope, space, criteria, word, sufficient)
+    search = _Search(scope, space, word, sufficient, proof)
+    refuted = search.through(search.candidates(points))
+    if not refuted and not proof and not space.scenario:
+        refuted = search.against(criteria, example) or search.at_equality(criteria)
+    if refuted:
+        return replace(refuted, target=lambda: _exact_table(scope, criteria, word))
+    if proof and search.agreed:
+        return proof
+    return search.without_proof()
+
+
+def _exact_table(scope: Scope, criteria: Criteria, word: str) -> Target:
+    """For a repair: points at which the criteria settle the property one way or the other."""
+    general = Criteria(criteria.linear, _proofs_in(scope, scope.space()))
+    holds, fails = general.guarantee(word, True), general.guarantee(word, False)
+    space = scope.space(*sides([*holds, *fails]), *criteria.proofs.space.subjects)
+    table = truth_table(scope.case, space, holds)
+    assert table.truth is not None
+    is_settled = table.truth | (table.points.least_margin(fails) > 0)
+    is_settled &= SQUARE not in space.unknowns
+    return Target(table.points.take(is_settled), truth=table.truth[is_settled])
+
+
+def _proofs_in(scope: Scope, space: Space) -> Proofs:
+    sampler = scope.case.sampler
+    return Proofs(space, sampler.sample(space), sampler.without_inequalities(space))
+
+
+def _proof(
+    scope: Scope, space: Space, criteria: Criteria, word: str, sufficient: bool
+) -> tuple[Judgement | None, Row | None]:
+    """`verified` if the criteria hold throughout the space; or else the solver's example."""
+    goal = criteria.guarantee(word, sufficient)
+    space = space.given(*criteria.ranges).about(*sides(goal))
+    points = scope.case.sampler.sample(space)
+    if np.any(points.least_margin(goal) < 0):
+        return None, None
+    proofs = _proofs_in(scope, space)
+    if space.scenario and not space.unknowns:
+        is_proved = 0 < len(points) == len(points.where(goal))
+        method = f"{criteria.source} at the scenario '{space.scenario.name}'"
+    else:
+        is_proved = all(map(proofs.implies, goal))
+        method = f"proved with z3 from {criteria.source}"
+    if not is_proved:
+        return None, proofs.example
+    provisos = tuple(dict.fromkeys([*criteria.proofs.provisos, *proofs.provisos]))
+    return Judgement("verified", method, provisos=provisos), None
+
+
+class _Finding(NamedTuple):
+    """Whether a point has the property. `from_the_start`: it is unstable even without delay."""
+
+    holds: bool
+    evidence: str
+    from_the_start: bool = False
+    delays: dict[str, float] | None = None
+
+
+@dataclass
+class _Search:
+    """A search of the space for a point where the property is not as `expected`.
+
+    `doubt` says why the claim cannot be supported although nothing refuted it. `only_some` tells
+    of a point at which it holds for one equilibrium of the face and fails for another.
+    """
+
+    scope: Scope
+    space: Space
+    word: str
+    expected: bool
+    proof: Judgement | None
+    agreed: int = 0
+    suspects: int = 0
+    unclear: int = 0
+    doubt: str = ""
+    only_some: str = ""
+    unstable_anyway: list[Points] = field(default_factory=list)
+
+    def candidates(self, points: Points) -> Iterator[Points]:
+        """The scenarios, an even spread, the edge of the hypothesis, and extreme values."""
+        space, sampler = self.space, self.scope.case.sampler
+        count = SAMPLES_AFTER_PROOF if self.proof else SAMPLES
+        scenarios = np.flatnonzero(points.origin >= 0)[:10]
+        spread = np.linspace(0, len(points) - 1, min(count, len(points)), dtype=int)
+        edge = np.argsort(points.least_margin(space.inequalities), kind="stable")[:count]
+        yield from singly(
+            points.take(np.array([*dict.fromkeys([*scenarios, *spread, *edge])], int))
         )
-    if sufficient and (vacuous := emptiness(case, space, case.sampler.sample(space))):
-        return vacuous
-    claims_stable = word in ("stable", "stable for all delays")
-    expect_stable = claims_stable if sufficient else not claims_stable
+        if space.scenario:
+            return
+        probes = probing_points(sampler, space)
+        if self.word not in EVERY_DELAY:
+            wants_stable = (self.word == "stable") != self.expected
+            for start in (points, probes):
+                yield from beside_crossings(space, start.evenly(2 * count), wants_stable)
+            yield from longest_delays(space, points.evenly(5 * count))
+        yield from singly(probes.evenly(2 * count))
+        yield from sampler.from_suspect(space, self._seems_to_fail)
 
-    def stability_at(point: Points, confirm: bool) -> Stability | None:
-        matrices, lags = linearised(model, point, claim.at)
-        if word in EVERY_DELAY:
-            return at_all_lags(matrices, confirm)
-        return at_lags(matrices, lags)
-
-    def disagrees(point: Points) -> bool:
-        stability = stability_at(point, confirm=False)
-        return stability is not None and stability.stable != expect_stable
-
-    def refutation_near(point: Points) -> Judgement | None:
-        """At the point, rounded to as few digits as keep the conflict."""
-        for digits in (3, 4, 5, 6, 17):
-            rounded = precise_point(space, point, digits)
-            if rounded is None:
+    def through(self, candidates: Iterator[Points]) -> Judgement | None:
+        """The first refutation among the candidates."""
+        self.suspects = self.unclear = 0
+        for count, point in enumerate(candidates):
+            finding = self._finding(point, confirm=count < CONFIRMED)
+            if finding is None:
                 continue
-            stability = stability_at(rounded.rough, confirm=True)
-            if stability is None or stability.stable == expect_stable:
-                continue
-            # The claim may be about any other equilibrium on the face.
-            if not holds_at_another_equilibrium(rounded, lambda _: True):
-                witness = rounded.witness(sufficient, not sufficient, stability.evidence)
-                method = "the characteristic roots at a witness"
-                return Judgement("refuted", method, witness, point=rounded.rough)
+            if finding.holds == self.expected:
+                self.agreed += 1
+            elif finding.from_the_start and self.word == DESTABILISED and not self.proof:
+                self.unstable_anyway.append(point)
+            elif refuted := self._refutation_near(point):
+                return refuted
+        if self.unstable_anyway and not self.agreed:
+            return self._refutation_near(self.unstable_anyway[0])
         return None
 
-    agreed = 0
-    for point in chain(_samples(scope, space), case.sampler.from_suspect(space, disagrees)):
-        # Confirming is slow, so of the points that agree only the first gets it.
-        stability = stability_at(point, confirm=agreed == 0)
-        if stability is None:
-            continue
-        if stability.stable == expect_stable:
-            agreed += 1
-        elif refuted := refutation_near(point):
+    def against(self, criteria: Criteria, example: Row | None) -> Judgement | None:
+        """Search where the criteria say that the claim fails, which may be a sliver."""
+        sampler = self.scope.case.sampler
+        opposite = criteria.guarantee(self.word, not self.expected)
+        failing = self.space.given(*opposite)
+        found = probing_points(sampler, self.space.about(*sides(opposite)), *opposite)
+        found = found.where(opposite)
+        if example or len(sampler.sample(failing)):
+            found = sampler.search(failing, 3, example).joined(found)
+        clearest = found.take(np.argsort(-found.least_margin(failing.inequalities))[:6])
+        if refuted := self.through(singly(clearest)):
             return refuted
-    needed = 1 if space.scenario else ENOUGH // 2
-    if agreed < needed:
-        return Judgement("undecided", f"only {agreed} samples gave a clear answer")
-    where = "in this scenario" if space.scenario else f"at {agreed} random admissible points"
-    return Judgement("supported", f"the characteristic roots agree {where}")
+        confirmed = (precise_point(failing, point) for point in singly(clearest))
+        if not self.only_some and _is_plain(opposite) and any(confirmed):
+            self.doubt = "the criteria fail at some points, but the roots there are unclear"
+        return None
+
+    def at_equality(self, criteria: Criteria) -> Judgement | None:
+        """Where a weak inequality of the hypothesis is an equation, rounding hides the answer."""
+        for_all = criteria.guarantee(FOR_ALL, True)
+        denies_stability = (self.word, self.expected) in ((DESTABILISED, True), (FOR_ALL, False))
+        for point in on_edges(self.scope, self.space):
+            is_wrong = denies_stability and _is_plain(for_all) and all(map(point.holds, for_all))
+            if is_wrong and (refuted := self._stable_at_equality(point)):
+                return refuted
+            if self.expected and self._finding(in_floats(point), confirm=True) is None:
+                self.doubt = "in the case of equality, the characteristic roots leave it open"
+        return None
+
+    def without_proof(self) -> Judgement:
+        if self.unstable_anyway:
+            self.doubt = (
+                f"at {place(self.unstable_anyway[0], self.space.model.parameters)} the equilibrium "
+                "is unstable even without delay; if the paper excludes that, say so in `assume`"
+            )
+        if self.doubt:
+            return Judgement("undecided", self.doubt)
+        if self.agreed < (1 if self.space.scenario else ENOUGH // 2):
+            return Judgement("undecided", f"only {self.agreed} samples gave a clear answer")
+        where = "in this scenario" if self.space.scenario else f"at {self.agreed} admissible points"
+        remarks = (self.only_some,) if self.only_some else ()
+        return Judgement("supported", f"the characteristic roots agree {where}", remarks=remarks)
+
+    def _stable_at_equality(self, point: PrecisePoint) -> Judgement | None:
+        matrices, _ = linearised(self.space.model, in_floats(point), self.scope.claim.at)
+        if not linear_delay.is_stable_at_long_lags(matrices, self._lag_form[0]):
+            return None
+        if holds_at_another_equilibrium(point, self._may_agree):
+            return None
+        remark = "The frequency polynomial has no positive root, so no delay changes the stability."
+        witness = point.witness(self.expected, not self.expected, remark)
+        slight = "It was found to fail only in the case of equality."
+        return Judgement("refuted", "the frequency polynomial at a witness", witness, slight=slight)
+
+    def _refutation_near(self, point: Points) -> Judgement | None:
+        """At the point, rounded to as few digits as keep the conflict."""
+        self.suspects += 1
+        if self.suspects > MAX_SUSPECTS and self.only_some:
+            return None
+        if self.unclear >= MAX_UNCLEAR and self.word in EVERY_DELAY:
+            return None
+        for digits in (2, 3, 4, 6, 9, 17):
+            rounded = precise_point(self.space, point, digits)
+            if rounded is None or not self._seems_to_fail(in_floats(rounded)):
+                continue
+            if digits < 17 and not is_inside(rounded):
+                continue
+            finding = self._finding(in_floats(rounded), confirm=True)
+            if finding is None and digits > 3:
+                self.unclear += 1
+                break
+            if finding is None or finding.holds == self.expected:
+                continue
+            if self.proof and all(map(rounded.holds, self.proof.provisos)):
+                raise CrossCheckError(
+                    f"the characteristic roots contradict a proof at {rounded.parameters}"
+                )
+            if self._is_excused(rounded):
+                return None
+            witness = rounded.witness(self.expected, not self.expected, finding.evidence)
+            if finding.delays and not self.space.scenario:
+                parameters = {**witness.parameters, **finding.delays}
+                witness = replace(witness, parameters=parameters, scenario=None)
+            method = "the characteristic roots at a witness"
+            return Judgement("refuted", method, witness, point=rounded.rough)
+        return None
+
+    def _is_excused(self, point: PrecisePoint) -> bool:
+        """Whether the claim may mean another equilibrium on the face, and holds for that one."""
+
+        def satisfies_claim(other: Points) -> bool:
+            if not self._may_agree(other):
+                return False
+            coordinates = self.space.coordinates
+            if self._finding(other, confirm=True) is None:
+                self.doubt = "it fails at one equilibrium of the face, and another is unclear"
+            elif not self.only_some:
+                self.only_some = (
+                    f"it holds only at some equilibria of the face: with "
+                    f"{place(other, self.space.model.parameters)}, at {place(other, coordinates)} "
+                    f"and not at {place(point.rough, coordinates)}"
+                )
+            return True
+
+        return holds_at_another_equilibrium(point, satisfies_claim)
+
+    def _may_agree(self, other: Points) -> bool:
+        """Whether the claim may be true of another equilibrium.
+
+        A saddle is never stable, so it is not what a condition for stability is about.
+        """
+        if np.any(other.least_margin(self.scope.hypotheses) < 0) or (
+            self.word != "unstable" and is_saddle(self.space, other)
+        ):
+            return False
+        finding = self._finding(other, confirm=True)
+        if np.all(other.least_margin(self.space.inequalities) > 0):
+            return finding is None or finding.holds == self.expected
+        return not self.expected and (finding is None or finding.holds)
+
+    def _seems_to_fail(self, point: Points) -> bool:
+        finding = self._finding(point, confirm=False)
+        return finding is not None and finding.holds != self.expected
+
+    def _finding(self, point: Points, confirm: bool) -> _Finding | None:
+        """A first look, or with `confirm` an answer to rely on. None if it is unclear."""
+        matrices, lags = linearised(self.space.model, point, self.scope.claim.at)
+        if not np.isfinite(matrices).all() or not np.all(lags >= 0):
+            return None
+        if self.word not in EVERY_DELAY:
+            stability = _at_lags(matrices, lags, confirm or self.space.scenario is not None)
+        else:
+            stability = linear_delay.without_delay(matrices)
+            if stability and not stability.stable:
+                evidence = f"It is unstable even without delay. {stability.evidence}"
+                return _Finding(False, evidence, from_the_start=True)
+            if stability and len(lags):
+                stability = linear_delay.at_all_delays(matrices, self._lag_form[0], confirm)
+        if stability is None:
+            return None
+        holds = stability.stable == (self.word in ("stable", FOR_ALL))
+        if stability.delays is None:
+            return _Finding(holds, stability.evidence)
+        values = (stability.delays * self._lag_form[1]).tolist()
+        delays = {p.name: v for p, v in zip(self.space.model.delays, values, strict=True)}
+        return _Finding(holds, stability.evidence, delays=delays)
+
+    @cached_property
+    def _lag_form(self) -> tuple[Array, Array]:
+        return lag_multiples(self.space.model) or (np.zeros((0, 0)), np.zeros(0))
 
 
-def _has_independent_delays(model: Model) -> bool:
-    """Whether each lag is a parameter of its own, which no coefficient depends on."""
-    in_coefficients = any(f.has(*model.delays) for f in model.steady)
-    return all(lag in model.delays for lag in model.lags) and not in_coefficients
+def _at_lags(matrices: Array, lags: Array, confirm: bool) -> Stability | None:
+    """With one lag, a first look counts crossings, which is quick however long the lag."""
+    if not confirm and len(set(lags)) == 1:
+        found = linear_delay.crossings(matrices, np.ones(len(lags), int))
+        if found is not None:
+            return Stability(bool(linear_delay.unstable_roots(matrices, found, lags[:1])[0] == 0))
+    if confirm or lags.max(initial=0) * abs(np.linalg.eigvals(matrices)).max() < QUICK:
+        return linear_delay.at_lags(matrices, lags)
+    return None
 
 
-def _samples(scope: Scope, space: Space) -> Iterator[Points]:
-    """Single points: the scenarios, an even spread, and many at the edge of the hypothesis."""
-    points = scope.case.sampler.search(space, 1 if space.scenario else SAMPLES)
-    if len(points):
-        scenarios = np.flatnonzero(points.origin >= 0)[:10]
-        spread = np.linspace(0, len(points) - 1, SAMPLES // 2, dtype=int)
-        edge = np.argsort(points.least_margin(space.inequalities), kind="stable")[: SAMPLES // 2]
-        for row in dict.fromkeys([*scenarios, *spread, *edge]):
-            yield points.take([row])
-    constrained = space.names.support(*sides(space.hypotheses))
-    if not space.scenario and not constrained.isdisjoint(space.model.delays):
-        longest = _longest_delays(space, points.evenly(3 * SAMPLES))
-        for row in range(len(longest)):
-            yield longest.take([row])
-
-
-def _longest_delays(space: Space, points: Points) -> Points:
-    """The points with their delays stretched, by bisection, to the edge of the hypothesis.
-
-    A delay that moves the equilibrium is left alone, and a point that meets no edge is dropped.
-    """
-    delays = [p for p in space.model.delays if p not in space.names.support(*space.steady)]
-    conditions = [*space.inequalities, *(Relation(e, "=") for e in space.equations)]
-
-    def stretched(factor: Array) -> Points:
-        return points.with_values({p: points.values[p] * factor for p in delays})
-
-    low, high = np.ones(len(points)), np.full(len(points), LONGEST)
-    for _ in range(9):
-        middle = np.sqrt(low * high)
-        inside = stretched(middle).least_margin(conditions) > 0
-        low, high = np.where(inside, middle, low), np.where(inside, high, middle)
-    return replace(stretched(low), origin=np.full(len(points), RANDOM)).take(high < LONGEST)
+def _is_plain(statements: list[Statement]) -> bool:
+    """Whether one evaluation decides the statements."""
+    return SQUARE not in symbols_in(statements)

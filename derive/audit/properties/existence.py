@@ -2,30 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from derive.audit.implication import RECOMPUTED, coordinates_as, emptiness, implication, truth_table
 from derive.audit.judgement import Judgement, weakest
 from derive.audit.meaning.scope import Scope
+from derive.audit.properties.stability import is_inside, on_edges, singly
+from derive.audit.sampling.extremes import probing_points
+from derive.audit.sampling.points import RANDOM, Points
+from derive.audit.sampling.sampler import states_on
 from derive.audit.sampling.space import Space, mapped, sides
-from derive.audit.sampling.witness import PrecisePoint, precise_points
+from derive.audit.sampling.witness import PrecisePoint, precise_point, precise_points
 from derive.audit.verdict import Witness
 from derive.errors import CrossCheckError
 from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import Relation
-from derive.numeric.equilibria.finder import find_equilibria
-from derive.symbolic.algebra.inequalities import AnyOf
+from derive.numeric.equilibria.finder import EXACT, find_equilibria
+from derive.symbolic.algebra.inequalities import AnyOf, negation
 from derive.symbolic.equilibria.existence import existence
 from derive.symbolic.equilibria.faces import solve_face
 
 # The equilibrium is solved for numerically at so many points; at fewer if there is a proof.
 SOLVED = 40
 SOLVED_AFTER_PROOF = 4
+# Bisection sees only floats. With parameters beyond this size, a root such as 2^(1/n) may be none.
+MODERATE = 30
 
 
 def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
@@ -43,6 +50,8 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
 
     if not sufficient:
         judgement = implication(case, space, printed, exists_anyway)
+        if judgement.outcome == "verified" and not coordinates and not judgement.remarks:
+            _confirm_absence(scope, unassumed.given(negation(printed)), at, judgement)
     elif coordinates:
         judgement = _for_each_closed_form(scope, unassumed.given(*printed), at, exact, coordinates)
     else:
@@ -78,11 +87,41 @@ def _exact_condition(scope: Scope, space: Space, at: NamedEquilibrium) -> AnyOf 
 def _exists(point: PrecisePoint, at: NamedEquilibrium) -> bool | None:
     """Whether the numerical solver finds the equilibrium; None if it cannot rule one out."""
     search = find_equilibria(point.space.model.specialised, point.parameters, face=at.nonzero)
-    if any(equilibrium.face == at.nonzero for equilibrium in search.points) or search.continua:
+    if at.nonzero in (*(equilibrium.face for equilibrium in search.points), *search.continua):
         return True
-    if search.complete and not search.poles:
+    if not search.complete or search.poles or search.continua:
+        return None
+    is_moderate = all(1 / MODERATE < abs(v) < MODERATE for v in point.parameters.values() if v)
+    if search.method == EXACT or is_moderate or point.rough.origin[0] != RANDOM:
         return False
     return None
+
+
+def _solved_points(
+    scope: Scope, space: Space, points: Points, count: int
+) -> Iterator[PrecisePoint]:
+    """Moderate points, and half as many that are extreme or just inside the hypotheses."""
+    yield from precise_points(space, points, count)
+    if not space.scenario:
+        probes = probing_points(scope.case.sampler, space).evenly(count // 2)
+        yield from filter(None, (precise_point(space, probe) for probe in singly(probes)))
+
+
+def _confirm_absence(scope: Scope, space: Space, at: NamedEquilibrium, proof: Judgement) -> None:
+    """Raises `CrossCheckError` if the solver finds the equilibrium where a proof denies it."""
+    for point in _solved_points(scope, space, scope.case.sampler.sample(space), SOLVED_AFTER_PROOF):
+        if not is_inside(point) or not all(map(point.holds, proof.provisos)):
+            continue
+        if _exists(point, at) and _has_true_state(point, at):
+            raise CrossCheckError(f"{at.name} exists against a proof at {point.parameters}")
+
+
+def _has_true_state(point: PrecisePoint, at: NamedEquilibrium) -> bool:
+    """Whether an equilibrium that the solver finds survives in high precision."""
+    space = replace(point.space, equilibria=(at, *point.space.equilibria))
+    rows = states_on(space, at, point.parameters)
+    states = (point.rough.with_values({c: np.array([v]) for c, v in row.items()}) for row in rows)
+    return any(precise_point(space, state) for state in states)
 
 
 def _missing(point: PrecisePoint, at: NamedEquilibrium) -> Witness:
@@ -100,7 +139,7 @@ def _sufficiency(
 
     def describe(point: PrecisePoint, _: Any) -> Witness | None:
         exists = _exists(point, at)
-        if exists is None:
+        if exists is None or (exists and not is_inside(point)):
             return None
         if exists:
             raise CrossCheckError(
@@ -116,25 +155,31 @@ def _sufficiency(
         return vacuous
     is_proved = symbolic is not None and symbolic.outcome == "verified"
     agreed = 0
-    for point in precise_points(space, points, SOLVED_AFTER_PROOF if is_proved else SOLVED):
+    for point in _solved_points(scope, space, points, SOLVED_AFTER_PROOF if is_proved else SOLVED):
         exists = _exists(point, at)
-        if exists is None:
-            continue
         if exists:
             agreed += 1
-        elif is_proved:
+        elif exists is None or not is_inside(point):
+            continue
+        elif symbolic and is_proved and all(map(point.holds, symbolic.provisos)):
             raise CrossCheckError(
                 f"{at.name} is missing against its derived condition at {point.parameters}"
             )
         else:
             return Judgement("refuted", RECOMPUTED, _missing(point, at))
+    if is_proved and symbolic:
+        return symbolic
+    if symbolic is None and any(_exists(p, at) is not True for p in on_edges(scope, space)):
+        return Judgement("undecided", "in the case of equality, the solver finds no equilibrium")
     if symbolic:
         return symbolic
-    if agreed < SOLVED // 2 and not space.scenario:
+    if agreed < (1 if space.scenario else SOLVED // 2):
         return Judgement(
             "undecided", "the equilibrium has no closed form, and too few samples were solved"
         )
     where = f"at {agreed} random points where the condition holds"
+    if space.scenario:
+        where = "in this scenario"
     return Judgement("supported", f"no closed form; the equilibrium exists {where}")
 
 

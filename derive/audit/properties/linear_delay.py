@@ -2,28 +2,44 @@
 
 from __future__ import annotations
 
-from itertools import product
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import eigvals, matrix_balance
+from scipy.sparse.csgraph import connected_components
 
 from derive.audit.properties.stability import root_remark
 from derive.errors import OutOfBudget
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.spectrum.roots import rightmost_roots
 
-# The points in the grid of phases, and the fewest along each axis that can show stability.
-PHASES = 729
-MIN_STEPS = 9
+# The boxes of phases that are examined in a first look, and for a certificate.
+FEW_BOXES = 600
+MANY_BOXES = 20_000
 # A real part below this share of the largest entry has no clear sign.
-MARGINAL = 1e-9
+MARGINAL = 1e-12
+# Eigenvectors that are worse conditioned than this certify nothing.
+MAX_CONDITION = 1e6
+MAX_PENCIL = 150
+# A delay is moved off a critical value by these shares of it.
+OFFSETS = (0.3, 0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
 
 
 class Stability(NamedTuple):
-    """Whether the system is stable, and the evidence in a sentence."""
+    """Whether the system is stable, the evidence in a sentence, and any delays that it chose."""
 
     stable: bool
-    evidence: str
+    evidence: str = ""
+    delays: Array | None = None
+
+
+class Crossing(NamedTuple):
+    """A pair of roots is at +-i omega when omega T is `phase`, and passes to the right or left."""
+
+    omega: float
+    phase: float
+    is_rightward: bool
 
 
 def at_lags(matrices: Array, lags: Array) -> Stability | None:
@@ -37,73 +53,164 @@ def at_lags(matrices: Array, lags: Array) -> Stability | None:
     return Stability(spectrum.stable, root_remark(spectrum.rightmost))
 
 
-def at_all_lags(matrices: Array, confirm: bool) -> Stability | None:
-    """The test of Hale, Infante and Tsen (1985): stable for every phase of each delayed term.
+def without_delay(matrices: Array) -> Stability | None:
+    return at_lags(matrices.sum(axis=0)[None], np.zeros(0))
 
-    With `confirm`, the answer must also agree with the characteristic roots at some lags.
-    None if the answer is unclear.
+
+def _blocks(matrices: Array) -> Iterator[Array]:
+    """The irreducible diagonal blocks that have a delayed term, each balanced."""
+    sizes = abs(matrices).sum(axis=0)
+    count, labels = connected_components(sizes != 0, connection="strong")
+    for label in range(count):
+        rows = np.flatnonzero(labels == label)
+        block = matrices[:, rows][:, :, rows]
+        if block[1:].any():
+            _, (scale, _) = matrix_balance(abs(block).sum(axis=0), permute=False, separate=True)
+            yield block * scale / scale[:, None]
+
+
+def _at_phases(matrices: Array, phases: Array) -> Array:
+    """A_0 + sum of A_k exp(-i phase_k), for each row of phases."""
+    return matrices[0] + np.einsum("pk,kij->pij", np.exp(-1j * phases), matrices[1:])
+
+
+# Lags that are whole multiples of one delay T
+
+
+def crossings(matrices: Array, multiples: Array) -> list[Crossing] | None:
+    """Every crossing as T grows, from the pencil of Chen, Gu and Nett (1995); None if too large.
+
+    If A(z) has an eigenvalue i omega with |z| = 1, its Kronecker sum with A(1/z) is singular.
     """
-    count, size = len(matrices) - 1, abs(matrices).max()
-    undelayed = at_lags(matrices.sum(axis=0)[None], np.zeros(0))
-    if undelayed is None or not undelayed.stable or count == 0:
-        return undelayed
-    steps = max(round(PHASES ** (1 / count)), 2)
-    circle = np.linspace(0, 2 * np.pi, steps, endpoint=False)
-    phases = np.array(list(product(circle, repeat=count)))
-    growth = _rightmost_eigenvalues(matrices, phases).real
-    if growth.max() < -MARGINAL * size:
-        if not _is_negative_between_points(growth.reshape([steps] * count)):
+    found = []
+    highest = int(multiples.max())
+    for block in _blocks(matrices) if highest else ():
+        size = block.shape[1] ** 2
+        if 2 * highest * size > MAX_PENCIL:
             return None
-        if confirm and not _is_stable_at_long_lags(matrices):
-            return None
-        return Stability(True, "No phase of the delayed terms brings a root to the imaginary axis.")
-    if confirm:
-        return _unstable_lags(matrices, phases[growth.argmax()])
-    if growth.max() > MARGINAL * size:
-        return Stability(False, "")
-    return None
+        identity, terms = np.eye(block.shape[1]), np.zeros((2 * highest + 1, size, size))
+        for a, power in zip(block / abs(block).max(), (0, *multiples), strict=True):
+            terms[highest + power] += np.kron(a, identity)
+            terms[highest - power] += np.kron(identity, a)
+        companion, leading = np.eye(2 * highest * size, k=size), np.eye(2 * highest * size)
+        companion[-size:], leading[-size:, -size:] = -np.hstack(list(terms[:-1])), terms[-1]
+        with np.errstate(all="ignore"):
+            roots = eigvals(companion, leading)
+        phases = np.mod(-np.angle(roots[abs(abs(roots) - 1) < 1e-6]), 2 * np.pi)
+        found += [c for phase in phases for c in _crossings_at(block, multiples, phase)]
+    return found
 
 
-def _rightmost_eigenvalues(matrices: Array, phases: Array) -> Array:
-    """Of A_0 + sum of A_k exp(-i phase_k), for each row of phases."""
-    delayed = np.einsum("pk,kij->pij", np.exp(-1j * phases), matrices[1:])
-    roots = np.linalg.eigvals(matrices[0] + delayed)
-    return roots[np.arange(len(roots)), roots.real.argmax(axis=1)]
+def _crossings_at(block: Array, multiples: Array, phase: float) -> Iterator[Crossing]:
+    """The roots cross in the direction in which a growing phase moves the eigenvalue."""
+    here, later = np.linalg.eigvals(_at_phases(block, np.outer([phase, phase + 1e-6], multiples)))
+    for root in here[abs(here.real) < 1e-5 * here.imag]:
+        moved = later[abs(later - root).argmin()]
+        yield Crossing(root.imag, phase, bool(moved.real > root.real))
 
 
-def _is_negative_between_points(grid: Array) -> bool:
-    """Whether the gap to zero exceeds the second differences, which estimate what a grid misses."""
-    if len(grid) < MIN_STEPS:
-        return False
-    curvature = sum(abs(np.diff(grid, 2, axis)).max() for axis in range(grid.ndim))
-    return bool(grid.max() + curvature < 0)
+def unstable_roots(matrices: Array, found: list[Crossing], delays: Array) -> Array:
+    """The number of roots right of the axis at each value of T, from the crossings up to it."""
+    count = np.full(len(delays), np.sum(np.linalg.eigvals(matrices.sum(axis=0)).real > 0), float)
+    for omega, phase, is_rightward in found:
+        passages = np.ceil((omega * delays - phase) / (2 * np.pi))
+        count += 2 * passages if is_rightward else -2 * passages
+    return count
 
 
-def _is_stable_at_long_lags(matrices: Array) -> bool:
+# All values of some independent delays
+
+
+def at_all_delays(matrices: Array, multiples: Array, confirm: bool) -> Stability | None:
+    """Whether a system that is stable without delay stays so; lags = multiples @ delays.
+
+    It does if it is stable at every phase of each delay (Hale, Infante and Tsen 1985). Without
+    `confirm` this is a first look. With it, stability needs a certificate for all the phases,
+    instability needs delays with a root right of the axis, and the answer may be None.
+    """
+    is_certain = True
+    for block in _blocks(matrices):
+        phases, is_covered = _unstable_phases(
+            block, multiples, MANY_BOXES if confirm else FEW_BOXES
+        )
+        if phases is not None and not confirm:
+            return Stability(False)
+        if phases is not None:
+            return _unstable_delays(matrices, block, multiples, phases)
+        is_certain = is_certain and is_covered
+    if confirm and not (is_certain and is_stable_at_long_lags(matrices, multiples)):
+        return None
+    return Stability(True, "No phase of the delayed terms brings a root to the imaginary axis.")
+
+
+def _unstable_phases(block: Array, multiples: Array, budget: int) -> tuple[Array | None, bool]:
+    """Phases with an unstable eigenvalue, or else whether boxes without one cover all phases.
+
+    In the eigenvectors at the centre of a box, every matrix of the box is majorised by one with no
+    negative entry off the diagonal. If that one is stable, so are all. Other boxes are halved.
+    """
+    count = multiples.shape[1]
+    centres, radii = np.full((1, count), np.pi), np.full((1, count), np.pi)
+    # The other half of the phases gives the conjugate matrices.
+    centres[0, 0] = radii[0, 0] = np.pi / 2
+    margin = MARGINAL * abs(block).max()
+    is_covered = True
+    while len(centres) and budget > 0 and radii.max() > 1e-9:
+        budget -= max(len(centres), 10)
+        roots, vectors = np.linalg.eig(_at_phases(block, centres @ multiples.T))
+        growth = roots.real.max(axis=1)
+        if growth.max() > margin:
+            return centres[growth.argmax()], False
+        is_regular = np.linalg.cond(vectors) < MAX_CONDITION
+        vectors[~is_regular] = np.eye(block.shape[1])
+        sizes = abs(np.linalg.inv(vectors)[:, None] @ block[1:] @ vectors[:, None])
+        changes = np.einsum("pkij,kd,pd->pdij", sizes, multiples, radii)
+        majorant = changes.sum(axis=1) + roots.real[:, None] * np.eye(block.shape[1])
+        excess = np.linalg.eigvals(majorant).real.max(axis=1)
+        left = np.flatnonzero(~is_regular | (excess > -margin))
+        if 2 * len(left) > budget / 4:
+            is_covered = False
+            left = left[np.argsort(-growth[left])[: max(budget // 8, 0)]]
+        widest = changes[left].sum(axis=(2, 3)).argmax(axis=1)
+        step = np.eye(count)[widest] * radii[left] / 2
+        centres = np.concatenate([centres[left] - step, centres[left] + step])
+        radii = np.tile(radii[left] - step, (2, 1))
+    return None, is_covered and not len(centres)
+
+
+def is_stable_at_long_lags(matrices: Array, multiples: Array) -> bool:
     """At 3 and 30 times the fastest time scale."""
-    for multiple in (3, 30):
-        stability = at_lags(matrices, np.full(len(matrices) - 1, multiple / abs(matrices).max()))
-        if stability is None or not stability.stable:
-            return False
-    return True
+    fastest = max((abs(block).max() for block in _blocks(matrices)), default=1.0)
+    answers = (at_lags(matrices, k * multiples.sum(axis=1) / fastest) for k in (3, 30))
+    return all(answer is not None and answer.stable for answer in answers)
 
 
-def _unstable_lags(matrices: Array, worst: Array) -> Stability | None:
-    """Lags that make the system unstable, from the phases at which it grows fastest.
+def _unstable_delays(
+    matrices: Array, block: Array, multiples: Array, worst: Array
+) -> Stability | None:
+    """Delays just past a crossing, which lies between no phase at all and the `worst` phases."""
 
-    A root with imaginary part w has the phase w * lag at each delayed term.
-    """
-    size = abs(matrices).max()
-    for share in (1, 0.7, 0.4):
-        phases = share * worst
-        root = _rightmost_eigenvalues(matrices, phases[None])[0]
-        if root.real <= 0 or abs(root.imag) <= 1e-6 * size:
-            continue
-        exact = np.mod(phases * np.sign(root.imag), 2 * np.pi) / abs(root.imag)
-        lags = np.array([float(f"{lag:.3g}") for lag in exact])
-        stability = at_lags(matrices, lags)
-        if stability and not stability.stable:
-            shown = ", ".join(map(str, lags))
-            evidence = f"It is unstable with the delays at {shown}. {stability.evidence}"
-            return Stability(False, evidence)
+    def rightmost(phases: Array) -> complex:
+        roots = np.linalg.eigvals(_at_phases(block, (multiples @ phases)[None]))[0]
+        return complex(roots[roots.real.argmax()])
+
+    # The second way round the circle is for a first that crosses at the frequency zero.
+    for end in (np.mod(worst + np.pi, 2 * np.pi) - np.pi, worst, worst - 2 * np.pi):
+        low, high = 0.0, 1.0
+        for _ in range(40):
+            middle = (low + high) / 2
+            low, high = (low, middle) if rightmost(middle * end).real > 0 else (middle, high)
+        for offset in OFFSETS[:5]:
+            phases = (high + offset * (1 - high)) * end
+            omega = rightmost(phases).imag
+            if abs(omega) < 1e-9 * abs(block).max():
+                continue
+            exact = np.mod(phases * np.sign(omega), 2 * np.pi) / abs(omega)
+            for digits in (3, 8):
+                delays = np.array([float(f"{delay:.{digits}g}") for delay in exact])
+                stability = at_lags(matrices, multiples @ delays)
+                if stability and not stability.stable:
+                    shown = ", ".join(f"{lag:.10g}" for lag in multiples @ delays)
+                    evidence = f"It is unstable with the delays at {shown}. {stability.evidence}"
+                    return Stability(False, evidence, delays)
     return None

@@ -2,17 +2,79 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 from typing import Any
 
-from derive.audit.sampling.points import Points
-from derive.audit.sampling.space import state_of
-from derive.audit.sampling.witness import PrecisePoint
+import numpy as np
+import sympy as sp
+
+from derive.audit.judgement import Judgement
+from derive.audit.meaning.scope import Scope
+from derive.audit.sampling.points import CLEAR, NEGLIGIBLE, Points
+from derive.audit.sampling.space import Space, state_of
+from derive.audit.sampling.witness import PrecisePoint, precise_points
 from derive.audit.verdict import Value, Witness
 from derive.errors import CrossCheckError
 from derive.model.system import Model
+from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.evaluate.field import compile_model
 from derive.numeric.spectrum.roots import rightmost_roots
+from derive.symbolic.algebra.inequalities import relations_in
+
+# The weak inequalities of a hypothesis that are tried as equations, and the points for each.
+MAX_EDGES = 4
+ON_EDGE = 3
+
+
+def singly(points: Points) -> Iterator[Points]:
+    return (points.take([row]) for row in range(len(points)))
+
+
+def in_floats(point: PrecisePoint) -> Points:
+    """The point with every digit right, which Newton's method in floats does not promise."""
+    fine = point.fine[-1].values
+    real = (s for s, column in point.rough.values.items() if not np.iscomplexobj(column))
+    return point.rough.with_values({s: np.array([float(fine[s])]) for s in real})
+
+
+def is_inside(point: PrecisePoint) -> bool:
+    """Whether the point is so far from the edge of its space that rounding cannot matter."""
+    return bool(point.rough.least_margin(point.space.inequalities)[0] >= CLEAR)
+
+
+def place(point: Points, symbols: Sequence[sp.Symbol]) -> str:
+    return ", ".join(f"{s.name} = {point.column(s)[0]:.4g}" for s in symbols)
+
+
+def on_edges(scope: Scope, space: Space) -> Iterator[PrecisePoint]:
+    """Points of the space at which a weak inequality of the hypotheses is an equation."""
+    weak = [r for r in relations_in(space.hypotheses) if r.op in ("<=", ">=")]
+    for relation in weak[:MAX_EDGES]:
+        edge = space.given(Relation(relation.left, "=", relation.right))
+        yield from precise_points(edge, scope.case.sampler.sample(edge), ON_EDGE)
+
+
+def without_linearisation(scope: Scope, space: Space) -> Judgement | None:
+    """`undecided` if the equilibrium lies on a kink or a pole of the right-hand side."""
+    model, at = space.model, scope.claim.at
+    assert at is not None
+    points = scope.case.sampler.base(space).evenly(20)
+    if not len(points):
+        return None
+    points = points.with_values({x: points.column(c) for x, c in state_of(model, at).items()})
+    switches = []
+    for f in model.steady:
+        switches += [term.args[0] for term in f.atoms(sp.Abs)]
+        switches += [a - b for m in f.atoms(sp.Min, sp.Max) for a, b in combinations(m.args, 2)]
+    switches = [s for s in switches if s.has(*model.variables)]
+    has_kink = any(np.all(abs(points.relative(s)) < NEGLIGIBLE) for s in switches)
+    jacobians = (linearised(model, point, at)[0] for point in singly(points))
+    if has_kink or not any(np.isfinite(matrices).all() for matrices in jacobians):
+        reason = f"the right-hand side has a kink or a pole at {at.name}, so no roots decide it"
+        return Judgement("undecided", reason)
+    return None
 
 
 def linearised(model: Model, point: Points, equilibrium: Any) -> tuple[Array, Array]:
@@ -21,6 +83,12 @@ def linearised(model: Model, point: Points, equilibrium: Any) -> tuple[Array, Ar
     parameters = field.parameters({s: point(s)[0] for s in model.parameters})
     state = [point.column(c)[0] for c in state_of(model, equilibrium).values()]
     return field.matrices(state, parameters), field.lags(parameters)
+
+
+def is_saddle(space: Space, point: Points) -> bool:
+    """Whether an odd number of real roots are positive, which no delay can change."""
+    matrices, _ = linearised(space.model, point, space.equilibria[0])
+    return bool(np.linalg.det(-np.nan_to_num(matrices.sum(axis=0))) < 0)
 
 
 def root_text(root: complex, digits: int) -> str:
@@ -42,7 +110,9 @@ def eigenvalue_witness(
 ) -> Witness | None:
     """A witness, if the eigenvalues confirm what the Hurwitz conditions say of the ODE."""
     model = point.space.model
-    matrices, _ = linearised(model, point.rough, equilibrium)
+    matrices, _ = linearised(model, in_floats(point), equilibrium)
+    if not np.isfinite(matrices).all():
+        return None
     spectrum = rightmost_roots([matrices.sum(axis=0)], [])
     if spectrum.stable is None:
         return None

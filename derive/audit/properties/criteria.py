@@ -1,0 +1,303 @@
+"""Inequalities in the entries of a linearisation that guarantee a kind of stability, or its lack.
+
+Each irreducible block is treated alone. Its coefficients are frozen at their values, and its roots
+are followed as the lags grow from zero; so the coefficients may depend on the delays.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.expressions.quantities import (
+    Linear,
+    Matrix,
+    hurwitz_conditions,
+    monic_coefficients,
+    stable,
+    unstable,
+)
+from derive.audit.proof.prover import Proofs
+from derive.audit.properties.frequency import (
+    SQUARE,
+    Frequency,
+    all_of,
+    any_of,
+    frequency_polynomial,
+)
+from derive.audit.sampling.points import CLEAR
+from derive.audit.sampling.space import sides
+from derive.notation.atoms import Relation
+from derive.symbolic.algebra.inequalities import Statement, negation
+from derive.symbolic.stability.hurwitz import hurwitz_determinant
+
+NEVER = any_of()
+
+
+def blocks(linear: Linear) -> Iterator[Linear]:
+    """The diagonal blocks, whose characteristic roots together are those of the system."""
+    size = linear.undelayed.rows
+    links = Matrix(size, size, lambda i, j: int(any(a[i, j] != 0 for a in linear.matrices)))
+    for block in map(sorted, links.strongly_connected_components()):
+        matrices = tuple(a.extract(block, block) for a in linear.matrices)
+        yield Linear(matrices, linear.lags, linear.undelayed.extract(block, block))
+
+
+def not_unstable(matrix: Matrix) -> list[Statement]:
+    """What keeps every eigenvalue out of the right half plane, though it may lie on the axis.
+
+    Beyond size 3 it is not enough that no Hurwitz condition is negative, as lambda^4 + 1 shows.
+    """
+    statements: list[Statement] = []
+    for block in map(sorted, matrix.strongly_connected_components()):
+        a = monic_coefficients(matrix.extract(block, block))
+        size = len(block)
+        if size <= 3:
+            statements += [Relation(c, ">=") for c in dict.fromkeys(a[1:] + hurwitz_conditions(a))]
+        else:
+            statements += [Relation(hurwitz_determinant(a, k), ">") for k in range(1, size - 1)]
+            statements += [Relation(hurwitz_determinant(a, size - 1), ">="), Relation(a[-1], ">=")]
+    return statements
+
+
+@dataclass(frozen=True)
+class _Undelayed:
+    """A block whose stability is the same at all delays as at none."""
+
+    linear: Linear
+
+    def stable(self) -> list[Statement]:
+        return list(stable(self.linear.hurwitz))
+
+    def not_stable(self) -> Statement:
+        return negation(stable(self.linear.hurwitz))
+
+    def unstable(self) -> Statement:
+        return unstable(self.linear.hurwitz)
+
+    def not_unstable(self) -> list[Statement]:
+        return not_unstable(self.linear.undelayed)
+
+    # The rest take the block to be stable without delay.
+
+    def stays_stable(self) -> Statement:
+        return all_of()
+
+    def never_unstable(self) -> Statement:
+        return self.stays_stable()
+
+    def reaches_axis(self) -> Statement:
+        return NEVER
+
+    def crosses_axis(self) -> Statement:
+        return NEVER
+
+
+@dataclass(frozen=True)
+class _Delayed(_Undelayed):
+    """A block with any delays."""
+
+    @property
+    def at_origin(self) -> sp.Expr:
+        """The characteristic function at 0. If that is negative, a real root is positive."""
+        return monic_coefficients(self.linear.undelayed)[-1]
+
+    def stable(self) -> list[Statement]:
+        return [*stable(self.linear.hurwitz), self.stays_stable()]
+
+    def not_stable(self) -> Statement:
+        return Relation(self.at_origin, "<=")
+
+    def unstable(self) -> Statement:
+        return Relation(self.at_origin, "<")
+
+    def not_unstable(self) -> list[Statement]:
+        return self.stable()
+
+    def stays_stable(self) -> Statement:
+        """The undelayed diagonal dominates the sizes of all other entries."""
+        present, *past = self.linear.matrices
+
+        def majorant(i: int, j: int) -> sp.Expr:
+            entries = [a[i, j] for a in past] + ([] if i == j else [present[i, j]])
+            sizes = (sp.Abs(entry, evaluate=entry.is_Atom) for entry in entries)
+            return sp.Add(*sizes) + (present[i, j] if i == j else 0)
+
+        if present.rows == 1:
+            return Relation(majorant(0, 0), "<=")
+        # A matrix with no negative entry off its diagonal is stable if these are positive.
+        coefficients = monic_coefficients(Matrix(present.rows, present.rows, majorant))
+        return all_of(*stable(coefficients[1:]))
+
+
+@dataclass(frozen=True)
+class _Commensurate(_Delayed):
+    """A block with a frequency polynomial. `angle` is arccos(cos(omega T)) as a claim prints it."""
+
+    frequency: Frequency
+    angle: sp.Expr | None
+
+    def stable(self) -> list[Statement]:
+        return [*stable(self.linear.hurwitz), any_of(self.frequency.no_root, self._before("<"))]
+
+    def not_unstable(self) -> list[Statement]:
+        return [*stable(self.linear.hurwitz), any_of(self.frequency.no_root, self._before("<="))]
+
+    def not_stable(self) -> Statement:
+        from_the_start = all_of(self._none_returns, negation(stable(self.linear.hurwitz)))
+        return any_of(Relation(self.at_origin, "<="), from_the_start, self._beyond(">="))
+
+    def unstable(self) -> Statement:
+        from_the_start = all_of(self._none_returns, unstable(self.linear.hurwitz))
+        by_a_pair = all_of(Relation(self.at_origin, ">"), any_of(from_the_start, self._beyond(">")))
+        return any_of(Relation(self.at_origin, "<"), by_a_pair)
+
+    def stays_stable(self) -> Statement:
+        return self.frequency.no_root
+
+    def never_unstable(self) -> Statement:
+        return self.frequency.never_crossed
+
+    def reaches_axis(self) -> Statement:
+        return self.frequency.has_root
+
+    def crosses_axis(self) -> Statement:
+        return self.frequency.negative_somewhere
+
+    @property
+    def _none_returns(self) -> Statement:
+        """No pair of roots has crossed to the left."""
+        frequency = self.frequency
+        return any_of(frequency.no_root, frequency.one_root, Relation(frequency.lag, "="))
+
+    @property
+    def _square(self) -> sp.Expr:
+        """omega^2. A radical is brought in only beside the claim's own."""
+        if self.frequency.degree == 1 or self.angle is not None:
+            return self.frequency.largest_root
+        return SQUARE
+
+    def _at_each_frequency(self, statement: Statement) -> Statement:
+        if self._square == SQUARE:
+            return any_of(Relation(self.frequency.at(SQUARE), "!="), statement)
+        return all_of(self.frequency.one_root, statement)
+
+    def _before(self, op: str) -> Statement:
+        """The lag is short of its first critical value, by lower bounds on the critical phase."""
+        if not self.frequency.has_one_exponential:
+            return Relation(self.frequency.lag, "=")
+        cosine, _, divisor = self.frequency.phase(self._square)
+        squared = self.frequency.lag**2 * self._square
+        bounds: list[Statement] = [
+            Relation(squared * divisor, "<", 2 * (divisor - cosine)),
+            all_of(Relation(cosine, "<="), Relation(squared, op, sp.pi**2 / 4)),
+        ]
+        if self.angle is not None:
+            bounds = [Relation(squared, op, self.angle**2)]
+        return self._at_each_frequency(any_of(*bounds))
+
+    def _beyond(self, op: str) -> Statement:
+        """The lag is past the first critical value of the only frequency."""
+        if self.frequency.one_root == NEVER:
+            return NEVER
+        cosine, sine, _ = self.frequency.phase(self._square)
+        squared = self.frequency.lag**2 * self._square
+        bounds: list[Statement] = [
+            Relation(squared, ">=", sp.pi**2),
+            all_of(Relation(cosine, ">="), Relation(squared, op, sp.pi**2 / 4)),
+        ]
+        if self.angle is not None:
+            bounds = [Relation(squared, op, self.angle**2)]
+        beyond = all_of(Relation(sine, ">"), any_of(*bounds))
+        return all_of(self.frequency.one_root, self._at_each_frequency(beyond))
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """The criteria for a linearisation. `proofs` settles which of them apply in its space."""
+
+    linear: Linear
+    proofs: Proofs
+
+    def guarantee(self, word: str, holds: bool) -> list[Statement]:
+        """Statements that together imply the property, or else that it fails."""
+        parts = self._blocks
+        at_zero = [s for block in parts for s in stable(block.linear.hurwitz)]
+        match word, holds:
+            case "stable", True:
+                return [s for block in parts for s in block.stable()]
+            case "stable", False:
+                return [any_of(*(block.not_stable() for block in parts))]
+            case "unstable", True:
+                return [any_of(*(block.unstable() for block in parts))]
+            case "unstable", False:
+                return [s for block in parts for s in block.not_unstable()]
+            case "stable for all delays", True:
+                return [*at_zero, *(block.stays_stable() for block in parts)]
+            case "stable for all delays", False:
+                return [any_of(negation(at_zero), *(block.reaches_axis() for block in parts))]
+            case "destabilised by delay", True:
+                return [*at_zero, any_of(*(block.crosses_axis() for block in parts))]
+            case _:
+                never = all_of(*(block.never_unstable() for block in parts))
+                return [any_of(negation(at_zero), never)]
+
+    @property
+    def ranges(self) -> list[Statement]:
+        """What is true of each arccosine in the hypotheses, wherever it is real."""
+        return [r for a in self._arccosines for r in (Relation(a, ">="), Relation(a, "<=", sp.pi))]
+
+    @property
+    def source(self) -> str:
+        """What the criteria rest on, in words."""
+        kinds = set(map(type, self._blocks))
+        if _Delayed in kinds:
+            return "the signs and sizes of the entries of the linearisation"
+        if _Commensurate in kinds:
+            return "the Hurwitz conditions and the frequency polynomial"
+        return "the Hurwitz conditions, since no delayed feedback is negative"
+
+    @cached_property
+    def _blocks(self) -> list[_Undelayed]:
+        return [self._classified(block) for block in blocks(self.linear)]
+
+    def _classified(self, block: Linear) -> _Undelayed:
+        present, *past = block.matrices
+        delayed = [entry for a in past for entry in a if entry != 0]
+        size = present.rows
+        across = [present[i, j] for i in range(size) for j in range(size) if i != j]
+        # The rightmost root of a cooperative system is real, and no delay changes its sign.
+        if not delayed or self._are_nonnegative([*delayed, *across]):
+            return _Undelayed(block)
+        frequency = frequency_polynomial(block)
+        if frequency is None:
+            return _Delayed(block)
+        return _Commensurate(block, frequency, self._printed_angle(frequency))
+
+    def _are_nonnegative(self, entries: Sequence[sp.Expr]) -> bool:
+        signs = [Relation(entry, ">=") for entry in entries if not entry.is_nonnegative]
+        if np.any(self.proofs.points.least_margin(signs) < 0):
+            return False
+        return all(map(self.proofs.implies, signs))
+
+    @cached_property
+    def _arccosines(self) -> list[sp.Expr]:
+        space = self.proofs.space
+        printed = (space.names.written_out(side) for side in sides(space.hypotheses))
+        return sorted({a for side in printed for a in side.atoms(sp.acos)}, key=sp.default_sort_key)
+
+    def _printed_angle(self, frequency: Frequency) -> sp.Expr | None:
+        if not self._arccosines or frequency.one_root == NEVER:
+            return None
+        cosine, _, divisor = frequency.phase(frequency.largest_root)
+        for printed in self._arccosines:
+            for sign, angle in ((1, printed), (-1, sp.pi - printed)):
+                gap = sign * printed.args[0] * divisor - cosine
+                is_plausible = not np.any(abs(self.proofs.points.relative(gap)) > CLEAR)
+                if is_plausible and self.proofs.identity(gap):
+                    return angle
+        return None

@@ -1,0 +1,95 @@
+"""Where to look for a point at which a claim on stability with delay fails."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle, product
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.properties.linear_delay import OFFSETS, crossings, unstable_roots
+from derive.audit.properties.stability import linearised, singly
+from derive.audit.sampling.points import RANDOM, Points
+from derive.audit.sampling.space import Space, sides
+from derive.model.system import Model
+from derive.notation.atoms import Relation
+from derive.numeric.evaluate.arithmetic import Array
+
+# Delays are stretched by up to this factor, in search of the edge of a hypothesis.
+LONGEST = 1000.0
+# So many turns of each frequency are followed, since stability may switch back.
+TURNS = 4
+
+
+def lag_multiples(model: Model) -> tuple[Array, Array] | None:
+    """Whole numbers M and units with lags = M @ (delays / units), if the lags have that form."""
+    slopes = [[lag.diff(p) for p in model.delays] for lag in model.lags]
+    if not model.lags or not all(k.is_Rational and k >= 0 for row in slopes for k in row):
+        return None
+    if any(lag.xreplace(dict.fromkeys(model.delays, sp.S.Zero)) != 0 for lag in model.lags):
+        return None
+    columns = list(zip(*slopes, strict=True))
+    steps = [sp.gcd_list(list(column)) or sp.S.One for column in columns]
+    whole = [[int(k / step) for k in column] for column, step in zip(columns, steps, strict=True)]
+    return np.array(whole).T, np.array([1 / float(step) for step in steps])
+
+
+def _conditions(space: Space) -> list[Relation]:
+    return [Relation(e, "=") for e in space.equations]
+
+
+def _free_delays(space: Space) -> list[sp.Symbol]:
+    """The delays that can change with nothing else changing."""
+    in_coefficients = set().union(*(f.free_symbols for f in space.model.steady))
+    return [p for p in space.model.delays if p not in in_coefficients and p not in space.fixed]
+
+
+def beside_crossings(space: Space, points: Points, stable: bool) -> Iterator[Points]:
+    """The points with other delays of the space, at which they should be `stable`, or else not.
+
+    The delays are put in small whole ratios, so that every critical value is known.
+    """
+    model, form = space.model, lag_multiples(space.model)
+    if form is None or len(_free_delays(space)) < len(model.delays):
+        return
+    multiples, units = form
+    ratios = [r for r in product((1, 0, 2), repeat=len(units)) if 1 in r]
+    shares = np.array([1 + sign * offset for offset in OFFSETS for sign in (1, -1)])
+    for point, ratio in zip(singly(points), cycle(ratios)):
+        matrices, _ = linearised(model, point, space.equilibria[0])
+        if not np.isfinite(matrices).all():
+            continue
+        found = crossings(matrices, multiples @ ratio)
+        if found is None:
+            return
+        critical = [(c.phase + 2 * np.pi * k) / c.omega for k in range(TURNS) for c in found]
+        values = np.append(np.outer(shares, critical), 0.0)
+        values = values[(unstable_roots(matrices, found, values) == 0) == stable]
+        delays = dict(zip(model.delays, np.outer(units * ratio, values), strict=True))
+        moved = point.take(np.zeros(len(values), int)).with_values(delays)
+        moved = replace(moved, origin=np.full(len(values), RANDOM))
+        yield from singly(moved.where([*space.inequalities, *_conditions(space)]).take(slice(1)))
+
+
+def longest_delays(space: Space, points: Points) -> Iterator[Points]:
+    """The points with their delays stretched, by bisection, to the edge of the hypothesis.
+
+    A point that meets no edge is dropped.
+    """
+    delays = _free_delays(space)
+    if space.names.support(*sides(space.hypotheses)).isdisjoint(delays):
+        return
+    conditions = [*space.inequalities, *_conditions(space)]
+
+    def stretched(factor: Array) -> Points:
+        return points.with_values({p: points.values[p] * factor for p in delays})
+
+    low, high = np.ones(len(points)), np.full(len(points), LONGEST)
+    for _ in range(16):
+        middle = np.sqrt(low * high)
+        inside = stretched(middle).least_margin(conditions) > 0
+        low, high = np.where(inside, middle, low), np.where(inside, high, middle)
+    moved = replace(stretched(low), origin=np.full(len(points), RANDOM))
+    yield from singly(moved.take(high < LONGEST))

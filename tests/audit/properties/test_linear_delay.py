@@ -1,0 +1,57 @@
+"""Crossings, phases and frequency polynomials, against the characteristic roots."""
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from derive.audit.expressions.quantities import Linear, Matrix
+from derive.audit.properties.frequency import frequency_polynomial
+from derive.audit.properties.linear_delay import at_all_delays, crossings, unstable_roots
+from derive.numeric.spectrum.roots import rightmost_roots
+from derive.symbolic.algebra.inequalities import decide
+
+TAU = sp.Symbol("tau", nonnegative=True)
+
+
+def systems(size, count, wanted):
+    """Whole matrices, in tenths, that are stable without delay."""
+    random = np.random.default_rng(size + 10 * count)
+    while wanted:
+        matrices = random.integers(-10, 11, (count + 1, size, size))
+        matrices[0] -= 9 * np.eye(size, dtype=int)
+        if np.linalg.eigvals(matrices.sum(axis=0)).real.max() < -0.5:
+            wanted -= 1
+            yield matrices
+
+
+def test_hutchinsons_equation_crosses_at_a_quarter_turn():
+    (crossing,) = crossings(np.array([[[0.0]], [[-2.0]]]), np.array([1]))
+    assert crossing == pytest.approx((2, np.pi / 2, True))
+
+
+@pytest.mark.parametrize(("size", "count"), [(1, 2), (2, 1), (3, 1), (2, 2)])
+def test_three_methods_agree_on_commensurate_delays(size, count):
+    multiples = np.arange(1, count + 1)
+    answers = set()
+    for whole in systems(size, count, 10):
+        matrices = whole / 10
+        found = crossings(matrices, multiples)
+        counted = unstable_roots(matrices, found, np.array([4.0]))
+        assert counted[0] == rightmost_roots(matrices, 4.0 * multiples).unstable
+        exact = tuple(Matrix(a.tolist()) for a in whole)
+        linear = Linear(exact, tuple(int(k) * TAU for k in multiples), sum(exact[1:], exact[0]))
+        frequency = frequency_polynomial(linear)
+        roots = sp.Poly(frequency.coefficients[::-1], sp.Dummy()).real_roots()
+        assert any(root > 0 for root in roots) == bool(found)
+        if frequency.degree <= 3:
+            assert decide([frequency.has_root]).possible == bool(found)
+        if by_phases := at_all_delays(matrices, multiples[:, None], confirm=True):
+            assert by_phases.stable == (not found)
+            answers.add(by_phases.stable)
+    assert answers == {True, False}
+
+
+@pytest.mark.parametrize(("gain", "stable"), [(0.499, True), (0.501, False)])
+def test_independent_delays_are_harmless_exactly_if_the_present_dominates(gain, stable):
+    matrices = np.array([[[-1.0]], [[-gain]], [[-gain]]])
+    assert at_all_delays(matrices, np.eye(2, dtype=int), confirm=True).stable == stable
