@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.measurements import face_of, has_no_equilibrium, scenario_witness
@@ -12,8 +13,8 @@ from derive.audit.meaning.scope import Scope
 from derive.audit.properties.stability import root_remark, root_text, stability_word
 from derive.audit.sampling.sampler import SEED
 from derive.model.claim import Property
-from derive.numeric.dynamics import Attractor
-from derive.numeric.results import Face
+from derive.numeric.dynamics import Array, Attractor
+from derive.numeric.results import Face, SteadyState
 from derive.numeric.study import Study
 
 # A paper's initial state may be unknown or its own, so others are tried before a refutation.
@@ -21,6 +22,8 @@ OTHER_STARTS = 3
 # The standard deviation of the logarithm of their ratio to the scenario's.
 SPREAD = 0.5
 DIGITS = 10
+# A decay by less than exp(-SLOW) in a whole simulation may pass for a cycle.
+SLOW = 0.1
 ROOTS = "the rightmost characteristic roots, counted by the argument principle"
 
 
@@ -33,9 +36,10 @@ def check(scope: Scope) -> Judgement:
     if claimed.word in ("stable", "unstable"):
         return _stability(study, face, claimed.word)
     if claimed.word == "converges":
-        local = _stability(study, face, "stable")
-        if not local.holds:
-            return local
+        if has_no_equilibrium(study, face):
+            return _stability(study, face, "stable")
+        if study.at(face) and all(point.stable is False for point in study.at(face)):
+            return _convergence_to_unstable(study, face)
     return _by_simulation(study, face, claimed)
 
 
@@ -54,7 +58,13 @@ def _stability(study: Study, face: Face, word: str) -> Judgement:
     ]
     for point, root in decided:
         if stability_word(bool(point.stable)) == word:
-            return Judgement("verified", f"{ROOTS}: {root_text(root, DIGITS)}")
+            method = f"{ROOTS}: {root_text(root, DIGITS)}"
+            if all(other.stable == point.stable for other in equilibria):
+                return Judgement("verified", method)
+            agreeing = (other.state for other in equilibria if other.stable == point.stable)
+            remark = f"of the {len(equilibria)} equilibria on the face, it holds only at "
+            remark += " and ".join(map(_state_text, agreeing))
+            return Judgement("verified", method, remarks=(remark,))
     if not decided or len(decided) < len(equilibria):
         return Judgement(
             "undecided", "a root lies on the imaginary axis, or the roots are unconfirmed"
@@ -66,14 +76,78 @@ def _stability(study: Study, face: Face, word: str) -> Judgement:
 
 
 def _hopf(study: Study, face: Face) -> Judgement:
-    for point in study.bifurcations:
-        if point.type == "hopf" and point.face == face:
-            kind = f"{point.criticality} Hopf point" if point.criticality else "Hopf point"
-            where = f"{point.parameter} = {point.value:.10g}"
-            return Judgement(
-                "verified", f"a scan of the characteristic roots finds a {kind} at {where}"
-            )
-    return Judgement("undecided", "no Hopf point lies in the ranges of `vary`")
+    """A pair of roots crosses the axis with nonzero speed, and the cycle lies in the domain.
+
+    The claim names no parameter, so the verdict tells in which of the scanned ones it holds.
+    """
+    on_face = (point for point in study.bifurcations if point.face == face)
+    points = [p for p in on_face if p.type == "hopf" and p.admissible and p.speed]
+    if not points:
+        return Judgement("undecided", "no Hopf point lies in the ranges of `vary`")
+    point = next((p for p in points if p.changes_stability), points[0])
+    kind = f"{point.criticality} Hopf point" if point.criticality else "Hopf point"
+    where = f"{point.parameter} = {point.value:.10g}"
+    remarks = []
+    if not point.changes_stability:
+        remarks.append("the equilibrium is unstable on both sides of it")
+    with_one = {p.parameter for p in points}
+    if without := [p.name for p in study.scenario.vary if p not in with_one]:
+        remarks.append(f"none was found in the range of {' or '.join(without)}")
+    if len(study.at(face)) > 1:
+        remarks.append(f"it is on the branch of equilibria through {_state_text(point.state)}")
+    method = f"a scan of the characteristic roots finds a {kind} at {where}"
+    return Judgement("verified", method, remarks=tuple(remarks))
+
+
+def _state_text(state: Iterable[float]) -> str:
+    return f"({', '.join(f'{x:.6g}' for x in state)})"
+
+
+def _is_at(point: SteadyState, states: ArrayLike) -> Array:
+    """Whether each state is the equilibrium, to the accuracy of a simulation."""
+    size = max(map(abs, point.state), default=0) or 1
+    return np.asarray(np.isclose(point.state, states, rtol=1e-3, atol=1e-6 * size).all(axis=-1))
+
+
+def _convergence_to_unstable(study: Study, face: Face) -> Judgement:
+    """An unstable equilibrium still attracts the solutions on its stable manifold."""
+    local, own = _stability(study, face, "stable"), study.simulation
+    if own is None or not any(_is_at(p, own.trajectory.states).any() for p in study.at(face)):
+        return local
+    if own.kind == "equilibrium" and any(_is_at(p, own.minima) for p in study.at(face)):
+        remark = "the equilibrium is unstable, so most other solutions near it do not converge"
+        return Judgement("supported", f"a simulation shows {_described(own)}", remarks=(remark,))
+    if own.kind == "cycle" or any(_is_at(p, own.initial) for p in study.at(face)):
+        return local
+    return Judgement(
+        "undecided", "the equilibrium is unstable, but the start may lie on its stable manifold"
+    )
+
+
+def _doubt(attractor: Attractor, study: Study) -> str | None:
+    """Why the end of a simulation may not be its limit."""
+    if attractor.kind == "undecided":
+        return attractor.reason
+    if attractor.kind == "equilibrium":
+        reached = [point for point in study.equilibria if _is_at(point, attractor.minima)]
+        if (
+            not reached
+            and study.search.complete
+            and not (study.search.continua or study.search.poles)
+        ):
+            return "The solution moves very slowly, but is at no equilibrium."
+        is_interior_start = all(attractor.initial)
+        if is_interior_start and reached and all(point.stable is False for point in reached):
+            return "The solution rests at an unstable equilibrium, which it may yet leave."
+        return None
+    for point in study.equilibria:
+        if point.spectrum is None or point.stable is False:
+            continue
+        ranges = zip(attractor.minima, point.state, attractor.maxima, strict=True)
+        is_encircled = all(low <= x <= high for low, x, high in ranges)
+        if is_encircled and abs(point.spectrum.rightmost.real) * attractor.duration < SLOW:
+            return "The oscillation may be dying out too slowly to be seen."
+    return None
 
 
 def _described(attractor: Attractor) -> str:
@@ -82,16 +156,14 @@ def _described(attractor: Attractor) -> str:
     if attractor.kind == "chaos" and (exponent := attractor.exponent):
         return f"chaos, with largest exponent {exponent.value:.2g} ± {exponent.error:.1g}"
     if attractor.kind == "equilibrium":
-        state = ", ".join(f"{x:.6g}" for x in attractor.minima)
-        return f"convergence to ({state})"
+        return f"convergence to {_state_text(attractor.minima)}"
     return attractor.reason
 
 
 def _matches(attractor: Attractor, claimed: Property, study: Study, face: Face) -> bool:
     if claimed.word == "converges":
         return attractor.kind == "equilibrium" and any(
-            np.allclose(p.state, attractor.minima, rtol=1e-3, atol=1e-6 * max(p.state, default=1))
-            for p in study.at(face)
+            _is_at(point, attractor.minima) for point in study.at(face)
         )
     if claimed.word == "period":
         cycle = attractor.cycle
@@ -116,13 +188,18 @@ def _by_simulation(study: Study, face: Face, claimed: Property) -> Judgement:
     if own is None:
         return Judgement("undecided", "the simulation failed; see the scenario's warnings")
     for attractor in _attractors(study, own):
-        if _matches(attractor, claimed, study, face):
-            which = "a simulation"
-            if attractor is not own:
-                which += " from another initial state"
-            return Judgement("supported", f"{which} shows {_described(attractor)}")
-        if attractor.kind == "undecided":
-            return Judgement("undecided", f"the simulation is inconclusive: {attractor.reason}")
+        if doubt := _doubt(attractor, study):
+            return Judgement("undecided", f"the simulation is inconclusive: {doubt}")
+        if not _matches(attractor, claimed, study, face):
+            continue
+        if attractor is own:
+            return Judgement("supported", f"a simulation shows {_described(own)}")
+        shown = f"a simulation from another initial state shows {_described(attractor)}"
+        if study.scenario.initial:
+            return Judgement(
+                "undecided", f"{shown}, but the scenario's own shows {_described(own)}"
+            )
+        return Judgement("supported", shown)
     remark = "The simulation starts from the state given here."
     witness = scenario_witness(study, str(claimed), _described(own), own.initial, remark)
     slight = ""
