@@ -66,6 +66,12 @@ def test_a_claim_from_theory_holds_exactly_if_it_is_true(name):
     assert scoring.audited(claim).outcome in right
 
 
+def test_the_prover_alone_proves_true_steps_and_no_false_one():
+    scores = [scoring.proved(claim) for claim in DEVELOP.values() if claim.family == "means"]
+    assert {score.outcome for score in scores if not score.claim.true} == {"not proved"}
+    assert sum(score.outcome == "proved" for score in scores) >= 5
+
+
 @pytest.mark.parametrize(
     ("error", "outcome"), [(CrossCheckError, "cross-check"), (KeyError, "fault")]
 )

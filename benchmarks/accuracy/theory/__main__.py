@@ -25,6 +25,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--family", nargs="+", help="only these families, or single claims such as sir-3")
     add("--kind", nargs="+", help="only these kinds or properties")
     add("--sample", type=int, help="only so many claims, drawn at random")
+    add("--prover", action="store_true", help="run the prover alone, with sampling off")
     add("--write", type=Path, metavar="DIR", help="write each listed claim there as a paper file")
     add("--jobs", type=int, default=2)
     return parser
@@ -90,13 +91,13 @@ def _print_tables(scores: Sequence[Score], prover: bool) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
     arguments = parser.parse_args(argv)
-    judge = scoring.audited
+    judge = scoring.proved if arguments.prover else scoring.audited
     scores = []
     for score in _scores(judge, _chosen(parser, arguments), arguments.jobs):
         scores.append(score)
         if score.is_wrong or score.is_missed or score.outcome in BREAKDOWNS:
             _list(score, arguments.write)
-    _print_tables(scores, prover=False)
+    _print_tables(scores, arguments.prover)
     return 1 if any(score.is_wrong for score in scores) else 0
 
 

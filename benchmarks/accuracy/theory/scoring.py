@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from benchmarks.accuracy.theory.catalogue import Labelled
+from benchmarks.prover import proved_alone
 from derive.audit.auditor import audit
 from derive.errors import CrossCheckError
 from derive.model.loader import loads
@@ -47,3 +48,19 @@ def audited(claim: Labelled) -> Score:
     if verdict.fault and not (score.is_wrong or score.is_missed):
         return Score(claim, "fault", verdict.fault)
     return score
+
+
+def proved(claim: Labelled) -> Score:
+    """The prover with no sample point. A proof with provisos counts as a proof."""
+    try:
+        paper = loads(claim.paper)
+        proofs = proved_alone(paper)
+    except Exception as error:
+        return _breakdown(claim, error)
+    name = paper.claims[-1].id
+    if name not in proofs:
+        return Score(claim, "not tried", "")
+    provisos = proofs[name]
+    if provisos is None:
+        return Score(claim, "not proved", "")
+    return Score(claim, "proved", "; ".join(f"{p.left} {p.op} {p.right}" for p in provisos))
