@@ -27,8 +27,8 @@ from derive.audit.kinds import (
 from derive.audit.meaning.case import Case
 from derive.audit.meaning.derived import is_reproduction_number
 from derive.audit.meaning.integrals import DIGITS, Divergent
+from derive.audit.meaning.readings import MAX_COMBINED, choices, readings
 from derive.audit.meaning.scope import Scope
-from derive.audit.readings import MAX_COMBINED, choices, readings
 from derive.audit.wording import listed
 from derive.budget import within
 from derive.errors import DeriveError, InputError, OutOfBudget

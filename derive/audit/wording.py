@@ -157,7 +157,11 @@ def _step_opening(claim: Claim) -> str:
 
 def _selection(claim: Claim, name: str) -> str:
     conditions = " and ".join(formula.text.replace("\\", "") for formula in claim.which)
-    return f"for {name} with {conditions}" if conditions else f"for each equilibrium {name}"
+    if not conditions:
+        return f"for each equilibrium {name}"
+    if len(conditions) > 80 or re.search(r"frac|sqrt\{", conditions):
+        return f"for the selected {name}"
+    return f"for {name} with {conditions}"
 
 
 def statement(claim: Claim) -> str:

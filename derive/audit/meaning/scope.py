@@ -348,4 +348,6 @@ class Scope:
         scope = self.of(other)
         true = scope.value(other.of[0])
         if name not in names.support(true) and not scope._zero_delays():
-            names.equals[name] = true, frozenset(scope.hypotheses)
+            equilibria = scope.space(true, name).equilibria
+            needs = frozenset((*scope.hypotheses, *judgement.provisos, *equilibria))
+            names.equals[name] = true, needs
