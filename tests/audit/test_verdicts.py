@@ -59,7 +59,7 @@ CASES = {
         ("undecided", claim("bound", "[x, y]", "K", None)),
         ("undecided", claim("lyapunov", None, "[x, y]")),
         # Delay-independent stability holds exactly if K_0 < K < 3 K_0.
-        ("supported", claim("condition", "stable for all delays", "K < 3 K_0", **SUFFICIENT)),
+        ("verified", claim("condition", "stable for all delays", "K < 3 K_0", **SUFFICIENT)),
         ("refuted", claim("condition", "stable for all delays", "K < 5 K_0", **SUFFICIENT)),
     ],
     "HOLLING": [
@@ -86,7 +86,7 @@ CASES = {
         ("refuted", claim("number", "critical[tau]", "1.5709", **BASE)),
         ("verified", claim("number", "critical[tau]", "pi/2", **BASE)),
         ("verified", claim("number", "speed[tau]", "1/(1 + pi^2/4)", **BASE)),
-        ("supported", claim("condition", "stable", "r tau < pi/2", delays=True)),
+        ("verified", claim("condition", "stable", "r tau < pi/2", delays=True)),
         ("refuted", claim("condition", "stable", "r tau < 1.6", delays=True, **SUFFICIENT)),
         (
             "verified",
@@ -184,7 +184,7 @@ CASES = {
                 "0",
             ),
         ),
-        ("supported", claim("condition", "stable for all delays", "a b < k^2", **SUFFICIENT)),
+        ("verified", claim("condition", "stable for all delays", "a b < k^2", **SUFFICIENT)),
     ],
     "CHEMOSTAT": [
         ("verified", claim("formula", "S", "u^{-1}(D)")),
