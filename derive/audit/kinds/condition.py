@@ -11,6 +11,7 @@ import numpy as np
 from derive.audit.expressions.quantities import stable, unstable
 from derive.audit.implication import Describe, implication, truth_table
 from derive.audit.judgement import Judgement, weakest
+from derive.audit.kinds import written
 from derive.audit.meaning.scope import Scope
 from derive.audit.properties import delays, existence, longrun, undelayed
 from derive.audit.properties.criteria import not_unstable
@@ -141,6 +142,7 @@ def _compared(
         judgement = implication(case, space.given(*printed), exact, describe)
     else:
         judgement = implication(case, space.given(*exact), printed, describe)
+        judgement = written.qualified(scope, space.given(*exact), judgement, *scope.claim.printed)
         if judgement.outcome == "vacuous":
             method = f"{judgement.method}, so the property itself never does"
             judgement = replace(judgement, method=method)

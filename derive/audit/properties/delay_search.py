@@ -9,6 +9,7 @@ from itertools import cycle, product
 import numpy as np
 import sympy as sp
 
+from derive.audit.properties.frequency import common_measure
 from derive.audit.properties.linear_delay import OFFSETS, crossings, unstable_roots
 from derive.audit.properties.stability import linearised, singly
 from derive.audit.sampling.points import RANDOM, Points
@@ -31,7 +32,7 @@ def lag_multiples(model: Model) -> tuple[Array, Array] | None:
     if any(lag.xreplace(dict.fromkeys(model.delays, sp.S.Zero)) != 0 for lag in model.lags):
         return None
     columns = list(zip(*slopes, strict=True))
-    steps = [sp.gcd_list(list(column)) or sp.S.One for column in columns]
+    steps = [common_measure(column) for column in columns]
     whole = [[int(k / step) for k in column] for column, step in zip(columns, steps, strict=True)]
     return np.array(whole).T, np.array([1 / float(step) for step in steps])
 

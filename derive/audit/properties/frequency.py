@@ -14,6 +14,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from math import gcd, lcm
 
 import sympy as sp
 
@@ -35,6 +36,11 @@ def all_of(*statements: Statement) -> AnyOf:
 
 def any_of(*statements: Statement) -> AnyOf:
     return AnyOf(tuple((statement,) for statement in statements))
+
+
+def common_measure(numbers: Sequence[sp.Rational]) -> sp.Rational:
+    """The largest number of which all are whole multiples; 1 if all are zero."""
+    return sp.Rational(gcd(*(k.p for k in numbers)) or 1, lcm(*(k.q for k in numbers)))
 
 
 def _at(coefficients: Sequence[sp.Expr], x: sp.Expr) -> sp.Expr:
@@ -169,7 +175,7 @@ def frequency_polynomial(linear: Linear) -> Frequency | None:
         ratios = [sp.cancel(lag / lags[0]) for lag in lags]
         if not lags or not all(ratio.is_Rational and ratio > 0 for ratio in ratios):
             return None
-        unit = sp.gcd_list(ratios)
+        unit = common_measure(ratios)
         by_power = {int(ratio / unit): by_lag[lag] for lag, ratio in zip(lags, ratios, strict=True)}
         if size * max(by_power) > MAX_DEGREE:
             return None

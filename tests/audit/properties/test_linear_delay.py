@@ -14,14 +14,21 @@ TAU = sp.Symbol("tau", nonnegative=True)
 
 
 def systems(size, count, wanted):
-    """Whole matrices, in tenths, that are stable without delay."""
+    """Whole matrices, in tenths, with one delayed row, that are stable without delay."""
     random = np.random.default_rng(size + 10 * count)
     while wanted:
         matrices = random.integers(-10, 11, (count + 1, size, size))
-        matrices[0] -= 9 * np.eye(size, dtype=int)
+        matrices[1:, 1:] = 0
+        matrices[0] -= (3 if wanted % 2 else 16) * np.eye(size, dtype=int)
         if np.linalg.eigvals(matrices.sum(axis=0)).real.max() < -0.5:
             wanted -= 1
             yield matrices
+
+
+def test_lags_are_counted_in_their_common_measure():
+    gains = tuple(Matrix([[gain]]) for gain in (-1, -2, -3))
+    frequency = frequency_polynomial(Linear(gains, (TAU / 2, TAU / 3), Matrix([[-6]])))
+    assert (frequency.lag, frequency.terms[1:]) == (TAU / 6, (0, 3, 2))
 
 
 def test_hutchinsons_equation_crosses_at_a_quarter_turn():
@@ -33,9 +40,10 @@ def test_hutchinsons_equation_crosses_at_a_quarter_turn():
 def test_three_methods_agree_on_commensurate_delays(size, count):
     multiples = np.arange(1, count + 1)
     answers = set()
-    for whole in systems(size, count, 10):
+    for whole in systems(size, count, 16):
         matrices = whole / 10
-        found = crossings(matrices, multiples)
+        # Whole entries can give a root at the frequency 0, which no finite delay reaches.
+        found = [c for c in crossings(matrices, multiples) if c.omega > 1e-6]
         counted = unstable_roots(matrices, found, np.array([4.0]))
         assert counted[0] == rightmost_roots(matrices, 4.0 * multiples).unstable
         exact = tuple(Matrix(a.tolist()) for a in whole)

@@ -108,6 +108,11 @@ CASES = {
         ("verified", iff(ALL, "9 b < 8 a")),
         ("refuted", if_(ALL, "9 b < 8.01 a")),
     ),
+    "half a delay": (
+        linear("a b tau", x="-a*x - b*x(t - tau) - b*x(t - tau/2)"),
+        ("verified", if_(ALL, "9 b < 8 a")),
+        ("refuted", if_(ALL, "b < a")),
+    ),
     "independent": (
         linear("a b c tau_1 tau_2", x="-a*x - b*x(t - tau_1) - c*x(t - tau_2)"),
         ("verified", if_(ALL, "b + c < a")),
