@@ -1,14 +1,15 @@
 """The core of most checks: do these conclusions hold throughout this space?
 
-Samples come first, since a witness settles the matter. Then a proof is tried, and last a harder
-search for a witness.
+Samples come first, since a witness settles the matter. Then a proof is tried. A quick search
+checks a proof, and a harder one takes its place where there is none.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -16,33 +17,25 @@ import sympy as sp
 from derive.audit.judgement import Judgement, Target
 from derive.audit.meaning.case import Case
 from derive.audit.proof.prover import Proofs, real_where
+from derive.audit.sampling.counterexamples import Candidates, hard_search, inhabitants, quick_search
 from derive.audit.sampling.points import Points
-from derive.audit.sampling.sampler import ENOUGH
+from derive.audit.sampling.refuter import Counterexample, Describe, Refuter, confirmed
+from derive.audit.sampling.sampler import ENOUGH, Row
 from derive.audit.sampling.space import Space, is_equation, sides, state_of
-from derive.audit.sampling.witness import (
-    PRECISIONS,
-    PrecisePoint,
-    holds_at_another_equilibrium,
-    precise_points,
-)
+from derive.audit.sampling.ties import holds_surely
+from derive.audit.sampling.witness import PRECISIONS, PrecisePoint, precise_points
 from derive.audit.verdict import Witness
+from derive.errors import CrossCheckError
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.inequalities import Statement, negation
 from derive.symbolic.equilibria.faces import solve_face
 
-# Gives the witness at a point where the statement fails, or None if a second method disagrees.
-Describe = Callable[[PrecisePoint, Statement], Witness | None]
-
-# Why a confirmed failure is no refutation: another of several equilibria on the face satisfies the
-# claim, or a second method does not see the failure.
-Doubt = Literal["several equilibria", "unconfirmed"]
-
-# The share of samples that may fail by rounding alone. More failures forbid a proof.
-ROUNDED = 0.15
+# The share of samples that may fail in floats alone. More failures forbid a proof, and each of
+# fewer is recomputed to many digits.
+ROUNDED = 0.02
 RECOMPUTED = f"a witness, recomputed to {PRECISIONS[-1]} digits"
-_ONE_OF_SEVERAL = "for one of several equilibria on the face"
 
 
 def implication(
@@ -51,7 +44,8 @@ def implication(
     """Judge whether all the conclusions hold at every point of the space.
 
     The outcome is `vacuous` if the space is proved empty, `refuted` by a witness that is confirmed
-    in high precision, `verified` by a proof, and `supported` if only the samples agree.
+    in high precision, `verified` by a proof, and `supported` if only the samples agree. Raises
+    `CrossCheckError` if a search contradicts a proof.
     """
     space = space.about(*sides(conclusions))
     points = case.sampler.sample(space)
@@ -61,46 +55,49 @@ def implication(
     if len(points) < ENOUGH and not scenario:
         points = case.sampler.search(space, ENOUGH)
 
-    doubts: set[Doubt] = set()
+    def characteristic(eigenvalue: sp.Expr) -> sp.Expr:
+        return case.linear(space.equilibria[0]).characteristic(eigenvalue)
+
+    refuter = Refuter(case.sampler, space, conclusions, describe, characteristic)
     for conclusion in conclusions:
-        refuted, doubt = _refutation(space, points, conclusion, describe)
-        if refuted:
-            return refuted
-        if doubt:
-            doubts.add(doubt)
+        if found := refuter.among_samples(conclusion, points):
+            return _refuted(found)
     agreeing = points.where(conclusions)
-    if scenario and len(agreeing):
-        return Judgement("verified", f"evaluated at the scenario '{scenario.name}'")
+    if scenario and len(agreeing) and not refuter.unconfirmed:
+        method = f"evaluated at the scenario '{scenario.name}'"
+        return Judgement("verified", _remarked(method, refuter.only_some))
 
     proofs = Proofs(space, agreeing, case.sampler.without_inequalities(space))
     failures = np.count_nonzero(points.least_margin(conclusions) < 0)
-    samples_agree = not doubts and failures <= ROUNDED * len(points)
-    unproved = list(conclusions)
-    if samples_agree:
-        unproved = [conclusion for conclusion in conclusions if not proofs.implies(conclusion)]
+    samples_agree = failures <= ROUNDED * len(points)
+    # Each conclusion without a proof, and the solver's counterexample to it if there is one.
+    unproved: dict[Statement, Row | None] = dict.fromkeys(conclusions)
+    if samples_agree and not refuter.only_some and not refuter.unconfirmed:
+        unproved = {c: proofs.example for c in conclusions if not proofs.implies(c)}
+    proved = [conclusion for conclusion in conclusions if conclusion not in unproved]
+    _cross_check(case, space.given(*proofs.provisos), proved, points)
     if not unproved:
-        return replace(_proved(space, conclusions, agreeing), provisos=tuple(proofs.provisos))
+        judgement = _proved(case, space, conclusions, agreeing)
+        return replace(judgement, provisos=tuple(proofs.provisos))
+    if refuter.only_some and _proved_for_one_branch(space, agreeing, conclusions):
+        return Judgement("verified", _remarked("exact identity", refuter.only_some))
 
-    several = "several equilibria" in doubts
-    if several:
-        if _proved_for_one_branch(space, agreeing, conclusions):
-            return Judgement("verified", f"exact identity, {_ONE_OF_SEVERAL}")
-    else:
-        for conclusion in unproved:
-            if is_equation(conclusion):
-                refuted = _refutation_in_high_precision(space, agreeing, conclusion, describe)
-            else:
-                refuted = _refutation_by_search(case, space, proofs, conclusion, describe)
-            if refuted:
-                return refuted
+    for conclusion, example in unproved.items():
+        found = refuter.in_search(conclusion, hard_search(case.sampler, space, conclusion, example))
+        if not found and is_equation(conclusion) and not refuter.only_some:
+            found = refuter.among(conclusion, _slightly_off(space, agreeing, conclusion))
+        if found:
+            return _refuted(found)
 
-    if len(agreeing) < ENOUGH or not (samples_agree or several):
+    if refuter.unconfirmed:
+        return Judgement(
+            "undecided", "it fails at a point, but a second method cannot confirm that"
+        )
+    if len(agreeing) < ENOUGH or not (samples_agree or refuter.only_some):
         reason = "no proof was found within the budget, and the samples are too few or unclear"
         return Judgement("undecided", f"{reason} ({len(agreeing)} of {len(points)} agree)")
     method = f"no proof within the budget; it holds at {len(agreeing)} random admissible points"
-    if several:
-        method += f", {_ONE_OF_SEVERAL}"
-    return Judgement("supported", method)
+    return Judgement("supported", _remarked(method, refuter.only_some))
 
 
 def by_sides(point: PrecisePoint, failed: Any) -> Witness:
@@ -118,6 +115,7 @@ def emptiness(case: Case, space: Space, points: Points) -> Judgement | None:
         )
     if not Proofs(space, points, case.sampler.without_inequalities(space)).impossible():
         return None
+    _cross_check_empty(case, space)
     method = "proved with z3: the hypothesis can never hold"
     if space.equilibria:
         without_hypotheses = replace(space, hypotheses=()).about(*sides(space.hypotheses))
@@ -136,49 +134,46 @@ def truth_table(case: Case, space: Space, statements: Sequence[Statement]) -> Ta
     return Target(clear, truth=clear.least_margin(statements) > 0)
 
 
-def _refutation(
-    space: Space, points: Points, conclusion: Statement, describe: Describe
-) -> tuple[Judgement | None, Doubt | None]:
-    """A refutation at one of the points, or else why a confirmed failure did not make one."""
-
-    def satisfies_claim(other: Points) -> bool:
-        return len(other.where([*space.inequalities, conclusion])) > 0
-
-    failing = space.given(negation([conclusion]))
-    doubt: Doubt | None = None
-    for point in precise_points(failing, points.take(points.margin(conclusion) < 0)):
-        if holds_at_another_equilibrium(point, satisfies_claim):
-            doubt = doubt or "several equilibria"
-        elif witness := describe(point, conclusion):
-            return Judgement("refuted", RECOMPUTED, witness, point=point.rough), None
-        else:
-            doubt = "unconfirmed"
-    return None, doubt
+def _remarked(method: str, remark: str) -> str:
+    return f"{method}; {remark}" if remark else method
 
 
-def _refutation_by_search(
-    case: Case, space: Space, proofs: Proofs, conclusion: Statement, describe: Describe
-) -> Judgement | None:
-    """Search from the solver's counterexample, and then where the conclusion is about to fail."""
-    failing = space.given(negation([conclusion]))
-    candidates = case.sampler.search(failing, 3, proofs.example)
-    if not len(candidates):
-        candidates = case.sampler.at_edge(failing, conclusion)
-    refuted, _ = _refutation(space, candidates, conclusion, describe)
-    return refuted
+def _refuted(found: Counterexample) -> Judgement:
+    method = _remarked(RECOMPUTED, found.caveat)
+    return Judgement("refuted", method, found.witness, point=found.point)
 
 
-def _refutation_in_high_precision(
-    space: Space, points: Points, equation: Relation, describe: Describe
-) -> Judgement | None:
-    """From a difference that floats cannot see. A scenario's measurements are too rough."""
+def _slightly_off(space: Space, points: Points, equation: Relation) -> list[PrecisePoint]:
+    """Points with a difference that floats cannot see. A scenario's measurements are too rough."""
     if space.scenario:
-        return None
+        return []
     precise = list(precise_points(space, points, 3))
-    if not precise or not all(abs(point.value(equation.difference)) > 0 for point in precise):
-        return None
-    witness = describe(precise[0], equation)
-    return Judgement("refuted", RECOMPUTED, witness) if witness else None
+    return precise if all(abs(point.value(equation.difference)) > 0 for point in precise) else []
+
+
+def _cross_check(case: Case, space: Space, proved: Sequence[Statement], samples: Points) -> None:
+    """Search for a counterexample to what was proved. `space` includes the provisos."""
+    for conclusion in proved:
+        failure = negation([conclusion])
+        doubtful = samples.take(samples.margin(conclusion) < 0)
+        searches = [confirmed(Candidates(space.given(failure), doubtful), max(len(doubtful), 1))]
+        searches += map(confirmed, quick_search(case.sampler, space, conclusion))
+        for point in chain(*searches):
+            if holds_surely(point, failure):
+                raise CrossCheckError(f"a statement was proved, but it fails at {_place(point)}")
+
+
+def _cross_check_empty(case: Case, space: Space) -> None:
+    """Search for a point of a space that was proved to have none."""
+    for candidates in inhabitants(case.sampler, space):
+        for point in confirmed(candidates):
+            raise CrossCheckError(
+                f"a hypothesis was proved impossible, but holds at {_place(point)}"
+            )
+
+
+def _place(point: PrecisePoint) -> str:
+    return ", ".join(f"{symbol} = {point.value(symbol):.10g}" for symbol in point.rough.values)
 
 
 def _proved_for_one_branch(space: Space, points: Points, conclusions: Sequence[Statement]) -> bool:
@@ -209,13 +204,17 @@ def coordinates_as(
     return {coordinate: value for coordinate, value in pairs if coordinate != 0}
 
 
-def _proved(space: Space, conclusions: Sequence[Statement], points: Points) -> Judgement:
+def _proved(
+    case: Case, space: Space, conclusions: Sequence[Statement], points: Points
+) -> Judgement:
     """A proof counts only if the space is known to have a point."""
     if not len(points):
         proofs = Proofs(space, points)
-        if proofs.impossible(real_where(space, conclusions)):
+        real = real_where(space, conclusions)
+        if proofs.impossible(real):
+            _cross_check_empty(case, space.given(*real))
             return Judgement("vacuous", "proved with z3: the formula is never real")
-        if proofs.example is None and not space.model.functions:
+        if proofs.example is None:
             return Judgement("undecided", "no admissible point was found at which to confirm it")
     method = "exact identity" if all(map(is_equation, conclusions)) else "proved with z3"
     if space.zero:

@@ -27,6 +27,8 @@ def moderate(space: Space, symbol: sp.Expr, spread: Array, random: np.random.Gen
 def extreme(space: Space, symbol: sp.Expr, count: int, random: np.random.Generator) -> Array:
     """Sizes that are uniform in the logarithm, with a share at the very ends of the range."""
     exponents = np.clip(random.uniform(-DECADES - 1, DECADES + 1, count), -DECADES, DECADES)
+    # No two sizes are the same, so that the points stay generic.
+    exponents *= 1 - 0.01 * random.random(count)
     if symbol.is_integer:
         small = random.integers(0, COUNTED, count)
         return np.where(exponents < 0, small, np.round(10.0**exponents))

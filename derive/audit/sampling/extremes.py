@@ -5,7 +5,7 @@ Floats are at their limit there, so a point is only a candidate until `witness` 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
@@ -43,18 +43,21 @@ def probing_points(sampler: Sampler, space: Space, *statements: Statement) -> Po
 def edges_of(space: Space, statements: Sequence[Statement]) -> list[sp.Expr]:
     """What vanishes where an inequality turns, or where a side has a kink."""
     turns = [r.difference for r in relations_in(statements) if r.op != "="]
-    edges = dict.fromkeys([*_kinks(space, sides(statements)), *turns])
+    edges = dict.fromkeys([*turns[:1], *_kinks(space, sides(statements)), *turns])
     return [edge for edge in edges if not edge.is_number][:MAX_EDGES]
 
 
-def _kinks(space: Space, exprs: Iterable[sp.Expr]) -> list[sp.Expr]:
-    """What vanishes where |x|, max or min changes its branch."""
-    exprs = list(exprs)
-    bodies = [space.names.bodies[s] for s in space.names.support(*exprs) if s in space.names.bodies]
-    calls = {call for e in (*exprs, *bodies) for call in e.atoms(sp.Abs, sp.Min, sp.Max)}
+def _kinks(space: Space, exprs: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """What vanishes where |x|, max or min changes its branch, or a radicand touches zero."""
+    parts = space.with_bodies(exprs)
+    calls = {call for part in parts for call in part.atoms(sp.Abs, sp.Min, sp.Max)}
     kinks = []
     for first, *others in (call.args for call in ordered(calls)):
         kinks += [first - other for other in others] if others else [first]
+    roots = {p for part in parts for p in part.atoms(sp.Pow) if not p.exp.is_Integer}
+    kinks += [
+        root.base for root in ordered(roots) if root.base.is_Add and not root.base.is_positive
+    ]
     return kinks[: MAX_EDGES // 2]
 
 
@@ -75,7 +78,7 @@ def on_edge(space: Space, starts: Points, edge: sp.Expr) -> Points:
 def beside(sampler: Sampler, space: Space, edges: Sequence[sp.Expr]) -> Points:
     """Points of the space on either side of each edge, where a sliver may lie."""
     if not edges:
-        return sampler.wide(space).take(slice(0))
+        return sampler.base(space).take(slice(0))
     starts = starts_for(sampler, space)
     points = starts.take(slice(0))
     for edge in edges:

@@ -15,6 +15,8 @@ from derive.numeric.evaluate.arithmetic import Array
 from derive.routines.newton import shortest_steps
 
 SOLVED = 1e-13
+# The least singular value that counts in the rank of the slopes.
+INDEPENDENT = 1e-5
 STEPS = 24
 # After `PATIENCE` steps, only a point with a residual below `CLOSE` is worth another.
 PATIENCE = 12
@@ -58,6 +60,13 @@ def slopes(points: Points, equations: Sequence[sp.Expr], along: Sequence[Directi
     steps = np.repeat(np.eye(len(along) + 1)[:, 1:] * h, count, axis=0)
     values = residuals(moved(copies, along, steps), equations).reshape(len(along) + 1, count, -1)
     return np.nan_to_num(np.moveaxis(values[1:] - values[0], 0, -1) / h)
+
+
+def ranks(points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Expr]) -> Array:
+    """How many of the equations are clearly independent at each point."""
+    if not equations or not movable:
+        return np.zeros(len(points), int)
+    return np.linalg.matrix_rank(slopes(points, equations, directions(movable)), tol=INDEPENDENT)
 
 
 @lru_cache(maxsize=1024)

@@ -1,4 +1,4 @@
-"""Evaluating expressions: in floats at many points at once, and to many digits at one."""
+"""Evaluating expressions: in floats at many points at once, and precisely or exactly at one."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from derive.audit.expressions.examples import form_of
 from derive.audit.expressions.names import Names
 from derive.errors import OutOfBudget
 from derive.model.system import Function
-from derive.notation.atoms import Arbitrary, Relation
+from derive.notation.atoms import Arbitrary, Delayed, Relation
 from derive.numeric.evaluate.arithmetic import Array
 from derive.routines.evaluation import Evaluator
 from derive.symbolic.algebra.inequalities import AnyOf, Statement
@@ -39,6 +39,7 @@ _MPMATH |= {"conjugate": mpmath.conj}
 # The work of these functions grows with the size of their last argument.
 _EXPONENTIAL = {"power", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh"}
 MAX_EXPONENT = 1e100
+MAX_EXACT_EXPONENT = 200
 
 
 @lru_cache(maxsize=1024)
@@ -80,6 +81,8 @@ class _ClaimEvaluator(Evaluator):
         return self.value(self.names.bodies[expr])
 
     def function(self, expr: sp.Expr) -> Any:
+        if isinstance(expr, Delayed):
+            return self._past_state(expr)
         if not isinstance(expr, Arbitrary):
             return self.apply(expr, [self.value(argument) for argument in expr.args])
         name, order, argument = expr.args
@@ -90,6 +93,17 @@ class _ClaimEvaluator(Evaluator):
             # Past the range of a saturating function, its inverse formula turns negative.
             return self.defined(y, x * y >= 0)
         return y
+
+    def _past_state(self, expr: sp.Expr) -> Any:
+        """One with no value of its own is the present state, or another at the same lag."""
+        variable, lag = expr.args
+        if np.all(self.value(lag) == 0):
+            return self.value(variable)
+        for other, value in self.values.items():
+            same_variable = isinstance(other, Delayed) and other.args[0] == variable
+            if same_variable and np.all(self.value(other.args[1]) == self.value(lag)):
+                return value
+        raise _no_value(expr)
 
     @abstractmethod
     def defined(self, value: Any, where: Any) -> Any:
@@ -127,6 +141,44 @@ class Precise(_ClaimEvaluator):
         return mpmath.nan if real and isinstance(result, mpmath.mpc) else result
 
 
+class NotExact(Exception):
+    """A value is not known exactly, or is undefined."""
+
+
+@dataclass(frozen=True)
+class Exact(_ClaimEvaluator):
+    """One point, in sympy's exact numbers. Some symbols may have no value."""
+
+    def is_zero(self, expr: sp.Expr) -> bool | None:
+        """Whether the value is plainly zero; None if there is no exact value."""
+        try:
+            return bool(sp.expand(self(expr)) == 0)
+        except NotExact:
+            return None
+
+    def symbol(self, expr: sp.Symbol) -> Any:
+        if expr not in self.names.bodies:
+            raise NotExact
+        return super().symbol(expr)
+
+    def _past_state(self, expr: sp.Expr) -> Any:
+        raise NotExact
+
+    def constant(self, expr: sp.Expr) -> Any:
+        return expr
+
+    def defined(self, value: Any, where: Any) -> Any:
+        if not where:
+            raise NotExact
+        return value
+
+    def apply(self, expr: sp.Expr, args: Sequence[Any]) -> Any:
+        if expr.is_Pow and abs(args[1]) > MAX_EXACT_EXPONENT:
+            raise NotExact
+        value = expr.func(*args)
+        return self.defined(value, not value.has(sp.zoo, sp.nan, sp.oo, -sp.oo))
+
+
 @dataclass(frozen=True)
 class Points(_ClaimEvaluator):
     """Many points, as one array for each symbol. `origin` numbers the scenario of each."""
@@ -142,6 +194,9 @@ class Points(_ClaimEvaluator):
         values = {symbol: column[rows] for symbol, column in self.values.items()}
         scales = {name: column[rows] for name, column in self.fixed_scales.items()}
         return replace(self, values=values, origin=self.origin[rows], fixed_scales=scales)
+
+    def labelled(self, origin: Array) -> Points:
+        return replace(self, origin=origin)
 
     def freezing(self, names: Sequence[sp.Symbol]) -> Points:
         """The points with these names held as columns, which are then never computed again."""
@@ -208,7 +263,7 @@ class Points(_ClaimEvaluator):
         if expr.is_Symbol and expr not in self.values:
             return self._scale(self.names.bodies[expr])
         own = abs(self.value(expr))
-        if expr.is_Atom or expr in self.values or type(expr) is Arbitrary:
+        if expr.is_Atom or expr in self.values or type(expr) in (Arbitrary, Delayed):
             return own
         first, inner = self.value(expr.args[0]), self._scale(expr.args[0])
         if expr.is_Pow and expr.exp.is_Integer:

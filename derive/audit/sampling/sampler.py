@@ -23,7 +23,6 @@ from derive.model.scenario import Scenario
 from derive.notation.atoms import Relation
 from derive.numeric.equilibria.finder import find_equilibria
 from derive.numeric.evaluate.arithmetic import Array
-from derive.symbolic.algebra.inequalities import Statement, relations_in
 
 SEED = 0
 # Points drawn at once, and further draws if the assumptions leave less than a fifth of them.
@@ -199,6 +198,18 @@ def onto_equations(space: Space, points: Points, *, everything: bool, reach: flo
     return solved(points, equations, movable, reach)
 
 
+def _with_distinct_lags(space: Space, points: Points) -> Points:
+    """The points with delays of 1, 2, ... where theirs leave no room for free past states."""
+    if not space.distinct_lags:
+        return points
+    clash = points.least_margin(space.distinct_lags) <= 0
+    steady = space.names.support(*space.steady)
+    delays = [p for p in space.model.delays if p not in steady and p not in space.fixed]
+    values = {p: np.where(clash, k + 1.0, points.values[p]) for k, p in enumerate(delays)}
+    origin = np.where(clash & (points.origin >= 0), VARIED, points.origin)
+    return points.with_values(values).labelled(origin).where(space.distinct_lags)
+
+
 def _key(space: Space) -> tuple[Any, ...]:
     """What determines the pool of a space."""
     scenario = space.scenario.name if space.scenario else None
@@ -253,9 +264,8 @@ class Sampler:
             pool = pool.take(np.concatenate([np.repeat(own, copies), rows]))
         random = np.random.default_rng(SEED + 1)
         spread = random.choice([0.5, 1.0, 1.5], len(pool))
-        return pool.with_values(
-            {s: draws.moderate(space, s, spread, random) for s in space.unknowns}
-        )
+        unknowns = {s: draws.moderate(space, s, spread, random) for s in space.unknowns}
+        return _with_distinct_lags(space, pool.with_values(unknowns))
 
     def sample(self, space: Space) -> Points:
         """Points of the space. There may be none."""
@@ -269,7 +279,9 @@ class Sampler:
         anywhere = self._pool(space)
         if self.suspect is None or space.scenario or not len(anywhere):
             return None
-        start = self._with_unknowns(space, anywhere, 0).take([-1])
+        start = self._with_unknowns(space, anywhere, 0).take(slice(-1, None))
+        if not len(start):
+            return None
         known = {s: v for s, v in self.suspect.values.items() if s in start.values}
         copies = start.with_values(known | {p: np.zeros(1) for p in space.zero}).take([0] * 100)
         return perturbed(space, copies, [0.01, 0.05, 0.2], np.random.default_rng(SEED + 4))
@@ -308,6 +320,7 @@ class Sampler:
         spread = np.ones(len(points))
         unknowns = {s: draws.moderate(space, s, spread, random) for s in space.unknowns}
         points = _widened(space, points.with_values(unknowns), space.unknowns, random)
+        points = _with_distinct_lags(space, points)
         if space.equations:
             key = (*_hypotheses_key(space), "wide")
             if key not in self._solved:
@@ -322,7 +335,8 @@ class Sampler:
         random = np.random.default_rng(SEED + 9)
         unknowns = {s: draws.plain(space, s, len(points), random) for s in space.unknowns}
         equations = [Relation(e, "=") for e in space.equations]
-        return points.with_values(unknowns).where([*space.inequalities, *equations, *space.signs])
+        points = _with_distinct_lags(space, points.with_values(unknowns))
+        return points.where([*space.inequalities, *equations, *space.signs])
 
     def _special_pool(self, space: Space, draw: Callable[[Space, Points], Points]) -> Points:
         pool = self._pool(space)
@@ -374,25 +388,18 @@ class Sampler:
             parents = parents.take(best).joined(children)
         return sampled if len(sampled) >= wanted else sampled.joined(self.wide(space))
 
-    def at_edge(self, space: Space, statement: Statement) -> Points:
-        """Points of the space right beside the statement's boundary, where a sliver may lie."""
-        unconstrained, random = self.without_inequalities(space), np.random.default_rng(SEED + 3)
-        sampled, parents = (
-            unconstrained.take(slice(0)),
-            unconstrained.take(nearest_rows(space, unconstrained)),
-        )
-        for relation in relations_in([statement])[:4]:
-            edge = space.given(Relation(relation.difference, "="))
-            on_edge = onto_equations(edge, parents, everything=True)
-            on_edge = on_edge.take(np.repeat(np.arange(len(on_edge)), 4))
-            sampled = sampled.joined(perturbed(space, on_edge, [1e-6, 1e-5, 1e-4], random))
-        return sampled.where(space.inequalities)
-
 
 def with_example(point: Points, example: Row) -> Points:
     """The point with the solver's values. The solver takes an integer for any real number."""
     given = {s: round(v) if s.is_integer else v for s, v in example.items() if s in point.values}
     return point.with_values({s: np.array([v], float) for s, v in given.items()})
+
+
+def perturbed_unknowns(space: Space, points: Points) -> Points:
+    """The points with new values for those unknowns that their equations depend on."""
+    random, spread = np.random.default_rng(SEED + 3), np.ones(len(points))
+    unknowns = movable_in(space, space.equations, space.unknowns)
+    return points.with_values({s: draws.moderate(space, s, spread, random) for s in unknowns})
 
 
 def nearest_rows(space: Space, points: Points, count: int = 30) -> Array:

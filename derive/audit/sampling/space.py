@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import combinations
 from typing import Any, TypeGuard
 
 import sympy as sp
@@ -90,11 +91,29 @@ class Space:
         """What is neither a parameter nor a coordinate: free symbols, states and past states."""
         functions = (f.name for f in self.model.functions)
         known = {*self.model.parameters, *self.coordinates, *functions}
-        bodies = [self.names.bodies[s] for s in self.support if s in self.names.bodies]
-        exprs = (*self.subjects, *sides(self.hypotheses), *bodies)
-        past = {term for expr in exprs for term in expr.atoms(Delayed)}
         symbols = {s for s in self.support if s not in self.names.bodies}
-        return ordered((symbols - known) | past)
+        return ordered((symbols - known) | set(self.past_states))
+
+    @cached_property
+    def past_states(self) -> list[sp.Expr]:
+        """Those that are free: a lag fixed at 0 gives the present, and equal lags one state."""
+        exprs = self.with_bodies([*self.subjects, *sides(self.hypotheses)])
+        distinct: dict[sp.Expr, sp.Expr] = {}
+        for term in ordered({term for expr in exprs for term in expr.atoms(Delayed)}):
+            distinct.setdefault(replaced(term, self.fixed), term)
+        return [term for at_fixed, term in distinct.items() if isinstance(at_fixed, Delayed)]
+
+    @cached_property
+    def distinct_lags(self) -> list[Relation]:
+        """What lets the past states differ from the present ones, and from one another."""
+        pairs = combinations((term.args for term in self.past_states), 2)
+        apart = [Relation(lag, "!=", other) for (x, lag), (y, other) in pairs if x == y]
+        return [*(Relation(term.args[1], "!=") for term in self.past_states), *apart]
+
+    def with_bodies(self, exprs: Sequence[Any]) -> list[Any]:
+        """The expressions, and the values of the names that they depend on."""
+        bodies = self.names.bodies
+        return [*exprs, *(bodies[s] for s in self.names.support(*exprs) if s in bodies)]
 
     def is_positive(self, symbol: sp.Expr) -> bool:
         """Whether a sampled value is positive. A state lies inside the domain."""

@@ -13,7 +13,7 @@ import sympy as sp
 
 from derive.audit.sampling.newton import Direction, directions, slopes, solved
 from derive.audit.sampling.points import RANDOM, VARIED, Points, Precise
-from derive.audit.sampling.sampler import states_on
+from derive.audit.sampling.siblings import on_hypotheses, siblings
 from derive.audit.sampling.space import Space, state_of
 from derive.audit.verdict import Value, Witness
 from derive.notation.atoms import COMPARISONS, Delayed
@@ -23,6 +23,7 @@ from derive.symbolic.algebra.inequalities import AnyOf, Statement
 # A difference is real if it comes out the same at both precisions; rounding noise would shrink.
 PRECISIONS = (35, 55)
 AGREEMENT = 1e-8
+SHRINKAGE = 1e-3
 CANDIDATES = 12
 # The numbers of a witness are rounded to the first of these lengths that keeps it in the space.
 DIGITS = (2, 3, 5, 17)
@@ -45,20 +46,26 @@ class PrecisePoint:
             with mpmath.workdps(digits):
                 values.append(point(expr))
         coarse, fine = values
-        if not mpmath.isfinite(fine):
+        if not mpmath.isfinite(fine) or not mpmath.isfinite(coarse):
             return float("nan")
         real = _unless_noise(mpmath.re(coarse), mpmath.re(fine))
         imaginary = _unless_noise(mpmath.im(coarse), mpmath.im(fine))
+        if cmath.isnan(imaginary):
+            return imaginary
         return complex(real, imaginary) if imaginary else real
 
-    def holds(self, statement: Statement) -> bool:
+    def holds(self, statement: Statement, is_tie: Callable[[sp.Expr], bool] | None = None) -> bool:
+        """`is_tie` says whether a gap that is too small to see is zero; by default it is."""
         if isinstance(statement, AnyOf):
-            return any(all(map(self.holds, part)) for part in statement.alternatives)
+            parts = statement.alternatives
+            return any(all(self.holds(s, is_tie) for s in part) for part in parts)
         gap = self.value(statement.difference)
         unordered = isinstance(gap, complex) and statement.op not in ("=", "!=")
         if cmath.isnan(gap) or unordered:
             return False
-        return bool(COMPARISONS[statement.op](gap, 0))
+        if not COMPARISONS[statement.op](gap, 0):
+            return False
+        return gap != 0 or is_tie is None or is_tie(statement.difference)
 
     @property
     def parameters(self) -> dict[sp.Symbol, float]:
@@ -96,8 +103,13 @@ class PrecisePoint:
 
 
 def _unless_noise(coarse: Any, fine: Any) -> float:
-    """A real value from both precisions: itself if they agree, and otherwise zero."""
-    return float(fine) if abs(coarse - fine) <= AGREEMENT * abs(fine) else 0.0
+    """A real value from both precisions: itself if they agree, and zero if it shrinks.
+
+    Noise that does not shrink has been divided by, so there is no value.
+    """
+    if abs(coarse - fine) <= AGREEMENT * abs(fine):
+        return float(fine)
+    return 0.0 if coarse == 0 or abs(fine) < SHRINKAGE * abs(coarse) else float("nan")
 
 
 def _label(unknown: sp.Expr) -> str:
@@ -106,7 +118,7 @@ def _label(unknown: sp.Expr) -> str:
     return str(unknown.name)
 
 
-def _solved_for(space: Space, point: Points, equations: Sequence[sp.Expr]) -> list[sp.Expr]:
+def solved_for(space: Space, point: Points, equations: Sequence[sp.Expr]) -> list[sp.Expr]:
     """As few symbols as determine a solution: the coordinates, then unknowns, then parameters."""
     if not space.equations:
         return list(space.coordinates)
@@ -178,7 +190,7 @@ def _decimal(number: Any) -> Any:
 def precise_point(space: Space, point: Points, digits: int = 17) -> PrecisePoint | None:
     """The point with its free numbers rounded and the rest solved for, if that is in the space."""
     equations = [*space.steady, *space.equations]
-    movable = _solved_for(space, point, equations)
+    movable = solved_for(space, point, equations)
     kept = set(movable)
     if point.origin[0] != RANDOM:
         kept.update(space.model.parameters)
@@ -186,7 +198,7 @@ def precise_point(space: Space, point: Points, digits: int = 17) -> PrecisePoint
         s: np.array([_rounded(v[0], digits)]) for s, v in point.values.items() if s not in kept
     }
     before, point = point, solved(point.with_values(short), equations, movable)
-    if not len(point.where(space.inequalities)):
+    if not len(point.where([*space.inequalities, *space.distinct_lags])):
         return None
     if any(abs(point(p) - before(p)) > 1e-12 * abs(before(p)) for p in space.model.parameters):
         point = replace(point, origin=np.array([RANDOM]))
@@ -229,14 +241,11 @@ def precise_points(space: Space, points: Points, count: int = CANDIDATES) -> Ite
 def holds_at_another_equilibrium(precise: PrecisePoint, satisfied: Callable[[Points], Any]) -> bool:
     """Whether another equilibrium on the same face satisfies the claim at these parameters.
 
-    A paper that writes "the interior equilibrium" may mean any one of several.
+    A paper that writes "the interior equilibrium" may mean any one of several, unless the claim is
+    about every one.
     """
     space = precise.space
-    if not space.equilibria or space.equations:
+    if space.every_equilibrium:
         return False
-    for row in states_on(space, space.equilibria[0], precise.parameters):
-        other = precise.rough.with_values({c: np.array([v]) for c, v in row.items()})
-        same = all(abs(v - precise.value(c)) <= 1e-7 * abs(v) for c, v in row.items())
-        if not same and satisfied(other):
-            return True
-    return False
+    others = (on_hypotheses(space, s) for s in siblings(space, precise.rough, precise.parameters))
+    return any(len(other) and satisfied(other) for other in others)
