@@ -17,13 +17,13 @@ import sympy as sp
 from derive.audit.judgement import Judgement, Target
 from derive.audit.meaning.case import Case
 from derive.audit.proof.prover import Proofs, real_where
-from derive.audit.sampling.counterexamples import Candidates, hard_search, inhabitants, quick_search
+from derive.audit.sampling.counterexamples import hard_search, inhabitants, quick_search
 from derive.audit.sampling.points import Points
 from derive.audit.sampling.refuter import Counterexample, Describe, Refuter, confirmed
 from derive.audit.sampling.sampler import ENOUGH, Row
 from derive.audit.sampling.space import Space, is_equation, sides, state_of
 from derive.audit.sampling.ties import holds_surely
-from derive.audit.sampling.witness import PRECISIONS, PrecisePoint, precise_points
+from derive.audit.sampling.witness import PRECISIONS, PrecisePoint, precise_point, precise_points
 from derive.audit.verdict import Witness
 from derive.errors import CrossCheckError
 from derive.model.paper import NamedEquilibrium
@@ -34,7 +34,7 @@ from derive.symbolic.equilibria.faces import solve_face
 
 # The share of samples that may fail in floats alone. More failures forbid a proof, and each of
 # fewer is recomputed to many digits.
-ROUNDED = 0.02
+ROUNDED = 0.15
 RECOMPUTED = f"a witness, recomputed to {PRECISIONS[-1]} digits"
 
 
@@ -65,7 +65,7 @@ def implication(
     agreeing = points.where(conclusions)
     if scenario and len(agreeing) and not refuter.unconfirmed:
         method = f"evaluated at the scenario '{scenario.name}'"
-        return Judgement("verified", _remarked(method, refuter.only_some))
+        return Judgement("verified", method, remarks=refuter.remarks)
 
     proofs = Proofs(space, agreeing, case.sampler.without_inequalities(space))
     failures = np.count_nonzero(points.least_margin(conclusions) < 0)
@@ -79,8 +79,9 @@ def implication(
     if not unproved:
         judgement = _proved(case, space, conclusions, agreeing)
         return replace(judgement, provisos=tuple(proofs.provisos))
-    if refuter.only_some and _proved_for_one_branch(space, agreeing, conclusions):
-        return Judgement("verified", _remarked("exact identity", refuter.only_some))
+    if refuter.only_some and (branch := _proofs_for_one_branch(space, agreeing, conclusions)):
+        provisos = tuple(branch.provisos)
+        return Judgement("verified", "exact identity", provisos=provisos, remarks=refuter.remarks)
 
     for conclusion, example in unproved.items():
         found = refuter.in_search(conclusion, hard_search(case.sampler, space, conclusion, example))
@@ -97,7 +98,7 @@ def implication(
         reason = "no proof was found within the budget, and the samples are too few or unclear"
         return Judgement("undecided", f"{reason} ({len(agreeing)} of {len(points)} agree)")
     method = f"no proof within the budget; it holds at {len(agreeing)} random admissible points"
-    return Judgement("supported", _remarked(method, refuter.only_some))
+    return Judgement("supported", method, remarks=refuter.remarks)
 
 
 def by_sides(point: PrecisePoint, failed: Any) -> Witness:
@@ -134,12 +135,8 @@ def truth_table(case: Case, space: Space, statements: Sequence[Statement]) -> Ta
     return Target(clear, truth=clear.least_margin(statements) > 0)
 
 
-def _remarked(method: str, remark: str) -> str:
-    return f"{method}; {remark}" if remark else method
-
-
 def _refuted(found: Counterexample) -> Judgement:
-    method = _remarked(RECOMPUTED, found.caveat)
+    method = f"{RECOMPUTED}; {found.caveat}" if found.caveat else RECOMPUTED
     return Judgement("refuted", method, found.witness, point=found.point)
 
 
@@ -155,11 +152,12 @@ def _cross_check(case: Case, space: Space, proved: Sequence[Statement], samples:
     """Search for a counterexample to what was proved. `space` includes the provisos."""
     for conclusion in proved:
         failure = negation([conclusion])
-        doubtful = samples.take(samples.margin(conclusion) < 0)
-        searches = [confirmed(Candidates(space.given(failure), doubtful), max(len(doubtful), 1))]
-        searches += map(confirmed, quick_search(case.sampler, space, conclusion))
-        for point in chain(*searches):
-            if holds_surely(point, failure):
+        failing = space.given(failure)
+        rows = np.flatnonzero(samples.margin(conclusion) < 0)
+        recomputed = (precise_point(failing, samples.take([row])) for row in rows)
+        searched = map(confirmed, quick_search(case.sampler, space, conclusion))
+        for point in chain(recomputed, *searched):
+            if point and holds_surely(point, failure):
                 raise CrossCheckError(f"a statement was proved, but it fails at {_place(point)}")
 
 
@@ -176,11 +174,13 @@ def _place(point: PrecisePoint) -> str:
     return ", ".join(f"{symbol} = {point.value(symbol):.10g}" for symbol in point.rough.values)
 
 
-def _proved_for_one_branch(space: Space, points: Points, conclusions: Sequence[Statement]) -> bool:
-    """Whether all the conclusions are identities for one closed form of the equilibrium."""
+def _proofs_for_one_branch(
+    space: Space, points: Points, conclusions: Sequence[Statement]
+) -> Proofs | None:
+    """The proofs that all the conclusions are identities for one closed form of the equilibrium."""
     equations = [conclusion for conclusion in conclusions if is_equation(conclusion)]
     if space.hypotheses or len(equations) < len(conclusions):
-        return False
+        return None
     model, at = space.meant_model, space.equilibria[0]
     without_equilibrium = replace(space, equilibria=space.equilibria[1:])
     for branch in solve_face(model, at.nonzero).branches:
@@ -192,8 +192,8 @@ def _proved_for_one_branch(space: Space, points: Points, conclusions: Sequence[S
             proofs = Proofs(without_equilibrium, on_branch)
             gaps = (space.names.substituted(e.difference, closed_form) for e in equations)
             if all(proofs.implies(Relation(gap, "=")) for gap in gaps):
-                return True
-    return False
+                return proofs
+    return None
 
 
 def coordinates_as(

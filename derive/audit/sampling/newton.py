@@ -77,11 +77,16 @@ def _divisors(expr: sp.Expr) -> set[sp.Expr]:
 
 
 def solved(
-    points: Points, equations: Sequence[sp.Expr], movable: Sequence[sp.Expr], reach: float = 1.0
+    points: Points,
+    equations: Sequence[sp.Expr],
+    movable: Sequence[sp.Expr],
+    reach: float = 1.0,
+    limit: int = STEPS,
 ) -> Points:
     """The points at which Gauss-Newton, with the shortest step in the logarithms, converges.
 
     No value changes by more than a factor exp(`reach`) in the first step, or e in the last ones.
+    There are at most `limit` steps.
     """
     if not equations or not len(points):
         return points
@@ -93,12 +98,12 @@ def solved(
     bodies = [names.bodies[s] for s in names.support(*equations) if s in names.bodies]
     divisors = set().union(*map(_divisors, (*equations, *bodies)))
     done, started = [points.take(slice(0))], len(points)
-    for step in range(STEPS):
+    for step in range(limit):
         gaps = residuals(points, equations)
         worst = abs(gaps).max(axis=1)
         done.append(points.take(worst < SOLVED))
-        limit = CLOSE if step >= PATIENCE and started > 1 else np.inf
-        unfinished = (worst >= SOLVED) & (worst < limit)
+        hopeless = CLOSE if step >= PATIENCE and started > 1 else np.inf
+        unfinished = (worst >= SOLVED) & (worst < hopeless)
         points, gaps = points.take(unfinished), gaps[unfinished]
         if not len(points) or not along:
             break

@@ -16,6 +16,7 @@ from derive.numeric.evaluate.arithmetic import Array
 
 ROUNDS = 3
 TRIALS = 120
+STEPS = 9
 # A plainer point must satisfy the inequalities by this much, unless the first one does not.
 VISIBLE = 1e-3
 
@@ -33,8 +34,9 @@ def plainer(point: PrecisePoint) -> PrecisePoint | None:
         return None
     needed = min(VISIBLE, best.least_margin(space.inequalities)[0])
     random = np.random.default_rng(SEED + 11)
-    for _ in range(ROUNDS):
-        trials = solved(_trials(space, best, free, random), equations, determined)
+    # Solving the hypotheses is slow, and leaves long numbers in any case.
+    for _ in range(1 if space.equations else ROUNDS):
+        trials = solved(_trials(space, best, free, random), equations, determined, limit=STEPS)
         trials = trials.take(trials.least_margin(space.inequalities) >= needed)
         trials = best.joined(trials.where(space.distinct_lags))
         best = trials.take([np.argmin(sum(_cost(trials.values[s]) for s in free))])

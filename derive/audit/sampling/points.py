@@ -49,6 +49,13 @@ def _float(number: sp.Expr) -> Any:
     return np.complex128(1j) if number == sp.I else np.float64(number)
 
 
+def _erf(x: Any) -> Any:
+    # Importing scipy is slow, and few claims need it.
+    from scipy.special import erf
+
+    return erf(x)
+
+
 def _no_value(expr: sp.Expr) -> OutOfBudget:
     return OutOfBudget(f"{type(expr).__name__} cannot be evaluated here")
 
@@ -231,7 +238,7 @@ class Points(_ClaimEvaluator):
         if expr.is_Pow:
             return (args[0] + 0j if self.complex_roots else args[0]) ** args[1]
         name = type(expr).__name__
-        function = getattr(np, _NUMPY.get(name, name), None)
+        function = _erf if name == "erf" else getattr(np, _NUMPY.get(name, name), None)
         if function is None:
             raise _no_value(expr)
         return reduce(function, args) if len(args) > 1 else function(args[0])

@@ -16,7 +16,7 @@ from derive.audit.sampling.points import Points
 from derive.audit.sampling.sampler import Sampler
 from derive.audit.sampling.siblings import on_hypotheses, siblings, unexcused
 from derive.audit.sampling.space import Space, state_of
-from derive.audit.sampling.ties import holds_clearly, holds_surely
+from derive.audit.sampling.ties import holds_clearly, holds_surely, is_moderate
 from derive.audit.sampling.witness import CANDIDATES, PrecisePoint, precise_points
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
@@ -62,6 +62,11 @@ class Refuter:
     only_some: str = ""
     unconfirmed: bool = False
 
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """What a verdict that the claim holds must add."""
+        return (self.only_some,) if self.only_some else ()
+
     def among_samples(self, conclusion: Statement, points: Points) -> Counterexample | None:
         """At one of the ordinary samples."""
         failing = self.space.given(negation([conclusion]))
@@ -105,19 +110,28 @@ class Refuter:
             return True
         others = list(siblings(space, point.rough, point.parameters))
         claim = [*space.inequalities, *self.conclusions]
-        holding = [other for other in others if len(on_hypotheses(space, other).where(claim))]
+        margins = [on_hypotheses(space, other).least_margin(claim) for other in others]
+        holding = [other for other, m in zip(others, margins, strict=True) if np.any(m > 0)]
         if holding and not self.only_some:
             self.only_some = _only_some(point, holding, len(others) + 1)
-        return not holding
+        # A sibling at which floats cannot tell may yet satisfy the claim.
+        if any(np.any(margin >= 0) for margin in margins):
+            return False
+        # At extreme values the solver may miss a sibling, so Newton's method looks as well.
+        if space.coordinates and not is_moderate(point):
+            return len(unexcused(space, point.rough, self.conclusions)) > 0
+        return True
 
     def _described(self, point: PrecisePoint, conclusion: Statement) -> Counterexample | None:
         """At plainer numbers if the failure survives them, or else at the point itself."""
         plain = plainer(point)
-        if plain and self._is_as_good(plain, point, conclusion):
-            if witness := self.describe(plain, conclusion):
-                return Counterexample(witness, plain.rough)
-        witness = self.describe(point, conclusion)
-        return Counterexample(witness, point.rough) if witness else None
+        choices = (
+            [plain, point] if plain and self._is_as_good(plain, point, conclusion) else [point]
+        )
+        for choice in choices:
+            if witness := self.describe(choice, conclusion):
+                return Counterexample(witness, choice.rough)
+        return None
 
     def _is_as_good(self, plain: PrecisePoint, point: PrecisePoint, conclusion: Statement) -> bool:
         if not all(holds_surely(plain, statement) for statement in self.space.inequalities):
@@ -134,8 +148,7 @@ class Refuter:
         if frequency is None:
             return None, ""
         characteristic = self.characteristic(sp.I * frequency)
-        points = hopf_points(space, self.sampler.sample(space), characteristic, frequency)
-        points = points.where(space.inequalities)
+        points = hopf_points(self.sampler, space, frequency, self.characteristic)
         failing = space.given(Relation(characteristic, "="), negation([conclusion]))
         for point in confirmed(Candidates(failing, points.take(points.margin(conclusion) < 0))):
             if self._counts(point, conclusion) and (found := self._described(point, conclusion)):

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice, product
 from typing import Any
 
@@ -344,9 +345,13 @@ class Sampler:
             return pool
         if space.scenario:
             return _repeated(space, pool) if space.unknowns else pool
-        key = (*_key(space), draw)
+        return self.remembered(space, draw, partial(draw, space))
+
+    def remembered(self, space: Space, name: Any, derive: Callable[[Points], Points]) -> Points:
+        """Points that `derive` makes of the space's pool, once for all spaces that share it."""
+        key = (*_key(space), name)
         if key not in self._pools:
-            self._pools[key] = draw(space, pool)
+            self._pools[key] = derive(self._pool(space))
         return replace(self._pools[key], complex_roots=space.complex_roots)
 
     def _on_equations(self, space: Space) -> Points:

@@ -54,9 +54,12 @@ def is_tie(point: PrecisePoint, gap: sp.Expr) -> bool:
         return False
     if all(answers) or _is_simple_root(point, gap):
         return True
+    return is_moderate(point) and _is_algebraic(space, [gap, *equations])
+
+
+def is_moderate(point: PrecisePoint) -> bool:
     sizes = [abs(column[0]) for column in point.rough.values.values()]
-    moderate = all(size == 0 or 1 / MODERATE <= size <= MODERATE for size in sizes)
-    return moderate and _is_algebraic(space, [gap, *equations])
+    return all(size == 0 or 1 / MODERATE <= size <= MODERATE for size in sizes)
 
 
 def _exact(point: PrecisePoint) -> Exact:
