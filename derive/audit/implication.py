@@ -17,7 +17,7 @@ import sympy as sp
 from derive.audit.judgement import Judgement, Target
 from derive.audit.meaning.case import Case
 from derive.audit.proof.prover import Proofs, real_where
-from derive.audit.sampling.counterexamples import hard_search, inhabitants, quick_search
+from derive.audit.sampling.counterexamples import hard_search, inhabitants, quick_search, regular
 from derive.audit.sampling.points import Points
 from derive.audit.sampling.refuter import Counterexample, Describe, Refuter, confirmed
 from derive.audit.sampling.sampler import ENOUGH, Row
@@ -153,8 +153,8 @@ def _cross_check(case: Case, space: Space, proved: Sequence[Statement], samples:
     for conclusion in proved:
         failure = negation([conclusion])
         failing = space.given(failure)
-        rows = np.flatnonzero(samples.margin(conclusion) < 0)
-        recomputed = (precise_point(failing, samples.take([row])) for row in rows)
+        doubtful = regular(case.sampler, space, samples.take(samples.margin(conclusion) < 0))
+        recomputed = (precise_point(failing, doubtful.take([k])) for k in range(len(doubtful)))
         searched = map(confirmed, quick_search(case.sampler, space, conclusion))
         for point in chain(recomputed, *searched):
             if point and holds_surely(point, failure):

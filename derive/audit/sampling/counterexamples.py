@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from derive.audit.sampling.extremes import beside, edges_of, on_edge, starts_for
+from derive.audit.sampling.extremes import beside, edges_of, on_edge
 from derive.audit.sampling.newton import ranks, solved
 from derive.audit.sampling.points import RANDOM, Points
 from derive.audit.sampling.sampler import REACH, Row, Sampler, movable_in, with_example
@@ -40,14 +40,14 @@ def quick_search(sampler: Sampler, space: Space, conclusion: Statement) -> Itera
 
     def clear(points: Points) -> Candidates:
         failures = points.take(points.margin(conclusion) < 0)
-        return Candidates(failing, _regular(sampler, space, failures))
+        return Candidates(failing, regular(sampler, space, failures))
 
     yield clear(sampler.wide(space))
     # An identity is not held to coincidences, such as a = b, at which its premises degenerate.
     if not is_equation(conclusion) or not (space.steady or space.equations):
         plain = sampler.plain(space)
         yield clear(plain)
-        yield Candidates(failing, _regular(sampler, space, plain.where(failing.inequalities)))
+        yield Candidates(failing, regular(sampler, space, plain.where(failing.inequalities)))
     yield clear(beside(sampler, failing, edges_of(space, [conclusion])[:QUICK_EDGES]))
     if isinstance(conclusion, Relation) and conclusion.op == "!=":
         yield _roots(sampler, space, conclusion)
@@ -69,13 +69,13 @@ def hard_search(
     yield from quick_search(sampler, space, conclusion)
     edges = edges_of(space, [conclusion, *reversed(space.inequalities)])
     near = beside(sampler, failing, edges)
-    yield Candidates(failing, _regular(sampler, space, near.take(near.margin(conclusion) < 0)))
+    yield Candidates(failing, regular(sampler, space, near.take(near.margin(conclusion) < 0)))
     if example:
         yield Candidates(failing, _at_example(sampler, failing, example))
     strict = [r for r in relations_in([conclusion]) if r.op in ("<", ">", "!=")]
     for relation in strict[:MAX_TIES]:
         ties = _short_ties(sampler, space, relation.difference).where(failing.inequalities)
-        yield Candidates(failing, _regular(sampler, space, ties))
+        yield Candidates(failing, regular(sampler, space, ties))
     # A second method cannot judge an equilibrium at a threshold that floats only approximate.
     if isinstance(conclusion, Relation) and conclusion.op in ("<", ">") and not space.equilibria:
         yield _roots(sampler, space, conclusion)
@@ -83,13 +83,13 @@ def hard_search(
 
 def inhabitants(sampler: Sampler, space: Space) -> Iterator[Candidates]:
     """Points of a space in which the ordinary samples found none."""
-    yield Candidates(space, _regular(sampler, space, sampler.wide(space)))
+    yield Candidates(space, regular(sampler, space, sampler.wide(space)))
     yield Candidates(space, sampler.plain(space))
     edges = edges_of(space, space.inequalities[::-1])
-    yield Candidates(space, _regular(sampler, space, beside(sampler, space, edges)))
+    yield Candidates(space, regular(sampler, space, beside(sampler, space, edges)))
 
 
-def _regular(sampler: Sampler, space: Space, points: Points) -> Points:
+def regular(sampler: Sampler, space: Space, points: Points) -> Points:
     """The points at which the equations say as much as they do at ordinary ones.
 
     At extreme values a term can be too small for any precision, and its equation is then lost.
@@ -107,7 +107,7 @@ def _regular(sampler: Sampler, space: Space, points: Points) -> Points:
 
 def _roots(sampler: Sampler, space: Space, relation: Relation) -> Candidates:
     """Where the sides of the relation are equal, also at irrational or complex values."""
-    roots = on_edge(space, starts_for(sampler, space), relation.difference)
+    roots = on_edge(sampler, space, relation.difference)
     failing = space.given(Relation(relation.difference, "="))
     return Candidates(failing, roots.where(space.inequalities))
 

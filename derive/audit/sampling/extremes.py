@@ -25,8 +25,8 @@ from derive.notation.atoms import Relation
 from derive.symbolic.algebra.inequalities import Statement, relations_in
 
 MAX_EDGES = 6
-# Points that are moved onto each edge, and their relative distances from it afterwards.
-STARTS = 24
+# Points of each sort that are moved onto an edge, and their relative distances from it afterwards.
+STARTS = 10
 DISTANCES = (1e-6, 1e-5, 1e-4, 1e-2)
 
 
@@ -61,28 +61,26 @@ def _kinks(space: Space, exprs: Sequence[sp.Expr]) -> list[sp.Expr]:
     return kinks[: MAX_EDGES // 2]
 
 
-def starts_for(sampler: Sampler, space: Space) -> Points:
-    """Points from which to reach an edge: moderate and extreme, and in the space or near it."""
+def on_edge(sampler: Sampler, space: Space, edge: sp.Expr) -> Points:
+    """Points at which `edge` vanishes, whether or not the inequalities hold there.
+
+    They start from moderate and from extreme points, some near the space and some near the edge.
+    """
     moderate = sampler.without_inequalities(space)
     wide = sampler.wide(space.without_inequalities)
-    nearest = moderate.take(nearest_rows(space, moderate, STARTS // 2))
-    spread = moderate.evenly(STARTS // 4).joined(wide.evenly(STARTS // 4))
-    return nearest.joined(spread)
-
-
-def on_edge(space: Space, starts: Points, edge: sp.Expr) -> Points:
-    """The points moved to where `edge` vanishes, whether or not the inequalities hold there."""
+    near_space = moderate.take(nearest_rows(space, moderate, STARTS))
+    near_edge = wide.take(np.argsort(abs(wide.relative(edge)))[:STARTS])
+    starts = near_space.joined(near_edge).joined(moderate.joined(wide).evenly(STARTS))
     return onto_equations(space.given(Relation(edge, "=")), starts, everything=True, reach=REACH)
 
 
 def beside(sampler: Sampler, space: Space, edges: Sequence[sp.Expr]) -> Points:
     """Points of the space on either side of each edge, where a sliver may lie."""
+    points = sampler.base(space).take(slice(0))
     if not edges:
-        return sampler.base(space).take(slice(0))
-    starts = starts_for(sampler, space)
-    points = starts.take(slice(0))
+        return points
     for edge in edges:
-        points = points.joined(on_edge(space, starts, edge))
+        points = points.joined(on_edge(sampler, space, edge))
     copies = points.take(np.repeat(np.arange(len(points)), 6))
     random = np.random.default_rng(SEED + 3)
     return perturbed(space, copies, DISTANCES, random).where(space.inequalities)

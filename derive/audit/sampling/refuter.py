@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from derive.audit.sampling.counterexamples import Candidates
+from derive.audit.sampling.counterexamples import Candidates, regular
 from derive.audit.sampling.hopf import frequency_in, hopf_points
 from derive.audit.sampling.plainer import plainer
-from derive.audit.sampling.points import Points
+from derive.audit.sampling.points import RANDOM, Points
 from derive.audit.sampling.sampler import Sampler
 from derive.audit.sampling.siblings import on_hypotheses, siblings, unexcused
 from derive.audit.sampling.space import Space, state_of
@@ -105,6 +105,8 @@ class Refuter:
         """Whether the conclusion surely fails here, and no other equilibrium saves the claim."""
         space = self.space
         if not holds_surely(point, negation([conclusion])):
+            return False
+        if point.rough.origin[0] == RANDOM and not len(regular(self.sampler, space, point.rough)):
             return False
         if space.every_equilibrium:
             return True

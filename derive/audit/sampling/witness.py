@@ -24,6 +24,8 @@ from derive.symbolic.algebra.inequalities import AnyOf, Statement
 PRECISIONS = (35, 55)
 AGREEMENT = 1e-8
 SHRINKAGE = 1e-3
+# The share of its rounding scale that a difference needs, to be seen at the finer precision.
+VISIBLE = 1e-45
 CANDIDATES = 12
 # The numbers of a witness are rounded to the first of these lengths that keeps it in the space.
 DIGITS = (2, 3, 5, 17)
@@ -63,6 +65,9 @@ class PrecisePoint:
         unordered = isinstance(gap, complex) and statement.op not in ("=", "!=")
         if cmath.isnan(gap) or unordered:
             return False
+        # Both precisions can lose the same small term, and so agree on a wrong value.
+        if abs(gap) < VISIBLE * np.max(self.rough.scale(statement.difference)):
+            gap = 0.0
         if not COMPARISONS[statement.op](gap, 0):
             return False
         return gap != 0 or is_tie is None or is_tie(statement.difference)
