@@ -158,7 +158,10 @@ def _repeated(space: Space, pool: Points) -> Points:
 def _wide_pool(space: Space, pool: Points) -> Points:
     """Extreme parameters with their equilibria."""
     free = [p for p in space.model.parameters if p not in space.fixed]
-    start = _widened(space, _repeated(space, pool), free, np.random.default_rng(SEED + 6))
+    random = np.random.default_rng(SEED + 6)
+    start = _widened(space, _repeated(space, pool), free, random)
+    if space.coordinates:
+        start = start.joined(_widened(space, start, space.coordinates, random))
     points = solved(start, space.steady, movable_in(space, space.steady, list(pool.values)), REACH)
     # Most of these have moved their parameters. The others keep them as they were drawn.
     kept = solved(start.evenly(SPECIAL // 3), space.steady, space.coordinates, REACH)
