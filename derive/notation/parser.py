@@ -384,7 +384,7 @@ class _Parser:
         if constant := self.upright_constant():
             return constant
         declared = self.vocabulary.match(self.tokens, self.index)
-        if declared is None:
+        if declared is None or self.spells_pi(start):
             return self.constant()
         symbol, end = declared
         following = self.tokens[end]
@@ -395,6 +395,13 @@ class _Parser:
             return self.arbitrary(symbol)
         node = Node("symbol", value=symbol)
         return self.timed(node) if symbol in self.vocabulary.timed else node
+
+    def spells_pi(self, start: Token) -> bool:
+        """Whether plain text has the constant here, although p may be a symbol."""
+        word = _WORD.match(self.text, start.position)
+        if word is None or word[0] != "pi" or "\\" in self.text:
+            return False
+        return self.vocabulary.lookup("pi") is None
 
     def check_split(self, start: Token, end: int) -> None:
         """In plain text, `beta` must not pass as b*e*t*a, and `ax` may be a slip."""

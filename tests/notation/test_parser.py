@@ -142,3 +142,8 @@ def test_any_text_is_read_faithfully_or_refused(text):
         expected = value(tree)
     if expected is not None:
         assert value(parse(typeset(tree), VOCABULARY).tree) == expected
+
+
+def test_plain_pi_is_the_constant_beside_a_symbol_p():
+    p = sp.Symbol("p", real=True)
+    assert value(parse("p*pi/2", Vocabulary().including([p])).tree) == p * sp.pi / 2
