@@ -51,6 +51,8 @@ STEPS = 60_000
 MAX_SIZE = 400
 MAX_COMPLEX_SIZE = 150
 MAX_FAILURES = 4
+# A proviso that is not proved is only stated, so it gets less.
+MAX_PROVISO_SIZE = 150
 # An identity is given up once this many of its levels have used their whole budget.
 MAX_EXHAUSTED = 2
 # The cases of one identity in which a divisor vanishes, and the pairs of terms multiplied in each.
@@ -143,6 +145,7 @@ class Proofs:
         # Calls on which nlsat gave up, factors that it was asked to prove nonzero, and degenerate
         # cases that were tried.
         self.failures = self.exclusions = self.degenerate = 0
+        self.max_size = MAX_SIZE
         self.example: dict[sp.Symbol, float] | None = None
         # What `implies` has taken for granted so far: divisors not zero, radicands not negative.
         self.provisos: list[Relation] = []
@@ -278,11 +281,11 @@ class Proofs:
 
     def _always(self, condition: Relation) -> bool:
         """Whether the condition is proved to hold throughout the space."""
-        if np.any(self.points.margin(condition) < 0):
-            return False
         if condition.op == "!=" and self._has_no_zero(condition.left):
             return True
-        return self._aside([condition.negated()])
+        if np.any(self.points.margin(condition) < 0):
+            return False
+        return self._aside([condition.negated()], MAX_PROVISO_SIZE)
 
     def _has_no_zero(self, divisor: sp.Expr) -> bool:
         """Whether 1 reduces to zero by the divisor and the equations of the space."""
@@ -292,11 +295,12 @@ class Proofs:
         self.degenerate = 0
         return not is_long(divisor) and self._degenerate_case(sp.S.One, equations, divisor)
 
-    def _aside(self, statements: Sequence[Statement]) -> bool:
+    def _aside(self, statements: Sequence[Statement], max_size: int = MAX_SIZE) -> bool:
         """`impossible`, for a side question, whose example would mislead the search."""
-        example, generic = self.example, self.generic
+        before = self.example, self.generic, self.max_size
+        self.max_size = min(max_size, self.max_size)
         proved = self.impossible(statements)
-        self.example, self.generic = example, generic
+        self.example, self.generic, self.max_size = before
         return proved
 
     # Identities
@@ -397,7 +401,7 @@ class Proofs:
         for level in _levels(self.space, statements):
             if self.failures >= MAX_FAILURES:
                 break
-            if _size(level) > MAX_SIZE:
+            if _size(level) > self.max_size:
                 continue
             named = self.space.names.inside(*sides(level))
             known = [sign for sign in map(self._sign, named) if sign is not None]
@@ -409,7 +413,7 @@ class Proofs:
 
     def _contradictory(self, statements: list[Statement]) -> bool:
         """Whether nlsat proves that the statements have no common solution."""
-        if self.failures >= MAX_FAILURES or _size(statements) > MAX_SIZE:
+        if self.failures >= MAX_FAILURES or _size(statements) > self.max_size:
             return False
         plain = [mapped(s, with_plain_angles) for s in statements]
         for attempt in dict.fromkeys((tuple(statements), tuple(plain))):
@@ -468,12 +472,12 @@ class Proofs:
         body = Relation(names.bodies[name], ">" if values[0] > 0 else "<")
         if self.unconstrained is None or np.all(self.unconstrained.margin(body) >= 0):
             hypotheses = ()
-        key = (body, hypotheses, space.equilibria, tuple(space.fixed.items()))
+        key = (body, hypotheses, space.equilibria, tuple(space.fixed.items()), self.max_size)
         if key not in names.signs:
             # Marked unproved first, so that the proof cannot appeal to itself.
             names.signs[key] = False
             lemma = replace(space, hypotheses=hypotheses, subjects=(name,))
-            names.signs[key] = Proofs(lemma, self.points, self.unconstrained).impossible(
-                [negation([body])]
-            )
+            proofs = Proofs(lemma, self.points, self.unconstrained)
+            proofs.max_size = self.max_size
+            names.signs[key] = proofs.impossible([negation([body])])
         return Relation(name, body.op) if names.signs[key] else None
