@@ -69,12 +69,12 @@ def _power_of_ours(power: sp.Rational) -> str:
 def _formula(scope: Scope, printed: sp.Expr, ours: sp.Expr, as_ours: Judgement) -> Judgement:
     case, space = scope.case, scope.space(printed, ours)
     points = case.sampler.sample(space)
-    power = _nearest_power(scope, points, printed, ours)
-    meant = ours**power
-    if power != 1:
-        identity = implication(case, space, [Relation(printed, "=", meant)], by_sides)
-        if identity.holds:
-            return _qualified(identity, _power_of_ours(power))
+    for power in _powers(scope):
+        equation = Relation(printed, "=", ours**power)
+        if 2 * len(points.where([equation])) > len(points):
+            identity = implication(case, space, [equation], by_sides)
+            if identity.holds:
+                return _qualified(identity, _power_of_ours(power))
     threshold = _same_threshold(scope, space, printed, ours)
     if threshold and threshold.holds:
         method = f"it lies on the same side of 1 as ours: {threshold.method}"
@@ -84,7 +84,8 @@ def _formula(scope: Scope, printed: sp.Expr, ours: sp.Expr, as_ours: Judgement) 
         return _qualified(replace(threshold, method=method), convention)
     if threshold and threshold.outcome == "undecided":
         return replace(threshold, method=f"it is not our R0; of its threshold, {threshold.method}")
-    # The repair and the correction keep to the convention that the paper comes nearest to.
+    # The repair and the correction keep to the paper's convention, which its root shows.
+    meant = ours ** sp.Rational(_root_order(ours), _root_order(case.names.written_out(printed)))
     return replace(
         threshold or as_ours,
         correct=meant,
@@ -92,15 +93,10 @@ def _formula(scope: Scope, printed: sp.Expr, ours: sp.Expr, as_ours: Judgement) 
     )
 
 
-def _nearest_power(scope: Scope, points: Points, printed: sp.Expr, ours: sp.Expr) -> sp.Rational:
-    """The power of ours whose ratio to the printed formula varies least."""
-    with np.errstate(all="ignore"):
-        logs = np.log(abs(np.array([points.column(printed), points.column(ours)])))
-    printed_logs, our_logs = logs[:, np.isfinite(logs).all(axis=0)]
-    if len(our_logs) < 2:
-        return sp.S.One
-    powers = [sp.S.One, *_powers(scope)]
-    return min(powers, key=lambda power: np.std(printed_logs - float(power) * our_logs))
+def _root_order(expr: sp.Expr) -> int:
+    """n if the expression is a product with n-th roots among its factors, and otherwise 1."""
+    exponents = (factor.as_base_exp()[1] for factor in sp.Mul.make_args(expr))
+    return max((int(exponent.q) for exponent in exponents if exponent.is_Rational), default=1)
 
 
 def _where_both_apply(scope: Scope, space: Space, printed: sp.Expr) -> list[Relation]:
