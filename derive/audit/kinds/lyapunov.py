@@ -192,7 +192,7 @@ def _with_conclusion(
             return attracting("LaSalle's principle")
         return saying("By LaSalle's principle, every bounded solution that stays there tends to it")
     if definite:
-        return saying("That makes it stable; that it attracts was not established")
+        return saying("That makes it stable there; that it attracts was not established")
     is_partial = not all(function.has(x) for x in variables)
     if is_partial and (refuted := local_instability(setting, at, "stable")):
         method = f"{refuted.method}; the function leaves out a variable, and so is not definite"

@@ -184,11 +184,12 @@ def local_instability(setting: Setting, at: NamedEquilibrium, claimed: str) -> J
     """A refutation by a point where the equilibrium is unstable, with its delays if it has any."""
     scope, space = setting.scope, setting.space
     true = "not even locally stable"
-    if setting.is_delayed:
+    if setting.is_delayed and set(space.zero) != set(space.model.delays):
         claim = replace(scope.claim, property=Property("stable"))
         printed = [
             h for h in space.hypotheses if isinstance(h, Relation) and h not in scope.hypotheses
         ]
+        printed += [Relation(p, "=") for p in space.zero]
         local = delays.check(replace(scope, claim=claim), printed, sufficient=True)
         if local.outcome != "refuted" or local.witness is None:
             return None

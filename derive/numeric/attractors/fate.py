@@ -26,7 +26,7 @@ from derive.numeric.spectrum.roots import rightmost_roots
 FINER = 1e-12
 # The steps of a run: in search of an escape, of an attractor, and by the implicit method.
 ESCAPE_STEPS = 30_000
-STEPS = 120_000
+STEPS = 80_000
 IMPLICIT_STEPS = 3000
 # The second run starts this much further out, so that a neutral cycle comes out different.
 SHIFT = 0.01

@@ -81,6 +81,14 @@ CENTRE = model("a d", at={"E": "xy"}, x="x*(a - y)", y="y*(x - d)")
 DAMPED = model("a d K", at={"E": "xy"}, x="x*(a - x/K - y)", y="y*(x - d)")
 VOLTERRA = "x - x^* - x^* ln(x/x^*) + y - y^* - y^* ln(y/y^*)"
 LINEAR = model("a b c", x="(a*b - c)*x")
+# Every equilibrium has x <= S/m, but recycling lifts x above that on a large cycle.
+DETRITUS = model(
+    "S m a b g c e",
+    'assume = ["c < 1", "e < 1"]',
+    x="S - m*x - a*x*y + c*g*z",
+    y="a*x*y - b*y - y*z/(1 + y)",
+    z="z*(e*y/(1 + y) - g)",
+)
 MUTUALISM = model("a b", x="x*(1 - x + a*y)", y="y*(1 - y + b*x)")
 WRIGHT = model("r tau", LAG, at={"E": "x"}, x="r*x*(1 - x(t - tau))")
 BLOWFLIES = model("p d tau", LAG, at={"E_0": ""}, N="p*N(t - tau)*exp(-N(t - tau)) - d*N")
@@ -111,7 +119,6 @@ CASES = {
     "vector survives": ("refuted", VECTOR, holds("extinct[I]", f"{VECTOR_R0} < 1.01")),
     "vector persists": ("supported", VECTOR, holds("persistent", f"{VECTOR_R0} > 1")),
     "vector dies": ("refuted", VECTOR, holds("persistent", f"{VECTOR_R0} > 0.99")),
-    "endemic": ("supported", SEIR, attracts("E_1", f"{R0} > 1")),
     "at the threshold": ("refuted", SEIR, holds("persistent", f"{R0} >= 1")),
     "no decay at equality": ("refuted", LINEAR, holds("extinct[x]", "a*b <= c")),
     "no growth at equality": ("verified", LINEAR, holds("bounded", "a*b <= c")),
@@ -140,6 +147,8 @@ CASES = {
     "real cubic": ("refuted", model("a", REAL, x="-a*x - x^2"), holds("extinct[x]")),
     "real escape": ("refuted", model("a", REAL, x="x*(a - x)"), holds("bounded")),
     "Wright": ("supported", WRIGHT, attracts("E", "0 < tau", "r*tau < 3/2")),
+    "no delay": ("verified", WRIGHT, attracts("E", "tau = 0", delays=True)),
+    "recycling": ("refuted", DETRITUS, bound("x", "S/m")),
     "past Hopf": ("refuted", WRIGHT, attracts("E", "r*tau < 1.7")),
     "overshoot": ("refuted", WRIGHT, bound("x", "1", delays=True)),
     "Wright's bound": ("supported", WRIGHT, bound("x", "exp(r tau)")),

@@ -24,6 +24,7 @@ from derive.audit.verdict import Witness
 from derive.errors import OutOfBudget
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
+from derive.numeric.dynamics import Array
 from derive.numeric.evaluate.field import compile_model
 from derive.numeric.spectrum.roots import rightmost_roots
 from derive.symbolic.algebra.inequalities import Statement
@@ -73,19 +74,24 @@ def is_a_start(model: Model, equilibrium: NamedEquilibrium) -> bool:
 
 
 def _candidates(setting: Setting, space: Space) -> Iterator[Points]:
+    """Points of the space by climbing, and then among the extremes of the claim's hypotheses."""
     sampler = setting.case.sampler
     if len(sampler.base(space)):
         yield sampler.search(space, 1)
         if not space.scenario:
-            yield probing_points(sampler, space)
+            as_claimed = replace(space, hypotheses=setting.space.hypotheses).about(*space.unknowns)
+            yield probing_points(sampler, as_claimed).where(space.inequalities)
 
 
-def _abscissa(space: Space, point: Points, equilibrium: NamedEquilibrium) -> float:
-    """The largest real part of an eigenvalue without delay; nan where there is no Jacobian."""
-    jacobian = linearised(space.model, point, equilibrium)[0].sum(axis=0)
-    if not np.isfinite(jacobian).all():
-        return np.nan
-    return float(np.linalg.eigvals(jacobian).real.max())
+def growth_rates(space: Space, points: Points, equilibrium: NamedEquilibrium) -> Array:
+    """At each point, the largest Re(lambda) / |lambda| without delay; nan with no Jacobian."""
+    rates = np.full(len(points), np.nan)
+    for k in range(len(points)):
+        jacobian = linearised(space.model, points.take([k]), equilibrium)[0].sum(axis=0)
+        if np.isfinite(jacobian).all():
+            roots = np.linalg.eigvals(jacobian)
+            rates[k] = (roots.real / (np.abs(roots) + 1e-300)).max()
+    return rates
 
 
 def with_stability(
@@ -106,8 +112,8 @@ def with_stability(
     for points in _candidates(setting, space):
         if not is_small:
             points = points.evenly(SIFTED)
-            rates = [_abscissa(space, points.take([k]), equilibrium) for k in range(len(points))]
-            points = points.take(np.array(rates) < 0 if is_stable else np.array(rates) > 0)
+            rates = growth_rates(space, points, equilibrium)
+            points = points.take(rates < 0 if is_stable else rates > 0)
         for point in precise_points(space, points):
             parameters = field.parameters(point.parameters)
             matrices = field.matrices(point.state(equilibrium), parameters)

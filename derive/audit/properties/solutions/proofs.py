@@ -20,8 +20,7 @@ from derive.symbolic.equilibria.enumeration import local_facts_by_key
 from derive.symbolic.longrun import bounds, volterra
 from derive.symbolic.longrun.boundedness import THEOREM as GRONWALL
 from derive.symbolic.longrun.ceilings import parameter_premises
-from derive.symbolic.longrun.comparison import comparison, siphons
-from derive.symbolic.longrun.extinction import extinctions
+from derive.symbolic.longrun.comparison import Comparison, comparison, siphons
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -61,6 +60,11 @@ def bound(setting: Setting, quantity: sp.Expr, level: sp.Expr, is_upper: bool) -
     return f"proved {argument}" if argument else None
 
 
+def _dies_out(argument: Comparison) -> str:
+    variables = ", ".join(map(str, argument.infected))
+    return f"proved by a linear estimate of the rates of {variables}. {argument.theorem}"
+
+
 def extinct(setting: Setting, variable: sp.Symbol) -> str | None:
     model = setting.model
     if setting.region is None:
@@ -68,12 +72,7 @@ def extinct(setting: Setting, variable: sp.Symbol) -> str | None:
     for absent in siphons(model, variable):
         argument = comparison(model, absent, setting.premises)
         if argument and argument.holds:
-            return f"proved for {', '.join(map(str, absent))}. {argument.theorem}"
-    if setting.is_delayed or setting.on_state:
-        return None
-    for proof in extinctions(model, setting.premises):
-        if proof.variable == variable and proof.condition.holds:
-            return f"proved: the growth rate per head stays below a negative bound. {proof.theorem}"
+            return _dies_out(argument)
     return None
 
 
@@ -82,7 +81,7 @@ def attracts_by_comparison(setting: Setting, at: NamedEquilibrium) -> str | None
     argument = comparison(setting.model, absent, setting.premises) if absent else None
     if argument is None or not (argument.holds and argument.attracts):
         return None
-    method = f"proved for {', '.join(map(str, absent))}. {argument.theorem}"
+    method = _dies_out(argument)
     return (
         f"{method} The others then obey a stable linear or logistic equation."
         if at.nonzero

@@ -13,6 +13,7 @@ import numpy as np
 import sympy as sp
 
 from derive.audit.judgement import Judgement
+from derive.audit.properties.solutions.limits import SIFTED, faces, growth_rates, with_equilibrium
 from derive.audit.properties.solutions.setting import Setting
 from derive.audit.sampling.extremes import probing_points
 from derive.audit.sampling.points import NEGLIGIBLE, RANDOM, Points
@@ -110,19 +111,40 @@ def _further_afield(setting: Setting, space: Space, points: Points) -> Points:
     """Very large and small initial states, long delays, extreme parameters and thresholds."""
     random, variables = np.random.default_rng(SEED), list(space.model.variables)
     factors = 10.0 ** random.choice([-4, -2, 0, 1, 2, 3], (len(points), len(variables)))
-    further = _scaled(space, points, variables, factors)
     if space.scenario:
-        return further
+        return _scaled(space, points, variables, factors)
+    points = replace(points, origin=np.full(len(points), RANDOM))
+    further = _scaled(space, points, variables, factors)
     if setting.is_delayed:
         delays = list(space.model.delays)
         factors = random.choice([3.0, 10.0, 30.0], (len(points), len(delays)))
-        longer = replace(points, origin=np.full(len(points), RANDOM))
-        further = further.joined(_scaled(space, longer, delays, factors))
+        further = further.joined(_scaled(space, points, delays, factors))
     # Whole numbers meet a threshold exactly, which matters where a hypothesis admits equality.
     whole = setting.case.sampler.plain(space)
     at_threshold = whole.take(whole.least_margin(space.inequalities) <= NEGLIGIBLE)
     further = further.joined(at_threshold.evenly(CROSS_CHECKS))
     return further.joined(probing_points(setting.case.sampler, space).evenly(len(points)))
+
+
+def _beside_the_interior(setting: Setting, space: Space) -> Points:
+    """Starts near an interior equilibrium, where it is least stable: cycles are rare elsewhere."""
+    model = space.model
+    interior = faces(model, setting.case.paper.equilibria)[-1]
+    with_interior = with_equilibrium(space, interior)
+    points = setting.case.sampler.sample(with_interior).evenly(SIFTED)
+    if not len(points):
+        return points
+    least_stable = np.argsort(-growth_rates(space, points, interior))[: RUNS // 2]
+    points = points.take(least_stable)
+    shifts = np.linspace(0.7, 1.4, len(model.variables))
+    columns = zip(model.variables, interior.coordinates, shifts, strict=True)
+    beside = points.with_values({x: shift * points.values[c] for x, c, shift in columns})
+    kept = {
+        s: v
+        for s, v in beside.values.items()
+        if s in space.coordinates or s not in interior.coordinates
+    }
+    return _admissible(space, replace(beside, values=kept))
 
 
 def _size(point: Points) -> float:
@@ -231,7 +253,10 @@ def simulated(setting: Setting, question: Question, established: str) -> Judgeme
     """Refute or support the claim by simulation. `established` says what is known already."""
     space, points = starts(setting, RUNS)
     search = _Search(setting, space, question)
-    witness = search.among(points.joined(_further_afield(setting, space, points)), SUSPECTS)
+    first = points.joined(_further_afield(setting, space, points))
+    if len(near := _beside_the_interior(setting, space)):
+        first = first.joined(near)
+    witness = search.among(first, SUSPECTS)
     ordinary = search.runs[: len(points)]
     random = np.random.default_rng(SEED)
     for _ in range(GENERATIONS):

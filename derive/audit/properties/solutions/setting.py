@@ -31,12 +31,19 @@ class Setting:
 
         Then it keeps its value in a coefficient such as exp(-d tau), and only the lags go.
         """
-        if not scope.claim.delays and not space.scenario:
+        if space.scenario:
+            return Setting(scope, space)
+        vanishing = {Relation(p, "="): p for p in space.model.delays}
+        zero = [*space.zero, *(vanishing[h] for h in space.hypotheses if h in vanishing)]
+        space = replace(space, hypotheses=tuple(h for h in space.hypotheses if h not in vanishing))
+        if not scope.claim.delays:
             named = space.names.support(
                 *space.subjects, *sides(space.inequalities), *space.equations
             )
-            space = replace(space, zero=tuple(p for p in space.model.delays if p not in named))
-        return Setting(scope, space)
+            zero += [p for p in space.model.delays if p not in named]
+        return Setting(
+            scope, replace(space, zero=tuple(p for p in space.model.delays if p in zero))
+        )
 
     @property
     def case(self) -> Case:

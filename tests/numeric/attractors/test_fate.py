@@ -1,0 +1,56 @@
+"""A fate is given only where it is certain, on systems whose limits are known exactly."""
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+from derive.model.loader import loads
+from derive.numeric.attractors.fate import fates
+
+
+def fate(start, values, **equations):
+    rates = "".join(f'{x} = "{f}"\n' for x, f in equations.items())
+    model = loads(f"[model]\nparameters = {list(values)}\n[model.equations]\n{rates}").model
+    with np.errstate(all="ignore"):
+        both = fates(model, {p: values[p.name] for p in model.parameters}, start)
+    return both and both[-1]
+
+
+HOLLING = {"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "c*x*y/(1 + x) - d*y"}
+
+
+def test_an_outbreak_ends_at_its_final_size():
+    end = fate([2, 1], {"g": 1}, S="-S*I", I="S*I - g*I")
+    size = brentq(lambda s: s - np.log(s) - (3 - np.log(2)), 1e-6, 1)
+    assert end.states[0] == pytest.approx([size, 0], rel=1e-6)
+
+
+def test_blow_up_in_finite_time():
+    assert np.isinf(fate([1], {"a": 1}, x="a*x^2").states).all()
+
+
+def test_a_crash_below_the_range_of_floats_is_no_extinction():
+    end = fate([1700, 2.4], {"K": 0.54, "c": 17000, "d": 1.1}, **HOLLING)
+    assert end is None or (end.states > 0).all()
+
+
+def test_a_slowly_damped_oscillation_is_no_cycle():
+    end = fate([2, 1], {"K": 1e9}, x="x*(1 - x/K - y)", y="y*(x - 1)")
+    assert end is None or end.kind == "equilibrium"
+
+
+def test_a_slow_drift_is_no_equilibrium():
+    end = fate([1, 1], {"a": 1e-13}, x="1 - x", y="a*(2 - y)")
+    assert end is None or end.states[0] == pytest.approx([1, 2])
+
+
+def test_a_tall_transient_is_not_unbounded():
+    end = fate([1, 3], {"a": 1e-3}, x="x*(y - 1)", y="-a*y")
+    assert end is None or end.kind == "overflow"
+
+
+@pytest.mark.parametrize(("b", "kind"), [(1.6, "heteroclinic"), (1.1, "equilibrium")])
+def test_may_leonard(b, kind):
+    rates = {"x": "x*(1 - x - a*y - b*z)", "y": "y*(1 - b*x - y - a*z)"}
+    end = fate([0.6, 0.3, 0.1], {"a": 0.6, "b": b}, **rates, z="z*(1 - a*x - b*y - z)")
+    assert end.kind == kind
