@@ -128,10 +128,8 @@ def _persistent(setting: Setting) -> Judgement:
 def _extinction_at_equality(setting: Setting) -> Judgement | None:
     """Where R0 >= 1 admits R0 = 1, the decay is too slow to simulate, but can be proved."""
     space = setting.space
-    for hypothesis in space.hypotheses:
+    for hypothesis in setting.on_constants:
         if not isinstance(hypothesis, Relation) or hypothesis.op not in ("<=", ">="):
-            continue
-        if hypothesis in setting.on_state:
             continue
         reverse = Relation(hypothesis.right, hypothesis.op, hypothesis.left)
         edge = replace(setting, space=space.given(reverse))
@@ -184,7 +182,7 @@ def local_instability(setting: Setting, at: NamedEquilibrium, claimed: str) -> J
     """A refutation by a point where the equilibrium is unstable, with its delays if it has any."""
     scope, space = setting.scope, setting.space
     true = "not even locally stable"
-    if setting.is_delayed and set(space.zero) != set(space.model.delays):
+    if setting.is_delayed:
         claim = replace(scope.claim, property=Property("stable"))
         printed = [
             h for h in space.hypotheses if isinstance(h, Relation) and h not in scope.hypotheses

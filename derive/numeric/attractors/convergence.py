@@ -95,6 +95,8 @@ class Tail:
     @cached_property
     def returns(self) -> Array:
         """The times of a Poincaré section: the reference variable rises through its mid-range."""
+        if self.vanished.all():
+            return np.zeros(0)
         low, high = self.quarters
         level = (low[2:, self.reference].min() + high[2:, self.reference].max()) / 2
         return self.whole.since(self.start).crossings(self.reference, level)

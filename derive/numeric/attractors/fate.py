@@ -20,7 +20,7 @@ from derive.numeric.attractors.glimpse import leaves_domain, visited
 from derive.numeric.dynamics import Array, State, Values
 from derive.numeric.evaluate.field import compile_model
 from derive.numeric.integrate.flow import END_OF_TIME, Flow, as_vector, problem
-from derive.numeric.integrate.simulation import compiled_flow, implicit_flow
+from derive.numeric.integrate.simulation import MAX_DURATION, compiled_flow, implicit_flow
 from derive.numeric.spectrum.roots import rightmost_roots
 
 FINER = 1e-12
@@ -82,18 +82,22 @@ def turns_negative(model: Model, values: Values, initial: State) -> bool:
 def _fate(model: Model, values: Values, start: Array, rtol: float) -> Fate | None:
     ivp = problem(model, values, start, rtol=rtol)
     explicit = compiled_flow(ivp)
-    explicit.advance(END_OF_TIME, ESCAPE_STEPS)
+    # A step of this fifth-order method shrinks with the fifth root of the tolerance.
+    explicit.advance(END_OF_TIME, int(ESCAPE_STEPS * (convergence.RTOL / rtol) ** 0.2))
     if leaves_domain(model, visited(explicit)[1]):
         return None
     if escaped := _escape(model, values, explicit):
         return escaped
+    if explicit.outcome == "blow-up" and explicit.steps:
+        return _overflow(model, explicit)
     is_stiff = explicit.stiff
     if settled := _settled(model, values, compiled_flow(ivp), ESCAPE_STEPS if is_stiff else STEPS):
         return settled
     implicit = implicit_flow(replace(ivp, rtol=100 * rtol)) if is_stiff else None
     if implicit is None:
         return None
-    implicit.advance(END_OF_TIME, IMPLICIT_STEPS)
+    # Far beyond this time, LSODA can drift away from a stable equilibrium.
+    implicit.advance(MAX_DURATION, IMPLICIT_STEPS)
     if implicit.steps == 0 or leaves_domain(model, visited(implicit)[1]):
         return None
     return _escape(model, values, implicit) or _equilibrium(model, values, implicit.state, start)
@@ -107,8 +111,10 @@ def _escape(model: Model, values: Values, flow: Flow) -> Fate | None:
         return Fate("ray", limit[None])
     if (states := escape.heteroclinic(flow)) is not None:
         return Fate("heteroclinic", states)
-    if flow.outcome != "blow-up":
-        return None
+    return None
+
+
+def _overflow(model: Model, flow: Flow) -> Fate:
     _, states = visited(flow)
     growth = np.abs(states).max(axis=0) / (np.abs(states[0]) + flow.problem.floors)
     limit = np.where(growth > 1e3, np.copysign(np.inf, states[-1]), np.nan)

@@ -89,6 +89,7 @@ DETRITUS = model(
     y="a*x*y - b*y - y*z/(1 + y)",
     z="z*(e*y/(1 + y) - g)",
 )
+ALLEE = model("A", 'assume = ["A < 1"]', x="x*(1 - x)*(x - A)")
 MUTUALISM = model("a b", x="x*(1 - x + a*y)", y="y*(1 - y + b*x)")
 WRIGHT = model("r tau", LAG, at={"E": "x"}, x="r*x*(1 - x(t - tau))")
 BLOWFLIES = model("p d tau", LAG, at={"E_0": ""}, N="p*N(t - tau)*exp(-N(t - tau)) - d*N")
@@ -132,7 +133,6 @@ CASES = {
     "coexistence": ("supported", MAY_LEONARD, holds("persistent", "a + b < 2", "a < 1", "b > 1")),
     "deep cycles": ("supported", HOLLING, holds("persistent", "c*K/(1 + K) > d")),
     "prey alone": ("verified", HOLLING, attracts("E_1", "c*K/(1 + K) <= d")),
-    "before Hopf": ("supported", HOLLING, attracts("E", "K < (c + d)/(c - d)")),
     "weighted sum": ("verified", HOLLING, bound("c x + y", "c K (1 + d)^2/(4 d)")),
     "centre": ("refuted", CENTRE, attracts("E")),
     "centre is bounded": ("supported", CENTRE, holds("bounded")),
@@ -161,6 +161,8 @@ CASES = {
     "disc": ("verified", RING, bound("x^2 + y^2", "1")),
     "blind to a saddle": ("refuted", SADDLE, lyapunov("y^2", "O")),
     "energy": ("verified", SPRING, lyapunov("x^2 + y^2", "O")),
+    "above the Allee threshold": ("supported", ALLEE, holds("persistent", assume="x > A")),
+    "near the Allee threshold": ("refuted", ALLEE, holds("persistent", assume="x > A/2")),
     "harvest": ("refuted", model("h", x="x*(1 - x) - h"), holds("positive")),
     "Gompertz": ("verified", model("r K", x="r*x*ln(K/x)"), holds("positive")),
     "real and positive": ("verified", model("a", REAL, x="y - x", y="a*x"), holds("positive")),

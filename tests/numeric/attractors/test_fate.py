@@ -54,3 +54,9 @@ def test_may_leonard(b, kind):
     rates = {"x": "x*(1 - x - a*y - b*z)", "y": "y*(1 - b*x - y - a*z)"}
     end = fate([0.6, 0.3, 0.1], {"a": 0.6, "b": b}, **rates, z="z*(1 - a*x - b*y - z)")
     assert end.kind == kind
+
+
+def test_a_stiff_equilibrium_is_not_left_at_astronomical_times():
+    a, b = 1.3658, 0.73107
+    end = fate([0.025043, 0.93548], {"a": a, "b": b}, x="x*(1 - x + a*y)", y="y*(1 - y + b*x)")
+    assert end.states[0] == pytest.approx(np.array([1 + a, 1 + b]) / (1 - a * b))

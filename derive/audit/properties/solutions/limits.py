@@ -79,7 +79,7 @@ def _candidates(setting: Setting, space: Space) -> Iterator[Points]:
     if len(sampler.base(space)):
         yield sampler.search(space, 1)
         if not space.scenario:
-            as_claimed = replace(space, hypotheses=setting.space.hypotheses).about(*space.unknowns)
+            as_claimed = replace(space, hypotheses=setting.on_constants).about(*space.unknowns)
             yield probing_points(sampler, as_claimed).where(space.inequalities)
 
 
@@ -142,11 +142,9 @@ def refutation_at_a_limit(
     for limit in limits:
         state = state_of(model, limit)
         space = with_equilibrium(setting.space, limit)
-        if setting.on_state:
-            if any(assumption in setting.on_state for assumption in space.assumptions):
-                space = space.about(*model.variables)
-            space = space.given(*setting.on_state_at(state))
-        space = space.given(*breaks(limit))
+        space = replace(space, hypotheses=setting.on_constants).given(
+            *setting.on_state_at(state), *breaks(limit)
+        )
         if is_a_start(model, limit):
             points = (
                 p for found in _candidates(setting, space) for p in precise_points(space, found)

@@ -114,8 +114,7 @@ def _at_zero(setting: Setting, x: sp.Symbol) -> Judgement:
     if _is_a_stage(setting, x):
         reason = f"{x} loses after a delay what it gained before, so it stays positive only if"
         return Judgement("undecided", f"{reason} its initial value matches the history")
-    lasting = tuple(h for h in space.hypotheses if h not in setting.on_state)
-    on_face = replace(space, hypotheses=lasting).about(inflow)
+    on_face = replace(space, hypotheses=setting.on_constants).about(inflow)
     on_face = on_face.given(*map(_closed, setting.on_state_at({x: sp.S.Zero})))
     if space.model.domain == "real":
         states = (s for s in on_face.unknowns if s.has(*space.model.variables))

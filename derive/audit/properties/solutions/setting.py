@@ -51,7 +51,8 @@ class Setting:
 
     @property
     def is_delayed(self) -> bool:
-        return bool(self.scope.claim.delays and self.space.model.lags)
+        lags = (lag.xreplace(self.space.fixed) for lag in self.space.model.lags)
+        return bool(self.scope.claim.delays) and any(lag != 0 for lag in lags)
 
     def _as_claimed(self, model: Model) -> Model:
         if self.is_delayed:
@@ -72,16 +73,21 @@ class Setting:
 
     @cached_property
     def on_state(self) -> list[Statement]:
-        """The assumptions and hypotheses that name a variable."""
+        """The hypotheses that name a variable."""
         space = self.space
         return [
             statement
-            for statement in (*space.assumptions, *space.hypotheses)
+            for statement in space.hypotheses
             if not space.names.support(*sides([statement])).isdisjoint(space.model.variables)
         ]
 
+    @cached_property
+    def on_constants(self) -> tuple[Statement, ...]:
+        """The other hypotheses, which hold for all time."""
+        return tuple(h for h in self.space.hypotheses if h not in self.on_state)
+
     def on_state_at(self, state: dict[sp.Expr, sp.Expr]) -> list[Statement]:
-        """Those statements, with these values for variables."""
+        """The hypotheses on the state, with these values for variables."""
         names = self.space.names
         return [mapped(s, lambda side: names.substituted(side, state)) for s in self.on_state]
 
@@ -109,7 +115,7 @@ class Setting:
     def premises(self) -> tuple[Relation, ...]:
         """The hypotheses that are about constants, and the signs of the coordinates if known."""
         space = self.space
-        stated = [h for h in space.hypotheses if isinstance(h, Relation) and h not in self.on_state]
+        stated = [h for h in self.on_constants if isinstance(h, Relation)]
         if space.model.domain == "nonnegative":
             stated += [Relation(c, ">") for c in space.coordinates]
         written = (
