@@ -11,7 +11,6 @@ import sympy as sp
 from derive.audit.implication import implication
 from derive.audit.judgement import Judgement, Target
 from derive.audit.kinds.written import NEVER_REAL, qualified
-from derive.audit.meaning.measurements import scenario_witness
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs, real_where
 from derive.audit.proof.provisos import Agreement
@@ -31,12 +30,6 @@ def check(scope: Scope) -> Judgement:
     printed, true = scope.value(claim.printed[0]), scope.value(claim.of[0])
     if len(entries(printed)) != len(entries(true)):
         raise NotationError("`printed` and `of` differ in size")
-    if printed.has(sp.oo) and claim.scenario:
-        value = case.sampler.base(scope.space(true)).column(entries(true)[0])[0]
-        witness = scenario_witness(case.study(claim.scenario), "a divergent integral", float(value))
-        return Judgement(
-            "refuted", "the integrand has a pole on the real line, or a slow tail", witness
-        )
     equations = [Agreement(a, "=", b) for a, b in zip(entries(printed), entries(true), strict=True)]
     space = scope.space(printed, true)
 

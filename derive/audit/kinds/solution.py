@@ -61,13 +61,13 @@ def _on_other_branch(point: PrecisePoint, equations: list[sp.Expr], scope: Scope
     return ""
 
 
-def _is_free(scope: Scope, space: Space, equations: list[sp.Expr]) -> bool:
+def _is_free(scope: Scope, space: Space) -> bool:
     """Whether the equations hold whatever the unknown is, so that solving them says nothing."""
-    unknown = scope.claim.unknown
-    if unknown not in scope.case.names.support(*equations):
+    claim, anything = scope.claim, sp.Dummy("anything", real=True)
+    equations = entries(replace(scope, bound=((claim.unknown, anything),)).value(claim.of[0]))
+    if anything not in scope.case.names.support(*equations):
         return True
     points = scope.case.sampler.sample(space.about(*equations)).evenly(60)
-    points = points.with_values({unknown: np.geomspace(0.3, 3.1, len(points))})
     gaps = np.array([abs(points.relative(equation)) for equation in equations])
     return bool(np.any(gaps < NEGLIGIBLE) and not np.any(gaps > NEGLIGIBLE))
 
@@ -123,7 +123,7 @@ def check(scope: Scope) -> Judgement:
 
     judgement = implication(case, space, [Relation(r, "=") for r in residuals], describe)
     if judgement.holds:
-        if _is_free(scope, space, equations):
+        if _is_free(scope, space):
             return Judgement("undecided", "every value of the unknown solves this equation")
         judgement = qualified(scope, space, judgement, claim.printed[0])
     if judgement.holds:

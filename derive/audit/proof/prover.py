@@ -297,6 +297,8 @@ class Proofs:
 
     def _aside(self, statements: Sequence[Statement], max_size: int = MAX_SIZE) -> bool:
         """`impossible`, for a side question, whose example would mislead the search."""
+        if self.space.complex_roots and real_where(self.space, statements):
+            return False
         before = self.example, self.generic, self.max_size
         self.max_size = min(max_size, self.max_size)
         proved = self.impossible(statements)
@@ -435,7 +437,9 @@ class Proofs:
         system = [*statements, *self.background]
         for cases, divisors in encodings(self.space, system):
             if all(map(self._contradictory, cases)):
+                example = self.example
                 left = [d for d in divisors if not self._excludes(system, d)]
+                self.example = example
                 if not left:
                     return True
                 self.generic = left

@@ -4,7 +4,7 @@ import pytest
 
 from derive.audit.judge import Judge
 from tests.audit.models import paper
-from tests.audit.proof.test_prover import PLAIN, texts
+from tests.audit.proof.test_prover import PLAIN, PREDATION, texts
 
 EPIDEMIC = """
 [model]
@@ -101,6 +101,11 @@ def test_an_equation_may_gain_a_factor_but_no_root(of, printed, expected):
 )
 def test_solutions(of, printed, sign, expected):
     assert judged(PLAIN, "solution", printed, of=of, unknown="w", **{sign: ["w"]}) == expected
+
+
+def test_a_variable_can_be_the_unknown_at_an_equilibrium():
+    keys = {"of": "a x - d", "unknown": "x", "at": "E"}
+    assert judged(PREDATION, "solution", "d/a", **keys) == ("verified", [])
 
 
 def test_an_eigenvalue_may_be_complex():

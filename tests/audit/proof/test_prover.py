@@ -8,6 +8,7 @@ import sympy as sp
 from benchmarks.prover import Step, counterexamples, proved_alone, trial
 from derive.audit.judge import Judge
 from derive.audit.meaning.scope import Scope
+from derive.audit.proof.identity import Prover
 from derive.audit.proof.prover import Proofs
 from derive.audit.proof.steady import encodings
 from derive.notation.atoms import Relation
@@ -38,6 +39,7 @@ x = "a*x - x^3"
 [equilibria.E]
 nonzero = ["x"]
 """
+TWO_BRANCHES = PITCHFORK.replace("a*x - x^3", "(x - a)*(a + 1 - x)")
 # Where a = b, every x is an equilibrium.
 LINE = """
 [model]
@@ -87,6 +89,7 @@ def scope_of(model, *claims):
         ("z^2 = 1", "z = 0", ["z (z^2 - 1) = 0", "z != 0"]),
         ("exp(2 z) = 1", "z = 0", ["(exp(z) + 1) (exp(z) - 1) = 0"]),
         ("exp(z) = a", "z = ln(a)", ["exp(z) = a"]),
+        ("u = 0", "n = 0", ["(exp(v) + 1) u = 0", "(exp(z) + 1) n = 0"]),
         ("u = v", "u = -v", ["a u = a v"]),
         ("u^2 = a", "u = sqrt(a)", ["u^2 - a = 0"]),
         ("u = sqrt(a)", "u = -sqrt(a)", ["u^2 = a", "u > 0"]),
@@ -138,13 +141,21 @@ def test_provisos_are_stated_where_they_are_needed_and_nowhere_else(printed, ass
         (PREDATION, "x = d/a", "x = d/K"),
         (PREDATION, "a y < r", "2 a y < r"),
         (PITCHFORK, "x^2 = a", "x = sqrt(a)"),
+        (TWO_BRANCHES, "x >= a", "x <= a"),
         (PITCHFORK, "x != 0", "x > 0"),
     ],
-    ids=lambda text: text[-12:],
+    ids=lambda text: "" if "[model]" in text else text,
 )
 def test_steps_at_an_equilibrium(model, true, false):
     assert proof(model, step(true, at="E")) == []
     assert proof(model, step(false, at="E")) is None
+
+
+@pytest.mark.parametrize("real", [True, None])
+def test_a_logarithm_undoes_only_a_real_exponential(real):
+    x, y = sp.Symbol("x", real=real), sp.Symbol("y", positive=True)
+    prover = Prover([y - sp.exp(x)], vanishes=lambda _: True, excluded=lambda _: False)
+    assert prover.proves(sp.log(y) - x) == bool(real)
 
 
 def test_a_closed_form_is_trusted_only_where_its_divisors_are_not_zero():

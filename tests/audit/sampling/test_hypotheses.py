@@ -1,0 +1,32 @@
+"""Neither a sample nor a witness breaks a hypothesis."""
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.judge import Judge
+from derive.audit.sampling.witness import precise_point
+from derive.notation.atoms import Relation
+from tests.audit.models import paper
+
+DECAY = '[model]\nparameters = ["a"]\n[model.equations]\nx = "-a*x"\n'
+
+
+def decay():
+    case = Judge(paper(DECAY), {}).case
+    return case.sampler, case.space(), case.model.parameters[0]
+
+
+def test_samples_keep_a_hypothesis_on_an_unknown():
+    sampler, space, a = decay()
+    u = sp.Symbol("u", real=True)
+    points = sampler.sample(space.given(Relation(u, ">", a)))
+    assert len(points) >= 25
+    assert np.all(points.column(u) > points.column(a))
+
+
+def test_a_hypothesis_that_holds_only_in_floats_gives_no_witness():
+    sampler, space, a = decay()
+    point = sampler.sample(space).take([0]).with_values({a: np.array([2.0])})
+    hair = sp.Rational(1, 10**14)
+    assert precise_point(space.given(Relation(a, "<=", 2 + hair)), point)
+    assert not precise_point(space.given(Relation(a, "<=", 2 - hair)), point)
