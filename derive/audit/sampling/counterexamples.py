@@ -68,7 +68,8 @@ def hard_search(
     yield Candidates(failing, climbed.take(climbed.margin(conclusion) < 0))
     yield from quick_search(sampler, space, conclusion)
     edges = edges_of(space, [conclusion, *reversed(space.inequalities)])
-    near = beside(sampler, failing, edges)
+    visited = edges_of(space, [conclusion])[:QUICK_EDGES]
+    near = beside(sampler, failing, [edge for edge in edges if edge not in visited])
     yield Candidates(failing, regular(sampler, space, near.take(near.margin(conclusion) < 0)))
     if example:
         yield Candidates(failing, _at_example(sampler, failing, example))

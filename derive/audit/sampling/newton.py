@@ -15,6 +15,7 @@ from derive.numeric.evaluate.arithmetic import Array
 from derive.routines.newton import shortest_steps
 
 SOLVED = 1e-13
+UNDERFLOW = 1e-250
 # The least singular value that counts in the rank of the slopes.
 INDEPENDENT = 1e-5
 STEPS = 24
@@ -76,6 +77,18 @@ def _divisors(expr: sp.Expr) -> set[sp.Expr]:
     return {b for b in bases if b.is_Add and any(t.could_extract_minus_sign() for t in b.args)}
 
 
+def _underflows(points: Points, equations: Sequence[sp.Expr]) -> Array:
+    """Where an equation vanishes only in floats, as exp(w) does far to the left."""
+    lost = np.zeros(len(points), bool)
+    for equation in equations:
+        tiny = points.scale(equation) < UNDERFLOW
+        if equation != 0 and np.any(tiny):
+            symbols = points.names.support(equation) & points.values.keys()
+            has_zero = np.any([points.values[s] == 0 for s in symbols], axis=0)
+            lost |= tiny & ~has_zero
+    return lost
+
+
 def solved(
     points: Points,
     equations: Sequence[sp.Expr],
@@ -101,7 +114,7 @@ def solved(
     for step in range(limit):
         gaps = residuals(points, equations)
         worst = abs(gaps).max(axis=1)
-        done.append(points.take(worst < SOLVED))
+        done.append(points.take((worst < SOLVED) & ~_underflows(points, equations)))
         hopeless = CLOSE if step >= PATIENCE and started > 1 else np.inf
         unfinished = (worst >= SOLVED) & (worst < hopeless)
         points, gaps = points.take(unfinished), gaps[unfinished]

@@ -39,8 +39,11 @@ def plainer(point: PrecisePoint) -> PrecisePoint | None:
         trials = solved(_trials(space, best, free, random), equations, determined, limit=STEPS)
         trials = trials.take(trials.least_margin(space.inequalities) >= needed)
         trials = best.joined(trials.where(space.distinct_lags))
-        best = trials.take([np.argmin(sum(_cost(trials.values[s]) for s in free))])
-    return precise_point(space, best)
+        cheapest = np.argmin(sum(_cost(trials.values[s]) for s in free))
+        if cheapest == 0:
+            break
+        best = trials.take([cheapest])
+    return None if best is point.rough else precise_point(space, best)
 
 
 def _trials(

@@ -90,6 +90,7 @@ def test_the_search_alone_refutes(no_prover, printed, keys):
         ("n^2 >= n", INTEGER),
         ("cos(2 pi n) = 1", INTEGER),
         ("u = v", {"free": ["u", "v"], "assume": ["K = w", "K + exp(-a) (u - v) = w"]}),
+        ("u = a", {"free": ["u"], "assume": "exp(u) (u - a) = 0"}),
         ("x < 1", {"model": MATURING, "at": "E"}),
     ],
 )
