@@ -101,6 +101,8 @@ def _for_stability(
         return Judgement("undecided", reason)
     if undelayed.is_marginal(scope, space, conditions):
         return Judgement("undecided", "a root stays on the imaginary axis, so no roots decide it")
+    if judgement.outcome == "supported" and sufficient and undelayed.has_open_edge(scope, space):
+        return Judgement("undecided", "in the case of equality, the eigenvalues leave it open")
     if judgement.outcome == "verified" and not judgement.remarks and not space.scenario:
         undelayed.cross_check(scope, space, judgement, stable=not witness_is_stable)
     return judgement

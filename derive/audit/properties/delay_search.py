@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import cycle, product
 
@@ -12,16 +12,23 @@ import sympy as sp
 from derive.audit.properties.frequency import common_measure
 from derive.audit.properties.linear_delay import OFFSETS, crossings, unstable_roots
 from derive.audit.properties.stability import linearised, singly
+from derive.audit.sampling.extremes import probing_points
 from derive.audit.sampling.points import RANDOM, Points
+from derive.audit.sampling.sampler import SEED, Sampler, perturbed
 from derive.audit.sampling.space import Space, sides
 from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
+from derive.symbolic.algebra.inequalities import Statement, relations_in
 
 # Delays are stretched by up to this factor, in search of the edge of a hypothesis.
 LONGEST = 1000.0
 # So many turns of each frequency are followed, since stability may switch back.
 TURNS = 4
+# The rounds of a climb, the points kept for each relation, and the spreads of their steps.
+CLIMBS = 8
+CLIMBERS = 4
+STRIDES = (1e-3, 0.03, 1.0, 3.0)
 
 
 def lag_multiples(model: Model) -> tuple[Array, Array] | None:
@@ -72,6 +79,26 @@ def beside_crossings(space: Space, points: Points, stable: bool) -> Iterator[Poi
         moved = point.take(np.zeros(len(values), int)).with_values(delays)
         moved = replace(moved, origin=np.full(len(values), RANDOM))
         yield from singly(moved.where([*space.inequalities, *_conditions(space)]).take(slice(1)))
+
+
+def climbed(sampler: Sampler, space: Space, statements: Sequence[Statement]) -> Points:
+    """Points where the statements hold, by climbing along the edge of the space.
+
+    A sliver may lie in a corner, with one parameter at an edge and another very large.
+    """
+    points, random = probing_points(sampler, space), np.random.default_rng(SEED)
+    for _ in range(CLIMBS):
+        if not len(points) or len(points.where(statements)):
+            break
+        # Each relation gets its own climbers, since the best margin of several may mislead.
+        margins = (np.nan_to_num(points.margin(r), nan=-9) for r in relations_in(statements))
+        rows = [np.argsort(-np.where(m > 0, -9, m))[:CLIMBERS] for m in margins]
+        if not rows:
+            break
+        best = points.take(np.unique(np.concatenate(rows)))
+        copies = best.take(np.repeat(np.arange(len(best)), 12))
+        points = best.joined(perturbed(space, copies, STRIDES, random).where(space.inequalities))
+    return points.where(statements)
 
 
 def longest_delays(space: Space, points: Points) -> Iterator[Points]:

@@ -19,10 +19,16 @@ from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs
 from derive.audit.properties import linear_delay
 from derive.audit.properties.criteria import Criteria
-from derive.audit.properties.delay_search import beside_crossings, lag_multiples, longest_delays
+from derive.audit.properties.delay_search import (
+    beside_crossings,
+    climbed,
+    lag_multiples,
+    longest_delays,
+)
 from derive.audit.properties.frequency import SQUARE
 from derive.audit.properties.linear_delay import Stability
 from derive.audit.properties.stability import (
+    ONLY_AT_EQUALITY,
     in_floats,
     is_inside,
     is_saddle,
@@ -36,6 +42,7 @@ from derive.audit.sampling.extremes import probing_points
 from derive.audit.sampling.points import Points
 from derive.audit.sampling.sampler import ENOUGH, Row
 from derive.audit.sampling.space import Space, sides, symbols_in
+from derive.audit.sampling.ties import is_moderate
 from derive.audit.sampling.witness import PrecisePoint, holds_at_another_equilibrium, precise_point
 from derive.errors import CrossCheckError
 from derive.notation.atoms import Relation
@@ -219,6 +226,8 @@ class _Search:
         found = found.where(opposite)
         if example or len(sampler.sample(failing)):
             found = sampler.search(failing, 3, example).joined(found)
+        if not len(found):
+            found = climbed(sampler, self.space.about(*sides(opposite)), opposite)
         clearest = found.take(np.argsort(-found.least_margin(failing.inequalities))[:6])
         if refuted := self.through(singly(clearest)):
             return refuted
@@ -261,8 +270,8 @@ class _Search:
             return None
         remark = "The frequency polynomial has no positive root, so no delay changes the stability."
         witness = point.witness(self.expected, not self.expected, remark)
-        slight = "It was found to fail only in the case of equality."
-        return Judgement("refuted", "the frequency polynomial at a witness", witness, slight=slight)
+        method = "the frequency polynomial at a witness"
+        return Judgement("refuted", method, witness, slight=ONLY_AT_EQUALITY)
 
     def _refutation_near(self, point: Points) -> Judgement | None:
         """At the point, rounded to as few digits as keep the conflict."""
@@ -314,6 +323,9 @@ class _Search:
                 )
             return True
 
+        # At extreme values the solver may miss the other equilibrium.
+        if self.only_some and not is_moderate(point):
+            return True
         return holds_at_another_equilibrium(point, satisfies_claim)
 
     def _may_agree(self, other: Points) -> bool:

@@ -13,9 +13,9 @@ import sympy as sp
 from derive.audit.implication import RECOMPUTED, coordinates_as, emptiness, implication, truth_table
 from derive.audit.judgement import Judgement, weakest
 from derive.audit.meaning.scope import Scope
-from derive.audit.properties.stability import is_inside, on_edges, singly
+from derive.audit.properties.stability import ON_EDGE, ONLY_AT_EQUALITY, is_inside, on_edges, singly
 from derive.audit.sampling.extremes import probing_points
-from derive.audit.sampling.points import RANDOM, Points
+from derive.audit.sampling.points import CLEAR, RANDOM, Points
 from derive.audit.sampling.sampler import states_on
 from derive.audit.sampling.space import Space, mapped, sides
 from derive.audit.sampling.witness import PrecisePoint, precise_point, precise_points
@@ -86,15 +86,23 @@ def _exact_condition(scope: Scope, space: Space, at: NamedEquilibrium) -> AnyOf 
 
 def _exists(point: PrecisePoint, at: NamedEquilibrium) -> bool | None:
     """Whether the numerical solver finds the equilibrium; None if it cannot rule one out."""
-    search = find_equilibria(point.space.model.specialised, point.parameters, face=at.nonzero)
+    decimals = {p: sp.Rational(repr(value)) for p, value in point.parameters.items()}
+    search = find_equilibria(point.space.model.specialised, decimals, face=at.nonzero)
     if at.nonzero in (*(equilibrium.face for equilibrium in search.points), *search.continua):
         return True
     if not search.complete or search.poles or search.continua:
+        return None
+    if not is_inside(point) and not (search.method == EXACT and _has_short_numbers(point)):
         return None
     is_moderate = all(1 / MODERATE < abs(v) < MODERATE for v in point.parameters.values() if v)
     if search.method == EXACT or is_moderate or point.rough.origin[0] != RANDOM:
         return False
     return None
+
+
+def _has_short_numbers(point: PrecisePoint) -> bool:
+    """Whether the parameters are short decimals, which rounding has not moved off an edge."""
+    return all(float(f"{value:.8g}") == value for value in point.parameters.values())
 
 
 def _solved_points(
@@ -169,8 +177,8 @@ def _sufficiency(
             return Judgement("refuted", RECOMPUTED, _missing(point, at))
     if is_proved and symbolic:
         return symbolic
-    if symbolic is None and any(_exists(p, at) is not True for p in on_edges(scope, space)):
-        return Judgement("undecided", "in the case of equality, the solver finds no equilibrium")
+    if at_equality := _at_equality(scope, space, at):
+        return at_equality
     if symbolic:
         return symbolic
     if agreed < (1 if space.scenario else SOLVED // 2):
@@ -181,6 +189,21 @@ def _sufficiency(
     if space.scenario:
         where = "in this scenario"
     return Judgement("supported", f"no closed form; the equilibrium exists {where}")
+
+
+def _at_equality(scope: Scope, space: Space, at: NamedEquilibrium) -> Judgement | None:
+    """Where a weak inequality is an equation, only exact numbers tell if the equilibrium exists."""
+    edge = list(on_edges(scope, space))
+    plain = scope.case.sampler.plain(space)
+    on_edge = plain.take(plain.least_margin(space.inequalities) < CLEAR)
+    exact = filter(_has_short_numbers, [*precise_points(space, on_edge, ON_EDGE), *edge])
+    answers = [(point, _exists(point, at)) for point in exact]
+    for point, exists in answers:
+        if exists is False:
+            return Judgement("refuted", RECOMPUTED, _missing(point, at), slight=ONLY_AT_EQUALITY)
+    if edge and not any(exists for _, exists in answers):
+        return Judgement("undecided", "the solver cannot settle the case of equality")
+    return None
 
 
 def _for_each_closed_form(

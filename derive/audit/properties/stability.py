@@ -26,6 +26,7 @@ from derive.symbolic.algebra.inequalities import relations_in
 # The weak inequalities of a hypothesis that are tried as equations, and the points for each.
 MAX_EDGES = 4
 ON_EDGE = 3
+ONLY_AT_EQUALITY = "It was found to fail only in the case of equality."
 
 
 def singly(points: Points) -> Iterator[Points]:
@@ -60,6 +61,9 @@ def without_linearisation(scope: Scope, space: Space) -> Judgement | None:
     """`undecided` if the equilibrium lies on a kink or a pole of the right-hand side."""
     model, at = space.model, scope.claim.at
     assert at is not None
+    reason = f"the right-hand side has a kink or a pole at {at.name}, so no roots decide it"
+    if any(f.has(sp.nan, sp.zoo) for f in space.steady):
+        return Judgement("undecided", reason)
     points = scope.case.sampler.base(space).evenly(20)
     if not len(points):
         return None
@@ -72,7 +76,6 @@ def without_linearisation(scope: Scope, space: Space) -> Judgement | None:
     has_kink = any(np.all(abs(points.relative(s)) < NEGLIGIBLE) for s in switches)
     jacobians = (linearised(model, point, at)[0] for point in singly(points))
     if has_kink or not any(np.isfinite(matrices).all() for matrices in jacobians):
-        reason = f"the right-hand side has a kink or a pole at {at.name}, so no roots decide it"
         return Judgement("undecided", reason)
     return None
 

@@ -11,7 +11,7 @@ from derive.audit.expressions.quantities import unstable
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.scope import Scope
 from derive.audit.properties.linear_delay import without_delay
-from derive.audit.properties.stability import in_floats, linearised, singly
+from derive.audit.properties.stability import in_floats, linearised, on_edges, singly
 from derive.audit.sampling.extremes import probing_points
 from derive.audit.sampling.points import NEGLIGIBLE, Points
 from derive.audit.sampling.space import Space
@@ -36,6 +36,11 @@ def is_marginal(scope: Scope, space: Space, conditions: Sequence[sp.Expr]) -> bo
     if not len(open_):
         return False
     return any(np.all(abs(points.relative(c)) < NEGLIGIBLE) for c in conditions)
+
+
+def has_open_edge(scope: Scope, space: Space) -> bool:
+    """Whether a weak inequality of the hypotheses admits a root on the axis."""
+    return any(is_stable(space, in_floats(point)) is None for point in on_edges(scope, space))
 
 
 def cross_check(scope: Scope, space: Space, proof: Judgement, stable: bool) -> None:

@@ -36,6 +36,7 @@ def only_if(of, printed=None, **keys):
 
 
 HAYES = "acos(-a/b)/sqrt(b^2 - a^2)"
+SQUARE = "((sqrt(c^4 + 4 b^2) - c^2)/2)"
 R_0 = "s beta k exp(-m tau)/(d a u)"
 HARVESTED = """
 [model]
@@ -136,6 +137,7 @@ CASES = {
     "two equilibria": (
         HARVESTED,
         ("supported", if_("stable", "tau < 1/2")),
+        ("refuted", if_("stable", "tau < 1/2", which="all")),
         ("refuted", if_("stable", "tau < 3")),
         ("refuted", if_(ALL)),
     ),
@@ -143,6 +145,24 @@ CASES = {
         linear("a", x="-a*x^3"),
         ("undecided", only_if("stable", "a > 5")),
         ("undecided", if_("stable")),
+    ),
+    "a pole": (linear("a", x="-x + a*x*y/(x + y)", y="-y"), ("undecided", if_("stable"))),
+    "equality without delay": (
+        models.GESTATION,
+        ("undecided", if_("stable", "K <= K_0", at="E_1")),
+        ("refuted", if_("exists", "K >= K_0")),
+    ),
+    "a double root": (models.ALLEE, ("supported", if_("exists", "4 H <= r K"))),
+    "a corner": (
+        models.MACKEY_GLASS,
+        ("verified", if_(ALL, "n <= 2")),
+        ("refuted", if_(ALL, "n < 2.01")),
+    ),
+    "planar": (
+        linear("c b tau", x="y", y="-c*y - b*x(t - tau)"),
+        ("verified", iff("stable", f"tau < acos({SQUARE}/b)/sqrt({SQUARE})")),
+        ("verified", if_("stable", "b tau < c")),
+        ("refuted", if_("stable", "b tau < 1.01 c")),
     ),
     "a kink": (linear("a", x="-x + a*abs(x)"), ("undecided", if_("stable"))),
     "no negative Hurwitz condition": (
