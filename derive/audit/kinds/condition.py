@@ -56,7 +56,10 @@ def _one_direction(scope: Scope, printed: list[Relation], sufficient: bool) -> J
     if word in longrun.CHECKS:
         return longrun.check(scope, printed, sufficient)
     if word in delays.EVERY_DELAY or (word in ("stable", "unstable") and claim.delays):
-        return delays.check(scope, printed, sufficient)
+        judgement = delays.check(scope, printed, sufficient)
+        if sufficient:
+            return judgement
+        return written.qualified(scope, scope.space(*sides(printed)), judgement, *claim.printed)
     return _for_stability(scope, printed, sufficient, word == "stable")
 
 

@@ -292,7 +292,7 @@ class _Search:
                 break
             if finding is None or finding.holds == self.expected:
                 continue
-            if self.proof and all(map(rounded.holds, self.proof.provisos)):
+            if self._is_covered_by_proof(rounded):
                 raise CrossCheckError(
                     f"the characteristic roots contradict a proof at {rounded.parameters}"
                 )
@@ -305,6 +305,12 @@ class _Search:
             method = "the characteristic roots at a witness"
             return Judgement("refuted", method, witness, point=rounded.rough)
         return None
+
+    def _is_covered_by_proof(self, point: PrecisePoint) -> bool:
+        """A proof takes every formula of the hypotheses to have a value."""
+        if self.proof is None or not all(map(point.holds, self.proof.provisos)):
+            return False
+        return all(np.isfinite(point.value(side)) for side in sides(self.space.hypotheses))
 
     def _is_excused(self, point: PrecisePoint) -> bool:
         """Whether the claim may mean another equilibrium on the face, and holds for that one."""
