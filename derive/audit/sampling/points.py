@@ -238,7 +238,9 @@ class Points(_ClaimEvaluator):
         if expr.is_Pow:
             return (args[0] + 0j if self.complex_roots else args[0]) ** args[1]
         name = type(expr).__name__
-        function = _erf if name == "erf" else getattr(np, _NUMPY.get(name, name), None)
+        if name == "erf":
+            return _erf(args[0])
+        function = getattr(np, _NUMPY.get(name, name), None)
         if function is None:
             raise _no_value(expr)
         return reduce(function, args) if len(args) > 1 else function(args[0])
