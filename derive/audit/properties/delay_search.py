@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import cycle, product
+from itertools import cycle, islice, product
 
 import numpy as np
 import sympy as sp
@@ -28,6 +28,7 @@ TURNS = 4
 # The rounds of a climb, the points kept for each relation, and the spreads of their steps.
 CLIMBS = 8
 CLIMBERS = 4
+SUSPECT_CLIMBS = 60
 STRIDES = (1e-3, 0.03, 1.0, 3.0)
 
 
@@ -99,6 +100,34 @@ def climbed(sampler: Sampler, space: Space, statements: Sequence[Statement]) -> 
         copies = best.take(np.repeat(np.arange(len(best)), 12))
         points = best.joined(perturbed(space, copies, STRIDES, random).where(space.inequalities))
     return points.where(statements)
+
+
+def from_suspect(
+    sampler: Sampler, space: Space, fails: Callable[[Points], bool]
+) -> Iterator[Points]:
+    """Points of the space that fail, by climbing from a witness against another reading.
+
+    The climb follows the sum of the shortfalls, since mending one inequality may break another.
+    """
+    anywhere = sampler.without_inequalities(space)
+    if sampler.suspect is None or not len(anywhere):
+        return
+    known = {s: v for s, v in sampler.suspect.values.items() if s in anywhere.values}
+    parents, random = anywhere.take([-1]).with_values(known), np.random.default_rng(SEED)
+    for _ in range(SUSPECT_CLIMBS):
+        copies = parents.take(np.repeat(np.arange(len(parents)), 60))
+        points = parents.joined(perturbed(space, copies, (0.02, 0.1, 0.3, 0.8), random))
+        shortfall = np.zeros(len(points))
+        for relation in relations_in(space.inequalities):
+            with np.errstate(all="ignore"):
+                left, right = points.column(relation.left), points.column(relation.right)
+                gap = abs(left - right) / (abs(left) + abs(right))
+            shortfall += np.where(points.margin(relation) > 0, 0, np.nan_to_num(gap, nan=9))
+        failing = (k for k in np.argsort(shortfall)[:60] if fails(points.take([k])))
+        parents = points.take(np.array(list(islice(failing, CLIMBERS)), int))
+        if not len(parents):
+            return
+        yield from singly(parents.where(space.inequalities))
 
 
 def longest_delays(space: Space, points: Points) -> Iterator[Points]:

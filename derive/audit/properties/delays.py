@@ -22,6 +22,7 @@ from derive.audit.properties.criteria import Criteria
 from derive.audit.properties.delay_search import (
     beside_crossings,
     climbed,
+    from_suspect,
     lag_multiples,
     longest_delays,
 )
@@ -198,7 +199,7 @@ class _Search:
                 yield from beside_crossings(space, start.evenly(2 * count), wants_stable)
             yield from longest_delays(space, points.evenly(5 * count))
         yield from singly(probes.evenly(2 * count))
-        yield from sampler.from_suspect(space, self._seems_to_fail)
+        yield from from_suspect(sampler, space, self._seems_to_fail)
 
     def through(self, candidates: Iterator[Points]) -> Judgement | None:
         """The first refutation among the candidates."""
