@@ -1,0 +1,196 @@
+"""Whether a typed formula is one of a text's, up to spelling and layout, and if not, how not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+from itertools import combinations, islice
+
+from derive.source_text.document import Span
+from derive.source_text.forms import LAYOUT, Form, agree, form, rows_of, same
+from derive.source_text.formulas import Chain, Side, chain_of
+from derive.source_text.items import Item, read_items
+from derive.source_text.spelling import Spelling
+
+# So many choices of the abbreviations to write out are tried.
+MAX_EXPANSIONS = 64
+_CONTEXT = 5
+# A matrix that is less like any formula than this is compared entry by entry.
+_ALIKE = 0.8
+
+
+@dataclass(frozen=True)
+class Typed:
+    """A formula of a paper file: as it stands, and then with abbreviations written out.
+
+    `entries` are those of a matrix or list. With `is_number`, it may be a coefficient.
+    """
+
+    chains: tuple[Chain, ...]
+    entries: tuple[Typed, ...] = ()
+    is_number: bool = False
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The text's nearest formula, and in words where the typed one first departs from it."""
+
+    span: Span
+    words: str
+
+
+def typed(
+    text: str,
+    spelling: Spelling,
+    abbreviations: Mapping[str, str] | None = None,
+    is_number: bool = False,
+) -> Typed:
+    """`abbreviations` gives the formula for each name that the text may have written out."""
+    meanings = {
+        form(_items(name, spelling), spelling): _items(meaning, spelling)
+        for name, meaning in (abbreviations or {}).items()
+    }
+    return replace(_typed(_items(text, spelling), spelling, meanings), is_number=is_number)
+
+
+def _items(text: str, spelling: Spelling) -> list[Item]:
+    items = read_items(text, Span(0, len(text)), spelling)
+    while items and items[-1].kind in ("stop", "comma", *LAYOUT):
+        items.pop()
+    return items
+
+
+def _typed(items: list[Item], spelling: Spelling, meanings: dict[Form, list[Item]]) -> Typed:
+    subsets = (
+        names for size in range(len(meanings) + 1) for names in combinations(meanings, size)
+    )
+    chains = (
+        chain_of(_written_out(items, spelling, {name: meanings[name] for name in names}), spelling)
+        for names in (*islice(subsets, MAX_EXPANSIONS), tuple(meanings))
+    )
+    rows = rows_of(items[0]) if len(items) == 1 else []
+    entries = (_typed(entry, spelling, meanings) for row in rows for entry in row)
+    return Typed(tuple({chain.form: chain for chain in chains}.values()), tuple(entries))
+
+
+def _written_out(
+    items: Sequence[Item], spelling: Spelling, meanings: dict[Form, list[Item]]
+) -> list[Item]:
+    if not meanings:
+        return list(items)
+    result, index = [], 0
+    while index < len(items):
+        item = items[index]
+        # The superscript of a name such as M^P is an item of its own.
+        names = [form(items[index : index + n], spelling) for n in (2, 1) if item.kind == "name"]
+        if name := next((name for name in names if name in meanings), None):
+            others = {other: meaning for other, meaning in meanings.items() if other != name}
+            inner = _written_out(meanings[name], spelling, others)
+            result.append(Item("group", "", item.span, tuple(inner)))
+            index += 1 if len(name) == 1 else 2
+        else:
+            result.append(replace(item, inner=tuple(_written_out(item.inner, spelling, meanings))))
+            index += 1
+    return result
+
+
+def find(formula: Typed, chains: Sequence[Chain], within: Sequence[Span]) -> list[Span]:
+    """Where the formula first stands in these spans: one span, or one for each entry, or none.
+
+    It may be a side or some links of a chain, or an entry. A matrix or list may also be given
+    entry by entry, in order, as the right sides of a system are.
+    """
+    nearby = [chain for chain in chains if any(map(chain.span.meets, within))]
+    for span in _occurrences(formula, nearby):
+        if any(map(span.meets, within)):
+            return [span]
+    equations = [chain for chain in nearby if "=" in chain.relations]
+    spans: list[Span] = []
+    for entry in formula.entries:
+        later = [chain for chain in equations if not spans or chain.span.start >= spans[-1].end]
+        if not (found := find(entry, later, within)):
+            return []
+        spans += found
+    return spans
+
+
+def _occurrences(formula: Typed, chains: Sequence[Chain]) -> Iterator[Span]:
+    for chain in chains:
+        if chain.role == "coefficient" and not formula.is_number:
+            continue
+        is_mention = chain.role == "formula" and len(chain.form) == 1
+        if is_mention and not formula.is_number:
+            continue
+        for wanted in formula.chains:
+            for start, side in enumerate(chain.sides):
+                if same(wanted.sides[0].form, side.form):
+                    ends = _ends(wanted, 1, chain, start)
+                    yield from (Span(side.span.start, chain.sides[end].span.end) for end in ends)
+
+
+def _ends(wanted: Chain, count: int, chain: Chain, index: int) -> set[int]:
+    """Where `wanted` can end in `chain`, if its first `count` sides end at `index`.
+
+    A side may be passed over where it is equal to its neighbour: a = b < c has the link a < c.
+    """
+    ends = {index}
+    for relation, side in zip(wanted.relations[count - 1 :], wanted.sides[count:], strict=True):
+        ends = {
+            later
+            for end in ends
+            for later in range(end + 1, len(chain.sides))
+            if same(side.form, chain.sides[later].form)
+            and ([r for r in chain.relations[end:later] if r != "="] or ["="]) == [relation]
+        }
+    return ends
+
+
+def difference(formula: Typed, chains: Sequence[Chain], within: Sequence[Span]) -> Difference | None:
+    """How the formula differs from the most similar one in these spans, if they have any."""
+    pairs = [
+        (wanted.form, part)
+        for chain in chains
+        if any(map(chain.span.meets, within)) and (formula.is_number or chain.role != "coefficient")
+        for wanted in formula.chains
+        for part in _stretches(chain, len(wanted.sides))
+        if len(chain.form) > 1 or formula.is_number or chain.role == "entry"
+        if not (formula.entries and chain.role == "entry" and "," not in chain.form)
+    ]
+    if not pairs:
+        return None
+    wanted_form, nearest = max(pairs, key=lambda pair: _likeness(pair[0], pair[1].form))
+    if _likeness(wanted_form, nearest.form) < _ALIKE:
+        for entry in formula.entries:
+            if len(entry.chains[0].form) > 1 and not find(entry, chains, within):
+                return difference(entry, chains, within)
+    return Difference(nearest.span, _first_difference(wanted_form, nearest.form))
+
+
+def _stretches(chain: Chain, length: int) -> Iterator[Side]:
+    length = min(length, len(chain.sides))
+    for start in range(len(chain.sides) - length + 1):
+        end = start + length
+        part = Chain(chain.sides[start:end], chain.relations[start : end - 1])
+        yield Side(part.form, part.span)
+
+
+def _likeness(printed: Form, text: Form) -> float:
+    bare = [part if part == "(" else part.partition("(")[0] for part in text]
+    return SequenceMatcher(None, printed, bare, autojunk=False).ratio()
+
+
+def _first_difference(printed: Form, text: Form) -> str:
+    shared = 0
+    while shared < min(len(printed), len(text)) and agree(printed[shared], text[shared]):
+        shared += 1
+
+    def rest(parts: Form) -> str:
+        if shared == len(parts):
+            return "nothing more"
+        more = " ..." if len(parts) > shared + _CONTEXT else ""
+        return f"`{' '.join(parts[shared : shared + _CONTEXT])}{more}`"
+
+    before = " ".join(text[max(shared - _CONTEXT, 0) : shared])
+    where = f"after `{before}`" if shared else "at the start"
+    return f"{where} the text has {rest(text)} and the file has {rest(printed)}"

@@ -1,0 +1,150 @@
+"""The formulas of a text: where each begins and ends, and which parts may be cited alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from derive.source_text.document import Document, Span
+from derive.source_text.forms import LAYOUT, Form, form, rows_of, split
+from derive.source_text.items import Item, read_items
+from derive.source_text.spelling import Spelling
+
+_OPERATORS = ("sign", "times", "slash", "relation")
+# The words after which a number names something, and is no value.
+_CITING = ("fig", "figs", "figure", "figures", "table", "section", "theorem", "lemma", "eq")
+
+Role = Literal["formula", "entry", "coefficient"]
+
+
+@dataclass(frozen=True)
+class Side:
+    form: Form
+    span: Span
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Expressions with a relation between each and the next; or one expression.
+
+    An `entry` is part of a matrix or a list, and a `coefficient` a number in a sum.
+    """
+
+    sides: tuple[Side, ...]
+    relations: tuple[str, ...] = ()
+    role: Role = "formula"
+
+    @property
+    def span(self) -> Span:
+        return Span(self.sides[0].span.start, self.sides[-1].span.end)
+
+    @property
+    def form(self) -> Form:
+        parts = list(self.sides[0].form)
+        for relation, side in zip(self.relations, self.sides[1:], strict=True):
+            parts += [relation, *side.form]
+        return tuple(parts)
+
+
+def formulas_in(document: Document, spelling: Spelling) -> list[Chain]:
+    """Every formula, in order, each followed by its parts."""
+    items: list[Item] = []
+    for span, mode in document.passages:
+        read = read_items(document.content, span, spelling, prose=mode == "prose")
+        if mode == "prose":
+            items += read
+        else:
+            # A sum may go on in the next display.
+            edge = Item("gap" if mode == "display" else "stop", "", span)
+            items += [edge, *read, edge]
+    return list(_chains(_without_citations(items), spelling))
+
+
+def chain_of(items: Sequence[Item], spelling: Spelling, role: Role = "formula") -> Chain:
+    """Items that are known to be one formula."""
+    whole = Span(items[0].span.start, items[-1].span.end) if items else Span(0, 0)
+    sides = (
+        Side(form(side, spelling), Span(side[0].span.start, side[-1].span.end) if side else whole)
+        for side in split([i for i in items if i.kind not in LAYOUT], ["relation"])
+    )
+    return Chain(tuple(sides), tuple(i.text for i in items if i.kind == "relation"), role)
+
+
+def _without_citations(items: list[Item]) -> list[Item]:
+    """Without the 3 of "Figure 3"."""
+    return [
+        item
+        for before, item in zip([None, *items], items, strict=False)
+        if not (before and before.text.lower() in _CITING and item.kind == "number")
+    ]
+
+
+def _chains(items: Sequence[Item], spelling: Spelling) -> Iterator[Chain]:
+    for sentence in split(items, ("stop", "word", "comma")):
+        for formula in _joined_rows(sentence):
+            yield chain_of(formula, spelling)
+            for side in split(formula, ["relation"]):
+                yield from _parts(side, spelling)
+
+
+def _joined_rows(items: list[Item]) -> list[list[Item]]:
+    """The formulas in a run of rows. A row may go on with the one before."""
+    formulas: list[list[Item]] = []
+    breaks = [item.kind for item in items if item.kind in ("row", "gap")]
+    is_apart = False
+    for kind, row in zip(["gap", *breaks], split(items, ("row", "gap")), strict=True):
+        is_apart = is_apart or kind == "gap"
+        if not (row := [item for item in row if item.kind != "cell"]):
+            continue
+        if formulas and _continues(formulas[-1], row, is_apart):
+            formulas[-1] += row
+        else:
+            formulas.append(row)
+        is_apart = False
+    return formulas
+
+
+def _continues(formula: list[Item], row: list[Item], is_apart: bool) -> bool:
+    if formula[-1].kind in _OPERATORS:
+        return True
+    are_both_whole = all(any(i.kind == "relation" for i in part) for part in (formula, row))
+    if row[0].kind in _OPERATORS:
+        is_equation = row[0].text == "-" and any(item.text == "=" for item in row)
+        return not (is_equation and are_both_whole)
+    return not is_apart and not are_both_whole
+
+
+def _parts(side: list[Item], spelling: Spelling) -> Iterator[Chain]:
+    """The entries and coefficients of one side, and the relations inside its brackets."""
+    yield from _coefficients(side, spelling)
+    is_point = len(side) == 1 or (side and side[0].kind == "name" and len(side) == 2)
+    for index, item in enumerate(side):
+        if item.kind not in ("group", "matrix"):
+            continue
+        if any(inner.kind in ("relation", "word") for inner in item.inner):
+            yield from _chains(item.inner, spelling)
+            continue
+        is_matrix = "matrix" in (item.kind, *(inner.kind for inner in item.inner))
+        rows = rows_of(item) if is_matrix or is_point else []
+        # The E of E(a, b) is a label, but a name before a matrix is a factor.
+        is_labelled = side[0].text == "det" if is_matrix else is_point
+        if rows and len(side) == 2 and index == 1 and is_labelled:
+            yield chain_of([item], spelling, "entry")
+        yield from (chain_of(entry, spelling, "entry") for row in rows for entry in row if entry)
+        if not rows and [inner.text for inner in item.inner[:1]] == ["det"]:
+            yield from _parts(list(item.inner), spelling)
+
+
+def _coefficients(side: list[Item], spelling: Spelling) -> Iterator[Chain]:
+    """The number that begins each term of a sum, with its sign."""
+    if not any(item.kind == "sign" for item in side[1:]):
+        return
+    for index, item in enumerate(side):
+        before = side[index - 1] if index else None
+        after = side[index + 1] if index + 1 < len(side) else None
+        begins = item.kind == "number" and (before is None or before.kind == "sign")
+        ends = after is None or (after.kind in ("name", "sign") and after.text != "pi")
+        if begins and ends:
+            sign = [before] if before and before.text != "+" else []
+            yield chain_of([*sign, item], spelling, "coefficient")

@@ -1,0 +1,155 @@
+"""From a paper file and its text to the verdicts."""
+
+import json
+
+import pytest
+
+import derive
+from derive.cli import main
+from derive.errors import InputError
+from derive.run.pipeline import recheck
+
+TEXT = r"""\documentclass{article} \newcommand{\slope}[1]{-\frac{r #1}{K}}
+\begin{document} We study
+\begin{equation} \dot x = r x (1 - x/K) - h x. \end{equation}
+At the equilibrium the slope is
+\begin{equation} a = \slope{x}, \end{equation}
+so that $2a = -2 r x/K$. It is also
+\begin{equation} a = h - \rho, \end{equation}
+or $a = h - 7 \rho$, or $a = h - q$, where $q$ is the rate of growth. Clearly
+\[ K > 0. \]
+\end{document}
+"""
+MODEL = """
+[model]
+parameters = ["K", "h", "r"]
+equations = { x = "r x (1 - x/K) - h x" }
+[equilibria.E]
+nonzero = ["x"]
+[listed]
+1 = "the model"
+"""
+
+
+def claim(id="a", of="jacobian[1,1]", **keys):
+    keys = {"id": id, "kind": "formula", "at": "E", "of": of, **keys}
+    return "[[claims]]\n" + "".join(f"{k} = {json.dumps(v)}\n" for k, v in keys.items())
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(*claims, text=True):
+        (tmp_path / "paper.tex").write_text(TEXT, encoding="utf-16")
+        path = tmp_path / "paper.toml"
+        path.write_text('text = "paper.tex"\n' * text + MODEL + "".join(claims), encoding="utf-8")
+        return path
+
+    return write
+
+
+def verdicts(path, **options):
+    return recheck(derive.load(path, **options)).verdicts
+
+
+@pytest.mark.parametrize("place", [5, "4-6", "(2)", ["(1)", "line 5"]])
+def test_a_claim_that_stands_at_its_place_is_judged(write, place):
+    (verdict,) = verdicts(write(claim(printed="-r*x/K", place=place)))
+    assert (verdict.verdict, verdict.in_text) == ("verified", "found")
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"printed": "-r x/h"}, r"has `-\frac{r x}{K}`; after `- r x /` the text has `K` and"),
+        ({"place": 6}, "It stands at (2), line 5"),
+        ({"place": "(9)", "emended": "why"}, "the text has no (9)"),
+        ({"place": 99}, "the text has no line 99"),
+        ({"readings": ["r x/K"]}, "a reading does not stand at (2)"),
+    ],
+)
+def test_one_that_does_not_gets_no_verdict(write, keys, message):
+    (verdict,) = verdicts(write(claim(**{"printed": "-r x/K", "place": "(2)", **keys})))
+    assert verdict.verdict == "unchecked"
+    assert message in verdict.method
+
+
+def test_nothing_is_accused_through_a_mistyped_claim(write):
+    first = claim(printed="r x/K", place="(2)", name="a")
+    second = claim("twice", of="2 a", printed="-2 r x/K", place=6)
+    _, later = verdicts(write(first, second))
+    assert later.verdict == "undecided"
+    assert "rests on a" in later.method
+
+
+def test_marks_show_with_and_without_the_text(write):
+    marked = claim(printed="h - r", place="(3)", emended="rho is r", worked_out=True)
+    for text, in_text in ((True, "differs"), (False, "")):
+        (v,) = verdicts(write(marked, text=text))
+        assert (v.verdict, v.emended, v.worked_out) == ("verified", "rho is r", True)
+        assert v.in_text == in_text
+
+
+def test_a_needless_emendation_gets_a_warning(write):
+    with pytest.warns(UserWarning, match="remove `emended`"):
+        derive.load(write(claim(printed="-r x/K", place=5, emended="no need")))
+
+
+def test_an_undefined_symbol_is_one_finding_with_or_without_the_text(write):
+    keys = {"printed": r"h - \rho", "place": "(3)", "name": "a"}
+    later = claim("twice", of="2 a", printed="-2 r x/K", place=6)
+    confirmed = verdicts(write(claim(**keys), later))
+    declared = verdicts(write(claim(**keys, undefined=["rho"]), later, text=False))
+    for finding, twice in (confirmed, declared):
+        assert (finding.verdict, finding.severity) == ("refuted", "misprint")
+        assert finding.undefined == (("rho", "r"),)
+        assert finding.correct == "h - r"
+        assert twice.verdict == "verified"
+
+
+def test_if_no_match_holds_the_nearest_is_named(write):
+    (finding,) = verdicts(write(claim(printed="K - 7 h_1", undefined=["h_1"]), text=False))
+    assert (finding.verdict, finding.undefined) == ("refuted", (("h_1", "h"),))
+    assert finding.witness
+
+
+@pytest.mark.parametrize(
+    ("keys", "text", "message"),
+    [
+        ({"printed": "h - rho", "place": "(3)"}, False, "unknown symbol 'rho'"),
+        ({"printed": "h - rho"}, True, "unknown symbol 'rho'"),
+        ({"printed": "h - mu", "place": "(3)"}, True, "unknown symbol 'mu'"),
+        ({"printed": "h - q", "place": 8}, True, "may define it at line 8"),
+        ({"printed": "h - r", "undefined": ["r"]}, False, "'r' is defined"),
+        ({"printed": "h - r", "undefined": ["p"]}, False, "'p' is not in `printed`"),
+        ({"printed": "h - r", "place": "9-3"}, False, "is not a place"),
+    ],
+)
+def test_bad_input_is_refused(write, keys, text, message):
+    with pytest.raises(InputError, match=message):
+        derive.load(write(claim(**keys), text=text))
+
+
+def test_a_missing_text_is_an_error_unless_another_is_given(write, tmp_path):
+    path = write()
+    other = (tmp_path / "paper.tex").rename(tmp_path / "other.tex")
+    with pytest.raises(InputError, match="paper.toml:1:1: text: .*no such file"):
+        derive.load(path)
+    assert derive.load(path, text=other).text_digest
+
+
+def test_the_commands_list_what_is_uncovered_and_the_cache_follows_the_text(write, tmp_path, capsys):
+    path = write(claim(printed="-r x/K", place=5), claim("b", printed="h - r"), text=False)
+    text = tmp_path / "paper.tex"
+    options = [str(path), "--text", str(text), "--jobs", "1"]
+    assert main(["check", *options]) == 0
+    assert "no claim covers:\n  (3), line 7: a = h - \\rho,\n  line 9: K > 0." in capsys.readouterr().out
+
+    report = ["report", *options, "--no-pdf", "--out", str(tmp_path / "out")]
+    results = tmp_path / "out" / "paper" / "results.json"
+    assert main(report) == 0
+    before = json.loads(results.read_text(encoding="utf-8"))["text"]
+    assert (before["counts"]["found"], before["counts"]["not_compared"]) == (1, 1)
+    assert [display["lines"] for display in before["uncovered"]] == [[7, 7], [9, 9]]
+    text.write_text(TEXT.replace("r #1", "h #1"), encoding="utf-8")
+    assert main(report) == 0
+    assert json.loads(results.read_text(encoding="utf-8"))["text"]["counts"]["mistyped"] == 1
