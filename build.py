@@ -32,6 +32,9 @@ def main() -> int:
     parser.add_argument("names", nargs="*", metavar="NAME", help="a bundled paper (default: all)")
     parser.add_argument("--force", action="store_true", help="rebuild reports that are current")
     parser.add_argument(
+        "--texts", type=Path, metavar="DIR", help="check each paper's claims against DIR/NAME.txt"
+    )
+    parser.add_argument(
         "--test", nargs=argparse.REMAINDER, help="run the tests; what follows goes to pytest"
     )
     arguments = parser.parse_args()
@@ -48,7 +51,7 @@ def main() -> int:
         return run_tests(arguments.test)
     from derive.cli import build
 
-    return build(arguments.names or papers, ROOT / "reports", force=arguments.force)
+    return build(arguments.names or papers, ROOT / "reports", arguments.force, arguments.texts)
 
 
 def run_tests(options: list[str]) -> int:

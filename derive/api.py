@@ -29,12 +29,18 @@ from derive.run.workers import Supervised
 add_displays()
 
 
-def load(source: str | os.PathLike[str], *, system: int | str | None = None) -> Paper:
+def load(
+    source: str | os.PathLike[str],
+    *,
+    system: int | str | None = None,
+    text: str | os.PathLike[str] | None = None,
+) -> Paper:
     """A paper file, a bundled paper by name, or the draft of a manuscript, SBML or .ode file.
 
-    `system` chooses among the systems of a manuscript.
+    `system` chooses among the systems of a manuscript. `text` is the file of the paper's text,
+    against which each claim with a `place` is checked.
     """
-    paper = open_source(source, None if system is None else str(system)).paper()
+    paper = open_source(source, None if system is None else str(system)).with_text(text).paper()
     _pass_on(paper.warnings)
     return paper
 

@@ -58,6 +58,20 @@ class Result:
         return {outcome: tally[outcome] for outcome in get_args(Outcome)}
 
     @property
+    def text_counts(self) -> dict[str, int]:
+        """How the claims stand to the text. The last two need no text, and overlap the rest."""
+        verdicts = self.audit.verdicts
+        tally = Counter(v.in_text for v in verdicts)
+        accounted_for = sum(v.in_text == "differs" and bool(v.emended) for v in verdicts)
+        return {
+            "found": tally["found"],
+            "mistyped": tally["differs"] + tally["no place"] - accounted_for,
+            "not_compared": tally[""],
+            "emended": sum(bool(v.emended) for v in verdicts),
+            "worked_out": sum(v.worked_out for v in verdicts),
+        }
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """What the studies of the scenarios warn of."""
         studies = self.studies.items()

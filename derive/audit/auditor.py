@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from derive.audit import thresholds, wording
+from derive.audit import thresholds, undefined, wording
 from derive.audit.impact import consequence
 from derive.audit.judge import Judge
 from derive.audit.judgement import Judgement, Settled
@@ -18,7 +18,7 @@ from derive.audit.sampling.sampler import SEED
 from derive.audit.verdict import Audit, Repair, Threshold, Verdict
 from derive.budget import within
 from derive.errors import DeriveError, InputError, OutOfBudget
-from derive.model.claim import Claim
+from derive.model.claim import Claim, is_mistyped
 from derive.model.paper import Paper
 from derive.notation.latex import latex
 from derive.notation.tokens import NotationError
@@ -86,10 +86,37 @@ def _verdict(judge: Judge, claim: Claim) -> Verdict:
         provisos=tuple(dict.fromkeys(latex(proviso, order) for proviso in judgement.provisos)),
         remarks=remarks,
         without_delay=claim.without_delay,
+        place=", ".join(map(str, claim.place)),
+        in_text=claim.in_text,
+        difference=claim.difference,
+        emended=claim.emended,
+        worked_out=claim.worked_out,
     )
+    if matched := judge.matched.get(claim.id):
+        return _undefined_symbol(judge, claim, verdict, matched)
     if judgement.fails:
         return _finding(judge, claim, verdict)
     return verdict
+
+
+def _undefined_symbol(
+    judge: Judge, claim: Claim, verdict: Verdict, matched: undefined.Matched
+) -> Verdict:
+    """A misprint, unless the claim also fails with the likely match."""
+    pairs = tuple((symbol.name, known.name) for symbol, known in matched.match.items())
+    verdict = replace(verdict, undefined=pairs)
+    if matched.judgement.fails:
+        return _finding(judge, undefined.read_with(claim, matched.match), verdict)
+    if not matched.judgement.holds:
+        return replace(verdict, consequence="What was meant could not be decided.")
+    repair = undefined.repair(claim, matched.match)
+    return replace(
+        verdict,
+        repair=repair,
+        correct=repair.latex if len(claim.printed) == 1 else None,
+        severity="misprint",
+        consequence=f"With {undefined.in_words(matched.match)}, the claim holds.",
+    )
 
 
 def _finding(judge: Judge, claim: Claim, verdict: Verdict) -> Verdict:
@@ -120,7 +147,7 @@ def audit(paper: Paper, studies: Mapping[str, Study], only: Collection[str] | No
     verdicts = tuple(_verdict(judge, claim) for claim in claims)
     table: list[Threshold] = []
     for claim, verdict in zip(claims, verdicts, strict=True):
-        if claim.thresholds:
+        if claim.thresholds and not is_mistyped(claim):
             rows = thresholds.rows(Scope(judge.case, claim), verdict.verdict)
             table += _optional(judge, claim, "tabulating it", partial(list, rows)) or []
     verdicts = tuple(replace(v, fault=judge.faults.of(v.id)) for v in verdicts)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from derive.audit import totals
+from derive.audit import totals, undefined
 from derive.audit.faults import Faults
 from derive.audit.implication import RECOMPUTED
 from derive.audit.judgement import Judgement, Settled
@@ -32,7 +32,7 @@ from derive.audit.meaning.scope import Scope
 from derive.audit.wording import listed
 from derive.budget import within
 from derive.errors import DeriveError, InputError, OutOfBudget
-from derive.model.claim import Claim
+from derive.model.claim import Claim, is_mistyped
 from derive.model.paper import Paper
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
@@ -86,6 +86,7 @@ class Judge:
         self.case = Case(paper, studies, self.__call__)
         self.lineage = self.case.lineage
         self.faults = Faults()
+        self.matched: dict[str, undefined.Matched] = {}
         self._decided: dict[str, _Attempt] = {}
 
     def __call__(self, name: str) -> Judgement:
@@ -107,8 +108,40 @@ class Judge:
             # In order, so that no claim's budget pays for an earlier one.
             for claim in self.case.paper.claims:
                 if claim.id in needed and claim.id not in self._decided:
-                    self._decided[claim.id] = self._under_every_reading(claim)
+                    self._decided[claim.id] = self._as_in_the_text(claim)
         return self._decided[name]
+
+    def _as_in_the_text(self, claim: Claim) -> _Attempt:
+        """What was mistyped gets no verdict, and nothing is accused through it."""
+        if is_mistyped(claim):
+            return _Attempt(Scope(self.case, claim), Judgement("unchecked", claim.difference))
+        if claim.undefined and not claim.unchecked:
+            return self._with_likely_match(claim)
+        return self._in_view_of_mistyped_premises(self._under_every_reading(claim))
+
+    def _in_view_of_mistyped_premises(self, attempt: _Attempt) -> _Attempt:
+        ancestors = self.lineage.ancestors[attempt.scope.claim.id]
+        mistyped = listed(sorted(n for n in ancestors if is_mistyped(self.case.claims[n])))
+        clause = f"it rests on {mistyped}, which the text does not have as typed"
+        if mistyped and attempt.judgement.fails:
+            return attempt.undecided(f"it fails, but {clause}")
+        if mistyped and attempt.judgement.holds:
+            remarks = (*attempt.judgement.remarks, clause)
+            return _Attempt(attempt.scope, replace(attempt.judgement, remarks=remarks))
+        return attempt
+
+    def _with_likely_match(self, claim: Claim) -> _Attempt:
+        """A claim with undefined symbols fails. Later claims read it with their likely match."""
+        matches = list(undefined.matches(claim))
+        holding = (m for m in matches if self.once(undefined.read_with(claim, m)).holds)
+        match = next(holding, matches[0])
+        read = self.case.claims[claim.id] = undefined.read_with(claim, match)
+        if claim.name is not None:
+            definitions = self.case.definitions
+            definitions[claim.name] = replace(definitions[claim.name], formula=read.printed[0])
+        attempt = self._in_view_of_mistyped_premises(self._under_every_reading(read))
+        matched = self.matched[claim.id] = undefined.Matched(match, attempt.judgement)
+        return _Attempt(attempt.scope, matched.finding())
 
     def _attempt(self, scope: Scope) -> _Attempt:
         claim = scope.claim

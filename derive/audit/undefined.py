@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from itertools import islice, product
 
 import sympy as sp
 
+from derive.audit.judgement import Judgement
 from derive.audit.verdict import Repair
 from derive.model.claim import Claim, Undefined
 from derive.notation.names import Name, split
@@ -24,6 +25,31 @@ _LOOK_ALIKE = [
 ]
 
 Match = Mapping[sp.Symbol, sp.Symbol]
+
+
+@dataclass(frozen=True)
+class Matched:
+    """The likely match of a claim's undefined symbols, and its judgement when it is read so."""
+
+    match: Match
+    judgement: Judgement
+
+    def finding(self) -> Judgement:
+        names = " and ".join(symbol.name for symbol in self.match)
+        fault = f"{names} {'is' if len(self.match) == 1 else 'are'} defined nowhere"
+        words, read = in_words(self.match), self.judgement
+        diagnosis = f"{fault}; the likely reading is {words}"
+        if read.holds:
+            method = f"{fault}; with {words}, it is {read.outcome}: {read.method}"
+            return Judgement("refuted", method, diagnosis=diagnosis, as_printed=read.as_printed)
+        method = (
+            f"{fault}, and no known symbol that was tried makes the claim hold; "
+            f"with the nearest, {words}, it is {read.outcome}: {read.method}"
+        )
+        if read.fails:
+            diagnosis = "; ".join(filter(None, (diagnosis, read.diagnosis)))
+            return replace(read, method=method, diagnosis=diagnosis)
+        return Judgement("refuted", method, diagnosis=diagnosis)
 
 
 def _likeness(printed: sp.Symbol, known: sp.Symbol) -> float:

@@ -64,6 +64,11 @@ class Verdict:
 
     `fault` is empty unless `derive` itself broke down on this claim, and then says how. The
     `severity` of a finding is None if its consequences could not be computed.
+
+    `place` is where the text has the claim. `in_text` is "found", "differs" or "no place", or empty
+    if the two were not compared, and `difference` says what the text has instead. `emended` is the
+    reason for typing something else, and `worked_out` marks an `of` that is the typist's work.
+    `undefined` pairs each printed symbol that is defined nowhere with its likely match.
     """
 
     id: str
@@ -88,6 +93,12 @@ class Verdict:
     provisos: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
     without_delay: bool = False
+    place: str = ""
+    in_text: str = ""
+    difference: str = ""
+    emended: str = ""
+    worked_out: bool = False
+    undefined: tuple[tuple[str, str], ...] = ()
 
     @property
     def is_qualified(self) -> bool:

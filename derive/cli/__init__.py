@@ -24,9 +24,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return _guarded(lambda: import_module(f"derive.cli.{options.command}").run(options))
 
 
-def build(names: Sequence[str], out: Path, force: bool) -> int:
+def build(names: Sequence[str], out: Path, force: bool, texts: Path | None = None) -> int:
     """What `build.py` does: the reports of these bundled papers, and the index of them all."""
-    return _guarded(lambda: import_module("derive.cli.report").build(names, out, force))
+    return _guarded(lambda: import_module("derive.cli.report").build(names, out, force, texts))
 
 
 def _guarded(command: Callable[[], int]) -> int:

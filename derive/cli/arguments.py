@@ -90,6 +90,12 @@ def _analysis_options(command: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="give a parameter another value in every scenario (may be repeated)",
     )
+    command.add_argument(
+        "--text",
+        type=Path,
+        metavar="FILE",
+        help="the paper's text (LaTeX, Markdown or plain), to check each claim at its place",
+    )
     _system_option(command)
     command.add_argument(
         "--jobs", type=_workers, metavar="N", help="worker processes (default: one a core)"

@@ -18,15 +18,26 @@ from derive.run.sources import Source, bundled, bundled_names, open_source
 
 def run(options: Namespace) -> int:
     files = dict.fromkeys(options.files)
+    if options.text and len(files) > 1:
+        raise InputError(
+            "--text is the text of one paper. Name each file's text in its key `text`."
+        )
     sources = [
-        open_source(file, options.system, workers.in_own_worker, options.set) for file in files
+        open_source(file, options.system, workers.in_own_worker, options.set).with_text(
+            options.text
+        )
+        for file in files
     ]
     layout = Layout(not options.no_pdf, options.templates, options.width)
     return _Batch(options.out, layout, options.force, options.set, options.jobs).write(sources)
 
 
-def build(names: Sequence[str], out: Path, force: bool) -> int:
-    status = _Batch(out, Layout(), force).write([bundled(name) for name in dict.fromkeys(names)])
+def build(names: Sequence[str], out: Path, force: bool, texts: Path | None = None) -> int:
+    sources = [
+        bundled(name).with_text(texts / f"{name}.txt" if texts else None)
+        for name in dict.fromkeys(names)
+    ]
+    status = _Batch(out, Layout(), force).write(sources)
     _write_index(out)
     return status
 
@@ -58,7 +69,8 @@ class _Batch:
             return self.rebuild(stale) if stale else 0
 
     def key(self, source: Source) -> str:
-        options = (source.given, self.layout.pdf, self.layout.width, list(self.settings))
+        text = source.paper_text and source.paper_text.digest
+        options = (source.given, self.layout.pdf, self.layout.width, list(self.settings), text)
         return cache.key(source.text, options, self.layout.templates)
 
     def stale(self, sources: Sequence[Source]) -> list[Source]:

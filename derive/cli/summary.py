@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from derive.audit.verdict import Audit, Verdict, Witness
 from derive.cli.derivation_summary import derivation_lines
+from derive.model.places import TextPlace, Uncovered
 from derive.report import plain, unmarked
 from derive.result import Result
 
@@ -27,6 +28,7 @@ def of_result(result: Result) -> str:
         derivation_lines(result),
         *(_scenario(study, reproduction.get(name)) for name, study in result.studies.items()),
         *_claims(result),
+        *_text(result),
     ]
     return _paragraphs(blocks)
 
@@ -37,6 +39,13 @@ def of_claims(audit: Audit) -> str:
 
 def tally(result: Result) -> str:
     counts = ", ".join(f"{count} {verdict}" for verdict, count in result.counts.items() if count)
+    marks = [
+        f"{count} {word}"
+        for key, word in (("emended", "emended"), ("worked_out", "worked out by the typist"))
+        if (count := result.text_counts[key])
+    ]
+    if marks:
+        counts += f"; of these, {' and '.join(marks)}"
     return counts or "no claims"
 
 
@@ -142,7 +151,32 @@ def _claims(result: Result) -> Iterator[Iterable[str]]:
         elif group:
             ids = ", ".join(v.id for v in group)
             yield [f"{outcome.capitalize()}: {ids}", *_qualifications(group)]
+    if emended := [v for v in verdicts if v.emended]:
+        yield ["Emended:", *(f"  {v.id}, {v.verdict}: {v.emended}" for v in emended)]
+    if worked_out := [v.id for v in verdicts if v.worked_out]:
+        yield [f"Compared with what the typist worked out: {', '.join(worked_out)}"]
     yield [f"Claims: {tally(result)}."]
+
+
+def _text(result: Result) -> Iterator[Iterable[str]]:
+    paper, counts = result.paper, result.text_counts
+    if not paper.text_digest:
+        return
+    if paper.uncovered:
+        yield ["Displays that no claim covers:", *map(_uncovered, paper.uncovered)]
+    emended = (
+        len(result.audit.verdicts) - counts["found"] - counts["mistyped"] - counts["not_compared"]
+    )
+    yield [
+        f"Text: {counts['found']} claim(s) stand at their place, {emended} differ as emended, "
+        f"{counts['mistyped']} are not as typed, and {counts['not_compared']} have no place and "
+        f"were not checked against it. {len(paper.uncovered)} display(s) are not covered."
+    ]
+
+
+def _uncovered(display: Uncovered) -> str:
+    number = f"({display.number}), " if display.number else ""
+    return f"  {number}{TextPlace('', display.first, display.last)}: {display.excerpt}"
 
 
 def _qualifications(verdicts: list[Verdict]) -> Iterator[str]:
@@ -178,6 +212,8 @@ def _verdict(verdict: Verdict) -> Iterator[str]:
     rows = [
         ("claim", verdict.statement),
         *(("printed", subject + plain(formula)) for formula in verdict.printed),
+        ("emended", verdict.emended),
+        ("against", "what the typist worked out" if verdict.worked_out else ""),
         ("repair", verdict.repair and unmarked(verdict.repair.description, verdict.repair.printed)),
         ("fault", verdict.diagnosis),
         ("correct", verdict.correct and subject + plain(verdict.correct)),

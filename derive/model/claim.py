@@ -7,6 +7,7 @@ from typing import Literal
 
 import sympy as sp
 
+from derive.model.places import TextPlace
 from derive.model.system import NamedEquilibrium
 from derive.notation.tree import Formula
 
@@ -24,6 +25,8 @@ Kind = Literal[
 ]
 Direction = Literal["iff", "sufficient", "necessary"]
 Reason = Literal["cited", "illegible", "missing parameters"]
+# How a claim compares with the text at its place; "" if the two were not compared.
+InText = Literal["", "found", "differs", "no place"]
 
 # What `of` may name, with the kind of each index: a position among the variables, a variable,
 # a parameter or a claim's id. A word with two entries has two forms.
@@ -92,6 +95,18 @@ class PrintedThreshold:
 
 
 @dataclass(frozen=True)
+class Undefined:
+    """A printed symbol that is defined nowhere, and the `known` ones that it may be a slip for.
+
+    Unless the claim declares it, `error` is what to report if the text does not bear it out.
+    """
+
+    symbol: sp.Symbol
+    known: tuple[sp.Symbol, ...]
+    error: str = ""
+
+
+@dataclass(frozen=True)
 class Claim:
     """One assertion. Its subject is `of` (formulas) or `property` (a word).
 
@@ -104,6 +119,9 @@ class Claim:
     `every_equilibrium`, the claim is about each that they select. `stars` pairs each default name
     x^* of another equilibrium with the coordinate of `at` that it means here. `change` is the
     number of changes of stability before the one that `critical` means.
+
+    `place` is where the text has the claim, and `difference` says why it does not stand there.
+    `emended` is the reason for typing something else. With `worked_out`, `of` is the typist's work.
     """
 
     id: str
@@ -137,3 +155,14 @@ class Claim:
     every_equilibrium: bool = False
     stars: tuple[tuple[sp.Symbol, sp.Symbol], ...] = ()
     change: int = 0
+    place: tuple[TextPlace, ...] = ()
+    emended: str = ""
+    worked_out: bool = False
+    undefined: tuple[Undefined, ...] = ()
+    in_text: InText = ""
+    difference: str = ""
+
+
+def is_mistyped(claim: Claim) -> bool:
+    """Whether the text does not bear the claim out, and no emendation accounts for that."""
+    return claim.in_text == "no place" or (claim.in_text == "differs" and not claim.emended)

@@ -128,13 +128,16 @@ def _without_claims(model_reader: ModelReader) -> Paper:
     )
 
 
-def loads(text: str, name: str = "model", path: str = "") -> Paper:
-    """The paper that a TOML text describes, or an `InputError` that names the place at fault."""
+def loads(text: str, name: str = "model", path: str = "", has_text: bool = False) -> Paper:
+    """The paper that a TOML text describes, or an `InputError` that names the place at fault.
+
+    With `has_text`, an unknown symbol in a claim with a place is left for the text to decide.
+    """
     source = Source(text, path or name)
     reader, file = Reader(source), _validated(source)
     model_reader = read_model(reader, file)
     paper = _without_claims(model_reader)
-    claims = ClaimReader(reader, file, paper, model_reader.vocabulary)
+    claims = ClaimReader(reader, file, paper, model_reader.vocabulary, has_text)
     return replace(
         paper,
         name=name,

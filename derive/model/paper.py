@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from derive.model.claim import Claim, Definition
+from derive.model.places import Uncovered
 from derive.model.scenario import Scenario
 from derive.model.system import Model, NamedEquilibrium
 
@@ -46,6 +47,8 @@ class Paper:
     the claims were taken from. `threshold` is the parameter in which conditions are solved.
     `infections` gives the rate of new infections in each infected variable, where the file does.
     `written` is the LaTeX of each right-hand side, in the author's order of terms.
+    `text_digest` is the SHA-256 of the text that the claims were checked against, if there is one,
+    and `uncovered` are those of its displays that no claim or listed item covers.
     """
 
     model: Model
@@ -67,3 +70,5 @@ class Paper:
     path: str = ""
     digest: str = ""
     written: tuple[str, ...] = ()
+    text_digest: str = ""
+    uncovered: tuple[Uncovered, ...] = ()

@@ -22,6 +22,8 @@ from derive.model.claim import (
 from derive.model.claim_rules import fault_in
 from derive.model.defaults import delay_warning, nodes_reached, with_delays_resolved
 from derive.model.paper import Paper
+from derive.model.places import TextPlace, text_place
+from derive.model.read_undefined import undefined_in
 from derive.model.reader import Reader, as_list
 from derive.model.schema import ClaimTable, ContextTable, PaperFile, Text, Texts
 from derive.model.source import Place
@@ -67,7 +69,10 @@ def _names_a_property(of: Texts) -> bool:
 class ClaimReader:
     """Reads claims in order. A `name` is known to the claims after it, until it is used again."""
 
-    def __init__(self, reader: Reader, file: PaperFile, paper: Paper, model: Vocabulary) -> None:
+    def __init__(
+        self, reader: Reader, file: PaperFile, paper: Paper, model: Vocabulary, has_text: bool
+    ) -> None:
+        self.has_text = has_text
         self.reader, self.source, self.file, self.paper = reader, reader.source, file, paper
         self.claims: dict[str, Claim] = {}
         self.definitions: dict[sp.Symbol, Definition] = {}
@@ -235,11 +240,23 @@ class ClaimReader:
             unchecked=table.unchecked,
             says=table.says,
             note=table.note,
+            place=self.places((*place, "place"), table),
+            emended=table.emended.strip(),
+            worked_out=table.worked_out,
         )
         claim = self.with_text(place, table, claim, vocabulary)
         claim = self.with_links(place, table, claim, vocabulary)
         claim = self.with_selection(layers, claim, vocabulary)
         return self.with_delays(layers, claim)
+
+    def places(self, place: Place, table: ClaimTable) -> tuple[TextPlace, ...]:
+        places = []
+        for text in map(str, as_list(table.place)):
+            if (named := text_place(text)) is None:
+                remedy = 'write a line as 57, lines as "57-60", or an equation number as "(2.4)"'
+                raise self.source.error(place, f"'{text}' is not a place; {remedy}")
+            places.append(named)
+        return tuple(places)
 
     def stars(self, at: NamedEquilibrium) -> dict[sp.Symbol, sp.Symbol]:
         """Each x^* that is another equilibrium's by default only, with the coordinate of `at`."""
@@ -326,13 +343,20 @@ class ClaimReader:
         elif table.kind == "condition" and _names_a_property(of):
             word = self.property((*place, "of"), str(of), PROPERTIES)
         is_step = table.kind == "step"
+        if table.worked_out and (word or not of):
+            raise self.source.error((*place, "worked_out"), "this needs a formula in `of`")
+        known = replace(vocabulary, quantities=frozenset(QUANTITIES)) if is_step else vocabulary
+        ask_text = self.has_text and bool(claim.place)
+        undefined = undefined_in(self.reader, place, table, known, ask_text)
+        as_printed = vocabulary.including(unknown.symbol for unknown in undefined)
         return replace(
             claim,
-            printed=self.formulas((*place, "printed"), printed, vocabulary, is_step),
+            printed=self.formulas((*place, "printed"), printed, as_printed, is_step),
+            undefined=undefined,
             of=() if word else self.formulas((*place, "of"), of, vocabulary, quantities=True),
             property=word,
             alternatives=tuple(
-                self.formulas((*place, "readings"), texts, vocabulary, is_step)
+                self.formulas((*place, "readings"), texts, as_printed, is_step)
                 for texts in table.readings
             ),
         )

@@ -109,6 +109,12 @@ class ThresholdTable(Table):
 class ClaimTable(ContextTable):
     id: str = _field("Unique in the file", ..., min_length=1)
     source: str = _field("The printed equation number, theorem, figure or section", "")
+    place: str | int | list[str | int] = _field(
+        'Where the text has it: a line, lines as "57-60", or an equation number as "(2.4)"', []
+    )
+    emended: str = _field("Why `printed` is not what the text has", "")
+    worked_out: bool = _field("`of` was worked out by the person typing", False)
+    undefined: list[str] = _field("Symbols that the paper prints and defines nowhere", [])
     kind: Kind
     context: str | None = _field("A table of `contexts` whose keys apply here too")
     of: Texts = _field("The quantity or property that the claim is about", [])
@@ -134,6 +140,7 @@ class PaperFile(Table):
     title: str = ""
     citation: str = ""
     audited_text: str = _field("Which text the claims were taken from", "")
+    text: str | None = _field("The paper's text, as a path from this file", min_length=1)
     model: ModelTable
     equilibria: dict[str, EquilibriumTable] = {}
     control: ControlTable | None = None

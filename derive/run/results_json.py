@@ -40,6 +40,14 @@ def result_json(result: Result) -> str:
             "counts": result.counts,
             "thresholds": [_threshold(row) for row in result.audit.thresholds],
             "listed": [{"source": item.source, "what": item.what} for item in paper.listed],
+            "text": {
+                "hash": paper.text_digest or None,
+                "counts": result.text_counts,
+                "uncovered": [
+                    {"number": d.number or None, "lines": [d.first, d.last], "excerpt": d.excerpt}
+                    for d in paper.uncovered
+                ],
+            },
             "left_out": result.derivation.left_out,
             "faults": result.audit.faults,
             "provenance": {
@@ -216,6 +224,12 @@ def _claim(verdict: Verdict) -> Json:
         "provisos": verdict.provisos,
         "remarks": verdict.remarks,
         "without_delay": verdict.without_delay,
+        "place": verdict.place or None,
+        "in_text": verdict.in_text or None,
+        "difference": verdict.difference or None,
+        "emended": verdict.emended or None,
+        "worked_out": verdict.worked_out,
+        "undefined": dict(verdict.undefined),
     }
 
 

@@ -14,6 +14,7 @@ from derive.budget import within
 from derive.budget.supervisor import supervised
 from derive.errors import InputError, OutOfBudget
 from derive.model.decoding import read_text
+from derive.run.texts import PaperText, open_text
 
 if TYPE_CHECKING:
     from derive.model.paper import Paper
@@ -31,17 +32,23 @@ class Source:
     text: str
     warnings: tuple[str, ...]
     drafted: bool = False
+    paper_text: PaperText | None = None
 
     @property
     def name(self) -> str:
         return self.path.stem
 
+    def with_text(self, given: str | os.PathLike[str] | None) -> Source:
+        """With the text to check its claims against: this one, or else the one that it names."""
+        return replace(self, paper_text=open_text(given, self.path, self.text))
+
     def paper(self) -> Paper:
         from derive.model.loader import loads
 
         place = f"the draft of {self.path}" if self.drafted else str(self.path)
-        paper = loads(self.text, self.name, place)
-        return replace(paper, path=self.given, warnings=self.warnings + paper.warnings)
+        paper = loads(self.text, self.name, place, has_text=self.paper_text is not None)
+        paper = replace(paper, path=self.given, warnings=self.warnings + paper.warnings)
+        return self.paper_text.tie(paper) if self.paper_text else paper
 
 
 def bundled_names() -> list[str]:

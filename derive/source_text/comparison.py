@@ -62,9 +62,7 @@ def _items(text: str, spelling: Spelling) -> list[Item]:
 
 
 def _typed(items: list[Item], spelling: Spelling, meanings: dict[Form, list[Item]]) -> Typed:
-    subsets = (
-        names for size in range(len(meanings) + 1) for names in combinations(meanings, size)
-    )
+    subsets = (names for size in range(len(meanings) + 1) for names in combinations(meanings, size))
     chains = (
         chain_of(_written_out(items, spelling, {name: meanings[name] for name in names}), spelling)
         for names in (*islice(subsets, MAX_EXPANSIONS), tuple(meanings))
@@ -146,7 +144,9 @@ def _ends(wanted: Chain, count: int, chain: Chain, index: int) -> set[int]:
     return ends
 
 
-def difference(formula: Typed, chains: Sequence[Chain], within: Sequence[Span]) -> Difference | None:
+def difference(
+    formula: Typed, chains: Sequence[Chain], within: Sequence[Span]
+) -> Difference | None:
     """How the formula differs from the most similar one in these spans, if they have any."""
     pairs = [
         (wanted.form, part)

@@ -50,14 +50,14 @@ _MARKUP = re.compile(
 
 def read_document(text: str) -> Document:
     """The passages and displays of a text. Lines keep their numbers."""
-    if is_latex(text):
-        text = _COMMENT.sub(lambda comment: " " * len(comment[0]), text)
-    return _Finder(text).document()
+    return _Finder(without_comments(text)).document()
 
 
-def is_latex(text: str) -> bool:
-    """Whether this is a LaTeX source, in which % begins a comment."""
-    return bool(re.search(r"\\(?:documentclass|section\b|begin\{document\})", text))
+def without_comments(text: str) -> str:
+    """Only in a LaTeX source does % begin a comment."""
+    if re.search(r"\\(?:documentclass|section\b|begin\{document\})", text):
+        return _COMMENT.sub("", text)
+    return text
 
 
 class _Counter:
@@ -125,7 +125,8 @@ class _Finder:
 
     def display(self, span: Span, environment: str) -> None:
         """One display for each number. Rows without one belong to the next that has one."""
-        start, parts = span.start, []
+        parts: list[Display] = []
+        start = span.start
         for row in self.rows(span):
             numbers = self.taken(_TAG, row)
             is_counted = environment in _NUMBERED_ROWS or (

@@ -20,9 +20,9 @@ MAX_DEPTH = 40
 # A `row` is a line break or a wide space in a formula, and a `gap` is one between formulas.
 # Either may lie inside a sum. A `stop` or a `word` always ends one.
 Kind = Literal[
-    *("name", "number", "function", "sign", "times", "slash", "relation", "power", "other"),
-    *("open", "close", "bar", "group", "matrix", "cell", "comma", "row", "gap", "stop", "word"),
-]
+    "name", "number", "function", "sign", "times", "slash", "relation", "power", "other",
+    "open", "close", "bar", "group", "matrix", "cell", "comma", "row", "gap", "stop", "word",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -311,7 +311,7 @@ class _Reader:
         return not (is_operand or (after.isdigit() and set(run) <= self.spelling.bases))
 
     def character(self, char: str) -> None:
-        letter, *marks = unicodedata.normalize("NFKD", char)
+        letter, *marks = list(unicodedata.normalize("NFKD", char))
         if char == "√":
             self.add("function", "sqrt")
         elif char == "_" and self.items:
@@ -320,7 +320,9 @@ class _Reader:
         elif char in UNICODE_GREEK:
             self.name(UNICODE_GREEK[char])
         elif letter.isalpha() and all(mark in _COMBINING for mark in marks):
-            self.name(UNICODE_GREEK.get(letter, letter), "".join(map(_COMBINING.__getitem__, marks)))
+            self.name(
+                UNICODE_GREEK.get(letter, letter), "".join(map(_COMBINING.__getitem__, marks))
+            )
         elif not char.isspace():
             self.add("other", char)
 
@@ -397,7 +399,11 @@ def _paired(items: list[Item], prose: bool) -> list[Item]:
                 abandon("other")
         if kind == "open" and len(levels) <= MAX_DEPTH:
             levels.append([item])
-        elif kind == "close" and len(levels) > 1 and (item.text == "|") == (levels[-1][0].text == "|"):
+        elif (
+            kind == "close"
+            and len(levels) > 1
+            and (item.text == "|") == (levels[-1][0].text == "|")
+        ):
             opener, *inner = levels.pop()
             _close(levels[-1], opener, inner, Span(opener.span.start, item.span.end))
         elif kind == "close" and (around_words or prose):

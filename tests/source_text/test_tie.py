@@ -132,17 +132,22 @@ def test_bad_input_is_refused(write, keys, text, message):
 def test_a_missing_text_is_an_error_unless_another_is_given(write, tmp_path):
     path = write()
     other = (tmp_path / "paper.tex").rename(tmp_path / "other.tex")
-    with pytest.raises(InputError, match="paper.toml:1:1: text: .*no such file"):
+    with pytest.raises(InputError, match=r"paper\.toml:1:1: text: .*no such file"):
         derive.load(path)
     assert derive.load(path, text=other).text_digest
 
 
-def test_the_commands_list_what_is_uncovered_and_the_cache_follows_the_text(write, tmp_path, capsys):
+def test_the_commands_list_what_is_uncovered_and_the_cache_follows_the_text(
+    write, tmp_path, capsys
+):
     path = write(claim(printed="-r x/K", place=5), claim("b", printed="h - r"), text=False)
     text = tmp_path / "paper.tex"
     options = [str(path), "--text", str(text), "--jobs", "1"]
     assert main(["check", *options]) == 0
-    assert "no claim covers:\n  (3), line 7: a = h - \\rho,\n  line 9: K > 0." in capsys.readouterr().out
+    assert (
+        "no claim covers:\n  (3), line 7: a = h - \\rho,\n  line 9: K > 0."
+        in capsys.readouterr().out
+    )
 
     report = ["report", *options, "--no-pdf", "--out", str(tmp_path / "out")]
     results = tmp_path / "out" / "paper" / "results.json"
