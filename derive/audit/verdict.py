@@ -47,6 +47,37 @@ class Repair:
 
 
 @dataclass(frozen=True)
+class Sentence:
+    """Words with formulas between them. `parts` are plain text and LaTeX in turn, text first."""
+
+    parts: tuple[str, ...]
+
+    @property
+    def text(self) -> str:
+        """The parts joined, with each formula between dollar signs."""
+        return "".join(f"${part}$" if k % 2 else part for k, part in enumerate(self.parts))
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """What lets a reader check a finding.
+
+    `error` states it. `remedy` leads to the formulas in `correct`; without any, it says what is
+    true or that there is only the counterexample. `reason` needs no more than a calculator.
+    `script` is Python that recomputes the finding without `derive`, or is empty. With
+    `script_is_evidence` it samples or simulates, and so proves nothing.
+    """
+
+    error: Sentence
+    remedy: Sentence
+    correct: tuple[str, ...] = ()
+    reason: tuple[Sentence, ...] = ()
+    script: str = ""
+    script_name: str = ""
+    script_is_evidence: bool = False
+
+
+@dataclass(frozen=True)
 class Verdict:
     """The judgement of one claim.
 
@@ -69,6 +100,8 @@ class Verdict:
     if the two were not compared, and `difference` says what the text has instead. `emended` is the
     reason for typing something else, and `worked_out` marks an `of` that is the typist's work.
     `undefined` pairs each printed symbol that is defined nowhere with its likely match.
+    `severity` of a finding is None if its consequences could not be computed. Only a finding has
+    an `explanation`, and none if the budget ran out.
     """
 
     id: str
@@ -99,6 +132,7 @@ class Verdict:
     emended: str = ""
     worked_out: bool = False
     undefined: tuple[tuple[str, str], ...] = ()
+    explanation: Explanation | None = None
 
     @property
     def is_qualified(self) -> bool:
