@@ -43,7 +43,7 @@ NAMES = Part("derive/audit/expressions/names.py", _PROOFS)
 STEP = Part("derive/audit/kinds/step.py", _KINDS)
 Z3 = Part("derive/symbolic/algebra/inequalities.py", "tests/symbolic/algebra/test_inequalities.py")
 DRAWS = Part("derive/audit/sampling/draws.py", "tests/audit/sampling/test_sampler.py")
-SAMPLER = Part("derive/audit/sampling/sampler.py", DRAWS.tests)
+SAMPLER = Part("derive/audit/sampling/sampler.py", "tests/audit/sampling/test_hypotheses.py")
 WITNESS = Part("derive/audit/sampling/witness.py", "tests/audit/sampling/test_witness.py")
 INTERVAL = Part("derive/numeric/evaluate/interval.py", "tests/numeric/evaluate/test_interval.py")
 
@@ -132,7 +132,7 @@ FAULTS = [
     ),
     Fault(
         "a witness is not checked precisely",
-        WITNESS,
+        WITNESS._replace(tests=SAMPLER.tests),
         "all(map(precise.holds, space.inequalities))",
         "True",
     ),

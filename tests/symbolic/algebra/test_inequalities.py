@@ -47,6 +47,7 @@ def R(left, op, right=0):
         ([], R(a + tau, ">"), R(tau, ">")),
         ([], R(Arbitrary(u, 0, a), ">"), R(Arbitrary(w, 0, a), ">")),
         ([], R(Arbitrary(u, 1, a), ">"), R(Arbitrary(u, 2, a), ">")),
+        ([], R(Arbitrary(u, 1, x), ">"), R(Arbitrary(w, 1, x), ">")),
         ([R(1 / x, ">")], R(x, ">"), R(x, ">", 1)),
         ([R(x / y, ">"), R(y, "<")], R(x, "<"), R(x, ">")),
         ([R(x**2 * y, ">=")], R(x**2 * y**3, ">="), R(y, ">=")),
@@ -70,6 +71,17 @@ def test_the_facts_about_a_function_allow_its_true_values(function):
         if value.is_real:
             near = R((function(x) - sp.Rational(str(value))) ** 2, "<", sp.Rational(1, 10**20))
             assert decide([R(x, "=", point), near]).possible, point
+
+
+@pytest.mark.parametrize("k", [1, 2, 3])
+def test_cutting_off_fractions_loses_no_integer(k):
+    n = sp.Symbol("n", integer=True, nonnegative=True)
+    fractions = (R(n, ">", k - 1), R(n, "<", k))
+    assert decide(fractions).possible is False
+    assert decide([R(n, ">", k - 1), R(n, "<=", k)]).example == {n: k}
+    for scaled in (7 * a, 7 * x):
+        between = [R(scaled, ">", k - 1), R(scaled, "<", k + sp.Rational(1, 1000))]
+        assert decide([R(n, "=", scaled), *between]).example[n] == k
 
 
 def test_a_question_beyond_the_budget_is_not_answered():
