@@ -2,54 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from derive.notation.latex import latex
-from derive.report import plain
-from derive.report.confirmations import is_confirmed
+from derive.cli.epidemic_summary import epidemic_lines
+from derive.cli.lines import Lines
 from derive.result import Result
 from derive.symbolic.results import is_established
 
 if TYPE_CHECKING:
-    from derive.notation.atoms import Relation
-    from derive.symbolic.results import Condition, Equilibrium, Existence, Named, Stability
-
-_LONGEST_FORMULA = 300
+    from derive.symbolic.results import Equilibrium, Existence, Stability
 
 
-class _Lines:
-    """Writes formulas in plain text, and marks the results that were not confirmed."""
-
-    def __init__(self, result: Result) -> None:
-        self.analysis, self.confirmation = result.derivation.general, result.confirmation
-        self.order = (*self.analysis.model.parameters, *self.analysis.model.variables)
-        self.known = {*self.order, *(c for e in self.analysis.equilibria for c in e.coordinates)}
-
-    def text(self, formula: Any) -> str:
-        written = plain(latex(formula, self.order))
-        return written if len(written) < _LONGEST_FORMULA else "(long: see the report)"
-
-    def named(self, name: Named) -> str:
-        return f"{self.text(name.symbol)} = {self.text(name.value)}"
-
-    def conditions(self, stated: Iterable[Condition], word: str = "and") -> str:
-        return f" {word} ".join(self.text(self.form(c)) for c in stated if not c.holds)
-
-    def form(self, condition: Condition) -> Relation:
-        """The condition without abbreviations, where it has such a form."""
-        relation = condition.explicit or condition.relation
-        is_abbreviated = not relation.free_symbols <= self.known
-        if is_abbreviated and condition.threshold and not condition.provided:
-            return condition.threshold
-        return relation
-
-    def mark(self, step: str, equilibrium: str = "") -> str:
-        confirmed = is_confirmed(self.confirmation, self.analysis.key, equilibrium, step)
-        return "" if confirmed else " (not confirmed)"
-
-
-def _existence(lines: _Lines, existence: Existence) -> str:
+def _existence(lines: Lines, existence: Existence) -> str:
     needs = lines.conditions(existence.conditions)
     if existence.in_parameters:
         return f"exists if {needs}" if needs else "always exists"
@@ -60,7 +25,7 @@ def _existence(lines: _Lines, existence: Existence) -> str:
     return f"{feasible}; there is one if {enough}" if enough else f"{feasible}; there is one"
 
 
-def _stability(lines: _Lines, stability: Stability) -> str | None:
+def _stability(lines: Lines, stability: Stability) -> str | None:
     """The verdict, unless it needs abbreviations that only the report defines."""
     if stability.stable is not None:
         return "always stable" if stability.stable else "never stable"
@@ -78,7 +43,7 @@ def _stability(lines: _Lines, stability: Stability) -> str | None:
     return f"unstable if {lines.conditions(needed, 'or')}; otherwise {rest}" if needed else rest
 
 
-def _equilibrium(lines: _Lines, point: Equilibrium) -> Iterator[str]:
+def _equilibrium(lines: Lines, point: Equilibrium) -> Iterator[str]:
     state = ", ".join(map(lines.text, point.point))
     yield f"  {point.name} = ({state}){lines.mark('solution', point.key)}"
     yield from (f"      {lines.named(name)}" for name in point.solution)
@@ -96,7 +61,11 @@ def _equilibrium(lines: _Lines, point: Equilibrium) -> Iterator[str]:
 
 
 def derivation_lines(result: Result) -> Iterator[str]:
-    lines, analysis = _Lines(result), result.derivation.general
+    lines, analysis = Lines(result), result.derivation.general
+    for chain in result.paper.model.chains:
+        stages = ", ".join(map(lines.text, chain.stages))
+        source, rate = lines.text(chain.source), lines.text(chain.rate)
+        yield f"Chain: {stages}, for the gamma-distributed past of {source} with rate {rate}"
     heading = "Equilibria"
     if conserved := result.derivation.conservation:
         for total in conserved.totals:
@@ -104,9 +73,20 @@ def derivation_lines(result: Result) -> Iterator[str]:
         variables = ", ".join(map(lines.text, analysis.model.variables))
         heading += f" of the reduced model, in ({variables})"
     yield heading + ("" if analysis.complete else " (not proved to be all)")
+    epidemic, r0 = result.derivation.epidemic, analysis.reproduction
+    endemic = {state.label.name for state in epidemic.states} if epidemic else set()
     for point in analysis.equilibria:
-        yield from _equilibrium(lines, point)
-    if analysis.reproduction and analysis.reproduction.value is not None:
-        yield f"  R0 = {lines.text(analysis.reproduction.value)}{lines.mark('reproduction')}"
+        if point.name in endemic and point.equations:
+            yield f"  {point.name}: see below"
+        else:
+            yield from _equilibrium(lines, point)
+    if epidemic:
+        yield from epidemic_lines(lines, epidemic)
+    elif r0 and r0.value is not None:
+        yield f"  R0 = {lines.text(r0.value)}{lines.mark('reproduction')}"
+    if r0 and r0.exists:
+        yield f"  R0 is defined only if {' and '.join(map(lines.text, r0.exists))}"
+    for warning in r0.warnings if r0 else ():
+        yield f"  Warning: {warning}"
     for line in result.derivation.left_out:
         yield f"  Not derived: {line}"

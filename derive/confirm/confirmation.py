@@ -13,6 +13,8 @@ from derive.budget import processor_time, within
 from derive.confirm.analysis import along_paths, at_sample, note_untested, unmet
 from derive.confirm.arguments import confirm_conservation
 from derive.confirm.crossings import FrequencyValues
+from derive.confirm.epidemic import analysis as epidemics
+from derive.confirm.epidemic.analysis import EpidemicValues
 from derive.confirm.extensions.responses import confirm_responses
 from derive.confirm.ledger import Keyed, Ledger
 from derive.confirm.points import Locator
@@ -45,6 +47,7 @@ class Confirmation:
     checks: tuple[Keyed, ...] = ()
     frequencies: tuple[FrequencyValues, ...] = ()
     reproduction: tuple[ReproductionValue, ...] = ()
+    epidemic: tuple[EpidemicValues, ...] = ()
 
     def of(self, analysis: str, equilibrium: str, step: str) -> tuple[Check, ...]:
         """The checks of one result. `equilibrium` is a key, or "" for the model as a whole."""
@@ -135,6 +138,12 @@ def _confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study])
     locators = [Locator(a, _with_forms(a.model, derivation)) for a in analyses]
     ledgers = [Ledger(a.key) for a in analyses]
     scenarios = scenario_samples(paper, derivation.general.model, derivation.conservation)
+    outbreaks = []
+    if epidemic := derivation.epidemic:
+        locator = locators[0]
+        if epidemic.compartments.tallies:
+            locator = Locator(derivation.general, epidemic.compartments.model)
+        outbreaks = epidemics.confirm_epidemic(epidemic, locator, scenarios, ledgers[0], attempt)
     samples, frequencies = _confirm_analysis(locators[0], scenarios, studies, ledgers[0], attempt)
     if derivation.special:
         others, more = _confirm_analysis(locators[1], scenarios, studies, ledgers[1], attempt)
@@ -150,7 +159,7 @@ def _confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study])
             if sample.scenario and value is not None and whole == paper.model:
                 numbers.append(ReproductionValue(sample.scenario, value))
     checks = _all_checks(derivation, ledgers, attempt.cut_short)
-    return Confirmation(checks, tuple(frequencies), tuple(numbers))
+    return Confirmation(checks, tuple(frequencies), tuple(numbers), tuple(outbreaks))
 
 
 def confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study]) -> Confirmation:
@@ -182,6 +191,8 @@ def _all_checks(
     for analysis, ledger in zip(analyses, ledgers, strict=True):
         ledger.cut_short = cut_short
         note_untested(analysis, ledger)
+    if derivation.epidemic:
+        epidemics.note_untested(derivation.epidemic, ledgers[0])
     if derivation.conservation:
         ledgers[0].expect("", "conservation", "The conserved totals and the reduced model")
     return tuple(keyed for ledger in ledgers for keyed in ledger.checks)

@@ -49,7 +49,7 @@ def confirm_general(locator: Locator, jacobians: Jacobians, sample: Sample, ledg
     comparison = ledger.of("", "jacobians", "The general Jacobian", "numerical differentiation")
     state = random_state(model, random.Random(SEED))
     numbers = dict(zip(model.variables, state, strict=True))
-    values, rates = locator.values(sample).given(numbers), Rates(model, sample)
+    values, rates = locator.values(sample).given(numbers, jacobians.names), Rates(model, sample)
     for k, matrix in enumerate(jacobians.matrices):
         columns = (_differences(rates, state * len(model.states), k * n + j) for j in range(n))
         comparison.equal(

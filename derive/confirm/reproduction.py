@@ -40,10 +40,11 @@ def _confirm_split(
     comparison.equal(derived, [numeric[variables.index(x)] for x in result.infected], where)
 
 
-def _meets_hypotheses(f: np.ndarray, v: np.ndarray) -> bool:
+def meets_hypotheses(f: np.ndarray, v: np.ndarray) -> bool:
     """F is nonnegative and V a nonsingular M-matrix, which a fraction above 1 can spoil."""
     transfers = np.diag(np.diag(v)) - v
-    return f.min() >= 0 and transfers.min() >= 0 and np.linalg.eigvals(v).real.min() > 0
+    rounding = -1e-14 * np.abs(v).max()
+    return min(f.min(), transfers.min()) >= rounding and np.linalg.eigvals(v).real.min() > 0
 
 
 def confirm_reproduction(
@@ -73,7 +74,7 @@ def confirm_reproduction(
     if not np.isfinite([floats(generation), floats(block)]).all():
         return None
     radius = float(np.abs(np.linalg.eigvals(floats(generation))).max())
-    if not sample.admissible or not _meets_hypotheses(floats(f), floats(v)):
+    if not sample.admissible or not meets_hypotheses(floats(f), floats(v)):
         return None
     comparison = ledger.of("", "reproduction", THRESHOLD, "the numerical eigenvalues")
     if result.value is not None and radius:

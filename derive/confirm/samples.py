@@ -43,8 +43,9 @@ class Sample:
 
     @property
     def label(self) -> str:
-        listed = ", ".join(f"{p} = {float(v):.10g}" for p, v in self.values.items())
-        return f"scenario {self.scenario}" if self.scenario else listed
+        if self.scenario:
+            return f"scenario {self.scenario}"
+        return ", ".join(f"{p} = {float(v):.10g}" for p, v in self.values.items())
 
     def where(self, setting: Mapping[sp.Symbol, sp.Expr]) -> Sample:
         """The sample with some parameters changed, to numbers or to formulas in the others."""
@@ -95,7 +96,7 @@ def _draw(parameter: sp.Symbol, generator: random.Random) -> sp.Rational:
     return side * rational(5 ** generator.uniform(-1, 1), 4)
 
 
-def _admissible_walk(model: Model, starts: Sequence[Sample]) -> Iterator[Numbers]:
+def admissible_walk(model: Model, starts: Sequence[Sample]) -> Iterator[Numbers]:
     """Random admissible sets. A constrained parameter moves alone, and only if it may."""
     generator = random.Random(SEED)
     constrained = [
@@ -162,7 +163,7 @@ def _beside(model: Model, numbers: Numbers, condition: Condition) -> list[Number
 
 def further_samples(model: Model, starts: Sequence[Sample]) -> Iterator[Sample]:
     """Unsteered sets, for an equilibrium whose existence the derivation could not settle."""
-    return map(Sample, islice(_admissible_walk(model, starts), LEAST, LEAST + FURTHER))
+    return map(Sample, islice(admissible_walk(model, starts), LEAST, LEAST + FURTHER))
 
 
 def random_samples(analysis: Analysis, model: Model, starts: Sequence[Sample]) -> list[Sample]:
@@ -171,7 +172,7 @@ def random_samples(analysis: Analysis, model: Model, starts: Sequence[Sample]) -
     met: set[tuple[int, bool | None]] = set()
     chosen: list[Numbers] = []
     pairs: dict[sp.Expr, list[Numbers]] = {}
-    for numbers in islice(_admissible_walk(model, starts), CANDIDATES):
+    for numbers in islice(admissible_walk(model, starts), CANDIDATES):
         values, seen = Values(numbers, model.functions), set[tuple[int, bool | None]]()
         for k, (premises, condition) in enumerate(situations):
             if values.all_hold(premises) is False:

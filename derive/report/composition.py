@@ -16,12 +16,14 @@ from derive.report.sections import (
 )
 from derive.report.writer import Writer
 from derive.result import Result
+from derive.symbolic.derivation import introduced
 
 
 def compose(result: Result) -> Writer:
     """The audit or a synopsis first; then the derivation, the numbers and the methods."""
     w = Writer(result.paper)
     w.tex.adopt(result.derivation.general)
+    w.tex.include(*introduced(result.derivation))
     groups = ranked(result.audit.verdicts)
     if result.audit.verdicts:
         overview.overview(w, result, groups)

@@ -26,7 +26,8 @@ class Notation:
         self.state = (*model.variables, *coordinates)
         self.order = (*model.parameters, *self.state)
         functions = [function.name for function in model.functions]
-        self._taken = {key(symbol.name) for symbol in (*self.order, *functions)}
+        defined = [definition.symbol for definition in paper.definitions if not definition.local]
+        self._taken = {key(symbol.name) for symbol in (*self.order, *functions, *defined)}
         self._equilibria = {named.name: named.latex for named in paper.equilibria}
         # By claim: what its formula calls each variable. A result's witness may be any state.
         self.coordinates = {
@@ -57,6 +58,20 @@ class Notation:
         """The first of some usual names for a quantity that the paper's model leaves free."""
         free = (name for name in names if key(name) not in self._taken)
         return latex_name(next(free, f"{names[0]}_tilde"))
+
+    def fresh(self, *letters: str) -> str:
+        """A letter that no symbol has in any form, if there is one. It is then taken."""
+        bases = {parts.base for parts in map(split, self._taken) if parts}
+        letter = min(letters, key=bases.__contains__)
+        self._taken.add(letter)
+        return letter
+
+    def include(self, constants: Sequence[sp.Symbol], varying: Sequence[sp.Symbol]) -> None:
+        """In a product, these names follow the parameters and precede the state."""
+        self._taken |= {key(symbol.name) for symbol in (*constants, *varying)}
+        parameters = [symbol for symbol in self.order if symbol not in self.state]
+        self.state = (*(symbol for symbol in varying if symbol not in self.state), *self.state)
+        self.order = tuple(dict.fromkeys((*parameters, *constants, *self.state)))
 
     def equilibrium(self, name: str) -> Span:
         if name in self._equilibria:

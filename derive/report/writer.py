@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -77,6 +78,13 @@ class Writer:
         self._equations += 1
         numeral = f"{self._prefix}{self._equations}"
         self.blocks.append(d.Display(formulas, numeral, end, tuple(where)))
+
+    @contextmanager
+    def unprinted(self) -> Iterator[None]:
+        """What is written inside gives its snippets, and nothing on the page."""
+        blocks, equations = list(self.blocks), self._equations
+        yield
+        self.blocks[:], self._equations = blocks, equations
 
     def snippet(self, name: str, *formulas: str, where: Sequence[str] = ()) -> None:
         name = unused(slug(name), ("values", *self.snippets))

@@ -69,9 +69,15 @@ class Analysis:
     skipped: tuple[Skipped, ...] = ()
 
 
-def _faces(model: Model, named: Sequence[NamedEquilibrium], steps: Attempts) -> list[Face]:
+def _faces(
+    model: Model,
+    named: Sequence[NamedEquilibrium],
+    expected: Sequence[NamedEquilibrium],
+    steps: Attempts,
+) -> list[Face]:
     """The equilibria on each face, from the origin to the interior. They get half of the time."""
-    wanted = [name.nonzero & set(model.variables) for name in named]
+    solved_elsewhere = [name.nonzero & set(model.variables) for name in expected]
+    wanted = [*(name.nonzero & set(model.variables) for name in named), *solved_elsewhere]
     every = list(dict.fromkeys([*faces_of(model.variables), *wanted]))
     reserve = steps.seconds_left / 2
     solved: dict[frozenset[sp.Symbol], Face | None] = {}
@@ -86,7 +92,7 @@ def _faces(model: Model, named: Sequence[NamedEquilibrium], steps: Attempts) -> 
             kept = tuple(b for b in face.branches if not _is_overdetermined(b))
             face = replace(face, branches=kept, complete=False, unsolved=_OVERDETERMINED)
             steps.skip(words, _OVERDETERMINED)
-        elif face and face.unsolved:
+        elif face and face.unsolved and nonzero not in solved_elsewhere:
             steps.skip(f"a closed form of the {words}", face.unsolved)
         solved[nonzero] = face
     return [solved.get(nonzero) or _unsearched(nonzero) for nonzero in sorted(every, key=len)]
@@ -173,21 +179,23 @@ def analyse(
     conserved: Conservation | None,
     namer: Namer,
     steps: Attempts,
+    expected: Sequence[NamedEquilibrium] = (),
 ) -> Analysis:
     """Everything that follows from the equations. Thresholds are solved for `threshold`, if any.
 
-    All the algebra is done in `steps`, so that none of it can run past a budget.
+    All the algebra is done in `steps`, so that none of it can run past a budget. The faces of
+    `expected` are searched first, as the `named` ones are, and keep those names.
     """
     searched = len(model.variables) <= MAX_ENUMERATED
     if not searched:
         reason = f"with more than {MAX_ENUMERATED} variables only named faces are searched"
         steps.skip("boundary equilibria", reason)
-    faces = _faces(model, named, steps)
+    faces = _faces(model, named, expected, steps)
     if threshold:
         parameters = [threshold]
     else:
         parameters = steps.run("thresholds", threshold_candidates, model, faces) or []
-    listed = steps.run("equilibria", unexamined, model, faces, named, namer, conserved)
+    listed = steps.run("equilibria", unexamined, model, faces, named, namer, conserved, expected)
     if listed is None:
         faces = [_unsearched(face.nonzero) for face in faces]
     equilibria = listed or []

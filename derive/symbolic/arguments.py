@@ -141,7 +141,8 @@ class Reproduction:
 
     The infected variables change at `infections` - `transitions`, whose Jacobians at the state
     `disease_free` are `f` and `v`. `value` is None where R0 has no closed form. `threshold` is
-    the condition R0 > 1. `guessed` says that the file did not give the new infections.
+    the condition R0 > 1. `guessed` says that the file did not give the new infections. The state
+    exists where the relations `exists` hold. `warnings` say, in plain text, why R0 may mislead.
     """
 
     symbol: sp.Symbol
@@ -155,6 +156,8 @@ class Reproduction:
     value: sp.Expr | None
     threshold: Condition | None
     guessed: bool
+    exists: tuple[Relation, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

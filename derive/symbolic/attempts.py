@@ -32,13 +32,18 @@ class Attempts:
     def skip(self, step: str, reason: str) -> None:
         self.skipped.append(Skipped(step, reason))
 
-    def run(self, step: str, work: Callable[..., T], *arguments: object) -> T | None:
-        """The result of `work`, or None after noting why there is none."""
+    def run(
+        self, step: str, work: Callable[..., T], *arguments: object, weight: int = 1
+    ) -> T | None:
+        """The result of `work`, or None after noting why there is none.
+
+        It may take as long as `weight` steps.
+        """
         if self.seconds_left < 0:
             self.skip(step, f"the derivation had used its {TOTAL_SECONDS:g} s of processor time")
             return None
         try:
-            return within(STEP_SECONDS, lambda: work(*arguments), step)
+            return within(weight * STEP_SECONDS, lambda: work(*arguments), step)
         except OutOfBudget as reason:
             self.skip(step, str(reason))
         except ZeroDivisionError:

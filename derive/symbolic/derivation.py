@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from derive.model.paper import NamedEquilibrium, Paper
 from derive.model.system import Model
+from derive.symbolic.abbreviations import abbreviated, authors_names, depending_on
 from derive.symbolic.analysis import Analysis, analyse
 from derive.symbolic.arguments import Conservation, FormProperty
 from derive.symbolic.attempts import Attempts
+from derive.symbolic.epidemic.analysis import Epidemic, epidemic
 from derive.symbolic.equilibria.conservation import conservation
 from derive.symbolic.extensions.control import MaximumPrinciple, maximum_principle
 from derive.symbolic.extensions.modulation import TwoTiming, two_timing
 from derive.symbolic.extensions.noise import Transfer, transfer
 from derive.symbolic.functions import form_properties
 from derive.symbolic.naming import Namer, namer_for
-from derive.symbolic.results import Skipped
+from derive.symbolic.restoring import abbreviated_equilibrium, abbreviated_model, general_jacobians
+from derive.symbolic.results import Named, Skipped
 from derive.symbolic.stability.reproduction import reproduction
 
 __all__ = ["Analysis", "Derivation", "derivation"]
@@ -29,6 +33,7 @@ class Derivation:
 
     `special` analyses it again with the special forms of its arbitrary functions. `modulation` and
     `noise` are in the entries of the Jacobians of the last equilibrium of `general` that has them.
+    `abbreviations` are those of the author's definitions that the equations use.
     """
 
     general: Analysis
@@ -39,17 +44,40 @@ class Derivation:
     noise: Transfer | None = None
     control: MaximumPrinciple | None = None
     skipped: tuple[Skipped, ...] = ()
+    abbreviations: tuple[Named, ...] = ()
+    epidemic: Epidemic | None = None
 
     @property
     def left_out(self) -> tuple[str, ...]:
         """A line for each step that was not carried out, with the reason."""
-        groups = [("", self.skipped)]
+        groups = [("", self.skipped), ("", self.epidemic.skipped if self.epidemic else ())]
         for analysis, forms in ((self.general, ""), (self.special, " for the special forms")):
             if analysis is not None:
                 groups.append((forms, analysis.skipped))
                 groups += [(f" at {e.name}{forms}", e.skipped) for e in analysis.equilibria]
         lines = (f"{s.step}{where}: {s.reason}" for where, skipped in groups for s in skipped)
         return tuple(dict.fromkeys(lines))
+
+
+def introduced(derived: Derivation) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
+    """The author's abbreviations and an epidemic's letters: the constant ones, and the rest."""
+    names, varying = list(derived.abbreviations), []
+    if outbreak := derived.epidemic:
+        names += outbreak.compartments.exit_rates
+        names += outbreak.endemic.forces.forces if outbreak.endemic else ()
+        for state in outbreak.states:
+            names += state.constants
+            varying += [
+                *(n.symbol for n in (*state.forces, *state.totals)),
+                *state.label.coordinates,
+            ]
+        names += outbreak.generation.names
+        names += outbreak.global_stability.names if outbreak.global_stability else ()
+        names += (name for branching in outbreak.bifurcations for name in branching.names)
+    variables = derived.conservation.variables if derived.conservation else ()
+    of_state = depending_on(names, (*variables, *derived.general.model.variables))
+    constants = [name.symbol for name in names if name not in of_state]
+    return constants, [*(name.symbol for name in of_state), *varying]
 
 
 def _threshold(paper: Paper) -> sp.Symbol | None:
@@ -73,6 +101,36 @@ def _named_in(model: Model, paper: Paper) -> list[NamedEquilibrium]:
         replace(name, coordinates=tuple(name.coordinates[i] for i in kept))
         for name in paper.equilibria
     ]
+
+
+def _expected(model: Model, outbreak: Epidemic | None) -> list[NamedEquilibrium]:
+    """The names that the epidemic analysis has given, with a coordinate for each variable."""
+    if outbreak is None:
+        return []
+    labels = []
+    for label in outbreak.labels:
+        own = dict(zip(outbreak.compartments.model.variables, label.coordinates, strict=True))
+        labels.append(replace(label, coordinates=tuple(own.get(x, x) for x in model.variables)))
+    return labels
+
+
+def _restored(
+    analysis: Analysis, names: Sequence[Named], outbreak: Epidemic | None, namer: Namer
+) -> Analysis:
+    """The analysis in the author's abbreviations, and in the exit rates of an epidemic."""
+    model, namer = analysis.model, namer.copy()
+    rates = {}
+    if outbreak:
+        c = outbreak.compartments
+        names, rates = c.names, dict(zip(c.model.variables, c.equations, strict=True))
+    pairs = zip(model.variables, model.steady, strict=True)
+    equations = [rates.get(x, abbreviated(f, names)) for x, f in pairs]
+    short = abbreviated_model(model, equations, names, namer)
+    return replace(
+        analysis,
+        jacobians=general_jacobians(short, namer) if analysis.jacobians else None,
+        equilibria=tuple(abbreviated_equilibrium(short, e) for e in analysis.equilibria),
+    )
 
 
 def _with_responses(derived: Derivation, paper: Paper, namer: Namer, steps: Attempts) -> Derivation:
@@ -110,14 +168,24 @@ def derivation(paper: Paper) -> Derivation:
     model = conserved.reduced if conserved else paper.model
     typical = next((tuple(s.values.items()) for s in paper.scenarios.values()), ())
     wishes = (_named_in(model, paper), threshold, typical, conserved)
-    general = analyse("general", model, *wishes, namer.copy(), steps.part())
+    names = steps.run("abbreviations", authors_names, paper) or ()
+    r0, outbreak = None, None
     if paper.infected:
         parameters = [threshold] if threshold else model.parameters
         arguments = (paper.model, paper.infected, paper.infections, conserved, parameters, namer)
-        general = replace(general, reproduction=steps.run("R_0", reproduction, *arguments))
+        r0 = steps.run("R_0", reproduction, *arguments)
+    if r0 and model.domain == "nonnegative" and not model.functions:
+        outbreak = epidemic(paper, names, r0, conserved, namer, steps)
+    expected = _expected(model, outbreak)
+    general = analyse("general", model, *wishes, namer.copy(), steps.part(), expected)
+    general = replace(general, reproduction=r0)
+    if not model.lags and (outbreak or (names and not conserved)):
+        # It is quick, and a long derivation needs it most, so it may run past the deadline.
+        restored = Attempts().run("abbreviations", _restored, general, names, outbreak, namer)
+        general = restored or general
     special = None
     if model.specialised is not model:
         special = analyse("special", model.specialised, *wishes, namer.copy(), steps.part())
     forms = steps.run("properties of the special forms", form_properties, model) or ()
     derived = _with_responses(Derivation(general, conserved, special, forms), paper, namer, steps)
-    return replace(derived, skipped=tuple(steps.skipped))
+    return replace(derived, skipped=tuple(steps.skipped), abbreviations=names, epidemic=outbreak)

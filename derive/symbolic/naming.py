@@ -58,6 +58,11 @@ class Namer:
     def symbol(self, *wishes: str) -> sp.Symbol:
         return sp.Symbol(self.name(*wishes), real=True)
 
+    def unused(self, *letters: str) -> tuple[str, ...]:
+        """The letters, first those that no name has in any form."""
+        bases = {parts.base for parts in map(split, self.taken) if parts}
+        return tuple(sorted(letters, key=bases.__contains__))
+
     def family(self, *wishes: str) -> Family:
         """Abbreviations that share a letter which nothing else uses with a numeric subscript."""
         return Family(self, wishes)

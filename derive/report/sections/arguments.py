@@ -10,16 +10,20 @@ from derive.notation.atoms import Relation
 from derive.report.document import Code, Math, Span, joined, listing, phrase, text
 from derive.report.sections.topic import Topic, shortest
 from derive.report.writer import Cell
+from derive.symbolic.algebra.forms import size
 
 if TYPE_CHECKING:
     from derive.symbolic.arguments import (
         Boundedness,
         Extinction,
+        Invasion,
         Persistence,
         Positivity,
         Reproduction,
         Volterra,
     )
+
+MAX_IN_TABLE = 250
 
 
 def arguments(topic: Topic, level: int) -> None:
@@ -117,6 +121,32 @@ def _extinction(topic: Topic, extinction: Extinction) -> None:
     topic.state(f"{name}-condition", [condition.explicit or shortest(condition)])
 
 
+def _invasion(topic: Topic, invasion: Invasion) -> tuple[Cell, ...]:
+    """A row of the table. The rows of a long calculation that R0 sums up are all the same."""
+    tex, c = topic.w.tex, invasion.condition
+    here = topic.at(next(e for e in topic.analysis.equilibria if e.key == invasion.equilibrium))
+    epidemic = topic.epidemic
+    if epidemic and here.is_decided_by_r0 and len(epidemic.compartments.infected) > 2:
+        above = text("${} > 1$", tex(epidemic.generation.symbol))
+        return here.name, "the infected", text(r"that of $\mathbf{F} - \mathbf{V}$"), above
+    invaders = joined(map(tex.math, invasion.invaders), ", ")
+    relation = c.threshold or c.explicit or c.relation
+    test: Span = "always" if c.holds else "never"
+    if invasion.rate == 0:
+        test = "never; higher terms decide"
+    elif c.holds is None:
+        test = _if_short(topic, relation, relation.difference)
+    given = topic.relations(dict.fromkeys(c.provided), ", given {}") if c.threshold else ()
+    rate = _if_short(topic, invasion.rate, invasion.rate)
+    return here.name, invaders, rate, joined((test, given), "")
+
+
+def _if_short(topic: Topic, formula: sp.Expr | Relation, measured: sp.Expr) -> Span:
+    if size(measured) > MAX_IN_TABLE:
+        return "too long to print"
+    return Math(r"\displaystyle " + topic.w.tex(formula))
+
+
 def _persistence(topic: Topic, persistence: Persistence) -> None:
     w, tex = topic.w, topic.w.tex
     w.heading(3, "Persistence.")
@@ -124,19 +154,7 @@ def _persistence(topic: Topic, persistence: Persistence) -> None:
         "Every boundary equilibrium that exists must be open to invasion: some variable that is "
         "absent there must grow when it is rare."
     )
-    rows: list[list[Cell]] = []
-    for invasion in persistence.invasions:
-        c = invasion.condition
-        test: Span = "always" if c.holds else "never"
-        if invasion.rate == 0:
-            test = "never; higher terms decide"
-        elif c.holds is None:
-            test = Math(r"\displaystyle " + tex(c.threshold or c.explicit or c.relation))
-        given = topic.relations(dict.fromkeys(c.provided), ", given {}") if c.threshold else ()
-        rate = Math(r"\displaystyle " + tex(invasion.rate))
-        place = topic.name_of(invasion.equilibrium)
-        invaders = joined(map(tex.math, invasion.invaders), ", ")
-        rows.append([place, invaders, rate, joined((test, given), "")])
+    rows = list(dict.fromkeys(_invasion(topic, invasion) for invasion in persistence.invasions))
     if any(invasion.partners for invasion in persistence.invasions):
         w.more(
             "For variables that feed each other, the table gives minus the determinant of minus "
@@ -215,10 +233,23 @@ def reproduction(topic: Topic, r0: Reproduction, level: int) -> None:
     else:
         w.say("The spectral radius of the last matrix is")
         topic.show("reproduction-number", f"{symbol} = {tex(r0.value)}")
+    caveats(topic, r0)
+    invasion(topic, r0)
+    topic.checked("reproduction")
+
+
+def caveats(topic: Topic, r0: Reproduction) -> None:
+    if r0.exists:
+        topic.w.more("The disease-free state exists only if {}.", topic.relations(r0.exists))
+    for warning in r0.warnings:
+        topic.w.warn(topic.w.tex.sentence(warning))
+
+
+def invasion(topic: Topic, r0: Reproduction) -> None:
+    w, symbol = topic.w, topic.w.tex(r0.symbol)
     if r0.threshold:
         w.more("The infection invades when")
         topic.conditions("invasion", [r0.threshold])
     for at in topic.confirmation.reproduction:
         value = w.value((at.scenario, r0.symbol.name), at.value)
         w.more("In scenario {}, ${} = {}$.", Code(at.scenario), symbol, value)
-    topic.checked("reproduction")

@@ -11,7 +11,8 @@ from derive.notation.atoms import Relation
 from derive.report.document import Math, Text, listing, text
 from derive.report.sections.crossings import crossings_at_scenarios
 from derive.report.sections.stability import speed
-from derive.report.sections.topic import Topic, needed
+from derive.report.sections.topic import Topic
+from derive.symbolic.abbreviations import needed
 
 if TYPE_CHECKING:
     from derive.symbolic.results import Crossing, DelayCase, Equilibrium, Jacobians, QuasiPolynomial

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from derive.notation.atoms import Arbitrary, Relation
 from derive.report.document import listing, text
-from derive.report.sections import arguments, delays, equilibria, model, stability
+from derive.report.sections import arguments, delays, epidemic, equilibria, model, stability
 from derive.report.sections.topic import Topic
 from derive.report.writer import Writer
 from derive.result import Result
@@ -20,11 +20,13 @@ if TYPE_CHECKING:
 
 def derivation(w: Writer, result: Result) -> None:
     derived = result.derivation
-    general = Topic(w, derived.general, result.confirmation)
-    model.model(w, result.paper)
+    general = Topic(w, derived.general, result.confirmation, epidemic=derived.epidemic)
+    model.model(w, result.paper, derived.abbreviations)
     if derived.conservation:
         model.conservation(general, derived.conservation)
     general.skipped(derived.skipped)
+    if derived.epidemic and derived.general.reproduction:
+        epidemic.epidemic(general, derived.epidemic, derived.general.reproduction)
     _analysis(general, level=1)
     for step, title, chain in (
         ("modulation", "A periodic delay", derived.modulation),
@@ -43,7 +45,7 @@ def derivation(w: Writer, result: Result) -> None:
 def _analysis(topic: Topic, level: int) -> None:
     equilibria.equilibria(topic, level)
     topic.skipped(topic.analysis.skipped)
-    if topic.analysis.reproduction:
+    if topic.analysis.reproduction and not topic.epidemic:
         arguments.reproduction(topic, topic.analysis.reproduction, level)
     stability.stability(topic, level)
     arguments.arguments(topic, level)

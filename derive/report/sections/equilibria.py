@@ -25,8 +25,9 @@ def equilibria(topic: Topic, level: int) -> None:
         w.say("The equilibria were not derived in symbols; each scenario lists its own.")
         return
     w.say("We set the right-hand sides to zero, and solve for each choice of vanishing variables.")
-    found = [topic.at(e).name for e in analysis.equilibria if not _is_candidate(e)]
-    candidates = [topic.at(e).name for e in analysis.equilibria if _is_candidate(e)]
+    doubtful = [e for e in analysis.equilibria if _is_candidate(e) and not topic.at(e).endemic]
+    found = [topic.at(e).name for e in analysis.equilibria if e not in doubtful]
+    candidates = [topic.at(e).name for e in doubtful]
     if found or not candidates:
         w.more("This gives {}.", listing(found) or "no equilibrium")
     if candidates:
@@ -47,11 +48,22 @@ def equilibria(topic: Topic, level: int) -> None:
         w.more("The equations are not defined where {}.", where)
     topic.checked("equilibria")
     for equilibrium in analysis.equilibria:
-        _solution(topic.at(equilibrium), equilibrium)
-        if equilibrium.existence:
-            _existence(topic.at(equilibrium), equilibrium.existence)
-        _ranges(topic.at(equilibrium), equilibrium)
-        topic.at(equilibrium).checked("solution", "existence")
+        here = topic.at(equilibrium)
+        if here.endemic and equilibrium.equations:
+            w.heading(3, text("The equilibrium {}.", here.name))
+            w.more("It is given above, by its force of infection.")
+            with w.unprinted():
+                _equilibrium(here, equilibrium)
+        else:
+            _equilibrium(here, equilibrium)
+
+
+def _equilibrium(topic: Topic, equilibrium: Equilibrium) -> None:
+    _solution(topic, equilibrium)
+    if equilibrium.existence:
+        _existence(topic, equilibrium.existence)
+    _ranges(topic, equilibrium)
+    topic.checked("solution", "existence")
 
 
 def _is_candidate(equilibrium: Equilibrium) -> bool:

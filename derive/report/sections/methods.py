@@ -37,6 +37,13 @@ def _used(result: Result) -> list[tuple[str, Text]]:
             "nothing, the report says so. Had the two disagreed, there would be no report.",
         ),
         (
+            result.derivation.epidemic is not None,
+            "Epidemic.",
+            "The next-generation matrix; the steady equations solved for given forces of "
+            "infection, and Descartes' rule of signs; the centre manifold at the threshold, "
+            "confirmed by continuing the endemic branch from the right-hand side.",
+        ),
+        (
             bool(result.audit.verdicts),
             "Verdicts.",
             "A formula at an equilibrium is compared modulo the equilibrium equations, and an "

@@ -6,33 +6,50 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
+import sympy as sp
+
 from derive.model.paper import Paper
-from derive.model.system import Function, Model
-from derive.notation.atoms import Arbitrary
+from derive.model.system import Chain, Function, Model
+from derive.notation.atoms import Arbitrary, Relation
 from derive.report.document import Text, listing, phrase, text
 from derive.report.notation import Notation
 from derive.report.sections.topic import Topic
 from derive.report.writer import Writer
+from derive.symbolic.abbreviations import abbreviated
+from derive.symbolic.results import Named
 
 if TYPE_CHECKING:
     from derive.symbolic.arguments import Conservation
 
 
-def equations(tex: Notation, model: Model, written: Sequence[str] = ()) -> list[str]:
-    """Each right-hand side as the author wrote it, where that is known."""
-    if any(r"\mathit" in side for side in written):  # whole words would run together
-        written = ()
-    sides = [own or tex(f) for f, own in zip_longest(model.equations, written)]
-    return [f"{tex.rate(tex(x))} = {side}" for x, side in zip(model.variables, sides, strict=True)]
+def equations(tex: Notation, model: Model, sides: Sequence[sp.Expr | str] = ()) -> list[str]:
+    """The system, with other forms of its right-hand sides if they are given."""
+    written = (side if isinstance(side, str) else tex(side) for side in sides or model.equations)
+    pairs = zip(model.variables, written, strict=True)
+    return [f"{tex.rate(tex(x))} = {side}" for x, side in pairs]
 
 
-def model(w: Writer, paper: Paper) -> None:
+def _as_written(paper: Paper, names: Sequence[Named]) -> list[sp.Expr | str]:
+    """Each right-hand side in the author's abbreviations, or else as it was written."""
+    # Whole words would run together.
+    written = () if any(r"\mathit" in side for side in paper.written) else paper.written
+    sides = []
+    for f, own in zip_longest(paper.model.equations, written):
+        short = abbreviated(f, names)
+        sides.append(own if own and short == f else short)
+    return sides
+
+
+def model(w: Writer, paper: Paper, names: Sequence[Named] = ()) -> None:
     tex, system = w.tex, paper.model
     w.heading(1, "The model")
     w.say("Everything that follows is derived from")
-    written = equations(tex, system, paper.written)
-    w.display(*written)
-    w.snippet("model", *written)
+    written = equations(tex, system, _as_written(paper, names))
+    where = [tex(Relation(name.symbol, "=", name.value)) for name in names]
+    w.display(*written, where=where)
+    w.snippet("model", *written, where=where)
+    for chain in system.chains:
+        _chain(w, chain)
     w.say("The state is {}.", "nonnegative" if system.domain == "nonnegative" else "real")
     others = [p for p in system.parameters if p not in system.delays]
     for symbols, noun, quality in (
@@ -56,6 +73,21 @@ def model(w: Writer, paper: Paper) -> None:
     )
     for warning in paper.warnings:
         w.warn(tex.sentence(warning))
+
+
+def _chain(w: Writer, chain: Chain) -> None:
+    tex = w.tex
+    k, s = tex.unused("k", "j", "n", "m"), tex.unused("s", "u", "sigma", "theta")
+    rate = tex(chain.rate) if chain.rate.is_Atom else rf"\left({tex(chain.rate)}\right)"
+    source = tex(chain.source)
+    if not chain.source.is_Atom:
+        source = rf"\left[{source}\right]"
+    w.say(
+        "The linear chain {} stands for a gamma-distributed delay. Its stage ${}$ equals",
+        *(listing(map(tex.math, chain.stages)), k),
+    )
+    density = rf"\frac{{{{{rate}}}^{{{k}}} {s}^{{{k} - 1}}}}{{({k} - 1)!}} \exp(-{rate} {s})"
+    w.display(rf"\int_{{0}}^{{\infty}} {density} \, {source}(t - {s}) \, d{s}")
 
 
 def _function(tex: Notation, function: Function) -> Text:

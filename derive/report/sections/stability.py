@@ -7,11 +7,20 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from derive.report.document import listing, text
-from derive.report.sections.topic import Topic, needed
+from derive.report.sections.topic import Topic
+from derive.symbolic.abbreviations import needed
 
 if TYPE_CHECKING:
     from derive.notation.atoms import Relation
-    from derive.symbolic.results import Condition, Degenerate, Factor, Hopf, Jacobians, Stability
+    from derive.symbolic.results import (
+        Condition,
+        Degenerate,
+        Equilibrium,
+        Factor,
+        Hopf,
+        Jacobians,
+        Stability,
+    )
 
 
 def stability(topic: Topic, level: int) -> None:
@@ -35,17 +44,28 @@ def stability(topic: Topic, level: int) -> None:
         here = topic.at(equilibrium)
         if equilibrium.jacobians or equilibrium.skipped:
             w.heading(3, text("At {}.", here.name))
-        if equilibrium.jacobians:
-            _jacobian(here, equilibrium.jacobians)
-        if equilibrium.stability:
-            _polynomial(here, equilibrium.stability)
-            _conditions(here, equilibrium.stability)
-        here.checked("jacobians", "polynomial", "hurwitz")
-        if local := equilibrium.stability:
-            for hopf in (factor.hopf for factor in local.factors if factor.hopf):
-                _hopf(here, hopf, w.tex(local.eigenvalue))
-            here.checked("hopf")
-        here.skipped(equilibrium.skipped)
+        factors = equilibrium.stability.factors if equilibrium.stability else ()
+        is_long = not factors or any(len(f.coefficients) > 3 for f in factors)
+        if here.is_decided_by_r0 and is_long:
+            w.more("The basic reproduction number decides its stability, as shown above.")
+            with w.unprinted():
+                _at_equilibrium(here, equilibrium)
+        else:
+            _at_equilibrium(here, equilibrium)
+
+
+def _at_equilibrium(topic: Topic, equilibrium: Equilibrium) -> None:
+    if equilibrium.jacobians:
+        _jacobian(topic, equilibrium.jacobians)
+    if equilibrium.stability:
+        _polynomial(topic, equilibrium.stability)
+        _conditions(topic, equilibrium.stability)
+    topic.checked("jacobians", "polynomial", "hurwitz")
+    if local := equilibrium.stability:
+        for hopf in (factor.hopf for factor in local.factors if factor.hopf):
+            _hopf(topic, hopf, topic.w.tex(local.eigenvalue))
+        topic.checked("hopf")
+    topic.skipped(equilibrium.skipped)
 
 
 def _jacobian(topic: Topic, jacobians: Jacobians) -> None:

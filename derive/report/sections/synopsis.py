@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from derive.confirm.epidemic.analysis import step
 from derive.notation.atoms import Relation
 from derive.report.document import Code, Math, Text, joined, listing, text
 from derive.report.sections.equilibria import state
@@ -22,11 +23,12 @@ if TYPE_CHECKING:
 
 ROOM = 150  # pt for one condition
 _LATER = ("see below",)
+_UNDECIDED = ("not decided",)
 
 
 def synopsis(w: Writer, result: Result) -> None:
     analysis = result.derivation.general
-    topic = Topic(w, analysis, result.confirmation)
+    topic = Topic(w, analysis, result.confirmation, epidemic=result.derivation.epidemic)
     stable = "Stable without delay" if analysis.model.lags else "Stable"
     rows = (_row(topic.at(equilibrium), equilibrium) for equilibrium in analysis.equilibria)
     if analysis.equilibria:
@@ -49,7 +51,7 @@ def _row(topic: Topic, equilibrium: Equilibrium) -> list[Cell]:
     if existence and existence.in_parameters:
         exists = _when(topic, existence.conditions)
     elif not is_established(existence):
-        exists = ("not decided",)
+        exists = _UNDECIDED
     if existence and existence.in_parameters and exists != _LATER:
         exists = topic.marked(exists, "existence")
     stable: Text = _LATER
@@ -61,6 +63,17 @@ def _row(topic: Topic, equilibrium: Equilibrium) -> list[Cell]:
         stable = _when(topic, [c for factor in stability.factors for c in factor.conditions])
     if stable != _LATER:
         stable = topic.marked(stable, "hurwitz")
+    if topic.epidemic and topic.is_decided_by_r0:
+        below = text("${} < 1$", topic.w.tex(topic.epidemic.generation.symbol))
+        stable = topic.marked(below, step("generation"), whole=True)
+    endemic = topic.endemic
+    if endemic and endemic.strain and endemic.count:
+        above = text("${} > 1$", topic.w.tex(endemic.strain.symbol))
+        if endemic.count != "unique":
+            above = text("{}, and perhaps for smaller values", above)
+        exists = topic.marked(above, step("count", endemic.label.name), whole=True)
+    elif endemic and exists == _UNDECIDED:
+        exists = _LATER
     nonzero = equilibrium.branch.nonzero
     face = [x if x in nonzero else sp.S.Zero for x in topic.analysis.model.variables]
     return [text("${}$: ${}$", equilibrium.latex, state(topic.w.tex, face)), exists, stable]

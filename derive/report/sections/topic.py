@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -18,6 +18,8 @@ from derive.report.writer import Writer
 if TYPE_CHECKING:
     from derive.confirm.confirmation import Confirmation
     from derive.symbolic.derivation import Analysis
+    from derive.symbolic.epidemic.analysis import Epidemic
+    from derive.symbolic.epidemic.endemic import Endemic
     from derive.symbolic.results import Condition, Equilibrium, Matrix, Named, Skipped
 
 SHORT = 125  # pt
@@ -32,10 +34,24 @@ class Topic:
     confirmation: Confirmation
     prefix: str = ""
     equilibrium: Equilibrium | None = None
+    epidemic: Epidemic | None = None
 
     def at(self, equilibrium: Equilibrium) -> Topic:
-        prefix = f"{self.prefix}{equilibrium.key}-"
-        return Topic(self.w, self.analysis, self.confirmation, prefix, equilibrium)
+        return replace(self, prefix=f"{self.prefix}{equilibrium.key}-", equilibrium=equilibrium)
+
+    @property
+    def endemic(self) -> Endemic | None:
+        """The same equilibrium as the section on the epidemic has it."""
+        states = self.epidemic.states if self.epidemic and self.equilibrium else ()
+        name = self.equilibrium.name if self.equilibrium else ""
+        return next((state for state in states if state.label.name == name), None)
+
+    @property
+    def is_decided_by_r0(self) -> bool:
+        """Whether this is the disease-free state, and R0 is proved to decide its stability."""
+        if not (self.epidemic and self.equilibrium and self.epidemic.generation.decides):
+            return False
+        return self.equilibrium.name == self.epidemic.disease_free.name
 
     @property
     def name(self) -> Math:
@@ -45,10 +61,14 @@ class Topic:
         return Math(next(e.latex for e in self.analysis.equilibria if e.key == key))
 
     def show(self, name: str, *formulas: str, where: Sequence[Named] = (), end: str = ".") -> None:
-        """Display formulas and then their abbreviations: on the same line if there is room."""
-        w, where = self.w, self.w.repeats.named((), where)[1]
-        terms = self.named(where)
-        w.snippet(self.prefix + name, *formulas, where=terms)
+        """Display formulas with their abbreviations, and keep them as a snippet."""
+        where = self.w.repeats.named((), where)[1]
+        self.w.snippet(self.prefix + name, *formulas, where=self.named(where))
+        self.display(*formulas, where=where, end=end)
+
+    def display(self, *formulas: str, where: Sequence[Named] = (), end: str = ".") -> None:
+        """Formulas and then their abbreviations: on the same line if there is room."""
+        w, terms = self.w, self.named(where)
         if len(display_lines(Display(formulas, where=tuple(terms)), PAGE - TAG)) == 1 or not where:
             w.display(*formulas, where=terms, end=end)
         else:
@@ -84,9 +104,12 @@ class Topic:
         by_step = (self.confirmation.of(self.analysis.key, key, step) for step in steps)
         self.w.checked([check for checks in by_step for check in checks], named=named)
 
-    def marked(self, words: Text, step: str) -> Text:
-        """A result that is stated away from its checks, with a mark if they do not confirm it."""
-        key = self.equilibrium.key if self.equilibrium else ""
+    def marked(self, words: Text, step: str, *, whole: bool = False) -> Text:
+        """A result that is stated away from its checks, with a mark if they do not confirm it.
+
+        With `whole`, the checks are those of the model and not of this equilibrium.
+        """
+        key = self.equilibrium.key if self.equilibrium and not whole else ""
         if is_confirmed(self.confirmation, self.analysis.key, key, step):
             return words
         return (*words, " (not confirmed)")
@@ -180,15 +203,6 @@ def shortest(condition: Condition) -> Relation:
         if form and form.difference in (relation.difference, -relation.difference):
             return form
     return relation
-
-
-def needed(names: Sequence[Named], expressions: Iterable[sp.Basic]) -> list[Named]:
-    """Those of `names` that occur in the expressions, or in the value of one that does."""
-    symbols = {symbol for expr in expressions for symbol in expr.free_symbols}
-    for name in reversed(names):
-        if name.symbol in symbols:
-            symbols |= name.value.free_symbols
-    return [name for name in names if name.symbol in symbols]
 
 
 def _ordinal(index: int) -> str:

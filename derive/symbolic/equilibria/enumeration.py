@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -68,16 +68,25 @@ def threshold_candidates(model: Model, faces: Sequence[Face]) -> list[sp.Symbol]
     return sorted(score, key=lambda p: -score[p])
 
 
-def _label(
-    model: Model, nonzero: frozenset[sp.Symbol], variables: Sequence[sp.Symbol], namer: Namer
+def face_label(
+    model: Model,
+    nonzero: frozenset[sp.Symbol],
+    variables: Sequence[sp.Symbol],
+    namer: Namer,
+    mark: str = "",
 ) -> NamedEquilibrium:
-    """E^* at (x^*, y^*, z^*) for the interior; E_13 at (x_13, 0, z_13) on the face of x and z."""
+    """E^* at (x^*, y^*, z^*) for the interior; E_13 at (x_13, 0, z_13) on the face of x and z.
+
+    With a `mark`, that is the superscript of the coordinates.
+    """
     interior = len(nonzero) == len(variables)
     positions = [str(i) for i, x in enumerate(variables, 1) if x in nonzero]
     separator = "," if len(variables) > 9 else ""
     number = separator.join(positions) if positions else "0"
 
     def coordinate(x: sp.Symbol) -> sp.Symbol:
+        if mark:
+            return namer.symbol(f"{x.name}^{{{mark}}}")
         if interior:
             return namer.symbol(f"{x.name}^*")
         parts = split(x.name)
@@ -117,13 +126,13 @@ def _defining_equations(
     return (lettered,), roots, tuple(family.names)
 
 
-def _whole_face(
-    model: Model, branch: Branch, conserved: Conservation | None
+def whole_face(
+    state: Mapping[sp.Symbol, sp.Expr], conserved: Conservation | None
 ) -> frozenset[sp.Symbol]:
-    """The variables that are not zero on a branch, with those that a total has eliminated."""
-    state = dict(zip(model.variables, branch.values, strict=True))
+    """The variables that are not zero at a state, with those that a total has eliminated."""
     eliminated = conserved.eliminated if conserved else ()
-    return branch.nonzero | {x.symbol for x in eliminated if tidy(x.value.xreplace(state)) != 0}
+    present = {x.symbol for x in eliminated if tidy(x.value.xreplace(state)) != 0}
+    return frozenset(present | {x for x, value in state.items() if value != 0})
 
 
 def _abbreviated(steps: Sequence[Named]) -> tuple[Named, ...]:
@@ -168,18 +177,21 @@ def unexamined(
     named: Sequence[NamedEquilibrium],
     namer: Namer,
     conserved: Conservation | None = None,
+    expected: Sequence[NamedEquilibrium] = (),
 ) -> list[Equilibrium]:
     """One equilibrium for each branch, under the paper's name for its face if there is one.
 
-    A reduced model's equilibria are named after their faces in the full model.
+    A reduced model's equilibria are named after their faces in the full model. `expected` are
+    names of our own that are in use already.
     """
     variables = conserved.variables if conserved else model.variables
-    labels, seen = {name.nonzero: name for name in reversed(named)}, Counter[str]()
+    labels, seen = {name.nonzero: name for name in reversed((*named, *expected))}, Counter[str]()
     equilibria = []
     for branch in (branch for face in faces for branch in face.branches):
-        face = _whole_face(model, branch, conserved)
+        state = dict(zip(model.variables, branch.values, strict=True))
+        face = branch.nonzero | whole_face(state, conserved)
         if face not in labels:
-            labels[face] = _label(model, face, variables, namer)
+            labels[face] = face_label(model, face, variables, namer)
         label = labels[face]
         seen[label.name] += 1
         key = label.name if seen[label.name] == 1 else f"{label.name}.{seen[label.name]}"

@@ -10,7 +10,7 @@ import sympy as sp
 from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.facts import positive
-from derive.symbolic.algebra.forms import arranged
+from derive.symbolic.algebra.forms import arranged, size, tidy
 from derive.symbolic.algebra.rational import Field, is_zero
 from derive.symbolic.arguments import Invasion, Persistence
 from derive.symbolic.equilibria.enumeration import local_facts_by_key
@@ -20,6 +20,7 @@ from derive.symbolic.results import Matrix
 from derive.symbolic.stability.characteristic import determinant
 from derive.symbolic.stability.linearisation import partial, short_form
 
+MAX_TIDIED = 30
 THEOREM = (
     "If solutions are bounded, every orbit in the boundary tends to one of these equilibria and "
     "no chain of such orbits closes into a cycle, then the system is uniformly persistent when "
@@ -54,13 +55,17 @@ def _rates(
     Off its diagonal the block B is nonnegative, so it is stable exactly when the leading minors of
     -B are all positive (Berman and Plemmons 1994, chapter 6).
     """
-    field = Field(block)
-    rows = [[field.fraction(-entry) for entry in row] for row in block.tolist()]
+    # Each entry is one letter in the determinant, which would be far too long multiplied out.
+    letters = {entry: sp.Symbol(f"@{k}") for k, entry in enumerate(block) if entry != 0}
+    field = Field(letters.values())
+    rows = [[field.fraction(-letters.get(e, e)) for e in row] for row in block.tolist()]
     rates = []
     for k in range(1, len(group) + 1):
         rate = block[0, 0]
         if k > 1:
             rate = arranged(field, -determinant([row[:k] for row in rows[:k]], field.one))
+            rate = rate.xreplace({letter: entry for entry, letter in letters.items()})
+            rate = tidy(rate) if size(rate) <= MAX_TIDIED else rate
         condition = local.condition(positive(rate), rate)
         rates.append(Invasion(key, group[0], rate, condition, tuple(group[1:k])))
     return [r for r in rates if not _is_negative(r, local)] or rates[-1:]

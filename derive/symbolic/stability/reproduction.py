@@ -8,17 +8,18 @@ sign of the rightmost eigenvalue of F - V (van den Driessche and Watmough 2002).
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 
 import sympy as sp
 
 from derive.errors import OutOfBudget
 from derive.model.system import Model
 from derive.notation.atoms import Delayed, Relation
-from derive.symbolic.algebra.conditions import judged
-from derive.symbolic.algebra.facts import Facts, positive
-from derive.symbolic.algebra.forms import arranged, tidy
+from derive.symbolic.algebra.conditions import judged, provisos
+from derive.symbolic.algebra.facts import Facts, margin, positive
+from derive.symbolic.algebra.forms import MAX_ARRANGED, arranged, tidy
 from derive.symbolic.algebra.isolation import isolate
-from derive.symbolic.algebra.rational import Field
+from derive.symbolic.algebra.rational import Field, Fraction
 from derive.symbolic.algebra.terms import shapes
 from derive.symbolic.arguments import Conservation, Reproduction
 from derive.symbolic.equilibria.enumeration import faces_of
@@ -35,6 +36,10 @@ from derive.symbolic.stability.characteristic import Table, characteristic_facto
 from derive.symbolic.stability.linearisation import jacobian
 
 MAX_INFECTED = 12
+NO_CYCLE = (
+    "no infection leads to another at the disease-free state, as when it has no hosts; a "
+    "population that grows or dies out must be written in proportions"
+)
 
 
 def disease_free_state(
@@ -65,7 +70,21 @@ def disease_free_state(
                 rule[sharing[0]] = end.value
                 state = {y: tidy(sp.S(value.xreplace(rule))) for y, value in state.items()}
         return state, [r for r in needed if not r.difference.has(*model.variables)]
-    raise OutOfBudget("no equilibrium without infection was found")
+    raise OutOfBudget(
+        "no equilibrium without infection was found; a population that grows or dies out must be "
+        "written in proportions"
+    )
+
+
+def _is_gain(term: sp.Expr, facts: Facts) -> bool:
+    """Whether the term is positive, if each factor such as 1 - p is taken to be."""
+    sign, factors = facts.unsettled(term)
+    for factor, power in factors:
+        constant, rest = factor.as_coeff_Add()
+        if abs(constant) != 1 or not (constant * rest).is_negative:
+            return False
+        sign *= int(constant) ** abs(power)
+    return sign == 1
 
 
 def new_infections(model: Model, x: sp.Symbol) -> sp.Expr:
@@ -74,30 +93,69 @@ def new_infections(model: Model, x: sp.Symbol) -> sp.Expr:
     terms = shapes(model.steady[model.variables.index(x)], model.variables)
     infections = sp.S.Zero
     for shape, c in terms.items():
-        if facts.plain_sign(c * shape) != 1:
-            continue
         if shape not in model.variables:
-            infections += c * shape
+            if _is_gain(c * shape, facts):
+                infections += c * shape
             continue
         # A linear gain is a contact only with a loss that saturates it, as in beta y - beta y x.
         products = (shape * y for y in model.variables)
-        saturating = [s for s in products if facts.plain_sign(terms.get(s, sp.S.Zero)) == -1]
-        if saturating:
-            infections += c * shape + sum(terms[s] * s for s in saturating)
+        saturating = [s for s in products if _is_gain(-terms.get(s, sp.S.Zero), facts)]
+        gain = c
+        if not _is_gain(c, facts):
+            # The coefficient of x itself has its losses in it too.
+            gain = sp.Add(*(part for part in sp.Add.make_args(sp.expand(c)) if part.is_positive))
+        if saturating and gain != 0:
+            infections += gain * shape + sum(terms[s] * s for s in saturating)
     return tidy(infections)
 
 
+def infection_terms(
+    model: Model, infected: Sequence[sp.Symbol], given: Mapping[sp.Symbol, sp.Expr] | None
+) -> tuple[sp.Expr, ...]:
+    """The new infections in each infected variable at a constant state: as given, or guessed."""
+    if not given:
+        return tuple(new_infections(model, x) for x in infected)
+    return tuple(given.get(x, sp.S.Zero).replace(Delayed, lambda y, _: y) for x in infected)
+
+
+def _warnings(
+    model: Model, infected: Sequence[sp.Symbol], state: Mapping[sp.Symbol, sp.Expr], facts: Facts
+) -> tuple[str, ...]:
+    """R0 describes an outbreak only at a state that has hosts and keeps them."""
+    rates = dict(zip(model.variables, model.steady, strict=True))
+    healthy = [x for x in model.variables if x not in infected]
+    absent = [x for x in healthy if state[x] == 0]
+    if healthy and absent == healthy:
+        return ("the disease-free state has no hosts, so R_0 says nothing of an outbreak",)
+    slopes = {x: at(model, sp.diff(rates[x], x), state) for x in absent}
+    growing = (x for x, slope in slopes.items() if facts.possible(positive(slope)))
+    return tuple(
+        f"{x.name} is zero at the disease-free state but may grow from there, and R_0 leaves it out"
+        for x in growing
+    )
+
+
 def _next_generation(f: Matrix, v: Matrix) -> Matrix:
-    """F V^-1 by Cramer's rule, in which a row of F takes the place of a row of V."""
+    """F V^-1 by Cramer's rule, in which a row of F takes the place of a row of V.
+
+    An entry that is too long over one denominator stays a sum over the entries of V^-1.
+    """
     field = Field([*f, *v])
     births, flows = ([list(map(field.fraction, row)) for row in m.tolist()] for m in (f, v))
     divisor = determinant(flows, field.one)
     if divisor.numerator.is_zero():
         raise OutOfBudget("V is singular, so F V^-1 does not exist")
 
+    def solved(row: Sequence[Fraction], j: int) -> Fraction:
+        return determinant([*flows[:j], row, *flows[j + 1 :]], field.one) / divisor
+
     def entry(i: int, j: int) -> sp.Expr:
-        rows = [*flows[:j], births[i], *flows[j + 1 :]]
-        return arranged(field, determinant(rows, field.one) / divisor)
+        value = solved(births[i], j)
+        if len(value.numerator) <= MAX_ARRANGED:
+            return arranged(field, value)
+        units = {k: list(map(field.fraction, sp.eye(f.cols).row(k))) for k in range(f.cols)}
+        used = (k for k in units if f[i, k] != 0)
+        return sp.Add(*(f[i, k] * arranged(field, solved(units[k], j)) for k in used))
 
     return Matrix([[entry(i, j) for j in range(f.cols)] for i in range(f.rows)])
 
@@ -124,6 +182,19 @@ def _largest_root(table: Table) -> tuple[sp.Expr, sp.Expr | None] | None:
     return None
 
 
+def _is_long(expr: sp.Expr) -> bool:
+    return len(Field([expr]).fraction(expr).numerator) > MAX_ARRANGED
+
+
+def has_rank_one(matrix: Matrix) -> bool:
+    """For a matrix that is not zero: whether its minors of two rows all vanish."""
+    field = Field(matrix)
+    m = [list(map(field.fraction, row)) for row in matrix.tolist()]
+    pairs = list(combinations(range(matrix.rows), 2))
+    minors = (m[i][k] * m[j][n] - m[i][n] * m[j][k] for i, j in pairs for k, n in pairs)
+    return all(minor.numerator.is_zero() for minor in minors)
+
+
 def _spectral_radius(
     generation: Matrix, symbol: sp.Symbol, facts: Facts, parameters: Sequence[sp.Symbol]
 ) -> tuple[sp.Expr | None, Condition | None]:
@@ -131,17 +202,23 @@ def _spectral_radius(
 
     The spectral radius of a nonnegative matrix is one of its eigenvalues (Perron and Frobenius).
     """
-    roots = []
-    for table, _ in characteristic_factors([generation], lambda e: e):
-        if _has_no_positive_root(table, facts):
+    roots: list[tuple[sp.Expr, sp.Expr | None]] = []
+    for rows in sorted(map(sorted, generation.strongly_connected_components())):
+        block = generation.extract(rows, rows)
+        if _is_long(block.trace()) and has_rank_one(block):
+            roots.append((block.trace(), None))
             continue
-        root = _largest_root(table)
-        if root is None:
-            return None, None
-        roots.append(root)
+        for table, _ in characteristic_factors([block], lambda e: e):
+            if _has_no_positive_root(table, facts):
+                continue
+            root = _largest_root(table)
+            if root is None:
+                return None, None
+            roots.append(root)
+    roots = list(dict.fromkeys(roots))
     shown = Relation(symbol, ">", sp.S.One)
     if not roots:
-        return sp.S.Zero, Condition(shown)
+        raise OutOfBudget(NO_CYCLE)
     value, rational = roots[0]
     if len(roots) == 1 and rational is not None:
         return value, judged(shown, rational - 1, facts, parameters)
@@ -153,10 +230,6 @@ def _check_splitting(f: Matrix, v: Matrix, facts: Facts) -> None:
     if not all(map(is_defined, (*f, *v))):
         raise OutOfBudget(
             "the formula for an entry of F or V is undefined at the disease-free state"
-        )
-    if f.is_zero_matrix:
-        raise OutOfBudget(
-            "no new infections were found at the disease-free state; give `infections`"
         )
     transfers = (-v[i, j] for i in range(v.rows) for j in range(v.cols) if i != j)
     if any(facts.sign(entry) == -1 for entry in (*f, *transfers)):
@@ -182,19 +255,20 @@ def reproduction(
         for name in conserved.eliminated:
             state[name.symbol] = tidy(name.value.xreplace(state))
     rates = dict(zip(model.variables, model.steady, strict=True))
-    if infections:
-        given = (infections.get(x, sp.S.Zero) for x in infected)
-        births = tuple(term.replace(Delayed, lambda y, _: y) for term in given)
-    else:
-        births = tuple(new_infections(model, x) for x in infected)
+    births = infection_terms(model, infected, infections)
+    if not any(births):
+        raise OutOfBudget("no new infections were found; give `infections`")
     flows = tuple(tidy(birth - rates[x]) for x, birth in zip(infected, births, strict=True))
     f, v = (
         jacobian(terms, tuple(infected)).applyfunc(lambda e: tidy(at(model, e, state)))
         for terms in (births, flows)
     )
     free = [positive(x) for x in model.variables if state[x] == x]
-    facts = parameter_facts(model).given(*exists, *free)
+    known = parameter_facts(model)
+    facts = known.given(*exists, *free)
     _check_splitting(f, v, facts)
+    if f.is_zero_matrix:
+        raise OutOfBudget(f"{NO_CYCLE}; or else give `infections`")
     generation = _next_generation(f, v)
     symbol = (namer or namer_for(model)).symbol("R_0")
     value, threshold = _spectral_radius(generation, symbol, facts, parameters)
@@ -211,4 +285,6 @@ def reproduction(
         value=value,
         threshold=threshold,
         guessed=not infections,
+        exists=provisos((margin(r) for r in exists if r.op == ">"), known) or (),
+        warnings=_warnings(model, infected, state, facts),
     )

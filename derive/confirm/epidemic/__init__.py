@@ -1,0 +1,1 @@
+"""The results for an epidemic model, against its right-hand side."""

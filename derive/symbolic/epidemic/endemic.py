@@ -1,0 +1,390 @@
+"""The endemic states, from one polynomial in the force of infection.
+
+With the forces given, the steady equations are linear. Their solution, put into the definitions
+of the forces, leaves a polynomial whose constant term is a positive multiple of 1 - R0. Descartes'
+rule of signs then counts its positive roots.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Literal
+
+import sympy as sp
+
+from derive.errors import OutOfBudget
+from derive.model.system import NamedEquilibrium
+from derive.notation.atoms import Relation
+from derive.symbolic.abbreviations import needed
+from derive.symbolic.algebra.facts import margin, positive
+from derive.symbolic.algebra.forms import factorise, powers_of, size
+from derive.symbolic.algebra.terms import shapes
+from derive.symbolic.epidemic.compartments import Compartments, Rule
+from derive.symbolic.epidemic.forces import Forces
+from derive.symbolic.epidemic.generation import NextGeneration, Strain
+from derive.symbolic.epidemic.linear import put_in_turn, solved_in_turn
+from derive.symbolic.equilibria.faces import is_defined
+from derive.symbolic.naming import Namer
+from derive.symbolic.results import Named
+
+# A longer constant gets a name, and a longer closed form is left to the steps.
+MAX_CONSTANT = 4
+MAX_CLOSED_FORM = 40
+
+# For the reproduction number R of the state's strain:
+#   "unique": there is one state if R > 1, and otherwise none;
+#   "quadratic": one if R > 1; if R < 1, two where the middle coefficient is negative and the
+#   discriminant positive, and otherwise none;
+#   "odd": an odd number if R > 1, and an even number if R < 1.
+Count = Literal["unique", "quadratic", "odd"]
+
+
+@dataclass(frozen=True)
+class Endemic:
+    """The equilibria `label` at which exactly the `forces` of infection are positive.
+
+    `forces` gives their symbols there, with their definitions in the coordinates of `point` and
+    the author's `totals`. The first is a positive root of the polynomial with the `coefficients`,
+    highest first; `solution` gives the others and the coordinates from it, in turn. A root gives
+    an equilibrium exactly when `conditions` hold. `closed` solves a linear polynomial. `constants`
+    and `coefficient_names` are abbreviations. `fold` is the deficit of the strain at which the two
+    roots of a quadratic meet.
+    """
+
+    label: NamedEquilibrium
+    point: tuple[sp.Expr, ...]
+    forces: tuple[Named, ...]
+    totals: tuple[Named, ...]
+    constants: tuple[Named, ...]
+    solution: tuple[Named, ...]
+    coefficients: tuple[sp.Expr, ...]
+    coefficient_names: tuple[Named, ...]
+    conditions: tuple[Relation, ...]
+    closed: tuple[Named, ...] = ()
+    strain: Strain | None = None
+    count: Count | None = None
+    fold: sp.Expr | None = None
+
+    @property
+    def force(self) -> sp.Symbol:
+        return self.forces[0].symbol
+
+    @property
+    def polynomial(self) -> sp.Expr:
+        return sp.Add(*(a * self.force**k for k, a in enumerate(reversed(self.coefficients))))
+
+
+@dataclass(frozen=True)
+class EndemicStates:
+    """All equilibria with infection. The sets of forces in `exclusive` are never all positive at
+    one, except where the parameters satisfy an equation.
+    """
+
+    forces: Forces
+    states: tuple[Endemic, ...]
+    exclusive: tuple[tuple[sp.Symbol, ...], ...]
+
+
+class _Constants:
+    """Names the long coefficients of linear forms, so that what follows stays short."""
+
+    def __init__(self, c: Compartments, known: Sequence[Named], namer: Namer) -> None:
+        self.c, self.known = c, tuple(known)
+        self.family = namer.family(*namer.unused(*"cghmnCGH"))
+        self.symbols: dict[sp.Expr, sp.Expr] = {}
+
+    @property
+    def names(self) -> tuple[Named, ...]:
+        return (*self.known, *self.family.names)
+
+    def name(self, value: sp.Expr) -> sp.Expr:
+        short = self.c.short(value)
+        if size(short) <= MAX_CONSTANT:
+            return short
+        simplest = self.c.simplest(short, self.names)
+        if size(simplest) <= 2:
+            return simplest
+        sign = -1 if self.c.sign(value, self.names) == -1 else 1
+        if sign * short not in self.symbols:
+            written = min(self.c.short(sign * value), sign * value, key=size)
+            self.symbols[sign * short] = self.family(len(self.symbols) + 1, written, 0)
+        return sign * self.symbols[sign * short]
+
+    def collected(self, expr: sp.Expr, unknowns: Sequence[sp.Symbol]) -> sp.Expr:
+        """A polynomial in the unknowns with its coefficients named."""
+        terms = shapes(expr, unknowns).items()
+        return sp.Add(*(self.name(value) * shape for shape, value in terms))
+
+
+def _steady_state(
+    c: Compartments,
+    rows: Mapping[sp.Symbol, sp.Expr],
+    forces: Sequence[sp.Symbol],
+    constants: _Constants,
+) -> tuple[list[Named], dict[sp.Symbol, sp.Expr]]:
+    """The variables on which a force acts, in turn; and the others as combinations of those."""
+    unknowns = [*rows, *forces]
+    passive = {x: row for x, row in rows.items() if not row.has(*forces)}
+    followers: dict[sp.Symbol, sp.Expr] = {}
+    for step in solved_in_turn(c, passive):
+        followers[step.symbol] = constants.collected(step.value.xreplace(followers), unknowns)
+    leading = {
+        x: constants.collected(row.xreplace(followers), unknowns)
+        for x, row in rows.items()
+        if x not in passive
+    }
+    return solved_in_turn(c, leading, constants.names), followers
+
+
+def _force_at(
+    c: Compartments,
+    force: sp.Expr,
+    followers: Mapping[sp.Symbol, sp.Expr],
+    values: Mapping[sp.Symbol, sp.Expr],
+    constants: _Constants,
+) -> sp.Expr:
+    """A force at the steady state. A total that does not depend on the forces gets its value."""
+    variables = c.model.variables
+    forces = {symbol for value in values.values() for symbol in value.atoms(sp.Dummy)}
+    number, factors = factorise(force)
+    for factor, power in factors:
+        if factor.has(*variables):
+            if not factor.is_polynomial(*variables):
+                raise OutOfBudget("a force of infection is not a rational function of the state")
+            factor = factor.xreplace(followers)
+            whole = c.in_full(factor.xreplace(values), constants.names)
+            if power < 0 and all(c.vanishes(sp.diff(whole, s)) for s in forces):
+                factor = constants.name(c.simplest(whole.xreplace(dict.fromkeys(forces, 0))))
+            else:
+                factor = constants.collected(factor, variables).xreplace(values)
+        number *= factor**power
+    return c.short(number)
+
+
+def _essential(
+    c: Compartments, expr: sp.Expr, forces: Sequence[sp.Symbol], names: Sequence[Named]
+) -> sp.Expr:
+    """The factors of the numerator that can vanish at positive forces."""
+    number, factors = factorise(expr)
+    if number == 0:
+        raise OutOfBudget("the endemic states form a continuum")
+    above = (f for f, power in factors if power > 0 and f.has(*forces))
+    return sp.Mul(*(f for f in above if not c.sign(f, names)))
+
+
+def _coefficients(
+    c: Compartments, equation: sp.Expr, force: sp.Symbol, names: Sequence[Named]
+) -> list[sp.Expr]:
+    """Upwards, without those at either end that vanish once the names are written out."""
+    coefficients = list(map(c.short, powers_of(equation, force)))
+    for end in (-1, 0):
+        while coefficients and c.vanishes(coefficients[end], names):
+            coefficients.pop(end)
+    if not coefficients:
+        raise OutOfBudget("the endemic states form a continuum")
+    return coefficients
+
+
+def _one_polynomial(
+    c: Compartments, equations: list[sp.Expr], forces: Sequence[sp.Symbol], names: Sequence[Named]
+) -> tuple[list[sp.Expr], list[Named]]:
+    """Eliminate all forces but the first. Returns its coefficients upwards, and the others."""
+    others: list[Named] = []
+    for force in reversed(forces[1:]):
+        equations = [_essential(c, equation, forces, names) for equation in equations]
+        if 1 in equations:
+            return [sp.S.One], []
+        for equation in reversed(equations):
+            a = _coefficients(c, equation, force, names)
+            if len(a) == 2 and c.sign(a[1], names):
+                break
+        else:
+            raise OutOfBudget("the forces of infection were not reduced to one")
+        others.insert(0, Named(force, c.short(-a[0] / a[1])))
+        equations = [e.xreplace({force: others[0].value}) for e in equations if e is not equation]
+    (equation,) = equations
+    return _coefficients(c, _essential(c, equation, forces, names), forces[0], names), others
+
+
+def _multiple_of_deficit(
+    c: Compartments, constant: sp.Expr, strain: Strain, names: Sequence[Named]
+) -> tuple[int, sp.Expr] | None:
+    """The constant term as sign * m * (1 - level), with m positive."""
+    if strain.level is None:
+        return None
+    ratio = constant / (1 - strain.level)
+    # As a rule m is what is left of the constant term when transmission stops.
+    rests = (constant.xreplace({symbol: 0}) for symbol in sorted(constant.free_symbols, key=str))
+    equal = (rest for rest in rests if is_defined(rest) and c.vanishes(rest - ratio, names))
+    multiple = next(equal, None) or c.simplest(ratio, names)
+    sign = c.sign(multiple, names)
+    return (sign, c.short(sign * multiple)) if sign else None
+
+
+def _count(
+    c: Compartments,
+    upwards: Sequence[sp.Expr],
+    generation: NextGeneration,
+    strain: Strain,
+    names: Sequence[Named],
+) -> Count | None:
+    *middle, leading = (c.sign(a, names) for a in upwards[1:])
+    if leading != 1:
+        return None
+    if all(sign in (0, 1) for sign in middle):
+        return "unique"
+    if len(middle) > 1:
+        return "odd"
+    # Two positive roots need a negative middle coefficient below the threshold.
+    below = generation.scaled(c, strain, 1 / (1 + sp.Dummy(positive=True)))
+    return "unique" if below and c.sign(upwards[1], names, below) == 1 else "quadratic"
+
+
+def _in_terms_of_r0(
+    c: Compartments, upwards: Sequence[sp.Expr], generation: NextGeneration, names: Sequence[Named]
+) -> tuple[list[sp.Expr], Strain | None, Count | None]:
+    """The coefficients with the constant term as a multiple of 1 - R0, and what their signs say."""
+    for strain in generation.strains:
+        if found := _multiple_of_deficit(c, upwards[0], strain, names):
+            sign, multiple = found
+            upwards = [multiple * strain.deficit, *(c.short(sign * a) for a in upwards[1:])]
+            return upwards, strain, _count(c, upwards, generation, strain, names)
+    sign = c.sign(upwards[-1], names) or 1
+    return [c.short(sign * a) for a in upwards], None, None
+
+
+def _closed_forms(
+    c: Compartments, state: Endemic, upwards: Sequence[sp.Expr], leading: Sequence[sp.Symbol]
+) -> tuple[Named, ...]:
+    """The root of a linear polynomial, and those of the `leading` coordinates that are short."""
+    excess = sp.Dummy(positive=True)
+    whole, constant = excess, upwards[0]
+    if state.strain and state.strain.deficit is not None:
+        whole = -state.strain.deficit
+        constant = constant / whole * excess
+    root = Named(state.force, c.short(-constant / upwards[1]))
+    values = put_in_turn(c, [root, *state.solution])
+    kept = [state.force, *(x for x in leading if size(values[x]) <= MAX_CLOSED_FORM)]
+    return tuple(Named(x, values[x].xreplace({excess: whole})) for x in kept)
+
+
+def _starred(names: Sequence[Named], namer: Namer) -> dict[sp.Symbol, sp.Symbol]:
+    return {name.symbol: namer.symbol(f"{name.symbol.name}^*") for name in names}
+
+
+class _Solver:
+    """Solves for one set of positive forces after another, with one list of constants."""
+
+    def __init__(
+        self,
+        c: Compartments,
+        forces: Forces,
+        generation: NextGeneration,
+        label: Callable[[Rule], NamedEquilibrium],
+        namer: Namer,
+    ) -> None:
+        self.c, self.forces, self.generation, self.label = c, forces, generation, label
+        self.namer = namer
+        self.constants = _Constants(c, generation.names, namer)
+        self.stars = _starred(list(dict.fromkeys((*c.varying, *forces.forces))), namer)
+        self.exclusive: list[tuple[sp.Symbol, ...]] = []
+
+    def solve(self, active: Sequence[Named]) -> Endemic | None:
+        c, constants = self.c, self.constants
+        unknown = {force.symbol: sp.Dummy(positive=True) for force in active}
+        given = {force.symbol: unknown.get(force.symbol, sp.S.Zero) for force in self.forces.forces}
+        forces = list(unknown.values())
+        rates = (f.xreplace(given) for f in self.forces.equations)
+        rows = dict(zip(c.model.variables, rates, strict=True))
+        if not self._is_closed(rows, active):
+            return None
+        steps, followers = _steady_state(c, rows, forces, constants)
+        values = put_in_turn(c, steps)
+        equations = [
+            unknown[f.symbol] - _force_at(c, c.in_state(f.value), followers, values, constants)
+            for f in active
+        ]
+        upwards, others = _one_polynomial(c, equations, forces, constants.names)
+        if len(upwards) == 1:
+            self.exclusive.append(tuple(unknown))
+            return None
+        steps += [Named(*item) for item in followers.items()]
+        values = put_in_turn(c, steps)
+        label = self.label(values)
+        limits = [margin(a) for a in c.model.assumptions if a.free_symbols & values.keys()]
+        signed = [*(x for x in values if x in label.nonzero), *limits]
+        unproved = [e for e in signed if c.sign(e.xreplace(values), constants.names) not in (0, 1)]
+        unproved += [n.symbol for n in others if c.sign(n.value, constants.names) != 1]
+        upwards, strain, count = _in_terms_of_r0(c, upwards, self.generation, constants.names)
+        state = self._written(label, active, unknown, [*others, *steps], upwards, unproved)
+        state = replace(state, strain=strain, count=None if unproved else count)
+        if len(upwards) == 2:
+            leading = [n.symbol for n in state.solution[: len(others) + len(rows) - len(followers)]]
+            return replace(state, closed=_closed_forms(c, state, upwards, leading))
+        if state.count == "quadratic" and strain:
+            a, b, _ = state.coefficients
+            return replace(state, fold=b**2 / (4 * a * (upwards[0] / strain.deficit)))
+        return state
+
+    def _is_closed(self, rows: Mapping[sp.Symbol, sp.Expr], active: Sequence[Named]) -> bool:
+        """Whether the compartments that these forces fill keep up exactly these forces."""
+        c = self.c
+        empty = dict.fromkeys(c.infected, sp.S.Zero)
+        while filled := [x for x in empty if rows[x].xreplace(empty) != 0]:
+            empty = {x: zero for x, zero in empty.items() if x not in filled}
+        kept_up = [f for f in self.forces.forces if c.in_state(f.value).xreplace(empty) != 0]
+        return kept_up == list(active)
+
+    def _written(
+        self,
+        label: NamedEquilibrium,
+        active: Sequence[Named],
+        unknown: Mapping[sp.Symbol, sp.Symbol],
+        steps: Sequence[Named],
+        upwards: Sequence[sp.Expr],
+        unproved: Sequence[sp.Expr],
+    ) -> Endemic:
+        """The result in the coordinates of `label`, with a name for each long coefficient."""
+        c, stars = self.c, self.stars
+        pairs = zip(c.model.variables, label.coordinates, strict=True)
+        point = {x: symbol if x in label.nonzero else sp.S.Zero for x, symbol in pairs}
+        rule = point | stars | {dummy: stars[force] for force, dummy in unknown.items()}
+
+        def there(names: Sequence[Named]) -> tuple[Named, ...]:
+            present = (name for name in names if rule[name.symbol] != 0)
+            return tuple(Named(rule[n.symbol], n.value.xreplace(rule)) for n in present)
+
+        family = self.namer.family(*self.namer.unused(*"aAbBdD"))
+        longer_than = 0 if len(upwards) > 2 else MAX_CLOSED_FORM // 2
+        coefficients = [family(k, a, longer_than) for k, a in reversed(list(enumerate(upwards)))]
+        used = [*upwards, *(step.value for step in steps)]
+        return Endemic(
+            label=label,
+            point=tuple(point.values()),
+            forces=there(active),
+            totals=there(needed(c.varying, (force.value for force in active))),
+            constants=tuple(needed(self.constants.family.names, used)),
+            solution=there(steps),
+            coefficients=tuple(coefficients),
+            coefficient_names=tuple(family.names),
+            conditions=tuple(positive(expr.xreplace(rule)) for expr in unproved),
+        )
+
+
+def endemic_states(
+    c: Compartments,
+    forces: Forces,
+    generation: NextGeneration,
+    label: Callable[[Rule], NamedEquilibrium],
+    namer: Namer,
+) -> EndemicStates:
+    """The equilibria for each set of forces that can be positive alone.
+
+    `label` names a state. Raises `OutOfBudget` if no single polynomial is found.
+    """
+    solver = _Solver(c, forces, generation, label, namer)
+    sizes = range(1, len(forces.forces) + 1)
+    solved = [solver.solve(active) for k in sizes for active in combinations(forces.forces, k)]
+    return EndemicStates(forces, tuple(filter(None, solved)), tuple(solver.exclusive))
