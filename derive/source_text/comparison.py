@@ -18,6 +18,8 @@ MAX_EXPANSIONS = 64
 _CONTEXT = 5
 # A matrix that is less like any formula than this is compared entry by entry.
 _ALIKE = 0.8
+# A formula that is less alike than this is another one, and has no first difference.
+_UNLIKE = 0.25
 
 
 @dataclass(frozen=True)
@@ -147,13 +149,14 @@ def _ends(wanted: Chain, count: int, chain: Chain, index: int) -> set[int]:
 def difference(
     formula: Typed, chains: Sequence[Chain], within: Sequence[Span]
 ) -> Difference | None:
-    """How the formula differs from the most similar one in these spans, if they have any."""
+    """How the formula differs from the most similar one in these spans, if any is like it."""
     pairs = [
         (wanted.form, part)
         for chain in chains
         if any(map(chain.span.meets, within)) and (formula.is_number or chain.role != "coefficient")
         for wanted in formula.chains
         for part in _stretches(chain, len(wanted.sides))
+        if any(map(part.span.meets, within))
         if len(chain.form) > 1 or formula.is_number or chain.role == "entry"
         if not (formula.entries and chain.role == "entry" and "," not in chain.form)
     ]
@@ -164,6 +167,8 @@ def difference(
         for entry in formula.entries:
             if len(entry.chains[0].form) > 1 and not find(entry, chains, within):
                 return difference(entry, chains, within)
+    if _likeness(wanted_form, nearest.form) < _UNLIKE and len(wanted_form) > 1:
+        return None
     return Difference(nearest.span, _first_difference(wanted_form, nearest.form))
 
 

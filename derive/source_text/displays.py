@@ -43,7 +43,7 @@ _STARS = re.compile(r"(?P<stars>\*+)(?P<word>[A-Za-z]*)|\n[ \t]*\n")
 _COMMENT = re.compile(r"(?<!\\)%.*")
 _MARKUP = re.compile(
     r"^[ \t]*(?:#+|>|[-*+](?= +(?:\(\w{1,4}\) |\[\d|\$|[A-Za-z]{4,} [A-Za-z]{2})))(?= )"
-    r"|</?(?:b|i|em|strong|p|br|span|div)>|`",
+    r"|</?(?:b|i|em|strong|p|br|span|div)>|<https?://[^<>\s]*>|`",
     re.MULTILINE,
 )
 

@@ -100,13 +100,16 @@ _OPERANDS = ("name", "number", "group", "matrix", "power", "close", "other")
 
 def read_items(text: str, span: Span, spelling: Spelling, prose: bool = False) -> list[Item]:
     """The items of a span, with brackets paired. In `prose`, letters may also be words."""
-    return _Reader(text, span, spelling, prose, _brace_pairs(text, span)).all()
+    return _Reader(text, span, spelling, prose, _brace_pairs(text, span, prose)).all()
 
 
-def _brace_pairs(text: str, span: Span) -> dict[int, int]:
-    pairs, opened = {}, []
-    for match in re.compile(r"\\.|[{}]").finditer(text, *span):
-        if match[0] == "{":
+def _brace_pairs(text: str, span: Span, prose: bool) -> dict[int, int]:
+    pairs: dict[int, int] = {}
+    opened: list[int] = []
+    for match in re.compile(r"\\.|[{}]|\n[ \t]*\n").finditer(text, *span):
+        if match[0].isspace() and prose:
+            opened.clear()
+        elif match[0] == "{":
             opened.append(match.start())
         elif match[0] == "}" and opened:
             pairs[opened.pop()] = match.start()
@@ -381,7 +384,10 @@ class _Reader:
 
 
 def _paired(items: list[Item], prose: bool) -> list[Item]:
-    """With each pair of brackets made a group. A bracket around words is punctuation."""
+    """With each pair of brackets made a group. A bracket around words is punctuation.
+
+    None reaches over a blank line, so a stray one spoils only its own paragraph.
+    """
     levels: list[list[Item]] = [[]]
     around_words = 0
 
@@ -391,6 +397,9 @@ def _paired(items: list[Item], prose: bool) -> list[Item]:
 
     for item in items:
         kind, level = item.kind, levels[-1]
+        is_blank_line = kind == "gap" and bool(level) and level[-1].kind == "gap"
+        while is_blank_line and len(levels) > 1:
+            abandon("other")
         if kind == "bar":
             is_open = len(levels) > 1 and level[0].text == "|"
             kind = "close" if is_open and level[-1].kind in _OPERANDS else "open"

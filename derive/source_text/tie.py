@@ -121,11 +121,13 @@ class Text:
         if nearest := difference(wanted, self.chains, within):
             return f"the text has `{self.document.excerpt(nearest.span)}`; {nearest.words}"
         if excerpt := self.document.excerpt(within[0]):
-            return f"the text has no formula there, only `{excerpt}`"
+            return f"the text has nothing like it there, only `{excerpt}`"
         return "the text is blank there"
 
     def elsewhere(self, wanted: Typed, within: Sequence[Span]) -> str:
         """The nearest other place at which a formula does stand."""
+        if len(wanted.chains[0].form) == 1 and not wanted.is_number:
+            return ""  # a lone symbol stands in too many places
         start = within[0].start if within else 0
         by_distance = sorted(self.chains, key=lambda chain: abs(chain.span.start - start))
         whole = [Span(0, len(self.document.content))]

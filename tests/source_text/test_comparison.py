@@ -52,6 +52,7 @@ def stands(printed, text, **options):
         ("x_0 + 1", "$x(0) + 1$"),
         ("a < b", "**Theorem 1.** *Suppose that*\n\n$$a < b$$\n\n*holds.*"),
         ("a < b", "It is stable (provided a < b) and no more."),
+        ("a + b", "x = ({c\n\ny = a + b\n\nW = c})"),
     ],
 )
 def test_spelling_and_layout_do_not_matter(printed, text):
