@@ -74,8 +74,6 @@ class _Run(Generic[T]):
                 jobs = self._next_jobs()
                 self.futures = {self.submit(job.call): job for job in jobs}
                 self.submitted += len(jobs)
-        except StopIteration as stop:
-            self.outcome, self.ended = stop.value, True
         except BrokenExecutor:
             message = "A worker process died, perhaps for lack of memory. Try again with --jobs 1."
             self.outcome, self.ended = DeriveError(message), True
@@ -84,10 +82,15 @@ class _Run(Generic[T]):
         return not self.ended
 
     def _next_jobs(self) -> Sequence[Job]:
-        if not self.started:
+        # Outside the `try`, since a job's own StopIteration is a fault and no end of the plan.
+        results = [future.result() for future in self.futures]
+        try:
+            return self.plan.send(results) if self.started else next(self.plan)
+        except StopIteration as stop:
+            self.outcome, self.ended = stop.value, True
+            return ()
+        finally:
             self.started = True
-            return next(self.plan)
-        return self.plan.send([future.result() for future in self.futures])
 
     def close(self) -> None:
         for future in self.futures:

@@ -42,6 +42,14 @@ def test_one_failure_spares_the_other_plans():
     assert (first, type(failed), last) == (7, ZeroDivisionError, 5)
 
 
+def test_a_stray_stop_iteration_is_a_failure_and_no_result():
+    job = partial(next, iter(()))
+    with ThreadPoolExecutor(1) as thread:
+        for executor in (None, thread):
+            with pytest.raises(StopIteration):
+                run_one(single(job), executor)
+
+
 def test_a_dead_worker_gives_a_message_and_leaves_no_process():
     others = set(psutil.Process().children())
     with pytest.raises(DeriveError, match="worker process died"), pool(2) as executor:
