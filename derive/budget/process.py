@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -22,9 +23,13 @@ SINGLE_THREADED = {
     "VECLIB_MAXIMUM_THREADS": "1",
 }
 
+_NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+_KILL = int(getattr(signal, "SIGKILL", signal.SIGTERM))
+_GUARD = "import os, sys; os.read(0, 1); os.kill(int(sys.argv[1]), int(sys.argv[2]))"
+
 
 class WorkerProcess:
-    """A worker with its pipes, and the file that collects what it prints.
+    """A worker with its pipes, its guard, and the file that collects what it prints.
 
     A forked worker starts with sympy and scipy loaded, which saves seconds. Forking is safe only on
     Linux, and before any thread has started. Otherwise a new Python runs `derive.budget.worker`;
@@ -35,41 +40,42 @@ class WorkerProcess:
         self.log: IO[bytes] = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         their_requests, our_requests = os.pipe()
         our_replies, their_replies = os.pipe()
-        their_lifeline, our_lifeline = os.pipe()
+        guards_lifeline, our_lifeline = os.pipe()
         self.lifeline = open(our_lifeline, "wb")  # noqa: SIM115
         self.requests = open(our_requests, "wb")  # noqa: SIM115
         self.replies = open(our_replies, "rb")  # noqa: SIM115
         _LIVING.add(self)
         try:
             start = self._fork if fork else self._spawn
-            self.child = start(their_requests, their_replies, their_lifeline)
+            self.child = start(their_requests, their_replies)
+            self.guard = _guard(self.child.pid, guards_lifeline)
         finally:
-            for end in (their_requests, their_replies, their_lifeline):
+            for end in (their_requests, their_replies, guards_lifeline):
                 os.close(end)
         self.measured = self.child
+        self.killed = False
 
-    def _fork(self, requests: int, replies: int, lifeline: int) -> psutil.Process:
+    def _fork(self, requests: int, replies: int) -> psutil.Process:
         assert sys.platform == "linux"
         log = os.dup(self.log.fileno())
         worker.hold_signals(True)
         try:
             if (pid := os.fork()) == 0:
-                worker.serve(requests, replies, log, lifeline)
+                worker.serve(requests, replies, log)
         finally:
             os.close(log)
             worker.hold_signals(False)
         return psutil.Process(pid)
 
-    def _spawn(self, requests: int, replies: int, lifeline: int) -> psutil.Process:
+    def _spawn(self, requests: int, replies: int) -> psutil.Process:
         search_path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
         return psutil.Popen(
-            [sys.executable, "-P", "-m", worker.__name__, str(lifeline)],
-            pass_fds=[lifeline] if sys.platform == "linux" else [],
+            [sys.executable, "-P", "-m", worker.__name__],
             stdin=requests,
             stdout=replies,
             stderr=self.log,
             env={**os.environ, **SINGLE_THREADED, "PYTHONPATH": search_path},
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            creationflags=_NO_WINDOW,
         )
 
     def identify(self, pid: int) -> None:
@@ -81,7 +87,7 @@ class WorkerProcess:
     def usage(self) -> tuple[float, int] | None:
         """Seconds of processor time and bytes of resident memory, or None if it has ended."""
         try:
-            if self.measured.status() == psutil.STATUS_ZOMBIE:
+            if self.killed or self.measured.status() == psutil.STATUS_ZOMBIE:
                 return None
             times = self.measured.cpu_times()
             return times.user + times.system, self.measured.memory_info().rss
@@ -97,6 +103,7 @@ class WorkerProcess:
         return text
 
     def kill(self) -> None:
+        self.killed = True
         for process in (self.measured, self.child):
             with contextlib.suppress(psutil.NoSuchProcess):
                 process.kill()
@@ -105,10 +112,31 @@ class WorkerProcess:
         """End a worker that is idle or has been killed, and wait for it."""
         with contextlib.suppress(OSError):  # A dead worker takes no unsent request.
             self.requests.close()
+        # The guard goes first: once the worker has been awaited, its id may pass to another.
+        with contextlib.suppress(psutil.NoSuchProcess):
+            self.guard.kill()
+        self.guard.wait()
         self.child.wait()
         for file in (self.replies, self.lifeline, self.log):
             file.close()
         _LIVING.discard(self)
+
+
+def _guard(pid: int, lifeline: int) -> psutil.Popen:
+    """A bare Python that kills the worker when the lifeline closes, however this process ends.
+
+    The worker cannot see to that itself while FLINT holds the interpreter's lock. Nothing is ever
+    written to the lifeline. Windows's launcher takes its child with it.
+    """
+    return psutil.Popen(
+        [sys.executable, "-I", "-S", "-c", _GUARD, str(pid), str(_KILL)],
+        stdin=lifeline,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        cwd=os.sep,
+        start_new_session=True,  # Out of the reach of Ctrl-C.
+        creationflags=_NO_WINDOW,
+    )
 
 
 _LIVING = weakref.WeakSet[WorkerProcess]()

@@ -7,6 +7,7 @@ the caller's other threads nor the load of the machine count.
 from __future__ import annotations
 
 import ctypes
+import sys
 import threading
 import time
 from collections import Counter
@@ -72,6 +73,12 @@ def begin_job(overruns: Iterable[Overrun], tell: Callable[[News], None]) -> None
     _thread.stack = _Stack(overruns, tell)
 
 
+def report_unraisable(unraisable: sys.UnraisableHookArgs) -> None:
+    """An interrupt that lands in a `__del__` is lost. Another follows, so nobody need be told."""
+    if unraisable.exc_type is not _Expired:
+        sys.__unraisablehook__(unraisable)
+
+
 class _Expired(BaseException):
     """Raised inside a step. It is no `Exception`, so that libraries do not swallow it."""
 
@@ -84,6 +91,7 @@ class _Frame:
     interrupt: Callable[[], None] | None
     children: Counter[str] = field(default_factory=Counter)
     expired: bool = False
+    ended: bool = False
 
 
 class _Stack:
@@ -113,13 +121,15 @@ class _Stack:
                 self._enter(frame)
                 value = step()
             finally:
+                # Python delivers no interrupt before this line, and at most one after it.
+                frame.ended = True
                 self._leave(frame)
         except MemoryError:
             raise self._stopped(frame, "it ran out of memory") from None
         except (_Expired, Exception):
             # The interrupt can land in `_leave` itself, and ctypes turns it into another error.
             self._leave(frame)
-            if not frame.expired:
+            if not any(around.expired for around in (*self.frames, frame)):
                 raise
         if frame.expired:
             raise self._stopped(frame, self._running(frame).timeout)
@@ -165,7 +175,7 @@ class _Stack:
 
     def _interrupt_if_late(self) -> None:
         now = time.process_time()
-        late = [frame for frame in self.frames if now >= self._running(frame).deadline]
+        late = [f for f in self.frames if not f.ended and now >= self._running(f).deadline]
         if not late:
             return
         first_time = not late[0].expired

@@ -33,9 +33,14 @@ POLL_SECONDS = 0.02
 GRACE_SECONDS = 1.0
 # For the parts of a job that belong to no step, such as rendering.
 UNWATCHED_SECONDS = 300
+# A step is left out whole after so many overruns inside it. So the attempts at a job come to an
+# end, even if the inner steps are countless, or have other names each time.
+MOST_INNER_OVERRUNS = 8
 
 # FLINT and GMP abort the process when the system refuses them memory, as under `ulimit -v`.
-_REFUSED_MEMORY = re.compile(r"(unable to|cannot) allocate|bad_alloc|out of memory", re.IGNORECASE)
+_REFUSED_MEMORY = re.compile(
+    r"(unable to|cannot) (re)?allocate|bad_alloc|out of memory|overflow in mpz", re.IGNORECASE
+)
 
 
 class Supervisor:
@@ -64,7 +69,8 @@ class Supervisor:
             try:
                 reply = _Attempt(worker, overruns).run(request)
             finally:
-                self._release(worker, reusable=reply is not None)
+                # A stopped step leaves its failure in caches, and may leave a library half changed.
+                self._release(worker, reusable=reply is not None and not overruns)
         outcome = pickle.loads(reply.content)
         if reply.failed:
             raise outcome
@@ -113,21 +119,24 @@ class _Attempt:
         self.ended = threading.Event()
 
     def run(self, request: Request) -> Reply | None:
-        """The reply, or None if a step had to be killed."""
+        """The reply, or None if the worker had to be killed."""
         talker = threading.Thread(target=self._talk, args=(request,), daemon=True)
         talker.start()
         try:
-            killed = self._watch()
+            last_look = self._watch()
         finally:
             if self.reply is None:
                 self.worker.kill()
             talker.join()
         output = self.worker.output()
-        if self.reply is not None and killed is None:
+        if self.reply is not None:
             if output:
                 print(output, end="", file=sys.stderr)
             return self.reply
-        self.overruns.append(killed or self._explain_death(output))
+        if last_look is None:
+            self._explain_death(output)
+        else:
+            self._explain_kill(*last_look)
         return None
 
     def _talk(self, request: Request) -> None:
@@ -148,43 +157,64 @@ class _Attempt:
         finally:
             self.ended.set()
 
-    def _watch(self) -> Overrun | None:
-        """Wait for the end of the job, or for a step that has to be killed."""
+    def _watch(self) -> tuple[float, int] | None:
+        """Wait for the end of the job, or return the worker's usage once that is past a limit."""
         news_seen, quiet_since = -1, 0.0
         while not self.ended.wait(POLL_SECONDS):
             if (usage := self.worker.usage()) is None:
                 continue
             now, memory = usage
-            running = self.running
             if self.news_count != news_seen:
                 news_seen, quiet_since = self.news_count, now
-            if memory > _KILLED_AT * MAX_BYTES:
-                return _blame(running, now, f"it needed more than {MAX_BYTES / 1e9:g} GB of memory")
-            for depth, step in enumerate(running, 1):
-                if now > step.deadline + GRACE_SECONDS:
-                    return _blame(running[:depth], now, step.timeout)
-            if not running and now > quiet_since + UNWATCHED_SECONDS:
-                reason = f"it needed more than {UNWATCHED_SECONDS} s of processor time"
-                return _blame(running, now, reason)
+            if not self.running and now > quiet_since + UNWATCHED_SECONDS:
+                raise _no_step(f"it needed more than {UNWATCHED_SECONDS} s of processor time")
+            if _is_too_much(memory) or self._late(now):
+                return usage
         return None
 
-    def _explain_death(self, output: str) -> Overrun:
-        if _REFUSED_MEMORY.search(output):
-            return _blame(self.running, None, "it ran out of memory")
-        last_words = "".join(f" It said: {line}" for line in output.strip().splitlines()[-1:])
-        raise DeriveError(
-            "A worker process died, perhaps for lack of memory. Try again with --jobs 1."
-            + last_words
-        )
+    def _late(self, now: float) -> Running | None:
+        return next((step for step in self.running if now > step.deadline + GRACE_SECONDS), None)
+
+    def _explain_kill(self, now: float, memory: int) -> None:
+        """Decided once all the news is read, because a busy supervisor lags behind its worker.
+
+        If the step that seemed late had in fact ended, the job is repeated with none left out.
+        """
+        if _is_too_much(memory):
+            self._blame_innermost(now, f"it needed more than {MAX_BYTES / 1e9:g} GB of memory")
+        elif late := self._late(now):
+            self._blame(late, now, late.timeout)
+
+    def _explain_death(self, output: str) -> None:
+        if not _REFUSED_MEMORY.search(output):
+            last_words = "".join(f" It said: {line}" for line in output.strip().splitlines()[-1:])
+            raise DeriveError(
+                "A worker process died, perhaps for lack of memory. Try again with --jobs 1."
+                + last_words
+            )
+        self._blame_innermost(None, "it ran out of memory")
+
+    def _blame_innermost(self, now: float | None, reason: str) -> None:
+        if not self.running:
+            raise _no_step(reason)
+        self._blame(self.running[-1], now, reason)
+
+    def _blame(self, step: Running, now: float | None, reason: str) -> None:
+        outermost = self.running[0]
+        inside = [earlier for earlier in self.overruns if earlier.path[:1] == outermost.path]
+        if len(inside) >= MOST_INNER_OVERRUNS:
+            step = outermost
+        used = 0.0 if now is None else max(0.0, now - (step.deadline - step.seconds))
+        self.overruns.append(Overrun(step.path, used, reason))
 
 
-def _blame(running: tuple[Running, ...], now: float | None, reason: str) -> Overrun:
-    """Hold the innermost step responsible. With none to leave out, the job fails."""
-    if not running:
-        raise DeriveError(f"The work was stopped: {reason}. Please report this, with the input.")
-    step = running[-1]
-    used = 0.0 if now is None else now - (step.deadline - step.seconds)
-    return Overrun(step.path, used, reason)
+def _is_too_much(memory: int) -> bool:
+    return memory > _KILLED_AT * MAX_BYTES
+
+
+def _no_step(reason: str) -> DeriveError:
+    """With no step to leave out, the job fails."""
+    return DeriveError(f"The work was stopped: {reason}. Please report this, with the input.")
 
 
 @cache

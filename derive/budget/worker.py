@@ -1,4 +1,4 @@
-"""The process that does jobs for a supervisor, one at a time, and never outlives it."""
+"""The process that does jobs for a supervisor, one at a time."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ from functools import partial
 from typing import IO, NoReturn
 
 from derive.budget.messages import Accepted, Reply, Request, receive, send
-from derive.budget.steps import begin_job
+from derive.budget.steps import begin_job, report_unraisable
 from derive.errors import DeriveError
 
 SETTINGS_PREFIX = "DERIVE_"
 
 
-def serve(request_pipe: int, reply_pipe: int, log: int, lifeline: int) -> NoReturn:
+def serve(request_pipe: int, reply_pipe: int, log: int) -> NoReturn:
     """Answer requests until their pipe closes. Whatever a job prints goes to the file `log`."""
     try:
         _redirect(log)
@@ -29,7 +29,9 @@ def serve(request_pipe: int, reply_pipe: int, log: int, lifeline: int) -> NoRetu
         signal.signal(signal.SIGINT, lambda *_: None)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         hold_signals(False)
-        _die_when_closed(lifeline)
+        sys.unraisablehook = report_unraisable
+        # Between jobs it keeps out of the caller's folder, which the caller may want to delete.
+        os.chdir(os.sep)
         # The libraries and sympy's expressions are millions of objects with few cycles among them.
         gc.set_threshold(100_000, 20, 100)
         requests = queue.SimpleQueue[Request]()
@@ -71,19 +73,6 @@ def _listen(request_pipe: int, requests: queue.SimpleQueue[Request]) -> None:
     os._exit(0)
 
 
-def _die_when_closed(lifeline: int) -> None:
-    """FLINT holds the interpreter's lock, and then `_listen` cannot notice a lost supervisor.
-
-    Linux ends the process itself, by SIGIO, when this pipe closes. Nothing is ever written to it.
-    """
-    if sys.platform == "linux":
-        import fcntl
-
-        signal.signal(signal.SIGIO, signal.SIG_DFL)
-        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-
-
 def _answer(request: Request, replies: IO[bytes]) -> Reply:
     for name in [name for name in os.environ if name.startswith(SETTINGS_PREFIX)]:
         del os.environ[name]
@@ -110,4 +99,4 @@ def _pickled(error: Exception) -> bytes:
 
 
 if __name__ == "__main__":
-    serve(os.dup(0), os.dup(1), os.dup(2), int(sys.argv[1]))
+    serve(os.dup(0), os.dup(1), os.dup(2))

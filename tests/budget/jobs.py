@@ -58,6 +58,36 @@ def inside_a_shorter_step():
     return attempt(lambda: ["went on", attempt(stuck_in_flint, 60)])
 
 
+def never_named_alike():
+    def inner():
+        try:
+            return within(60, refused_memory, f"step in {os.getpid()}")
+        except OutOfBudget:
+            return "went on"
+
+    return attempt(inner, 60)
+
+
+def stuck_in_a_destructor():
+    class Slow:
+        def __del__(self):
+            stuck_in_python()
+
+    Slow()
+
+
+def pid_around(step):
+    return os.getpid(), between_good_steps(step)
+
+
+def busy_after_a_short_step():
+    outcome = attempt(lambda: "done", 0.05)
+    end = time.process_time() + 0.5
+    while time.process_time() < end:
+        pass
+    return outcome
+
+
 def stuck_after_saying_so(path):
     path.write_text(str(os.getpid()))
     return attempt(stuck_in_flint, 600)

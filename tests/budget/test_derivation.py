@@ -1,14 +1,15 @@
 """Whichever step of a derivation is stuck in FLINT, the numerical results still arrive."""
 
 import json
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from importlib import import_module
 
 import pytest
 
 import derive
-from derive.budget.supervisor import supervised
+from derive.budget import supervisor
 from derive.model.loader import loads
+from derive.run.workers import pool
 from tests.budget import jobs
 
 PAPER = """
@@ -28,10 +29,13 @@ parameters = { r = 2, K = 3 }
         ("general_jacobians", "Jacobians"),
     ],
 )
-def test_a_stuck_step_is_named_and_the_scenario_is_still_studied(function, step):
-    with ThreadPoolExecutor(1) as thread:
+def test_a_stuck_step_is_named_and_the_scenario_is_still_studied(function, step, monkeypatch):
+    monkeypatch.setattr(supervisor, "GRACE_SECONDS", 0.05)
+    # Where workers are forked, both attempts inherit the libraries.
+    import_module("derive.run.pipeline")
+    with pool(2) as executor:
         job = partial(jobs.analysis_stuck_in, function, loads(PAPER))
-        result = thread.submit(supervised, job).result()
+        result = executor.submit(job).result()
     written = json.loads(derive.to_json(result))
     assert f"{step}: it needed more than 1 s of processor time" in written["left_out"]
     equilibria = written["scenarios"]["base"]["equilibria"]

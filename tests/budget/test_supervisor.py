@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -9,7 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from derive.budget import supervisor
+from derive.budget import process, supervisor
 from derive.budget.supervisor import Supervisor, supervised
 from derive.errors import DeriveError, InputError
 from derive.model.loader import loads
@@ -17,6 +18,11 @@ from tests.budget import jobs
 
 TIMEOUT = "it needed more than 0.3 s of processor time"
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+
+
+@pytest.fixture
+def short_grace(monkeypatch):
+    monkeypatch.setattr(supervisor, "GRACE_SECONDS", 0.05)
 
 
 @pytest.fixture(params=["spawn", pytest.param("fork", marks=linux)])
@@ -28,19 +34,47 @@ def run(request):
     own.close()
 
 
-def test_a_step_stuck_in_flint_is_left_out_and_the_job_goes_on(run):
+def test_a_step_stuck_in_flint_is_left_out_and_the_job_goes_on(run, short_grace):
     job = partial(jobs.between_good_steps, jobs.stuck_in_flint)
     assert run(job) == ["before", TIMEOUT, "after"]
 
 
-def test_a_step_stuck_in_python_costs_no_new_worker(run):
+def test_a_step_stuck_in_python_costs_no_second_attempt_but_retires_the_worker(run):
     pid = run(os.getpid)
-    job = partial(jobs.between_good_steps, jobs.stuck_in_python)
-    assert run(job) == ["before", TIMEOUT, "after"]
     assert run(os.getpid) == pid != os.getpid()
+    job = partial(jobs.pid_around, jobs.stuck_in_python)
+    assert run(job) == (pid, ["before", TIMEOUT, "after"])
+    assert run(os.getpid) != pid
 
 
-def test_the_step_whose_time_is_up_is_the_one_left_out():
+def test_an_interrupt_that_lands_in_a_destructor_prints_nothing(capsys):
+    assert supervised(partial(jobs.attempt, jobs.stuck_in_a_destructor)) == TIMEOUT
+    assert capsys.readouterr() == ("", "")
+
+
+def test_a_supervisor_that_lags_blames_no_step_that_has_ended(monkeypatch, short_grace):
+    """The news that the step has ended is read only after the worker has been killed."""
+    killed = threading.Event()
+    receive, kill = supervisor.receive, process.WorkerProcess.kill
+
+    def lagging(pipe):
+        message = receive(pipe)
+        if message == ():
+            killed.wait(60)
+        return message
+
+    monkeypatch.setattr(supervisor, "receive", lagging)
+    monkeypatch.setattr(process.WorkerProcess, "kill", lambda self: (kill(self), killed.set()))
+    assert supervised(jobs.busy_after_a_short_step) == "done"
+    assert killed.is_set()
+
+
+def test_the_attempts_end_even_if_a_step_is_never_recognised(monkeypatch):
+    monkeypatch.setattr(supervisor, "MOST_INNER_OVERRUNS", 1)
+    assert supervised(jobs.never_named_alike) == "it ran out of memory"
+
+
+def test_the_step_whose_time_is_up_is_the_one_left_out(short_grace):
     assert supervised(jobs.inside_a_longer_step) == ["went on", TIMEOUT]
     assert supervised(jobs.inside_a_shorter_step) == TIMEOUT
 
@@ -64,15 +98,15 @@ def test_a_crash_is_never_passed_off_as_a_budget():
 
 
 def test_work_outside_any_step_is_stopped_too(monkeypatch):
-    monkeypatch.setattr(supervisor, "UNWATCHED_SECONDS", 1)
-    with pytest.raises(DeriveError, match="more than 1 s"):
+    monkeypatch.setattr(supervisor, "UNWATCHED_SECONDS", 0.8)
+    with pytest.raises(DeriveError, match=r"more than 0\.8 s"):
         supervised(jobs.stuck_in_flint)
 
 
-def test_threads_have_budgets_of_their_own():
+def test_threads_have_budgets_of_their_own(short_grace):
     """Neither waiting nor the work of the caller and its other jobs is counted."""
     stuck = partial(jobs.attempt, jobs.stuck_in_flint)
-    waiting = partial(jobs.attempt, partial(time.sleep, 1))
+    waiting = partial(jobs.attempt, partial(time.sleep, 0.6))
     with ThreadPoolExecutor(2) as threads:
         futures = [threads.submit(supervised, job) for job in (stuck, waiting)]
         while not futures[1].done():
@@ -98,6 +132,17 @@ def test_a_waiting_worker_follows_the_callers_folder_and_settings(tmp_path, monk
     assert supervised(partial(os.getenv, "DERIVE_CACHE")) == "elsewhere"
 
 
+def test_the_folder_in_which_a_worker_began_may_be_deleted(tmp_path, monkeypatch):
+    (first := tmp_path / "first").mkdir()
+    monkeypatch.chdir(first)
+    own = Supervisor()
+    pid = own.run(os.getpid)
+    monkeypatch.chdir(tmp_path)
+    first.rmdir()
+    assert own.run(os.getpid) == pid
+    own.close()
+
+
 def test_a_worker_that_died_while_waiting_is_replaced(run):
     worker = psutil.Process(run(os.getpid))
     worker.kill()
@@ -114,7 +159,6 @@ def wait_for_end(process):
     pytest.fail("the worker lived on")
 
 
-@linux
 def test_a_stuck_worker_does_not_outlive_a_killed_caller(tmp_path):
     """The script has no `__main__` guard, as a user's may not."""
     said = tmp_path / "pid"
@@ -128,6 +172,9 @@ def test_a_stuck_worker_does_not_outlive_a_killed_caller(tmp_path):
         while caller.poll() is None and not (said.exists() and said.read_text()):
             time.sleep(0.05)
         worker = psutil.Process(int(said.read_text()))
-        time.sleep(0.5)
+        family = psutil.Process(caller.pid).children(recursive=True)
+        time.sleep(0.3)
         caller.kill()
-    wait_for_end(worker)
+    assert worker in family
+    for member in family:
+        wait_for_end(member)
