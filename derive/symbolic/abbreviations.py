@@ -23,15 +23,24 @@ def _in_sum(expr: sp.Expr, name: Named) -> sp.Expr:
     return sp.Add(multiple * name.symbol, *(term for term in expr.args if term not in terms))
 
 
+def _powers(product: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """The whole power of each factor. An exponential is a factor as it stands."""
+    powers: dict[sp.Expr, sp.Expr] = {}
+    for factor in sp.Mul.make_args(product):
+        base, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, sp.S.One)
+        powers[base] = powers.get(base, 0) + power
+    return powers
+
+
 def _in_product(expr: sp.Expr, name: Named) -> sp.Expr:
     """A product, with the name's factors replaced if it has them all, to at least their powers."""
-    own = dict(factor.as_base_exp() for factor in sp.Mul.make_args(expr))
-    for factor in sp.Mul.make_args(name.value.as_coeff_Mul()[1]):
-        base, power = factor.as_base_exp()
-        ratio = sp.S(own.get(base, 0) / power)
-        if not (ratio.is_Integer and ratio >= 1):
+    number, factors = name.value.as_coeff_Mul()
+    own = _powers(expr)
+    for base, power in _powers(factors).items():
+        if own.get(base, sp.S.Zero) / power < 1:
             return expr
-    return expr / name.value * name.symbol
+        own[base] -= power
+    return sp.Mul(name.symbol / number, *(base**power for base, power in own.items()))
 
 
 def _with_name(expr: sp.Expr, name: Named) -> sp.Expr:

@@ -15,7 +15,7 @@ NEURON = text(
     "I g E",
     {"V": "I - V - g*n^4*(V - E)", "n": "alpha*(1 - n) - beta*n"},
     REAL,
-    "[definitions]\nalpha = '0.1*(V + 5)/(1 - exp(-(V + 5)/10))'\nbeta = '4*exp(-V/18)'\n"
+    "[definitions]\nalpha = '0.1*(V + 5)/(1 - exp(-(V + 5)/10))'\nbeta = '4*exp(-(V + 65)/18)'\n"
     "W = 'V + n'",
 )
 
