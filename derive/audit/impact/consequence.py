@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import cmath
 import re
+from dataclasses import replace
+
+import sympy as sp
 
 from derive.audit.impact.propagation import is_blameless, stability_flip
 from derive.audit.judge import Judge
 from derive.audit.kinds import number
+from derive.audit.meaning.derived import Subject, subject_of
 from derive.audit.meaning.lineage import quantities_in
 from derive.audit.meaning.scope import Scope
 from derive.audit.verdict import Severity
 from derive.audit.wording import cited
 from derive.model.claim import MEASURED, Claim
+from derive.notation.tree import Node
 
 # So many later lines are judged again with the slip left in.
 FOLLOWED = 3
@@ -90,11 +95,63 @@ def _spoilt_result(judge: Judge, claim: Claim) -> Claim | None:
     return None
 
 
+def _names(judge: Judge, claim: Claim) -> set[sp.Symbol]:
+    """The printed symbols that stand for the formulas of earlier claims."""
+    symbols = (symbol for formula in claim.printed for symbol in formula.tree.symbols)
+    definitions = judge.case.definitions
+    return {symbol for symbol in symbols if symbol in definitions and definitions[symbol].claim}
+
+
+def _result_of_its_place(judge: Judge, claim: Claim) -> Claim | None:
+    """A false result that does not cite the claim, but has it in its proof or in its display."""
+    names = _names(judge, claim)
+    for other in filter(is_result, judge.case.paper.claims):
+        in_its_proof = claim.kind == "step" and claim.source == f"Proof of {other.source}"
+        is_same_display = claim.source == other.source and cited(claim.source) != claim.source
+        is_a_part = is_same_display and names and names <= _names(judge, other)
+        if not (in_its_proof or is_a_part):
+            continue
+        judgement = judge(other.id)
+        is_false = judgement.outcome == "refuted" and not judgement.slight
+        if is_false and not is_blameless(judge, claim, other):
+            return other
+    return None
+
+
+def _right_elsewhere(judge: Judge, claim: Claim) -> Claim | None:
+    """An earlier formula that gives the same quantity rightly, alone or in a matrix."""
+    subject = subject_of(claim)
+    if subject is None:
+        return None
+    for other in judge.lineage.before(claim):
+        is_alike = (other.kind, other.at, other.delays) == (claim.kind, claim.at, claim.delays)
+        if not is_alike or other.scenario or other.anywhere != claim.anywhere:
+            continue
+        covers = subject_of(other) in (subject, Subject(subject.word))
+        if covers and judge(other.id).holds and not judge(other.id).as_printed:
+            return other
+    return None
+
+
+def _counter_right_at_zero(judge: Judge, claim: Claim) -> sp.Symbol | None:
+    """The whole number of a family of solutions, if the first of the family is a solution."""
+    tree = claim.printed[0].tree
+    counters = [symbol for symbol in tree.symbols if symbol.is_integer and symbol in claim.free]
+    if len(counters) != 1:
+        return None
+    for path, node in claim.printed[0].tree.walk():
+        if node.op == "symbol" and node.value == counters[0]:
+            tree = tree.replaced(path, Node("number", value="0"))
+    first = replace(claim, printed=(replace(claim.printed[0], tree=tree, other=None),))
+    return counters[0] if judge.once(first).holds else None
+
+
 def weigh(judge: Judge, claim: Claim, repaired: bool) -> tuple[Severity, str]:
     """The severity of a claim that fails, and the reason in a sentence.
 
-    The strongest evidence decides: a wrong stability at the paper's own parameters, then signs
-    that the authors used the right form, then a spoilt result, then a wrong stability elsewhere.
+    The strongest evidence decides: a quoted number that needs the right form, then a wrong
+    stability at the paper's own parameters, then a later line that needs the right form, then a
+    spoilt result, then a wrong stability elsewhere.
     """
     if slight := judge(claim.id).slight:
         return "harmless", slight
@@ -104,10 +161,13 @@ def weigh(judge: Judge, claim: Claim, repaired: bool) -> tuple[Severity, str]:
         return "harmless", "These values break it, so the results that assume it do not cover them."
     flip = stability_flip(judge, claim)
     changed_number = _number_that_would_change(judge, claim)
+    descendants = judge.lineage.descendants(claim)
     if flip and flip.at_papers_parameters:
-        if changed_number:
+        if not changed_number:
+            return "conclusion", flip.text
+        numbers = (other for other in descendants if other.kind == "number")
+        if not repaired or any(_carries(judge, other, claim) for other in numbers):
             return "conclusion", f"{flip.text} It was not used everywhere, though. {changed_number}"
-        return "conclusion", flip.text
     if repaired and changed_number:
         return "misprint", changed_number
     if repaired and (later := _line_that_needs_the_right_form(judge, claim)):
@@ -115,12 +175,17 @@ def weigh(judge: Judge, claim: Claim, repaired: bool) -> tuple[Severity, str]:
             f"A later line, in {cited(later.source)}, needs the right form, "
             "so the slip was not carried on."
         )
-    if result := _spoilt_result(judge, claim):
+    if result := _spoilt_result(judge, claim) or _result_of_its_place(judge, claim):
         return "conclusion", f"The result in {cited(result.source)} rests on it, and is wrong."
+    is_carried = any(_carries(judge, other, claim) for other in descendants)
+    if repaired and not is_carried and (right := _right_elsewhere(judge, claim)):
+        place = cited(right.source)
+        return "misprint", f"The paper has it right in {place}, and no line carries the slip."
     if flip:
         return "conclusion", flip.text
-    descendants = judge.lineage.descendants(claim)
     if claim.kind == "solution" and not descendants and not repaired:
+        if counter := _counter_right_at_zero(judge, claim):
+            return "harmless", f"It is right for {counter.name} = 0, and no line uses another."
         return "conclusion", "This formula is itself a result: nothing later corrects it."
     for other in descendants:
         if _carries(judge, other, claim):

@@ -23,3 +23,46 @@ def _weight_of(step):
 def test_a_slip_is_blamed_only_if_it_is_false_where_the_result_fails():
     assert _weight_of("e a K < d") == "conclusion"
     assert _weight_of("e a K < 3 d") != "conclusion"
+
+
+def test_a_slip_in_a_formula_that_the_paper_also_has_right_is_a_misprint():
+    right = claim("formula", "jacobian[1,1]", "-r x/K", source="2.1")
+    wrong = claim("formula", "jacobian[1,1]", "r x/K")
+    plain = GESTATION.replace("[scenarios.base]", "[scenarios.base]\nours = true")
+    assert verdicts(plain, wrong)[0].severity == "conclusion"
+    assert verdicts(plain, right, wrong)[1].severity == "misprint"
+
+
+def test_a_quoted_number_that_needs_the_right_form_shows_a_misprint():
+    wrong = claim("formula", "jacobian[1,1]", "r x/K", name="a_{11}")
+    right_number = claim("number", "a_{11}", "-0.333", scenario="base")
+    wrong_number = claim("number", "2 a_{11}", "0.667", scenario="base")
+    assert verdicts(GESTATION, wrong)[0].severity == "conclusion"
+    assert verdicts(GESTATION, wrong, right_number)[0].severity == "misprint"
+    assert verdicts(GESTATION, wrong, right_number, wrong_number)[0].severity == "conclusion"
+
+
+def test_a_step_in_the_proof_of_a_false_theorem_changes_a_conclusion():
+    step = claim("step", None, "e a K < d", "E_1", source="Proof of Theorem 1")
+    for bound, severity in (("2 K_0", "conclusion"), ("K_0", "harmless")):
+        theorem = claim("condition", "stable", f"K < {bound}", "E_1", relation="sufficient")
+        slip, _ = verdicts(GESTATION, step, theorem | {"source": "Theorem 1"})
+        assert slip.severity == severity
+
+
+def test_a_family_of_solutions_whose_first_is_right_changes_no_conclusion():
+    keys = {"unknown": "tau", "integers": ["n"]}
+    equations = "[cos(r tau), sin(r tau) - 1]"
+    family = verdict(GESTATION, "solution", equations, "(pi/2 + n^2 + n^3)/r", **keys)
+    assert (family.verdict, family.severity) == ("refuted", "harmless")
+    assert verdict(GESTATION, "solution", equations, "(1 + n^2)/r", **keys).severity == "conclusion"
+
+
+def test_a_wrong_part_of_a_false_result_changes_a_conclusion():
+    named = claim("formula", "jacobian[1,2]", "-a x", name="Z")
+    part = claim("formula", "coefficient[1]", "Z^2 + Z + 7", source="3.1")
+    result = claim("number", "Z", "Z + 1", scenario="base")
+    assert verdicts(GESTATION, named, part, result | {"source": "3.1"})[1].consequence.startswith(
+        "The result in (3.1) rests on it"
+    )
+    assert "rests" not in verdicts(GESTATION, named, part, result | {"source": "4"})[1].consequence
