@@ -8,6 +8,7 @@ from functools import partial
 from typing import TypeVar
 
 from derive.audit import thresholds, undefined, wording
+from derive.audit.explanation import explain
 from derive.audit.impact import consequence
 from derive.audit.judge import Judge
 from derive.audit.judgement import Judgement, Settled
@@ -15,7 +16,7 @@ from derive.audit.meaning.scope import Scope
 from derive.audit.repair import smallest
 from derive.audit.repair.correction import correction
 from derive.audit.sampling.sampler import SEED
-from derive.audit.verdict import Audit, Repair, Threshold, Verdict
+from derive.audit.verdict import Audit, Explanation, Threshold, Verdict
 from derive.budget import within
 from derive.errors import DeriveError, InputError, OutOfBudget
 from derive.model.claim import Claim, is_mistyped
@@ -43,7 +44,7 @@ def _optional(judge: Judge, claim: Claim, doing: str, step: Callable[[], T]) -> 
         return None
 
 
-def _repair(judge: Judge, scope: Scope, judgement: Judgement) -> Repair | None:
+def _repair(judge: Judge, scope: Scope, judgement: Judgement) -> smallest.Repaired | None:
     if not judgement.target:
         return None
     return smallest.smallest(scope, judgement.target(), judge.once)
@@ -107,6 +108,8 @@ def _undefined_symbol(
     verdict = replace(verdict, undefined=pairs)
     if matched.judgement.fails:
         return _finding(judge, undefined.read_with(claim, matched.match), verdict)
+    explained = explain.undefined_symbols(claim, matched)
+    verdict = replace(verdict, explanation=explained)
     if not matched.judgement.holds:
         return replace(verdict, consequence="What was meant could not be decided.")
     repair = undefined.repair(claim, matched.match)
@@ -120,9 +123,10 @@ def _undefined_symbol(
 
 
 def _finding(judge: Judge, claim: Claim, verdict: Verdict) -> Verdict:
-    """The verdict of a claim that fails, with its repair, its correct form and its weight."""
+    """The verdict of a claim that fails, with its repair, correct form, weight and explanation."""
     judgement, scope = judge(claim.id), judge.scope_of(claim.id)
-    repair = _optional(judge, claim, "repairing it", lambda: _repair(judge, scope, judgement))
+    repaired = _optional(judge, claim, "repairing it", lambda: _repair(judge, scope, judgement))
+    repair, edited = repaired or (None, None)
     correct: str | None
     if repair and len(claim.printed) == 1:
         correct = repair.latex
@@ -132,13 +136,27 @@ def _finding(judge: Judge, claim: Claim, verdict: Verdict) -> Verdict:
     weighing = partial(consequence.weigh, judge, claim, bool(repair))
     weight = _optional(judge, claim, "weighing it", weighing)
     severity, reason = weight or (None, "Its consequences could not be computed.")
-    return replace(verdict, repair=repair, correct=correct, severity=severity, consequence=reason)
+    verdict = replace(verdict, repair=repair, correct=correct)
+    explained = _explanation(judge, claim, verdict, edited)
+    return replace(verdict, severity=severity, consequence=reason, explanation=explained)
+
+
+def _explanation(
+    judge: Judge, claim: Claim, verdict: Verdict, edited: Claim | None
+) -> Explanation | None:
+    judgement, scope = judge(claim.id), judge.scope_of(claim.id)
+    explaining = partial(explain.explanation, scope, judgement, verdict, edited)
+    explained = _optional(judge, claim, "explaining it", explaining)
+    if explained is None:
+        return None
+    scripting = partial(explain.with_script, explained, scope, judgement)
+    return _optional(judge, claim, "writing its script", scripting) or explained
 
 
 def audit(paper: Paper, studies: Mapping[str, Study], only: Collection[str] | None = None) -> Audit:
     """The verdicts of the paper's claims, or of those in `only`, and its table of thresholds.
 
-    Each claim is judged under every fair reading. One that fails is then repaired and weighed.
+    Each claim is judged under every fair reading. One that fails is then repaired and explained.
     `studies` are the numerical studies by scenario; one that is needed and not given is computed.
     Raises `CrossCheckError` if two of our own methods disagree.
     """

@@ -39,7 +39,7 @@ def rows(scope: Scope, verdict: Outcome) -> Iterator[Threshold]:
             continue
         tree = case.definitions[threshold.name].formula.tree
         value = _value(at_scenario, tree)
-        exact = _exact_intervals(at_scenario, scan, claim.at.nonzero)
+        exact = exact_intervals(at_scenario, scan, claim.at.nonzero)
         # A threshold such as subs(T, F, 0.5) is shown by the formula of T.
         if tree.value == "subs" and tree.args[0].value in case.definitions:
             tree = case.definitions[tree.args[0].value].formula.tree
@@ -66,7 +66,7 @@ def _value(scope: Scope, tree: Node) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def _exact_intervals(scope: Scope, scan: Scan, face: Face) -> tuple[Interval, ...]:
+def exact_intervals(scope: Scope, scan: Scan, face: Face) -> tuple[Interval, ...]:
     """Where, along the scan, the equilibrium exists and has what the claim guarantees."""
     claim = scope.claim
     branches = [branch for branch in scan.branches if branch.face == face]

@@ -11,6 +11,7 @@ from derive.errors import InputError
 from derive.run.cache import STAMP
 from derive.run.locking import locked
 
+SCRIPTS = "scripts"
 _OURS = {
     "report.pdf",
     "report.tex",
@@ -20,6 +21,7 @@ _OURS = {
     "figures",
     "snippets",
     "summary.json",
+    SCRIPTS,
     STAMP,
 }
 

@@ -45,12 +45,21 @@ def publication(
     return tuple(warnings)
 
 
+def _write_scripts(result: Result, folder: Path) -> None:
+    for verdict in result.audit.verdicts:
+        if verdict.explanation and verdict.explanation.script:
+            folder.mkdir(exist_ok=True)
+            path = folder / verdict.explanation.script_name
+            path.write_text(verdict.explanation.script, encoding="utf-8", newline="\n")
+
+
 def _render(result: Result, staging: Path, folder: Path, layout: Layout) -> tuple[str, ...]:
     from derive import report
     from derive.run.results_json import result_json
 
     kept = folder.with_name(f"{folder.name}.failed")
     (staging / "results.json").write_text(result_json(result), encoding="utf-8", newline="\n")
+    _write_scripts(result, staging / folders.SCRIPTS)
     try:
         warnings = report.write(
             result, staging, pdf=layout.pdf, templates=layout.templates, width=layout.width

@@ -8,9 +8,10 @@ import numbers
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from derive.audit.verdict import Audit, Threshold, Verdict, Witness
+from derive.audit.verdict import Audit, Explanation, Threshold, Verdict, Witness
 from derive.report import unmarked
 from derive.result import Result
+from derive.run.folders import SCRIPTS
 
 if TYPE_CHECKING:
     from derive.numeric.dynamics import Attractor, ControlStudy, Fluctuations, ModulatedHopf
@@ -230,6 +231,18 @@ def _claim(verdict: Verdict) -> Json:
         "emended": verdict.emended or None,
         "worked_out": verdict.worked_out,
         "undefined": dict(verdict.undefined),
+        "explanation": verdict.explanation and _explanation(verdict.explanation),
+    }
+
+
+def _explanation(explanation: Explanation) -> Json:
+    return {
+        "error": explanation.error.text,
+        "remedy": explanation.remedy.text,
+        "correct": explanation.correct,
+        "reason": [sentence.text for sentence in explanation.reason],
+        "script": f"{SCRIPTS}/{explanation.script_name}" if explanation.script else None,
+        "script_is_evidence": explanation.script_is_evidence,
     }
 
 

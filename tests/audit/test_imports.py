@@ -10,7 +10,7 @@ ROOT = Path(derive.audit.__file__).parent
 ORDER = [
     *("verdict", "faults", "expressions", "sampling", "proof", "judgement", "meaning", "wording"),
     *("implication", "properties", "kinds", "totals", "undefined", "judge", "repair", "impact"),
-    *("thresholds", "auditor"),
+    *("thresholds", "scripts", "explanation", "auditor"),
 ]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path

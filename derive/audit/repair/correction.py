@@ -65,7 +65,7 @@ def _without_our_letters(scope: Scope, expr: sp.Expr) -> sp.Expr:
         if letter in case.letters:
             # An entry's own name would be no correction of that entry.
             name = None if expr == letter else _papers_name(scope, letter)
-            rule[letter] = _short_formula(case, letter) if name is None else name
+            rule[letter] = short_formula(case, letter) if name is None else name
     return expr.xreplace(rule)
 
 
@@ -82,7 +82,7 @@ def _papers_name(scope: Scope, letter: sp.Symbol) -> sp.Symbol | None:
     return None
 
 
-def _short_formula(case: Case, letter: sp.Symbol) -> sp.Expr:
+def short_formula(case: Case, letter: sp.Symbol) -> sp.Expr:
     """The entry, shortened by the equilibrium's equations if its face has one branch."""
     at, i, j = case.letters[letter]
     entry = case.names.bodies[letter]

@@ -263,7 +263,10 @@ def _symbols(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:
                     new = product([base, symbol(other)])
                     yield _edit(f"The marked {_spoken(node)} should be {_spoken(new)}.", path, new)
         elif node.op == "number" and parent_op(tree, path) != "pow":
-            for value in _NUMBERS:
+            # A factor or divisor of 1 is better left out, which another edit does.
+            is_divisor = parent_op(tree, path) == "div" and path[-1] == 1
+            is_idle_at_one = is_divisor or parent_op(tree, path) == "mul"
+            for value in (v for v in _NUMBERS if not (is_idle_at_one and str(v) == "1")):
                 yield _edit(f"The number {node.value} should be {value}.", path, number(value))
 
 

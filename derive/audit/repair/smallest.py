@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -33,7 +34,14 @@ MIN_POINTS = 8
 RECENT = 8
 
 
-def smallest(scope: Scope, target: Target, judge: Callable[[Claim], Judgement]) -> Repair | None:
+class Repaired(NamedTuple):
+    """An edit, and the claim with that edit made."""
+
+    repair: Repair
+    claim: Claim
+
+
+def smallest(scope: Scope, target: Target, judge: Callable[[Claim], Judgement]) -> Repaired | None:
     """The first edit of the printed formulas that `judge` verifies, if there is one.
 
     Edits are tried from the smallest on. Each is screened in floats against `target`, and only
@@ -54,14 +62,16 @@ def smallest(scope: Scope, target: Target, judge: Callable[[Claim], Judgement]) 
         for k, edit in islice(passing, MAX_PROOFS):
             printed = list(claim.printed)
             printed[k] = replace(printed[k], tree=edit.applied(trees[k]), other=None)
-            outcome = judge(replace(claim, printed=tuple(printed))).outcome
+            edited = replace(claim, printed=tuple(printed))
+            outcome = judge(edited).outcome
             if outcome == "verified":
-                return Repair(
+                repair = Repair(
                     description=edit.description,
                     printed=typeset(edit.marked_before(trees[k])),
                     marked=typeset(edit.marked_after(trees[k])),
                     latex=typeset(printed[k].tree),
                 )
+                return Repaired(repair, edited)
             if outcome == "supported" and target.truth is None:
                 # The other candidates have the same value, and would be no easier to prove.
                 break

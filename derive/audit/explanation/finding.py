@@ -1,0 +1,154 @@
+"""What the explanation of one finding works from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.explanation import slips
+from derive.audit.explanation.notation import Notation
+from derive.audit.explanation.sentences import SIGNS, Tex, say, series, short, told_apart
+from derive.audit.expressions.names import ordered
+from derive.audit.judgement import Judgement
+from derive.audit.meaning.example import Example
+from derive.audit.meaning.lineage import quantities_in
+from derive.audit.meaning.scope import Scope
+from derive.audit.verdict import Sentence, Verdict, Witness
+from derive.audit.wording import listed
+from derive.model.claim import Claim
+from derive.notation.atoms import Delayed, Relation
+from derive.notation.tree import Formula, Node
+from derive.notation.typeset import typeset
+
+# The most values that one sentence lists.
+MAX_VALUES = 20
+# The most nodes of a printed relation that is quoted in a sentence.
+MAX_QUOTED = 24
+# The size of the longest formula in a sentence, and of the longest that is displayed.
+INLINE = 30
+DISPLAYED = 900
+
+ONLY_A_COUNTEREXAMPLE = say("No corrected statement is offered: there is only the counterexample.")
+
+
+class Stated(NamedTuple):
+    """A relation, and its tree if a paper printed just that."""
+
+    relation: Relation
+    tree: Node | None
+
+
+def stated(scope: Scope, formulas: Iterable[Formula]) -> list[Stated]:
+    """Each link of each chain of relations."""
+    links = []
+    for formula in formulas:
+        tree, relations = formula.tree, scope.relations(formula)
+        is_plain = tree.op == "relation" and len(relations) == len(tree.value)
+        for k, relation in enumerate(relations):
+            link = None
+            if is_plain and not quantities_in([formula]):
+                link = Node("relation", tree.args[k : k + 2], (relation.op,))
+            links.append(Stated(relation, link))
+    return links
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`scope` is the reading under which the claim fails, and `repaired` the claim that holds."""
+
+    scope: Scope
+    judgement: Judgement
+    verdict: Verdict
+    repaired: Claim | None
+    example: Example
+    notation: Notation
+
+    @property
+    def claim(self) -> Claim:
+        return self.scope.claim
+
+    @property
+    def witness(self) -> Witness:
+        assert self.judgement.witness is not None
+        return self.judgement.witness
+
+    @property
+    def equilibrium(self) -> Sentence:
+        return say(Tex(self.claim.at.latex) if self.claim.at else "the equilibrium")
+
+    def value(self, written: sp.Expr) -> Any:
+        return self.example.value(self.notation.meant(written))
+
+    def values(self, *written: sp.Expr) -> Sentence | None:
+        """The values of just the symbols in these expressions, unless they are too many."""
+        past = {term for expr in written for term in expr.atoms(Delayed)}
+        present = (expr.xreplace(dict.fromkeys(past, sp.pi)) for expr in written)
+        symbols = {symbol for expr in present for symbol in expr.free_symbols}
+        functions = {f.name for f in self.scope.case.model.functions}
+        shown = {x: self.value(x) for x in (*ordered(symbols - functions), *ordered(past))}
+        if not 0 < len(shown) <= MAX_VALUES or np.isnan(list(shown.values())).any():
+            return None
+        return series([Tex(f"{self.notation.tex(x)} = {short(v)}") for x, v in shown.items()])
+
+    def place(self, *written: sp.Expr) -> Sentence:
+        """The opening of a sentence: where the witness is, with the values of these symbols."""
+        values, scenario = self.values(*written), self.example.scenario
+        if scenario:
+            where = f"At scenario {scenario.name}"
+            if values is None:
+                rest = set().union(*(expr.free_symbols for expr in written)) - set(scenario.values)
+                values = self.values(*rest)
+            return say(where, ", with ", values) if values else say(where)
+        return say("With ", values) if values else say("At the counterexample")
+
+    def whole_place(self) -> Sentence:
+        """As `place`, with every parameter unless they are a scenario's."""
+        if self.example.scenario:
+            return self.place()
+        given = self.witness.parameters
+        return self.place(*(p for p in self.scope.case.model.parameters if p.name in given))
+
+    def quoted(self, link: Stated) -> Tex | None:
+        """A relation as it was printed, if it is short."""
+        if link.tree is None or sum(1 for _ in link.tree.walk()) > MAX_QUOTED:
+            return None
+        return Tex(typeset(link.tree))
+
+    def in_numbers(self, relation: Relation) -> Tex:
+        left, right = told_apart(*map(self.example.value, (relation.left, relation.right)))
+        return Tex(f"{left} {SIGNS[relation.op]} {right}")
+
+    def reading(self, link: Stated, otherwise: str) -> Sentence:
+        """Such as "$d < 1$ reads $1.7 < 1$"."""
+        return say(self.quoted(link) or otherwise, " reads ", self.in_numbers(link.relation))
+
+    def tightest(self, links: list[Stated]) -> Stated:
+        """The relation that fails by most at the witness, or comes nearest to failing."""
+
+        def margin(link: Stated) -> float:
+            point = self.example.point(link.relation.left, link.relation.right)
+            return float(np.nan_to_num(point.margin(link.relation)[0]))
+
+        return min(links, key=margin)
+
+    def leading_to(self, opening: str, *written: Any) -> Sentence:
+        """The words before some correct formulas, with the earlier lines that they correct."""
+        cited = self.scope.case.lineage.cited(replace(self.claim, given=()))
+        corrected = (cited & self.scope.consulted) | self.notation.corrected_in(*written)
+        if corrected:
+            opening = f"with {listed(sorted(corrected))} corrected, {opening}"
+        return say(f"{opening[0].upper()}{opening[1:]}:")
+
+    def repair(self) -> tuple[Sentence, Sentence, tuple[str, ...]] | None:
+        """The error, the remedy and the correct formulas, if a small edit mends the claim."""
+        if self.repaired is None or self.verdict.repair is None:
+            return None
+        correct = tuple(typeset(formula.tree) for formula in self.repaired.printed)
+        pairs = zip(self.claim.printed, self.repaired.printed, strict=True)
+        old, new = next((a.tree, b.tree) for a, b in pairs if a.tree != b.tree)
+        error = slips.in_words(old, new, self.verdict.repair.description)
+        return error, say("It should read:"), correct

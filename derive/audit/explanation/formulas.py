@@ -1,0 +1,196 @@
+"""Wrong formulas, equations and numbers."""
+
+from __future__ import annotations
+
+import numpy as np
+import sympy as sp
+
+from derive.audit.explanation import differences, scans
+from derive.audit.explanation.finding import DISPLAYED, ONLY_A_COUNTEREXAMPLE, Finding
+from derive.audit.explanation.notation import terms_of
+from derive.audit.explanation.sentences import Tex, rounded, say, short, told_apart
+from derive.audit.kinds.divergence import DIVERGENT
+from derive.audit.kinds.formula import entries
+from derive.audit.sampling.points import CLEAR
+from derive.audit.verdict import Explanation, Sentence
+from derive.notation.atoms import Relation
+from derive.notation.tree import Formula
+from derive.notation.typeset import typeset
+from derive.symbolic.algebra.forms import size
+
+# The digits of a correct number.
+CORRECT_DIGITS = 7
+
+
+def _unknowns(finding: Finding, printed: sp.Expr) -> list[sp.Symbol]:
+    """The perturbations, or else the free symbol by whose powers the paper writes a polynomial."""
+    claim = finding.claim
+    if any(printed.has(x) for x in claim.perturbations):
+        return list(claim.perturbations)
+    powers = [p for p in printed.atoms(sp.Pow) if p.base in claim.free and p.exp.is_Integer]
+    powers.sort(key=lambda power: (-power.exp, power.base.name))
+    return [power.base for power in powers[:1] if power.exp > 1]
+
+
+def _wrong_entries(finding: Finding, printed: list[sp.Expr], true: list[sp.Expr]) -> list[int]:
+    """Those that differ at the witness, the clearest first."""
+    point = finding.example.point(*printed, *true)
+    gaps = [abs(point.relative(a - b)[0]) for a, b in zip(printed, true, strict=True)]
+    by_size = np.argsort(-np.nan_to_num(gaps), kind="stable").tolist()
+    return [k for k in by_size if gaps[k] > CLEAR] or by_size[:1]
+
+
+def _entry_name(true: sp.Expr, k: int) -> str:
+    if len(entries(true)) == 1:
+        return "The formula"
+    row, column = divmod(k, true.cols)
+    return f"Entry ({row + 1}, {column + 1})" if true.cols > 1 else f"Row {row + 1}"
+
+
+def _is_patched(repaired: Formula, printed: Formula, mended: sp.Expr, true: sp.Expr) -> bool:
+    """Whether the repair only adds a term to make up for one that should not be there."""
+    is_added = repaired.tree.op == "add" and printed.tree in repaired.tree.args
+    return is_added and size(true) < size(mended)
+
+
+def formula(finding: Finding) -> Explanation:
+    scope, claim, notation = finding.scope, finding.claim, finding.notation
+    values = (finding.witness.printed_value, finding.witness.true_value)
+    if scope.measured or any(isinstance(value, str) for value in values):
+        return number(finding)
+    printed, true = scope.value(claim.printed[0]), finding.judgement.correct
+    wrong = _wrong_entries(finding, entries(printed), entries(true))
+    theirs = notation.written(entries(printed)[wrong[0]])
+    unknowns = _unknowns(finding, entries(printed)[wrong[0]])
+    solved = [notation.solved(entry, unknowns) for entry in entries(true)]
+    pairs = zip(solved, entries(true), strict=True)
+    neat = [notation.written(entry) if form is None else form for form, entry in pairs]
+    ours, mended = neat[wrong[0]], finding.repair()
+    if finding.repaired:
+        repaired = finding.repaired.printed[0]
+        written = notation.written(entries(scope.value(repaired))[wrong[0]])
+        if _is_patched(repaired, claim.printed[0], written, ours):
+            mended = None
+        else:
+            ours = written
+    reason = tuple(differences.gap_as_reason(finding, theirs, ours))
+    place = say("There") if len(reason) > 1 else say(finding.place(theirs, ours), ",")
+    left, right = told_apart(
+        *(finding.example.value(entries(x)[wrong[0]]) for x in (printed, true))
+    )
+    reason += (say(place, " the printed value is ", left, " and the true one ", right, "."),)
+    if mended:
+        # With the edit and the term that differs, no numbers are needed.
+        return Explanation(*mended, reason[:1])
+    whole = _entry_name(true, wrong[0])
+    error = differences.in_words(notation, theirs, ours, whole)
+    error = error or differences.as_a_gap(notation, theirs, ours, whole)
+    if error is None:
+        error = say(f"{whole} has the wrong value: it can give ", left, " in place of ", right, ".")
+    if len(wrong) > 1:
+        reason = (*reason, say(f"In all, {len(wrong)} of the {len(neat)} entries are wrong."))
+    if None in solved:
+        remedy = say("No closed form was found; the coordinate solves the steady equations.")
+        return Explanation(error, remedy, (), reason)
+    if sum(map(size, neat)) > DISPLAYED:
+        remedy = say("The correct formula is too long to be of use; the script computes it.")
+        return Explanation(error, remedy, (), reason)
+    correct = sp.ImmutableMatrix(*true.shape, neat) if true.is_Matrix else neat[0]
+    shown = notation.tex(correct, () if claim.perturbations else unknowns)
+    return Explanation(error, finding.leading_to("it should read", *neat), (str(shown),), reason)
+
+
+def _like(printed: sp.Expr, true: sp.Expr) -> sp.Expr:
+    """The multiple of our equation that shares most terms with the printed one."""
+    theirs, ours = set(terms_of(printed)), terms_of(true)
+    multiples = (sp.S.One, sp.S.NegativeOne, sp.I, -sp.I, sp.S(2), sp.S.Half)
+    return max(multiples, key=lambda k: sum(k * term in theirs for term in ours))
+
+
+def equation(finding: Finding) -> Explanation:
+    scope, claim, notation = finding.scope, finding.claim, finding.notation
+    printed, mended = scope.value(claim.printed[0]), finding.repair()
+    theirs, unknowns = notation.written(printed), _unknowns(finding, printed)
+    if finding.repaired:
+        ours = notation.written(scope.value(finding.repaired.printed[0]))
+    else:
+        true = scope.value(claim.of[0])
+        ours = notation.neat(true * _like(theirs, notation.neat(true)), unknowns)
+    if finding.witness.true_value == 0:
+        holding, failing, gap = "correct", "printed", finding.value(theirs)
+    else:
+        holding, failing, gap = "printed", "correct", finding.value(ours)
+    outcome = say(f"the {holding} equation holds, but the sides of the {failing} one differ by ")
+    reason = differences.gap_as_reason(finding, theirs, ours)
+    place = say("There ") if len(reason) > 1 else say(finding.place(theirs, ours), ", ")
+    reason.append(say(place, outcome, short(gap), "."))
+    if mended:
+        return Explanation(*mended, tuple(reason[:1]))
+    error = differences.in_words(notation, theirs, ours, "The equation")
+    if finding.witness.true_value == 0:
+        error = error or say("The equation fails at a root of the true one.")
+    error = error or say("The equation has a root that the true one does not have.")
+    if size(ours) > DISPLAYED:
+        remedy = say("The correct equation is too long to be of use; the script computes it.")
+        return Explanation(error, remedy, (), tuple(reason))
+    correct = (str(notation.tex(Relation(ours, "="), unknowns)),)
+    return Explanation(error, finding.leading_to("it should read", ours), correct, tuple(reason))
+
+
+def number(finding: Finding) -> Explanation:
+    """Also for a formula that has only a numerical value."""
+    claim, witness = finding.claim, finding.witness
+    printed, true = witness.printed_value, witness.true_value
+    quoted = Tex(typeset(claim.printed[0].tree))
+    if true == DIVERGENT:
+        error = say("The integral diverges, so it has no such value.")
+        return Explanation(error, say("No finite value is correct."), (), (_divergence(finding),))
+    if isinstance(true, str):
+        return _without_value(finding, quoted)
+    digits = max(CORRECT_DIGITS, sum(map(str.isdigit, quoted)) + 1 if len(quoted) < 16 else 0)
+    remedy, correct = say("The true value is:"), (str(short(true, digits)),)
+    if isinstance(printed, str):
+        error = say("The printed integral diverges, but the true value is finite.")
+        return Explanation(error, remedy, correct, (_divergence(finding),))
+    theirs, ours = told_apart(printed, true)
+    if claim.kind == "number":
+        error = say("The value is ", ours, ", not ", quoted, ".")
+    else:
+        error = say("The formula gives ", theirs, " where the true value is ", ours, ".")
+    reason = [_computed(finding, ours)]
+    if true and printed:
+        reason.append(
+            say("The printed value is ", told_apart(printed / true, 1)[0], " times that.")
+        )
+    return Explanation(error, remedy, correct, tuple(reason))
+
+
+def _computed(finding: Finding, ours: Tex) -> Sentence:
+    """The formula of a number with the values of its symbols, if it has one."""
+    scope, notation = finding.scope, finding.notation
+    if not scope.measured:
+        written = notation.neat(scope.value(finding.claim.of[0]))
+        if written.is_Symbol:
+            written = notation.shortest(notation.opened(written, everything=True))
+        if size(written) <= differences.INLINE and not written.is_Atom:
+            return say(
+                finding.place(written), ", it is ", Tex(f"{notation.tex(written)} = {ours}"), "."
+            )
+    return say(finding.whole_place(), ", the model's equations give ", ours, ".")
+
+
+def _divergence(finding: Finding) -> Sentence:
+    why = finding.judgement.method.partition(";")[0]
+    return say(finding.whole_place(), f", {rounded(why)}.")
+
+
+def _without_value(finding: Finding, quoted: Tex) -> Explanation:
+    if str(finding.witness.true_value).endswith("does not exist"):
+        error = say("There is no equilibrium ", finding.equilibrium, " at these parameters.")
+        reason = say(finding.whole_place(), ", its equations have no solution in the domain.")
+        remedy = scans.true_range(finding, "exists") or say("No value is correct.")
+        return Explanation(error, remedy, (), (reason,))
+    error = say("Stability does not change at ", quoted, ", or anywhere in the range scanned.")
+    reason = say(finding.whole_place(), f", {finding.witness.true_value}.")
+    remedy = scans.true_range(finding, "stable") or ONLY_A_COUNTEREXAMPLE
+    return Explanation(error, remedy, (), (reason,))

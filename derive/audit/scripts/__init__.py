@@ -1,0 +1,1 @@
+"""For each finding, a Python script that recomputes it without `derive`."""
