@@ -93,6 +93,17 @@ MODELS = {
         },
         "I J",
     ),
+    "reservoir": model(
+        "A=2 B=3 a=0.1 b=0.4 c=0.9 mu=0.1 nu=0.3 d=0.2",
+        {
+            "S": "A - (a*Y + b*I)*S/N - mu*S",
+            "I": "(a*Y + b*I)*S/N - (mu + d)*I",
+            "X": "B - c*X*Y - nu*X",
+            "Y": "c*X*Y - (nu + d)*Y",
+        },
+        "I Y",
+        {"N": "S + I"},
+    ),
     "covid": model(
         "Pi=100 beta=0.9 eta_P=0.6 eta_A=0.5 eta_H=0.1 mu=0.001 xi=0.01 omega=0.005 epsilon=0.8 "
         "sigma=0.3 alpha=0.5 p=0.6 q=0.1 h=0.05 h_Q=0.04 gamma_A=0.15 gamma_I=0.1 gamma_Q=0.1 "

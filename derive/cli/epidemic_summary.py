@@ -66,11 +66,13 @@ def _endemic(lines: Lines, state: Endemic) -> Iterator[str]:
     yield f"      {_existence(lines, state)}"
 
 
-def _bifurcation(lines: Lines, result: Bifurcation) -> str:
+def _bifurcation(lines: Lines, epidemic: Epidemic, result: Bifurcation) -> str:
     number = result.strain.symbol
     direction = result.direction or "backward if a > 0 and forward if a < 0 (see the report for a)"
     mark = lines.mark(step("bifurcation", number))
-    return f"  The bifurcation at {lines.text(number)} = 1 is {direction}{mark}"
+    others = (strain for strain in epidemic.generation.strains if strain != result.strain)
+    given = "".join(f" and {lines.text(strain.symbol)} < 1" for strain in others)
+    return f"  The bifurcation at {lines.text(number)} = 1{given} is {direction}{mark}"
 
 
 def _scenario(lines: Lines, values: EpidemicValues) -> Iterator[str]:
@@ -95,6 +97,6 @@ def epidemic_lines(lines: Lines, epidemic: Epidemic) -> Iterator[str]:
     yield from _threshold(lines, epidemic)
     for state in epidemic.states:
         yield from _endemic(lines, state)
-    yield from (_bifurcation(lines, result) for result in epidemic.bifurcations)
+    yield from (_bifurcation(lines, epidemic, result) for result in epidemic.bifurcations)
     for values in lines.confirmation.epidemic:
         yield from _scenario(lines, values)

@@ -203,7 +203,9 @@ def _one_polynomial(
         else:
             raise OutOfBudget("the forces of infection were not reduced to one")
         others.insert(0, Named(force, c.short(-a[0] / a[1])))
-        equations = [e.xreplace({force: others[0].value}) for e in equations if e is not equation]
+        # A force that no other affects, as in a reservoir, stays as a positive constant.
+        rule = {force: others[0].value} if others[0].value.has(*forces) else {}
+        equations = [e.xreplace(rule) for e in equations if e is not equation]
     (equation,) = equations
     return _coefficients(c, _essential(c, equation, forces, names), forces[0], names), others
 
@@ -318,8 +320,15 @@ class _Solver:
         unproved = [e for e in signed if c.sign(e.xreplace(values), constants.names) not in (0, 1)]
         unproved += [n.symbol for n in others if c.sign(n.value, constants.names) != 1]
         upwards, strain, count = _in_terms_of_r0(c, upwards, self.generation, constants.names)
+        rests_on_one_force = len(others) == 1 and unproved == [others[0].symbol]
+        if rests_on_one_force and (fed := self._fed_by_reservoir(others[0], upwards)):
+            reservoir, strain = fed
+            others, count = [reservoir], "unique"
+        elif unproved:
+            count = None
+        upwards = [a.xreplace({d: self.stars[f] for f, d in unknown.items()}) for a in upwards]
         state = self._written(label, active, unknown, [*others, *steps], upwards, unproved)
-        state = replace(state, strain=strain, count=None if unproved else count)
+        state = replace(state, strain=strain, count=count)
         if len(upwards) == 2:
             leading = [n.symbol for n in state.solution[: len(others) + len(rows) - len(followers)]]
             return replace(state, closed=_closed_forms(c, state, upwards, leading))
@@ -327,6 +336,20 @@ class _Solver:
             a, b, _ = state.coefficients
             return replace(state, fold=b**2 / (4 * a * (upwards[0] / strain.deficit)))
         return state
+
+    def _fed_by_reservoir(
+        self, force: Named, upwards: Sequence[sp.Expr]
+    ) -> tuple[Named, Strain] | None:
+        """The force as a positive multiple of R - 1, if it leaves exactly one positive root."""
+        c, names = self.c, self.constants.names
+        ends = (c.sign(upwards[0], names), c.sign(upwards[-1], names))
+        if force.value.atoms(sp.Dummy) or len(upwards) > 3 or ends != (-1, 1):
+            return None
+        for strain in self.generation.strains:
+            sign, multiple = _multiple_of_deficit(c, force.value, strain, names) or (0, 0)
+            if sign == -1 and strain.deficit is not None:
+                return Named(force.symbol, multiple * -strain.deficit), strain
+        return None
 
     def _is_closed(self, rows: Mapping[sp.Symbol, sp.Expr], active: Sequence[Named]) -> bool:
         """Whether the compartments that these forces fill keep up exactly these forces."""

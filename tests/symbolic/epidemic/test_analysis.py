@@ -91,6 +91,13 @@ def test_two_strains_exclude_each_other():
     assert [len(forces) for forces in result.endemic.exclusive] == [2]
 
 
+def test_a_reservoir_keeps_the_infection_in_the_host_when_it_keeps_its_own():
+    result = outbreak("reservoir")
+    assert [(state.strain, state.count) for state in result.states] == [
+        (strain, "unique") for strain in result.generation.strains
+    ]
+
+
 def test_the_sensitivity_indices_of_seir():
     (result,) = outbreak("seir").sensitivities
     indices = {index.symbol.name: index.value for index in result.indices}
