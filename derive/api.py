@@ -114,7 +114,7 @@ def render(
     layout = publishing.Layout(pdf, None if templates is None else Path(templates), width)
     folders.require_replaceable(target)
     with folders.reserved(target.parent):
-        _pass_on(jobs.run_one(publishing.publication(result, target, layout), None))
+        _pass_on(jobs.run_one(publishing.publication(result, target, layout), Supervised(None)))
     return target
 
 

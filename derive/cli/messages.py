@@ -67,7 +67,6 @@ def progress() -> Iterator[Observer | None]:
     from rich import progress as bars
     from rich.console import Console
 
-    # No thread refreshes it, because workers are forked while it shows.
     with bars.Progress(
         bars.BarColumn(24),
         bars.MofNCompleteColumn(),

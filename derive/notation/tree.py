@@ -162,6 +162,13 @@ def _scalar_operands(node: Node, args: list[Any]) -> list[Any]:
     return args[1:] if node.op == "div" else []
 
 
+def _is_astronomical(operand: Any) -> bool:
+    """A constant such as exp(exp(15)), whose own exponential or sine would take hours."""
+    if operand.is_Matrix or not operand.is_number or operand.is_Atom:
+        return False
+    return bool(sp.Abs(operand.evalf(5)) > 10**MAX_DIGITS)
+
+
 def _apply(node: Node, args: list[Any]) -> Any:
     match node.op:
         case "number":
@@ -205,6 +212,8 @@ def value(node: Node, meaning: Meaning | None = None) -> Any:
     args = [value(child, meaning) for child in node.args]
     if any(operand.is_Matrix for operand in _scalar_operands(node, args)):
         raise NotationError("a matrix or list stands where a single value is needed")
+    if node.op in ("call", "pow") and any(map(_is_astronomical, args)):
+        raise NotationError(f"a number here is past the limit of {MAX_DIGITS:,} digits")
     result = _apply(node, args)
     if result in (sp.zoo, sp.nan) or (node.op == "div" and args[1] == 0):
         raise NotationError("the formula divides by zero, or takes its logarithm")

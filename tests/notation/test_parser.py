@@ -97,6 +97,8 @@ def test_the_other_reading_of_a_slash_is_kept():
         ("(" * 9000 + "x" + ")" * 9000, "nested deeper", 50),
         (r"\dot" * 3000 + " x", "nested deeper", 200),
         (r"\sqrt[3]" * 2000 + " x", "nested deeper", 398),
+        ("exp(exp(exp(15)))", "2,000 digits", 0),
+        ("sin(exp(exp(15)))", "2,000 digits", 0),
         ("(a, b) + c", "do not fit together", 0),
         ("(a, b)(a, b)", "do not fit together", 0),
         ("min(i, 1)", "need real arguments", 0),
