@@ -58,6 +58,7 @@ _UNCHECKED = {
     "cited": "a cited theorem",
     "illegible": "the text is illegible",
     "missing parameters": "the parameter values are missing",
+    "remark": "a remark on the paper, and no claim of it",
 }
 
 

@@ -24,7 +24,7 @@ Kind = Literal[
     "statement",
 ]
 Direction = Literal["iff", "sufficient", "necessary"]
-Reason = Literal["cited", "illegible", "missing parameters"]
+Reason = Literal["cited", "illegible", "missing parameters", "remark"]
 # How a claim compares with the text at its place; "" if the two were not compared.
 InText = Literal["", "found", "differs", "no place"]
 

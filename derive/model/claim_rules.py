@@ -48,7 +48,7 @@ def _faults(claim: Claim, paper: Paper) -> Iterator[tuple[str, str]]:
     if claim.unchecked:
         return
     if kind == "statement":
-        yield "kind", "a statement needs `unchecked`: cited, illegible or missing parameters"
+        yield "kind", "a statement needs `unchecked`: cited, illegible, missing parameters, remark"
     if kind in _NEEDS_OF and not word and not claim.of:
         yield "kind", f"a {kind} claim needs `of`, the quantity or property that it is about"
     if kind not in ("condition", "behaviour") and not claim.printed:

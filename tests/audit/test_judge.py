@@ -46,3 +46,9 @@ def test_a_claim_that_runs_out_of_budget_does_not_cost_the_rest(monkeypatch):
     first, second = verdicts(GESTATION, *[claim("formula", "x", "K_0")] * 2)
     assert (first.verdict, second.verdict) == ("undecided", "verified")
     assert "budget" in first.method
+
+
+def test_a_remark_is_no_finding():
+    found = verdict(GESTATION, "condition", "stable", unchecked="remark", says="K has two values.")
+    assert (found.verdict, found.is_finding) == ("unchecked", False)
+    assert "remark" in found.method and "K has two values." in found.statement
