@@ -96,7 +96,7 @@ def _verdict(judge: Judge, claim: Claim) -> Verdict:
     if matched := judge.matched.get(claim.id):
         return _undefined_symbol(judge, claim, verdict, matched)
     if judgement.fails:
-        return _finding(judge, claim, verdict)
+        return _finding(judge.as_for(claim.id), claim, verdict)
     return verdict
 
 
@@ -107,7 +107,7 @@ def _undefined_symbol(
     pairs = tuple((symbol.name, known.name) for symbol, known in matched.match.items())
     verdict = replace(verdict, undefined=pairs)
     if matched.judgement.fails:
-        return _finding(judge, undefined.read_with(claim, matched.match), verdict)
+        return _finding(judge.as_for(claim.id), undefined.read_with(claim, matched.match), verdict)
     explained = explain.undefined_symbols(claim, matched)
     verdict = replace(verdict, explanation=explained)
     if not matched.judgement.holds:
@@ -166,7 +166,7 @@ def audit(paper: Paper, studies: Mapping[str, Study], only: Collection[str] | No
     table: list[Threshold] = []
     for claim, verdict in zip(claims, verdicts, strict=True):
         if claim.thresholds and not is_mistyped(claim):
-            rows = thresholds.rows(Scope(judge.case, claim), verdict.verdict)
+            rows = thresholds.rows(Scope(judge.as_for(claim.id).case, claim), verdict.verdict)
             table += _optional(judge, claim, "tabulating it", partial(list, rows)) or []
     verdicts = tuple(replace(v, fault=judge.faults.of(v.id)) for v in verdicts)
     return Audit(verdicts, tuple(table), SEED)

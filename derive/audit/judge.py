@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -34,7 +35,6 @@ from derive.budget import within
 from derive.errors import DeriveError, InputError, OutOfBudget
 from derive.model.claim import Claim, is_mistyped
 from derive.model.paper import Paper
-from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
 from derive.notation.typeset import typeset
 from derive.numeric.study import Study
@@ -68,6 +68,8 @@ class _Attempt:
 
     scope: Scope
     judgement: Judgement
+    # Whether the formulas have no meaning so, as where two matrices differ in size.
+    is_misfit: bool = False
 
     def undecided(self, reason: str) -> _Attempt:
         return _Attempt(self.scope, Judgement("undecided", reason))
@@ -79,7 +81,8 @@ class _Attempt:
 class Judge:
     """Judges the claims of one paper on demand, each once.
 
-    A reading is a way to parse the text, with a choice of the refuted premises to take as printed.
+    A reading is a way to parse the text, with a choice of the refuted premises to take as printed,
+    and a way to take any conserved totals.
     A claim holds if it holds under one reading, and fails if it fails under all.
     """
 
@@ -88,6 +91,7 @@ class Judge:
         self.lineage = self.case.lineage
         self.faults = Faults()
         self.matched: dict[str, undefined.Matched] = {}
+        self._totals = totals.Totals(self.case)
         self._decided: dict[str, _Attempt] = {}
 
     def __call__(self, name: str) -> Judgement:
@@ -97,11 +101,15 @@ class Judge:
         """The reading under which a claim got its judgement."""
         return self._decision(name).scope
 
-    def once(
-        self, claim: Claim, as_printed: frozenset[str] = frozenset(), *granted: Relation
-    ) -> Judgement:
+    def as_for(self, name: str) -> Judge:
+        """The judge, with the totals taken as they were for this claim."""
+        judge = copy(self)
+        judge.case = self.scope_of(name).case
+        return judge
+
+    def once(self, claim: Claim, as_printed: frozenset[str] = frozenset()) -> Judgement:
         """One reading, with the refuted premises in `as_printed` left uncorrected."""
-        return self._attempt(Scope(self.case, claim, as_printed, granted=granted)).judgement
+        return self._attempt(Scope(self.case, claim, as_printed)).judgement
 
     def _decision(self, name: str) -> _Attempt:
         if name not in self._decided:
@@ -155,7 +163,7 @@ class Judge:
         except RecursionError:
             judgement = Judgement("undecided", "out of budget: the names are nested too deeply")
         except (NotationError, InputError) as error:
-            judgement = Judgement("undecided", str(error))
+            return _Attempt(scope, Judgement("undecided", str(error)), is_misfit=True)
         except DeriveError:
             raise
         except Exception as error:
@@ -166,25 +174,44 @@ class Judge:
         if claim.unchecked:
             unchecked = Judgement("unchecked", _UNCHECKED[claim.unchecked])
             return _Attempt(Scope(self.case, claim), unchecked)
-        failures, undecided = [], []
-        for reading, how in readings(self.case, claim):
-            for attempt in self._under_each_choice_of_premises(reading):
-                if attempt.judgement.fails:
-                    failures.append(attempt)
-                elif not attempt.judgement.holds:
-                    undecided.append(attempt)
-                elif _needs_a_mixture(attempt):
-                    slips = listed(sorted(attempt.scope.as_printed))
-                    reason = f"it holds only with {slips} as printed and other premises corrected"
-                    undecided.append(attempt.undecided(reason))
-                else:
-                    self.case.claims[claim.id] = replace(reading, printed=claim.printed)
+        failures: list[_Attempt] = []
+        undecided: list[_Attempt] = []
+        for way in self._totals.ways(claim):
+            for attempt, how in self._attempts(way.case, claim):
+                if attempt.judgement.holds and way.doubt:
+                    undecided.append(attempt.undecided(way.doubt))
+                elif attempt.judgement.holds:
+                    self.case.claims[claim.id] = replace(attempt.scope.claim, printed=claim.printed)
                     return _explained_success(attempt, how)
-        if undecided:
+                elif not way.counts:
+                    continue
+                elif not attempt.judgement.fails:
+                    undecided.append(attempt)
+                elif way.excuse:
+                    undecided.append(attempt.undecided(way.excuse))
+                else:
+                    failures.append(attempt)
+        undecided.sort(key=lambda attempt: attempt.is_misfit)
+        if undecided and not (failures and _only_other_systems_misfit(undecided, failures)):
             return undecided[0]
+        scopes = [attempt.scope for attempt in failures]
+        meant = totals.likeliest(scopes)
+        failures = [attempt for attempt in failures if attempt.scope.case is meant]
         if doubt := self._doubt(claim, failures):
             return failures[0].undecided(doubt)
-        return _explained_failure(claim, failures)
+        shown = _explained_failure(claim, failures)
+        return _Attempt(shown.scope, totals.explained(shown.scope, shown.judgement, scopes))
+
+    def _attempts(self, case: Case, claim: Claim) -> Iterator[tuple[_Attempt, str]]:
+        """Each reading of the text with each choice of premises, and the name of the reading."""
+        for reading, how in readings(case, claim):
+            for attempt in self._under_each_choice_of_premises(case, reading):
+                if attempt.judgement.holds and _needs_a_mixture(attempt):
+                    slips = listed(sorted(attempt.scope.as_printed))
+                    reason = f"it holds only with {slips} as printed and other premises corrected"
+                    yield attempt.undecided(reason), how
+                else:
+                    yield attempt, how
 
     def _doubt(self, claim: Claim, failures: list[_Attempt]) -> str | None:
         """Why a claim that fails under each reading that was tried may yet be no error."""
@@ -198,13 +225,14 @@ class Judge:
             return f"it fails, but rests on {len(premises)} errors: too many to try in every way"
         ancestors = (self.case.claims[name] for name in self.lineage.ancestors[claim.id])
         doubted = frozenset(c.id for c in ancestors if c.of and self(c.id).outcome == "undecided")
-        if doubted and not self._attempt(Scope(self.case, claim, doubted=doubted)).judgement.fails:
+        corrected = Scope(failures[0].scope.case, claim, doubted=doubted)
+        if doubted and not self._attempt(corrected).judgement.fails:
             return (
                 f"it fails, but the error may lie in {listed(sorted(doubted))}, which is undecided"
             )
-        return totals.doubt(failures[0].scope, partial(self.once, claim, frozenset()))
+        return None
 
-    def _under_each_choice_of_premises(self, claim: Claim) -> Iterator[_Attempt]:
+    def _under_each_choice_of_premises(self, case: Case, claim: Claim) -> Iterator[_Attempt]:
         """First with every premise corrected. An attempt may bring more refuted ones to light."""
         tried: set[frozenset[str]] = set()
         consulted: set[str] = set()
@@ -212,9 +240,9 @@ class Judge:
         while untried := [choice for choice in choices(consulted) if choice not in tried]:
             tried.add(untried[0])
             # A witness against one reading is a good start for the search under the next.
-            self.case.sampler.suspect = last_witness
-            attempt = self._attempt(Scope(self.case, claim, untried[0]))
-            self.case.sampler.suspect = None
+            case.sampler.suspect = last_witness
+            attempt = self._attempt(Scope(case, claim, untried[0]))
+            case.sampler.suspect = None
             last_witness = attempt.judgement.point or last_witness
             consulted |= attempt.scope.consulted
             yield attempt
@@ -225,6 +253,8 @@ class Judge:
 
 def _check(scope: Scope) -> Judgement:
     claim = scope.claim
+    if proved := totals.bound_on_level(scope):
+        return proved
     check = reproduction.check if is_reproduction_number(claim) else CHECKS[claim.kind]
     try:
         judgement = selected.check(scope, check) if claim.every_equilibrium else check(scope)
@@ -237,6 +267,12 @@ def _check(scope: Scope) -> Judgement:
     return replace(
         judgement, method=judgement.method.replace(RECOMPUTED, f"a witness, by {source}")
     )
+
+
+def _only_other_systems_misfit(undecided: list[_Attempt], failures: list[_Attempt]) -> bool:
+    """Whether all that is undecided is a full or reduced system of which the claim cannot speak."""
+    failed = {id(attempt.scope.case) for attempt in failures}
+    return all(a.is_misfit and id(a.scope.case) not in failed for a in undecided)
 
 
 def _is_theorem(claim: Claim) -> bool:
@@ -253,6 +289,7 @@ def _needs_a_mixture(attempt: _Attempt) -> bool:
 
 def _explained_success(attempt: _Attempt, how: str) -> _Attempt:
     """The attempt, with a method that says which reading it needed."""
+    attempt = _Attempt(attempt.scope, totals.remarked(attempt.scope, attempt.judgement))
     scope, method = attempt.scope, attempt.judgement.method
     slips = listed(sorted(scope.as_printed))
     if slips and scope.claim.property:

@@ -137,10 +137,10 @@ CASES = {
     "SIS": [
         ("verified", claim("formula", "S", "gamma/beta")),
         ("refuted", claim("formula", "S", "beta/gamma")),
-        ("undecided", claim("formula", "I", "1 - gamma/beta")),
+        ("verified", claim("formula", "I", "1 - gamma/beta")),
         ("verified", claim("formula", "I", "1 - gamma/beta", assume="S + I = 1")),
         ("refuted", claim("formula", "I", "1 - beta/gamma")),
-        ("undecided", claim("condition", "stable", "beta > gamma")),
+        ("verified", claim("condition", "stable", "beta > gamma")),
     ],
     "VIRUS": [
         ("verified", claim("formula", "x", "a u exp(m tau)/(beta k)")),

@@ -7,7 +7,7 @@ Each such number passes 1 where ours does (van den Driessche and Watmough 2002).
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -36,6 +36,31 @@ _NAMES = {2: "the square", 3: "the cube", sp.S.Half: "the square root"}
 
 def check(scope: Scope) -> Judgement:
     """For a formula or a number whose `of` is the reproduction number."""
+    return with_hosts(at_disease_free(scope), _in_any_convention)
+
+
+def at_disease_free(scope: Scope) -> Scope:
+    """Without `at`, a variable in a formula for R0, F or V has its disease-free value."""
+    if scope.claim.at:
+        return scope
+    state = derived.next_generation(scope.case).disease_free
+    return replace(scope, bound=tuple((name.symbol, name.value) for name in state))
+
+
+def with_hosts(scope: Scope, check: Callable[[Scope], Judgement]) -> Judgement:
+    """The check where the disease-free state exists. R0 without hosts accuses nobody."""
+    threshold = derived.next_generation(scope.case)
+    judgement = check(replace(scope, granted=threshold.exists))
+    if threshold.exists and scope.claim.scenario:
+        space = replace(scope, granted=threshold.exists).space()
+        if not len(scope.case.sampler.base(space).where(threshold.exists)):
+            return Judgement("undecided", "this scenario has no disease-free state with hosts")
+    if threshold.warnings and judgement.fails:
+        return Judgement("undecided", f"it differs from ours, but {threshold.warnings[0]}")
+    return replace(judgement, remarks=(*judgement.remarks, *threshold.warnings))
+
+
+def _in_any_convention(scope: Scope) -> Judgement:
     is_number = scope.claim.kind == "number"
     as_ours = number.check(scope) if is_number else formula.check(scope)
     if as_ours.outcome != "refuted":
@@ -46,7 +71,7 @@ def check(scope: Scope) -> Judgement:
     if printed.is_Matrix:
         return as_ours
     if scope.claim.scenario:
-        in_general = check(replace(scope, claim=replace(scope.claim, scenario=None)))
+        in_general = _in_any_convention(replace(scope, claim=replace(scope.claim, scenario=None)))
         return in_general if in_general.holds else as_ours
     return _formula(scope, printed, ours, as_ours)
 
@@ -104,7 +129,7 @@ def _where_both_apply(scope: Scope, space: Space, printed: sp.Expr) -> list[Rela
 
     A split needs V to have positive leading minors. Past that, a formula for R0 turns negative.
     """
-    v = derived.next_generation(scope.case.paper).v
+    v = derived.next_generation(scope.case).v
     minors = (determinant(v[:order, :order]) for order in range(1, v.rows + 1))
     points = scope.case.sampler.sample(space)
     known = [minor for minor in minors if minor.free_symbols <= points.values.keys()]
@@ -151,7 +176,7 @@ def _same_threshold(
 
 def _split_values(scope: Scope, point: Points) -> Iterator[float]:
     """The spectral radius of F V^-1 at one point, for each choice of the flows that make up F."""
-    matrices = derived.next_generation(scope.case.paper)
+    matrices = derived.next_generation(scope.case)
     f, v = (
         np.reshape([point.column(entry)[0] for entry in matrix], matrix.shape)
         for matrix in (matrices.f, matrices.v)
@@ -174,7 +199,7 @@ def _split_values(scope: Scope, point: Points) -> Iterator[float]:
 def _is_a_split(scope: Scope, points: Points, printed: sp.Expr) -> bool:
     """Whether the formula has the value of some split, at a few points where it is below 1."""
     below = points.where([Relation(printed, ">"), Relation(printed, "<", sp.S.One)]).evenly(3)
-    if not derived.next_generation(scope.case.paper).f.free_symbols <= below.values.keys():
+    if not derived.next_generation(scope.case).f.free_symbols <= below.values.keys():
         return False
     rows = (below.take([row]) for row in range(len(below)))
     return all(
@@ -207,6 +232,6 @@ def _conventions(scope: Scope, point: PrecisePoint, ours: float) -> Iterator[tup
                 yield f"the value of the formula in {other.id}", point.value(value)
     for power in _powers(scope):
         yield _power_of_ours(power), ours ** float(power)
-    if derived.next_generation(case.paper).f.free_symbols <= point.rough.values.keys():
+    if derived.next_generation(case).f.free_symbols <= point.rough.values.keys():
         for value in _split_values(scope, point.rough):
             yield ANOTHER_SPLIT, value

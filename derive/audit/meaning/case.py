@@ -23,6 +23,7 @@ from derive.errors import CrossCheckError
 from derive.model.claim import Claim, Definition
 from derive.model.paper import NamedEquilibrium, Paper
 from derive.model.system import Model
+from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.evaluate.field import compile_model
 from derive.numeric.study import Study, study
@@ -31,6 +32,8 @@ from derive.symbolic.stability.linearisation import jacobian
 
 # The characteristic polynomial is compared with the eigenvalues up to this many variables.
 MAX_CONFIRMED_DEGREE = 5
+
+Projection = tuple[Matrix, Matrix]
 
 
 class Line(NamedTuple):
@@ -92,13 +95,33 @@ class Case:
     def linear(self, at: NamedEquilibrium | None) -> Linear:
         """The linearisation at an equilibrium, or at any constant state."""
         if at not in self._linear:
-            linear = self._linearised(at)
-            self._confirm(linear, at)
-            self._linear[at] = linear
+            self._linear[at] = self.checked_linearisation(self.model, at)
         return self._linear[at]
 
-    def _linearised(self, at: NamedEquilibrium | None) -> Linear:
-        model = self.model
+    def as_printed(self, at: NamedEquilibrium | None) -> Linear:
+        """The linearisation that `jacobian` and its kin mean."""
+        return self.linear(at)
+
+    @property
+    def constraints(self) -> list[Relation]:
+        """What every state satisfies, beyond lying in the domain."""
+        return []
+
+    def on_level(self, expr: Any) -> Any:
+        """The expression with the value of each conserved total, where those are fixed."""
+        return expr
+
+    def checked_linearisation(
+        self, model: Model, at: NamedEquilibrium | None, projection: Projection | None = None
+    ) -> Linear:
+        """That of `model`, with each matrix between the two of `projection`."""
+        linear = self._linearised(model, at, projection)
+        self._confirm(model, linear, at, projection)
+        return linear
+
+    def _linearised(
+        self, model: Model, at: NamedEquilibrium | None, projection: Projection | None
+    ) -> Linear:
         state = state_of(model, at) if at else {x: x for x in model.variables}
         constant_history: dict[sp.Expr, sp.Expr] = {}
         for lagged in model.states:
@@ -108,6 +131,9 @@ class Case:
             return at_zero(put(entry, constant_history), model)
 
         jacobians = [jacobian(model.rhs, lagged).applyfunc(at_state) for lagged in model.states]
+        if projection:
+            rows, whole = projection
+            jacobians = [rows * matrix * whole for matrix in jacobians]
         matrices = tuple(self._lettered(matrix, at) for matrix in jacobians)
         undelayed = self._lettered(sum(jacobians[1:], jacobians[0]), at)
         return Linear(matrices, model.lags, undelayed)
@@ -133,9 +159,14 @@ class Case:
             return False
         return Proofs(space, points).identity(entry)
 
-    def _confirm(self, linear: Linear, at: NamedEquilibrium | None) -> None:
+    def _confirm(
+        self,
+        model: Model,
+        linear: Linear,
+        at: NamedEquilibrium | None,
+        projection: Projection | None,
+    ) -> None:
         """Compare with automatic differentiation at about three points."""
-        model = self.model
         space = self.space(at) if at else self.space().about(*model.variables)
         state = list(state_of(model, at).values()) if at else model.variables
         vector_field = compile_model(model.specialised)
@@ -144,18 +175,27 @@ class Case:
             point = points.take([row])
             parameters = vector_field.parameters({p: point(p)[0] for p in model.parameters})
             matrices = vector_field.matrices([point.column(x)[0] for x in state], parameters)
-            if np.isfinite(matrices.sum(axis=0)).all():
-                _compare(linear, matrices, point)
+            if not np.isfinite(matrices.sum(axis=0)).all():
+                continue
+            sizes = abs(matrices).sum(axis=0)
+            if projection:
+                rows, whole = (numbers(point, matrix)[0] for matrix in projection)
+                matrices, sizes = rows @ matrices @ whole, rows @ sizes @ (abs(whole) + 1)
+            _compare(linear, matrices, sizes.max(axis=1), point)
 
 
-def _compare(linear: Linear, matrices: Array, point: Points) -> None:
+def numbers(points: Points, matrix: Matrix) -> Array:
+    """The matrix at each point."""
+    return np.array([points.column(e) for e in matrix], float).T.reshape(-1, *matrix.shape)
+
+
+def _compare(linear: Linear, matrices: Array, row_sizes: Array, point: Points) -> None:
     """Compare each entry with the numerical one, and the polynomial with the eigenvalues."""
     undelayed = matrices.sum(axis=0)
-    row_sizes = abs(matrices).sum(axis=0).max(axis=1)
     pairs = zip((*linear.matrices, linear.undelayed), (*matrices, undelayed), strict=True)
     for symbolic, numerical in pairs:
         for i, j in np.ndindex(numerical.shape):
-            _require_equal(symbolic[i, j], numerical[i, j], row_sizes[i], point)
+            _require_equal(symbolic[i, j], numerical[i, j], float(row_sizes[i]), point)
     if len(undelayed) <= MAX_CONFIRMED_DEGREE:
         sizes = np.poly([-row_sizes.sum()] * len(undelayed))
         coefficients = monic_coefficients(linear.undelayed)

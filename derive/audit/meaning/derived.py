@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from derive.audit.expressions.quantities import Linear, Matrix, monic_coefficients
+from derive.audit.judgement import undecided
 from derive.audit.meaning.case import Case
+from derive.audit.meaning.level import LevelCase
 from derive.audit.sampling.space import state_of
 from derive.errors import OutOfBudget
 from derive.model.claim import Claim
-from derive.model.paper import Paper
+from derive.model.system import Model
 from derive.notation.atoms import Delayed
 from derive.notation.tokens import NotationError
-from derive.symbolic.arguments import Reproduction
+from derive.symbolic.algebra.forms import tidy
+from derive.symbolic.arguments import Conservation, Reproduction
+from derive.symbolic.equilibria.conservation import conservation
+from derive.symbolic.naming import namer_for
+from derive.symbolic.results import Named
 from derive.symbolic.stability.hurwitz import hurwitz_determinant
 from derive.symbolic.stability.reproduction import reproduction
 
@@ -64,9 +71,17 @@ def overridden(case: Case, linear: Linear, premises: Sequence[WrongPremise]) -> 
     return linear
 
 
+def _require_within(linear: Linear, position: Sequence[int]) -> None:
+    if any(index >= linear.undelayed.rows for index in position):
+        raise NotationError(f"the reduced system has only {linear.undelayed.rows} variables")
+
+
 def _with_entries(linear: Linear, premise: WrongPremise) -> Linear:
     """The Jacobian without delay does not say which term is wrong, so A_0 takes the error."""
     entries = premise.subject.position or (slice(None), slice(None))
+    _require_within(linear, premise.subject.position)
+    if not premise.subject.position and premise.printed.shape != linear.undelayed.shape:
+        raise NotationError(f"the Jacobian in '{premise.claim.id}' has another size")
     present, undelayed = linear.matrices[0].as_mutable(), linear.undelayed.as_mutable()
     present[entries] += premise.printed - undelayed[entries]
     undelayed[entries] = premise.printed
@@ -102,6 +117,7 @@ def coefficients(linear: Linear, premises: Sequence[WrongPremise]) -> list[sp.Ex
     a = list(monic_coefficients(linear.undelayed))
     for premise in premises:
         if premise.subject.word == "coefficient":
+            _require_within(linear, premise.subject.position)
             a[premise.subject.position[0] + 1] = premise.printed
     return a
 
@@ -111,11 +127,14 @@ def of_linearisation(
 ) -> Any:
     """The value of a word that follows from the linearisation alone."""
     word, index = subject
+    _require_within(linear, index)
     match word:
         case "jacobian":
             matrix = linear.delayed(claim.eigenvalue) if claim.delays else linear.undelayed
             return matrix[index] if index else matrix
         case "linearisation":
+            if len(claim.perturbations) != linear.undelayed.rows:
+                raise NotationError("`perturbations` needs a symbol for each variable")
             rows = linear.applied_to(claim.perturbations)
             return rows[index[0]] if index else rows
         case "characteristic":
@@ -149,13 +168,43 @@ def is_reproduction_number(claim: Claim) -> bool:
     return tree.op == "quantity" and tree.value[0] == "reproduction_number"
 
 
-def next_generation(paper: Paper) -> Reproduction:
-    return reproduction(paper.model, paper.infected, paper.infections)
+@lru_cache(maxsize=32)
+def _reproduction(
+    model: Model, infected: tuple[sp.Symbol, ...], infections: tuple[tuple[sp.Symbol, sp.Expr], ...]
+) -> tuple[Reproduction, Conservation | None]:
+    """A conserved total has a symbol of its own in the result."""
+    conserved = conservation(model, namer_for(model), infected)
+    try:
+        return reproduction(model, infected, dict(infections), conserved), conserved
+    except OutOfBudget as error:
+        undecided(f"R0 was not derived: {error}")
 
 
-def reproduction_number(paper: Paper) -> sp.Expr:
+def next_generation(case: Case) -> Reproduction:
+    """F, V and R0 at the disease-free state, in the parameters and the level of the case."""
+    paper = case.base.paper if isinstance(case, LevelCase) else case.paper
+    number, conserved = _reproduction(paper.model, paper.infected, (*paper.infections.items(),))
+    if conserved is None:
+        return number
+    rule = {total.symbol: total.value for total in conserved.totals}
+    if isinstance(case, LevelCase):
+        state = case.level.solved_for(case.pivots)
+        rule = {symbol: tidy(sp.S(total.xreplace(state))) for symbol, total in rule.items()}
+        rule |= dict.fromkeys(case.level.units, sp.S.One)
+    return replace(
+        number,
+        disease_free=tuple(Named(n.symbol, n.value.xreplace(rule)) for n in number.disease_free),
+        f=number.f.xreplace(rule),
+        v=number.v.xreplace(rule),
+        generation=number.generation.xreplace(rule),
+        value=None if number.value is None else sp.S(number.value.xreplace(rule)),
+        exists=tuple(r.xreplace(rule) for r in number.exists),
+    )
+
+
+def reproduction_number(case: Case) -> sp.Expr:
     """The spectral radius of the next-generation matrix, at the disease-free equilibrium."""
-    number = next_generation(paper)
+    number = next_generation(case)
     if number.value is None:
         raise OutOfBudget("the reproduction number has no closed form")
-    return sp.S(number.value.xreplace({c.symbol: c.value for c in number.disease_free}))
+    return number.value

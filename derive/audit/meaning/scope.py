@@ -30,6 +30,14 @@ from derive.numeric.results import State
 from derive.numeric.study import Study
 
 _WITHOUT_DELAY = {"jacobian", "polynomial", "coefficient", "hurwitz", "stable", "unstable"}
+_OF_SOLUTIONS = {"globally stable", "persistent", "extinct", "positive", "bounded"}
+
+
+def is_about_solutions(claim: Claim) -> bool:
+    """Whether the claim is about where all solutions go."""
+    if claim.property:
+        return claim.property.word in _OF_SOLUTIONS
+    return claim.kind in ("bound", "lyapunov")
 
 
 def _tree(formula: Formula | Node) -> Node:
@@ -109,7 +117,10 @@ class Scope:
         if self.claim.property:
             given = []
         implicit = _each_side(self._at_equilibrium, (*given, *self.granted))
-        return [*self.relations(*self.claim.assume), *implicit, *self.selection]
+        stated = self.relations(*self.claim.assume)
+        if self.case.constraints:
+            stated = [r for r in stated if not (is_equation(r) and r.difference == 0)]
+        return [*stated, *implicit, *self.selection]
 
     @cached_property
     def selection(self) -> list[Relation]:
@@ -166,7 +177,14 @@ class Scope:
     @cached_property
     def linear(self) -> Linear:
         """The linearisation that the claim rests on."""
-        true = self.case.linear(None if self.claim.anywhere else self.claim.at)
+        if self.claim.property:
+            return self.case.linear(None if self.claim.anywhere else self.claim.at)
+        return self._printed_linear
+
+    @cached_property
+    def _printed_linear(self) -> Linear:
+        """The one that its formulas speak of, which may keep the roots of conserved totals."""
+        true = self.case.as_printed(None if self.claim.anywhere else self.claim.at)
         return derived.overridden(self.case, true, self.wrong_premises)
 
     def space(self, *subjects: Any) -> Space:
@@ -177,9 +195,10 @@ class Scope:
         # A measured value, such as a critical one, needs no equilibrium at the scenario itself.
         if claim.at and (claim.at in equilibria or not self.measured):
             equilibria = [claim.at, *(e for e in equilibria if e != claim.at)]
+        has_states = is_about_solutions(claim) or not support.isdisjoint(case.model.variables)
         return replace(
             case.space(*equilibria),
-            hypotheses=tuple(self.hypotheses),
+            hypotheses=(*self.hypotheses, *(case.constraints if has_states else ())),
             subjects=subjects,
             scenario=case.paper.scenarios.get(claim.scenario or ""),
             zero=self._zero_delays(),
@@ -206,7 +225,7 @@ class Scope:
     def _at_equilibrium(self, expr: Any) -> Any:
         """The expression with its bound symbols set, and bare variables at the claim's `at`."""
         claim, model = self.claim, self.case.model
-        rule = dict(self.bound)
+        expr, rule = self.case.on_level(expr), dict(self.bound)
         if claim.at and not claim.anywhere:
             rule |= state_of(model, claim.at)
         return at_zero(self.case.names.substituted(expr, rule), model)
@@ -300,9 +319,9 @@ class Scope:
         if word == "hamiltonian":
             return derived.hamiltonian(case, claim)
         if word == "reproduction_number":
-            return derived.reproduction_number(case.paper)
+            return derived.reproduction_number(case)
         subject = Subject(word, tuple(int(index) - 1 for index in indices))
-        return derived.of_linearisation(claim, subject, self.linear, self.wrong_premises)
+        return derived.of_linearisation(claim, subject, self._printed_linear, self.wrong_premises)
 
     def _integral(self, integrand: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         operators.require_symbol("integral", variable)
@@ -326,7 +345,7 @@ class Scope:
             return symbol
         if definition.claim is None:
             if symbol not in self._abbreviations:
-                body = value(definition.formula.tree, self._meaning)
+                body = case.on_level(value(definition.formula.tree, self._meaning))
                 self._abbreviations[symbol] = case.names.name(symbol.name, body)
             return self._abbreviations[symbol]
         other = case.claims[definition.claim]

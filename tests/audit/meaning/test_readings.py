@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.audit.models import GESTATION, HUTCHINSON, SIS, claim, paper, verdict, verdicts
+from tests.audit.models import GESTATION, HUTCHINSON, claim, paper, verdict, verdicts
 
 UNNAMED = GESTATION.replace("coordinates = ['x^*', 'y^*']\n", "")
 
@@ -85,8 +85,3 @@ def test_a_claim_is_not_refuted_for_the_error_of_an_undecided_one():
         claim("formula", "2 x", "3 A"),
     )
     assert [v.verdict for v in (guess, later, wrong)] == ["undecided", "undecided", "refuted"]
-
-
-@pytest.mark.parametrize("total", ["1000", "beta + gamma"])
-def test_a_conserved_total_may_have_any_plain_level(total):
-    assert verdict(SIS, "formula", "I", f"{total} - gamma/beta").verdict == "undecided"
