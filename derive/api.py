@@ -86,7 +86,7 @@ def analyse(
     overrides = {str(name): str(value) for name, value in (values or {}).items()}
     plan = pipeline.analysis(with_values(paper, overrides), thorough=thorough, overrides=overrides)
     result = jobs.run_one(plan, Supervised(executor))
-    _pass_on(result.audit.faults, FaultWarning)
+    _pass_on(result.faults, FaultWarning)
     return result
 
 

@@ -73,9 +73,15 @@ class Result:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What the studies of the scenarios warn of."""
-        studies = self.studies.items()
-        return tuple(f"scenario {name}: {text}" for name, s in studies for text in s.warnings)
+        """What the studies warn of, and the scenarios to which a general formula does not apply."""
+        warnings = [(name, text) for name, s in self.studies.items() for text in s.warnings]
+        warnings += [(zero.scenario, zero.warning) for zero in self.confirmation.zero_divisors]
+        return tuple(f"scenario {name}: {text}" for name, text in warnings)
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        """A line for each step and each claim on which `derive` itself broke down."""
+        return (*self.derivation.faults, *self.confirmation.faults, *self.audit.faults)
 
     def __repr__(self) -> str:
         counts = f"{len(self.studies)} scenario(s), {len(self.audit.verdicts)} claim(s)"

@@ -26,6 +26,7 @@ def run(options: Namespace) -> int:
 
     if options.claim:
         audit = workers.in_own_worker(partial(pipeline.recheck, paper, options.claim))
+        faults = audit.faults
         text = results_json.audit_json(audit) if options.json else summary.of_claims(audit)
     else:
         count = options.jobs or workers.default_workers()
@@ -33,9 +34,9 @@ def run(options: Namespace) -> int:
         with workers.pool(count) as executor, progress() as observer:
             result = jobs.run_one(plan, executor, observer)
         warn(result.warnings)
-        audit = result.audit
+        audit, faults = result.audit, result.faults
         text = results_json.result_json(result) if options.json else summary.of_result(result)
     sys.stdout.write(printable(text))
-    if audit.faults:
-        return admit(audit.faults, source.name)
+    if faults:
+        return admit(faults, source.name)
     return int(any(verdict.is_finding for verdict in audit.verdicts))

@@ -116,7 +116,7 @@ class _Batch:
         def steps() -> jobs.Plan[_Written]:
             result = yield from analysis(paper, thorough=True, workers=share, overrides=overrides)
             warnings = yield from publication(result, self.out / source.name, self.layout, key)
-            return _Written(tally(result), result.warnings + warnings, result.audit.faults)
+            return _Written(tally(result), result.warnings + warnings, result.faults)
 
         return steps()
 

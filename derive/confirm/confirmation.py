@@ -13,6 +13,7 @@ from derive.budget import processor_time, within
 from derive.confirm.analysis import along_paths, at_sample, note_untested, unmet
 from derive.confirm.arguments import confirm_conservation
 from derive.confirm.crossings import FrequencyValues
+from derive.confirm.divisors import ZeroDivisor, zero_divisors
 from derive.confirm.epidemic import analysis as epidemics
 from derive.confirm.epidemic.analysis import EpidemicValues
 from derive.confirm.extensions.responses import confirm_responses
@@ -27,6 +28,7 @@ from derive.numeric.check import Check
 from derive.numeric.evaluate.arithmetic import precise
 from derive.numeric.study import Study
 from derive.symbolic.derivation import Derivation
+from derive.symbolic.faults import StepFaults
 
 T = TypeVar("T")
 
@@ -42,12 +44,17 @@ _RESPONSES = {
 
 @dataclass(frozen=True)
 class Confirmation:
-    """The checks that held or were inconclusive, and the numbers found on the way."""
+    """The checks that held or were inconclusive, and the numbers found on the way.
+
+    `faults` has a line for each way in which `derive` itself broke down.
+    """
 
     checks: tuple[Keyed, ...] = ()
     frequencies: tuple[FrequencyValues, ...] = ()
     reproduction: tuple[ReproductionValue, ...] = ()
     epidemic: tuple[EpidemicValues, ...] = ()
+    zero_divisors: tuple[ZeroDivisor, ...] = ()
+    faults: tuple[str, ...] = ()
 
     def of(self, analysis: str, equilibrium: str, step: str) -> tuple[Check, ...]:
         """The checks of one result. `equilibrium` is a key, or "" for the model as a whole."""
@@ -71,7 +78,8 @@ def _with_forms(model: Model, derivation: Derivation) -> Model:
 class _Attempts:
     """Runs checks. A parameter set at which the numerical route has no answer confirms nothing."""
 
-    def __init__(self) -> None:
+    def __init__(self, faults: StepFaults) -> None:
+        self.faults = faults
         self.deadline = processor_time() + TOTAL_SECONDS
         self.cut_short = False
 
@@ -85,6 +93,9 @@ class _Attempts:
             self.cut_short = True
             return None
         except InputError:
+            return None
+        except Exception as error:
+            self.faults.record(work.__name__.strip("_").replace("_", " "), error)
             return None
 
 
@@ -132,12 +143,15 @@ def _confirm_analysis(
     return used, frequencies
 
 
-def _confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study]) -> Confirmation:
-    attempt, whole = _Attempts(), _with_forms(paper.model, derivation)
+def _confirm(
+    paper: Paper, derivation: Derivation, studies: Mapping[str, Study], faults: StepFaults
+) -> Confirmation:
+    attempt, whole = _Attempts(faults), _with_forms(paper.model, derivation)
     analyses = [a for a in (derivation.general, derivation.special) if a]
     locators = [Locator(a, _with_forms(a.model, derivation)) for a in analyses]
     ledgers = [Ledger(a.key) for a in analyses]
     scenarios = scenario_samples(paper, derivation.general.model, derivation.conservation)
+    divisors = attempt(zero_divisors, derivation, scenarios) or ()
     outbreaks = []
     if epidemic := derivation.epidemic:
         locator = locators[0]
@@ -159,28 +173,41 @@ def _confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study])
             if sample.scenario and value is not None and whole == paper.model:
                 numbers.append(ReproductionValue(sample.scenario, value))
     checks = _all_checks(derivation, ledgers, attempt.cut_short)
-    return Confirmation(checks, tuple(frequencies), tuple(numbers), tuple(outbreaks))
+    return Confirmation(checks, tuple(frequencies), tuple(numbers), tuple(outbreaks), divisors)
 
 
 def confirm(paper: Paper, derivation: Derivation, studies: Mapping[str, Study]) -> Confirmation:
     """Check each result by a route that shares no algebra with it, or raise `CrossCheckError`."""
     # The steps inside end it sooner. This limit is for the work between them.
     limit = TOTAL_SECONDS + 2 * STEP_SECONDS
+    faults = StepFaults("the confirmation")
+    work = partial(_confirm, paper, derivation, studies, faults)
     try:
         with precise():
-            confirmed = within(limit, partial(_confirm, paper, derivation, studies), "confirming")
+            confirmed = within(limit, work, "confirming")
     except OutOfBudget:
-        ledgers = [Ledger(a.key) for a in (derivation.general, derivation.special) if a]
-        confirmed = Confirmation(_all_checks(derivation, ledgers, cut_short=True))
+        confirmed = _nothing_confirmed(derivation, cut_short=True)
+    except Exception as error:
+        faults.record("between its steps", error)
+        confirmed = _nothing_confirmed(derivation, cut_short=False)
     untested = Ledger(derivation.general.key)
     try:
         responses = within(limit, lambda: [*confirm_responses(derivation, studies)], "responses")
     except OutOfBudget:
         responses, untested.cut_short = [], True
+    except Exception as error:
+        faults.record("responses", error)
+        responses = []
     for step, what in _RESPONSES.items():
         if getattr(derivation, step) and not any(keyed.step == step for keyed in responses):
             untested.expect("", step, what)
-    return replace(confirmed, checks=(*confirmed.checks, *responses, *untested.checks))
+    checks = (*confirmed.checks, *responses, *untested.checks)
+    return replace(confirmed, checks=checks, faults=faults.lines)
+
+
+def _nothing_confirmed(derivation: Derivation, cut_short: bool) -> Confirmation:
+    ledgers = [Ledger(a.key) for a in (derivation.general, derivation.special) if a]
+    return Confirmation(_all_checks(derivation, ledgers, cut_short))
 
 
 def _all_checks(

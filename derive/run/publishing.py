@@ -41,7 +41,7 @@ def publication(
         job = partial(_render, result, staging, folder, layout)
         (warnings,) = yield [Job(f"{result.paper.name}: rendering", job)]
         # A report that met a fault of ours is never current, so the next build fails again.
-        cache.stamp(staging, "" if result.audit.faults else key)
+        cache.stamp(staging, "" if result.faults else key)
     return tuple(warnings)
 
 

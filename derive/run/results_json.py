@@ -50,7 +50,7 @@ def result_json(result: Result) -> str:
                 ],
             },
             "left_out": result.derivation.left_out,
-            "faults": result.audit.faults,
+            "faults": result.faults,
             "provenance": {
                 "versions": provenance.versions,
                 "seeds": provenance.seeds,

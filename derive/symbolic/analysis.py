@@ -111,6 +111,12 @@ def _unsearched(nonzero: frozenset[sp.Symbol]) -> Face:
     return Face(nonzero, (), complete=False, unsolved="it was not searched")
 
 
+def unanalysed(key: str, model: Model) -> Analysis:
+    """An analysis that says nothing: no face was searched."""
+    faces = tuple(map(_unsearched, faces_of(model.variables)))
+    return Analysis(key, model, None, None, faces, (), complete=False)
+
+
 def _face_words(model: Model, nonzero: frozenset[sp.Symbol]) -> str:
     if len(nonzero) == len(model.variables):
         return "interior equilibria"

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from derive.budget import processor_time, within
 from derive.errors import OutOfBudget
+from derive.symbolic.faults import StepFaults
 from derive.symbolic.results import Skipped
 
 T = TypeVar("T")
@@ -17,7 +18,10 @@ TOTAL_SECONDS = 40.0
 
 
 class Attempts:
-    def __init__(self, deadline: float | None = None) -> None:
+    """With `faults`, a step that breaks down is noted there and skipped. Without, it raises."""
+
+    def __init__(self, deadline: float | None = None, faults: StepFaults | None = None) -> None:
+        self.faults = faults
         self.deadline = deadline or processor_time() + TOTAL_SECONDS
         self.skipped: list[Skipped] = []
 
@@ -27,7 +31,7 @@ class Attempts:
 
     def part(self) -> Attempts:
         """A separate list of skipped steps under the same deadline."""
-        return Attempts(self.deadline)
+        return Attempts(self.deadline, self.faults)
 
     def skip(self, step: str, reason: str) -> None:
         self.skipped.append(Skipped(step, reason))
@@ -48,4 +52,8 @@ class Attempts:
             self.skip(step, str(reason))
         except ZeroDivisionError:
             self.skip(step, "a denominator vanishes identically")
+        except Exception as error:
+            if self.faults is None:
+                raise
+            self.skip(step, self.faults.record(step, error))
         return None

@@ -10,7 +10,7 @@ import sympy as sp
 from derive.model.paper import NamedEquilibrium, Paper
 from derive.model.system import Model
 from derive.symbolic.abbreviations import abbreviated, authors_names, depending_on
-from derive.symbolic.analysis import Analysis, analyse
+from derive.symbolic.analysis import Analysis, analyse, unanalysed
 from derive.symbolic.arguments import Conservation, FormProperty
 from derive.symbolic.attempts import Attempts
 from derive.symbolic.epidemic.analysis import Epidemic, epidemic
@@ -18,6 +18,7 @@ from derive.symbolic.equilibria.conservation import conservation
 from derive.symbolic.extensions.control import MaximumPrinciple, maximum_principle
 from derive.symbolic.extensions.modulation import TwoTiming, two_timing
 from derive.symbolic.extensions.noise import Transfer, transfer
+from derive.symbolic.faults import StepFaults
 from derive.symbolic.functions import form_properties
 from derive.symbolic.naming import Namer, namer_for
 from derive.symbolic.restoring import abbreviated_equilibrium, abbreviated_model, general_jacobians
@@ -33,7 +34,8 @@ class Derivation:
 
     `special` analyses it again with the special forms of its arbitrary functions. `modulation` and
     `noise` are in the entries of the Jacobians of the last equilibrium of `general` that has them.
-    `abbreviations` are those of the author's definitions that the equations use.
+    `abbreviations` are those of the author's definitions that the equations use. `faults` has a
+    line for each way in which `derive` itself broke down.
     """
 
     general: Analysis
@@ -46,6 +48,7 @@ class Derivation:
     skipped: tuple[Skipped, ...] = ()
     abbreviations: tuple[Named, ...] = ()
     epidemic: Epidemic | None = None
+    faults: tuple[str, ...] = ()
 
     @property
     def left_out(self) -> tuple[str, ...]:
@@ -163,7 +166,17 @@ def _with_responses(derived: Derivation, paper: Paper, namer: Namer, steps: Atte
 
 def derivation(paper: Paper) -> Derivation:
     """Derive what follows from the paper's equations alone. No step runs past its budget."""
-    steps, namer, threshold = Attempts(), _namer(paper), _threshold(paper)
+    faults = StepFaults("the derivation")
+    try:
+        derived = _derivation(paper, Attempts(faults=faults))
+    except Exception as error:
+        skipped = (Skipped("every result", faults.record("between its steps", error)),)
+        derived = Derivation(unanalysed("general", paper.model), skipped=skipped)
+    return replace(derived, faults=faults.lines)
+
+
+def _derivation(paper: Paper, steps: Attempts) -> Derivation:
+    namer, threshold = _namer(paper), _threshold(paper)
     conserved = steps.run("conserved totals", conservation, paper.model, namer, paper.infected)
     model = conserved.reduced if conserved else paper.model
     typical = next((tuple(s.values.items()) for s in paper.scenarios.values()), ())
@@ -181,7 +194,8 @@ def derivation(paper: Paper) -> Derivation:
     general = replace(general, reproduction=r0)
     if not model.lags and (outbreak or (names and not conserved)):
         # It is quick, and a long derivation needs it most, so it may run past the deadline.
-        restored = Attempts().run("abbreviations", _restored, general, names, outbreak, namer)
+        afresh = Attempts(faults=steps.faults)
+        restored = afresh.run("abbreviations", _restored, general, names, outbreak, namer)
         general = restored or general
     special = None
     if model.specialised is not model:

@@ -1,4 +1,4 @@
-"""An unexpected exception costs one claim, and is named as ours wherever the result shows."""
+"""An unexpected exception costs one claim or step, and every output names it as ours."""
 
 import json
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +11,10 @@ from derive import api
 from derive.audit import judge
 from derive.audit.impact import consequence
 from derive.cli import main
+from derive.confirm import confirmation
+from derive.errors import CrossCheckError
 from derive.run import workers
+from derive.symbolic import analysis
 
 PAPER = """
 claims = [
@@ -69,3 +72,42 @@ def test_the_api_warns_of_a_fault(monkeypatch):
     with pytest.warns(RuntimeWarning, match="claim step: a fault in derive"):
         verdicts = derive.judge(derive.load("paper.toml"))
     assert [bool(verdict.fault) for verdict in verdicts] == [False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("module", "function", "stage"),
+    [
+        (analysis, "stability", "the derivation (stability)"),
+        (analysis, "local_facts", "the derivation (between its steps)"),
+        (confirmation, "at_sample", "the confirmation (broken)"),
+        (confirmation, "random_samples", "the confirmation (between its steps)"),
+        (confirmation, "confirm_responses", "the confirmation (responses)"),
+    ],
+)
+def test_a_fault_in_a_step_spares_the_other_results(module, function, stage, monkeypatch, capsys):
+    monkeypatch.setattr(module, function, broken)
+    assert main(["check", "paper.toml", "--json"]) == 4
+    out, err = capsys.readouterr()
+    result = json.loads(out)
+    assert [claim["verdict"] for claim in result["claims"]] == ["verified", "refuted", "verified"]
+    assert result["faults"] == [f"{stage}: {PLANTED}"]
+    assert PLANTED in err
+
+
+def test_a_report_without_claims_names_a_fault_and_keeps_the_numbers(monkeypatch):
+    model = PAPER[PAPER.index("[model]") :]
+    Path("paper.toml").write_text(model + "[scenarios.base]\nparameters = { r = 1, K = 7 }\n")
+    monkeypatch.setattr(analysis, "local_facts", broken)
+    assert main(["report", "paper.toml", "--no-pdf"]) == 4
+    assert "On the derivation" in Path("reports/paper/report.tex").read_text(encoding="utf-8")
+    result = json.loads(Path("reports/paper/results.json").read_text())
+    assert len(result["scenarios"]["base"]["equilibria"]) == 2
+
+
+def test_a_disagreement_of_two_methods_ends_the_run(monkeypatch, capsys):
+    def disagree(*_):
+        raise CrossCheckError("planted")
+
+    monkeypatch.setattr(confirmation, "at_sample", disagree)
+    assert main(["check", "paper.toml"]) == 3
+    assert not capsys.readouterr().out

@@ -110,7 +110,7 @@ def scope(tex: Notation, result: Result) -> dict[str, Text]:
     return {
         **dict(zip(OUTCOMES, outcomes, strict=True)),
         **_qualifications(tex, verdicts),
-        "Faults in derive:": joined(tex.words(f"On {line}.") for line in result.audit.faults),
+        "Faults in derive:": joined(tex.words(f"On {line}.") for line in result.faults),
         "Coverage:": coverage if claimed + listed else (),
         "Text audited:": tex.remark(result.paper.audited_text),
     }

@@ -31,6 +31,8 @@ def synopsis(w: Writer, result: Result) -> None:
     topic = Topic(w, analysis, result.confirmation, epidemic=result.derivation.epidemic)
     stable = "Stable without delay" if analysis.model.lags else "Stable"
     rows = (_row(topic.at(equilibrium), equilibrium) for equilibrium in analysis.equilibria)
+    for line in result.faults:
+        w.warn(w.tex.words(f"On {line}."))
     if analysis.equilibria:
         w.say("In brief: the equilibria, and when each exists and is locally stable.")
     w.table([("Equilibrium", 24), ("Exists", 38), (stable, 38)], rows)
