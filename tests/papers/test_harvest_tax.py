@@ -27,6 +27,7 @@ def volterra(w):
 
 
 def third_row(w):
+    assert w.tau > 0 or (w.u_3_past, w.u_2_past) == (w.u_3, w.u_2)
     now, past = matrices(rhs, w, 1)
     true = now[2, 2] * w.u_3 + past[2, 1] * w.u_2_past + past[2, 2] * w.u_3_past
     return w.c_3 * w.u_2_past * w.z, true
@@ -65,11 +66,41 @@ def diverges(w):
     return abs(np.linalg.eigvals(matrix(w)).real).max() < 1e-12
 
 
+def interior(w):
+    """G_3 by its closed form, whether or not it is positive."""
+    x, y = w.gamma / ((w.p - w.sigma) * w.q), w.d_2 / w.c_3
+    z = (w.c_1 * x - w.d_1) / w.c_2
+    state = [x, y, z, (w.K - x * (w.alpha + w.beta * y) + w.d_3 * z) / (w.q * x)]
+    assert np.allclose(rhs(w, state, state), 0)
+    return state
+
+
+def empty_window(w):
+    low = w.p - w.c_1 * w.gamma / (w.d_1 * w.q)
+    top = w.c_1 * w.c_3 * w.d_3 - w.alpha * w.c_2 * w.c_3 - w.beta * w.c_2 * w.d_2
+    high = w.p - w.gamma * top / ((w.d_1 * w.d_3 - w.K * w.c_2) * w.q * w.c_3)
+    return 0 < low < w.sigma < min(high, w.p) and min(interior(w)) < 0
+
+
+def exists_without_3_3(w):
+    first = w.K * w.c_2 > w.d_1 * w.d_3
+    second = w.c_2 * (w.alpha * w.c_3 + w.beta * w.d_2) > w.d_3 * w.c_1 * w.c_3
+    return matrices(rhs, w, 1).any() and min(w.state[:3]) > 0 and not (first and second)
+
+
+def spectrum(w):
+    """The noises eta_j xi_j are independent, and each xi_j has unit spectrum by (7.6)."""
+    eta = np.array([w.eta_1, w.eta_2, w.eta_3, w.eta_4])
+    row = np.array([w.K_1, w.K_2, w.K_3, w.K_4])
+    return eta @ row**2, row @ np.diag(eta) @ np.diag(eta) @ row
+
+
 RECOMPUTED = {
     "G0": lambda w: rhs(w, [0] * 4, [0] * 4)[0] != 0,
-    "3.3": lambda w: (
-        matrices(rhs, w, 1).any() and min(w.state[:3]) > 0 and w.K * w.c_2 < w.d_1 * w.d_3
-    ),
+    "all-equilibria": lambda w: w.x > 0 and np.allclose(rhs(w, [w.x, 0, 0, 0], [w.x, 0, 0, 0]), 0),
+    "3.3": exists_without_3_3,
+    "3.4": lambda w: min(interior(w)) > 0 and w.c_1 * w.gamma <= w.d_1,
+    "tax-window-alone": empty_window,
     "4.15": volterra,
     "global": lambda w: min(w.state) > 0 and not stable(matrices(rhs, w, 1).sum(axis=0)),
     "7.10": lambda w: (
@@ -77,6 +108,7 @@ RECOMPUTED = {
         matrices(rhs, w, 1)[0, 0] @ [w.u_1, w.u_2, w.u_3, w.u_4],
     ),
     "7.14": third_row,
+    "7.31": spectrum,
     "7.34": lambda w: (real_part(w), np.linalg.det(matrix(w)).real),
     "adjugate-7": lambda w: ((w.omega**2 * w.c_3 * w.z) ** 2, adjugate(w)[2, 1]),
     "7.33-row": first_row,
@@ -91,6 +123,11 @@ def test_refutations(id):
 
 def test_there_are_no_other_findings():
     assert with_verdict(NAME, "refuted", "vacuous", "undecided") == set(RECOMPUTED)
+
+
+@pytest.mark.parametrize("id", ["4.8", "6.16", "7.24", "adjugate-4"])
+def test_what_the_scan_cannot_settle_has_no_verdict(id):
+    assert verdicts(NAME)[id].verdict == "unchecked"
 
 
 def test_the_tax_window_and_the_lost_delay():
