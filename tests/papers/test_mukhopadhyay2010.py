@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from numpy import arctan, exp, pi, sqrt
@@ -10,6 +12,7 @@ from tests.papers.recompute import (
     stable,
     stable_for_all_delays,
     unstable_roots,
+    values,
     verdicts,
     with_verdict,
 )
@@ -44,15 +47,31 @@ def shifted(w):
     return rhs(w, state, state)
 
 
-def expansion(w, b=1):
-    """The square bracket of (2.9)."""
+def centred(recomputation):
+    """For a line that prints H beside H^*, whose witness gives both."""
+
+    def at_equilibrium(w):
+        assert w.Hs + w.H_1 == pytest.approx(w.H)
+        w.state = np.array([w.Ns, w.As, w.Hs])
+        w.N, w.A, w.H = w.state
+        return recomputation(w)
+
+    return at_equilibrium
+
+
+def expansion(w, first):
+    """The square bracket of (2.9), whose first term is `first` times A_1."""
     inner = w.A_1**2 * (w.H_1 + w.H) + w.A * w.A_1 * w.H_1 + w.A_1 * w.A * w.H
-    return b * (w.H_1 + w.H) * w.A_1 + w.A * w.H_1 - inner / (w.k + w.A)
+    return first * w.A_1 + w.A * w.H_1 - inner / (w.k + w.A)
+
+
+def herbivore(w):
+    return w.beta_1 / (w.k + w.A) * expansion(w, w.H_1 + 2 * w.H) - w.b * w.H_1, shifted(w)[2]
 
 
 def autotroph(w):
     rest = w.a_1 * (w.N * w.A_1 + w.N_1 * w.A + w.N_1 * w.A_1) - w.c * w.A_1
-    return rest - w.beta / (w.k + w.A) * expansion(w, w.b), shifted(w)[1]
+    return rest - w.beta / (w.k + w.A) * expansion(w, w.b * (w.H_1 + w.H)), shifted(w)[1]
 
 
 def derivative(w):
@@ -60,7 +79,7 @@ def derivative(w):
 
 
 def squares(w):
-    """The parts that (2.11) and (2.13) share."""
+    """The parts that (2.11) and (2.13) share, with H_1 + H^* where one of them has H + H^*."""
     m, h = w.k + w.A, w.H_1 + w.H
     first = w.N_0 - 2 * w.p * w.N - w.p * w.N_1 - w.a * w.A - w.a * w.A_1
     second = w.sigma_1 * (w.a_1 * (w.N_1 + w.N) - w.beta / m * (h - (w.A_1 + w.A) * h / m))
@@ -72,6 +91,7 @@ def squares(w):
 
 def printed_derivative(w):
     first, second, third, mixed, gain, loss = squares(w)
+    second += w.sigma_1 * w.beta * w.A_1 * w.H / (w.k + w.A) ** 2
     total = w.N_1**2 * first + w.A_1**2 * (second - w.sigma_1 * w.c) + w.H_1**2 * third
     total += w.N_1 * w.A_1 * mixed + w.A_1 * w.H_1 * (gain * w.sigma_2 - loss * w.sigma_1)
     return total + w.N_1 * w.H_1 * w.b_1, derivative(w)
@@ -79,6 +99,7 @@ def printed_derivative(w):
 
 def bound(w):
     first, second, third, mixed, gain, loss = squares(w)
+    second -= w.sigma_1 * w.beta * w.H / (w.k + w.A)
     total = w.N_1**2 * (first + w.varepsilon_1 / 2 * mixed + w.varepsilon_3 * w.b_1 / 2)
     total += w.A_1**2 * (second - w.c + mixed / (2 * w.varepsilon_1))
     total += w.varepsilon_2 / 2 * (gain * w.sigma_2 - loss * w.sigma_1)
@@ -96,9 +117,14 @@ def global_theorem(w):
     return min(first, second, epsilon) > 0 and left.max() <= 0 and not stable(jacobian(w))
 
 
-def critical_delay(w):
+def printed_delay(w, n):
+    """(3.4)."""
     (_, p1, p2, p31), v = np.poly(linear(w)[0]), w.v_0
-    delay = (w.n * pi + arctan(v * (p2 - v**2) / (p1 * v**2 - p31))) / v
+    return (n * pi + arctan(v * (p2 - v**2) / (p1 * v**2 - p31))) / v
+
+
+def critical_delay(w):
+    delay, v = printed_delay(w, w.n), w.v_0
     here, beside = (abs(characteristic(*linear(w), t, 1j * v)) for t in (delay, delay + pi / v))
     return here > 1e-4 and beside < 1e-9
 
@@ -140,6 +166,7 @@ def first_order(w):
 
 
 def threshold(w):
+    w = at_printed_tau_0(w)
     a11, a12, a21, *_, a32 = entries(w)
     middle = a32 - a11**2 - a12 * a21
     return w.v_0**2 < (middle + sqrt(middle**2 - 4 * a11**2 * a32)) / 2 and speed(w).real > 0
@@ -162,16 +189,67 @@ def orthogonality(w):
     return common + w.Sigma * w.M, common + true_kernel(w)[1] * w.Sigma * w.M
 
 
-def second_order(w):
-    """K of (4.24), with every letter as printed, is far from the rate that simulation gives."""
-    v, tau, a32 = 0.21075214558684, 16.98462251, entries(w)[5]
+def at_first_crossing(w):
+    """The witness with the largest root v_0 of (3.5), and its least critical delay."""
+    now, past = linear(w)
+    cubic = np.poly(now)
+    (_, p1, p2, p31), p32 = cubic, np.poly(now + past)[3] - cubic[3]
+    roots = np.roots([1, p1**2 - 2 * p2, p2**2 - 2 * p1 * p31, p31**2 - p32**2])
+    v = sqrt(roots[np.isreal(roots)].real.max())
+    phase = -np.angle(-np.polyval(cubic, 1j * v) / p32) % (2 * pi)
+    assert stable(now + past)
+    return SimpleNamespace(**{**vars(w), "v_0": v, "tau": phase / v})
+
+
+def at_printed_tau_0(w):
+    w = at_first_crossing(w)
+    assert printed_delay(w, 0) == pytest.approx(w.tau)
+    return w
+
+
+def marginal_delay(w):
+    w = at_first_crossing(w)
+    assert unstable_roots(*linear(w), printed_delay(w, 0)) == 0
+    return printed_delay(w, 0), w.tau
+
+
+def large_mortality(w):
+    is_first = w.tau == pytest.approx(at_first_crossing(w).tau)
+    return is_first and w.b > 0.9 * w.beta_1 and speed(w).real > 0
+
+
+def printed_growth(w, frequency):
+    """The real part of K in (4.24) for f = cos(frequency t), with every letter as printed."""
+    v, tau, a32 = w.v_0, w.tau, entries(w)[5]
     terms = (
         w.b_1**2 * 1j * v * a32 / 2 / denominator(w, v + n, tau) * exp(-1j * n * tau) - a32 * v**2
-        for n in (1, -1)
+        for n in (frequency, -frequency)
     )
-    printed = (sum(terms) / 4 / solvability(w, v, tau, kernel(w, v))).real
-    true = verdicts(NAME)["theorem-4.1-iii"].witness.true_value
-    return true == pytest.approx(-3.2117555e-5, 1e-7) and abs(printed / true - 1) > 10
+    return (sum(terms) / 4 / solvability(w, v, tau, kernel(w, v))).real
+
+
+def floquet_exponent(w, frequency, amplitude):
+    """Near i v_0, for the delay tau + amplitude cos(frequency t), by Hill's method."""
+    now, past = linear(w)
+    orders, phases = np.arange(-4, 5), np.linspace(0, 2 * pi, 64, endpoint=False)
+
+    def determinant(z):
+        exponents = z + 1j * frequency * orders
+        lagged = np.exp(-np.outer(w.tau + amplitude * np.cos(phases), exponents))
+        harmonics = np.fft.fft(lagged, axis=0) / len(phases)
+        coupling = harmonics[orders[:, None] - orders, np.arange(len(orders))]
+        present = np.kron(np.diag(exponents), np.eye(3)) - np.kron(np.eye(len(orders)), now)
+        return np.linalg.det(present - np.kron(coupling, past))
+
+    z = 1j * w.v_0
+    for _ in range(8):
+        z -= 2e-6 * determinant(z) / (determinant(z + 1e-6) - determinant(z - 1e-6))
+    return z
+
+
+def second_order(w):
+    w = at_printed_tau_0(w)
+    return printed_growth(w, 5) < 0 and floquet_exponent(w, 5, 0.05).real > 1e-5
 
 
 def boundary_polynomial(w):
@@ -199,9 +277,9 @@ RECOMPUTED = {
         and not stable(jacobian(w))
     ),
     "2.9-A": autotroph,
-    "2.9-H": lambda w: (w.beta_1 / (w.k + w.A) * expansion(w) - w.b * w.H_1, shifted(w)[2]),
-    "2.11": printed_derivative,
-    "2.13": bound,
+    "2.9-H": centred(herbivore),
+    "2.11": centred(printed_derivative),
+    "2.13": centred(bound),
     "theorem-2.2": global_theorem,
     "small-b": lambda w: not stable(jacobian(w)),
     "3.3-P32": lambda w: (
@@ -223,6 +301,7 @@ RECOMPUTED = {
     "4.16-d3": lambda w: (kernel(w, w.v_0)[3], true_kernel(w)[3]),
     "4.17": first_order,
     "4.18": threshold,
+    "large-b": large_mortality,
     # w(t - tau - epsilon f) = w - epsilon f w_t + epsilon^2 f^2 w_tt / 2 + ...
     "4.20": lambda w: (w.b_1 * w.f * w.w_0_t, -w.b_1 * w.f * w.w_0_t),
     "4.21": lambda w: (
@@ -235,6 +314,7 @@ RECOMPUTED = {
     ),
     "4.22-B": lambda w: (denominator(w, w.xi, w.tau), characteristic(*linear(w), w.tau, 1j * w.xi)),
     "4.23": orthogonality,
+    "theorem-4.1-i": marginal_delay,
     "theorem-4.1-iii": second_order,
 }
 
@@ -245,4 +325,28 @@ def test_refutations(id):
 
 
 def test_there_are_no_other_findings():
-    assert with_verdict(NAME, "refuted", "vacuous", "undecided") == set(RECOMPUTED)
+    assert with_verdict(NAME, "refuted", "vacuous", "undecided") == {*RECOMPUTED, "2.9-N"}
+
+
+def test_the_undefined_alpha_is_a_misprint_for_a():
+    verdict = verdicts(NAME)["2.9-N"]
+    assert (verdict.severity, verdict.repair.description) == ("misprint", "write a for alpha")
+
+
+@pytest.mark.parametrize("id", ["4.5", "4.11", "4.16-d2", "4.16-d3", "4.17", "4.23"])
+def test_the_witnesses_against_the_expansion_are_hopf_points(id):
+    w = values(verdicts(NAME)[id].witness)
+    assert abs(characteristic(*linear(w), w.tau, 1j * w.v_0)) < 1e-8
+
+
+def test_part_iii_also_fails_beside_figure_2_at_the_true_critical_delay():
+    w = values(verdicts(NAME)["figure-4"].witness)
+    w.b = 0.0828
+    autotroph = w.k * w.b / (w.beta_1 - w.b)
+    recycled = w.b_1 * (w.k + autotroph) / w.beta
+    middle = w.N_0 - w.a * autotroph + w.a_1 * recycled
+    nutrient = np.roots([-w.p, middle, w.c_1 * autotroph - w.c * recycled]).max()
+    w.state = np.array([nutrient, autotroph, (w.a_1 * nutrient - w.c) * recycled / w.b_1])
+    w = at_first_crossing(w)
+    assert printed_growth(w, 2) < 0
+    assert floquet_exponent(w, 2, 0.1).real > 1e-8
