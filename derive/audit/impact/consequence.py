@@ -119,18 +119,30 @@ def _result_of_its_place(judge: Judge, claim: Claim) -> Claim | None:
 
 
 def _right_elsewhere(judge: Judge, claim: Claim) -> Claim | None:
-    """An earlier formula that gives the same quantity rightly, alone or in a matrix."""
+    """An earlier formula that gives the same quantity rightly, alone or in a matrix.
+
+    For an entry of the Jacobian, all the coefficients of its polynomial together will do.
+    """
     subject = subject_of(claim)
     if subject is None:
         return None
-    for other in judge.lineage.before(claim):
-        is_alike = (other.kind, other.at, other.delays) == (claim.kind, claim.at, claim.delays)
-        if not is_alike or other.scenario or other.anywhere != claim.anywhere:
-            continue
-        covers = subject_of(other) in (subject, Subject(subject.word))
-        if covers and judge(other.id).holds and not judge(other.id).as_printed:
-            return other
-    return None
+
+    def rightly(*subjects: Subject) -> Claim | None:
+        for other in judge.lineage.before(claim):
+            is_alike = (other.kind, other.at, other.delays) == (claim.kind, claim.at, claim.delays)
+            if not is_alike or other.scenario or other.anywhere != claim.anywhere:
+                continue
+            is_about_it = subject_of(other) in subjects
+            if is_about_it and judge(other.id).holds and not judge(other.id).as_printed:
+                return other
+        return None
+
+    right = rightly(subject, Subject(subject.word))
+    if right or subject.word != "jacobian":
+        return right
+    orders = range(len(judge.case.model.variables))
+    coefficients = [rightly(Subject("coefficient", (k,))) for k in orders]
+    return coefficients[0] if all(coefficients) else None
 
 
 def _counter_right_at_zero(judge: Judge, claim: Claim) -> sp.Symbol | None:
@@ -180,7 +192,7 @@ def weigh(judge: Judge, claim: Claim, repaired: bool) -> tuple[Severity, str]:
     is_carried = any(_carries(judge, other, claim) for other in descendants)
     if repaired and not is_carried and (right := _right_elsewhere(judge, claim)):
         place = cited(right.source)
-        return "misprint", f"The paper has it right in {place}, and no line carries the slip."
+        return "misprint", f"The right form is used in {place}, and no line carries the slip."
     if flip:
         return "conclusion", flip.text
     if claim.kind == "solution" and not descendants and not repaired:

@@ -31,6 +31,10 @@ def test_a_slip_in_a_formula_that_the_paper_also_has_right_is_a_misprint():
     plain = GESTATION.replace("[scenarios.base]", "[scenarios.base]\nours = true")
     assert verdicts(plain, wrong)[0].severity == "conclusion"
     assert verdicts(plain, right, wrong)[1].severity == "misprint"
+    trace = claim("formula", "coefficient[1]", "r x/K")
+    determinant = claim("formula", "coefficient[2]", "a d y")
+    assert verdicts(plain, trace, wrong)[1].severity == "conclusion"
+    assert verdicts(plain, trace, determinant, wrong)[2].severity == "misprint"
 
 
 def test_a_quoted_number_that_needs_the_right_form_shows_a_misprint():
