@@ -95,6 +95,10 @@ FALSE = {
         m.FISHERY,
         claim("number", "integral(1/(w^2 + r), w)", "2.14", scenario="base", free=["w"]),
     ),
+    "pole": (
+        m.FISHERY,
+        claim("number", "integral(exp(-w^2)/(w - r), w)", "2.14", scenario="base", free=["w"]),
+    ),
     "R0": (EPIDEMIC, claim("number", "reproduction_number", "7.31", at=None, scenario="base")),
     "behaviour": (m.HOLLING, claim("behaviour", "stable", scenario="cycling")),
     "converges": (m.HOLLING, claim("behaviour", "converges", scenario="cycling")),

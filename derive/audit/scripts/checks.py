@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -24,6 +25,8 @@ from derive.model.claim import AT_EQUILIBRIUM
 # A simulation lasts so many times the slowest time scale among the parameters, within limits.
 TIME_SCALES = 100
 DURATIONS = (300, 3000)
+# A witness is given in floats, so a script cannot confirm a relative difference below this.
+RESOLUTION = 1e-11
 
 
 class Script(NamedTuple):
@@ -106,10 +109,13 @@ class _Checks:
         claim, witness = self.scope.claim, self.witness
         values = (witness.printed_value, witness.true_value)
         if DIVERGENT in values:
+            self.is_evidence = True
             check = "sp.S(printed).has(sp.oo) != sp.S(true).has(sp.oo)"
             return [*self._sides(), f'assert {check}, "both are finite, or neither is"']
         if isinstance(witness.true_value, str):
             return self._no_change()
+        if cmath.isclose(complex(witness.printed_value), witness.true_value, rel_tol=RESOLUTION):
+            raise NoScript
         statements = self._sides()
         decimal = digits.decimal_of(claim.printed[0].tree)
         if claim.kind == "number" and decimal is not None:

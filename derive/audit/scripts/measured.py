@@ -77,7 +77,7 @@ def _optimal(program: Program, scope: Scope) -> str:
 
 def reproduction_number(program: Program) -> str:
     case = program.case
-    generation = derived.next_generation(case.paper)
+    generation = derived.next_generation(case)
     pairs = zip(generation.infected, generation.infections, strict=True)
     infections = ", ".join(f"{program.symbol(x)}: {program.code(new)}" for x, new in pairs)
     values = (named.value for named in generation.disease_free)

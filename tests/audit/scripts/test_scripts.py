@@ -11,7 +11,7 @@ from tests.audit import models as m
 from tests.audit.findings import FALSE, finding, run
 
 ALLOWED = {"bisect", "functools", "typing", "mpmath", "numpy", "scipy", "sympy"}
-EVIDENCE = {"all delays", "destabilised", "exists", "bounded", "overshoot", "never real"}
+EVIDENCE = {"all delays", "destabilised", "exists", "bounded", "overshoot", "never real", "pole"}
 EVIDENCE |= {"empty interval", "no equilibrium", "periodic", "period", "chaotic"}
 # What the paper should have printed, in the script's names.
 RIGHT = {

@@ -8,6 +8,7 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy as sp
+from scipy import optimize
 
 past = sp.Function("past", real=True)  # past(x, tau) is x(t - tau)
 
@@ -142,18 +143,42 @@ def samples(point: dict, fixed: list, equations: list, unknowns: list) -> list:
     return found
 
 
+def has_pole(integrand: Any, w: Any, point: dict) -> bool:
+    """Whether, where a divisor is least, the integrand grows like 1/distance or faster."""
+    sizes = np.geomspace(1e-12, 1e12, 2001)
+    for divisor in (power.base for power in integrand.atoms(sp.Pow) if power.exp.is_negative):
+        inputs, function = compiled(divisor, "numpy")
+
+        def size(x: Any, inputs: list = inputs, function: Any = function) -> Any:
+            return abs(function(*(given(s, point | {w: x}) for s in inputs))) + 0 * x
+
+        for grid in (sizes, -sizes[::-1]):
+            y = size(grid)
+            lower, higher = np.sort([y[:-2], y[2:]], axis=0)
+            dips = y[1:-1] < np.minimum(lower, 0.9 * higher)
+            for k in np.flatnonzero(dips):
+                x = optimize.golden(size, brack=tuple(grid[k : k + 3]), tol=1e-14)
+                near, far = (value(integrand, point | {w: x * (1 + h)}) * h for h in (1e-9, 1e-7))
+                if abs(near) > abs(far) / 2:
+                    return True
+    return False
+
+
 def integral(integrand: Any, w: Any, point: dict) -> Any:
     """Over the real line; infinite if there is a pole or a slow tail."""
     inputs, function = compiled(integrand, "numpy")
 
-    def quadrature(decades: int, cells: int) -> Any:
+    def terms(decades: int, cells: int) -> Any:
         nodes, weights = np.polynomial.legendre.leggauss(8)
         edges = np.geomspace(10.0**-decades, 10.0**decades, cells)
         half = np.diff(edges)[:, None] / 2
         x = edges[:-1, None] + half * (1 + nodes)
-        sides = [function(*(given(s, point | {w: y}) for s in inputs)) for y in (x, -x)]
-        terms = half * weights * np.array(sides)
-        return terms.sum(), abs(terms).sum()
+        sides = [function(*(given(s, point | {w: y}) for s in inputs)) + 0 * y for y in (x, -x)]
+        return half * weights * np.array(sides)
 
-    (coarse, size), (fine, _) = quadrature(12, 10_000), quadrature(15, 23_456)
-    return sp.S(np.real_if_close(fine).item()) if abs(fine - coarse) < 1e-3 * size else sp.oo
+    with np.errstate(all="ignore"):
+        coarse, fine = terms(12, 10_000), terms(15, 23_456)
+        converges = abs(abs(fine).sum() / abs(coarse).sum() - 1) < 1e-3
+        if not converges or has_pole(integrand, w, point):
+            return sp.oo
+    return sp.S(np.real_if_close(fine.sum()).item())
