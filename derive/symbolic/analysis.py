@@ -131,7 +131,8 @@ def _locally(
     if not equilibrium.branch.isolated:
         steps.skip("stability", "these equilibria form a continuum, so each has a zero eigenvalue")
         return equilibrium
-    jacobians = steps.run("Jacobians", jacobians_at, local, namer)
+    given = namer.entries.get(equilibrium.branch.nonzero, {})
+    jacobians = steps.run("Jacobians", jacobians_at, local, namer, given)
     if jacobians is None:
         return equilibrium
     eigenvalue = namer.symbol("lambda", "xi", "mu", "z")

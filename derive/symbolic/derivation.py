@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
 
 import sympy as sp
 
@@ -20,12 +22,15 @@ from derive.symbolic.extensions.modulation import TwoTiming, two_timing
 from derive.symbolic.extensions.noise import Transfer, transfer
 from derive.symbolic.faults import StepFaults
 from derive.symbolic.functions import form_properties
+from derive.symbolic.letters import claim_symbols, entry_names
 from derive.symbolic.naming import Namer, namer_for
 from derive.symbolic.restoring import abbreviated_equilibrium, abbreviated_model, general_jacobians
 from derive.symbolic.results import Named, Skipped
 from derive.symbolic.stability.reproduction import reproduction
 
 __all__ = ["Analysis", "Derivation", "derivation"]
+
+Chain = TypeVar("Chain", MaximumPrinciple, TwoTiming, Transfer)
 
 
 @dataclass(frozen=True)
@@ -136,31 +141,42 @@ def _restored(
     )
 
 
-def _with_responses(derived: Derivation, paper: Paper, namer: Namer, steps: Attempts) -> Derivation:
+def _chain(
+    steps: Attempts, title: str, work: Callable[..., Chain], namer: Namer, taken: Sequence[sp.Symbol]
+) -> Chain | None:
+    """A chain of steps that avoids the `taken` letters. Its snippets' names do not depend on them."""
+    plain = steps.run(title, work, namer.copy())
+    if plain is None or not taken:
+        return plain
+    chain = steps.run(title, work, namer.avoiding(taken))
+    if chain is None:
+        return None
+    pairs = zip(chain.steps, plain.steps, strict=True)
+    return replace(chain, steps=tuple(replace(step, key=twin.name) for step, twin in pairs))
+
+
+def _with_responses(derived: Derivation, paper: Paper, steps: Attempts, namer: Namer) -> Derivation:
     """Add the response to a varying delay, to noise and to a control, where the paper asks."""
+    taken = claim_symbols(paper)
     if paper.control:
-        arguments = (paper.model, paper.control, namer.copy())
-        derived = replace(
-            derived, control=steps.run("optimal control", maximum_principle, *arguments)
-        )
+        optimum = partial(maximum_principle, paper.model, paper.control)
+        derived = replace(derived, control=_chain(steps, "optimal control", optimum, namer, taken))
     fullest = next((e for e in reversed(derived.general.equilibria) if e.jacobians), None)
     if fullest is None or fullest.jacobians is None:
         return derived
     system = (fullest.jacobians.matrices, fullest.jacobians.lags)
     variables = derived.general.model.variables
-    for name in (*fullest.names, *fullest.jacobians.names):
-        namer.reserve(name.symbol.name)
+    namer = namer.avoiding(name.symbol for name in (*fullest.names, *fullest.jacobians.names))
     delay = next((s.modulation.delay for s in paper.scenarios.values() if s.modulation), None)
     if delay is not None:
-        expansion = steps.run("varying delay", two_timing, *system, delay, namer.copy())
+        expansion = _chain(steps, "varying delay", partial(two_timing, *system, delay), namer, taken)
         derived = replace(derived, modulation=expansion)
     noisy = {x for scenario in paper.scenarios.values() for x in scenario.noise}
     if noisy and derived.conservation:
         steps.skip("noise", "additive noise does not keep the conserved totals")
     elif noisy:
-        derived = replace(
-            derived, noise=steps.run("noise", transfer, *system, variables, noisy, namer)
-        )
+        response = partial(transfer, *system, variables, noisy)
+        derived = replace(derived, noise=_chain(steps, "noise", response, namer, taken))
     return derived
 
 
@@ -176,8 +192,12 @@ def derivation(paper: Paper) -> Derivation:
 
 
 def _derivation(paper: Paper, steps: Attempts) -> Derivation:
-    namer, threshold = _namer(paper), _threshold(paper)
+    plain, threshold = _namer(paper), _threshold(paper)
+    namer = plain.avoiding(claim_symbols(paper))
+    reserved = set(namer.taken)
     conserved = steps.run("conserved totals", conservation, paper.model, namer, paper.infected)
+    if not conserved:  # the Jacobian of a reduced model is not the paper's
+        namer.entries = entry_names(paper)
     model = conserved.reduced if conserved else paper.model
     typical = next((tuple(s.values.items()) for s in paper.scenarios.values()), ())
     wishes = (_named_in(model, paper), threshold, typical, conserved)
@@ -201,5 +221,6 @@ def _derivation(paper: Paper, steps: Attempts) -> Derivation:
     if model.specialised is not model:
         special = analyse("special", model.specialised, *wishes, namer.copy(), steps.part())
     forms = steps.run("properties of the special forms", form_properties, model) or ()
-    derived = _with_responses(Derivation(general, conserved, special, forms), paper, namer, steps)
+    plain = plain.avoiding(map(sp.Symbol, namer.taken - reserved))
+    derived = _with_responses(Derivation(general, conserved, special, forms), paper, steps, plain)
     return replace(derived, skipped=tuple(steps.skipped), abbreviations=names, epidemic=outbreak)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from itertools import chain, count
 
@@ -13,6 +13,9 @@ from derive.model.system import Model
 from derive.notation.names import key, split
 from derive.symbolic.algebra.forms import size
 from derive.symbolic.results import Named
+
+# By face, the name of the Jacobian's entry in each row and column.
+EntryNames = Mapping[frozenset[sp.Symbol], Mapping[tuple[int, int], str]]
 
 _LETTERS = "ABCDGHKLMNPQRTUVWXYZabcdfghkmnpqruvw"
 
@@ -27,9 +30,13 @@ def _decorated(name: str) -> Iterator[str]:
 
 
 class Namer:
-    """Hands out symbols. A copy goes on independently, for names that are local to one result."""
+    """Hands out symbols. A copy goes on independently, for names that are local to one result.
+
+    `entries` are the paper's own names for entries of the Jacobian.
+    """
 
     def __init__(self, taken: Iterable[str]) -> None:
+        self.entries: EntryNames = {}
         self.taken: set[str] = set()
         self.keys: set[str] = set()
         self.families: set[str] = set()
@@ -46,6 +53,14 @@ class Namer:
     def copy(self) -> Namer:
         twin = Namer(self.taken)
         twin.families |= self.families
+        twin.entries = self.entries
+        return twin
+
+    def avoiding(self, symbols: Iterable[sp.Symbol]) -> Namer:
+        """A copy in which these are taken too."""
+        twin = self.copy()
+        for symbol in symbols:
+            twin.reserve(symbol.name)
         return twin
 
     def name(self, *wishes: str) -> str:
@@ -82,10 +97,18 @@ class Family:
         self.letter: str | None = None
         self.names: list[Named] = []
 
-    def __call__(self, index: object, value: sp.Expr, longer_than: int = 2) -> sp.Expr:
-        """A name for the value, or the value itself if it is no longer than a name."""
+    def __call__(
+        self, index: object, value: sp.Expr, longer_than: int = 2, given: str = ""
+    ) -> sp.Expr:
+        """A name for the value, or the value itself if it is no longer than a name.
+
+        A `given` name is the paper's own for this value.
+        """
         if size(value) <= longer_than:
             return value
+        if given:
+            self.names.append(Named(sp.Symbol(given, real=True), value))
+            return self.names[-1].symbol
         if self.letter is None:
             self.letter = self.namer.letter(self.wishes)
         self.names.append(Named(self.namer.symbol(f"{self.letter}_{{{index}}}"), value))

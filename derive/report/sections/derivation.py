@@ -67,13 +67,11 @@ def _chain(topic: Topic, name: str, steps: Sequence[Step]) -> None:
     starts = [i for i, step in enumerate(steps) if step.words or i == 0]
     for start, end in pairwise([*starts, len(steps)]):
         w.more("{}", w.tex.words(steps[start].words))
-        left = steps[start].left
-        stem = getattr(left, "name", "adjoints" if left.is_Derivative else "condition")
         formulas = []
         for step in steps[start:end]:
             unknowns = [a for a in step.left.args if step.left.is_Function and a.is_Symbol]
             formulas.append(w.tex(Relation(step.left, "=", step.right), *unknowns))
-        topic.show(f"{name}-{stem}", *formulas)
+        topic.show(f"{name}-{steps[start].name}", *formulas)
     topic.checked(name)
 
 

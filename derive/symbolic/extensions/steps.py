@@ -13,12 +13,19 @@ from sympy.core.function import AppliedUndef
 class Step:
     """`left` = `right`, introduced by the plain text `words` unless that is empty.
 
-    A `left` such as D(lambda) defines a function of its arguments.
+    A `left` such as D(lambda) defines a function of its arguments. `key` names its snippet,
+    if the name of `left` does not.
     """
 
     words: str
     left: sp.Expr
     right: sp.Expr
+    key: str = ""
+
+    @property
+    def name(self) -> str:
+        unnamed = "adjoints" if self.left.is_Derivative else "condition"
+        return self.key or str(getattr(self.left, "name", unnamed))
 
 
 def introduced(words: str, steps: Iterable[Step]) -> list[Step]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import lru_cache
 
 import sympy as sp
@@ -77,8 +78,13 @@ def _short_matrix(matrix: Matrix, local: LocalFacts) -> Matrix:
     return Matrix(*matrix.shape, lambda i, j: short_form(matrix[i, j], int(i), int(j), local))
 
 
-def jacobians_at(local: LocalFacts, namer: Namer) -> Jacobians:
-    """The Jacobians at an equilibrium, with a name for each long entry."""
+def jacobians_at(
+    local: LocalFacts, namer: Namer, given: Mapping[tuple[int, int], str]
+) -> Jacobians:
+    """The Jacobians at an equilibrium, with a name for each long entry.
+
+    `given` are the paper's names for entries of the Jacobian without delay.
+    """
     model = local.model
     general = general_jacobians(model)
     total = _short_matrix(general.total, local.where(dict.fromkeys(model.delays, sp.S.Zero)))
@@ -93,7 +99,8 @@ def jacobians_at(local: LocalFacts, namer: Namer) -> Jacobians:
         for (i, j), entry in sorted(matrix.todok().items()):
             if (i, j, entry) not in seen:
                 index = f"{i + 1}{separator}{j + 1}"
-                seen[i, j, entry] = family(index, entry, longer_than=2)
+                own = given.get((i, j), "") if matrix is total else ""
+                seen[i, j, entry] = family(index, entry, longer_than=2, given=own)
         rows = [[seen.get((i, j, matrix[i, j]), 0) for j in range(n)] for i in range(n)]
         lettered.append(Matrix(rows))
     names = tuple(name for family in families for name in family.names)
