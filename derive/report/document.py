@@ -19,7 +19,9 @@ class Code:
 
 @dataclass(frozen=True)
 class Styled:
-    style: Literal["strong", "emphasis", "faint"]
+    """What is for the `screen` is left out of the PDF."""
+
+    style: Literal["strong", "emphasis", "faint", "screen"]
     text: Text
 
 
@@ -86,6 +88,12 @@ def listing(items: Iterable[Span | Text], conjunction: str = "and") -> Text:
     return joined(items, ", ", f" {conjunction} ")
 
 
+def capitalised(words: Text) -> Text:
+    if words and isinstance(first := words[0], str):
+        return (first[:1].upper() + first[1:], *words[1:])
+    return words
+
+
 def count(number: int, noun: str, plural: str = "") -> str:
     if number == 1:
         return f"1 {noun}"
@@ -106,14 +114,15 @@ class Heading:
     text: Text
     label: str
     lines: int
+    new_page: bool = False
 
 
 @dataclass(frozen=True)
 class Paragraph:
-    """A `check` is a numerical confirmation, set beside the result that it confirms."""
+    """An `item` begins with its number. A `note` is in the smallest type."""
 
     text: Text
-    style: Literal["body", "check", "warning", "small"] = "body"
+    style: Literal["body", "warning", "small", "item", "note"] = "body"
 
 
 @dataclass(frozen=True)
@@ -151,6 +160,7 @@ class Row:
 class Table:
     columns: tuple[Column, ...]
     rows: tuple[Row, ...]
+    dense: bool = False
 
 
 @dataclass(frozen=True)
@@ -171,11 +181,15 @@ class Tally:
 
 @dataclass(frozen=True)
 class Side:
-    """The printed or the correct side of a finding. `copy` is the LaTeX without marks."""
+    """The printed or the correct side of a finding. `copy` is the LaTeX without marks.
+
+    `lead` are words that introduce the formulas.
+    """
 
     title: str
     formulas: tuple[str, ...]
     copy: str
+    lead: Text = ()
 
 
 @dataclass(frozen=True)

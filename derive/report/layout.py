@@ -65,4 +65,6 @@ def side_lines(side: Side, room: float) -> list[str]:
 
 def abreast(sides: Sequence[Side], room: float) -> bool:
     """Whether the printed and the correct formula fit side by side, each in `room`."""
-    return len(sides) == 2 and all(fits(f, room) for side in sides for f in side.formulas)
+    if len(sides) != 2 or any(side.lead for side in sides):
+        return False
+    return all(fits(f, room) for side in sides for f in side.formulas)

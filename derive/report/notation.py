@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -11,9 +11,11 @@ import sympy as sp
 from derive.model.paper import Paper
 from derive.notation.latex import latex, number
 from derive.notation.names import key, latex_name, split
-from derive.report.document import Math, Span, Text, joined
+from derive.report.document import Math, Span, Text, joined, listing, text
 from derive.report.prose import Prose
 from derive.report.ranking import RESULTS
+from derive.report.scenario_names import SetName, by_id, scenario_names
+from derive.symbolic.letters import claim_symbols
 
 if TYPE_CHECKING:
     from derive.symbolic.derivation import Analysis
@@ -27,6 +29,7 @@ class Notation:
         self.order = (*model.parameters, *self.state)
         functions = [function.name for function in model.functions]
         defined = [definition.symbol for definition in paper.definitions if not definition.local]
+        defined += claim_symbols(paper)
         self._taken = {key(symbol.name) for symbol in (*self.order, *functions, *defined)}
         self._equilibria = {named.name: named.latex for named in paper.equilibria}
         # By claim: what its formula calls each variable. A result's witness may be any state.
@@ -37,8 +40,9 @@ class Notation:
             for claim in paper.claims
             if claim.at and not claim.anywhere and claim.kind not in RESULTS
         }
-        self.scenarios = tuple(paper.scenarios)
-        self._prose = Prose(paper, self._equilibria)
+        self.scenarios = paper.scenarios
+        self._set_names = scenario_names(paper)
+        self._prose = Prose(paper, self._equilibria, self._set_names)
         self.eigenvalue = self.unused("lambda", "xi", "mu", "s")
         self.frequency = self.unused("omega", "zeta", "nu", "Omega")
 
@@ -77,6 +81,9 @@ class Notation:
         if name in self._equilibria:
             return Math(self._equilibria[name])
         return Math(latex_name(name)) if split(name) else name
+
+    def scenario(self, name: str) -> SetName:
+        return self._set_names.get(name) or by_id(name)
 
     def adopt(self, analysis: Analysis) -> None:
         """Call the equilibria, the eigenvalue and the frequency what the derivation calls them."""
@@ -142,9 +149,21 @@ def root(value: complex, digits: int = 7) -> str:
     return rf"{real}\pm {number(abs(value.imag), digits)}\,i"
 
 
-def interval(symbol: str, ends: Sequence[float], span: Sequence[float], digits: int = 7) -> str:
-    """a < p < b, where an end that is only the end of the range `span` is included."""
-    low, high = (number(end, digits) for end in ends)
-    lower = r"\leq" if ends[0] <= span[0] else "<"
-    upper = r"\leq" if ends[1] >= span[1] else "<"
-    return f"{low} {lower} {symbol} {upper} {high}"
+def intervals(
+    symbol: str,
+    ranges: Iterable[Sequence[float]],
+    span: Sequence[float],
+    written: Callable[[float], str] = number,
+) -> Text:
+    """As in "p < 1 and 2 < p < 3". An end of the scanned `span` is no bound, and is left out."""
+    clauses: list[Text] = []
+    for low, high in ranges:
+        if low <= span[0] and high >= span[1]:
+            clauses.append(text("every ${}$ scanned", symbol))
+        elif low <= span[0]:
+            clauses.append(text("${} < {}$", symbol, written(high)))
+        elif high >= span[1]:
+            clauses.append(text("${} > {}$", symbol, written(low)))
+        else:
+            clauses.append(text("${} < {} < {}$", written(low), symbol, written(high)))
+    return listing(dict.fromkeys(clauses))

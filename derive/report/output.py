@@ -11,12 +11,13 @@ from derive.audit.verdict import Verdict
 from derive.model.paper import Paper
 from derive.model.system import Model
 from derive.report import composition, layout
-from derive.report.claims import where
 from derive.report.document import Display, Document
 from derive.report.figures.panel import Panel
 from derive.report.notation import Notation
-from derive.report.ranking import SEVERITIES, ranked
-from derive.report.sections import findings, model, overview
+from derive.report.ranking import SEVERITIES
+from derive.report.referee import findings, overview, standing
+from derive.report.referee.claims import where
+from derive.report.sections import model
 from derive.report.snippets import snippets
 from derive.report.summaries import Summary
 from derive.report.templating import render
@@ -73,29 +74,33 @@ def _draw(figures: Mapping[str, Sequence[Sequence[Panel]]], folder: Path) -> dic
 
 
 def note(result: Result, templates: Folder | None = None) -> str:
-    """The referee's note. It holds no measured error and no version, so any machine gives it."""
-    tex, groups = Notation(result.paper), ranked(result.audit.verdicts)
-    tex.adopt(result.derivation.general)
-    sections = {title: overview.entries(tex, groups, name) for name, title in SEVERITIES.items()}
+    """The summary and the findings. They hold no measured error and no version."""
+    w, groups = composition.opening(result), composition.groups(result)
+    # The bundled template needs only the blocks. The rest is there for users' templates.
+    scope = standing.outcomes(w.tex, result.audit.verdicts) | standing.coverage(w.tex, result)
+    sections = {
+        title: overview.entries(w.tex, result, groups, name) for name, title in SEVERITIES.items()
+    }
     return render(
         "findings.md.j2",
         templates,
         paper=summary(result),
-        assessment=overview.assessment(result, groups) if result.audit.verdicts else (),
-        scope={title: words for title, words in overview.scope(tex, result).items() if words},
+        blocks=w.blocks if w.is_audit else (),
+        assessment=overview.assessment(result, groups) if w.is_audit else (),
+        scope={title: words for title, words in scope.items() if words},
         sections={title: entries for title, entries in sections.items() if entries},
     )
 
 
 def summary(result: Result) -> Summary:
-    groups = ranked(result.audit.verdicts)
-    grave = (where(group.cause) for group in groups if group.severity == "conclusion")
+    groups = composition.groups(result)
+    grave = (where(group.lead) for group in groups if group.severity == "conclusion")
     return Summary(
         name=result.paper.name,
         title=result.paper.title or result.paper.name,
         citation=composition.citation(result.paper),
         counts=tuple(result.counts.items()),
-        items=sum(overview.covered(result.paper)),
+        items=sum(standing.covered(result.paper)),
         errors=len(groups),
         conclusions=tuple(dict.fromkeys(grave)),
     )

@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 from derive.model.paper import Paper
 from derive.notation.latex import number
 from derive.notation.names import GREEK, key, latex_name, split
-from derive.report.document import Code, Math, Span, Text
+from derive.report.document import Code, Math, Span, Text, capitalised
 from derive.report.ranking import place
+from derive.report.scenario_names import SetName, by_id
 from derive.report.typeset.text import clean
 
 _NAME = r"\\?[^\W\d_][^\W_]*(?:[_^](?:\{[^{} ]*\}|\\?[^\W_]+|\*))*\*?"
@@ -19,6 +20,9 @@ _TOKEN = re.compile(
     rf"|(?<![\w.\\'’&{{])(?P<name>{_NAME})(?![\w&{{]|\.\w)"
     r"|(?<= )(?P<sign><=|>=|!=|\+-|[-+<>=/])(?= )|(?<=\w)(?P<slash>/)(?=\w)"
 )
+_DECIMAL = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+_COMPLEX = re.compile(rf"(?<![\w.])({_DECIMAL})([-+])({_DECIMAL})j\b")
+_ANNOUNCED = re.compile(r"\b([Ii]n )?(?:[Tt]he )?[Ss]cenario $")
 _ENGLISH = {"an", "as", "at", "be", "by", "if", "in", "is", "it", "of", "on", "or", "so", "to"}
 _SIGNS = {"<=": r"\leq", ">=": r"\geq", "!=": r"\neq", "+-": r"\pm"}
 
@@ -40,6 +44,25 @@ def _pattern(label: str) -> str:
     return re.escape(label)
 
 
+def _named_set(before: Span, name: SetName) -> Text:
+    """The words before a scenario, and its name: "in scenario x" as "at the parameters of ..."."""
+    match = _ANNOUNCED.search(before) if isinstance(before, str) else None
+    if match is None:
+        return (before, *name.label)
+    if match.string[: match.start()].endswith("parameters ("):
+        return (match.string[: match.start()], *name.label)
+    words = ("at ", *name.phrase) if match[1] else name.phrase
+    return (
+        match.string[: match.start()],
+        *(capitalised(words) if match[0][0].isupper() else words),
+    )
+
+
+def _complex(match: re.Match[str]) -> str:
+    """Python's 1-2j as 1 - 2i."""
+    return f"{match[1]} {match[2]} {match[3]}i"
+
+
 def _continues(run: list[_Token], token: _Token, words: str) -> bool:
     """Whether `token` belongs to the formula that `run` has begun."""
     last = run[-1]
@@ -52,7 +75,9 @@ def _continues(run: list[_Token], token: _Token, words: str) -> bool:
 
 
 class Prose:
-    def __init__(self, paper: Paper, equilibria: Mapping[str, str]) -> None:
+    def __init__(
+        self, paper: Paper, equilibria: Mapping[str, str], sets: Mapping[str, SetName]
+    ) -> None:
         model = paper.model
         symbols = [*model.parameters, *model.variables, *(f.name for f in model.functions)]
         symbols += [c for named in paper.equilibria for c in named.coordinates]
@@ -67,6 +92,7 @@ class Prose:
             if "-" in claim.id
         }
         self._labels |= {name: Code(name) for name in paper.scenarios}
+        self._sets = {name: known for name, known in sets.items() if known != by_id(name)}
         patterns = map(_pattern, sorted(self._labels, key=len, reverse=True))
         self._label = re.compile(rf"(?<![\w.-])({'|'.join(patterns) or '(?!)'})(?![\w-]|\.\w)")
 
@@ -75,7 +101,9 @@ class Prose:
         for i, part in enumerate(self._label.split(clean(sentence))):
             is_label = i % 2 == 1
             if not is_label:
-                spans += self._formulas(part)
+                spans += self._formulas(_COMPLEX.sub(_complex, part))
+            elif part in self._sets:
+                spans[-1:] = _named_set(spans[-1], self._sets[part])
             elif spans[-2:] in ([self._labels[part], ", "], [self._labels[part], " and "]):
                 spans.pop()  # two claims in one equation
             else:

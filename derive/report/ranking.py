@@ -1,9 +1,9 @@
-"""The findings in the order in which a reviewer wants them, each slip with what rests on it."""
+"""The findings grouped by cause, in the order in which a referee wants them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from derive.audit.verdict import Verdict
@@ -16,51 +16,106 @@ SEVERITIES = {
     "harmless": "Wrong, but no conclusion was found to change",
     "misprint": "Likely misprints",
 }
+STATED = re.compile(r"(Theorem|Proposition|Lemma|Corollary) |Abstract")
+# How `Verdict.consequence` says that a line spoils a result, or does harm at the paper's values.
+SPOILS, AT_OWN_VALUES = "rests on it", "own parameters"
+MANY_CARRIERS = 5
 
 
 @dataclass(frozen=True)
 class Group:
-    """A finding, the findings that it causes, and the other claims that carry it."""
+    """Findings with one cause, in the order of the paper, and the claims that carry their error.
+
+    `lead` is the one that matters most. With `at_own_values` it fails at the paper's parameters.
+    """
 
     number: int
-    cause: Verdict
-    inherited: tuple[Verdict, ...]
+    members: tuple[Verdict, ...]
+    lead: Verdict
     carriers: tuple[Verdict, ...]
     severity: str
+    at_own_values: bool
 
     @property
     def numbered(self) -> list[tuple[str, Verdict]]:
-        """The cause as 4, and the findings that it causes as 4a, 4b and so on."""
-        later = ((f"{self.number}{letter(i)}", v) for i, v in enumerate(self.inherited))
-        return [(str(self.number), self.cause), *later]
+        """A single finding as 4, and several as 4a, 4b and so on."""
+        if len(self.members) == 1:
+            return [(str(self.number), self.lead)]
+        return [(f"{self.number}{letter(i)}", v) for i, v in enumerate(self.members)]
 
 
-def ranked(verdicts: Sequence[Verdict]) -> list[Group]:
-    """By the gravest severity in each group, then in the order of the paper."""
-    findings = {v.id: v for v in verdicts if v.is_finding}
+def is_result(finding: Verdict) -> bool:
+    """Whether a finding is a conclusion of the paper, and not a line on the way to one."""
+    is_said = finding.kind in (*RESULTS, "number") or bool(STATED.match(finding.source))
+    return is_said and finding.severity == "conclusion" and SPOILS not in finding.consequence
 
-    def origin(finding: Verdict) -> str:
-        """The finding at the end of the chain of first causes; of a circle, the least id."""
-        trail = [finding.id]
-        while causes := [c for c in finding.causes if c in findings]:
-            if causes[0] in trail:
-                return min(trail[trail.index(causes[0]) :])
-            finding = findings[causes[0]]
-            trail.append(finding.id)
-        return finding.id
 
-    origins = {v.id: origin(v) for v in findings.values()}
+def ranked(verdicts: Sequence[Verdict], own_sets: Collection[str] = ()) -> list[Group]:
+    """By severity, then by weight, then in the order of the paper.
+
+    `own_sets` are the scenarios whose values the paper gives.
+    """
     order = list(SEVERITIES)
-    groups = []
-    for cause in (v for v in findings.values() if origins[v.id] == v.id):
-        others = (v for v in findings.values() if v.id != cause.id)
-        inherited = tuple(v for v in others if origins[v.id] == cause.id)
-        members = {v.id for v in (cause, *inherited)}
-        carriers = tuple(v for v in verdicts if v.id not in members and members & set(v.causes))
-        gravest = min((findings[m].severity or "unknown" for m in members), key=order.index)
-        groups.append((cause, inherited, carriers, gravest))
-    groups.sort(key=lambda group: order.index(group[-1]))
-    return [Group(i, *group) for i, group in enumerate(groups, 1)]
+    position = {v.id: i for i, v in enumerate(verdicts)}
+
+    def at_own_values(v: Verdict) -> bool:
+        return is_result(v) and v.witness is not None and v.witness.scenario in own_sets
+
+    def prominence(v: Verdict) -> tuple[int, ...]:
+        stated = bool(STATED.match(v.source))
+        gravity = -order.index(v.severity or "unknown")
+        converging = len(v.causes) if len(v.causes) > 1 else 0
+        return gravity, is_result(v), stated, at_own_values(v), converging, -position[v.id]
+
+    def weight(members: Sequence[Verdict], lead: Verdict, carriers: Sequence[Verdict]) -> int:
+        if lead.severity != "conclusion":
+            return 0
+        points = (
+            (4, any(STATED.match(v.source) for v in members)),
+            (3, lead.source.startswith("Figure")),
+            (2, at_own_values(lead) or any(AT_OWN_VALUES in v.consequence for v in members)),
+            (3, lead.verdict == "vacuous"),
+            (1, len(carriers) >= MANY_CARRIERS),
+        )
+        return sum(worth for worth, earned in points if earned) + sum(map(is_result, members))
+
+    keyed = []
+    for members in _by_cause([v for v in verdicts if v.is_finding]):
+        ids, lead = {v.id for v in members}, max(members, key=prominence)
+        carriers = tuple(v for v in verdicts if not v.is_finding and ids & set(v.causes))
+        severity = lead.severity or "unknown"
+        key = (order.index(severity), -weight(members, lead, carriers), position[members[0].id])
+        keyed.append((key, (members, lead, carriers, severity, at_own_values(lead))))
+    keyed.sort(key=lambda pair: pair[0])
+    return [Group(i, *fields) for i, (_, fields) in enumerate(keyed, 1)]
+
+
+def _by_cause(findings: Sequence[Verdict]) -> list[tuple[Verdict, ...]]:
+    """The classes of findings that are linked, directly or through others."""
+    classes: list[set[str]] = []
+    for finding in findings:
+        linked = {v.id for v in findings if _leads_to(v, finding) or _leads_to(finding, v)}
+        linked.add(finding.id)
+        apart = [ids for ids in classes if not ids & linked]
+        classes = [*apart, linked.union(*(ids for ids in classes if ids & linked))]
+    return [tuple(v for v in findings if v.id in ids) for ids in classes]
+
+
+def _leads_to(first: Verdict, second: Verdict) -> bool:
+    """Whether `second` has the error of `first`, or is on its way to a result that it spoils."""
+    if first.id in second.causes:
+        return True
+    is_its_proof = first.source == f"Proof of {second.source}"
+    if (first.id in second.inherits or is_its_proof) and SPOILS in first.consequence:
+        return second.severity == "conclusion"
+    return is_same_slip(first, second)
+
+
+def is_same_slip(one: Verdict, other: Verdict) -> bool:
+    """One diagnosis, such as a wrong branch, or one repair in one equation."""
+    if one.repair and other.repair and one.source == other.source:
+        return one.repair.description == other.repair.description and one.subject == other.subject
+    return bool(one.diagnosis) and one.diagnosis == other.diagnosis
 
 
 def place(source: str) -> str:

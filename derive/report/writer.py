@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from derive.model.paper import Paper
 from derive.notation.latex import number
@@ -15,6 +15,7 @@ from derive.report.document import Span, Text, as_text, joined, letter, text
 from derive.report.notation import Notation
 from derive.report.repeats import Repeats
 from derive.report.typeset.text import slug, unused
+from derive.symbolic.letters import claim_symbols
 
 if TYPE_CHECKING:
     from derive.numeric.check import Check
@@ -26,9 +27,10 @@ _LINES_FOR_HEADING = {1: 12, 2: 10, 3: 4}
 
 
 class Writer:
-    def __init__(self, paper: Paper) -> None:
+    def __init__(self, paper: Paper, is_audit: bool = False) -> None:
         self.tex = Notation(paper)
-        self.repeats = Repeats([*self.tex.order, *(name.symbol for name in paper.definitions)])
+        defined = [name.symbol for name in paper.definitions]
+        self.repeats = Repeats([*self.tex.order, *defined, *claim_symbols(paper)])
         self.blocks: list[d.Block] = []
         self.values: list[d.Value] = []
         self.snippets: dict[str, d.Display] = {}
@@ -37,6 +39,14 @@ class Writer:
         # Before our equation and figure numbers, so that none is taken for the paper's.
         self._prefix = "R" if paper.claims else ""
         self._equations = 0
+        self._ends_page = False
+        self._last_checked: list[d.Block] = []
+        self.is_audit = is_audit
+        self.confirming: list[Check] = []
+
+    def end_page(self) -> None:
+        """The next heading begins a page."""
+        self._ends_page = True
 
     def heading(self, level: int, title: Cell, lines: int = 0) -> None:
         """`lines` must be left on the page, or the heading goes to the next."""
@@ -50,7 +60,8 @@ class Writer:
             numeral = f"{self._section}.{self._subsection}"
         label = f"section-{numeral}" if numeral else f"section-at-{len(self.blocks)}"
         lines = lines or _LINES_FOR_HEADING[level]
-        self.blocks.append(d.Heading(level, numeral, as_text(title), label, lines))
+        self.blocks.append(d.Heading(level, numeral, as_text(title), label, lines, self._ends_page))
+        self._ends_page = False
 
     def say(self, template: str, *values: Cell | int) -> None:
         """Start a paragraph. See `document.text` for the template."""
@@ -68,11 +79,11 @@ class Writer:
     def warn(self, message: Text) -> None:
         self.blocks.append(d.Paragraph(message, "warning"))
 
-    def notes(self, notes: Mapping[str, Text]) -> None:
+    def notes(self, notes: Mapping[str, Text], style: Literal["small", "note"] = "small") -> None:
         """A paragraph in small type, each part after its title in italics."""
         parts = (joined((d.Styled("emphasis", (k,)), words)) for k, words in notes.items() if words)
         if spans := joined(parts):
-            self.blocks.append(d.Paragraph(spans, "small"))
+            self.blocks.append(d.Paragraph(spans, style))
 
     def display(self, *formulas: str, where: Sequence[str] = (), end: str = ".") -> None:
         self._equations += 1
@@ -80,11 +91,15 @@ class Writer:
         self.blocks.append(d.Display(formulas, numeral, end, tuple(where)))
 
     @contextmanager
-    def unprinted(self) -> Iterator[None]:
+    def unprinted(self, keep_warnings: bool = False) -> Iterator[None]:
         """What is written inside gives its snippets, and nothing on the page."""
         blocks, equations = list(self.blocks), self._equations
         yield
+        if keep_warnings:
+            written = self.blocks[len(blocks) :]
+            blocks += (b for b in written if isinstance(b, d.Paragraph) and b.style == "warning")
         self.blocks[:], self._equations = blocks, equations
+        self._last_checked = self.blocks[-1:]
 
     def snippet(self, name: str, *formulas: str, where: Sequence[str] = ()) -> None:
         name = unused(slug(name), ("values", *self.snippets))
@@ -99,7 +114,9 @@ class Writer:
         if listed := tuple(items):
             self.blocks.append(d.Bullets(listed))
 
-    def table(self, columns: Columns, rows: Iterable[Sequence[Cell] | d.Row]) -> None:
+    def table(
+        self, columns: Columns, rows: Iterable[Sequence[Cell] | d.Row], dense: bool = False
+    ) -> None:
         """Columns with nothing in them are left out."""
         body = [r if isinstance(r, d.Row) else d.Row(tuple(map(as_text, r))) for r in rows]
         full = [row.cells for row in body if len(row.cells) > 1]
@@ -110,7 +127,7 @@ class Writer:
             if len(row.cells) > 1:
                 body[k] = replace(row, cells=tuple(row.cells[i] for i in kept))
         if full:
-            self.blocks.append(d.Table(header, tuple(body)))
+            self.blocks.append(d.Table(header, tuple(body), dense))
 
     def figure(self, name: str, lead: Text, *rows: Sequence[Panel]) -> None:
         """A figure of rows of panels. Neighbours with one caption share it."""
@@ -129,12 +146,13 @@ class Writer:
         self.blocks.append(d.Figure(name, numeral, joined((lead, *captions))))
 
     def checked(self, checks: Sequence[Check], *, named: bool = False) -> None:
-        """The numerical checks of the result above. With `named`, each says what it confirms."""
-        if held := [check for check in checks if not check.inconclusive]:
-            describe = confirmations.itemised if named else confirmations.brief
-            self.confirmed(describe(self.tex, held))
+        """The numerical checks of the result above. Those that held are told once, at the end.
+
+        With `named` the checks are of something else, so having none leaves no mark.
+        """
+        if not checks and not named and self.blocks[-1:] != self._last_checked:
+            self.warn(("Not confirmed: no numerical check reached this result.",))
+        self.confirming += [check for check in checks if not check.inconclusive]
         if undecided := [check for check in checks if check.inconclusive]:
             self.warn(confirmations.inconclusive(self.tex, undecided))
-
-    def confirmed(self, note: Text) -> None:
-        self.blocks.append(d.Paragraph(note, "check"))
+        self._last_checked = self.blocks[-1:]

@@ -142,9 +142,13 @@ def _restored(
 
 
 def _chain(
-    steps: Attempts, title: str, work: Callable[..., Chain], namer: Namer, taken: Sequence[sp.Symbol]
+    steps: Attempts,
+    title: str,
+    work: Callable[..., Chain],
+    namer: Namer,
+    taken: Sequence[sp.Symbol],
 ) -> Chain | None:
-    """A chain of steps that avoids the `taken` letters. Its snippets' names do not depend on them."""
+    """A chain of steps without the `taken` letters, whose snippets are named as if it had them."""
     plain = steps.run(title, work, namer.copy())
     if plain is None or not taken:
         return plain
@@ -169,7 +173,9 @@ def _with_responses(derived: Derivation, paper: Paper, steps: Attempts, namer: N
     namer = namer.avoiding(name.symbol for name in (*fullest.names, *fullest.jacobians.names))
     delay = next((s.modulation.delay for s in paper.scenarios.values() if s.modulation), None)
     if delay is not None:
-        expansion = _chain(steps, "varying delay", partial(two_timing, *system, delay), namer, taken)
+        expansion = _chain(
+            steps, "varying delay", partial(two_timing, *system, delay), namer, taken
+        )
         derived = replace(derived, modulation=expansion)
     noisy = {x for scenario in paper.scenarios.values() for x in scenario.noise}
     if noisy and derived.conservation:

@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 
 from derive import report
-from derive.audit.verdict import Audit, Verdict
+from derive.audit.verdict import Audit
 from derive.errors import InputError
 from derive.report.document import Value
-from derive.report.ranking import ranked
+from derive.report.output import note
 from derive.report.snippets import macros
 from derive.report.typeset import pdflatex
 
@@ -22,40 +22,20 @@ def bare(result):
     return replace(result, studies={}, audit=Audit())
 
 
-def test_findings_are_ranked_and_grouped_under_their_cause(result):
-    first, second, third = ranked(result.audit.verdicts)
-    assert (first.cause.id, first.severity) == ("cause", "conclusion")
-    assert [v.id for v in (*first.inherited, *first.carriers)] == ["heir", "sound"]
-    assert (second.severity, third.cause.id) == ("harmless", "slip")
-
-
-def test_an_error_of_its_own_is_not_filed_under_an_earlier_one():
-    first = Verdict("a", "1", "formula", "refuted", "", severity="misprint")
-    second = Verdict("b", "2", "formula", "refuted", "", inherits=("a",), severity="conclusion")
-    assert [(g.cause, g.inherited) for g in ranked([first, second])] == [(second, ()), (first, ())]
-
-
-def test_findings_that_rest_on_each_other_are_not_lost():
-    pair = [Verdict(a, "1", "step", "refuted", "", causes=(b,)) for a, b in ("ab", "ba")]
-    (group,) = ranked(pair)
-    assert {group.cause, *group.inherited} == set(pair)
-
-
 def test_the_report_reads_in_the_order_of_a_paper(folder, result):
     tex = (folder / "report.tex").read_text("ascii").replace(r"\penalty9000{}", "")
     assert re.findall(r"\\bookmark\[.*level=1\]\{\d+ (.*)\}", tex) == [
         "Findings",
-        "Thresholds, printed and exact",
         "The model",
         "Equilibria",
         "Stability without delay",
         "Global behaviour",
         "Stability with delay",
         "Numerical results",
-        "Every claim",
+        "Appendix (every claim)",
         "Methods and provenance",
     ]
-    assert r"\textquotesingle{}my paper.toml\textquotesingle{} -{}-claim slip" in tex
+    assert r"\textquotesingle{}my paper.toml\textquotesingle{} -{}-claim cause" in tex
     assert result.paper.digest in tex
     assert r"\input" not in tex
 
@@ -99,10 +79,11 @@ def test_two_values_never_share_a_macro():
 
 
 def test_the_referees_note(folder):
-    note = (folder / "findings.md").read_text("utf-8")
-    assert "**1 error changes a conclusion of this paper.**" in note
-    assert re.search(r"1\. \(3\.1\).*Carried into \(3\.2\).*\n- \*\*1a\. Theorem 1", note)
-    assert "<script>" not in re.sub("`.*?`", "", note)
+    written = (folder / "findings.md").read_text("utf-8")
+    assert "**1 problem changes a conclusion of this paper.**" in written
+    assert re.search(r"Theorem 1 can never apply.*The cause is in \(3\.1\)", written)
+    assert re.search(r"(?s)\*\*1a\.\*\* \*\*\(3\.1\).*carried into \(3\.2\).*\*\*1b\.", written)
+    assert "<script>" not in re.sub("`.*?`", "", written)
 
 
 def test_the_index(folder, result):
@@ -114,7 +95,7 @@ def test_the_index(folder, result):
 def test_a_file_without_claims_gets_the_derivation_alone(bare, tmp_path):
     report.write(bare, tmp_path, pdf=False)
     tex = (tmp_path / "report.tex").read_text()
-    assert "Routh" in tex and "Findings" not in tex and "Every claim" not in tex
+    assert "Routh" in tex and "Findings" not in tex and "Appendix" not in tex
     assert "always" in tex[: tex.index("The model")]  # the synopsis
 
 
@@ -133,6 +114,16 @@ def test_any_template_can_be_overridden_or_extended(bare, tmp_path):
     assert (tmp_path / "out/findings.md").read_text() == "mine: prey"
     tex = (tmp_path / "out/report.tex").read_text()
     assert "Our title" in tex and "Routh" in tex
+
+
+def test_a_note_template_may_still_use_the_summary_in_parts(result, tmp_path):
+    (tmp_path / "findings.md.j2").write_text(
+        "{{ assessment|length > 0 }} {{ scope|length > 0 }}"
+        "{% for entries in sections.values() %}{% for e in entries %}"
+        " {{ e.number }}:{{ e.verdicts|length }}{{ e.where[:0] }}{{ e.words[:0]|join }}"
+        "{% endfor %}{% endfor %}"
+    )
+    assert note(result, tmp_path) == "True True 1:2 2:1 3:1"
 
 
 @pytest.mark.parametrize(("template", "message"), [("{% if %}", "line 1"), ("{{ oops }}", "oops")])

@@ -1,4 +1,4 @@
-"""Sentences: the mathematics in them, the headlines of findings, conditions and checks."""
+"""Sentences: the mathematics in them, the first lines of findings, conditions and checks."""
 
 from dataclasses import replace
 
@@ -11,12 +11,12 @@ from derive.model.loader import loads
 from derive.notation.atoms import Relation
 from derive.numeric.check import Check
 from derive.report import confirmations, plain
-from derive.report.claims import headline
 from derive.report.composition import compose
 from derive.report.document import Code, Math, Paragraph, Styled
 from derive.report.notation import Notation
+from derive.report.referee.claims import assertion, error
+from derive.report.referee.findings import sides
 from derive.report.repeats import Repeats
-from derive.report.sections.findings import sides
 from derive.report.sections.topic import Topic
 from derive.report.typeset.marks import narrowed
 from derive.report.writer import Writer
@@ -50,6 +50,7 @@ def flat(spans):
         ("a root at tau_1 <= 2e-05", "a root at $τ_1 ≤ 2 × 10^(-5)$"),
         ("E_star has a = d in scenario base", "$E*$ has $a = d$ in scenario `base`"),
         ("so rK - d > 0 at 3 of 49 sets", "so $r K - d > 0$ at 3 of 49 sets"),
+        ("a root at 0.375-0.217j", "a root at $0.375 - 0.217 i$"),
         ("the base is a_b and/or my_file - as in 4.1", None),
     ],
 )
@@ -61,14 +62,13 @@ def test_a_delayed_value_in_a_witness(tex):
     assert flat(tex.assignments({"y(t - tau_1)": 0.5})) == "$y(t - τ_1) = 0.5$"
 
 
-def test_a_headline_needs_no_formula_beside_it(tex):
+def test_the_summary_needs_no_formula_beside_it(tex):
     claim = Verdict("a", "1", "condition", "vacuous", "", "E_star exists if:", printed=("K < 0",))
-    assert flat(headline(tex, claim)) == "Vacuous: $E*$ exists if $K < 0$."
-    long = replace(claim, verdict="refuted", printed=(" + ".join("abcdefghijklmnopqrst"),))
-    assert flat(headline(tex, long)) == "False: $E*$ exists if the printed condition holds."
+    assert flat(assertion(tex, claim)) == "$E*$ exists if $K < 0$."
+    assert flat(assertion(tex, claim, False)) == "$E*$ exists if the printed condition holds."
     edit = Repair("A factor K is missing from the marked part.", r"r \boxed{+ d}", "", "")
-    repaired = replace(claim, subject="a_{1}", repair=edit)
-    assert flat(headline(tex, repaired)) == "In $a_1$: a factor $K$ is missing from $d$."
+    repaired = replace(claim, repair=edit)
+    assert flat(error(tex, repaired, alone=True)) == "A factor $K$ is missing from $d$."
 
 
 def test_only_what_was_inserted_is_marked():
@@ -120,9 +120,16 @@ def test_checks_are_summed_up_by_their_largest_error(tex):
         Check("The rate at K = 1", "simulation, at 3 parameter sets", 1e-9, 1),
         Check("The rate at K = 2", "simulation, at 5 parameter sets", 2e-6, 1),
     ]
-    assert flat(confirmations.brief(tex, checks)) == (
-        "Confirmed by simulation (3–5 parameter sets, error\u00a0$2 × 10^(-6)$)."
-    )
+    assert flat(confirmations.summed_up(tex, checks)) == "simulation (error\u00a0$2 × 10^(-6)$)"
+
+
+def test_only_a_result_that_no_check_reached_is_marked(result):
+    w = Writer(result.paper)
+    for checks in ([Check("The rate", "simulation", 0, 1)], []):
+        w.display("x = 1")
+        w.checked(checks)
+        w.checked([])  # nothing has been written since
+    assert [getattr(b, "style", "") for b in w.blocks] == ["", "", "warning"]
 
 
 def test_a_check_that_decides_nothing_is_not_called_confirmed(result):

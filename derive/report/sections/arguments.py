@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from derive.notation.atoms import Relation
-from derive.report.document import Code, Math, Span, joined, listing, phrase, text
-from derive.report.sections.topic import Topic, shortest
+from derive.report.document import Math, Span, joined, listing, phrase, text
+from derive.report.sections.topic import Topic, expands_to_zero, shortest
 from derive.report.writer import Cell
 from derive.symbolic.algebra.forms import size
 
@@ -202,7 +202,7 @@ def _volterra_sum(topic: Topic, volterra: Volterra) -> str:
         term = rf"{tex(x)} - {tex(star)} - {tex(star)} \ln \frac{{{tex(x)}}}{{{tex(star)}}}"
         factor = rf"\left({tex(weight)}\right)" if weight.is_Add else tex(weight)
         terms.append(term if weight == 1 else rf"{factor} \left({term}\right)")
-    if sp.expand(total - volterra.function) == 0:
+    if expands_to_zero(total - volterra.function):
         return " + ".join(terms)
     return tex(volterra.function)
 
@@ -252,4 +252,4 @@ def invasion(topic: Topic, r0: Reproduction) -> None:
         topic.conditions("invasion", [r0.threshold])
     for at in topic.confirmation.reproduction:
         value = w.value((at.scenario, r0.symbol.name), at.value)
-        w.more("In scenario {}, ${} = {}$.", Code(at.scenario), symbol, value)
+        w.more("At {}, ${} = {}$.", w.tex.scenario(at.scenario).phrase, symbol, value)

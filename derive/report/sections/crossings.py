@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from derive.notation.latex import number
-from derive.report.document import Code, Math, Text, joined, listing, text
+from derive.report.document import Math, Text, joined, listing, text
 from derive.report.sections.topic import Topic
 from derive.report.writer import Cell, Columns
 
@@ -25,8 +26,9 @@ def crossings_at_scenarios(topic: Topic, case: DelayCase) -> None:
         if len(factors) == 1 and len(factors[0].coefficients) > 4:  # beyond a cubic
             rounded = [float(f"{c:.7g}") for c in reversed(factors[0].coefficients)]
             polynomial = sp.Add(*(c * first.square**k for k, c in enumerate(rounded)))
-            w.more("In {} the frequency equation is", _scenarios(topic, names))
-            topic.show(f"frequency-{names[0]}", f"{tex(polynomial, first.square)} = 0")
+            with w.unprinted() if w.is_audit else nullcontext():
+                w.more("At {} the frequency equation is", _scenarios(topic, names))
+                topic.show(f"frequency-{names[0]}", f"{tex(polynomial, first.square)} = 0")
         crossings = sorted((c for f in factors for c in f.crossings), key=lambda c: c.delay)
         _macros(topic, case, names, crossings)
         by_scenario.append((names, crossings))
@@ -34,13 +36,13 @@ def crossings_at_scenarios(topic: Topic, case: DelayCase) -> None:
     match by_scenario:
         case [(names, [only])]:
             w.more(
-                "In {} one pair crosses, with ${} = {}$, first at ${} = {}${}.",
+                "At {} one pair crosses, with ${} = {}$, first at ${} = {}${}.",
                 *(_scenarios(topic, names), omega, number(only.omega), delay, number(only.delay)),
                 text(" and at the speed ${}$", number(only.speed)) if only.speed else (),
             )
         case _ if any(crossings for _, crossings in by_scenario):
             columns: Columns = [
-                ("Scenario", 5),
+                ("Parameters", 5),
                 (tex.math(first.square), 2),
                 (Math(omega), 2),
                 (text("First ${}$", delay), 2),
@@ -49,7 +51,7 @@ def crossings_at_scenarios(topic: Topic, case: DelayCase) -> None:
             w.table(columns, (row for group in by_scenario for row in _rows(topic, *group)))
         case [_, *_]:
             every = [name for names, _ in by_scenario for name in names]
-            w.more("In {} there is no crossing.", _scenarios(topic, every))
+            w.more("At {} there is no crossing.", _scenarios(topic, every))
 
 
 def _alike(topic: Topic, case: DelayCase) -> list[tuple[list[str], list[FrequencyValues]]]:
@@ -81,7 +83,8 @@ def _macros(
 def _rows(
     topic: Topic, names: Sequence[str], crossings: Sequence[CriticalDelay]
 ) -> list[list[Cell]]:
-    label = ("every one",) if _are_all(topic, names) else joined(map(Code, names), ", ")
+    labels = (topic.w.tex.scenario(name).label for name in names)
+    label = ("every set",) if _are_all(topic, names) else joined(labels, "; ")
     rows: list[list[Cell]] = []
     for c in crossings:
         values = (c.omega**2, c.omega, c.delay, c.speed)
@@ -92,8 +95,10 @@ def _rows(
 
 def _scenarios(topic: Topic, names: Sequence[str]) -> Text:
     if _are_all(topic, names):
-        return ("every scenario",)
-    return text("{} {}", "scenarios" if len(names) > 1 else "scenario", listing(map(Code, names)))
+        return ("every parameter set",)
+    if len(names) == 1:
+        return topic.w.tex.scenario(names[0]).phrase
+    return text("the parameters of {}", listing(topic.w.tex.scenario(n).label for n in names))
 
 
 def _are_all(topic: Topic, names: Sequence[str]) -> bool:

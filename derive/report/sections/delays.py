@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -41,22 +42,31 @@ def delays(topic: Topic, level: int) -> None:
     crossings = [c for e in studied for case in e.delays for c in case.crossings]
     if crossings:
         _method(topic, crossings[0], unknown)
-    if any(_on_boundary(topic.at(e)) and c.crossings for e in studied for c in e.delays):
+    boundary = [e for e in studied if _on_boundary(topic.at(e))]
+    if not w.is_audit and any(case.crossings for e in boundary for case in e.delays):
         w.more("At the boundary equilibria we stop at the frequency; the snippets hold the rest.")
     symbols = {symbol for lag in lags for symbol in lag.free_symbols}
     if idle := [e for e in studied if not any(f.has(*symbols, sp.exp) for f in _factors(e))]:
         names = listing(topic.at(e).name for e in idle)
         w.say("At {} no delay enters this equation, so stability is as without delay.", names)
+    left_out = [e for e in boundary if w.is_audit and e not in idle]
+    if left_out:
+        names = listing(topic.at(e).name for e in left_out)
+        w.more("The effect of delay at {} is in the snippets.", names)
     for equilibrium in (e for e in studied if e not in idle):
-        here = topic.at(equilibrium)
-        assert equilibrium.quasi_polynomial
-        w.heading(3, text("At {}.", here.name))
-        _characteristic(here, equilibrium.jacobians, equilibrium.quasi_polynomial)
-        for case in (case for case in equilibrium.delays if not case.crossings):
-            w.more("The delay {} has no effect.", _subject(here, case, ","))
-        here.checked("quasi_polynomial")
-        for case in (case for case in equilibrium.delays if case.crossings):
-            _case(replace(here, prefix=f"{here.prefix}{case.key}-"), case, unknown)
+        with w.unprinted(keep_warnings=True) if equilibrium in left_out else nullcontext():
+            _at_equilibrium(topic.at(equilibrium), equilibrium, unknown)
+
+
+def _at_equilibrium(topic: Topic, equilibrium: Equilibrium, unknown: sp.Symbol) -> None:
+    assert equilibrium.quasi_polynomial
+    topic.w.heading(3, text("At {}.", topic.name))
+    _characteristic(topic, equilibrium.jacobians, equilibrium.quasi_polynomial)
+    for case in (case for case in equilibrium.delays if not case.crossings):
+        topic.w.more("The delay {} has no effect.", _subject(topic, case, ","))
+    topic.checked("quasi_polynomial")
+    for case in (case for case in equilibrium.delays if case.crossings):
+        _case(replace(topic, prefix=f"{topic.prefix}{case.key}-"), case, unknown)
 
 
 def _on_boundary(topic: Topic) -> bool:
@@ -64,6 +74,12 @@ def _on_boundary(topic: Topic) -> bool:
     assert topic.equilibrium
     own = topic.equilibrium.branch.nonzero
     return any(own < e.branch.nonzero and e.delays for e in topic.analysis.equilibria)
+
+
+def _is_one_of_many(topic: Topic) -> bool:
+    """Whether an audit goes through several delays here, and leaves the working to the snippets."""
+    assert topic.equilibrium
+    return topic.w.is_audit and len(topic.equilibrium.delays) > 1
 
 
 def _factors(equilibrium: Equilibrium) -> list[sp.Expr]:
@@ -141,7 +157,7 @@ def _frequencies(topic: Topic, c: Crossing, unknown: sp.Symbol) -> None:
         topic.show("function", f"{tex(c.function, unknown)} = 0", where=names)
     parts = [tex(Relation(part, "="), c.omega) for part in (c.real, c.imaginary)]
     square = tex.math(Relation(c.square, "=", c.omega**2))
-    if _on_boundary(topic):
+    if _on_boundary(topic) or _is_one_of_many(topic):
         w.snippet(topic.prefix + "parts", *parts)
         w.more("With {} its frequency equation is", square)
     else:
@@ -173,13 +189,17 @@ def _critical_delays(topic: Topic, c: Crossing, case: DelayCase, unknown: sp.Sym
         w.more("Each positive root gives the critical delays")
     topic.show("critical-delays", *critical, where=c.phase_names)
     if rate:
-        w.more("There the pair of roots moves at the speed")
-        topic.show("transversality", rate, where=c.speed_names)
+        defined_there = {name.symbol for name in c.speed_names}
+        is_plain = c.direction is not None and not c.direction.free_symbols & defined_there
+        is_brief = is_plain and _is_one_of_many(topic)
+        with w.unprinted() if is_brief else nullcontext():
+            w.more("There the pair of roots moves at the speed")
+            topic.show("transversality", rate, where=c.speed_names)
         if c.direction is not None and c.direction.is_positive:
-            w.more("It always crosses to the right.")
+            w.more("The pair always crosses to the right.")
         elif c.direction is not None:
             sign = Math(f"{tex(c.direction, c.square, c.omega)} > 0")
-            w.more("It crosses to the right where {}.", sign)
+            w.more("The pair crosses to the right where {}.", sign)
 
 
 def _no_crossing(topic: Topic, c: Crossing, case: DelayCase) -> None:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from derive.notation.atoms import Arbitrary, Relation
-from derive.report.document import Code, Math, listing, text
+from derive.report.document import Math, listing, text
 from derive.report.sections import arguments, delays, epidemic, equilibria, model, stability
 from derive.report.sections.topic import Topic
 from derive.report.writer import Writer
@@ -27,10 +27,10 @@ def derivation(w: Writer, result: Result) -> None:
     general.skipped(derived.skipped)
     for zero in result.confirmation.zero_divisors:
         subjects = listing(Math(latex) for _, latex in zero.subjects)
-        words = (
-            "The formulas for {} divide by {}, which is 0 in scenario {}, and do not apply there."
+        words = "The formulas for {} divide by {}, which is 0 at {}, and do not apply there."
+        w.warn(
+            text(words, subjects, w.tex.math(zero.divisor), w.tex.scenario(zero.scenario).phrase)
         )
-        w.warn(text(words, subjects, w.tex.math(zero.divisor), Code(zero.scenario)))
     if derived.epidemic and derived.general.reproduction:
         epidemic.epidemic(general, derived.epidemic, derived.general.reproduction)
     _analysis(general, level=1)
@@ -88,4 +88,4 @@ def _special_forms(topic: Topic, result: Result, properties: Sequence[FormProper
         outcome = "not decided" if known.holds is None else "false"
         name = tex.math(known.function)
         w.warn(text("For this {}, the assumption “{}” is {}.", name, known.property, outcome))
-    Topic(w, result.derivation.general, result.confirmation).checked("special", named=True)
+    Topic(w, result.derivation.general, result.confirmation).checked("special")

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from derive.report.document import Code, Styled, Text, joined, text
+from derive.report import confirmations
+from derive.report.document import Code, Paragraph, Text, count, joined, phrase, text
 from derive.report.writer import Writer
 from derive.result import Result
 
 
 def methods(w: Writer, result: Result) -> None:
-    w.heading(1, "Methods and provenance")
-    w.bullets(joined((Styled("emphasis", (title,)), words)) for title, words in _used(result))
+    w.heading(1, "Methods and provenance", lines=5)
+    w.notes(dict(_used(result)), "note")
+    if w.confirming:
+        checks = count(len(w.confirming), "numerical check")
+        held = text("{} held, by {}.", checks, confirmations.summed_up(w.tex, w.confirming))
+        w.blocks.append(Paragraph(held, "note"))
     provenance = result.provenance
     facts = {
         "Input": (Code(provenance.source or result.paper.name),),
         "SHA-256": (Code(provenance.input_hash or result.paper.digest),),
+        "Text": (Code(result.paper.text_digest),),
         "Changed": joined((Code(f"{k}={v}") for k, v in provenance.overrides.items()), ", "),
         "Versions": joined((f"{k}\u00a0{v}" for k, v in provenance.versions.items()), ", "),
         "Seeds": joined((f"{k}\u00a0{v}" for k, v in provenance.seeds.items()), ", "),
     }
-    known = ((name, value) for name, value in facts.items() if value and value != (Code(""),))
-    w.table([("", 1), ("", 8)], known)
+    w.notes({f"{k}:": phrase("{}.", v) for k, v in facts.items() if v != (Code(""),)}, "note")
 
 
 def _used(result: Result) -> list[tuple[str, Text]]:

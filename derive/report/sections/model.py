@@ -43,7 +43,12 @@ def _as_written(paper: Paper, names: Sequence[Named]) -> list[sp.Expr | str]:
 def model(w: Writer, paper: Paper, names: Sequence[Named] = ()) -> None:
     tex, system = w.tex, paper.model
     w.heading(1, "The model")
-    w.say("Everything that follows is derived from")
+    if w.is_audit:
+        w.say("Our own equation and figure numbers begin with R.")
+    w.more(
+        "Each derived result is confirmed by an independent numerical method, unless a note "
+        "marked ! stands below it. Everything follows from"
+    )
     written = equations(tex, system, _as_written(paper, names))
     where = [tex(Relation(name.symbol, "=", name.value)) for name in names]
     w.display(*written, where=where)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from derive.notation.latex import number
 from derive.report.document import Math, Span, Text, joined, listing, text
-from derive.report.notation import interval
+from derive.report.notation import intervals
 from derive.report.writer import Columns, Writer
 
 if TYPE_CHECKING:
@@ -27,8 +27,14 @@ def scan(w: Writer, study: Study, scanned: Scan) -> None:
     rows = {b: _row(w, study, scanned, b) for b in scanned.bifurcations}
     idle = [b for b in rows if b.type == "hopf" and not b.changes_stability]
     if len(idle) > 1:
-        w.more("Pairs of roots cross with no change of stability at {}.", _crossings(w, idle))
         rows = {b: row for b, row in rows.items() if b not in idle}
+        if w.is_audit:
+            idle = [b for b in idle if not any(b.face < other.face for other in scanned.branches)]
+        if idle:
+            w.more("Pairs of roots cross with no change of stability at {}.", _crossings(w, idle))
+    if len(rows) == 1 and (only := next(iter(rows))).type == "hopf" and only.admissible:
+        w.more("{}", _hopf_point(w, only))
+        rows = {}
     speed = Math(rf"d \operatorname{{Re}} {tex.eigenvalue} / d {p}")
     columns: Columns = [
         ("Type", 13),
@@ -49,17 +55,30 @@ def scan(w: Writer, study: Study, scanned: Scan) -> None:
         _cycle(w, study, scanned, b)
 
 
+def _hopf_point(w: Writer, b: Bifurcation) -> Text:
+    """In words, what would be a table of one row."""
+    p = w.tex(b.parameter)
+    speed = rf"d \operatorname{{Re}} {w.tex.eigenvalue} / d {p}"
+    return text(
+        "{} has a {}Hopf point at ${} =$ {}, with ${} = {}${}{}.",
+        *(w.tex.equilibrium(b.equilibrium), f"{b.criticality} " if b.criticality else ""),
+        *(p, _marked(b, number(b.value, 10)), w.tex.frequency, number(b.omega or 0, 10)),
+        () if b.speed is None else text(" and ${} = {}$", speed, number(b.speed)),
+        "" if b.changes_stability else "; it is unstable on both sides",
+    )
+
+
 def stable_ranges(w: Writer, scanned: Scan, none: str = "No") -> Text:
     p = w.tex(scanned.parameter)
     names = {branch.face: branch.equilibrium for branch in scanned.branches}
-    intervals = {face: ends for face in names if (ends := scanned.stable_intervals(face))}
+    stable = {face: ends for face in names if (ends := scanned.stable_intervals(face))}
     clauses = (
         text(
             "{} is stable for {}",
             w.tex.equilibrium(names[face]),
-            listing(dict.fromkeys(Math(interval(p, e, scanned.range)) for e in intervals[face])),
+            intervals(p, stable[face], scanned.range),
         )
-        for face in sorted(intervals, key=intervals.__getitem__)
+        for face in sorted(stable, key=stable.__getitem__)
     )
     return joined(clauses, "; ") or (f"{none} equilibrium is linearly stable in this range",)
 
@@ -106,7 +125,8 @@ def _cycle(w: Writer, study: Study, scanned: Scan, b: Bifurcation) -> None:
     assert form
     p, at = w.tex(scanned.parameter), number(b.value)
     coefficient = w.value((*key, "lyapunov"), form.lyapunov, 5)
-    w.more(r"At ${} = {}$ the first Lyapunov coefficient is $\ell_1 = {}$.", p, at, coefficient)
+    there = text("At ${} = {}$", p, at) if len(scanned.bifurcations) > 1 else ("There",)
+    w.more(r"{} the first Lyapunov coefficient is $\ell_1 = {}$.", there, coefficient)
     if form.criticality == "degenerate":
         w.more("This is zero within its error, so higher terms decide.")
         return
@@ -127,12 +147,8 @@ def _cycle(w: Writer, study: Study, scanned: Scan, b: Bifurcation) -> None:
     )
     for cycle in simulated:
         if cycle.measured_amplitude is not None and cycle.measured_period is not None:
-            w.confirmed(
-                text(
-                    "Simulated at ${} = {}$: amplitude ${}$ (predicted ${}$), period ${}$ "
-                    "(predicted ${}$).",
-                    *(p, number(cycle.value, 8)),
-                    *(number(cycle.measured_amplitude, 4), number(cycle.predicted_amplitude, 4)),
-                    *(number(cycle.measured_period, 6), number(cycle.predicted_period, 6)),
-                )
+            w.more(
+                "At ${} = {}$ a simulation has amplitude ${}$ and period ${}$.",
+                *(p, number(cycle.value, 6)),
+                *(number(cycle.measured_amplitude, 4), number(cycle.measured_period, 5)),
             )

@@ -8,18 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 from derive.notation.latex import number
 from derive.report import document as d
-from derive.report.document import Code, Math, Text, count, joined, listing, text
+from derive.report.document import Math, Text, count, joined, listing, text
 from derive.report.figures import spectral, temporal
-from derive.report.figures.panel import rows
-from derive.report.notation import point, root
+from derive.report.figures.panel import Panel, rows
+from derive.report.notation import Notation, point, root
 from derive.report.ranking import place
 from derive.report.sections import scans, simulations
 from derive.report.sections.equilibria import state
 from derive.report.writer import Writer
 
 if TYPE_CHECKING:
+    from derive.model.scenario import Scenario
     from derive.numeric.results import SteadyState
     from derive.numeric.study import Study
+
+MOST_ACROSS = 4
 
 
 def scenarios(w: Writer, studies: Sequence[Study]) -> None:
@@ -37,12 +40,12 @@ def scenarios(w: Writer, studies: Sequence[Study]) -> None:
     for i, study in enumerate(studies):
         scanned = [check for scan in study.scans for check in scan.checks]
         steady = list(takewhile(lambda check: check not in scanned, study.checks))  # noqa: B023
-        _parameters(w, study, studies[:i])
+        _opening(w, study, studies[:i])
         _equilibria(w, study, studies[:i])
-        w.checked(steady, named=True)
+        w.checked(steady)
         for scan in study.scans:
             scans.scan(w, study, scan)
-        w.checked(study.checks[len(steady) :], named=True)
+        w.checked(study.checks[len(steady) :])
         simulations.attractor(w, study)
         _figures(w, study)
         simulations.modulation(w, study)
@@ -63,32 +66,37 @@ def _normal_form(w: Writer) -> None:
     )
 
 
-def _parameters(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
-    scenario, tex = study.scenario, w.tex
-    origin = "ours" if scenario.ours else place(scenario.source).strip("()")
-    w.heading(2, text("Scenario {}{}", Code(study.name), f" ({origin})" if origin else ""))
-    if scenario.ours:
-        w.say("This parameter set is ours, not the paper's.")
-    w.more("{}", tex.remark(scenario.note))
+def parameters(tex: Notation, scenario: Scenario, earlier: Sequence[Scenario]) -> Text:
+    """The values of a set, or only how it differs from the most alike of the earlier ones."""
     values = {p: scenario.parameters[p] for p in tex.order if p in scenario.parameters}
     settings = values | dict(scenario.ties)
 
-    def changes(other: Study) -> dict[Any, Any]:
-        before = {**other.scenario.parameters, **other.scenario.ties}
+    def changes(other: Scenario) -> dict[Any, Any]:
+        before = {**other.parameters, **other.ties}
         return {p: value for p, value in settings.items() if before.get(p) != value}
 
     like = min(earlier, key=lambda other: len(changes(other)), default=None)
     if like and 2 * len(changes(like)) < len(settings):
-        changed = tex.assignments(changes(like))
-        w.more(
-            "The parameters are those of {}{}.",
-            Code(like.name),
-            d.phrase(", except {}", changed),
-        )
-    elif settings:
-        w.more("The parameters are {}.", tex.assignments(settings))
-    for parameter, value in values.items():
-        w.values.append(d.Value((study.name, parameter.name), tex.value(value)))
+        exceptions = d.phrase(", except {}", tex.assignments(changes(like)))
+        return text("as for {}{}.", tex.scenario(like.name).label, exceptions)
+    return d.phrase("{}.", tex.assignments(settings))
+
+
+def _opening(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
+    """The heading of a set. An audit has listed the values after its findings."""
+    scenario, tex = study.scenario, w.tex
+    name = d.capitalised(tex.scenario(study.name).phrase)
+    if w.is_audit:
+        w.heading(2, name, lines=6)
+    else:
+        origin = "ours" if scenario.ours else place(scenario.source).strip("()")
+        w.heading(2, text("{}{}", name, f" ({origin})" if origin else ""))
+        w.say("{}", tex.remark(scenario.note))
+        values = parameters(tex, scenario, [other.scenario for other in earlier])
+        w.more("{}", d.phrase("The parameters are {}", values))
+    for parameter in (p for p in tex.order if p in scenario.parameters):
+        value = tex.value(scenario.parameters[parameter])
+        w.values.append(d.Value((study.name, parameter.name), value))
     for warning in study.warnings:
         w.warn(tex.sentence(warning))
 
@@ -103,8 +111,8 @@ def _equilibria(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
         and (twin.search.complete, twin.search.notes) == (search.complete, search.notes)
     ):
         w.more(
-            "The equilibria are as in {}: {}.",
-            Code(twin.name),
+            "The equilibria are as for {}: {}.",
+            w.tex.scenario(twin.name).label,
             joined(_spectra(w, equilibria), "; "),
         )
         return
@@ -115,6 +123,9 @@ def _equilibria(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
         w.tex.words(search.method),
     )
     w.more("{}", joined(w.tex.sentence(n) for n in search.notes if n not in study.warnings))
+    if w.is_audit and earlier and equilibria:
+        w.more("{}.", joined(_spectra(w, equilibria, located=True), "; "))
+        return
     variables = Math(state(w.tex, study.model.variables))
     w.table([("", 7), (variables, 45), ("Rightmost root", 27), ("Stability", 21)], rows)
 
@@ -123,7 +134,7 @@ def _states(study: Study) -> list[tuple[str, str]]:
     return [(steady.name, point(steady.state, 10)) for steady in study.equilibria]
 
 
-def _spectra(w: Writer, equilibria: Sequence[SteadyState]) -> Iterator[Text]:
+def _spectra(w: Writer, equilibria: Sequence[SteadyState], located: bool = False) -> Iterator[Text]:
     """The stability of each equilibrium in a clause. Unstable ones on the boundary share one."""
     largest = max(len(steady.face) for steady in equilibria)
     minor = [s for s in equilibria if s.stable is False and len(s.face) < largest]
@@ -136,7 +147,8 @@ def _spectra(w: Writer, equilibria: Sequence[SteadyState]) -> Iterator[Text]:
         rightmost = (
             text(", with the rightmost root ${}$", root(spectrum.rightmost)) if spectrum else ()
         )
-        yield text("{} is {}{}", name, _status(steady), rightmost)
+        where = text(" $= {}$", point(steady.state)) if located else ()
+        yield text("{}{} is {}{}", name, where, _status(steady), rightmost)
 
 
 def _status(steady: SteadyState) -> str:
@@ -161,12 +173,8 @@ def _equilibrium(w: Writer, study: Study, steady: SteadyState) -> list[d.Span]:
 
 
 def _figures(w: Writer, study: Study) -> None:
-    tex, simulation, scenario = w.tex, study.simulation, study.scenario
-    if not scenario.ours and "Fig" in scenario.source:
-        comparison = f", to compare with the paper ({scenario.source})"
-        lead = text("Scenario {}{}.", Code(study.name), comparison)
-    else:
-        lead = text("Scenario {}.", Code(study.name))
+    tex, simulation = w.tex, study.simulation
+    lead = text("At {}.", tex.scenario(study.name).phrase)
     inner = max(
         (e for e in study.equilibria if e.spectrum), key=lambda e: len(e.face), default=None
     )
@@ -176,16 +184,34 @@ def _figures(w: Writer, study: Study) -> None:
         along.append(spectral.chart(study, study.chart, tex))
     if simulation:
         series = temporal.series(study, simulation.trajectory, text("Time series."), tex)
+        portraits = temporal.portraits(study, simulation, tex)
         apart = (
             temporal.separation(study, simulation.separation, tex) if simulation.separation else []
         )
-        panels = [*temporal.portraits(study, simulation, tex), *panels]
-        if len(along) == 1:  # alone it would be a figure that is mostly margin
-            panels, along = [*panels, *along], []
-        w.figure(f"{study.name}-simulation", lead, *rows(series), panels, apart)
+        if w.is_audit:
+            is_asked_for = "Fig" in study.scenario.source or simulation.kind != "equilibrium"
+            shown = _briefly(series, portraits) if is_asked_for else []
+            if shown and len(along) == 1:  # alone it would be a figure that is mostly margin
+                shown, along = [*shown, *along], []
+            lines = [shown] if len(shown) <= MOST_ACROSS else rows(shown)
+        else:
+            panels = [*portraits, *panels]
+            if len(along) == 1:
+                panels, along = [*panels, *along], []
+            lines = [*rows(series), panels]
+        w.figure(f"{study.name}-simulation", lead, *lines, apart)
         panels = []
     lines = rows([*panels, *along])
     for start in range(0, len(lines), 3):
         w.figure(f"{study.name}-stability", lead, *lines[start : start + 3])
     if study.orbit:
         w.figure(f"{study.name}-orbits", lead, [temporal.orbit(study, study.orbit, tex)])
+
+
+def _briefly(series: Sequence[Panel], portraits: Sequence[Panel]) -> list[Panel]:
+    """As few panels as show every variable: the portraits have the first three."""
+    if len(series) > 3:
+        return list(series)
+    if len(series) < 3:
+        return [*series, *portraits]
+    return [series[0], *portraits]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from derive.notation.latex import number
-from derive.report.document import Code, Math, Span, Text, count, listing, text
+from derive.report.document import Math, Span, Text, count, listing, text
 from derive.report.figures import temporal
 from derive.report.figures.panel import rows
 from derive.report.notation import point
@@ -122,9 +122,9 @@ def modulation(w: Writer, study: Study) -> None:
     for note in dict.fromkeys(p.note for p in points):
         w.more("{}", tex.sentence(note))
     lead = text(
-        "Scenario {}. The growth rate by two-timing (line), Floquet theory (circle) and "
+        "At {}. The growth rate by two-timing (line), Floquet theory (circle) and "
         "integration (cross).",
-        Code(study.name),
+        tex.scenario(study.name).phrase,
     )
     w.figure(f"{study.name}-modulation", lead, temporal.modulation(points, delay, tex))
 
@@ -160,7 +160,10 @@ def noise(w: Writer, study: Study) -> None:
             else []
         )
         w.figure(
-            f"{study.name}-noise", text("Scenario {}.", Code(study.name)), panels, *rows(paths)
+            f"{study.name}-noise",
+            text("At {}.", w.tex.scenario(study.name).phrase),
+            panels,
+            *rows(paths),
         )
 
 
@@ -211,7 +214,7 @@ def control(w: Writer, study: Study, earlier: Sequence[Study]) -> None:
         s for s in earlier if s.control and replace(s.control, delayed_optima=None) == undelayed
     )
     if twin := next(twins, None):
-        w.more("With no delay it is as in {}.", Code(twin.name))
+        w.more("With no delay it is as for {}.", w.tex.scenario(twin.name).label)
     else:
         _control_without_delay(w, study, optimal)
 

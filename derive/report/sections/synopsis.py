@@ -9,7 +9,8 @@ import sympy as sp
 
 from derive.confirm.epidemic.analysis import step
 from derive.notation.atoms import Relation
-from derive.report.document import Code, Math, Text, joined, listing, text
+from derive.notation.latex import number
+from derive.report.document import Math, Text, joined, listing, text
 from derive.report.sections.equilibria import state
 from derive.report.sections.scans import stable_ranges
 from derive.report.sections.topic import Topic, shortest
@@ -38,12 +39,13 @@ def synopsis(w: Writer, result: Result) -> None:
     w.table([("Equilibrium", 24), ("Exists", 38), (stable, 38)], rows)
     r0 = analysis.reproduction
     if r0 and r0.value is not None:
-        number = Math(r"\displaystyle " + w.tex(Relation(r0.symbol, "=", r0.value)))
-        if fits(number.latex, 2 * ROOM):
-            w.say("The basic reproduction number is {}.", topic.marked((number,), "reproduction"))
+        formula = Math(r"\displaystyle " + w.tex(Relation(r0.symbol, "=", r0.value)))
+        if fits(formula.latex, 2 * ROOM):
+            w.say("The basic reproduction number is {}.", topic.marked((formula,), "reproduction"))
     for study in result.studies.values():
         for scan in study.scans:
-            lead = text("Scenario {}, along {}:", Code(study.name), w.tex.math(scan.parameter))
+            name, along = w.tex.scenario(study.name).phrase, w.tex.math(scan.parameter)
+            lead = text("At {}, with {} from ${}$ to ${}$:", name, along, *map(number, scan.range))
             w.say("{} {}.", lead, stable_ranges(w, scan, "no"))
 
 

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from derive.budget import within
+from derive.errors import OutOfBudget
 from derive.notation.atoms import Relation
 from derive.report.confirmations import is_confirmed
 from derive.report.document import Display, Math, Text, listing, phrase, text
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from derive.symbolic.results import Condition, Equilibrium, Matrix, Named, Skipped
 
 SHORT = 125  # pt
+EXPANSION_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -99,10 +102,10 @@ class Topic:
         """The relations in a phrase, or nothing if there are none."""
         return phrase(template, listing(map(self.w.tex.math, relations)))
 
-    def checked(self, *steps: str, named: bool = False) -> None:
+    def checked(self, *steps: str) -> None:
         key = self.equilibrium.key if self.equilibrium else ""
         by_step = (self.confirmation.of(self.analysis.key, key, step) for step in steps)
-        self.w.checked([check for checks in by_step for check in checks], named=named)
+        self.w.checked([check for checks in by_step for check in checks])
 
     def marked(self, words: Text, step: str, *, whole: bool = False) -> Text:
         """A result that is stated away from its checks, with a mark if they do not confirm it.
@@ -189,11 +192,19 @@ def is_short(formula: Math) -> bool:
     return written.count("/") < 2 and written.count("(") < 3 and fits(written, SHORT)
 
 
+def expands_to_zero(expr: sp.Expr) -> bool:
+    """False also if expanding takes too long: the report then prints the longer form."""
+    try:
+        return bool(within(EXPANSION_SECONDS, lambda: sp.expand(expr), "an expansion") == 0)
+    except OutOfBudget:
+        return False
+
+
 def _same(one: Relation, other: Relation) -> bool:
     """Whether two inequalities differ only in the side on which their terms stand."""
     sign = 1 if one.op == other.op else -1
     equally_strict = len(one.op) == len(other.op)
-    return equally_strict and sp.expand(one.difference - sign * other.difference) == 0
+    return equally_strict and expands_to_zero(one.difference - sign * other.difference)
 
 
 def shortest(condition: Condition) -> Relation:

@@ -135,7 +135,7 @@ def _rates(
     eps, frequency = namer.symbol("epsilon", "varepsilon"), namer.symbol("Omega", "w")
     n = sp.Symbol(namer.name("n", "j", "m"), integer=True)
     harmonic = namer.name("N", "M", "J")
-    alpha, rate = namer.letter(("alpha", "f", "phi")), namer.letter(("r", "sigma", "g"))
+    alpha, rate = namer.letter(("alpha", "phi", "psi", "chi")), namer.letter(("r", "sigma", "g"))
     mean = namer.symbol(f"{alpha}_0")
     general, resonant = (sp.Symbol(namer.name(f"{alpha}_{k}")) for k in (n, harmonic))
     pair = sideband(root + sp.I * n * frequency) + sideband(root - sp.I * n * frequency)

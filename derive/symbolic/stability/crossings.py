@@ -124,7 +124,10 @@ def crossing(
     table = tuple(((i, j // step), c) for (i, j), c in table)
     multiple, lag = unit * step, unit * step * delay
     polynomials, names = lettered_polynomials(table, eigenvalue, namer)
-    omega, square = namer.symbol("omega", "zeta", "nu"), namer.symbol("s", "z", "sigma", "xi", "chi")
+    omega, square = (
+        namer.symbol("omega", "zeta", "nu"),
+        namer.symbol("s", "z", "sigma", "xi", "chi"),
+    )
     phase, index = namer.symbol("theta", "phi", "psi"), namer.symbol("j", "n", "k", "m")
     parts = [on_axis(p, eigenvalue, omega) for p in polynomials]
     eliminated = eliminate_phase(parts, omega, namer)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from derive.audit.verdict import Repair, Verdict
-from derive.report.document import Code, Math, Styled, Text, count, joined, listing, text
+from derive.audit.verdict import Repair, Sentence, Verdict
+from derive.report.document import Math, Text, count, joined, listing, text
 from derive.report.notation import Notation
 from derive.report.ranking import place
 from derive.report.typeset import marks
@@ -19,6 +19,7 @@ _IN_PLACE = {  # of a formula that is too long, by the word before it
     **dict.fromkeys(("if", "when"), " the printed condition holds"),
     **dict.fromkeys(("most", "least"), " the printed bound"),
 }
+_EVIDENT = ("This is itself a result", "This formula is itself", "No later result was found")
 _MARKED = re.compile(r"\b([Tt])he marked (part|term|sum|product|fraction)\b")
 
 
@@ -95,37 +96,34 @@ def repair_words(tex: Notation, repair: Repair) -> Text:
     return (*tex.words(words[: match.start()]), *part, *tex.words(words[match.end() :]))
 
 
-def headline(tex: Notation, verdict: Verdict, inherited: bool = False) -> Text:
-    """What is wrong, in a line or two."""
-    if verdict.repair:
-        subject = text("In ${}$:", verdict.subject) if verdict.subject else ()
-        if not subject and verdict.statement.endswith(" is:"):
-            subject = tex.sentence(verdict.statement.removesuffix(" is:") + ":")
-        words = repair_words(tex, verdict.repair)
-        if subject and isinstance(first := words[0], str):
-            words = (first[0].lower() + first[1:], *words[1:])
-        undelayed = "This is for the model without delay." if verdict.without_delay else ""
-        return joined((subject, words, undelayed))
-    if verdict.verdict == "vacuous":
-        label = "vacuous"
-    elif verdict.kind in ("formula", "equation", "solution", "number"):
-        label = "wrong"
-    else:
-        label = "false"
-    lead = Styled("emphasis", (f"Hence {label}:" if inherited else f"{label.capitalize()}:",))
-    # A statement in the file's own words needs its formula less than one that leads up to it.
-    room = SHORT if verdict.statement.endswith(":") else SHORT / 2
-    short = fits(r", \; ".join(verdict.printed), room)
-    claim = assertion(tex, verdict, short) or text("{}.", Code(verdict.id))
-    return joined((lead, claim, _truth(tex, verdict, short)))
+def spoken(tex: Notation, sentence: Sentence) -> Text:
+    """A sentence of an explanation, whose odd parts are LaTeX."""
+    spans: Text = ()
+    for i, part in enumerate(sentence.parts):
+        spans += (Math(part),) if i % 2 else tex.words(part)
+    return spans
 
 
-def _truth(tex: Notation, verdict: Verdict, formula: bool) -> Text:
-    if formula and verdict.correct and fits(verdict.correct, SHORT):
-        return text("{} ${}$.", Styled("emphasis", ("Correct:",)), verdict.correct)
-    if verdict.diagnosis:
+def error(tex: Notation, verdict: Verdict, alone: bool = False) -> Text:
+    """What is wrong, in a sentence. With `alone`, no boxed formula stands beside it."""
+    repair, explanation = verdict.repair, verdict.explanation
+    if explanation:
+        return spoken(tex, explanation.error)
+    if repair:
+        is_boxed = not alone and not marks.is_whole(repair.printed)
+        return tex.sentence(repair.description) if is_boxed else repair_words(tex, repair)
+    if verdict.diagnosis or not verdict.is_finding:
         return tex.sentence(verdict.diagnosis)
     true_value = verdict.witness.true_value if verdict.witness else None
     if isinstance(true_value, str):
-        return text("{} {}.", Styled("emphasis", ("Found:",)), tex.words(true_value))
-    return ()
+        return tex.sentence(true_value)
+    if verdict.verdict == "vacuous":
+        return ("No admissible parameters meet its conditions, or it is never real.",)
+    if verdict.kind in ("formula", "equation", "solution", "number"):
+        return ("It differs from what the model gives.",)
+    return ("There is a counterexample.",)
+
+
+def effect(tex: Notation, verdict: Verdict) -> Text:
+    """Why a finding has its rank, unless its heading has said as much."""
+    return () if verdict.consequence.startswith(_EVIDENT) else tex.sentence(verdict.consequence)

@@ -1,0 +1,115 @@
+"""What should stand in place of a wrong formula, as whole equations."""
+
+from __future__ import annotations
+
+from derive.audit.verdict import Repair, Verdict
+from derive.model.claim import Claim
+from derive.model.paper import Paper
+from derive.notation.names import latex_name
+from derive.notation.tree import Node
+from derive.notation.typeset import typeset
+from derive.report.notation import Notation
+from derive.report.typeset.breaking import fits
+from derive.report.typeset.formula import parse, source
+
+LONGEST_SIDE = 150  # pt
+_RELATIONS = {"=", "<", ">", r"\le", r"\ge", r"\leq", r"\geq", r"\ne", r"\neq", r"\approx"}
+_IN_WORDS = {
+    "jacobian": r"\text{{Jacobian}}_{{{}}}",
+    "coefficient": r"\text{{coefficient {}}}",
+    "hurwitz": r"\text{{Hurwitz determinant {}}}",
+    "polynomial": r"\text{{characteristic polynomial}}",
+    "characteristic": r"\text{{characteristic function}}",
+    "reproduction_number": r"\text{{reproduction number}}",
+    "hamiltonian": r"\text{{Hamiltonian}}",
+    "frequency": r"\text{{Hopf frequency}}",
+    "speed": r"\text{{crossing speed}}",
+    "growth": r"\text{{growth rate}}",
+}
+
+
+def corrections(verdict: Verdict) -> tuple[str, ...]:
+    """The correct formulas, without marks."""
+    if verdict.explanation:
+        return verdict.explanation.correct
+    if verdict.repair:
+        return (verdict.repair.latex,)
+    return (verdict.correct,) if verdict.correct else ()
+
+
+def offered_repair(verdict: Verdict) -> Repair | None:
+    """The repair, unless the explanation has a plainer formula in its place."""
+    repair = verdict.repair
+    return repair if repair and repair.latex in corrections(verdict) else None
+
+
+def equations(tex: Notation, paper: Paper, verdict: Verdict) -> tuple[str, ...]:
+    """The corrections for a snippet, each with a left side."""
+    claim = next((claim for claim in paper.claims if claim.id == verdict.id), None)
+    formulas = corrections(verdict)
+    if not formulas and verdict.correct:
+        formulas = (verdict.correct,)
+    return tuple(f if _is_relation(f) else _whole(tex, paper, claim, verdict, f) for f in formulas)
+
+
+def _is_relation(latex: str) -> bool:
+    return any(source((node,)).strip() in _RELATIONS for node in parse(latex))
+
+
+def _whole(tex: Notation, paper: Paper, claim: Claim | None, verdict: Verdict, right: str) -> str:
+    if verdict.kind == "equation":
+        return f"{right} = 0"
+    left = verdict.subject
+    if not left and claim and claim.of:
+        left = _left_side(tex, paper, claim, claim.of[0].tree)
+    if claim and claim.kind == "bound" and left:
+        if claim.side == "upper":
+            return rf"\limsup_{{t \to \infty}} \left({left}\right) \le {right}"
+        return rf"\liminf_{{t \to \infty}} \left({left}\right) \ge {right}"
+    return f"{left or _unnamed(verdict)} = {right}"
+
+
+def _unnamed(verdict: Verdict) -> str:
+    number = verdict.source.replace(".", "")
+    if number.isascii() and number.isalnum() and number[0].isdigit():
+        return rf"\text{{the expression in ({verdict.source})}}"
+    return r"\text{the printed expression}"
+
+
+def _left_side(tex: Notation, paper: Paper, claim: Claim, tree: Node) -> str:
+    """The subject of a claim as an author would write it, or nothing if there is no such way."""
+    if tree.op == "quantity":
+        return _quantity(tex, paper, claim, *tree.value)
+    if tree.op == "call" and tree.value == "subs":
+        return _substituted(tex, paper, claim, tree)
+    if tree.op == "matrix" and claim.at and all(entry.op == "symbol" for entry in tree.args):
+        return typeset(tree)
+    written = typeset(tree)
+    is_ours = r"\text" in written or r"\operatorname" in written.replace(r"\operatorname{Re}", "")
+    return written if not is_ours and fits(written, LONGEST_SIDE) else ""
+
+
+def _substituted(tex: Notation, paper: Paper, claim: Claim, tree: Node) -> str:
+    """subs(T, F, 0.5) as T, with F = 0.5 below a bar."""
+    inner, *pairs = tree.args
+    left = _left_side(tex, paper, claim, inner)
+    values = (f"{typeset(a)} = {typeset(b)}" for a, b in zip(pairs[::2], pairs[1::2], strict=False))
+    setting = r",\, ".join(values)
+    if left and r"\text" not in setting and fits(setting, LONGEST_SIDE / 2):
+        return rf"\left.{left}\right|_{{{setting}}}"
+    return ""
+
+
+def _quantity(tex: Notation, paper: Paper, claim: Claim, word: str, indices: list[str]) -> str:
+    if word == "linearisation" and claim.perturbations:
+        rates = [tex.rate(latex_name(symbol.name)) for symbol in claim.perturbations]
+        if indices:
+            return rates[int(indices[0]) - 1]
+        return r"\begin{pmatrix} " + r" \\ ".join(rates) + r" \end{pmatrix}"
+    if word in ("critical", "optimal"):
+        return latex_name(indices[0])
+    if word == "variance":
+        return rf"\operatorname{{Var}}({latex_name(indices[0])})"
+    if word == "jacobian" and not indices:
+        return r"\text{Jacobian}"
+    return _IN_WORDS[word].format(",".join(indices)) if word in _IN_WORDS else ""

@@ -1,0 +1,204 @@
+"""Each finding, with what it takes to check it by hand."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import isclose, nan
+
+from derive.audit.verdict import Value, Verdict, Witness
+from derive.notation.latex import number
+from derive.report import document as d
+from derive.report.document import Text, joined, text
+from derive.report.notation import Notation
+from derive.report.ranking import SEVERITIES, SPOILS, Group
+from derive.report.referee.claims import (
+    MOST_PLACES,
+    SHORT,
+    assertion,
+    effect,
+    error,
+    places,
+    provided,
+    spoken,
+    where,
+)
+from derive.report.referee.corrections import corrections, equations, offered_repair
+from derive.report.sections.scenarios import parameters
+from derive.report.typeset import marks
+from derive.report.typeset.breaking import fits
+from derive.report.writer import Writer
+from derive.result import Result
+
+FEWEST_DIGITS, MOST_DIGITS = 4, 15
+_FORMULAS = ("formula", "equation", "solution")  # the kinds whose two forms are compared by eye
+# A remedy that says no more than the label "Correct" does.
+_PLAIN_REMEDY = "It should read:"
+
+
+def findings(w: Writer, result: Result, groups: Sequence[Group]) -> None:
+    w.heading(1, "Findings", lines=16)
+    w.say(
+        "Findings with one cause share a number. A box marks a small edit that is proved to repair "
+        "a formula. Equation and figure numbers are the paper's."
+    )
+    labels = {v.id: label for group in groups for label, v in group.numbered}
+    for severity, title in SEVERITIES.items():
+        members = [group for group in groups if group.severity == severity]
+        if members:
+            w.heading(2, title, lines=7)
+        for group in members:
+            for label, verdict in group.numbered:
+                causes = [labels[i] for i in verdict.causes if i in labels]
+                carriers = [v for v in group.carriers if verdict.id in v.causes]
+                w.blocks.append(finding(w.tex, verdict, label, causes, carriers))
+
+
+def snippets(w: Writer, result: Result) -> None:
+    """The correction of each claim that has one."""
+    for verdict in result.audit.verdicts:
+        if formulas := equations(w.tex, result.paper, verdict):
+            w.snippet(f"claim-{verdict.id}", *formulas)
+
+
+def parameter_sets(w: Writer, result: Result) -> None:
+    """The values behind each name of a set, so that these pages can be read alone."""
+    scenarios = list(result.paper.scenarios.values())
+    described = (
+        joined(
+            (
+                d.Styled("emphasis", text("{}:", d.capitalised(w.tex.scenario(s.name).label))),
+                parameters(w.tex, s, scenarios[:i]),
+                w.tex.remark(s.note),
+            )
+        )
+        for i, s in enumerate(scenarios)
+    )
+    if sets := joined(described):
+        title = d.Styled("strong", ("Parameter sets.",))
+        w.blocks.append(d.Paragraph(joined((title, sets)), "note"))
+
+
+def finding(
+    tex: Notation,
+    verdict: Verdict,
+    label: str = "",
+    causes: Sequence[str] = (),
+    carriers: Sequence[Verdict] = (),
+) -> d.Finding:
+    explanation = verdict.explanation
+    remedy = spoken(tex, explanation.remedy) if explanation else ()
+    if explanation and explanation.remedy.text == _PLAIN_REMEDY:
+        remedy = ()
+    statement, both = tex.sentence(verdict.statement), sides(verdict, remedy)
+    instead = () if corrections(verdict) else remedy
+    if verdict.kind not in _FORMULAS and not offered_repair(verdict):
+        # A short condition or number reads best inside its sentence.
+        if _is_short(verdict.printed):
+            statement = assertion(tex, verdict)
+            both = tuple(side for side in both if side.title != "Printed")
+        if not any(side.title == "Printed" for side in both) and _is_short(corrections(verdict)):
+            formulas = d.phrase("{}.", d.listing(map(d.Math, corrections(verdict))))
+            instead, both = joined((remedy, formulas)), ()
+    is_grouped = label[-1:].isalpha()  # with the result that it spoils
+    links = (
+        d.phrase("It rests on finding\u00a0{}.", d.listing(causes)),
+        () if is_grouped and SPOILS in verdict.consequence else effect(tex, verdict),
+        () if "carried into" in verdict.consequence else _carried(carriers),
+    )
+    details = {
+        "Correct" if corrections(verdict) else "Instead": instead,
+        "Proviso": provided(verdict),
+        "Reason" if verdict.is_finding else "Method": _reason(tex, verdict),
+        "Effect": joined(links),
+        "Emended": tex.sentence(verdict.emended),
+        "Note": joined((tex.remark(verdict.note), _typists_part(verdict))),
+    }
+    name = joined((where(verdict), d.Math(verdict.subject) if verdict.subject else ""), ", ")
+    return d.Finding(
+        number=label,
+        label=f"finding-{label}",
+        verdict=verdict.verdict,
+        title=joined((d.Styled("strong", text("{}.", name)), error(tex, verdict))),
+        statement=statement,
+        sides=both,
+        details=tuple((name, words) for name, words in details.items() if words),
+    )
+
+
+def _is_short(formulas: Sequence[str]) -> bool:
+    return fits(r", \; ".join(formulas), SHORT) and not any(r"\begin" in f for f in formulas)
+
+
+def _carried(carriers: Sequence[Verdict]) -> Text:
+    return d.phrase("The wrong form is carried into {}.", places(carriers, MOST_PLACES))
+
+
+def _typists_part(verdict: Verdict) -> str:
+    if not verdict.worked_out:
+        return ""
+    return "It is compared with a calculation that the typist supplied."
+
+
+def _reason(tex: Notation, verdict: Verdict) -> Text:
+    if verdict.explanation and verdict.explanation.reason:
+        return joined(spoken(tex, sentence) for sentence in verdict.explanation.reason)
+    if verdict.witness:
+        return witness(tex, verdict.witness, verdict.id)
+    return tex.sentence(verdict.method)
+
+
+def sides(verdict: Verdict, remedy: Text = ()) -> tuple[d.Side, ...]:
+    printed = shown = verdict.printed
+    correct = marked = corrections(verdict)
+    if repair := offered_repair(verdict):
+        # The formulas beside the repaired one stand as they are.
+        bare = [marks.letters(formula) for formula in printed]
+        own = marks.letters(repair.printed)
+        if len(printed) > 1 and own not in bare:
+            marked = (repair.marked,)
+        else:
+            k = bare.index(own) if own in bare else 0
+            edited = (*marks.narrowed(repair.printed, repair.marked), repair.latex)
+            shown, marked, correct = ((*printed[:k], f, *printed[k + 1 :]) for f in edited)
+    both = (("Printed", shown, printed, ()), ("Correct", marked, correct, remedy))
+    return tuple(
+        d.Side(title, f, r", \quad ".join(copy), lead) for title, f, copy, lead in both if f
+    )
+
+
+def witness(tex: Notation, point: Witness, claim: str, digits: int = FEWEST_DIGITS) -> Text:
+    """The two values and where they were found. A parameter set of the file goes by its name."""
+    printed, true = point.printed_value, point.true_value
+    digits = max(digits, _telling_digits(printed, true))
+
+    def value(v: Value) -> Text:
+        return tex.words(v) if isinstance(v, str) else (d.Math(number(v, digits)),)
+
+    names = tex.coordinates.get(claim, {})
+    values = {names.get(x, x) if v else x: v for x, v in point.state.items()}
+    state = tex.assignments({**values, **point.others}, digits)
+    at = joined((_setting(tex, point), state), ", with ")
+    template = "As printed: {}. In fact: {}."
+    if isinstance(printed, bool) and isinstance(true, bool):
+        both = () if point.remark else text(template, str(printed).lower(), str(true).lower())
+    else:
+        both = text(template, value(printed), value(true))
+    return joined((both, tex.sentence(point.remark), d.phrase("At {}.", at)))
+
+
+def _setting(tex: Notation, point: Witness) -> Text:
+    scenario = tex.scenarios.get(point.scenario or "")
+    if scenario is None:
+        return tex.assignments(point.parameters, MOST_DIGITS)
+    given = {p.name: float(value) for p, value in scenario.values.items() if value.is_number}
+    changed = {p: v for p, v in point.parameters.items() if not isclose(v, given.get(p, nan))}
+    exceptions = d.phrase(" but {}", tex.assignments(changed, MOST_DIGITS))
+    return (*tex.scenario(scenario.name).phrase, *exceptions)
+
+
+def _telling_digits(one: Value, other: Value) -> int:
+    """Enough digits to tell two numbers apart."""
+    if isinstance(one, str | bool) or isinstance(other, str | bool):
+        return 0
+    differing = (n for n in range(1, MOST_DIGITS) if number(one, n) != number(other, n))
+    return next(differing, 0) + 1

@@ -1,0 +1,36 @@
+"""Steps that are right in themselves, but descend from a wrong line."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from derive.audit.meaning.lineage import Lineage, quantities_in
+from derive.audit.verdict import Verdict
+from derive.model.claim import Claim
+from derive.result import Result
+
+
+def with_followers(result: Result) -> Result:
+    """The result in which a step that follows from a carrier of an error has its `causes` too.
+
+    The audit names the first line that takes over an error. What is deduced from that line alone
+    says no more about the model than it does.
+    """
+    lineage, claims = Lineage(result.paper), {claim.id: claim for claim in result.paper.claims}
+    carried: dict[str, tuple[str, ...]] = {}
+    verdicts: list[Verdict] = []
+    for verdict in result.audit.verdicts:
+        claim, causes = claims.get(verdict.id), verdict.causes
+        if verdict.verdict in ("verified", "supported"):
+            if claim and not _is_tested_on_the_model(claim):
+                earlier = (c for p in sorted(lineage.parents(claim)) for c in carried.get(p, ()))
+                causes = tuple(dict.fromkeys((*causes, *earlier)))
+            carried[verdict.id] = causes
+        verdicts.append(replace(verdict, causes=causes))
+    return replace(result, audit=replace(result.audit, verdicts=tuple(verdicts)))
+
+
+def _is_tested_on_the_model(claim: Claim) -> bool:
+    if claim.property or claim.kind in ("bound", "lyapunov"):
+        return True
+    return not quantities_in(claim.of) <= {"line"}

@@ -1,0 +1,221 @@
+"""Page one: what fails, what is true in its place, and what stands."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from derive.audit.verdict import Verdict
+from derive.report import document as d
+from derive.report.document import Math, Text, count, joined, listing, phrase, text
+from derive.report.notation import Notation
+from derive.report.ranking import SEVERITIES, STATED, Group, is_result, is_same_slip
+from derive.report.referee import standing, thresholds
+from derive.report.referee.claims import (
+    MOST_PLACES,
+    SHORT,
+    assertion,
+    effect,
+    error,
+    places,
+    spoken,
+    where,
+)
+from derive.report.referee.corrections import corrections, offered_repair
+from derive.report.typeset.breaking import fits
+from derive.report.writer import Writer
+from derive.result import Result
+
+# So that the summary keeps to a page, only so many groups get sentences.
+MOST_GRAVE, MOST_IN_ALL = 9, 5
+_NOTHING_OFFERED = re.compile(r"No \w+ \w+ is offered")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An item of the summary: the findings with one cause."""
+
+    labels: tuple[str, ...]
+    verdicts: tuple[Verdict, ...]
+    words: Text
+    number: str
+
+    @property
+    def where(self) -> str:
+        return ", ".join(dict.fromkeys(map(where, self.verdicts)))
+
+
+def overview(w: Writer, result: Result, groups: Sequence[Group]) -> None:
+    w.say("{}", assessment(result, groups))
+    grave = sum(group.severity == "conclusion" for group in groups)
+    told = groups[: max(min(grave, MOST_GRAVE), MOST_IN_ALL)]
+    items = ((_link(g), *_item(w.tex, result, g, groups)) for g in told)
+    w.blocks += [d.Paragraph(item, "item") for item in items]
+    w.notes(_untold(groups, told))
+    thresholds.table(w, result)
+    w.notes(standing.outcomes(w.tex, result.audit.verdicts))
+    w.notes({"In all:": standing.counts(result.audit.verdicts)} | standing.coverage(w.tex, result))
+
+
+def _link(group: Group) -> d.Link:
+    return d.Link(f"finding-{group.numbered[0][0]}", (d.Styled("strong", (f"{group.number}.",)),))
+
+
+def _untold(groups: Sequence[Group], told: Sequence[Group]) -> dict[str, Text]:
+    """The places of the remaining findings, by severity."""
+    notes = {}
+    for severity, title in SEVERITIES.items():
+        rest = [group for group in groups[len(told) :] if group.severity == severity]
+        if rest:
+            numbers = "–".join(dict.fromkeys((str(rest[0].number), str(rest[-1].number))))
+            link = d.Link(f"finding-{rest[0].numbered[0][0]}", (numbers,))
+            named = places(v for group in rest for v in group.members)
+            noun = "findings" if len(rest) > 1 else "finding"
+            also = "also " if any(group.severity == severity for group in told) else ""
+            notes[f"{title}:"] = text("{}{} ({}\u00a0{}).", also, named, noun, link)
+    return notes
+
+
+def entries(tex: Notation, result: Result, groups: Sequence[Group], severity: str) -> list[Entry]:
+    return [
+        Entry(tuple(dict(g.numbered)), g.members, _item(tex, result, g, groups), str(g.number))
+        for g in groups
+        if g.severity == severity
+    ]
+
+
+def _item(tex: Notation, result: Result, group: Group, groups: Sequence[Group]) -> Text:
+    lead = group.lead
+    short = (is_result(lead) or lead.kind == "step") and fits(r", \; ".join(lead.printed), SHORT)
+    claim = assertion(tex, lead, short)
+    truth = _truth(tex, result, lead)
+    for earlier in groups[: group.number - 1]:
+        if truth and truth == _truth(tex, result, earlier.lead):
+            truth = (f"What is true is as in item\u00a0{earlier.number}.",)
+    fact = joined((error(tex, lead, alone=True), truth))
+    if is_result(lead):
+        told = joined((_labelled("Claimed:", claim), _labelled("Found:", fact)))
+    else:
+        harm, _, _ = lead.consequence.partition(". ")
+        told = joined((claim, fact, effect(tex, replace(lead, consequence=harm))))
+    return joined((d.Styled("strong", _outcome(result, group)), told, _relatives(tex, group)))
+
+
+def _labelled(label: str, words: Text) -> Text:
+    return joined((d.Styled("emphasis", (label,)), words)) if words else ()
+
+
+def _outcome(result: Result, group: Group) -> Text:
+    """As in "Theorem 2 is false"."""
+    lead, name = group.lead, where(group.lead)
+    if len(group.members) > 1 and all(is_same_slip(lead, v) for v in group.members):
+        several = len(set(map(where, group.members))) > 1
+        return text(
+            "{} {}.", places(group.members), "share an error" if several else "has an error"
+        )
+    name = name.replace("Proof of", "The proof of")
+    if group.severity == "misprint":
+        return (f"{name} seems to have a misprint.",)
+    if not is_result(lead):
+        harm = ", with no conclusion found to change" if group.severity == "harmless" else ""
+        return (f"{name} has an error{harm}.",)
+    others = (v for v in result.audit.verdicts if v.source == lead.source and not v.is_finding)
+    if name == "Abstract":
+        name = "A claim of the abstract"
+    elif not (STATED.match(name) or name.startswith(("(", "Figure"))):
+        name = f"A {'number' if lead.kind == 'number' else 'claim'} in {name}"
+    elif name.startswith("("):
+        name = f"The claim {name}"
+    elif any(others):
+        name = f"Part of {name}"
+    if lead.verdict == "vacuous":
+        return (f"{name} can never apply.",)
+    if group.at_own_values:
+        return (f"{name} fails at the paper's own parameters.",)
+    return (f"{name} is {'wrong' if lead.kind in ('number', 'formula') else 'false'}.",)
+
+
+def _truth(tex: Notation, result: Result, lead: Verdict) -> Text:
+    """What is true instead, if a line can hold it."""
+    correct = corrections(lead)
+    short = bool(correct) and not offered_repair(lead) and fits(r", \; ".join(correct), SHORT)
+    formulas = listing(map(Math, correct))
+    if lead.explanation is None:
+        return thresholds.truth(tex, result, lead) or (
+            text("Correct: {}.", formulas) if short else ()
+        )
+    remedy = spoken(tex, lead.explanation.remedy)
+    if not correct:
+        return () if _NOTHING_OFFERED.match(lead.explanation.remedy.text) else remedy
+    if short:
+        return text("{} {}.", remedy, formulas)
+    return _before_last_sentence(remedy)
+
+
+def _before_last_sentence(words: Text) -> Text:
+    """The words without the sentence that leads up to a formula."""
+    for i in reversed(range(len(words))):
+        span = words[i]
+        if isinstance(span, str) and ". " in span:
+            return (*words[:i], span.rpartition(". ")[0] + ".")
+    return ()
+
+
+def _relatives(tex: Notation, group: Group) -> Text:
+    """Where the error comes from, and what else it takes with it."""
+    lead = group.lead
+    others = [v for v in group.members if v is not lead and not is_same_slip(lead, v)]
+    before = [v for v in others if v.id in (*lead.causes, *lead.inherits) or not is_result(v)]
+    if not is_result(lead):
+        before = [v for v in before if v.id in (*lead.causes, *lead.inherits)]
+    after = [v for v in others if v not in before]
+    origin: Text = ()
+    if len(before) == 1:
+        origin = _labelled(
+            f"The cause is in {_which(group, before[0])}:", error(tex, before[0], alone=True)
+        )
+    elif before:
+        origin = text("Behind it are {} errors, in {}.", len(before), places(before))
+    fallen = places(filter(_is_exact, after), MOST_PLACES)
+    vague = [_which(group, v) for v in after if not _is_exact(v)]
+    followers = count(len(group.carriers), "later step only follows", "later steps only follow")
+    return joined(
+        (
+            origin,
+            phrase("The same cause spoils {}.", listing((fallen, *vague))),
+            f"{followers} from the wrong form." if group.carriers else "",
+        )
+    )
+
+
+def _is_exact(verdict: Verdict) -> bool:
+    return not verdict.source.startswith("Section")
+
+
+def _which(group: Group, verdict: Verdict) -> str:
+    """Its place, with its number where a section alone would not tell it from others."""
+    if _is_exact(verdict):
+        return where(verdict).replace("Proof of", "the proof of")
+    label = next(label for label, v in group.numbered if v is verdict)
+    return f"a claim of {where(verdict)} ({label})"
+
+
+def assessment(result: Result, groups: Sequence[Group]) -> Text:
+    """The verdict on the paper in two sentences."""
+    grave = sum(group.severity == "conclusion" for group in groups)
+    errors = count(len(groups), "error")
+    if grave:
+        lead = f"{count(grave, 'problem changes', 'problems change')} a conclusion of this paper."
+    elif any(group.severity == "unknown" for group in groups):
+        lead = f"We found {errors}, and could not compute every consequence."
+    elif groups:
+        lead = f"We found {errors}, and no conclusion that changes as a result."
+    else:
+        lead = "No claim was refuted."
+    return text(
+        "{} We derived the analysis again from the model's equations, and compared {} with it.{}",
+        d.Styled("strong", (lead,)),
+        count(len(result.audit.verdicts), "printed claim"),
+        " The gravest comes first." if len(groups) > 1 else "",
+    )

@@ -1,0 +1,134 @@
+"""The paper's thresholds beside the exact ones."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from derive.audit.verdict import Threshold, Verdict
+from derive.notation.latex import number
+from derive.notation.names import latex_name
+from derive.notation.typeset import typeset
+from derive.report import document as d
+from derive.report.document import Math, Text, joined, listing, text
+from derive.report.notation import Notation, intervals
+from derive.report.referee.claims import where
+from derive.report.writer import Writer
+from derive.result import Result
+
+
+def table(w: Writer, result: Result) -> None:
+    """Each threshold once. A second use of one is told below the table."""
+    every = result.audit.thresholds
+    if not every:
+        return
+    verdicts = {verdict.id: verdict for verdict in result.audit.verdicts}
+    for t in every:
+        if t.value is not None:
+            w.value((t.scenario, "printed", t.name_latex), t.value)
+    first = _distinct(every)
+    columns = [
+        ("Name", 7),
+        ("Value", 9),
+        ("Used in", 12),
+        ("To ensure that", 38),
+        ("Verdict", 11),
+        ("In fact that holds for", 24),
+    ]
+    w.table(columns, (_row(w.tex, t, verdicts[t.claim]) for t in first))
+    told = {(t.guarantee, t.scenario, t.parameter) for t in first}
+    again = (t for t in every if (t.guarantee, t.scenario, t.parameter) not in told)
+    uses = (
+        text(
+            "In place of {}: {} for {}.",
+            *(where(verdicts[t.claim]), w.tex.words(t.guarantee), _exact(t)),
+        )
+        for t in again
+    )
+    w.blocks.append(d.Paragraph(joined((*dict.fromkeys(uses), _setting(w.tex, first))), "small"))
+
+
+def _distinct(thresholds: Sequence[Threshold]) -> list[Threshold]:
+    first: dict[tuple[str, str, str], Threshold] = {}
+    for t in thresholds:
+        first.setdefault((t.name_latex, t.scenario, t.parameter), t)
+    return list(first.values())
+
+
+def _row(tex: Notation, threshold: Threshold, verdict: Verdict) -> d.Row:
+    value = "not real" if threshold.value is None else Math(_rounded(threshold.value))
+    cells = (
+        Math(threshold.name_latex),
+        value,
+        where(verdict),
+        tex.words(threshold.guarantee),
+        d.Badge(threshold.verdict),
+        _exact(threshold),
+    )
+    return d.Row(tuple(map(d.as_text, cells)), threshold.verdict)
+
+
+def _rounded(value: float) -> str:
+    """Four digits, or two decimals if that is more."""
+    return f"{value:.2f}" if 10 <= abs(value) < 1e5 else number(value, 4)
+
+
+def _exact(threshold: Threshold) -> Text:
+    symbol = latex_name(threshold.parameter)
+    ranges = intervals(symbol, threshold.exact, threshold.span, _rounded)
+    return ranges or text("no ${}$ scanned", symbol)
+
+
+def _setting(tex: Notation, thresholds: Sequence[Threshold]) -> Text:
+    """The parameter sets of the table, and how far its scans went."""
+    by_set: dict[str, list[Threshold]] = {}
+    for t in thresholds:
+        by_set.setdefault(t.scenario, []).append(t)
+    main, *others = by_set
+    exceptions = (
+        text("for {}, {}", listing(Math(t.name_latex) for t in by_set[s]), tex.scenario(s).phrase)
+        for s in others
+    )
+    scans = (
+        text("${}$ from ${}$ to ${}$", latex_name(t.parameter), *map(number, t.span))
+        for t in thresholds
+    )
+    return text(
+        "The numbers are for {}{}. We scanned {}. A verdict is on all parameters, so a "
+        "refuted threshold may be safe at these.",
+        tex.scenario(main).phrase,
+        d.phrase(" ({})", joined(exceptions, "; ")),
+        listing(dict.fromkeys(scans)),
+    )
+
+
+def truth(tex: Notation, result: Result, verdict: Verdict) -> Text:
+    """Where the guarantee of this claim really holds, along its first threshold."""
+    for t in result.audit.thresholds:
+        if t.claim == verdict.id:
+            place = tex.scenario(t.scenario).phrase
+            return text("At {}, {} for {}.", place, tex.words(t.guarantee), _exact(t))
+    return ()
+
+
+def formulas(w: Writer, result: Result) -> None:
+    """The printed thresholds as they were read, with the letters in them."""
+    printed = (
+        Math(" = ".join(filter(None, (t.name_latex, t.formula_latex))))
+        for t in result.audit.thresholds
+    )
+    listed = listing(dict.fromkeys(printed))
+    if listed:
+        letters = d.phrase(", where {}", _abbreviations(w, result))
+        w.notes({"The thresholds as they were read:": text("{}{}.", listed, letters)}, "note")
+
+
+def _abbreviations(w: Writer, result: Result) -> Text:
+    defined = {
+        definition.symbol: definition.formula.tree for definition in result.paper.definitions
+    }
+    names = {row.name: None for claim in result.paper.claims for row in claim.thresholds}
+    trees = [defined[name] for name in names if name in defined]
+    # A threshold such as subs(T, F, 0.5) is shown by the formula of T.
+    trees = [defined.get(t.args[0].value, t) if t.value == "subs" else t for t in trees]
+    letters = (s for tree in trees for s in tree.symbols if s in defined and s not in names)
+    return listing(dict.fromkeys(Math(f"{w.tex(s)} = {typeset(defined[s])}") for s in letters))

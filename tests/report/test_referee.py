@@ -1,0 +1,180 @@
+"""The summary and the findings of a small paper with planted errors, from its file to its pages."""
+
+from dataclasses import replace
+
+import pytest
+
+import derive
+from derive.audit.verdict import Verdict
+from derive.model.loader import loads
+from derive.report import composition
+from derive.report.document import Heading
+from derive.report.notation import Notation, intervals
+from derive.report.output import note
+from derive.report.referee import standing
+from tests.report.test_wording import flat
+
+PAPER = """
+[model]
+parameters = ["r", "K", "a", "e", "d"]
+
+[model.equations]
+x = "r*x*(1 - x/K) - a*x*y"
+y = "e*a*x*y - d*y"
+
+[equilibria.E_star]
+nonzero = ["x", "y"]
+coordinates = ["x^*", "y^*"]
+
+[definitions]
+K_0 = "d/(e*a)"
+
+[scenarios.run_a]
+source = "Figure 1"
+parameters = { r = 1, K = 3, a = 1, e = 0.5, d = 0.5 }
+vary = { K = [0.5, 4] }
+
+[scenarios.run_b]
+source = "Figure 1"
+parameters = { r = 1, K = 2, a = 1, e = 0.5, d = 0.5 }
+
+[[claims]]
+id = "exists"
+source = "Theorem 1"
+kind = "condition"
+at = "E_star"
+of = "exists"
+printed = "K > K_0"
+thresholds = [{ name = "K_0", parameter = "K", scenario = "run_a" }]
+
+[[claims]]
+id = "entry"
+source = "2.1"
+kind = "formula"
+at = "E_star"
+name = "m_11"
+of = "jacobian[1,1]"
+printed = "-r*x^*/K"
+definitions = { C_1 = "r/K" }
+
+[[claims]]
+id = "line"
+source = "2.2"
+kind = "formula"
+at = "E_star"
+perturbations = ["u", "v"]
+of = "linearisation[2]"
+printed = "e*a*y^* u - d*v"
+
+[[claims]]
+id = "twice"
+source = "2.3"
+kind = "formula"
+at = "E_star"
+free = ["u", "v"]
+of = "2*line[line]"
+printed = "2*e*a*y^* u - 2*d*v"
+
+[[claims]]
+id = "thrice"
+source = "2.4"
+kind = "formula"
+at = "E_star"
+free = ["u", "v"]
+of = "3*line[twice]/2"
+printed = "3*e*a*y^* u - 3*d*v"
+
+[[claims]]
+id = "figure"
+source = "Figure 1"
+kind = "behaviour"
+at = "E_star"
+scenario = "run_b"
+of = "unstable"
+
+[[claims]]
+id = "prey"
+source = "Section 3"
+kind = "number"
+at = "E_star"
+scenario = "run_a"
+of = "subs(2*K_0, d, 1)"
+printed = "7.00"
+"""
+
+
+@pytest.fixture(scope="module")
+def audited():
+    return derive.analyse(loads(PAPER, "planted"), thorough=False)
+
+
+@pytest.fixture(scope="module")
+def written(audited):
+    return note(audited)
+
+
+@pytest.fixture(scope="module")
+def writer(audited):
+    return composition.compose(audited)
+
+
+def test_the_summary_leads_with_what_matters_most(written):
+    assert "**1.** **Figure 1 fails at the paper's own parameters.**" in written
+    assert "*Proved, and so standing:* Theorem 1." in written
+
+
+def test_steps_from_a_wrong_line_are_counted_apart(written):
+    assert "3 fail, 2 are verified for the model and 2 only follow from a wrong line" in written
+
+
+def test_the_end_of_a_scan_is_no_bound(written):
+    assert "| `K_0` | `1` | Theorem 1 | `E*` exists | verified | `K > 1` |" in written
+    assert flat(intervals("p", [(0, 1), (2, 3)], (0, 5))) == "$p < 1$ and $2 < p < 3$"
+    assert flat(intervals("p", [(0, 5)], (0, 5))) == "every $p$ scanned"
+
+
+def test_a_threshold_that_is_used_twice_has_one_row(audited):
+    (first,) = audited.audit.thresholds
+    again = replace(first, claim="figure", guarantee="it rings", exact=((2.0, 3.0),))
+    twice = note(replace(audited, audit=replace(audited.audit, thresholds=(first, again))))
+    assert twice.count("| `K_0` |") == 1
+    assert "it rings for `2 < K < 3`" in twice
+
+
+def test_no_plumbing_shows_before_the_appendix(written, writer):
+    assert "Figure 1 (`K = 2`)" in written
+    assert not any(word in written for word in ("run_", "z3", "digits", "derive check"))
+    assert "run_" not in repr([b for b in writer.blocks if not hasattr(b, "name")])
+    assert "derive check" not in repr(writer.blocks[:5]) and "claim_line.py" in repr(writer.blocks)
+
+
+def test_the_findings_end_on_a_page_break(writer):
+    breaks = [b for b in writer.blocks if isinstance(b, Heading) and b.new_page]
+    assert [flat(b.text) for b in breaks] == ["The model"]
+
+
+def test_a_correction_is_a_whole_equation(writer):
+    assert writer.snippets["claim-line"].formulas[0].startswith(r"\frac{dv}{dt} = ")
+    assert writer.snippets["claim-prey"].formulas[0].endswith(r"\right|_{d = 1} = 4")
+
+
+def test_the_derivation_takes_the_papers_letter_only_for_the_same_thing(writer):
+    jacobian = writer.snippets["E-star-jacobian"]
+    assert "m_{11}" in jacobian.formulas[0] and jacobian.where[0].startswith("m_{11} = ")
+    assert "C_{1}" not in repr(writer.snippets)
+
+
+@pytest.mark.parametrize(
+    ("fields", "title", "words"),
+    [
+        ({}, "Proved, and so standing:", "Theorem 1."),
+        ({"provisos": ("a > 1",)}, "Proved, and so standing:", "Theorem 1, provided that $a > 1$."),
+        ({"verdict": "supported"}, "Not refuted, but not proved:", "Theorem 1."),
+        ({"emended": "a letter is lost"}, "True only as emended:", "Theorem 1."),
+        ({"verdict": "undecided"}, "Without a verdict:", "Theorem 1."),
+    ],
+)
+def test_a_theorem_stands_only_if_all_of_it_is_proved(audited, fields, title, words):
+    proved = Verdict("a", "Theorem 1", "condition", "verified", "")
+    said = standing.outcomes(Notation(audited.paper), [proved, replace(proved, id="b", **fields)])
+    assert {k: flat(v) for k, v in said.items() if v} == {title: words}
