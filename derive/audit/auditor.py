@@ -8,10 +8,12 @@ from functools import partial
 from typing import TypeVar
 
 from derive.audit import thresholds, undefined, wording
-from derive.audit.explanation import explain
+from derive.audit.explanation import epidemics, explain
 from derive.audit.impact import consequence
 from derive.audit.judge import Judge
 from derive.audit.judgement import Judgement, Settled
+from derive.audit.kinds.epidemic import dispatch as epidemic
+from derive.audit.meaning.level import LevelCase
 from derive.audit.meaning.scope import Scope
 from derive.audit.repair import smallest
 from derive.audit.repair.correction import correction
@@ -145,10 +147,13 @@ def _explanation(
     judge: Judge, claim: Claim, verdict: Verdict, edited: Claim | None
 ) -> Explanation | None:
     judgement, scope = judge(claim.id), judge.scope_of(claim.id)
+    if epidemics.applies(claim):
+        return epidemics.explanation(claim, verdict)
     explaining = partial(explain.explanation, scope, judgement, verdict, edited)
     explained = _optional(judge, claim, "explaining it", explaining)
-    if explained is None:
-        return None
+    # The toolkit of the scripts knows neither a level nor the conventions of an epidemic.
+    if explained is None or isinstance(scope.case, LevelCase) or epidemic.has_conventions(scope):
+        return explained
     scripting = partial(explain.with_script, explained, scope, judgement)
     return _optional(judge, claim, "writing its script", scripting) or explained
 

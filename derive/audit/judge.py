@@ -25,6 +25,7 @@ from derive.audit.kinds import (
     solution,
     step,
 )
+from derive.audit.kinds.epidemic import dispatch as epidemic
 from derive.audit.meaning.case import Case
 from derive.audit.meaning.derived import is_reproduction_number
 from derive.audit.meaning.integrals import DIGITS, Divergent
@@ -256,10 +257,13 @@ def _check(scope: Scope) -> Judgement:
     if proved := totals.bound_on_level(scope):
         return proved
     check = reproduction.check if is_reproduction_number(claim) else CHECKS[claim.kind]
+    if epidemic.applies(scope):
+        check = partial(epidemic.check, ordinary=check)
     try:
         judgement = selected.check(scope, check) if claim.every_equilibrium else check(scope)
     except Divergent as divergent:
         return divergence.check(scope, divergent)
+    judgement = totals.unless_not_isolated(scope, judgement)
     if not scope.measured:
         return judgement
     # High precision adds no digit to a value that a quadrature or a scan gave.

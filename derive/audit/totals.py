@@ -18,15 +18,15 @@ from derive.audit.expressions import calculus
 from derive.audit.implication import by_sides, implication
 from derive.audit.judgement import Judgement, Settled
 from derive.audit.kinds.formula import entries
-from derive.audit.meaning.case import Case
-from derive.audit.meaning.conserved import Total, totals_of
+from derive.audit.meaning.case import Case, numbers
+from derive.audit.meaning.conserved import Total, conserved_in, totals_of
 from derive.audit.meaning.derived import Subject, subject_of
 from derive.audit.meaning.level import Level, LevelCase
 from derive.audit.meaning.levels import Levels, speaks_of_linearisation, views
 from derive.audit.meaning.scope import Scope, is_about_solutions
 from derive.audit.properties import longrun
 from derive.audit.properties.stability import root_remark
-from derive.audit.sampling.points import CLEAR
+from derive.audit.sampling.points import CLEAR, NEGLIGIBLE
 from derive.audit.sampling.space import sides
 from derive.audit.verdict import Witness
 from derive.budget import within
@@ -83,12 +83,13 @@ class Totals:
         if claim.kind == "behaviour" or word in ("positive", "bounded"):
             yield Way(self.case)
             return
-        totals = totals_of(paper.model, bool(paper.infected))
-        if any(total.limit is None for total in totals):
-            yield from self._with_conserved(claim, totals)
+        if conserved_in(paper.model):
+            yield from self._with_conserved(claim, totals_of(paper.model, bool(paper.infected)))
             return
         yield Way(self.case)
-        if totals and speaks_of_linearisation(self.case, claim):
+        if not speaks_of_linearisation(self.case, claim):
+            return
+        if totals := totals_of(paper.model, bool(paper.infected)):
             (level,) = Levels(self.case, claim, totals).fair()
             yield from (Way(case) for case in self._seen(level, claim) if case.view.absent)
 
@@ -196,7 +197,10 @@ def likeliest(failed: Sequence[Scope]) -> Case:
 
     if all(scope.case is failed[0].case for scope in failed):
         return failed[0].case
-    return min(failed, key=rank).case
+    try:
+        return within(SECONDS, lambda: min(failed, key=rank), f"level: {failed[0].claim.id}").case
+    except OutOfBudget:
+        return failed[0].case
 
 
 def explained(scope: Scope, judgement: Judgement, failed: Sequence[Scope]) -> Judgement:
@@ -256,3 +260,19 @@ def _positivity(scope: Scope) -> Scope:
     assert isinstance(scope.case, LevelCase)
     claim = replace(scope.claim, kind="condition", property=Property("positive"), at=None)
     return Scope(scope.case.base, replace(claim, of=(), printed=()))
+
+
+def unless_not_isolated(scope: Scope, judgement: Judgement) -> Judgement:
+    """Where equilibria form a continuum even on the level, authors mean stability across it."""
+    case, claim = scope.case, scope.claim
+    if not (judgement.fails and case.constraints and claim.property and claim.at):
+        return judgement
+    has_a_growing_root = judgement.witness and judgement.witness.printed_value is True
+    if claim.property.word == "exists" or (claim.property.word == "stable" and has_a_growing_root):
+        return judgement
+    points = case.sampler.base(case.space(claim.at)).evenly(20)
+    sizes = np.linalg.svd(np.nan_to_num(numbers(points, case.linear(claim.at).undelayed)))[1]
+    if len(points) and np.all(sizes[:, -1] <= NEGLIGIBLE * sizes[:, 0]):
+        reason = f"{claim.at.name} is not isolated even on a level of the conserved totals"
+        return Judgement("undecided", f"{reason}, so no roots decide it")
+    return judgement

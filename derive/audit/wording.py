@@ -19,6 +19,16 @@ _QUANTITIES = {
     "characteristic": "the characteristic equation",
     "reproduction_number": "the basic reproduction number",
     "hamiltonian": "the Hamiltonian",
+    "transmission": "the matrix F of new infections",
+    "transition": "the matrix V of transitions",
+    "transition_inverse": "the inverse of V",
+    "next_generation": "the next-generation matrix",
+    "force_of_infection": "the force of infection",
+    "endemic_polynomial": "the equation of the endemic states",
+    "bifurcation_a": "the centre-manifold coefficient a",
+    "bifurcation_b": "the centre-manifold coefficient b",
+    "fold_number": "the reproduction number at the fold",
+    "perron_function": "the Lyapunov function from the left eigenvector",
 }
 _INDEXED_QUANTITIES = {
     "jacobian": "entry ({}) of the Jacobian",
@@ -31,6 +41,15 @@ _INDEXED_QUANTITIES = {
     "growth": "the growth rate when {} varies periodically",
     "variance": "the stationary variance of {}",
     "optimal": "the optimal value of {}",
+    "transmission": "entry ({}) of the matrix F of new infections",
+    "transition": "entry ({}) of the matrix V of transitions",
+    "transition_inverse": "entry ({}) of the inverse of V",
+    "next_generation": "entry ({}) of the next-generation matrix",
+    "force_of_infection": "the force of infection on {}",
+    "endemic_coefficient": "the coefficient of degree {} in the equation of the endemic states",
+    "bifurcation_a": "the centre-manifold coefficient a, for {}",
+    "bifurcation_b": "the centre-manifold coefficient b, for {}",
+    "sensitivity": "the sensitivity index of the reproduction number to {}",
 }
 _LINKS = {"iff": "exactly if", "sufficient": "if", "necessary": "only if"}
 # A sentence that begins with one of these words gets a capital. A symbol keeps its case.
@@ -58,6 +77,8 @@ _PROPERTIES = {
     "persistent": "the system is persistent",
     "positive": "solutions stay nonnegative",
     "bounded": "solutions are bounded",
+    "forward bifurcation": "the bifurcation at R0 = 1 is forward",
+    "backward bifurcation": "the bifurcation at R0 = 1 is backward",
     "converges": "the solution converges to {}",
     "periodic": "the solution becomes periodic",
     "chaotic": "the solution is chaotic",

@@ -28,9 +28,25 @@ Reason = Literal["cited", "illegible", "missing parameters", "remark"]
 # How a claim compares with the text at its place; "" if the two were not compared.
 InText = Literal["", "found", "differs", "no place"]
 
-# What `of` may name, with the kind of each index: a position among the variables, a variable,
-# a parameter or a claim's id. A word with two entries has two forms.
+# The words for what an epidemic paper prints. A symbol of the paper hides one of these.
+EPIDEMIC: dict[str, tuple[tuple[str, ...], ...]] = {
+    "transmission": ((), ("infected", "infected")),
+    "transition": ((), ("infected", "infected")),
+    "transition_inverse": ((), ("infected", "infected")),
+    "next_generation": ((), ("infected", "infected")),
+    "force_of_infection": ((), ("variable",)),
+    "endemic_polynomial": ((),),
+    "endemic_coefficient": (("power",),),
+    "bifurcation_a": ((), ("parameter",)),
+    "bifurcation_b": ((), ("parameter",)),
+    "fold_number": ((),),
+    "sensitivity": (("parameter",),),
+    "perron_function": ((),),
+}
+# What `of` may name, with the kind of each index: a position among the variables or the infected
+# ones, a power, a variable, a parameter or a claim's id. A word with two entries has two forms.
 QUANTITIES: dict[str, tuple[tuple[str, ...], ...]] = {
+    **EPIDEMIC,
     "jacobian": ((), ("position", "position")),
     "linearisation": ((), ("position",)),
     "polynomial": ((),),
@@ -57,7 +73,8 @@ AT_EQUILIBRIUM = (
     "destabilised by delay",
     "globally stable",
 )
-PROPERTIES = (*AT_EQUILIBRIUM, "persistent", "positive", "bounded", "extinct")
+BIFURCATIONS = ("forward bifurcation", "backward bifurcation")
+PROPERTIES = (*AT_EQUILIBRIUM, "persistent", "positive", "bounded", "extinct", *BIFURCATIONS)
 BEHAVIOURS = ("stable", "unstable", "converges", "periodic", "period", "chaotic", "hopf")
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from derive.model.claim import AT_EQUILIBRIUM, MEASURED, Claim
+from derive.model.claim import AT_EQUILIBRIUM, BIFURCATIONS, EPIDEMIC, MEASURED, Claim
 from derive.model.paper import Paper
 from derive.notation.tree import Formula, Node
 
@@ -58,6 +58,8 @@ def _faults(claim: Claim, paper: Paper) -> Iterator[tuple[str, str]]:
     needs_equilibrium = kind == "lyapunov" or (kind == "condition" and word in AT_EQUILIBRIUM)
     if needs_equilibrium and claim.at is None:
         yield "kind", "this claim needs `at`, the name of an equilibrium"
+    if word in BIFURCATIONS and not paper.infected:
+        yield "of", f"a {word} needs `infected` in [model]"
     if kind in _ONE_FORMULA and len(claim.of) > 1:
         yield "of", f"a {kind} claim is about one quantity"
     for printed in (claim.printed, *claim.alternatives):
@@ -86,8 +88,8 @@ def _quantity_fault(node: Node, claim: Claim, paper: Paper) -> str | None:
         return f"`linearisation` needs `perturbations`, {size} symbols"
     if word == "hamiltonian" and (paper.control is None or len(claim.adjoints) != size):
         return f"`hamiltonian` needs a [control] table, and `adjoints`, {size} symbols"
-    if word == "reproduction_number" and not paper.infected:
-        return "`reproduction_number` needs `infected` in [model]"
+    if word in ("reproduction_number", *EPIDEMIC) and not paper.infected:
+        return f"`{word}` needs `infected` in [model]"
     if word not in MEASURED:
         return None
     if claim.scenario is None:

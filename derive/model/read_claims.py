@@ -12,6 +12,7 @@ import sympy as sp
 
 from derive.model.claim import (
     BEHAVIOURS,
+    EPIDEMIC,
     PROPERTIES,
     QUANTITIES,
     Claim,
@@ -59,6 +60,11 @@ def _setting(layers: _Layers, field: str) -> tuple[Place, Any]:
             return (*place, field), setting
     claim_place, _ = layers[-1]
     return claim_place, None
+
+
+def _quantities(vocabulary: Vocabulary) -> frozenset[str]:
+    hidden = (word for word in EPIDEMIC if vocabulary.lookup(word) is not None)
+    return frozenset(QUANTITIES).difference(hidden)
 
 
 def _names_a_property(of: Texts) -> bool:
@@ -133,7 +139,7 @@ class ClaimReader:
     ) -> tuple[Formula, ...]:
         """One formula or several. With `quantities` they may name what the engine derives."""
         if quantities:
-            vocabulary = replace(vocabulary, quantities=frozenset(QUANTITIES))
+            vocabulary = replace(vocabulary, quantities=_quantities(vocabulary))
         each: list[Text] = as_list(texts)
         formulas = [self.reader.formula(place, text, vocabulary) for text in each]
         for formula in formulas:
@@ -160,7 +166,9 @@ class ClaimReader:
         if kind in ("variable", "parameter"):
             symbols = model.variables if kind == "variable" else model.parameters
             return str(self.reader.among(place, text, symbols, kind).name)
-        low, high = 1, len(model.variables)
+        low, high = 0 if kind == "power" else 1, len(model.variables)
+        if kind == "infected":
+            high = len(self.paper.infected) or high
         if not re.fullmatch("[0-9]{1,3}", text) or not low <= int(text) <= high:
             raise self.source.error(place, f"the index '{text}' must be from {low} to {high}")
         return str(int(text))
@@ -345,7 +353,7 @@ class ClaimReader:
         is_step = table.kind == "step"
         if table.worked_out and (word or not of):
             raise self.source.error((*place, "worked_out"), "this needs a formula in `of`")
-        known = replace(vocabulary, quantities=frozenset(QUANTITIES)) if is_step else vocabulary
+        known = replace(vocabulary, quantities=_quantities(vocabulary)) if is_step else vocabulary
         ask_text = self.has_text and bool(claim.place)
         undefined = undefined_in(self.reader, place, table, known, ask_text)
         as_printed = vocabulary.including(unknown.symbol for unknown in undefined)

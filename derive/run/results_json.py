@@ -14,6 +14,7 @@ from derive.result import Result
 from derive.run.folders import SCRIPTS
 
 if TYPE_CHECKING:
+    from derive.confirm.epidemic.analysis import EpidemicValues
     from derive.numeric.dynamics import Attractor, ControlStudy, Fluctuations, ModulatedHopf
     from derive.numeric.results import Bifurcation, Scan, SteadyState
     from derive.numeric.study import Study
@@ -30,6 +31,8 @@ def result_json(result: Result) -> str:
     scenarios = {name: _scenario(study) for name, study in result.studies.items()}
     for entry in result.confirmation.reproduction:
         scenarios[entry.scenario]["R0"] = entry.value
+    for values in result.confirmation.epidemic:
+        scenarios[values.scenario]["strains"] = _strains(values)
     return _text(
         {
             "format": FORMAT,
@@ -110,8 +113,26 @@ def _scenario(study: Study) -> Json:
         "noise": [_noise(response, named) for response in study.noise or ()],
         "control": study.control and _control(study.control, named),
         "R0": None,
+        "strains": [],
         "warnings": study.warnings,
     }
+
+
+def _strains(values: EpidemicValues) -> list[Json]:
+    """A model with one reproduction number has one entry."""
+    branchings = {branching.number: branching for branching in values.bifurcations}
+    strains = []
+    for symbol, number in values.numbers.items():
+        branching = branchings.get(symbol)
+        strains.append(
+            {
+                "R0": number,
+                "sensitivity": {p.name: x for p, x in values.indices.get(symbol, {}).items()},
+                "bifurcation": branching and ("backward" if branching.a > 0 else "forward"),
+                "fold": branching and branching.fold,
+            }
+        )
+    return strains
 
 
 def _equilibrium(point: SteadyState, named: Named) -> Json:

@@ -42,6 +42,12 @@ MODELS = {
     "size": sis("beta*S*I/N", "beta gamma N"),
     "births, N the sum": sir("beta gamma mu", '[definitions]\nN = "S + I + R"'),
     "births, N a parameter": sir("beta gamma mu N"),
+    "no births": model(
+        "beta gamma N",
+        {"S": "-beta*S*I/N", "I": "beta*S*I/N - gamma*I", "R": "gamma*I"},
+        {"E_0": "S R"},
+        "I",
+    ),
     "SEIRS": model(
         "beta sigma gamma omega N",
         {
@@ -179,6 +185,11 @@ CLAIMS = {
         ("refuted", jacobian("[[-mu, beta], [0, beta - gamma - mu]]"), "without R"),
         ("verified", roots("(lambda + mu) (lambda + gamma + mu - beta)", "E_0"), "reduced"),
         ("refuted", roots("(lambda + mu) (lambda + gamma - beta)", "E_0"), "reduced"),
+    ],
+    "no births": [
+        ("verified", r0("beta/gamma"), ""),
+        ("undecided", when("stable", "beta S < gamma N", "E_0"), "not isolated"),
+        ("refuted", if_("stable", "beta S > gamma N", "E_0"), ""),
     ],
     "SEIRS": [
         ("verified", when("stable", "beta N < gamma", "E_0"), ""),

@@ -36,25 +36,18 @@ _NAMES = {2: "the square", 3: "the cube", sp.S.Half: "the square root"}
 
 def check(scope: Scope) -> Judgement:
     """For a formula or a number whose `of` is the reproduction number."""
-    return with_hosts(at_disease_free(scope), _in_any_convention)
-
-
-def at_disease_free(scope: Scope) -> Scope:
-    """Without `at`, a variable in a formula for R0, F or V has its disease-free value."""
-    if scope.claim.at:
-        return scope
-    state = derived.next_generation(scope.case).disease_free
-    return replace(scope, bound=tuple((name.symbol, name.value) for name in state))
+    return with_hosts(scope, _in_any_convention)
 
 
 def with_hosts(scope: Scope, check: Callable[[Scope], Judgement]) -> Judgement:
     """The check where the disease-free state exists. R0 without hosts accuses nobody."""
     threshold = derived.next_generation(scope.case)
-    judgement = check(replace(scope, granted=threshold.exists))
+    scope = replace(scope, granted=(*scope.granted, *threshold.exists))
     if threshold.exists and scope.claim.scenario:
-        space = replace(scope, granted=threshold.exists).space()
-        if not len(scope.case.sampler.base(space).where(threshold.exists)):
+        points = scope.case.sampler.base(scope.space())
+        if not len(points.where(threshold.exists)):
             return Judgement("undecided", "this scenario has no disease-free state with hosts")
+    judgement = check(scope)
     if threshold.warnings and judgement.fails:
         return Judgement("undecided", f"it differs from ours, but {threshold.warnings[0]}")
     return replace(judgement, remarks=(*judgement.remarks, *threshold.warnings))
@@ -110,7 +103,7 @@ def _formula(scope: Scope, printed: sp.Expr, ours: sp.Expr, as_ours: Judgement) 
     if threshold and threshold.outcome == "undecided":
         return replace(threshold, method=f"it is not our R0; of its threshold, {threshold.method}")
     # The repair and the correction keep to the paper's convention, which its root shows.
-    meant = ours ** sp.Rational(_root_order(ours), _root_order(case.names.written_out(printed)))
+    meant = ours ** sp.Rational(root_order(ours), root_order(case.names.written_out(printed)))
     return replace(
         threshold or as_ours,
         correct=meant,
@@ -118,7 +111,7 @@ def _formula(scope: Scope, printed: sp.Expr, ours: sp.Expr, as_ours: Judgement) 
     )
 
 
-def _root_order(expr: sp.Expr) -> int:
+def root_order(expr: sp.Expr) -> int:
     """n if the expression is a product with n-th roots among its factors, and otherwise 1."""
     exponents = (factor.as_base_exp()[1] for factor in sp.Mul.make_args(expr))
     return max((int(exponent.q) for exponent in exponents if exponent.is_Rational), default=1)

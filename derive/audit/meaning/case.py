@@ -68,6 +68,11 @@ class Case:
     def model(self) -> Model:
         return with_examples(self.paper.model)
 
+    @property
+    def whole_paper(self) -> Paper:
+        """The paper as it was written, with no conserved total fixed."""
+        return self.paper
+
     @cached_property
     def lineage(self) -> Lineage:
         return Lineage(self.paper)

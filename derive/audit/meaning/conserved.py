@@ -63,7 +63,8 @@ def _as_authors_choose(model: Model, basis: list[Total]) -> list[Total]:
     return sorted(chosen, key=lambda total: model.variables.index(total.members[0]))
 
 
-def _conserved(model: Model) -> list[Total]:
+@lru_cache(maxsize=64)
+def conserved_in(model: Model) -> list[Total]:
     found = conservation(model, Namer(()))
     basis = [_total(model, total.value) for total in found.totals] if found else []
     return _as_authors_choose(model, basis) if basis else []
@@ -81,7 +82,7 @@ def _settling(model: Model) -> Iterator[Total]:
         # Without supply and deaths, such a population is conserved.
         parts = zip(model.variables, model.equations, supplies, strict=True)
         closed = replace(model, equations=tuple(f - s + rate * x for x, f, s in parts))
-        for total in _conserved(closed):
+        for total in conserved_in(closed):
             supply = weights_of([total], model.variables).dot(supplies)
             if len(total.members) > 1 and not is_zero(supply):
                 yield replace(total, limit=tidy(supply / rate))
@@ -94,4 +95,4 @@ def totals_of(model: Model, is_epidemic: bool) -> tuple[Total, ...]:
     Outside epidemics, authors drop a variable only for a population of a stated size.
     """
     settling = (t for t in _settling(model) if is_epidemic or sp.S(t.limit).is_Atom)
-    return (*_conserved(model), *settling)
+    return (*conserved_in(model), *settling)

@@ -15,7 +15,7 @@ from derive.audit.meaning.case import Case
 from derive.audit.meaning.level import LevelCase
 from derive.audit.sampling.space import state_of
 from derive.errors import OutOfBudget
-from derive.model.claim import Claim
+from derive.model.claim import BIFURCATIONS, Claim
 from derive.model.system import Model
 from derive.notation.atoms import Delayed
 from derive.notation.tokens import NotationError
@@ -26,6 +26,12 @@ from derive.symbolic.naming import namer_for
 from derive.symbolic.results import Named
 from derive.symbolic.stability.hurwitz import hurwitz_determinant
 from derive.symbolic.stability.reproduction import reproduction
+
+MATRICES = ("transmission", "transition", "transition_inverse", "next_generation")
+_AT_DISEASE_FREE = {
+    *MATRICES,
+    *("reproduction_number", "sensitivity", "bifurcation_a", "bifurcation_b"),
+}
 
 
 class Subject(NamedTuple):
@@ -168,8 +174,18 @@ def is_reproduction_number(claim: Claim) -> bool:
     return tree.op == "quantity" and tree.value[0] == "reproduction_number"
 
 
+def is_at_disease_free(claim: Claim) -> bool:
+    """Whether a bare variable means its disease-free value, in a claim without `at`."""
+    if claim.at or claim.anywhere:
+        return False
+    if claim.property:
+        return claim.property.word in BIFURCATIONS
+    trees = (formula.tree for formula in claim.of)
+    return any(tree.op == "quantity" and tree.value[0] in _AT_DISEASE_FREE for tree in trees)
+
+
 @lru_cache(maxsize=32)
-def _reproduction(
+def reproduction_of(
     model: Model, infected: tuple[sp.Symbol, ...], infections: tuple[tuple[sp.Symbol, sp.Expr], ...]
 ) -> tuple[Reproduction, Conservation | None]:
     """A conserved total has a symbol of its own in the result."""
@@ -180,17 +196,27 @@ def _reproduction(
         undecided(f"R0 was not derived: {error}")
 
 
+def _reproduction(case: Case) -> tuple[Reproduction, Conservation | None]:
+    paper = case.whole_paper
+    return reproduction_of(paper.model, paper.infected, (*paper.infections.items(),))
+
+
+def values_of_totals(case: Case) -> dict[sp.Expr, sp.Expr]:
+    """What the derivation's symbols for conserved totals mean in the case."""
+    _, conserved = _reproduction(case)
+    rule = {total.symbol: total.value for total in conserved.totals} if conserved else {}
+    if not isinstance(case, LevelCase):
+        return rule
+    state = case.level.solved_for(case.pivots)
+    rule = {symbol: tidy(sp.S(total.xreplace(state))) for symbol, total in rule.items()}
+    return rule | dict.fromkeys(case.level.units, sp.S.One)
+
+
 def next_generation(case: Case) -> Reproduction:
-    """F, V and R0 at the disease-free state, in the parameters and the level of the case."""
-    paper = case.base.paper if isinstance(case, LevelCase) else case.paper
-    number, conserved = _reproduction(paper.model, paper.infected, (*paper.infections.items(),))
-    if conserved is None:
+    """F, V and R0 at the disease-free state, with each conserved total as the case takes it."""
+    (number, _), rule = _reproduction(case), values_of_totals(case)
+    if not rule:
         return number
-    rule = {total.symbol: total.value for total in conserved.totals}
-    if isinstance(case, LevelCase):
-        state = case.level.solved_for(case.pivots)
-        rule = {symbol: tidy(sp.S(total.xreplace(state))) for symbol, total in rule.items()}
-        rule |= dict.fromkeys(case.level.units, sp.S.One)
     return replace(
         number,
         disease_free=tuple(Named(n.symbol, n.value.xreplace(rule)) for n in number.disease_free),

@@ -174,6 +174,10 @@ class LevelCase(Case):
     def model(self) -> Model:
         return _closed(self.paper.model, self.level, self.pivots)
 
+    @property
+    def whole_paper(self) -> Paper:
+        return self.base.paper
+
     @cached_property
     def lineage(self) -> Lineage:
         return self.base.lineage

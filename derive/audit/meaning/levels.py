@@ -130,7 +130,9 @@ class Levels:
 
     @cached_property
     def _used(self) -> set[sp.Symbol]:
-        return {node.value for node in self._nodes if node.op == "symbol"}
+        indices = {i for node in self._nodes if node.op == "quantity" for i in node.value[1]}
+        indexed = {p for p in self.case.paper.model.parameters if p.name in indices}
+        return indexed | {node.value for node in self._nodes if node.op == "symbol"}
 
     @cached_property
     def _numbers(self) -> list[sp.Rational]:

@@ -6,7 +6,7 @@ is in `as_printed`: a step is judged both ways, so that one slip is reported onc
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -16,13 +16,13 @@ import sympy as sp
 from derive.audit.expressions import calculus
 from derive.audit.expressions.examples import at_zero
 from derive.audit.expressions.quantities import Linear
-from derive.audit.meaning import derived, measurements, operators, selection
+from derive.audit.meaning import derived, measurements, operators, outbreak, selection
 from derive.audit.meaning.case import Case, Line
 from derive.audit.meaning.derived import Subject, WrongPremise, subject_of
 from derive.audit.meaning.integrals import integral
 from derive.audit.meaning.lineage import quantities_in
 from derive.audit.sampling.space import Space, is_equation, sides, state_of
-from derive.model.claim import MEASURED, Claim
+from derive.model.claim import EPIDEMIC, MEASURED, Claim
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
 from derive.notation.tree import OPERATORS, Formula, Node, relations, value
@@ -53,7 +53,8 @@ class Scope:
     """One claim under one reading of the claims before it.
 
     `bound` gives values to symbols, and `granted` are hypotheses that the claim does not state.
-    `doubted` are undecided premises that are corrected as if they were refuted.
+    `doubted` are undecided premises that are corrected as if they were refuted. `meant` gives some
+    words of an epidemic their values under another convention than ours.
     Two fields fill as formulas are evaluated: `consulted` with the refuted claims whose value was
     needed, and `measured` with the values that were taken from a numerical study.
     """
@@ -66,6 +67,7 @@ class Scope:
     measured: list[sp.Expr] = field(default_factory=list)
     granted: tuple[Relation, ...] = ()
     doubted: frozenset[str] = frozenset()
+    meant: Mapping[str, Any] = field(default_factory=dict)
     _abbreviations: dict[sp.Symbol, Any] = field(default_factory=dict, init=False)
 
     def value(self, formula: Formula | Node) -> Any:
@@ -88,7 +90,7 @@ class Scope:
 
     def of(self, other: Claim) -> Scope:
         """The scope of an earlier claim, under the same reading."""
-        return replace(self, claim=other, bound=())
+        return replace(self, claim=other, bound=(), meant={})
 
     def root(self) -> sp.Expr | None:
         """The true solution of a `solution` claim, if its equation is linear."""
@@ -228,6 +230,9 @@ class Scope:
         expr, rule = self.case.on_level(expr), dict(self.bound)
         if claim.at and not claim.anywhere:
             rule |= state_of(model, claim.at)
+        elif derived.is_at_disease_free(claim):
+            state = derived.next_generation(self.case).disease_free
+            rule = {name.symbol: name.value for name in state} | rule
         return at_zero(self.case.names.substituted(expr, rule), model)
 
     # Earlier claims
@@ -320,8 +325,20 @@ class Scope:
             return derived.hamiltonian(case, claim)
         if word == "reproduction_number":
             return derived.reproduction_number(case)
+        if word in EPIDEMIC:
+            return self._of_epidemic(word, indices)
         subject = Subject(word, tuple(int(index) - 1 for index in indices))
         return derived.of_linearisation(claim, subject, self._printed_linear, self.wrong_premises)
+
+    def _of_epidemic(self, word: str, indices: tuple[str, ...]) -> Any:
+        whole = self.meant.get(word)
+        if whole is None:
+            whole = outbreak.value(self.case, self.claim, word, indices)
+        if not (whole.is_Matrix and indices):
+            return whole
+        if max(map(int, indices)) > whole.rows:
+            raise NotationError(f"`{word}` has only {whole.rows} rows here")
+        return whole[tuple(int(index) - 1 for index in indices)]
 
     def _integral(self, integrand: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         operators.require_symbol("integral", variable)
