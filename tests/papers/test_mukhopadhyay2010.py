@@ -247,6 +247,11 @@ def floquet_exponent(w, frequency, amplitude):
     return z
 
 
+def growth_rate(w):
+    w, amplitude = at_printed_tau_0(w), 1e-4
+    return printed_growth(w, 5), floquet_exponent(w, 5, amplitude).real / amplitude**2
+
+
 def second_order(w):
     w = at_printed_tau_0(w)
     return printed_growth(w, 5) < 0 and floquet_exponent(w, 5, 0.05).real > 1e-5
@@ -315,7 +320,8 @@ RECOMPUTED = {
     "4.22-B": lambda w: (denominator(w, w.xi, w.tau), characteristic(*linear(w), w.tau, 1j * w.xi)),
     "4.23": orthogonality,
     "theorem-4.1-i": marginal_delay,
-    "theorem-4.1-iii": second_order,
+    "theorem-4.1-iii": growth_rate,
+    "theorem-4.1-iii-stable": second_order,
 }
 
 
