@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice, product
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -290,21 +290,6 @@ class Sampler:
         copies = start.with_values(known | {p: np.zeros(1) for p in space.zero}).take([0] * 100)
         return perturbed(space, copies, [0.01, 0.05, 0.2], np.random.default_rng(SEED + 4))
 
-    def from_suspect(self, space: Space, fails: Callable[[Points], bool]) -> Iterator[Points]:
-        """Points of the space where `fails` is true, by climbing from the suspect while it is."""
-        points = self._near_suspect(space)
-        if points is None:
-            return
-        random = np.random.default_rng(SEED + 5)
-        for _ in range(3 * ROUNDS):
-            failing = (k for k in nearest_rows(space, points, 100) if fails(points.take([k])))
-            kept = list(islice(failing, 6))
-            parents = points.take(np.array(kept, int))
-            inside = parents.where(space.inequalities)
-            yield from (inside.take([k]) for k in range(len(inside)))
-            children = parents.take(np.repeat(np.arange(len(kept)), 30))
-            points = parents.joined(perturbed(space, children, [0.02, 0.1, 0.3, 0.8], random))
-
     def _sample(self, space: Space) -> Points:
         if not space.equations:
             return self._with_unknowns(space, self._screened_pool(space)).where(space.inequalities)
@@ -359,7 +344,10 @@ class Sampler:
 
     def _on_equations(self, space: Space) -> Points:
         points = self._with_unknowns(space, self._screened_pool(space))
-        points = points.evenly(SOLVED_AT_ONCE)
+        # A scenario may satisfy the equations as it stands, so none is thinned out.
+        _, firsts = np.unique(points.origin, return_index=True)
+        spread = np.linspace(0, len(points) - 1, min(SOLVED_AT_ONCE, len(points)), dtype=int)
+        points = points.take(np.union1d(spread, firsts[points.origin[firsts] >= 0]))
         sampled = onto_equations(space, points, everything=False).where(space.inequalities)
         if len(sampled) < ENOUGH and not space.scenario:
             sampled = sampled.joined(
