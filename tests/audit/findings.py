@@ -12,6 +12,7 @@ SUFFICIENT, NECESSARY = {"relation": "sufficient"}, {"relation": "necessary"}
 ON_AXIS = "subs(characteristic, lambda, i omega)"
 MODULATED = m.HUTCHINSON + 'modulate = { delay = "tau", shape = "cos(3*t)", amplitude = 0.1 }\n'
 GROWING = '[model]\nparameters = ["r", "h"]\n[model.equations]\nx = "r*x^2 - h*x"\n'
+FALLING = '[model]\nparameters = ["r"]\ndomain = "real"\n[model.equations]\nx = "-r - x^2"\n'
 EPIDEMIC = (
     m.SEIR
     + "[scenarios.base]\nparameters = { Lambda = 2, beta = 3, mu = 1, sigma = 1, gamma = 2 }\n"
@@ -73,6 +74,7 @@ FALSE = {
     "persistent": (m.SEIR, claim("condition", "persistent", at=None, **SUFFICIENT)),
     "extinct": (m.SEIR, claim("condition", "extinct[I]", "R_0 < 2", at=None, **SUFFICIENT)),
     "positive": (m.ALLEE, claim("condition", "positive", at=None, **SUFFICIENT)),
+    "escape": (FALLING, claim("condition", "bounded", at=None, **SUFFICIENT)),
     "bounded": (GROWING, claim("condition", "bounded", at=None, **SUFFICIENT)),
     "empty interval": (
         m.GESTATION,

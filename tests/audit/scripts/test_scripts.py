@@ -12,6 +12,7 @@ from tests.audit.findings import FALSE, finding, run
 
 ALLOWED = {"bisect", "functools", "typing", "mpmath", "numpy", "scipy", "sympy"}
 EVIDENCE = {"all delays", "destabilised", "exists", "bounded", "overshoot", "never real", "pole"}
+EVIDENCE |= {"escape"}
 EVIDENCE |= {"empty interval", "no equilibrium", "periodic", "period", "chaotic"}
 # What the paper should have printed, in the script's names.
 RIGHT = {

@@ -49,7 +49,7 @@ def simulate(model: Model, point: dict, start: list, duration: float) -> Any:
         slope, 0, start, duration, max_step=longest_step, rtol=1e-8, atol=1e-14
     )
     with np.errstate(all="ignore"):
-        while solver.status == "running" and abs(solver.y).max() < 1e12 * (1 + max(start)):
+        while solver.status == "running" and abs(solver.y).max() < 1e12 * (1 + np.abs(start).max()):
             solver.step()
             assert solver.status != "failed", "the integration failed"
             ends.append(solver.t)
