@@ -98,7 +98,23 @@ def implication(
         reason = "no proof was found within the budget, and the samples are too few or unclear"
         return Judgement("undecided", f"{reason} ({len(agreeing)} of {len(points)} agree)")
     method = f"no proof within the budget; it holds at {len(agreeing)} random admissible points"
-    return Judgement("supported", method, remarks=refuter.remarks)
+    provisos = _nonzero_unknowns(space, agreeing, conclusions)
+    return Judgement("supported", method, provisos=provisos, remarks=refuter.remarks)
+
+
+def _nonzero_unknowns(
+    space: Space, points: Points, conclusions: Sequence[Statement]
+) -> tuple[Relation, ...]:
+    """The unknowns that a conclusion has divided by. Samples never fall on their root 0."""
+    hypotheses = [*(Relation(e, "=") for e in space.equations), *space.inequalities]
+    provisos = []
+    for unknown in space.unknowns:
+        if not space.equations or space.is_positive(unknown):
+            continue
+        at_zero = points.with_values({unknown: np.zeros(len(points))}).where(hypotheses)
+        if np.any(at_zero.least_margin(conclusions) < 0):
+            provisos.append(Relation(unknown, "!="))
+    return tuple(provisos)
 
 
 def by_sides(point: PrecisePoint, failed: Any) -> Witness:

@@ -110,13 +110,13 @@ class Scope:
     def hypotheses(self) -> list[Relation]:
         """What the claim assumes, and the equations and steps that it is given.
 
-        A claim of a property is about the model, so it may assume no line of its own argument.
+        A property or a bound is claimed of the model, so it may assume no line of its own argument.
         """
         given = []
         for other in self._given:
             if other.kind in ("equation", "step"):
                 given += self._stated_by(other)
-        if self.claim.property:
+        if self.claim.property or self.claim.kind == "bound":
             given = []
         implicit = _each_side(self._at_equilibrium, (*given, *self.granted))
         stated = self.relations(*self.claim.assume)

@@ -6,7 +6,7 @@ import sympy as sp
 from derive.audit.judge import Judge
 from derive.audit.sampling.witness import precise_point
 from derive.notation.atoms import Relation
-from tests.audit.models import paper
+from tests.audit.models import paper, verdict
 
 DECAY = '[model]\nparameters = ["a"]\n[model.equations]\nx = "-a*x"\n'
 
@@ -30,3 +30,8 @@ def test_a_hypothesis_that_holds_only_in_floats_gives_no_witness():
     hair = sp.Rational(1, 10**14)
     assert precise_point(space.given(Relation(a, "<=", 2 + hair)), point)
     assert not precise_point(space.given(Relation(a, "<=", 2 - hair)), point)
+
+
+def test_a_step_that_divides_by_an_unknown_says_so():
+    divided = verdict(DECAY, "step", None, "u = a", at=None, free=["u"], assume=["u^2 = a*u"])
+    assert divided.provisos == (r"u \neq 0",)
