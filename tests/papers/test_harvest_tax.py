@@ -92,7 +92,7 @@ def spectrum(w):
     """The noises eta_j xi_j are independent, and each xi_j has unit spectrum by (7.6)."""
     eta = np.array([w.eta_1, w.eta_2, w.eta_3, w.eta_4])
     row = np.array([w.K_1, w.K_2, w.K_3, w.K_4])
-    return eta @ row**2, row @ np.diag(eta) @ np.diag(eta) @ row
+    return eta @ abs(row) ** 2, np.vdot(eta * row, eta * row).real
 
 
 RECOMPUTED = {
