@@ -92,6 +92,8 @@ def _measurement(study: Study, claim: Claim, word: str, name: str) -> float | No
         if not study.modulation:
             return None
         rates = study.modulation[0]
+        if rates.resonant:
+            undecided("the modulation is in resonance, so the growth rate has no one coefficient")
         return (rates.first if rates.second is None else rates.second).real
     scan = next((scan for scan in study.scans if scan.parameter.name == name), None)
     change = _change(study, claim, scan)
