@@ -104,6 +104,41 @@ MODELS = {
         "I Y",
         {"N": "S + I"},
     ),
+    "mutation": model(
+        "A=1 b=0.01 c=0.02 mu=0.02 g=0.2 rho=0.05",
+        {
+            "S": "A - b*S*I - c*S*J - mu*S",
+            "I": "b*S*I - (g + rho)*I",
+            "J": "c*S*J + rho*I - g*J",
+        },
+        "I J",
+    ),
+    "treatment": model(
+        "A=16 beta=0.005 d=0.1 m=0.13 alpha=2 r=6",
+        {"S": "A - d*S - beta*S*I", "I": "beta*S*I - (d + m)*I - r*I/(1 + alpha*I)"},
+        "I",
+    ),
+    "cholera": model(
+        "A=1 beta=0.01 mu=0.02 gamma=0.1 xi=1 delta=0.3 g=0.1",
+        {"S": "A - beta*S*B - mu*S", "I": "beta*S*B - (gamma + mu)*I", "B": "xi*I + (g - delta)*B"},
+        "I B",
+    ),
+    "virus": model(
+        "s=10 d=0.02 k=0.0001 delta=0.5 p=100 c=3",
+        {"T": "s - d*T - k*T*V", "I": "k*T*V - delta*I", "V": "p*I - c*V - k*T*V"},
+        "I V",
+    ),
+    "dengue": model(
+        "A=1 B=50 b=0.4 c=0.4 mu=0.01 nu=0.1 gamma=0.1",
+        {
+            "S": "A - b*S*Y/N - mu*S + gamma*I",
+            "I": "b*S*Y/N - (gamma + mu)*I",
+            "X": "B - c*X*I/N - nu*X",
+            "Y": "c*X*I/N - nu*Y",
+        },
+        "I Y",
+        {"N": "S + I"},
+    ),
     "covid": model(
         "Pi=100 beta=0.9 eta_P=0.6 eta_A=0.5 eta_H=0.1 mu=0.001 xi=0.01 omega=0.005 epsilon=0.8 "
         "sigma=0.3 alpha=0.5 p=0.6 q=0.1 h=0.05 h_Q=0.04 gamma_A=0.15 gamma_I=0.1 gamma_Q=0.1 "

@@ -84,8 +84,11 @@ def derivation_lines(result: Result) -> Iterator[str]:
         yield from epidemic_lines(lines, epidemic)
     elif r0 and r0.value is not None:
         yield f"  R0 = {lines.text(r0.value)}{lines.mark('reproduction')}"
-    if r0 and r0.exists:
-        yield f"  R0 is defined only if {' and '.join(map(lines.text, r0.exists))}"
+    exists = r0.exists if r0 else ()
+    if epidemic:
+        exists = epidemic.generation.disease_free.exists
+    if exists:
+        yield f"  R0 is defined only if {' and '.join(map(lines.text, exists))}"
     for warning in r0.warnings if r0 else ():
         yield f"  Warning: {warning}"
     for line in result.derivation.left_out:

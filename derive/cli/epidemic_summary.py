@@ -30,8 +30,13 @@ def _threshold(lines: Lines, epidemic: Epidemic) -> Iterator[str]:
     name = epidemic.disease_free.name
     if generation.decides:
         yield f"  {name} is stable if R0 < 1, and unstable if R0 > 1{mark}"
+    elif not epidemic.compartments.model.lags:
+        yield f"  It is not proved that R0 decides the stability of {name}"
     if result := epidemic.global_stability:
-        outcome = f"{name} attracts every solution" if result.attracts else "The infection dies out"
+        outcome = "The infection dies out"
+        if result.attracts:
+            starts = " and ".join(f"{lines.text(x)}(0) > 0" for x in result.hosts)
+            outcome = f"{name} attracts every solution" + (f" with {starts}" if starts else "")
         number = "R0" if result.number == generation.symbol else lines.text(result.number)
         below = "<=" if result.at_threshold else "<"
         yield f"  {outcome} if {number} {below} 1{lines.mark(step('global'))}"
@@ -46,10 +51,12 @@ def _existence(lines: Lines, state: Endemic) -> str:
     if state.count == "unique":
         return f"exists exactly when {number} > 1{mark}"
     if state.count == "odd":
-        return f"an odd number exist if {number} > 1, and an even number if {number} < 1{mark}"
+        odd = f"an odd number exist if {number} > 1, and an even number if {number} < 1"
+        return f"{odd}, counted with multiplicity{mark}"
     a, b, c = map(lines.text, state.coefficients)
     two = f"two if {number} < 1, {b} < 0 and {b}^2 > 4 {a} {c}"
-    return f"one exists if {number} > 1; {two}; otherwise none{mark}"
+    edge = f"one if {b} < 0 and either {number} = 1 or {b}^2 = 4 {a} {c}"
+    return f"one exists if {number} > 1; {two}; {edge}; otherwise none{mark}"
 
 
 def _endemic(lines: Lines, state: Endemic) -> Iterator[str]:
@@ -92,6 +99,8 @@ def _scenario(lines: Lines, values: EpidemicValues) -> Iterator[str]:
 def epidemic_lines(lines: Lines, epidemic: Epidemic) -> Iterator[str]:
     c = epidemic.compartments
     yield "Epidemic" + (f", with {' and '.join(map(lines.text, c.provided))}" if c.provided else "")
+    if c.tallies:
+        yield f"  This leaves out {', '.join(map(lines.text, c.tallies))}, on which no rate depends"
     if c.names:
         yield f"  Write {', '.join(map(lines.named, c.names))}"
     yield from _threshold(lines, epidemic)

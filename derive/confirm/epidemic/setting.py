@@ -106,6 +106,8 @@ def settings(epidemic: Epidemic, scenarios: Sequence[Sample]) -> Iterator[Settin
         for k, setting in enumerate(islice(drawn, len(LEVELS))):
             yield _scaled(setting, (*LEVELS[k:], *LEVELS[:k]))
         strains = epidemic.generation.strains
+        if len(strains) > 1:
+            yield from (_scaled(s, [LEVELS[0]] * len(strains)) for s in islice(drawn, 1))
         for undecided in (b for b in epidemic.bifurcations if b.direction is None):
             levels = [JUST_BELOW if strain == undecided.strain else LEVELS[0] for strain in strains]
             below = (_scaled(setting, levels) for setting in drawn)

@@ -15,7 +15,7 @@ from derive.confirm.linearisation import STEP, random_state
 from derive.confirm.points import floats
 from derive.confirm.reproduction import TOLERANCE, meets_hypotheses
 from derive.confirm.samples import SEED
-from derive.confirm.values import Ball, ball, real, sign
+from derive.confirm.values import Ball, ball, real, sign, vanishes
 from derive.numeric.spectrum.roots import rightmost_roots
 from derive.symbolic.epidemic.generation import Strain
 from derive.symbolic.epidemic.lyapunov import GlobalStability
@@ -102,30 +102,53 @@ def confirm_sensitivity(
     return {p: value for p, value in numbers.items() if np.isfinite(value)}
 
 
+def _at_limits(
+    result: GlobalStability, setting: Setting, state: Sequence[Ball], generator: random.Random
+) -> list[Ball] | None:
+    """The state with each converging total filled up in one variable; None if it is overfull."""
+    state = list(state)
+    for total, level in result.limits:
+        whole = setting.epidemic.compartments.in_state(total)
+        i = generator.choice([i for i, x in enumerate(setting.variables) if whole.has(x)])
+        there = setting.at(state)
+        missing = there(level - total) / there(sp.diff(whole, setting.variables[i]))
+        if sign(missing) != 1:
+            return None
+        state[i] += missing
+    return state
+
+
 def confirm_global_stability(
     result: GlobalStability, setting: Setting, comparison: Comparison
 ) -> None:
-    """Under the ceilings the function is not negative, and changes no faster than its bound."""
+    """In its region the function is not negative, and changes no faster than its bound."""
     model, where = setting.epidemic.compartments.model, setting.where
     values = setting.values.given(names=result.names)
+    numbers = (values(strain.symbol) for strain in setting.epidemic.generation.strains)
+    if result.only_below and any(sign(1 - number) != 1 for number in numbers):
+        return
     weights = [values(sp.diff(result.function, x)) for x in model.variables]
     comparison.same(-1 in map(sign, weights), False, where)
 
-    def is_under_ceilings(state: Sequence[Ball]) -> bool:
+    def is_in_region(state: Sequence[Ball]) -> bool:
         there = setting.at(state)
-        return all(sign(there(level - total)) != -1 for total, level in result.ceilings)
+        are_at_limits = all(vanishes(there(level - total)) for total, level in result.limits)
+        return are_at_limits and all(
+            sign(there(top - total)) != -1 for total, top in result.ceilings
+        )
 
     def change_and_bound(state: Sequence[Ball]) -> tuple[Ball, Ball]:
         change = sum(w * f for w, f in zip(weights, setting.rates(state), strict=True))
         return change, setting.at(state).given(names=result.names)(result.bound)
 
-    comparison.same(is_under_ceilings(setting.disease_free), True, where)
+    comparison.same(is_in_region(setting.disease_free), True, where)
     generator = random.Random(f"{SEED} {where}")
     size = max(*map(real, setting.disease_free), 1e-300) if any(setting.disease_free) else 1.0
     for _ in range(STATES):
         drawn = random_state(model, generator, 30.0)
         shrunk = ([x * size / 2**k for x in drawn] for k in range(40))
-        state = next(filter(is_under_ceilings, shrunk), None)
+        filled = (_at_limits(result, setting, state, generator) for state in shrunk)
+        state = next((s for s in filled if s and is_in_region(s)), None)
         if state and setting.at(state).all_hold(model.assumptions) is not False:
             change, bound = change_and_bound(state)
             comparison.same(sign(bound - change) == -1, False, where)

@@ -11,6 +11,7 @@ from derive.report.figures.panel import rows
 from derive.report.notation import point
 from derive.report.sections.equilibria import state
 from derive.report.sections.outbreak import Outbreak
+from derive.symbolic.naming import written_out
 
 if TYPE_CHECKING:
     from derive.confirm.epidemic.bifurcation import BifurcationValues
@@ -69,18 +70,26 @@ def _existence(o: Outbreak, endemic: Endemic) -> None:
         return
     number = tex(endemic.strain.symbol)
     if endemic.count == "unique":
+        constant = written_out(endemic.coefficients[-1], endemic.coefficient_names)
+        if len(endemic.coefficients) > 2 and constant.has(endemic.strain.symbol):
+            w.more(
+                "The signs of the coefficients change once if ${} > 1$, and otherwise never, so "
+                "Descartes' rule counts the positive roots.",
+                number,
+            )
         w.more("So {} exists exactly when ${} > 1$, and it is then unique.", name, number)
         _stability(o, endemic)
     elif endemic.count == "odd":
         w.more(
             "The leading coefficient is positive, and the constant term has the sign of $1 - {}$. "
             "So there is an odd number of equilibria {} if ${} > 1$, and an even number, perhaps "
-            "none, if ${} < 1$.",
+            "none, if ${} < 1$, counted with multiplicity.",
             *(number, name, number, number),
         )
     else:
         a, b, c = endemic.coefficients
         two = o.topic.relations([Relation(b, "<"), Relation(b**2, ">", 4 * a * c)])
+        falls, double = (tex.math(r) for r in (Relation(b, "<"), Relation(b**2, "=", 4 * a * c)))
         w.more(
             "Here {} is positive, and {} has the sign of $1 - {}$. So",
             *map(tex.math, (a, c)),
@@ -89,10 +98,12 @@ def _existence(o: Outbreak, endemic: Endemic) -> None:
         w.bullets(
             [
                 text("if ${} > 1$, there is exactly one equilibrium {};", number, name),
-                text("if ${} < 1$, there are two where {}, and otherwise none.", number, two),
+                text("if ${} < 1$, there are two where {};", number, two),
+                text("if {}, and ${} = 1$ or {}, there is one;", falls, number, double),
+                text("otherwise there is none."),
             ]
         )
-        w.say("The two meet in a fold where")
+        w.say("The two meet in a fold where {} and", falls)
         fold = Relation(endemic.strain.deficit, "=", endemic.fold)
         o.show(f"{endemic.label.name}-fold", tex(fold), of=[fold.difference])
         w.checked(o.checks("fold", endemic.strain.symbol), named=True)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from derive.notation.atoms import Relation
-from derive.report.document import Code, Math, Styled, Text, listing, text
+from derive.report.document import Code, Math, Styled, Text, listing, phrase, text
 from derive.report.figures.epidemic import sensitivity_bars
 from derive.report.sections import arguments, endemic
 from derive.report.sections.equilibria import state
@@ -53,7 +54,9 @@ def _notation(o: Outbreak) -> None:
         names = listing(map(w.tex.math, c.tallies))
         w.more("No rate depends on {}, which this section leaves out.", names)
     if c.provided:
-        w.more("We take {}, so that no share is negative.", o.topic.relations(c.provided))
+        w.more(
+            "We take {}, so that no share or exit rate is negative.", o.topic.relations(c.provided)
+        )
     if c.exit_rates:
         w.more("We write the total rates at which compartments are left as")
         o.show("exit-rates", *o.topic.named(c.exit_rates))
@@ -67,7 +70,7 @@ def _disease_free(o: Outbreak, r0: Reproduction) -> None:
     w.say("Without infection the equilibrium is")
     formula = f"{o.disease_free.latex} = {state(w.tex, point.point)}"
     o.show("disease-free", formula, where=point.names, of=point.point)
-    arguments.caveats(o.topic, r0)
+    arguments.caveats(o.topic, replace(r0, exists=point.exists))
 
 
 def _matrices(o: Outbreak, r0: Reproduction) -> None:
@@ -125,8 +128,8 @@ def _number(o: Outbreak, r0: Reproduction) -> None:
         proviso: Text = ()
         if not generation.decides:
             proviso = text(
-                r", provided that it is stable without infection and that $-\mathbf{V}$ is stable, "
-                "which is not proved"
+                r", provided that it is stable without infection, that $\mathbf{F} \geq 0$ and "
+                r"that $\mathbf{V}$ is a nonsingular M-matrix, which is not proved"
             )
         w.say(
             "{} is locally asymptotically stable if ${} < 1$, and unstable if ${} > 1${}.",
@@ -138,15 +141,21 @@ def _number(o: Outbreak, r0: Reproduction) -> None:
 def _lyapunov(o: Outbreak, result: GlobalStability) -> None:
     w, tex = o.w, o.w.tex
     letter, number = r"\mathcal{L}", tex(result.number)
-    if result.ceilings:
-        region = o.topic.relations(Relation(total, "<=", top) for total, top in result.ceilings)
+    bounds = [Relation(total, "=", level) for total, level in result.limits]
+    bounds += [Relation(total, "<=", top) for total, top in result.ceilings]
+    if bounds:
+        region = o.topic.relations(bounds)
         w.more("Every solution tends to the region where {}. There the", region)
     else:
         w.more("The")
-    w.more(
-        "infected grow no faster than a linear system. A left eigenvector of its next-generation "
-        "matrix gives the Lyapunov function (Shuai and van den Driessche 2013)"
-    )
+    w.more("infected grow no faster than a linear system.")
+    if result.only_below:
+        w.more("For ${} < 1$ its next-generation matrix gives the Lyapunov function", number)
+    else:
+        w.more(
+            "The left eigenvectors of its next-generation matrix give the Lyapunov function "
+            "(Shuai and van den Driessche 2013)"
+        )
     derivative = rf"\frac{{d{letter}}}{{dt}} \leq {tex(result.bound)}"
     o.show(
         "disease-free-lyapunov",
@@ -156,16 +165,16 @@ def _lyapunov(o: Outbreak, result: GlobalStability) -> None:
     )
     outcome = text("the infection dies out")
     if result.attracts:
-        outcome = text("{} attracts every nonnegative solution", o.disease_free)
+        starts = phrase(" with {}", listing(text("${}(0) > 0$", tex(x)) for x in result.hosts))
+        outcome = text("{} attracts every nonnegative solution{}", o.disease_free, starts)
     if result.at_threshold:
         w.more(r"By LaSalle's invariance principle, {} if ${} \leq 1$.", outcome, number)
     else:
         w.more("So {} if ${} < 1$.", outcome, number)
     if result.number != o.result.generation.symbol:
         w.more(
-            "The estimate is coarser than the linearisation, so this is sufficient only: ${}$ is "
-            "at least {}.",
-            *(number, tex.math(o.result.generation.symbol)),
+            "${}$ belongs to the estimate, so this is sufficient only: it may fail where ${} < 1$.",
+            *(number, tex(o.result.generation.symbol)),
         )
     w.checked(o.checks("global"))
 

@@ -8,8 +8,10 @@ from itertools import count
 
 import sympy as sp
 
+from derive.errors import OutOfBudget
 from derive.model.paper import Paper
 from derive.model.system import NamedEquilibrium
+from derive.symbolic.algebra.facts import margin
 from derive.symbolic.arguments import Conservation, Reproduction
 from derive.symbolic.attempts import Attempts
 from derive.symbolic.epidemic.bifurcation import Bifurcation, bifurcation
@@ -17,11 +19,12 @@ from derive.symbolic.epidemic.compartments import Compartments, compartments
 from derive.symbolic.epidemic.endemic import Endemic, EndemicStates, endemic_states
 from derive.symbolic.epidemic.forces import forces_of_infection
 from derive.symbolic.epidemic.generation import NextGeneration, disease_free, next_generation
-from derive.symbolic.epidemic.lyapunov import GlobalStability, global_stability
+from derive.symbolic.epidemic.lyapunov import ClosedPopulation, GlobalStability, global_stability
 from derive.symbolic.epidemic.sensitivity import Sensitivity, sensitivity
 from derive.symbolic.equilibria.enumeration import face_label, whole_face
 from derive.symbolic.naming import Namer
 from derive.symbolic.results import Named, Skipped
+from derive.symbolic.stability.reproduction import undeclared_sources
 
 
 @dataclass(frozen=True)
@@ -76,9 +79,12 @@ def _threshold(
     c: Compartments, reproduction: Reproduction, label: _Labels, namer: Namer
 ) -> Epidemic:
     state = {n.symbol: n.value for n in reproduction.disease_free if n.symbol in c.model.variables}
+    if undeclared_sources(c.model, c.infected, state):
+        raise OutOfBudget("`infected` omits a source of infection")
     name = label(state, "0")
     coordinates = dict(zip(c.model.variables, name.coordinates, strict=True))
-    point = disease_free(c, state, coordinates, namer)
+    exists = tuple(r for r in reproduction.exists if c.sign(margin(r)) != 1)
+    point = replace(disease_free(c, state, coordinates, namer), exists=exists)
     return Epidemic(c, name, next_generation(c, point, reproduction.symbol, namer))
 
 
@@ -116,9 +122,8 @@ def epidemic(
             for s in generation.strains
         ]
         step = "global stability of the disease-free state"
-        result = replace(
-            result,
-            bifurcations=tuple(filter(None, branchings)),
-            global_stability=own.run(step, global_stability, c, generation, namer.copy(), weight=2),
-        )
+        closed = ClosedPopulation(paper.model, conserved) if conserved else None
+        stable = own.run(step, global_stability, c, generation, namer.copy(), closed, weight=2)
+        bifurcations = tuple(filter(None, branchings))
+        result = replace(result, bifurcations=bifurcations, global_stability=stable)
     return replace(result, skipped=tuple(own.skipped))

@@ -61,15 +61,24 @@ def _showing(c: Compartments, expr: sp.Expr, parameter: sp.Symbol) -> sp.Expr:
 def _critical_value(
     c: Compartments, generation: NextGeneration, strain: Strain, wishes: Sequence[sp.Symbol]
 ) -> tuple[sp.Symbol, sp.Expr]:
-    """A rate of transmission in which the level is linear and grows, and where that is 1."""
-    rates = transmission_rates(c, generation) if strain.level is not None else []
-    for parameter in (p for p in (*wishes, *strain.transmission, *rates) if p in rates):
+    """A parameter in which the level is linear and grows, and where that is 1.
+
+    It must not move the disease-free state. The rates of transmission are tried first.
+    """
+    if strain.level is None:
+        raise OutOfBudget("R_0 = 1 is not a rational equation")
+    rates = transmission_rates(c, generation)
+    fixed = {p for value in generation.disease_free.values for p in c.in_full(value).free_symbols}
+    others = [p for p in c.model.parameters if p not in fixed]
+    for parameter in dict.fromkeys(
+        p for p in (*wishes, *strain.transmission, *rates, *others) if p in others
+    ):
         level = _showing(c, strain.level, parameter)
         slope = sp.diff(level, parameter)
         if not slope.has(parameter) and c.sign(slope, generation.names) == 1:
             critical = (1 - level.xreplace({parameter: 0})) / slope
             return parameter, shortest(critical, c.short(critical))
-    raise OutOfBudget("no rate of transmission was found for which R_0 = 1 can be solved")
+    raise OutOfBudget("no parameter was found for which R_0 = 1 can be solved")
 
 
 def _null_vector(

@@ -16,6 +16,7 @@ from derive.errors import OutOfBudget
 from derive.model.system import Model
 from derive.notation.atoms import Delayed, Relation
 from derive.symbolic.abbreviations import abbreviated, depending_on
+from derive.symbolic.algebra.facts import positive
 from derive.symbolic.algebra.forms import factored, shortest, tidy
 from derive.symbolic.algebra.rational import Field, is_zero
 from derive.symbolic.algebra.terms import shapes
@@ -38,7 +39,7 @@ class Compartments:
 
     `infections` are the new infections among them, one for each of `infected`. `model` lacks the
     `tallies`, such as a count of deaths, on which no rate depends. It assumes `provided`: that
-    each of `shares`, a factor such as 1 - p, is positive.
+    each of `shares` is positive, which is a factor such as 1 - p or a net exit rate such as d - g.
     """
 
     model: Model
@@ -131,6 +132,23 @@ def _shares(model: Model) -> tuple[sp.Expr, ...]:
     return tuple(sorted(possible, key=sp.default_sort_key))
 
 
+def _net_exit_rates(
+    model: Model, infected: Sequence[sp.Symbol], births: Sequence[sp.Expr]
+) -> tuple[sp.Expr, ...]:
+    """The exit rates of the infected that are differences, as where bacteria also multiply.
+
+    Without new infections a compartment must empty, or there is no R0.
+    """
+    rates, facts = dict(zip(model.variables, model.steady, strict=True)), parameter_facts(model)
+    pairs = zip(infected, births, strict=True)
+    losses = (shapes(birth - rates[x], model.variables).get(x, sp.S.Zero) for x, birth in pairs)
+    return tuple(dict.fromkeys(k for k in losses if k.is_Add and facts.sign(k) is None))
+
+
+def _assuming(model: Model, relations: Iterable[Relation]) -> Model:
+    return replace(model, assumptions=(*model.assumptions, *relations))
+
+
 def _without_tallies(model: Model, infected: Sequence[sp.Symbol]) -> Model:
     rates = dict(zip(model.variables, model.equations, strict=True))
     used = {x for f in (*rates.values(), *model.assumptions) for x in f.free_symbols}
@@ -190,8 +208,11 @@ def compartments(
     model = _without_tallies(whole, infected)
     facts = parameter_facts(model)
     provided = tuple(Relation(1 - s, "<", sp.S.One) for s in shares if facts.sign(s) != 1)
+    net = _net_exit_rates(_assuming(model, provided), infected, births)
+    shares += net
+    provided += tuple(map(positive, net))
     c = Compartments(
-        model=replace(model, assumptions=(*model.assumptions, *provided)),
+        model=_assuming(model, provided),
         infected=tuple(infected),
         equations=tuple(abbreviated(f, names) for f in model.steady),
         infections=(),

@@ -22,7 +22,7 @@ from derive.symbolic.algebra.facts import margin, positive
 from derive.symbolic.algebra.forms import factorise, powers_of, size
 from derive.symbolic.algebra.terms import shapes
 from derive.symbolic.epidemic.compartments import Compartments, Rule
-from derive.symbolic.epidemic.forces import Forces
+from derive.symbolic.epidemic.forces import Forces, proportional_to
 from derive.symbolic.epidemic.generation import NextGeneration, Strain
 from derive.symbolic.epidemic.linear import put_in_turn, solved_in_turn
 from derive.symbolic.equilibria.faces import is_defined
@@ -36,8 +36,8 @@ MAX_CLOSED_FORM = 40
 # For the reproduction number R of the state's strain:
 #   "unique": there is one state if R > 1, and otherwise none;
 #   "quadratic": one if R > 1; if R < 1, two where the middle coefficient is negative and the
-#   discriminant positive, and otherwise none;
-#   "odd": an odd number if R > 1, and an even number if R < 1.
+#   discriminant positive, one where that is zero instead, and otherwise none;
+#   "odd": an odd number if R > 1, and an even number if R < 1, counted with multiplicity.
 Count = Literal["unique", "quadratic", "odd"]
 
 
@@ -222,7 +222,7 @@ def _multiple_of_deficit(
     equal = (rest for rest in rests if is_defined(rest) and c.vanishes(rest - ratio, names))
     multiple = next(equal, None) or c.simplest(ratio, names)
     sign = c.sign(multiple, names)
-    return (sign, c.short(sign * multiple)) if sign else None
+    return (sign, c.simplest(c.short(sign * multiple), names)) if sign else None
 
 
 def _count(
@@ -316,7 +316,9 @@ class _Solver:
         values = put_in_turn(c, steps)
         label = self.label(values)
         limits = [margin(a) for a in c.model.assumptions if a.free_symbols & values.keys()]
-        signed = [*(x for x in values if x in label.nonzero), *limits]
+        # A variable to which a force is proportional is positive with that force.
+        carriers = {proportional_to(c, c.in_state(force.value)) for force in active}
+        signed = [*(x for x in values if x in label.nonzero - carriers), *limits]
         unproved = [e for e in signed if c.sign(e.xreplace(values), constants.names) not in (0, 1)]
         unproved += [n.symbol for n in others if c.sign(n.value, constants.names) != 1]
         upwards, strain, count = _in_terms_of_r0(c, upwards, self.generation, constants.names)

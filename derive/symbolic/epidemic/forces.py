@@ -13,11 +13,13 @@ from derive.symbolic.abbreviations import abbreviated
 from derive.symbolic.algebra.forms import put
 from derive.symbolic.algebra.terms import shapes
 from derive.symbolic.epidemic.compartments import Compartments
+from derive.symbolic.equilibria.faces import is_defined
 from derive.symbolic.naming import Namer
 from derive.symbolic.results import Named
 
 MAX_FORCES = 3
 _LETTERS = ("lambda", "Phi", "Psi", "Gamma", "Theta")
+_NOT_LINEAR = "the model is not linear once the forces of infection are given"
 
 # The coefficient of each shape in a rate.
 Terms = dict[sp.Expr, sp.Expr]
@@ -78,6 +80,34 @@ def _total(terms: Terms) -> sp.Expr:
     return sp.Add(*(value * shape for shape, value in terms.items()))
 
 
+def proportional_to(c: Compartments, force: sp.Expr) -> sp.Symbol | None:
+    """The variable of which the force is a positive constant multiple, if there is one."""
+    terms = shapes(force, c.model.variables)
+    if len(terms) != 1:
+        return None
+    ((x, multiple),) = terms.items()
+    return x if x in c.model.variables and c.sign(multiple) == 1 else None
+
+
+def _per_head(c: Compartments, terms: Terms, forces: Sequence[Named]) -> sp.Expr:
+    """The sum of the terms, with the rate per head of a saturating one written in a force.
+
+    Treatment r I / (1 + a I) is linear in I once the force beta I is given.
+    """
+    variables, rewritten = c.model.variables, {}
+    carried = {proportional_to(c, c.in_state(force.value)): force for force in forces}
+    for shape in _nonlinear(c, terms):
+        x, *others = (x for x in variables if shape.has(x))
+        rate = c.short(shape / x)
+        is_rational = rate.is_rational_function(x) and is_defined(rate.xreplace({x: sp.S.Zero}))
+        if others or x not in carried or not is_rational:
+            raise OutOfBudget(_NOT_LINEAR)
+        force = carried[x]
+        level = c.short(force.symbol * x / c.in_state(force.value))
+        rewritten[shape] = x * c.short(rate.xreplace({x: level}))
+    return sp.Add(*(value * rewritten.get(shape, shape) for shape, value in terms.items()))
+
+
 class _Rates:
     """The terms of each rate that no force explains yet."""
 
@@ -136,12 +166,12 @@ def forces_of_infection(c: Compartments, namer: Namer) -> Forces:
             break
         if force != 0 and _needs_infection(c, force) and (multiples := rates.take_out(force)):
             found.append((symbol, force, multiples))
-    if not found or not rates.is_linear:
-        raise OutOfBudget("the model is not linear once the forces of infection are given")
+    if not found:
+        raise OutOfBudget(_NOT_LINEAR)
     if len(found) > MAX_FORCES:
         raise OutOfBudget(f"there are more than {MAX_FORCES} forces of infection")
     defined, letters = {name.symbol: name for name in c.varying}, namer.unused(*_LETTERS)
-    forces, equations = [], list(map(_total, rates.left.values()))
+    forces, equations = [], [sp.S.Zero] * len(rates.left)
     for k, (symbol, force, multiples) in enumerate(found, 1):
         if symbol is None:
             index = f"_{{{k}}}" if len(found) > 1 else ""
@@ -149,4 +179,5 @@ def forces_of_infection(c: Compartments, namer: Namer) -> Forces:
             defined[symbol] = Named(symbol, abbreviated(c.short(force), c.definitions))
         forces.append(defined[symbol])
         equations = [f + symbol * m for f, m in zip(equations, multiples, strict=True)]
-    return Forces(tuple(forces), tuple(equations))
+    rest = (_per_head(c, terms, forces) for terms in rates.left.values())
+    return Forces(tuple(forces), tuple(f + g for f, g in zip(equations, rest, strict=True)))

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, permutations
 
 import sympy as sp
 
 from derive.errors import OutOfBudget
+from derive.notation.atoms import Relation
 from derive.symbolic.abbreviations import abbreviated
 from derive.symbolic.algebra.forms import put, shortest, size
 from derive.symbolic.algebra.terms import shapes
@@ -36,12 +37,13 @@ class DiseaseFree:
     """The state without infection, at which the variables have the `values`.
 
     Formulas use `point`, in which a long value has a symbol. `names` defines those symbols, and
-    the author's totals there.
+    the author's totals there. It lies in the domain where `exists` holds.
     """
 
     values: tuple[sp.Expr, ...]
     point: tuple[sp.Expr, ...]
     names: tuple[Named, ...]
+    exists: tuple[Relation, ...] = ()
 
     def at(self, c: Compartments, expr: sp.Expr) -> sp.Expr:
         """An expression in the variables, at this state."""
@@ -82,8 +84,9 @@ class NextGeneration:
     """The infected change at new infections less `transitions`, with the Jacobians `f` and `v`.
 
     `matrix` is f times `inverse`. R0 = `symbol` is the largest radius of the `strains`; there are
-    none if it has no closed form. With `decides`, V and the model without infection are proved
-    stable, so that the disease-free state is stable for R0 < 1 and unstable for R0 > 1.
+    none if it has no closed form. With `decides`, F is proved nonnegative, V an M-matrix and the
+    model without infection stable, so that the disease-free state is stable for R0 < 1 and
+    unstable for R0 > 1.
     """
 
     symbol: sp.Symbol
@@ -240,7 +243,12 @@ def next_generation(
     inverted = inverse(c, v)
     healthy = [x for x in c.model.variables if x not in c.infected]
     without = state.jacobian(c, [c.rates[x] for x in healthy], healthy)
-    decides = all(is_stable(c, m, state.names) for m in (-v, without)) and not c.model.lags
+    transfers = (-v[i, j] for i, j in permutations(range(v.rows), 2))
+    decides = (
+        not c.model.lags
+        and all(c.sign(gain, state.names) in (0, 1) for gain in (*f, *transfers))
+        and all(is_stable(c, m, state.names) for m in (-v, without))
+    )
     unsolved = NextGeneration(symbol, state, transitions, f, v, inverted, f, (), decides)
     return with_radius(c, unsolved, f, symbol, namer)
 

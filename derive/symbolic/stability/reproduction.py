@@ -19,7 +19,7 @@ from derive.symbolic.algebra.conditions import judged, provisos
 from derive.symbolic.algebra.facts import Facts, margin, positive
 from derive.symbolic.algebra.forms import MAX_ARRANGED, arranged, tidy
 from derive.symbolic.algebra.isolation import isolate
-from derive.symbolic.algebra.rational import Field, Fraction
+from derive.symbolic.algebra.rational import Field, Fraction, is_zero
 from derive.symbolic.algebra.terms import shapes
 from derive.symbolic.arguments import Conservation, Reproduction
 from derive.symbolic.equilibria.enumeration import faces_of
@@ -118,6 +118,22 @@ def infection_terms(
     return tuple(given.get(x, sp.S.Zero).replace(Delayed, lambda y, _: y) for x in infected)
 
 
+def undeclared_sources(
+    model: Model, infected: Sequence[sp.Symbol], state: Mapping[sp.Symbol, sp.Expr]
+) -> list[sp.Symbol]:
+    """The other variables that feed the infected to first order, as a relapse or a reservoir does.
+
+    With any of them the Jacobian is not block triangular, and F - V does not decide stability.
+    """
+    rates = [f for x, f in zip(model.variables, model.steady, strict=True) if x in infected]
+
+    def feeds(y: sp.Symbol) -> bool:
+        slopes = (at(model, sp.diff(f, y), state) for f in rates)
+        return any(is_defined(slope) and not is_zero(slope) for slope in slopes)
+
+    return [y for y in model.variables if y not in infected and feeds(y)]
+
+
 def _warnings(
     model: Model, infected: Sequence[sp.Symbol], state: Mapping[sp.Symbol, sp.Expr], facts: Facts
 ) -> tuple[str, ...]:
@@ -127,6 +143,9 @@ def _warnings(
     absent = [x for x in healthy if state[x] == 0]
     if healthy and absent == healthy:
         return ("the disease-free state has no hosts, so R_0 says nothing of an outbreak",)
+    if sources := undeclared_sources(model, infected, state):
+        names = ", ".join(x.name for x in sources)
+        return (f"R_0 is no threshold, since `infected` omits a source of infection: {names}",)
     slopes = {x: at(model, sp.diff(rates[x], x), state) for x in absent}
     growing = (x for x, slope in slopes.items() if facts.possible(positive(slope)))
     return tuple(

@@ -114,6 +114,59 @@ def test_r0_is_the_global_threshold_only_where_no_backward_bifurcation_can_occur
     assert leaky.global_stability.number != leaky.generation.symbol
 
 
+@pytest.mark.parametrize("name", ["strains", "mutation"])
+def test_two_strains_die_out_below_the_larger_number(name):
+    result = outbreak(name)
+    assert result.global_stability.number == result.generation.symbol
+    assert result.global_stability.attracts
+    assert result.global_stability.only_below == (name == "mutation")
+
+
+def test_a_population_that_divides_is_taken_at_its_limit():
+    result = outbreak("dengue")
+    assert str(result.global_stability.limits) == "((N, A/mu),)"
+    assert result.global_stability.number == result.generation.symbol
+
+
+def test_saturated_treatment_gives_a_quadratic():
+    """The steady equations give (d + beta I) (d + m + r / (1 + alpha I)) = A beta."""
+    (state,) = outbreak("treatment").states
+    a, b, _ = state.coefficients
+    assert state.count == "quadratic"
+    expected = "d + beta*(d + m + r - alpha*A)/(alpha*(d + m))"
+    assert equals("treatment", b / a, expected, *state.constants, *state.coefficient_names)
+
+
+def test_bacteria_are_taken_to_die_faster_than_they_multiply():
+    result = outbreak("cholera")
+    assert [str(r.difference) for r in result.compartments.provided] == ["delta - g"]
+    assert result.global_stability.number == result.generation.symbol
+    assert [state.count for state in result.states] == ["unique"]
+
+
+def test_a_virus_that_is_absorbed_bifurcates_in_its_burst_rate():
+    result = outbreak("virus")
+    (branching,) = result.bifurcations
+    assert (branching.parameter.name, branching.direction) == ("p", "forward")
+    assert equals("virus", branching.critical.value, "delta*(1 + c*d/(k*s))")
+    assert [state.count for state in result.states] == ["unique"]
+
+
+def test_an_infection_rate_of_unknown_sign_decides_nothing():
+    equations = {"S": "A - m*S", "I": "c*S*J - m*I", "J": "(b - e)*S*I - m*J"}
+    more = "infections = { I = 'c*S*J', J = '(b - e)*S*I' }"
+    paper = loads(model("A=1 b=2 c=1 e=1 m=1", equations, "I J", more=more))
+    assert not derivation(paper).epidemic.generation.decides
+
+
+def test_a_source_of_infection_that_is_not_declared_gets_a_warning():
+    equations = {"S": "A - b*S*(I + B) - m*S", "I": "b*S*(I + B) - m*I", "B": "I - m*B"}
+    result = derivation(loads(model("A=1 b=1 m=1", equations, "I")))
+    (warning,) = result.general.reproduction.warnings
+    assert warning.endswith("omits a source of infection: B")
+    assert result.epidemic is None
+
+
 def test_a_count_of_deaths_does_not_hide_the_endemic_state():
     equations = {"S": "A - b*S*I - m*S", "I": "b*S*I - (m + d)*I", "D": "d*I"}
     result = derivation(loads(model("A=1 b=1 m=0.1 d=0.1", equations, "I"))).epidemic
