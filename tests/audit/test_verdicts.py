@@ -47,7 +47,7 @@ CASES = {
         ("verified", claim("number", "K_0", "1", None, **BASE)),
         ("verified", claim("lyapunov", None, VOLTERRA.format(1))),
         ("refuted", claim("lyapunov", None, VOLTERRA.format(2))),
-        ("supported", claim("condition", "globally stable", **SUFFICIENT)),
+        ("verified", claim("condition", "globally stable", **SUFFICIENT)),
         ("verified", claim("condition", "extinct[y]", "e a K < d", None, **SUFFICIENT)),
         ("refuted", claim("condition", "extinct[y]", "e < d", None, **SUFFICIENT)),
         ("verified", claim("condition", "positive", None, None, delays=True, **SUFFICIENT)),

@@ -93,4 +93,4 @@ def _question(setting: Setting, quantity: sp.Expr, bound: sp.Expr, is_upper: boo
         value, _ = extreme(point, states)
         return float(point.column(bound)[0]), value if np.isfinite(value) else "unbounded"
 
-    return Question(excess, values)
+    return Question(excess, values, keeps_positive=not is_upper)

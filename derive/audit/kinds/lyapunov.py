@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,7 +25,8 @@ from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import Delayed, Relation
 from derive.notation.tokens import NotationError
 from derive.symbolic.algebra.rational import is_zero
-from derive.symbolic.longrun.estimates import collected
+from derive.symbolic.longrun.ceilings import capacities
+from derive.symbolic.longrun.estimates import Ceiling, Region, collected
 
 Limits = tuple[Relation, ...]
 
@@ -83,16 +85,25 @@ def _constant(candidate: _Candidate) -> Judgement:
 
 def _regions(setting: Setting, candidate: _Candidate) -> list[Limits]:
     """The states under the ceilings, and then those at which each convergent total is its limit."""
-    # On a line, a ceiling would only cut off one side of the equilibrium.
-    if setting.region is None or len(setting.model.variables) == 1:
+    if setting.region is None:
         return []
-    ceilings = setting.region.ceilings
+    ceilings: Sequence[Ceiling] = setting.region.ceilings
+    if len(setting.model.variables) == 1:
+        ceilings = _above_equilibria(setting.region)
     below = tuple(Relation(c.total, "<=", c.level) for c in ceilings)
     at_limits = tuple(Relation(c.total, "=" if c.exact else "<=", c.level) for c in ceilings)
     past = sorted(candidate.derivative.atoms(Delayed), key=sp.default_sort_key)
     levels = ((s, setting.region.level(s.args[0])) for s in past)
     before = tuple(Relation(s, "<=", level) for s, level in levels if level is not None)
     return [(*region, *before) for region in dict.fromkeys([below, at_limits]) if region]
+
+
+def _above_equilibria(region: Region) -> list[Ceiling]:
+    """On a line, a ceiling at the equilibrium would hide one whole side of it."""
+    (x,), (f,) = region.model.variables, region.model.steady
+    ceilings = dict.fromkeys([*region.ceilings, *capacities(region, x)])
+    plain = (ceiling for ceiling in ceilings if not ceiling.level.has(sp.Max))
+    return [ceiling for ceiling in plain if not is_zero(f.xreplace({x: ceiling.level}))]
 
 
 def _where(region: Limits) -> str:

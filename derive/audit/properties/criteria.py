@@ -30,7 +30,7 @@ from derive.audit.properties.frequency import (
     frequency_polynomial,
 )
 from derive.audit.sampling.points import CLEAR
-from derive.audit.sampling.space import sides
+from derive.audit.sampling.space import sides, symbols_in
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.inequalities import Statement, negation
 from derive.symbolic.stability.hurwitz import hurwitz_determinant
@@ -62,6 +62,16 @@ def not_unstable(matrix: Matrix) -> list[Statement]:
             statements += [Relation(hurwitz_determinant(a, k), ">") for k in range(1, size - 1)]
             statements += [Relation(hurwitz_determinant(a, size - 1), ">="), Relation(a[-1], ">=")]
     return statements
+
+
+def _in_some_block(statements: Sequence[Statement]) -> Statement:
+    """That one of the statements holds, each at every frequency.
+
+    Only one may speak of the frequency. Of two, the first could hold wherever the second fails,
+    although neither holds everywhere.
+    """
+    with_square = [s for s in statements if SQUARE in symbols_in([s])]
+    return any_of(*(s for s in statements if s not in with_square[1:]))
 
 
 @dataclass(frozen=True)
@@ -231,9 +241,9 @@ class Criteria:
             case "stable", True:
                 return [s for block in parts for s in block.stable()]
             case "stable", False:
-                return [any_of(*(block.not_stable() for block in parts))]
+                return [_in_some_block([block.not_stable() for block in parts])]
             case "unstable", True:
-                return [any_of(*(block.unstable() for block in parts))]
+                return [_in_some_block([block.unstable() for block in parts])]
             case "unstable", False:
                 return [s for block in parts for s in block.not_unstable()]
             case "stable for all delays", True:

@@ -11,8 +11,8 @@ import sympy as sp
 
 from derive.audit.properties.frequency import common_measure
 from derive.audit.properties.linear_delay import OFFSETS, crossings, unstable_roots
+from derive.audit.properties.probes import probes
 from derive.audit.properties.stability import linearised, singly
-from derive.audit.sampling.extremes import probing_points
 from derive.audit.sampling.points import RANDOM, Points
 from derive.audit.sampling.sampler import SEED, Sampler, perturbed
 from derive.audit.sampling.space import Space, sides
@@ -87,7 +87,7 @@ def climbed(sampler: Sampler, space: Space, statements: Sequence[Statement]) -> 
 
     A sliver may lie in a corner, with one parameter at an edge and another very large.
     """
-    points, random = probing_points(sampler, space), np.random.default_rng(SEED)
+    points, random = probes(sampler, space), np.random.default_rng(SEED)
     for _ in range(CLIMBS):
         if not len(points) or len(points.where(statements)):
             break

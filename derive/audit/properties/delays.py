@@ -28,18 +28,19 @@ from derive.audit.properties.delay_search import (
 )
 from derive.audit.properties.frequency import SQUARE
 from derive.audit.properties.linear_delay import Stability
+from derive.audit.properties.probes import probes
 from derive.audit.properties.stability import (
     ONLY_AT_EQUALITY,
     in_floats,
     is_inside,
     is_saddle,
     linearised,
+    nudged,
     on_edges,
     place,
     singly,
     without_linearisation,
 )
-from derive.audit.sampling.extremes import probing_points
 from derive.audit.sampling.points import Points
 from derive.audit.sampling.sampler import ENOUGH, Row
 from derive.audit.sampling.space import Space, sides, symbols_in
@@ -63,21 +64,25 @@ MAX_UNCLEAR = 4
 QUICK = 100
 
 
-def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
+def check(scope: Scope, printed: list[Relation], sufficient: bool, prove: bool = True) -> Judgement:
     """Whether the printed condition implies the claim's property, or else follows from it.
 
     Necessity is checked as its contrapositive: where the condition fails, so does the property.
+    Without `prove`, only a refutation is sought.
     """
     assert scope.claim.property is not None
     word = scope.claim.property.word
     hypotheses = printed if sufficient else [negation(printed)]
     space = scope.space(*sides(printed)).given(*hypotheses)
+    if word == "stable" and sufficient and not space.scenario and _delays_are_free(space):
+        # With no limit on the delays, the claim is about all of them.
+        word = FOR_ALL
     if word not in EVERY_DELAY or _delays_are_free(space):
-        return _judged(scope, space, word, sufficient)
+        return _judged(scope, space, word, sufficient, prove)
     names_a_delay = not space.names.support(*sides(printed)).isdisjoint(space.model.delays)
     if word == FOR_ALL and not space.scenario and (sufficient or names_a_delay):
         # "All delays" are then those that the hypotheses allow, each with its own coefficients.
-        return _judged(scope, space, "stable", sufficient)
+        return _judged(scope, space, "stable", sufficient, prove)
     reason = "this test needs delays that are in no coefficient and in no hypothesis"
     return Judgement("undecided", reason)
 
@@ -89,7 +94,7 @@ def _delays_are_free(space: Space) -> bool:
     return not model.lags or (lag_multiples(model) is not None and bound.isdisjoint(model.delays))
 
 
-def _judged(scope: Scope, space: Space, word: str, sufficient: bool) -> Judgement:
+def _judged(scope: Scope, space: Space, word: str, sufficient: bool, prove: bool) -> Judgement:
     case, at = scope.case, scope.claim.at
     points = case.sampler.search(space, 1 if space.scenario else 3 * SAMPLES)
     if empty := emptiness(case, space, points):
@@ -100,7 +105,7 @@ def _judged(scope: Scope, space: Space, word: str, sufficient: bool) -> Judgemen
         return kinked
     unconstrained = case.sampler.without_inequalities(space)
     criteria = Criteria(case.linear(at), Proofs(space, points, unconstrained))
-    proof, example = _proof(scope, space, criteria, word, sufficient)
+    proof, example = _proof(scope, space, criteria, word, sufficient) if prove else (None, None)
     search = _Search(scope, space, word, sufficient, proof)
     refuted = search.through(search.candidates(points))
     if not refuted and not proof and not space.scenario:
@@ -192,13 +197,13 @@ class _Search:
         )
         if space.scenario:
             return
-        probes = probing_points(sampler, space)
+        extreme = probes(sampler, space, is_proved=bool(self.proof))
         if self.word not in EVERY_DELAY:
             wants_stable = (self.word == "stable") != self.expected
-            for start in (points, probes):
+            for start in (points, extreme):
                 yield from beside_crossings(space, start.evenly(2 * count), wants_stable)
             yield from longest_delays(space, points.evenly(5 * count))
-        yield from singly(probes.evenly(2 * count))
+        yield from singly(extreme.evenly(2 * count))
         yield from from_suspect(sampler, space, self._seems_to_fail)
 
     def through(self, candidates: Iterator[Points]) -> Judgement | None:
@@ -223,7 +228,7 @@ class _Search:
         sampler = self.scope.case.sampler
         opposite = criteria.guarantee(self.word, not self.expected)
         failing = self.space.given(*opposite)
-        found = probing_points(sampler, self.space.about(*sides(opposite)), *opposite)
+        found = probes(sampler, self.space.about(*sides(opposite)), *opposite)
         found = found.where(opposite)
         if example or len(sampler.sample(failing)):
             found = sampler.search(failing, 3, example).joined(found)
@@ -286,6 +291,8 @@ class _Search:
             if rounded is None or not self._seems_to_fail(in_floats(rounded)):
                 continue
             if digits < 17 and not is_inside(rounded):
+                continue
+            if not all(map(self._seems_to_fail, nudged(in_floats(rounded)))):
                 continue
             finding = self._finding(in_floats(rounded), confirm=True)
             if finding is None and digits > 3:
@@ -366,7 +373,7 @@ class _Search:
                 evidence = f"It is unstable even without delay. {stability.evidence}"
                 return _Finding(False, evidence, from_the_start=True)
             if stability and len(lags):
-                stability = linear_delay.at_all_delays(matrices, self._lag_form[0], confirm)
+                stability = _at_all_delays(matrices, self._lag_form[0], confirm)
         if stability is None:
             return None
         holds = stability.stable == (self.word in ("stable", FOR_ALL))
@@ -390,6 +397,15 @@ def _at_lags(matrices: Array, lags: Array, confirm: bool) -> Stability | None:
     if confirm or lags.max(initial=0) * abs(np.linalg.eigvals(matrices)).max() < QUICK:
         return linear_delay.at_lags(matrices, lags)
     return None
+
+
+def _at_all_delays(matrices: Array, multiples: Array, confirm: bool) -> Stability | None:
+    """With one delay, a first look asks for a crossing, which is quicker than a cover of phases."""
+    if not confirm and multiples.shape[1] == 1:
+        found = linear_delay.crossings(matrices, multiples[:, 0])
+        if found is not None:
+            return Stability(not found)
+    return linear_delay.at_all_delays(matrices, multiples, confirm)
 
 
 def _is_plain(statements: list[Statement]) -> bool:

@@ -13,8 +13,8 @@ import sympy as sp
 from derive.audit.implication import RECOMPUTED, coordinates_as, emptiness, implication, truth_table
 from derive.audit.judgement import Judgement, weakest
 from derive.audit.meaning.scope import Scope
+from derive.audit.properties.probes import probes
 from derive.audit.properties.stability import ON_EDGE, ONLY_AT_EQUALITY, is_inside, on_edges, singly
-from derive.audit.sampling.extremes import probing_points
 from derive.audit.sampling.points import CLEAR, RANDOM, Points
 from derive.audit.sampling.sampler import states_on
 from derive.audit.sampling.space import Space, mapped, sides
@@ -111,8 +111,8 @@ def _solved_points(
     """Moderate points, and half as many that are extreme or just inside the hypotheses."""
     yield from precise_points(space, points, count)
     if not space.scenario:
-        probes = probing_points(scope.case.sampler, space).evenly(count // 2)
-        yield from filter(None, (precise_point(space, probe) for probe in singly(probes)))
+        extreme = probes(scope.case.sampler, space, is_proved=count < SOLVED).evenly(count // 2)
+        yield from filter(None, (precise_point(space, probe) for probe in singly(extreme)))
 
 
 def _confirm_absence(scope: Scope, space: Space, at: NamedEquilibrium, proof: Judgement) -> None:
@@ -147,13 +147,11 @@ def _sufficiency(
 
     def describe(point: PrecisePoint, _: Any) -> Witness | None:
         exists = _exists(point, at)
-        if exists is None or (exists and not is_inside(point)):
-            return None
-        if exists:
+        if exists and is_inside(point) and _has_true_state(point, at):
             raise CrossCheckError(
                 f"{at.name} exists against its derived condition at {point.parameters}"
             )
-        return _missing(point, at)
+        return _missing(point, at) if exists is False else None
 
     symbolic = implication(case, space, [exact], describe) if exact else None
     if symbolic and not symbolic.holds:

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigvals, matrix_balance
-from scipy.sparse.csgraph import connected_components
+from scipy.linalg import eigvals
+from scipy.linalg.lapack import dgebal
 
 from derive.audit.properties.stability import root_remark
 from derive.errors import OutOfBudget
 from derive.numeric.evaluate.arithmetic import Array
+from derive.numeric.spectrum.characteristic import components
 from derive.numeric.spectrum.roots import rightmost_roots
 
 # The boxes of phases that are examined in a first look, and for a certificate.
@@ -59,13 +60,10 @@ def without_delay(matrices: Array) -> Stability | None:
 
 def _blocks(matrices: Array) -> Iterator[Array]:
     """The irreducible diagonal blocks that have a delayed term, each balanced."""
-    sizes = abs(matrices).sum(axis=0)
-    count, labels = connected_components(sizes != 0, connection="strong")
-    for label in range(count):
-        rows = np.flatnonzero(labels == label)
+    for rows in components(np.asarray(matrices.any(axis=0))):
         block = matrices[:, rows][:, :, rows]
         if block[1:].any():
-            _, (scale, _) = matrix_balance(abs(block).sum(axis=0), permute=False, separate=True)
+            *_, scale, _ = dgebal(abs(block).sum(axis=0), scale=1, permute=0)
             yield block * scale / scale[:, None]
 
 
@@ -90,8 +88,8 @@ def crossings(matrices: Array, multiples: Array) -> list[Crossing] | None:
             return None
         identity, terms = np.eye(block.shape[1]), np.zeros((2 * highest + 1, size, size))
         for a, power in zip(block / abs(block).max(), (0, *multiples), strict=True):
-            terms[highest + power] += np.kron(a, identity)
-            terms[highest - power] += np.kron(identity, a)
+            terms[highest + power] += _kronecker(a, identity)
+            terms[highest - power] += _kronecker(identity, a)
         companion, leading = np.eye(2 * highest * size, k=size), np.eye(2 * highest * size)
         companion[-size:], leading[-size:, -size:] = -np.hstack(list(terms[:-1])), terms[-1]
         with np.errstate(all="ignore"):
@@ -99,6 +97,11 @@ def crossings(matrices: Array, multiples: Array) -> list[Crossing] | None:
         phases = np.mod(-np.angle(roots[abs(abs(roots) - 1) < 1e-6]), 2 * np.pi)
         found += [c for phase in phases for c in _crossings_at(block, multiples, phase)]
     return found
+
+
+def _kronecker(a: Array, b: Array) -> Array:
+    """For small matrices of one size, this is many times quicker than `np.kron`."""
+    return (a[:, None, :, None] * b[:, None]).reshape(a.size, a.size)
 
 
 def _crossings_at(block: Array, multiples: Array, phase: float) -> Iterator[Crossing]:

@@ -105,7 +105,7 @@ def _persistent(setting: Setting) -> Judgement:
         return Judgement("undecided", 'persistence is about populations: domain = "nonnegative"')
 
     def excess(_: Points, states: Array) -> float:
-        if (states == 0).any():
+        if (states <= 0).any():
             return 1.0
         return -float(np.nan_to_num(states.min(axis=0) / states.max(axis=0), nan=1.0).min())
 
@@ -117,7 +117,9 @@ def _persistent(setting: Setting) -> Judgement:
         return refuted
     if refuted := _extinction_at_equality(setting):
         return refuted
-    question = Question(excess, lambda *_: ("persistent", "a population dies out"))
+    question = Question(
+        excess, lambda *_: ("persistent", "a population dies out"), keeps_positive=True
+    )
     judgement = simulated(setting, question, "no stable boundary equilibrium was found")
     if judgement.holds and proofs.attempted(_all_repel, setting, boundary):
         method = f"{judgement.method}; z3 proves each one that was found unstable"
@@ -175,7 +177,7 @@ def convergence(setting: Setting, at: NamedEquilibrium) -> Question:
             return np.nan
         return distance
 
-    return Question(excess, lambda *_: ("globally stable", "another limit"))
+    return Question(excess, lambda *_: ("globally stable", "another limit"), keeps_positive=True)
 
 
 def local_instability(setting: Setting, at: NamedEquilibrium, claimed: str) -> Judgement | None:
@@ -188,7 +190,7 @@ def local_instability(setting: Setting, at: NamedEquilibrium, claimed: str) -> J
             h for h in space.hypotheses if isinstance(h, Relation) and h not in scope.hypotheses
         ]
         printed += [Relation(p, "=") for p in space.zero]
-        local = delays.check(replace(scope, claim=claim), printed, sufficient=True)
+        local = delays.check(replace(scope, claim=claim), printed, sufficient=True, prove=False)
         if local.outcome != "refuted" or local.witness is None:
             return None
         witness = replace(local.witness, printed_value=claimed, true_value=true)

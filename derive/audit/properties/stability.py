@@ -12,6 +12,7 @@ import sympy as sp
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.scope import Scope
 from derive.audit.sampling.points import CLEAR, NEGLIGIBLE, Points
+from derive.audit.sampling.sampler import SEED
 from derive.audit.sampling.space import Space, state_of
 from derive.audit.sampling.witness import PrecisePoint, precise_points
 from derive.audit.verdict import Value, Witness
@@ -20,12 +21,15 @@ from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.evaluate.field import compile_model
+from derive.numeric.results import Spectrum
 from derive.numeric.spectrum.roots import rightmost_roots
 from derive.symbolic.algebra.inequalities import relations_in
 
 # The weak inequalities of a hypothesis that are tried as equations, and the points for each.
 MAX_EDGES = 4
 ON_EDGE = 3
+# The relative change in the numbers of a point that shows whether rounding decided an answer.
+NUDGE = 1e-13
 ONLY_AT_EQUALITY = "It was found to fail only in the case of equality."
 
 
@@ -38,6 +42,18 @@ def in_floats(point: PrecisePoint) -> Points:
     fine = point.fine[-1].values
     real = (s for s, column in point.rough.values.items() if not np.iscomplexobj(column))
     return point.rough.with_values({s: np.array([float(fine[s])]) for s in real})
+
+
+def nudged(point: Points) -> Iterator[Points]:
+    """The point moved by a little more than rounding, in two opposite directions.
+
+    An entry of the Jacobian such as e a K - d may be nothing but rounding error, which no
+    eigenvalue solver can know. An answer that rests on its sign differs between these points.
+    """
+    shifts = NUDGE * np.random.default_rng(SEED).standard_normal(len(point.values))
+    for sign in (1, -1):
+        pairs = zip(point.values.items(), shifts, strict=True)
+        yield point.with_values({s: column * (1 + sign * shift) for (s, column), shift in pairs})
 
 
 def is_inside(point: PrecisePoint) -> bool:
@@ -108,16 +124,25 @@ def root_remark(root: complex, digits: int = 8) -> str:
     return f"The rightmost characteristic root is {root_text(root, digits)}."
 
 
+def undelayed_spectrum(model: Model, point: Points, equilibrium: Any) -> Spectrum | None:
+    """The eigenvalues with the lags at zero, if they settle the stability beyond rounding."""
+    spectra = []
+    for near in (point, *nudged(point)):
+        matrices, _ = linearised(model, near, equilibrium)
+        if not np.isfinite(matrices).all():
+            return None
+        spectra.append(rightmost_roots([matrices.sum(axis=0)], []))
+    is_clear = {spectrum.stable for spectrum in spectra} in ({True}, {False})
+    return spectra[0] if is_clear else None
+
+
 def eigenvalue_witness(
     point: PrecisePoint, equilibrium: Any, printed: Value, true: Value, *, stable: bool
 ) -> Witness | None:
     """A witness, if the eigenvalues confirm what the Hurwitz conditions say of the ODE."""
     model = point.space.model
-    matrices, _ = linearised(model, in_floats(point), equilibrium)
-    if not np.isfinite(matrices).all():
-        return None
-    spectrum = rightmost_roots([matrices.sum(axis=0)], [])
-    if spectrum.stable is None:
+    spectrum = undelayed_spectrum(model, in_floats(point), equilibrium)
+    if spectrum is None:
         return None
     if spectrum.stable != stable:
         raise CrossCheckError(

@@ -10,9 +10,8 @@ import sympy as sp
 from derive.audit.expressions.quantities import unstable
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.scope import Scope
-from derive.audit.properties.linear_delay import without_delay
-from derive.audit.properties.stability import in_floats, linearised, on_edges, singly
-from derive.audit.sampling.extremes import probing_points
+from derive.audit.properties.probes import probes
+from derive.audit.properties.stability import in_floats, on_edges, singly, undelayed_spectrum
 from derive.audit.sampling.points import NEGLIGIBLE, Points
 from derive.audit.sampling.space import Space
 from derive.audit.sampling.witness import precise_point
@@ -24,9 +23,8 @@ COMPARED = 10
 
 def is_stable(space: Space, point: Points) -> bool | None:
     """By the eigenvalues, from the right-hand side alone. None if they leave it open."""
-    matrices, _ = linearised(space.model, point, space.equilibria[0])
-    stability = without_delay(matrices) if np.isfinite(matrices).all() else None
-    return stability.stable if stability else None
+    spectrum = undelayed_spectrum(space.model, point, space.equilibria[0])
+    return spectrum.stable if spectrum else None
 
 
 def is_marginal(scope: Scope, space: Space, conditions: Sequence[sp.Expr]) -> bool:
@@ -46,7 +44,7 @@ def has_open_edge(scope: Scope, space: Space) -> bool:
 def cross_check(scope: Scope, space: Space, proof: Judgement, stable: bool) -> None:
     """Raises `CrossCheckError` unless the equilibrium is as `stable` says throughout the space."""
     sampler = scope.case.sampler
-    moderate, extreme = sampler.sample(space), probing_points(sampler, space)
+    moderate, extreme = sampler.sample(space), probes(sampler, space, is_proved=True)
     for point in (*singly(moderate.evenly(COMPARED)), *singly(extreme.evenly(COMPARED))):
         if is_stable(space, point) in (None, stable):
             continue

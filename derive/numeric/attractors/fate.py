@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+import sympy as sp
 
 from derive.errors import OutOfBudget
 from derive.model.system import Model
@@ -18,7 +19,7 @@ from derive.numeric.attractors import convergence, escape
 from derive.numeric.attractors.attractor import followed, is_autonomous
 from derive.numeric.attractors.glimpse import leaves_domain, visited
 from derive.numeric.dynamics import Array, State, Values
-from derive.numeric.evaluate.field import compile_model
+from derive.numeric.evaluate.field import Parameters, VectorField, compile_model
 from derive.numeric.integrate.flow import END_OF_TIME, Flow, as_vector, problem
 from derive.numeric.integrate.simulation import MAX_DURATION, compiled_flow, implicit_flow
 from derive.numeric.spectrum.roots import rightmost_roots
@@ -32,6 +33,8 @@ IMPLICIT_STEPS = 3000
 SHIFT = 0.01
 # Two cycles are one if their extremes agree to this share of their range.
 SAME_CYCLE = 1e-4
+# The share of a sum below which a term may be lost.
+VISIBLE = 1e-10
 
 Kind = Literal["equilibrium", "cycle", "chaos", "ray", "heteroclinic", "explosion", "overflow"]
 
@@ -47,15 +50,20 @@ class Fate:
     states: Array
 
 
-def fates(model: Model, values: Values, initial: State) -> tuple[Fate, Fate] | None:
-    """The fate by two runs, if they agree in kind. A conclusion must be true of both."""
+def fates(
+    model: Model, values: Values, initial: State, steps: int = STEPS
+) -> tuple[Fate, Fate] | None:
+    """The fate by two runs, if they agree in kind. A conclusion must be true of both.
+
+    `steps` are spent on finding an attractor. With none, only an escape is found, and quickly.
+    """
     start = as_vector(model, initial)
-    first = _fate(model, values, start, convergence.RTOL)
+    first = _fate(model, values, start, convergence.RTOL, steps)
     if first is None:
         return None
     is_shifted = first.kind == "cycle" and not _preserves_volume(model, values, first.states)
     shifts = 1 + SHIFT * np.linspace(1, 2, len(start)) if is_shifted else 1.0
-    second = _fate(model, values, start * shifts, FINER)
+    second = _fate(model, values, start * shifts, FINER, steps)
     if second is None or second.kind != first.kind:
         return None
     if first.kind == "cycle":
@@ -66,20 +74,32 @@ def fates(model: Model, values: Values, initial: State) -> tuple[Fate, Fate] | N
     return first, second
 
 
+def keeps_cycling(model: Model, values: Values, initial: State) -> bool:
+    """Whether the solution repeats itself. Its cycle may be neutral, or be damped very slowly."""
+    fate = _fate(model, values, as_vector(model, initial), convergence.RTOL, STEPS)
+    return fate is not None and fate.kind == "cycle"
+
+
 def turns_negative(model: Model, values: Values, initial: State) -> bool:
-    """Whether a variable falls clearly below zero, at each of two tolerances."""
+    """Whether a variable falls clearly below zero, at each of two tolerances.
+
+    One that sinks to its absolute tolerance may change sign by error alone, and then grow.
+    """
 
     def does_at(rtol: float) -> bool:
         flow = compiled_flow(problem(model, values, initial, rtol=rtol))
-        if not flow.advance(END_OF_TIME, IMPLICIT_STEPS):
-            return False
+        flow.advance(END_OF_TIME, IMPLICIT_STEPS)
         _, states = visited(flow)
-        return bool((states < -1e-3 * np.abs(states).max(axis=0)).any())
+        if not len(states) or not (states < -1e-3 * np.abs(states).max(axis=0)).any():
+            return False
+        first = int((states < 0).any(axis=1).argmax())
+        falls = states[first - 1] - states[first]
+        return bool(((states[first] < 0) & (falls > 1e4 * flow.problem.floors)).any())
 
     return does_at(1e-8) and does_at(FINER)
 
 
-def _fate(model: Model, values: Values, start: Array, rtol: float) -> Fate | None:
+def _fate(model: Model, values: Values, start: Array, rtol: float, steps: int) -> Fate | None:
     ivp = problem(model, values, start, rtol=rtol)
     explicit = compiled_flow(ivp)
     # A step of this fifth-order method shrinks with the fifth root of the tolerance.
@@ -90,8 +110,10 @@ def _fate(model: Model, values: Values, start: Array, rtol: float) -> Fate | Non
         return escaped
     if explicit.outcome == "blow-up" and explicit.steps:
         return _overflow(model, explicit)
-    is_stiff = explicit.stiff
-    if settled := _settled(model, values, compiled_flow(ivp), ESCAPE_STEPS if is_stiff else STEPS):
+    if not steps:
+        return None
+    is_stiff = explicit.stiff and ivp.ordinary
+    if settled := _settled(model, values, compiled_flow(ivp), ESCAPE_STEPS if is_stiff else steps):
         return settled
     implicit = implicit_flow(replace(ivp, rtol=100 * rtol)) if is_stiff else None
     if implicit is None:
@@ -181,10 +203,43 @@ def _equilibrium(model: Model, values: Values, last: Array, peak: Array) -> Fate
     if absent.any() and np.linalg.eigvals(invasion).real.max() >= 0:
         return None
     try:
-        is_unstable = rightmost_roots(matrices, field.lags(p)).unstable > 0
+        spectrum = rightmost_roots(matrices, field.lags(p))
     except OutOfBudget:
         return None
-    return None if is_unstable else Fate("equilibrium", state[None])
+    if spectrum.unstable or (
+        _is_degenerate(field, p, state) and hides_a_term(model, values, state)
+    ):
+        return None
+    return Fate("equilibrium", state[None])
+
+
+def _is_degenerate(field: VectorField, p: Parameters, state: Array) -> bool:
+    """Whether a slight change in a parameter moves the equilibrium far, or removes it."""
+    present = state != 0
+    if not present.any():
+        return False
+    slopes = (field.matrices(state, p).sum(axis=0) * state)[np.ix_(present, present)]
+    changes = [field.rhs(state, list(p * (1 + 1e-6 * unit))) for unit in np.eye(len(p))]
+    sizes = 1e6 * np.abs(changes).sum(axis=0)[present] if changes else 0.0
+    scaled = slopes / (sizes + np.abs(slopes).sum(axis=1) + 1e-300)[:, None]
+    return not np.isfinite(scaled).all() or np.linalg.svd(scaled, compute_uv=False)[-1] < 1e-7
+
+
+def hides_a_term(model: Model, values: Values, state: State) -> bool:
+    """Whether a term of the equations is too small to see beside another, as x^n is in 1 + x^n.
+
+    If the others cancel exactly, every state nearby then passes for an equilibrium.
+    """
+    numbers = {**values, **dict(zip(model.variables, as_vector(model, state), strict=True))}
+    rule = {symbol: sp.Float(value) for symbol, value in numbers.items()}
+    sums = [part.args for f in model.steady for part in f.atoms(sp.Add)]
+    sums += [(sp.S.One, part.exp) for f in model.steady for part in f.atoms(sp.exp)]
+    for terms in sums:
+        sizes = [abs(sp.S(term.xreplace(rule))) for term in terms]
+        nonzero = [size for size in sizes if size.is_positive]
+        if nonzero and min(nonzero) < VISIBLE * max(nonzero):
+            return True
+    return False
 
 
 def _preserves_volume(model: Model, values: Values, states: Array) -> bool:

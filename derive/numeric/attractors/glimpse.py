@@ -26,11 +26,11 @@ GROWING = 1.2
 class Glimpse:
     """`states` are late ones, with 0 for what seems to vanish and inf for what seems unbounded.
 
-    A run that is `drifting` is still in a transient, and one that is `lost` met a pole or left
-    the domain.
+    A run that is `drifting` is still in a transient, one that is `leaving` has turned negative, and
+    one that is `lost` met a pole.
     """
 
-    motion: Literal["resting", "oscillating", "escaping", "drifting", "lost"]
+    motion: Literal["resting", "oscillating", "escaping", "drifting", "leaving", "lost"]
     states: Array
 
 
@@ -50,8 +50,10 @@ def glimpse(model: Model, values: Values, initial: State) -> Glimpse:
     flow = compiled_flow(problem(model, values, initial, rtol=RTOL))
     flow.advance(MAX_DURATION, STEPS)
     times, states = visited(flow)
-    if len(times) < 8 or not np.isfinite(states).all() or leaves_domain(model, states):
+    if len(times) < 8 or not np.isfinite(states).all():
         return Glimpse("lost", flow.state[None])
+    if leaves_domain(model, states):
+        return Glimpse("leaving", flow.state[None])
     size = np.abs(states)
     peak = size.max(axis=0)
     if flow.outcome == "blow-up":

@@ -128,8 +128,42 @@ def on_compact_shells(model: Model, facts: Facts, quantity: sp.Expr, bound: sp.E
     return None
 
 
+def _unfed(region: Region, left: set[sp.Symbol]) -> set[sp.Symbol]:
+    """Those of `left` that are not shown bounded by feeding on the others, which are bounded.
+
+    A term is tame if its integral over a unit of time is bounded, at any delay. So is a product of
+    bounded variables, and each loss of a bounded variable with tame gains. A variable with tame
+    gains and a linear loss is bounded.
+    """
+    model = region.model
+    rows = {x: region.terms(f) for x, f in zip(model.variables, model.rhs, strict=True)}
+    signs = {x: {s: region.inside.plain_sign(c * s) for s, c in rows[x].items()} for x in rows}
+    left, eaten = set(left), set()
+
+    def is_tame(shape: sp.Expr) -> bool:
+        now = sp.S(shape.xreplace(region.present))
+        is_at_one_time = any(
+            shape.free_symbols.isdisjoint({*region.present} - {*state}) for state in model.states
+        )
+        if is_at_one_time and now in eaten:
+            return True
+        if now.is_polynomial(*model.variables) and not now.has(*left):
+            return True
+        return region.inside.plain_sign(shape) == 1 and region.largest(shape) is not None
+
+    for x in model.variables * len(model.variables):
+        if not left:
+            break
+        decays = region.proves(rows[x].get(x, sp.S.Zero), "<")
+        gains = (s for s, sign in signs[x].items() if sign != -1 and not (s == x and decays))
+        if (decays or x not in left) and all(map(is_tame, gains)):
+            left.discard(x)
+            eaten |= {shape for shape, sign in signs[x].items() if sign == -1}
+    return left
+
+
 def is_bounded(region: Region) -> bool:
-    """Whether each variable has a ceiling, falls when it is large, or is in a sum that does."""
+    """Whether each variable has a ceiling, is in a sum that falls when large, or feeds on those."""
     variables = region.model.variables
     left = {x for x in variables if region.level(x) is None}
     for total in (*populations(region), *variables, sp.Add(*variables)):
@@ -138,6 +172,7 @@ def is_bounded(region: Region) -> bool:
             never_grows = all(region.proves(c * shape, "<=") for shape, c in terms)
             if never_grows or any(damped_estimates(region, total)):
                 left -= total.free_symbols
+    left = _unfed(region, left) if left else left
     if not left or region.model.lags or region.model.delays:
         return not left
     premises = [r for r in region.facts.premises if isinstance(r, Relation)]

@@ -196,6 +196,15 @@ def attracting_region(model: Model, premises: tuple[Relation, ...] = ()) -> Regi
             return region
 
 
+def capacities(region: Region, x: sp.Symbol) -> Iterator[Ceiling]:
+    """Looser ceilings on a variable that is crowded: those without its linear losses."""
+    for estimate in damped_estimates(region, x):
+        parts = sp.Add.make_args(sp.expand(estimate.slopes[x]))
+        gain = sp.Add(*(part for part in parts if region.facts.plain_sign(part) != -1))
+        if estimate.crowding[x] != 0 and gain != 0 and region.proves(estimate.supply, ">="):
+            yield Ceiling(x, _largest_zero(region, estimate.supply, gain, estimate.crowding[x]))
+
+
 def replenished(region: Region) -> list[sp.Expr]:
     """The populations with N' >= supply - rate N and a positive supply, which stay above zero."""
     totals = []

@@ -193,10 +193,11 @@ def _dies_at_threshold(
 
     An orbit on which Q is constant and positive solves x' = (F - V) x. If that is irreducible in
     the compartments that Q counts, all of them are positive. Then an estimate is strict, or is
-    exact only while a variable stays at a ceiling from which it falls.
+    exact only while a variable stays at a ceiling from which it falls. With delays, Q also holds
+    the integral of each delayed gain over its lag.
     """
     model = region.model
-    if model.lags or not core or not is_bounded(region):
+    if not core or not is_bounded(region):
         return False
     outside = [j for j in range(len(infected)) if j not in core]
     if any(entry != 0 for j in outside for entry in f.col(j)):
@@ -204,15 +205,18 @@ def _dies_at_threshold(
     links = (f - v).extract(core, core).applyfunc(lambda entry: int(region.proves(entry, ">")))
     if len(links.strongly_connected_components()) > 1:
         return False
-    closed = {x: sp.Dummy(nonnegative=True) for x in model.variables}
+    closed = {x: sp.Dummy(nonnegative=True) for x in region.present}
     totals = [total.xreplace(closed) for total in replenished(region)]
     if not all(is_continuous(g.xreplace(closed), region.facts, totals) for g in model.rhs):
         return False
     closed |= {infected[i]: sp.Dummy(positive=True) for i in core}
     for estimate in (e for i in core for e in estimates[i]):
         shortfall = estimate.coefficient * estimate.monomial - region.at_limits(estimate.term)
-        if shortfall == 0:
+        # What vanishes all along an orbit does so at any delay.
+        times = [state for state in model.states if shortfall.has(*state)]
+        if len(times) != 1:
             continue
+        shortfall = shortfall.xreplace(region.present)
         below = _below_ceilings(region, shortfall, closed)
         exact = below.given(Relation(shortfall.xreplace(closed), "<="))
         if not exact.possible():

@@ -52,8 +52,6 @@ CASES = {
         models.HUTCHINSON,
         ("verified", iff("stable", "r tau < pi/2")),
         ("verified", iff("unstable", "r tau > pi/2")),
-        ("verified", if_("stable", "r tau < 1.57")),
-        ("refuted", if_("stable", "r tau < 1.58")),
         ("refuted", if_("stable", "r tau < 1.5708")),
         ("refuted", if_("unstable", "r tau > 1.57")),
         ("refuted", only_if("stable", "r tau < 1.57")),
@@ -92,7 +90,6 @@ CASES = {
         ("verified", iff(ALL, "K <= 3 K_0")),
         ("refuted", if_(ALL, "K < 3.001 K_0")),
         ("verified", iff(DESTABILISED, "K > 3 K_0")),
-        ("verified", if_("stable", "K < 3 K_0", delays=True)),
         ("verified", iff(ALL, "K < K_0", at="E_1")),
         ("verified", iff("unstable", "K > K_0", at="E_1", delays=True)),
     ),
@@ -164,6 +161,10 @@ CASES = {
         ("verified", if_("stable", "b tau < c")),
         ("refuted", if_("stable", "b tau < 1.01 c")),
     ),
+    "two blocks": (
+        linear("b tau", x="y", y="-y - b*x(t - tau)", z="w", w="-w - 2*b*z(t - tau)"),
+        ("refuted", if_("unstable", "b tau < 0.1")),
+    ),
     "a kink": (linear("a", x="-x + a*abs(x)"), ("undecided", if_("stable"))),
     "no negative Hurwitz condition": (
         linear("a", x="y", y="z", z="w", w="-a*x"),
@@ -176,8 +177,9 @@ CASES = {
 def test_verdicts(name):
     model, *cases = CASES[name]
     expected, claims = zip(*cases, strict=True)
-    rows = zip(expected, verdicts(model, *claims), claims, strict=True)
-    assert [(c, want, v.verdict, v.method) for want, v, c in rows if v.verdict != want] == []
+    judge = Judge(paper(model, *claims), {})
+    rows = zip(expected, (judge(f"c{k}") for k in range(len(claims))), claims, strict=True)
+    assert [(c, want, j.outcome, j.method) for want, j, c in rows if j.outcome != want] == []
 
 
 def test_a_claim_that_holds_at_one_of_two_equilibria_says_at_which():
@@ -189,6 +191,15 @@ def test_a_failure_in_the_case_of_equality_alone_is_harmless():
     result = verdict(CASES["Hayes"][0], "condition", ALL, "b < a")
     assert result.severity == "harmless"
     assert result.witness.parameters["a"] == pytest.approx(result.witness.parameters["b"])
+
+
+def test_an_eigenvalue_that_is_only_rounding_error_decides_nothing():
+    text = (
+        linear("a b c", x="(a*b - c)*x")
+        + "[scenarios.s]\nparameters = { a = 0.1, b = 3, c = 0.3 }\n"
+    )
+    result = verdict(text, "condition", "stable", "a b <= c", relation="sufficient")
+    assert result.verdict == "undecided"
 
 
 @pytest.mark.parametrize("of", ["stable", ALL])

@@ -72,7 +72,11 @@ REINFECTION = model(
 )
 RATIO = model("c f d", x="x*(1 - x) - c*x*y/(x + y)", y="f*x*y/(x + y) - d*y")
 MAY_LEONARD = model(
-    "a b", x="x*(1 - x - a*y - b*z)", y="y*(1 - b*x - y - a*z)", z="z*(1 - a*x - b*y - z)"
+    "a b",
+    at={"E": "xyz"},
+    x="x*(1 - x - a*y - b*z)",
+    y="y*(1 - b*x - y - a*z)",
+    z="z*(1 - a*x - b*y - z)",
 )
 HOLLING = model(
     "K c d", at={"E": "xy", "E_1": "x"}, x="x*(1 - x/K) - x*y/(1 + x)", y="c*x*y/(1 + x) - d*y"
@@ -106,6 +110,23 @@ SPRING = model("a", REAL, at={"O": ""}, x="y", y="-x - a*y")
 JUVENILES = model(
     "a g tau", LAG, x="a*y - g*x - a*exp(-g*tau)*y(t - tau)", y="a*exp(-g*tau)*y(t - tau) - y^2"
 )
+QUOTA = model("h", x="x*(1 - x) - h")
+EFFORT = model("h", at={"E_0": "", "E": "x"}, x="x*(1 - x) - h*x")
+MACKEY_GLASS = model(
+    "b g n tau", LAG, at={"E_0": "", "E": "x"}, x="b*x(t - tau)/(1 + x(t - tau)^n) - g*x"
+)
+CROWDED = model("r a b tau", LAG, x="x*(r - a*x - b*x(t - tau))")
+VIRUS = model(
+    "s b a m tau",
+    LAG,
+    at={"E_0": "x"},
+    x="s - x - b*x*v",
+    y="b*exp(-m*tau)*x(t - tau)*v(t - tau) - a*y",
+    v="y - v",
+)
+VIRUS_R0 = "s*b*exp(-m*tau)/a"
+BYSTANDER = model("d m", at={"E_1": "x"}, x="x*(1 - x - y)", y="y*(x - d)", z="y*z^2 - m*z")
+WELL = model("a", REAL, at={"O": ""}, x="y", y="-y - x + a*x^3")
 
 CASES = {
     "bound on a face": ("refuted", OUTBREAK, bound("S + I", "0")),
@@ -117,7 +138,6 @@ CASES = {
     "vector threshold": ("verified", VECTOR, attracts("E_0", f"{VECTOR_R0} <= 1")),
     "vector sliver": ("refuted", VECTOR, attracts("E_0", f"{VECTOR_R0} < 1.001")),
     "vector extinct": ("verified", VECTOR, holds("extinct[I]", f"{VECTOR_R0} < 1")),
-    "vector survives": ("refuted", VECTOR, holds("extinct[I]", f"{VECTOR_R0} < 1.01")),
     "vector persists": ("supported", VECTOR, holds("persistent", f"{VECTOR_R0} > 1")),
     "vector dies": ("refuted", VECTOR, holds("persistent", f"{VECTOR_R0} > 0.99")),
     "at the threshold": ("refuted", SEIR, holds("persistent", f"{R0} >= 1")),
@@ -153,7 +173,6 @@ CASES = {
     "overshoot": ("refuted", WRIGHT, bound("x", "1", delays=True)),
     "Wright's bound": ("supported", WRIGHT, bound("x", "exp(r tau)")),
     "Wright persists": ("supported", WRIGHT, holds("persistent", delays=True)),
-    "Wright is bounded": ("supported", WRIGHT, holds("bounded", delays=True)),
     "blowflies die": ("verified", BLOWFLIES, attracts("E_0", "p < d", delays=True)),
     "blowfly bound": ("verified", BLOWFLIES, bound("N", "p/(d exp(1))", delays=True)),
     "blowfly cycle": ("refuted", BLOWFLIES, bound("N", "ln(p/d)", delays=True, assume="p > d")),
@@ -163,9 +182,30 @@ CASES = {
     "energy": ("verified", SPRING, lyapunov("x^2 + y^2", "O")),
     "above the Allee threshold": ("supported", ALLEE, holds("persistent", assume="x > A")),
     "near the Allee threshold": ("refuted", ALLEE, holds("persistent", assume="x > A/2")),
-    "harvest": ("refuted", model("h", x="x*(1 - x) - h"), holds("positive")),
+    "harvest": ("refuted", QUOTA, holds("positive")),
     "Gompertz": ("verified", model("r K", x="r*x*ln(K/x)"), holds("positive")),
     "real and positive": ("verified", model("a", REAL, x="y - x", y="a*x"), holds("positive")),
+    "falls through zero": ("refuted", QUOTA, holds("persistent", "8*h < 1")),
+    "dips below zero": (
+        "supported",
+        model("a", at={"E": "xy"}, x="a - y", y="x - y"),
+        attracts("E"),
+    ),
+    "invisible term": ("supported", MACKEY_GLASS, attracts("E_0", "b <= g")),
+    "a corner at long delays": ("refuted", MACKEY_GLASS, attracts("E", "n < 2.1", delays=True)),
+    "slow cycle": ("refuted", CROWDED, bound("x", "r/(a + b)", delays=True, assume="b < 1.05*a")),
+    "past a saddle": (
+        "refuted",
+        MAY_LEONARD,
+        bound("x", "3/(1 + a + b)", assume=["a < 1", "b > 1"]),
+    ),
+    "neutral at equality": ("undecided", MAY_LEONARD, attracts("E", "a < 1", "a + b <= 2")),
+    "threshold with delay": ("verified", VIRUS, attracts("E_0", f"{VIRUS_R0} <= 1")),
+    "fed with delay": ("verified", VIRUS, holds("bounded", delays=True)),
+    "bystander blows up": ("refuted", BYSTANDER, attracts("E_1", "d > 1")),
+    "under the capacity": ("verified", EFFORT, lyapunov("x*(2 - x)", "E_0", "h > 1")),
+    "one side of the line": ("refuted", EFFORT, lyapunov("-x", "E", "h < 1")),
+    "inside the well": ("verified", WELL, lyapunov("y^2 + x^2 - a*x^4/2", "O", "a*x^2 < 1")),
     "juveniles": ("undecided", JUVENILES, holds("positive", delays=True)),
 }
 

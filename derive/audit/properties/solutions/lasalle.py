@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive.audit.proof.prover import Proofs
 from derive.audit.properties.solutions.setting import Setting
-from derive.audit.sampling.space import concrete, mapped, state_of
+from derive.audit.sampling.space import concrete, mapped, sides, state_of
 from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import TIME, Relation
 from derive.symbolic.algebra.facts import Facts
@@ -41,8 +41,13 @@ def _is_impossible(
     return Proofs(space, setting.case.sampler.sample(space)).impossible(closed)
 
 
+def _names_only(setting: Setting, statement: Statement, x: sp.Symbol) -> bool:
+    named = setting.space.names.support(*sides([statement]))
+    return named.intersection(setting.model.variables) == {x}
+
+
 def is_definite(setting: Setting, function: sp.Expr, at: NamedEquilibrium) -> bool:
-    """Whether the function is proved to be larger at every other state than at the equilibrium.
+    """Whether the function is proved to be larger at every other assumed state than at `at`.
 
     A sum of functions of one variable each is taken a term at a time.
     """
@@ -52,10 +57,13 @@ def is_definite(setting: Setting, function: sp.Expr, at: NamedEquilibrium) -> bo
         return False
     if not all(is_zero(function.diff(x, y)) for x, y in combinations(state, 2)):
         elsewhere = AnyOf(tuple((Relation(x, "!=", c),) for x, c in state.items()))
-        return _is_impossible(setting, [Relation(function, "<=", least), elsewhere], closure)
+        return _is_impossible(
+            setting, [Relation(function, "<=", least), elsewhere, *setting.on_state], closure
+        )
     for x, centre in state.items():
         along = function.xreplace({y: c for y, c in state.items() if y != x})
-        dips = [Relation(along - least, "<="), Relation(x, "!=", centre)]
+        dips: list[Statement] = [Relation(along - least, "<="), Relation(x, "!=", centre)]
+        dips += [h for h in setting.on_state if _names_only(setting, h, x)]
         if not _is_impossible(setting, dips, closure):
             return False
     return True

@@ -13,9 +13,9 @@ import sympy as sp
 from derive.audit.expressions.quantities import stable, unstable
 from derive.audit.implication import RECOMPUTED
 from derive.audit.judgement import Judgement
+from derive.audit.properties.probes import probes
 from derive.audit.properties.solutions.setting import Setting
-from derive.audit.properties.stability import linearised, root_remark
-from derive.audit.sampling.extremes import probing_points
+from derive.audit.properties.stability import is_inside, linearised, root_remark
 from derive.audit.sampling.points import Points
 from derive.audit.sampling.sampler import SEED
 from derive.audit.sampling.space import Space, state_of
@@ -24,10 +24,13 @@ from derive.audit.verdict import Witness
 from derive.errors import OutOfBudget
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
+from derive.numeric.attractors.fate import hides_a_term
 from derive.numeric.dynamics import Array
 from derive.numeric.evaluate.field import compile_model
 from derive.numeric.spectrum.roots import rightmost_roots
+from derive.symbolic.algebra.facts import Facts
 from derive.symbolic.algebra.inequalities import Statement
+from derive.symbolic.equilibria.faces import is_defined
 
 # Up to this many variables the Hurwitz conditions steer the search. Past it, eigenvalues sift.
 MAX_HURWITZ = 4
@@ -80,7 +83,7 @@ def _candidates(setting: Setting, space: Space) -> Iterator[Points]:
         yield sampler.search(space, 1)
         if not space.scenario:
             as_claimed = replace(space, hypotheses=setting.on_constants).about(*space.unknowns)
-            yield probing_points(sampler, as_claimed).where(space.inequalities)
+            yield probes(sampler, as_claimed).where(space.inequalities)
 
 
 def growth_rates(space: Space, points: Points, equilibrium: NamedEquilibrium) -> Array:
@@ -94,6 +97,21 @@ def growth_rates(space: Space, points: Points, equilibrium: NamedEquilibrium) ->
     return rates
 
 
+def _always_repels(setting: Setting, equilibrium: NamedEquilibrium) -> bool:
+    """Whether a missing variable grows when rare, by inspection, whatever the parameters."""
+    model = setting.model
+    if model.domain == "real":
+        return False
+    absent = {x: sp.S.Zero for x in model.variables if x not in equilibrium.nonzero}
+    facts = Facts.in_orthant(model)
+    for x, f in zip(model.variables, model.steady, strict=True):
+        if x in absent and sp.S(f.xreplace({x: sp.S.Zero})) == 0:
+            growth = sp.S(f.diff(x).xreplace(absent))
+            if is_defined(growth) and facts.plain_sign(growth) == 1:
+                return True
+    return False
+
+
 def with_stability(
     setting: Setting, space: Space, equilibrium: NamedEquilibrium, is_stable: bool
 ) -> Iterator[tuple[PrecisePoint, str]]:
@@ -101,6 +119,8 @@ def with_stability(
 
     The search is steered without delay. The roots that confirm a point are those with its delays.
     """
+    if is_stable and _always_repels(setting, equilibrium):
+        return
     if not len(setting.case.sampler.base(space)):
         return
     is_small = len(space.model.variables) <= MAX_HURWITZ
@@ -158,6 +178,9 @@ def refutation_at_a_limit(
             stable_points = with_stability(setting, space, limit, True)
             evidence = ((point, f"{attracts} {roots}") for point, roots in stable_points)
         for point, remark in evidence:
+            on_edge = not is_inside(point)
+            if on_edge and hides_a_term(setting.simulated, point.parameters, point.state(limit)):
+                continue
             at_limit = dict(zip(map(str, model.variables), point.state(limit), strict=True))
             witness = replace(describe(point, limit), state=at_limit, remark=remark)
             return Judgement("refuted", RECOMPUTED, witness)

@@ -114,6 +114,10 @@ def attracts_by_volterra(setting: Setting, at: NamedEquilibrium) -> str | None:
     method = f"proved with a Volterra function. {proof.theorem}"
     if proof.strict:
         return method
+    rows = zip(model.variables, model.rhs, proof.weights, strict=True)
+    may_blow_up = any(weight == 0 and f.diff(x).has(x) for x, f, weight in rows)
+    if may_blow_up and not bounds.is_bounded(region):
+        return None
     state = state_of(model, at)
     coordinates = {local.state[x]: state[x] for x in at.nonzero if local.state[x].is_Symbol}
     weights = {

@@ -6,35 +6,47 @@ tolerances, refutes.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache, reduce
+from itertools import islice
 
 import numpy as np
 import sympy as sp
 
 from derive.audit.judgement import Judgement
+from derive.audit.properties.delay_search import beside_crossings
+from derive.audit.properties.probes import probes
 from derive.audit.properties.solutions.limits import SIFTED, faces, growth_rates, with_equilibrium
 from derive.audit.properties.solutions.setting import Setting
-from derive.audit.sampling.extremes import probing_points
+from derive.audit.properties.stability import on_edges
 from derive.audit.sampling.points import NEGLIGIBLE, RANDOM, Points
 from derive.audit.sampling.sampler import ENOUGH, SEED, onto_equations, perturbed
 from derive.audit.sampling.space import Space
-from derive.audit.sampling.witness import DIGITS, PrecisePoint, precise_point
+from derive.audit.sampling.witness import DIGITS, PrecisePoint, precise_point, precise_points
 from derive.audit.verdict import Value, Witness
 from derive.errors import CrossCheckError, InputError
-from derive.numeric.attractors.fate import Fate, fates
-from derive.numeric.attractors.glimpse import glimpse
+from derive.model.system import Model
+from derive.numeric.attractors.fate import STEPS, Fate, fates, keeps_cycling, turns_negative
+from derive.numeric.attractors.glimpse import Glimpse, glimpse
 from derive.numeric.dynamics import Array
 
 # Runs at ordinary points, and as many again at other starts, longer delays and extreme points.
 RUNS = 40
-# Generations of a climb towards a conflict, and the runs that are kept and bred in each.
-GENERATIONS = 4
+# A climb towards a conflict: its generations, those without a gain that end it, and the runs that
+# are kept and bred in each.
+GENERATIONS = 12
+PATIENCE = 3
 PARENTS = 3
 CHILDREN = 5
+BRED = ("resting", "oscillating")
 # The suspects that are followed to their end, in the first runs and in each generation.
 SUSPECTS = 6
 LATER_SUSPECTS = 2
+# Runs that break the claim and are still in a transient, which are tried for an escape alone.
+DRIFTERS = 10
+# A cycle with a long delay is slow to close, so one suspect gets this many steps.
+LONG_RUN = 8 * STEPS
 # Conclusive runs that support a claim, and the runs that follow a proof.
 NEEDED = 12
 CROSS_CHECKS = 10
@@ -53,11 +65,13 @@ class Question:
     """What a claim asks of the limit points of a solution, given as rows of states.
 
     `excess` is positive if they break the claim, larger the nearer they come to that, and nan if
-    they say nothing. `values` gives the printed and the true value where they do.
+    they say nothing. `values` gives the printed and the true value where they do. A claim that
+    `keeps_positive` is in doubt if a solution falls through zero; others lose sight of it there.
     """
 
     excess: Callable[[Points, Array], float]
     values: Callable[[Points, Array], tuple[Value, Value]]
+    keeps_positive: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +137,7 @@ def _further_afield(setting: Setting, space: Space, points: Points) -> Points:
     whole = setting.case.sampler.plain(space)
     at_threshold = whole.take(whole.least_margin(space.inequalities) <= NEGLIGIBLE)
     further = further.joined(at_threshold.evenly(CROSS_CHECKS))
-    return further.joined(probing_points(setting.case.sampler, space).evenly(len(points)))
+    return further.joined(probes(setting.case.sampler, space).evenly(len(points)))
 
 
 def _beside_the_interior(setting: Setting, space: Space) -> Points:
@@ -135,7 +149,8 @@ def _beside_the_interior(setting: Setting, space: Space) -> Points:
     if not len(points):
         return points
     least_stable = np.argsort(-growth_rates(space, points, interior))[: RUNS // 2]
-    points = points.take(least_stable)
+    destabilised = _destabilised(setting, with_interior, points)
+    points = reduce(Points.joined, destabilised, points.take(least_stable))
     shifts = np.linspace(0.7, 1.4, len(model.variables))
     columns = zip(model.variables, interior.coordinates, shifts, strict=True)
     beside = points.with_values({x: shift * points.values[c] for x, c, shift in columns})
@@ -147,6 +162,15 @@ def _beside_the_interior(setting: Setting, space: Space) -> Points:
     return _admissible(space, replace(beside, values=kept))
 
 
+def _destabilised(setting: Setting, space: Space, points: Points) -> Iterator[Points]:
+    """A few of the points with other delays, at which the space's equilibrium is unstable."""
+    if not setting.is_delayed or space.scenario or space.zero:
+        return iter(())
+    nearest_edge = np.argsort(points.least_margin(space.inequalities))[:RUNS]
+    candidates = points.take(nearest_edge).joined(points.evenly(RUNS))
+    return islice(beside_crossings(space, candidates, stable=False), SUSPECTS)
+
+
 def _size(point: Points) -> float:
     """How far the numbers of a point are from 1. The paper's own come first."""
     if point.origin[0] >= 0:
@@ -155,25 +179,37 @@ def _size(point: Points) -> float:
     return float(np.abs(np.log(values[values > 0])).mean())
 
 
+@lru_cache(maxsize=1024)
+def _glimpse(model: Model, parameters: tuple[float, ...], start: tuple[float, ...]) -> Glimpse:
+    """Claims with the same hypotheses run from the same points."""
+    with np.errstate(all="ignore"):
+        return glimpse(model, dict(zip(model.parameters, parameters, strict=True)), start)
+
+
 @dataclass
 class _Search:
-    """`cleared` are suspects whose fate agrees with the claim; `doubt` forbids supporting it."""
+    """`cleared` are suspects whose fate agrees with the claim; `doubt` forbids supporting it.
+
+    `unsettled` are the suspects that were followed and showed no fate.
+    """
 
     setting: Setting
     space: Space
     question: Question
     runs: list[_Run] = field(default_factory=list)
+    unsettled: list[_Run] = field(default_factory=list)
     cleared: int = 0
     doubt: str = ""
 
     def run(self, point: Points) -> _Run:
         model = self.setting.simulated
-        values = {p: point.values[p][0] for p in model.parameters}
+        parameters = tuple(point.values[p][0] for p in model.parameters)
         try:
-            with np.errstate(all="ignore"):
-                seen = glimpse(model, values, [point.values[x][0] for x in model.variables])
+            seen = _glimpse(model, parameters, tuple(point.values[x][0] for x in model.variables))
         except InputError:  # A lag is negative here, or the equations cannot be simulated.
             return _Run(point, "lost", np.nan)
+        if seen.motion == "leaving":
+            return _Run(point, seen.motion, np.nan)
         return _Run(point, seen.motion, self.excess(point, seen.states))
 
     def excess(self, point: Points, states: Array) -> float:
@@ -182,7 +218,8 @@ class _Search:
 
     def among(self, points: Points, suspects: int) -> Witness | None:
         """Run from each point, and follow the plainest suspects of each kind of motion."""
-        runs = [self.run(points.take([k])) for k in range(len(points))]
+        _, distinct = np.unique(np.array([*points.values.values()]), axis=1, return_index=True)
+        runs = [self.run(points.take([k])) for k in np.sort(distinct)]
         self.runs += runs
         ranked = sorted((run for run in runs if run.is_suspect), key=lambda run: _size(run.point))
         motions = [run.motion for run in ranked]
@@ -194,25 +231,109 @@ class _Search:
                 return witness
         return None
 
-    def _rounded(self, run: _Run) -> PrecisePoint | None:
+    def among_the_unsettled(self) -> Witness | None:
+        """Near a cycle of saddles a run never leaves its transient, and a slow cycle needs time."""
+        cycling = [run for run in self.unsettled if run.motion == "oscillating"]
+        if cycling and self.setting.is_delayed:
+            widest = max(cycling, key=lambda run: run.excess)
+            # Such a point is beside a threshold, which rounding would cross.
+            return self._followed(widest, LONG_RUN, DIGITS[-2:])
+        if self.setting.is_delayed or not self.unsettled:
+            return None
+        drifting = [run for run in self.runs if run.motion == "drifting" and run.excess > 0]
+        for run in sorted(drifting, key=lambda run: _size(run.point))[:DRIFTERS]:
+            if witness := self._followed(run, steps=0):
+                return witness
+        return None
+
+    def climb(self) -> Witness | None:
+        """Breed the runs that come closest to a conflict, for as long as they come closer."""
+        random, nearest = np.random.default_rng(SEED), [self._nearest()]
+        for _ in range(GENERATIONS):
+            if (children := self.children(random)) is None:
+                break
+            if witness := self.among(children, LATER_SUSPECTS):
+                return witness
+            nearest.append(self._nearest())
+            if len(nearest) > PATIENCE and (nearest[-1] <= 0.9 * nearest[-1 - PATIENCE]).all():
+                break
+        return None
+
+    def _nearest(self) -> Array:
+        """The largest excess short of a conflict, for each kind of motion that is bred."""
+        agreeing = [run for run in self.runs if run.excess <= 0]
+        return np.array(
+            [
+                max((r.excess for r in agreeing if r.motion == motion), default=-1.0)
+                for motion in BRED
+            ]
+        )
+
+    def at_equality(self) -> Witness | None:
+        """Where a weak inequality is an equation, cycles may be neutral, and so have no fate."""
+        for point in on_edges(self.setting.scope, self.space):
+            run = self.run(point.rough)
+            if not run.is_suspect:
+                continue
+            if witness := self._followed(run):
+                return witness
+            if run.motion == "oscillating" and self._keeps_cycling(point):
+                self.doubt = "in the case of equality a solution keeps to a cycle that breaks it"
+            break
+        return None
+
+    def _keeps_cycling(self, point: PrecisePoint) -> bool:
+        with np.errstate(all="ignore"):
+            return keeps_cycling(self.setting.simulated, point.parameters, _start(point))
+
+    def beyond_zero(self) -> Witness | None:
+        """Follow solutions that turn negative on through the real domain, since they may return."""
+        model = self.setting.simulated
+        leaving = [run.point for run in self.runs if run.motion == "leaving"]
+        for rough in sorted(leaving, key=_size)[:LATER_SUSPECTS]:
+            point = next(precise_points(self.space, rough), None)
+            if point is None or not turns_negative(model, point.parameters, _start(point)):
+                continue
+            with np.errstate(all="ignore"):
+                both = fates(replace(model, domain="real"), point.parameters, _start(point))
+            if both is None or both[-1].kind == "overflow":
+                self.doubt = "some solutions fall through zero, and their end is unknown"
+            elif self._breaks(point, both):
+                return self._witness(point, both[-1], "falls through zero, and then ")
+        return None
+
+    def _breaks(self, point: PrecisePoint, both: tuple[Fate, Fate]) -> bool:
+        return all(self.excess(point.rough, fate.states) > 0 for fate in both)
+
+    def _witness(self, point: PrecisePoint, fate: Fate, at_first: str = "") -> Witness:
+        with np.errstate(all="ignore"):
+            printed, true = self.question.values(point.rough, fate.states)
+        start = "constant history" if self.setting.is_delayed else "state"
+        ending = _ending(self.space.model.variables, fate)
+        return point.witness(printed, true, f"The solution from this {start} {at_first}{ending}.")
+
+    def _rounded(self, run: _Run, lengths: Sequence[int]) -> PrecisePoint | None:
         """The point in as few digits as keep the suspicion."""
-        for digits in DIGITS:
+        for digits in lengths:
             point = precise_point(self.space, run.point, digits)
             if point and self.run(point.rough).excess > 0:
                 return point
         return None
 
-    def _followed(self, run: _Run) -> Witness | None:
-        model, point = self.setting.simulated, self._rounded(run)
+    def _followed(
+        self, run: _Run, steps: int = STEPS, lengths: Sequence[int] = DIGITS
+    ) -> Witness | None:
+        model, point = self.setting.simulated, self._rounded(run, lengths)
         if point is None:
             return None
         with np.errstate(all="ignore"):
-            both = fates(model, point.parameters, [point.value(x) for x in model.variables])
+            both = fates(model, point.parameters, _start(point), steps)
         if both is None:
+            self.unsettled.append(run)
             if run.point.origin[0] >= 0 and run.is_suspect:
                 self.doubt = "a run at a scenario's parameters seems to break it, but never settles"
             return None
-        if not all(self.excess(point.rough, fate.states) > 0 for fate in both):
+        if not self._breaks(point, both):
             self.cleared += 1
             return None
         fate = both[-1]
@@ -220,16 +341,12 @@ class _Search:
             if not self.setting.is_delayed or run.point.origin[0] >= 0:
                 self.doubt = "a solution outgrew floating-point numbers, perhaps only for a time"
             return None
-        with np.errstate(all="ignore"):
-            printed, true = self.question.values(point.rough, fate.states)
-        start = "constant history" if self.setting.is_delayed else "state"
-        remark = f"The solution from this {start} {_ending(model.variables, fate)}."
-        return point.witness(printed, true, remark)
+        return self._witness(point, fate)
 
     def children(self, random: np.random.Generator) -> Points | None:
         """Points near the runs that come closest to a conflict, at rest and in motion apart."""
         parents = []
-        for motion in ("resting", "oscillating"):
+        for motion in BRED:
             runs = (r for r in self.runs if r.motion == motion and r.excess <= 0)
             parents += sorted(runs, key=lambda r: -r.excess)[:PARENTS]
         if not parents:
@@ -237,14 +354,21 @@ class _Search:
         points = parents[0].point.take(slice(0))
         for parent in parents:
             points = points.joined(parent.point.take([0] * CHILDREN))
-        return perturbed(self.space, points, [0.2, 0.6, 1.5], random).where(self.space.inequalities)
+        return perturbed(self.space, points, [0.05, 0.2, 0.6, 1.5], random).where(
+            self.space.inequalities
+        )
+
+
+def _start(point: PrecisePoint) -> list[float]:
+    return [point.value(x) for x in point.space.model.variables]
 
 
 def _ending(variables: tuple[sp.Symbol, ...], fate: Fate) -> str:
     if fate.kind != "ray":
         return ENDINGS[fate.kind]
     limits = list(zip(variables, fate.states[0], strict=True))
-    clauses = [f"{x} growing without bound" for x, limit in limits if np.isinf(limit)]
+    clauses = [f"{x} growing without bound" for x, limit in limits if limit == np.inf]
+    clauses += [f"{x} falling without bound" for x, limit in limits if limit == -np.inf]
     clauses += [f"{x} tending to 0" for x, limit in limits if limit == 0]
     return f"has {' and '.join(clauses)}"
 
@@ -257,11 +381,12 @@ def simulated(setting: Setting, question: Question, established: str) -> Judgeme
     if len(near := _beside_the_interior(setting, space)):
         first = first.joined(near)
     witness = search.among(first, SUSPECTS)
+    if witness is None and not space.scenario:
+        witness = search.at_equality()
+    if witness is None and question.keeps_positive:
+        witness = search.beyond_zero()
     ordinary = search.runs[: len(points)]
-    random = np.random.default_rng(SEED)
-    for _ in range(GENERATIONS):
-        if witness is None and (children := search.children(random)) is not None:
-            witness = search.among(children, LATER_SUSPECTS)
+    witness = witness or search.climb() or search.among_the_unsettled()
     if witness:
         return Judgement("refuted", "a simulation, repeated at a finer tolerance", witness)
     agreed = sum(run.is_conclusive and not run.is_suspect for run in search.runs)
