@@ -1,11 +1,14 @@
+from types import SimpleNamespace
+
 import pytest
-from numpy import arctan, cos, exp, pi, sin, sqrt
+from numpy import arctan, array, cos, exp, pi, sin, sqrt
 
 from tests.papers.recompute import (
     audited,
     check,
     matrices,
     stable,
+    stable_for_all_delays,
     unstable_roots,
     verdicts,
     with_verdict,
@@ -27,6 +30,20 @@ def rhs(w, now, first, second, third):
 
 def jacobian(w):
     return matrices(rhs, w, 3).sum(axis=0)
+
+
+def own_parameters():
+    """The values of Section 5, at the equilibrium (3.2)."""
+    w = SimpleNamespace(N_0=100, a=10, alpha=10, beta=25, alpha_1=8, gamma=2, c=0.7)
+    w.delta, w.mu, w.delta_1, w.gamma_1 = 4, 20, 3, 0.6
+    n1 = (-193 + sqrt(193**2 + 107000)) / 20
+    w.state = array([n1, 5, 25 / 4 * (8 * n1 / (25 + n1) - 2)])
+    return w
+
+
+def unstable_with_its_delays(w):
+    now, *past = matrices(rhs, w, 3)
+    return unstable_roots(now, past, [w.tau_1, w.tau_2, w.tau_3]) > 0
 
 
 def named(w, printed=False):
@@ -70,14 +87,6 @@ def row(w):
     return w.j[0, 0] * w.x + w.j[0, 1] * w.y_past, true
 
 
-def squared(w):
-    s, gap = w.s, w.T_1 - w.T_2
-    left = w.p**2 * s**4 + s**2 * (s**2 - w.theta) ** 2
-    right = (w.rho**2 + w.phi**2 + 2 * w.rho * w.phi * cos(s * gap)) * s**2 + w.r**2
-    root = abs(delta(w, 1j * s, w.T_1, w.T_2)) < 1e-9
-    return root and abs(left - right - 2 * w.r * s * w.p * sin(s * gap)) > 1e-3
-
-
 def not_equivalent(w):
     a, b, v = w.w * w.T_1, w.w * w.T_2, w.w
     left = (w.rho * v * sin(a) + w.phi * v * sin(b) + w.r * cos(b)) / w.p
@@ -87,16 +96,25 @@ def not_equivalent(w):
     return before and first + second > w.eta
 
 
+def w_plus(w):
+    """(6.12)"""
+    return (w.rho + w.phi + sqrt((w.rho + w.phi) ** 2 + 4 * w.p * w.r)) / (2 * w.p)
+
+
+def a_2(w):
+    """(6.24)"""
+    return abs(w.phi - w.r / w.p) * w_plus(w) ** 2 / 2
+
+
 def estimate(w):
-    top = (w.rho + w.phi + sqrt((w.rho + w.phi) ** 2 + 4 * w.p * w.r)) / (2 * w.p)
-    a, b = abs(w.phi - w.r / w.p) * top**2 / 2, abs(w.phi / w.p + w.r / top**2) * top**2
+    a, b = a_2(w), abs(w.phi / w.p * w_plus(w) ** 2 + w.r)
     return 0.7808, (-b + sqrt(b**2 + 2 * a * w.eta)) / (2 * a)
 
 
 def below_the_estimates(w, equal):
     """The delays satisfy (6.25) or (6.32) as printed, and yet a root lies to the right."""
     named(w, printed=True)
-    top = (w.rho + w.phi + sqrt((w.rho + w.phi) ** 2 + 4 * w.p * w.r)) / (2 * w.p)
+    top = w_plus(w)
 
     def below(delay, square, linear, share):
         return abs(square) * (top * delay) ** 2 / 2 + linear * top**2 * delay < share * w.eta
@@ -108,8 +126,7 @@ def below_the_estimates(w, equal):
     else:
         inside = below(w.tau_1 + w.tau_2, w.rho, w.rho / w.p, w.F_1)
         inside &= below(w.tau_3, w.phi - w.r / w.p, w.phi / w.p + w.r / top**2, 1 - w.F_1)
-    now, *past = matrices(rhs, w, 3)
-    return w.p > 0 and inside and unstable_roots(now, past, [w.tau_1, w.tau_2, w.tau_3]) > 0
+    return w.c <= 0.7 and w.p > 0 and inside and unstable_with_its_delays(w)
 
 
 def sides(w):
@@ -124,7 +141,7 @@ def eliminated(w):
     printed = (
         v**6 + (w.p**2 - 2 * w.theta - 2 * w.phi * c) * v**4 - 2 * (w.p * w.phi - w.r) * v**3 * s
     )
-    printed += (w.theta**2 + w.phi**2 - w.p**2 - 2 * w.p * w.r * c + 2 * w.theta * w.phi * c) * v**2
+    printed += (w.theta**2 + w.phi**2 - w.rho**2 + 2 * (w.theta * w.phi - w.p * w.r) * c) * v**2
     true = sum(side**2 for side in sides(w)) - (w.rho * v) ** 2
     return printed - w.r * w.theta * v * s + w.r**2, true
 
@@ -169,37 +186,21 @@ ON_THE_MODEL = {
     ),
     "6.25-stable": lambda w: below_the_estimates(w, equal=False),
     "6.32-stable": lambda w: below_the_estimates(w, equal=True),
+    "below-the-estimates": lambda w: (
+        w.tau_1 + w.tau_2 < 2.2137 and w.tau_3 < 0.7808 and unstable_with_its_delays(w)
+    ),
     "4.21-interior": lambda w: min(w.state) > 0 and not stable(jacobian(w)),
     "5.7-stable": lambda w: n05(w) < w.N_0 and not stable(jacobian(w)),
 }
 WITH_LETTERS = {
     "4.18": lambda w: n05(w) < w.N_0 and w.p * w.eta < 0,
     "5.2-x": row,
-    "5.9-real": lambda w: (
-        w.p * w.s**2
-        - w.s * w.p * sin(w.s * w.T_1)
-        - w.s * w.phi * sin(w.s * w.T_2)
-        - w.r * cos(w.s * w.T_2),
-        real_part(w, 1j * w.s, w.T_1, w.T_2),
-    ),
-    "5.9-imaginary": lambda w: (
-        w.s**3
-        - w.s * (w.theta + w.p * cos(w.s * w.T_1) + w.phi * cos(w.s * w.T_2))
-        + w.r * sin(w.s * w.T_2),
-        delta(w, 1j * w.s, w.T_1, w.T_2).imag,
-    ),
-    "5.10": squared,
     "6.2a-z": lambda w: tuple(
         k * w.z_bar - w.j[2, 1] * (w.y_bar + w.k_3) * exp(-w.s * w.tau_3) - w.z_0 for k in (1, w.s)
     ),
     "6.17": not_equivalent,
     "T2-plus": estimate,
-    "7.4-real": lambda w: (
-        (w.rho * (sin(w.nu_hat * w.T_1_hat) - w.nu_hat) + w.phi * sin(w.nu_hat * w.T_2_hat))
-        * w.nu_hat
-        + w.r * cos(w.nu_hat * w.T_2_hat),
-        real_part(w, 1j * w.nu_hat, w.T_1_hat, w.T_2_hat),
-    ),
+    "large-T2": lambda w: a_2(w) < 1e-4 and unstable_with_its_delays(w),
     "7.5": eliminated,
     "7.6": lambda w: first_delay(w, w.n),
     "7.7": lambda w: first_delay(w, 0),
@@ -230,9 +231,20 @@ def test_a_real_part_with_a_cube_for_a_square():
     check(NAME, "7.12-real", recomputed)
 
 
+def test_the_recycling_delay_alone_is_harmless():
+    now, recycling, *gestation = matrices(rhs, own_parameters(), 3)
+    assert stable_for_all_delays(now + sum(gestation), recycling)
+
+
+def test_the_stability_of_figure_6_1_depends_on_the_split():
+    now, *past = matrices(rhs, own_parameters(), 3)
+    assert [unstable_roots(now, past, (2.1 - t, t, 0.7)) for t in (0.1, 2.0)] == [0, 2]
+    assert verdicts(NAME)["figure-6.1"].verdict == "unchecked"
+
+
 def test_there_are_no_other_findings():
     assert with_verdict(NAME, "refuted") == {*ON_THE_MODEL, *WITH_LETTERS, "7.12-real"}
-    assert with_verdict(NAME, "vacuous") == {"4.15", "4.16", "4.19", "6.26"}
+    assert with_verdict(NAME, "vacuous") == {"4.15", "4.16", "4.19", "5.12", "6.26", "large-T1"}
     assert not with_verdict(NAME, "undecided")
 
 

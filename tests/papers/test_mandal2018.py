@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 from numpy import exp
+from scipy.integrate import solve_ivp
 
-from tests.papers.recompute import check, matrices, stable, with_verdict
+from tests.papers.recompute import check, matrices, stable, verdicts, with_verdict
 
 NAME = "mandal2018"
 
@@ -24,17 +26,27 @@ def rewritten(w):
     return exp(w.rho * w.y) * (1 + w.rho * w.y) > 1
 
 
+def late_peak(w, start):
+    """The greatest x once the solution has settled."""
+    path = solve_ivp(lambda _, now: rhs(w, now), (0, 1000), start, "LSODA", rtol=1e-9, atol=1e-30)
+    return path.y[0, path.t > 800].max()
+
+
+def above_the_limit(w):
+    """The solution starts at x_0, so its bound is the printed max{S, x(0)}."""
+    return late_peak(w, [w.x_0, *np.maximum(w.state[1:], 1e-3)]) > 1.001 * max(w.S, w.x_0)
+
+
 RECOMPUTED = {
     "x-rate": lambda w: rhs(w, w.state)[0] > w.S - w.alpha * w.x,
-    "x-limit": lambda w: stable(jacobian(w)) and w.x > w.S,
+    "theorem-3.1-x": lambda w: late_peak(w, w.state) > 1.0001 * w.S / w.alpha,
+    "x-limit": above_the_limit,
     "E2-matrix": lambda w: (w.d * w.mu * w.x / (w.a - w.x) * w.y, jacobian(w)[1, 0]),
     "theorem-4.1": lambda w: w.z == 0 and stable(jacobian(w)),
     "special-z": lambda w: (w.e / w.gamma * (-w.beta + w.d * w.a * w.x / (w.mu + w.x)), w.z),
     "5.4-b11": lambda w: (-w.alpha - w.a * w.mu / (w.mu + w.x) ** 2, jacobian(w)[0, 0]),
     "ivlev-rewritten": lambda w: rewritten(w) and exp(-w.rho * w.y) * (1 + w.rho * w.y) < 1,
     "ivlev-stable": lambda w: rewritten(w) and not stable(jacobian(w)),
-    "assumptions-caption": lambda w: w.d > 1,
-    "assumptions-text": lambda w: w.d > 1,
 }
 
 
@@ -43,7 +55,13 @@ def test_refutations(id):
     check(NAME, id, RECOMPUTED[id])
 
 
+def test_a_renamed_entry_is_one_misprint():
+    found = verdicts(NAME)
+    assert found["5.4-M2"].undefined == (("b_32", "a_32"),)
+    assert (found["5.4-M2"].severity, found["5.4-M3"].verdict) == ("misprint", "verified")
+
+
 def test_there_are_no_other_findings():
-    assert with_verdict(NAME, "refuted") == set(RECOMPUTED)
+    assert with_verdict(NAME, "refuted") == {*RECOMPUTED, "5.4-M2"}
     # exp(-s) (1 + s) < 1 for every s > 0.
     assert with_verdict(NAME, "vacuous", "undecided") == {"ivlev-criterion"}

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from numpy import arcsin, cos, pi, sin
@@ -9,6 +11,7 @@ from tests.papers.recompute import (
     matrices,
     simulate,
     stable_for_all_delays,
+    verdicts,
     with_verdict,
 )
 
@@ -74,24 +77,36 @@ def derivative(w):
     return printed, (right - left).real / 2e-6
 
 
-def hopf_delay(w):
+def second_set(tau):
+    """The values of Figure 3."""
+    rates = {"alpha": 2, "beta": 3, "delta_omega": 0.1, "delta_c": 0.2, "W_1": 2.5, "V_1": 2}
+    return SimpleNamespace(**rates, tau=tau, state=np.array([0.5, 0.3, 0.2]))
+
+
+def interior(w):
     p = (1 + w.delta_omega * w.W_1 + w.delta_c * w.V_1) / (1 + w.alpha * w.W_1 + w.beta * w.V_1)
-    state = [p, w.W_1 * (w.alpha * p - w.delta_omega), w.V_1 * (w.beta * p - w.delta_c)]
-    now, past = matrices(rhs, w, 1, state)
-
-    def residual(x):
-        value = characteristic(now, past, x[0], 1j * x[1])
-        return value.real, value.imag
-
-    return 1.913741915, fsolve(residual, [1.9, 0.4], xtol=1e-13)[0]
+    return [p, w.W_1 * (w.alpha * p - w.delta_omega), w.V_1 * (w.beta * p - w.delta_c)]
 
 
-def repeats(w, loops):
-    """Whether the solution closes after so many loops. The pest has two maxima on each."""
-    path = simulate(rhs, w, 12000, 0.025)[-160000:, 0]
+def pest_peaks(w, until, step):
+    """The maxima of P in the last third of a simulation."""
+    path = simulate(rhs, w, until, step)[-round(until / step / 3) :, 0]
     inner = path[1:-1]
-    peaks = inner[(inner > path[:-2]) & (inner >= path[2:])]
-    return bool(abs(peaks[2 * loops :] - peaks[: -2 * loops]).max() < 1e-3)
+    return inner[(inner > path[:-2]) & (inner >= path[2:])]
+
+
+def repeat_after(peaks, count):
+    return bool(abs(peaks[count:] - peaks[:-count]).max() < 1e-3)
+
+
+def has_another_period(w, period):
+    """The period is that neither in loops nor in maxima, of which the pest has two on each loop."""
+    return not repeat_after(pest_peaks(w, 12000, 0.025), 2 * period)
+
+
+def above_the_first_equilibrium(w):
+    first = SimpleNamespace(alpha=0.6, beta=0.8, delta_omega=0.1, delta_c=0.2, W_1=0.2, V_1=1)
+    return w.tau == 4 and pest_peaks(w, 1500, 0.025).min() > interior(first)[0] + 0.02
 
 
 RECOMPUTED = {
@@ -105,18 +120,37 @@ RECOMPUTED = {
     "25": cosine,
     "critical-delay": critical_delay,
     "E": derivative,
-    "hopf-delay": hopf_delay,
     "third-hypotheses": lambda w: (
         w.W_1 * (w.alpha - w.delta_omega) + w.V_1 * (w.beta - w.delta_c) > 1
     ),
-    "figure-4c": lambda w: not repeats(w, 4) and repeats(w, 8),
-    "figure-4d": lambda w: not repeats(w, 8),
+    "figure-4c": lambda w: has_another_period(w, 4),
+    "figure-4d": lambda w: has_another_period(w, 8),
+    "peaks": above_the_first_equilibrium,
 }
 
 
 @pytest.mark.parametrize("id", RECOMPUTED)
 def test_refutations(id):
     check(NAME, id, RECOMPUTED[id])
+
+
+def test_the_hopf_delay_departs_only_in_the_tenth_figure():
+    w = second_set(0)
+    now, past = matrices(rhs, w, 1, interior(w))
+
+    def residual(x):
+        value = characteristic(now, past, x[0], 1j * x[1])
+        return value.real, value.imag
+
+    assert 1e-9 < abs(fsolve(residual, [1.9, 0.4], xtol=1e-13)[0] - 1.913741915) < 1e-8
+    verdict = verdicts(NAME)["hopf-delay"]
+    assert verdict.verdict == "verified" and verdict.remarks
+
+
+@pytest.mark.parametrize(("tau", "maxima"), [(10, 1), (17, 2), (20, 4), (21.5, 8)])
+def test_the_values_of_figure_3_give_the_periods_of_figure_4(tau, maxima):
+    peaks = pest_peaks(second_set(tau), 6000, 0.05)
+    assert [n for n in range(1, maxima + 1) if repeat_after(peaks, n)] == [maxima]
 
 
 def test_there_are_no_other_findings():
