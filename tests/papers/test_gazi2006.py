@@ -126,7 +126,7 @@ def below_the_estimates(w, equal):
     else:
         inside = below(w.tau_1 + w.tau_2, w.rho, w.rho / w.p, w.F_1)
         inside &= below(w.tau_3, w.phi - w.r / w.p, w.phi / w.p + w.r / top**2, 1 - w.F_1)
-    return w.c <= 0.7 and w.p > 0 and inside and unstable_with_its_delays(w)
+    return w.c == 0.7 and w.p > 0 and inside and unstable_with_its_delays(w)
 
 
 def sides(w):
