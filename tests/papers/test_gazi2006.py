@@ -259,5 +259,5 @@ def test_the_table_of_thresholds():
 def test_the_sign_slip_is_repaired_and_reported_once():
     found = verdicts(NAME)
     assert "should be minus" in found["4.11-a22"].repair.description
-    assert found["4.11-a22"].severity == "conclusion"
+    assert found["4.11-a22"].severity == found["4.11-a32"].severity == "misprint"
     assert found["4.13-p"].verdict == "verified" and "4.11-a22" in found["4.13-p"].inherits
