@@ -11,7 +11,7 @@ nonzero = ["x"]
 [scenarios.base]
 parameters = { r = 1, tau = 1 }
 vary = { tau = [0, 2] }
-modulation = { delay = "tau", shape = "cos(t)", period = "2*pi", amplitude = 0.05 }
+modulate = { delay = "tau", shape = "cos(t)", amplitude = 0.05 }
 """
 
 
