@@ -119,10 +119,10 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """An `item` begins with its number. A `note` is in the smallest type."""
+    """An `item` begins with its number."""
 
     text: Text
-    style: Literal["body", "warning", "small", "item", "note"] = "body"
+    style: Literal["body", "warning", "small", "item"] = "body"
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from derive.model.paper import Paper
 from derive.notation.latex import number
@@ -79,11 +79,11 @@ class Writer:
     def warn(self, message: Text) -> None:
         self.blocks.append(d.Paragraph(message, "warning"))
 
-    def notes(self, notes: Mapping[str, Text], style: Literal["small", "note"] = "small") -> None:
+    def notes(self, notes: Mapping[str, Text]) -> None:
         """A paragraph in small type, each part after its title in italics."""
         parts = (joined((d.Styled("emphasis", (k,)), words)) for k, words in notes.items() if words)
         if spans := joined(parts):
-            self.blocks.append(d.Paragraph(spans, style))
+            self.blocks.append(d.Paragraph(spans, "small"))
 
     def display(self, *formulas: str, where: Sequence[str] = (), end: str = ".") -> None:
         self._equations += 1

@@ -1,17 +1,20 @@
 """The summary and the findings of a small paper with planted errors, from its file to its pages."""
 
 from dataclasses import replace
+from itertools import takewhile
 
 import pytest
 
 import derive
-from derive.audit.verdict import Verdict
+from derive.audit.verdict import Audit, Verdict
 from derive.model.loader import loads
-from derive.report import composition
+from derive.model.places import Uncovered
+from derive.report import composition, layout
 from derive.report.document import Heading
 from derive.report.notation import Notation, intervals
 from derive.report.output import note
 from derive.report.referee import standing
+from derive.report.referee.corrections import equations
 from tests.report.test_wording import flat
 
 PAPER = """
@@ -178,3 +181,35 @@ def test_a_theorem_stands_only_if_all_of_it_is_proved(audited, fields, title, wo
     proved = Verdict("a", "Theorem 1", "condition", "verified", "")
     said = standing.outcomes(Notation(audited.paper), [proved, replace(proved, id="b", **fields)])
     assert {k: flat(v) for k, v in said.items() if v} == {title: words}
+
+
+def test_the_summary_of_many_errors_keeps_to_its_page(audited):
+    wrong = audited.findings[0]
+    many = [replace(wrong, id=str(k), source=f"5.{k}", severity="conclusion") for k in range(40)]
+    result = replace(audited, audit=Audit(tuple(many)))
+    blocks = composition.opening(result).blocks
+    summary = list(takewhile(lambda block: not isinstance(block, Heading), blocks))
+    assert 500 < layout.height(summary) < layout.PAGE_HEIGHT
+    assert "(5.39) (findings" in note(result).partition("## Findings")[0]
+
+
+def test_what_the_text_check_found_is_told_and_counted_apart(audited):
+    exists, entry, *others = audited.audit.verdicts
+    emended = replace(exists, emended="a letter is lost", in_text="differs")
+    worked_out = replace(entry, worked_out=True, in_text="found")
+    uncovered = (Uncovered("2.9", 40, 41, "x = y"),)
+    paper = replace(audited.paper, text_digest="0a1b", uncovered=uncovered)
+    result = replace(audited, paper=paper, audit=Audit((emended, worked_out, *others)))
+    written = note(result)
+    assert "1 holds as we emended it and 1 agrees with a calculation" in written
+    assert "1 claim was found in the text" in written and "among them (2.9)" in written
+    assert "standing" not in written
+    assert "--text TEXT" in repr(composition.compose(result).blocks)
+
+
+def test_a_number_that_is_off_in_a_late_figure_gets_its_exact_value():
+    text = PAPER.replace("subs(2*K_0, d, 1)", "y^*").replace("7.00", "0.666666666712")
+    paper = loads(text, "planted")
+    (verdict,) = derive.judge(paper, "prey")
+    assert verdict.verdict == "verified"
+    assert equations(Notation(paper), paper, verdict) == ("y^{*} = 0.666666666667",)

@@ -137,6 +137,6 @@ def chart(study: Study, grid: Chart, tex: Notation) -> Panel:
         "{} is stable in the grey region{}{}.",
         tex.equilibrium(grid.equilibrium),
         ", and does not exist in the hatched one" if np.ma.is_masked(growth) else "",
-        "; the cross is this scenario" if inside else "",
+        "; the cross marks these parameters" if inside else "",
     )
     return Panel(caption, draw, tex(grid.parameters[0]), tex(grid.parameters[1]), 1.3, wide=False)

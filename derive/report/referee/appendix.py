@@ -75,7 +75,7 @@ def appendix(w: Writer, result: Result, groups: Sequence[Group]) -> None:
     labels = {v.id: label for group in groups for label, v in group.numbered}
     w.heading(1, "Appendix (every claim)")
     w.blocks.append(d.Tally(tuple((v, n, MEANINGS[v]) for v, n in result.counts.items())))
-    w.notes({"Grounds that several claims share:": grounds.legend()}, "note")
+    w.notes({"Grounds that several claims share:": grounds.legend()})
     if groups:
         _rechecks(w, result, groups, grounds)
     if len(labels) < len(verdicts):
@@ -92,8 +92,7 @@ def appendix(w: Writer, result: Result, groups: Sequence[Group]) -> None:
         {
             "Listed as definitions:": d.phrase("{}.", joined(items, "; ")),
             "Displays of the text that no claim covers:": d.phrase("{}.", joined(uncovered, ", ")),
-        },
-        "note",
+        }
     )
 
 

@@ -8,18 +8,19 @@ from collections.abc import Iterable
 from derive.audit.verdict import Repair, Sentence, Verdict
 from derive.report.document import Math, Text, count, joined, listing, text
 from derive.report.notation import Notation
-from derive.report.ranking import place
+from derive.report.ranking import ITSELF, place
 from derive.report.typeset import marks
 from derive.report.typeset.breaking import fits
 from derive.report.typeset.formula import parse
 
 SHORT = 190  # pt: a formula that may stand in a headline
 MOST_PLACES = 6
+FORMULAS = ("formula", "equation", "solution")  # the kinds whose two forms are compared by eye
 _IN_PLACE = {  # of a formula that is too long, by the word before it
     **dict.fromkeys(("if", "when"), " the printed condition holds"),
     **dict.fromkeys(("most", "least"), " the printed bound"),
 }
-_EVIDENT = ("This is itself a result", "This formula is itself", "No later result was found")
+_EVIDENT = (ITSELF, "This formula is itself", "No later result was found")
 _MARKED = re.compile(r"\b([Tt])he marked (part|term|sum|product|fraction)\b")
 
 

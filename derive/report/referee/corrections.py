@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import re
+
 from derive.audit.verdict import Repair, Verdict
 from derive.model.claim import Claim
 from derive.model.paper import Paper
+from derive.notation.latex import number
 from derive.notation.names import latex_name
 from derive.notation.tree import Node
 from derive.notation.typeset import typeset
@@ -14,6 +17,7 @@ from derive.report.typeset.formula import parse, source
 
 LONGEST_SIDE = 150  # pt
 _RELATIONS = {"=", "<", ">", r"\le", r"\ge", r"\leq", r"\geq", r"\ne", r"\neq", r"\approx"}
+_VALUE = re.compile(r": (-?\d[\d.]*(?:e[-+]\d+)?);")  # as the method of a number gives it
 _IN_WORDS = {
     "jacobian": r"\text{{Jacobian}}_{{{}}}",
     "coefficient": r"\text{{coefficient {}}}",
@@ -49,6 +53,9 @@ def equations(tex: Notation, paper: Paper, verdict: Verdict) -> tuple[str, ...]:
     formulas = corrections(verdict)
     if not formulas and verdict.correct:
         formulas = (verdict.correct,)
+    # A quoted number that passes only with a remark gets its exact value too.
+    if verdict.kind == "number" and verdict.remarks and (value := _VALUE.search(verdict.method)):
+        formulas = (number(float(value[1]), 15),)
     return tuple(f if _is_relation(f) else _whole(tex, paper, claim, verdict, f) for f in formulas)
 
 
@@ -82,6 +89,8 @@ def _left_side(tex: Notation, paper: Paper, claim: Claim, tree: Node) -> str:
         return _quantity(tex, paper, claim, *tree.value)
     if tree.op == "call" and tree.value == "subs":
         return _substituted(tex, paper, claim, tree)
+    if tree.op == "call" and tree.value in ("cosine", "sine"):
+        return rf"\{tree.value[:3]}\left({typeset(tree.args[2])}\right)"
     if tree.op == "matrix" and claim.at and all(entry.op == "symbol" for entry in tree.args):
         return typeset(tree)
     written = typeset(tree)
@@ -90,11 +99,13 @@ def _left_side(tex: Notation, paper: Paper, claim: Claim, tree: Node) -> str:
 
 
 def _substituted(tex: Notation, paper: Paper, claim: Claim, tree: Node) -> str:
-    """subs(T, F, 0.5) as T, with F = 0.5 below a bar."""
+    """subs(T, F, 0.5) as T with F = 0.5 below a bar, and a rate in shifted variables as that."""
     inner, *pairs = tree.args
+    replaced = dict(zip(map(typeset, pairs[::2]), map(typeset, pairs[1::2]), strict=False))
+    if inner.value == "rate" and (shifted := replaced.get(typeset(inner.args[0]))):
+        return rf"\frac{{d}}{{dt}} \left({shifted}\right)"
     left = _left_side(tex, paper, claim, inner)
-    values = (f"{typeset(a)} = {typeset(b)}" for a, b in zip(pairs[::2], pairs[1::2], strict=False))
-    setting = r",\, ".join(values)
+    setting = r",\, ".join(f"{old} = {new}" for old, new in replaced.items())
     if left and r"\text" not in setting and fits(setting, LONGEST_SIDE / 2):
         return rf"\left.{left}\right|_{{{setting}}}"
     return ""
@@ -106,6 +117,11 @@ def _quantity(tex: Notation, paper: Paper, claim: Claim, word: str, indices: lis
         if indices:
             return rates[int(indices[0]) - 1]
         return r"\begin{pmatrix} " + r" \\ ".join(rates) + r" \end{pmatrix}"
+    if word == "line":
+        earlier = next(other for other in paper.claims if other.id == indices[0])
+        if earlier.name is not None:
+            return latex_name(earlier.name.name)
+        return _left_side(tex, paper, earlier, earlier.of[0].tree) if earlier.of else ""
     if word in ("critical", "optimal"):
         return latex_name(indices[0])
     if word == "variance":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import isclose, nan
 
 from derive.audit.verdict import Value, Verdict, Witness
@@ -12,6 +13,7 @@ from derive.report.document import Text, joined, text
 from derive.report.notation import Notation
 from derive.report.ranking import SEVERITIES, SPOILS, Group
 from derive.report.referee.claims import (
+    FORMULAS,
     MOST_PLACES,
     SHORT,
     assertion,
@@ -30,7 +32,7 @@ from derive.report.writer import Writer
 from derive.result import Result
 
 FEWEST_DIGITS, MOST_DIGITS = 4, 15
-_FORMULAS = ("formula", "equation", "solution")  # the kinds whose two forms are compared by eye
+LONGEST_REPEATED = 8  # spans
 # A remedy that says no more than the label "Correct" does.
 _PLAIN_REMEDY = "It should read:"
 
@@ -38,19 +40,34 @@ _PLAIN_REMEDY = "It should read:"
 def findings(w: Writer, result: Result, groups: Sequence[Group]) -> None:
     w.heading(1, "Findings", lines=16)
     w.say(
-        "Findings with one cause share a number. A box marks a small edit that is proved to repair "
-        "a formula. Equation and figure numbers are the paper's."
+        "Findings with one cause share a number. A small edit that is proved to repair a formula "
+        "is boxed in the typeset report. Equation and figure numbers are the paper's."
     )
     labels = {v.id: label for group in groups for label, v in group.numbered}
+    remedies: dict[Text, str] = {}
     for severity, title in SEVERITIES.items():
         members = [group for group in groups if group.severity == severity]
         if members:
             w.heading(2, title, lines=7)
         for group in members:
             for label, verdict in group.numbered:
-                causes = [labels[i] for i in verdict.causes if i in labels]
+                causes = [label for i, label in labels.items() if i in verdict.causes]
                 carriers = [v for v in group.carriers if verdict.id in v.causes]
-                w.blocks.append(finding(w.tex, verdict, label, causes, carriers))
+                block = finding(w.tex, verdict, label, causes, carriers)
+                w.blocks.append(_without_repeats(block, remedies))
+
+
+def _without_repeats(block: d.Finding, remedies: dict[Text, str]) -> d.Finding:
+    """A long remedy that an earlier finding gave is referred to. `remedies` learns the new ones."""
+    details = []
+    for name, words in block.details:
+        if name in ("Correct", "Instead") and len(words) > LONGEST_REPEATED:
+            first = remedies.setdefault(words, block.number)
+            if first != block.number:
+                details.append((name, text("As for {}.", d.Link(f"finding-{first}", (first,)))))
+                continue
+        details.append((name, words))
+    return replace(block, details=tuple(details))
 
 
 def snippets(w: Writer, result: Result) -> None:
@@ -75,7 +92,7 @@ def parameter_sets(w: Writer, result: Result) -> None:
     )
     if sets := joined(described):
         title = d.Styled("strong", ("Parameter sets.",))
-        w.blocks.append(d.Paragraph(joined((title, sets)), "note"))
+        w.blocks.append(d.Paragraph(joined((title, sets)), "small"))
 
 
 def finding(
@@ -91,7 +108,7 @@ def finding(
         remedy = ()
     statement, both = tex.sentence(verdict.statement), sides(verdict, remedy)
     instead = () if corrections(verdict) else remedy
-    if verdict.kind not in _FORMULAS and not offered_repair(verdict):
+    if verdict.kind not in FORMULAS and not offered_repair(verdict):
         # A short condition or number reads best inside its sentence.
         if _is_short(verdict.printed):
             statement = assertion(tex, verdict)
@@ -101,7 +118,7 @@ def finding(
             instead, both = joined((remedy, formulas)), ()
     is_grouped = label[-1:].isalpha()  # with the result that it spoils
     links = (
-        d.phrase("It rests on finding\u00a0{}.", d.listing(causes)),
+        d.phrase("It rests on the error in {}.", d.listing(causes)),
         () if is_grouped and SPOILS in verdict.consequence else effect(tex, verdict),
         () if "carried into" in verdict.consequence else _carried(carriers),
     )

@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 
 from derive.audit.verdict import Verdict
 from derive.report import document as d
+from derive.report import layout
 from derive.report.document import Math, Text, count, joined, listing, phrase, text
 from derive.report.notation import Notation
 from derive.report.ranking import SEVERITIES, STATED, Group, is_result, is_same_slip
 from derive.report.referee import standing, thresholds
 from derive.report.referee.claims import (
+    FORMULAS,
     MOST_PLACES,
     SHORT,
     assertion,
@@ -27,8 +29,10 @@ from derive.report.typeset.breaking import fits
 from derive.report.writer import Writer
 from derive.result import Result
 
-# So that the summary keeps to a page, only so many groups get sentences.
-MOST_GRAVE, MOST_IN_ALL = 9, 5
+# Every grave group gets sentences if there is room, and lesser ones up to so many in all.
+MOST_IN_ALL, FEWEST_ITEMS = 5, 3
+LONGEST_ARGUMENT = 130  # characters
+_VALUE_GIVEN = re.compile(r"value is \$")
 _NOTHING_OFFERED = re.compile(r"No \w+ \w+ is offered")
 
 
@@ -47,11 +51,25 @@ class Entry:
 
 
 def overview(w: Writer, result: Result, groups: Sequence[Group]) -> None:
-    w.say("{}", assessment(result, groups))
+    """The fullest summary that fits the page: first in fewer words, and then of fewer items."""
     grave = sum(group.severity == "conclusion" for group in groups)
-    told = groups[: max(min(grave, MOST_GRAVE), MOST_IN_ALL)]
-    items = ((_link(g), *_item(w.tex, result, g, groups)) for g in told)
-    w.blocks += [d.Paragraph(item, "item") for item in items]
+    most = max(grave, MOST_IN_ALL)
+    attempts = [(most, False), *((n, True) for n in range(most, FEWEST_ITEMS - 1, -1))]
+    start, room = len(w.blocks), layout.room_below_title(result.paper.title, result.paper.citation)
+    for items, briefly in attempts:
+        del w.blocks[start:]
+        _write(w, result, groups, groups[:items], briefly)
+        if layout.height(w.blocks[start:]) <= room:
+            return
+
+
+def _write(
+    w: Writer, result: Result, groups: Sequence[Group], told: Sequence[Group], briefly: bool
+) -> None:
+    w.say("{}", assessment(result, groups))
+    for group in told:
+        words = _item(w.tex, result, group, groups, briefly)
+        w.blocks.append(d.Paragraph((_link(group), *words), "item"))
     w.notes(_untold(groups, told))
     thresholds.table(w, result)
     w.notes(standing.outcomes(w.tex, result.audit.verdicts))
@@ -85,21 +103,40 @@ def entries(tex: Notation, result: Result, groups: Sequence[Group], severity: st
     ]
 
 
-def _item(tex: Notation, result: Result, group: Group, groups: Sequence[Group]) -> Text:
+def _item(
+    tex: Notation, result: Result, group: Group, groups: Sequence[Group], briefly: bool = False
+) -> Text:
     lead = group.lead
-    short = (is_result(lead) or lead.kind == "step") and fits(r", \; ".join(lead.printed), SHORT)
+    short = (is_result(lead) or lead.kind not in FORMULAS) and fits(
+        r", \; ".join(lead.printed), SHORT
+    )
     claim = assertion(tex, lead, short)
-    truth = _truth(tex, result, lead)
-    for earlier in groups[: group.number - 1]:
-        if truth and truth == _truth(tex, result, earlier.lead):
-            truth = (f"What is true is as in item\u00a0{earlier.number}.",)
-    fact = joined((error(tex, lead, alone=True), truth))
-    if is_result(lead):
-        told = joined((_labelled("Claimed:", claim), _labelled("Found:", fact)))
-    else:
+    truth = _truth(tex, result, lead, briefly)
+    twins = (g for g in groups[: group.number - 1] if _have_one_remedy(g.lead, lead))
+    if truth and (twin := next(twins, None)):
+        truth = (f"What is true is as in item\u00a0{twin.number}.",)
+    fact = joined((error(tex, lead, alone=True), _contradiction(tex, lead), truth))
+    if not is_result(lead):
         harm, _, _ = lead.consequence.partition(". ")
-        told = joined((claim, fact, effect(tex, replace(lead, consequence=harm))))
+        fact = joined((fact, effect(tex, replace(lead, consequence=harm))))
+    told = joined((claim, fact))
+    if is_result(lead) or lead.kind not in FORMULAS:
+        told = joined((_labelled("Claimed:", claim), _labelled("Found:", fact)))
     return joined((d.Styled("strong", _outcome(result, group)), told, _relatives(tex, group)))
+
+
+def _have_one_remedy(one: Verdict, other: Verdict) -> bool:
+    first, second = one.explanation, other.explanation
+    if first is None or second is None or not is_result(one):
+        return False
+    return (first.remedy, first.correct) == (second.remedy, second.correct)
+
+
+def _contradiction(tex: Notation, lead: Verdict) -> Text:
+    """For a claim that can never apply, the argument if it is one short sentence."""
+    reason = lead.explanation.reason if lead.explanation and lead.verdict == "vacuous" else ()
+    is_short = len(reason) == 1 and len(reason[0].text) <= LONGEST_ARGUMENT
+    return spoken(tex, reason[0]) if is_short else ()
 
 
 def _labelled(label: str, words: Text) -> Text:
@@ -136,19 +173,23 @@ def _outcome(result: Result, group: Group) -> Text:
     return (f"{name} is {'wrong' if lead.kind in ('number', 'formula') else 'false'}.",)
 
 
-def _truth(tex: Notation, result: Result, lead: Verdict) -> Text:
-    """What is true instead, if a line can hold it."""
+def _truth(tex: Notation, result: Result, lead: Verdict, briefly: bool) -> Text:
+    """What is true instead, if it matters and a line can hold it."""
+    if lead.severity != "conclusion":
+        return ()
+    if window := thresholds.truth(tex, result, lead):
+        return window
     correct = corrections(lead)
     short = bool(correct) and not offered_repair(lead) and fits(r", \; ".join(correct), SHORT)
     formulas = listing(map(Math, correct))
     if lead.explanation is None:
-        return thresholds.truth(tex, result, lead) or (
-            text("Correct: {}.", formulas) if short else ()
-        )
+        return text("Correct: {}.", formulas) if short else ()
     remedy = spoken(tex, lead.explanation.remedy)
     if not correct:
         return () if _NOTHING_OFFERED.match(lead.explanation.remedy.text) else remedy
-    if short:
+    if _VALUE_GIVEN.search(lead.explanation.error.text):
+        return ()
+    if short and not (briefly and _before_last_sentence(remedy)):
         return text("{} {}.", remedy, formulas)
     return _before_last_sentence(remedy)
 
@@ -169,12 +210,13 @@ def _relatives(tex: Notation, group: Group) -> Text:
     before = [v for v in others if v.id in (*lead.causes, *lead.inherits) or not is_result(v)]
     if not is_result(lead):
         before = [v for v in before if v.id in (*lead.causes, *lead.inherits)]
-    after = [v for v in others if v not in before]
+    after = [v for v in others if v not in before and (v.source != lead.source or not _is_exact(v))]
     origin: Text = ()
     if len(before) == 1:
-        origin = _labelled(
-            f"The cause is in {_which(group, before[0])}:", error(tex, before[0], alone=True)
-        )
+        (cause,) = before
+        subject = assertion(tex, cause, formulas=False) if cause.kind != "step" else ()
+        told = joined((subject, error(tex, cause, alone=True)))
+        origin = _labelled(f"The cause is in {_which(group, cause)}:", told)
     elif before:
         origin = text("Behind it are {} errors, in {}.", len(before), places(before))
     fallen = places(filter(_is_exact, after), MOST_PLACES)

@@ -9,7 +9,7 @@ from derive.audit.verdict import Verdict
 from derive.model.paper import Paper
 from derive.report.document import Math, Text, count, joined, listing, phrase, text
 from derive.report.notation import Notation
-from derive.report.ranking import STATED, place
+from derive.report.ranking import STATED, is_result, place
 from derive.report.referee.claims import MOST_PLACES, places, qualification
 from derive.result import Result
 
@@ -72,17 +72,24 @@ def outcomes(tex: Notation, verdicts: Sequence[Verdict]) -> dict[str, Text]:
             proved += claims
         else:
             supported += claims
-    failing = {v.source for v in verdicts if v.is_finding and v.source in by_source}
+    failing = {v.source for v in verdicts if v.is_finding and not v.source.startswith("Section")}
     qualified = [v for v in verdicts if v.is_qualified and v.source not in failing]
     left_open = [v for v in verdicts if standing(v) == "open"]
     return {
         "Proved, and so standing:": _proved(tex, proved, verdicts),
         "Not refuted, but not proved:": phrase("{}.", places(supported)),
         "True only as emended:": phrase("{}.", places(emended)),
-        "In agreement with our computations:": phrase("{}.", places(figures)),
+        "Reproduced at the parameter sets listed below:": _reproduced(figures, verdicts),
         **_qualifications(tex, [v for v in qualified if v not in proved]),
-        "Without a verdict:": phrase("{}.", places(left_open, MOST_PLACES)),
+        "Without a verdict:": phrase("{}.", _claims_in(left_open)),
     }
+
+
+def _reproduced(figures: Sequence[Verdict], verdicts: Sequence[Verdict]) -> Text:
+    false = {v.id for v in verdicts if v.is_finding and is_result(v)}
+    misread = [v for v in figures if false & set(v.inherits)]
+    caveat = phrase("The paper's reason for {} is a false result.", places(misread))
+    return joined((phrase("{}.", places(figures)), caveat))
 
 
 def _proved(tex: Notation, proved: Sequence[Verdict], verdicts: Sequence[Verdict]) -> Text:
@@ -109,15 +116,23 @@ def _qualifications(tex: Notation, qualified: Sequence[Verdict]) -> dict[str, Te
     for verdict in qualified:
         if words := qualification(tex, verdict):
             alike.setdefault(words, []).append(verdict)
-    clauses = joined(text("{}: {}", places(group), words) for words, group in alike.items())
+    clauses = joined(text("{}: {}", _claims_in(group), words) for words, group in alike.items())
     if len(alike) > MOST_QUALIFIED:
-        every = places((v for group in alike.values() for v in group), MOST_PLACES)
+        every = _claims_in([v for group in alike.values() for v in group])
         clauses = text("{}; see the appendix.", every)
-    undelayed = places((v for v in qualified if v.without_delay), MOST_PLACES)
+    undelayed = _claims_in([v for v in qualified if v.without_delay])
     return {
         "Shown only for the model without delay:": phrase("{}.", undelayed),
         "True with a qualification:": clauses,
     }
+
+
+def _claims_in(verdicts: Sequence[Verdict]) -> Text:
+    """Their places, in words that do not take a claim for its whole section."""
+    named = places(verdicts, MOST_PLACES)
+    if any(v.source.startswith("Section") for v in verdicts):
+        return text("{} in {}", count(len(verdicts), "claim"), named)
+    return named
 
 
 def coverage(tex: Notation, result: Result) -> dict[str, Text]:

@@ -92,12 +92,13 @@ def _setting(tex: Notation, thresholds: Sequence[Threshold]) -> Text:
         text("${}$ from ${}$ to ${}$", latex_name(t.parameter), *map(number, t.span))
         for t in thresholds
     )
+    caveat = " A verdict is on all parameters, so a refuted threshold may be safe at these."
     return text(
-        "The numbers are for {}{}. We scanned {}. A verdict is on all parameters, so a "
-        "refuted threshold may be safe at these.",
+        "The numbers are for {}{}. We scanned {}.{}",
         tex.scenario(main).phrase,
         d.phrase(" ({})", joined(exceptions, "; ")),
         listing(dict.fromkeys(scans)),
+        caveat if any(t.verdict == "refuted" for t in thresholds) else "",
     )
 
 
@@ -119,7 +120,7 @@ def formulas(w: Writer, result: Result) -> None:
     listed = listing(dict.fromkeys(printed))
     if listed:
         letters = d.phrase(", where {}", _abbreviations(w, result))
-        w.notes({"The thresholds as they were read:": text("{}{}.", listed, letters)}, "note")
+        w.notes({"The thresholds as they were read:": text("{}{}.", listed, letters)})
 
 
 def _abbreviations(w: Writer, result: Result) -> Text:

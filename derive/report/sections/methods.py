@@ -10,11 +10,11 @@ from derive.result import Result
 
 def methods(w: Writer, result: Result) -> None:
     w.heading(1, "Methods and provenance", lines=5)
-    w.notes(dict(_used(result)), "note")
+    w.notes(dict(_used(result)))
     if w.confirming:
         checks = count(len(w.confirming), "numerical check")
         held = text("{} held, by {}.", checks, confirmations.summed_up(w.tex, w.confirming))
-        w.blocks.append(Paragraph(held, "note"))
+        w.blocks.append(Paragraph(held, "small"))
     provenance = result.provenance
     facts = {
         "Input": (Code(provenance.source or result.paper.name),),
@@ -24,7 +24,7 @@ def methods(w: Writer, result: Result) -> None:
         "Versions": joined((f"{k}\u00a0{v}" for k, v in provenance.versions.items()), ", "),
         "Seeds": joined((f"{k}\u00a0{v}" for k, v in provenance.seeds.items()), ", "),
     }
-    w.notes({f"{k}:": phrase("{}.", v) for k, v in facts.items() if v != (Code(""),)}, "note")
+    w.notes({f"{k}:": phrase("{}.", v) for k, v in facts.items() if v != (Code(""),)})
 
 
 def _used(result: Result) -> list[tuple[str, Text]]:

@@ -201,6 +201,8 @@ def _figures(w: Writer, study: Study) -> None:
             lines = [*rows(series), panels]
         w.figure(f"{study.name}-simulation", lead, *lines, apart)
         panels = []
+    if w.is_audit and len(panels) + len(along) == 1:  # the text has told what it would show
+        panels, along = [], []
     lines = rows([*panels, *along])
     for start in range(0, len(lines), 3):
         w.figure(f"{study.name}-stability", lead, *lines[start : start + 3])
