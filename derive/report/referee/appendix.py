@@ -82,7 +82,11 @@ def appendix(w: Writer, result: Result, groups: Sequence[Group]) -> None:
         _other_claims(w, [v for v in verdicts if not v.is_finding], labels, grounds)
     thresholds.formulas(w, result)
     items = (
-        joined((joined((place(item.source) for item in alike), ", "), w.tex.words(what)))
+        text(
+            "{}{}",
+            joined((place(item.source) for item in alike), ", "),
+            d.Styled("screen", w.tex.words(what)),
+        )
         for what, alike in groupby(result.paper.listed, lambda item: item.what.rstrip("."))
     )
     uncovered = (
@@ -149,7 +153,8 @@ def _other_claims(
 
     lines: dict[tuple[str, Text], list[Verdict]] = {}
     for verdict in filter(_is_plain_line, verdicts):
-        marks = joined((carried(verdict.causes), _TYPISTS if verdict.worked_out else ""))
+        emended = d.phrase("Emended: {}", w.tex.sentence(_emendation(verdict)[0]))
+        marks = joined((emended, carried(verdict.causes), _TYPISTS if verdict.worked_out else ""))
         lines.setdefault((verdict.verdict, marks), []).append(verdict)
     rows = []
     for (outcome, marks), alike in lines.items():
@@ -166,16 +171,23 @@ def _other_claims(
 def _is_plain_line(verdict: Verdict) -> bool:
     """Whether a claim is a numbered line or algebra that holds, with nothing to add about it."""
     is_algebra = verdict.kind not in (*RESULTS, "statement") and not STATED.match(verdict.source)
-    has_remarks = verdict.provisos or verdict.remarks or verdict.emended or verdict.note
+    has_remarks = verdict.provisos or verdict.remarks or verdict.note
     is_numbered = place(verdict.source) != verdict.source
     return (is_algebra or is_numbered) and verdict.verdict in HOLDS and not has_remarks
 
 
+def _emendation(verdict: Verdict) -> tuple[str, str]:
+    """The first sentence of the reason, which many claims may share, and the rest."""
+    first, _, rest = verdict.emended.partition(". ")
+    return first.rstrip("."), rest.rstrip(".")
+
+
 def _named(tex: Notation, verdict: Verdict, grounds: _Grounds, is_last: bool) -> Text:
-    """Its name. All else about it is for the screen."""
+    """Its name, and what is particular to its emendation. All else is for the screen."""
+    particular = d.phrase(" ({})", tex.words(_emendation(verdict)[1]))
     source = d.Styled("emphasis", (where(verdict) + ".",))
     rest = joined((source, assertion(tex, verdict), d.Styled("faint", grounds.in_full(verdict))))
-    return (Code(verdict.id), "." if is_last else ",", d.Styled("screen", rest))
+    return (Code(verdict.id), *particular, "." if is_last else ",", d.Styled("screen", rest))
 
 
 def _claim(tex: Notation, verdict: Verdict, grounds: _Grounds) -> Text:

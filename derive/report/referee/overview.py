@@ -121,7 +121,8 @@ def _item(
         fact = joined((fact, effect(tex, replace(lead, consequence=harm))))
     told = joined((claim, fact))
     if is_result(lead) or lead.kind not in FORMULAS:
-        told = joined((_labelled("Claimed:", claim), _labelled("Found:", fact)))
+        label = "Claimed, as we emended it:" if lead.emended else "Claimed:"
+        told = joined((_labelled(label, claim), _labelled("Found:", fact)))
     return joined((d.Styled("strong", _outcome(result, group)), told, _relatives(tex, group)))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from derive.report import confirmations
-from derive.report.document import Code, Paragraph, Text, count, joined, phrase, text
+from derive.report.document import Code, Paragraph, Styled, Text, count, joined, phrase, text
 from derive.report.writer import Writer
 from derive.result import Result
 
@@ -13,7 +13,8 @@ def methods(w: Writer, result: Result) -> None:
     w.notes(dict(_used(result)))
     if w.confirming:
         checks = count(len(w.confirming), "numerical check")
-        held = text("{} held, by {}.", checks, confirmations.summed_up(w.tex, w.confirming))
+        how = text("They were made by {}.", confirmations.summed_up(w.tex, w.confirming))
+        held = text("{} held.{}", checks, Styled("screen", how))
         w.blocks.append(Paragraph(held, "small"))
     provenance = result.provenance
     facts = {
@@ -38,7 +39,7 @@ def _used(result: Result) -> list[tuple[str, Text]]:
             "Exact algebra on the right-hand sides; the Routh–Hurwitz criterion for stability, and "
             "Liu's for a Hopf point. Results are confirmed by a numerical route that starts from "
             "the equations and shares no algebra with them, at the scenarios and at random "
-            "parameters; the error quoted is the largest found. Where that route decides "
+            "parameters. Where that route decides "
             "nothing, the report says so. Had the two disagreed, there would be no report.",
         ),
         (
