@@ -82,6 +82,18 @@ def populations(region: Region) -> list[sp.Expr]:
     return [sp.Add(*(variables[i] for i in group)) for group in groups if len(group) > 1]
 
 
+def _conserved(region: Region) -> Iterator[Ceiling]:
+    """The sums of variables that never change, and whose positive value is assumed."""
+    variables = region.model.variables
+    for assumed in region.model.assumptions:
+        total, level = assumed.left, assumed.right
+        is_a_sum = total.is_Add and set(total.args) <= set(variables)
+        if assumed.op != "=" or not is_a_sum or level.has(*variables):
+            continue
+        if is_zero(region.rate(total)) and region.proves(level, ">"):
+            yield Ceiling(total, level, exact=True)
+
+
 def _linear_ceilings(region: Region) -> list[Ceiling]:
     """For the variables with y' <= b - M y, where M is an M-matrix: limsup y <= M^-1 b."""
     rates = dict(zip(region.model.variables, region.model.rhs, strict=True))
@@ -182,7 +194,7 @@ def attracting_region(model: Model, premises: tuple[Relation, ...] = ()) -> Regi
         return None
     if not all(is_continuous(f, region.inside) for f in model.rhs):
         return None
-    region = replace(region, ceilings=tuple(_linear_ceilings(region)))
+    region = replace(region, ceilings=(*_conserved(region), *_linear_ceilings(region)))
     waiting = [*populations(region), *model.variables]
     while True:
         before = len(waiting)

@@ -251,8 +251,11 @@ def _rest_converges(region: Region, infected: Sequence[sp.Symbol]) -> bool:
     model = region.model
     states = [s for s, x in region.present.items() if x in infected]
     linear: dict[sp.Symbol, dict[sp.Expr, sp.Expr]] = {}
+    # A total that converges carries its only uninfected member with it.
+    totals = (c.total.free_symbols - {*infected} for c in region.ceilings if c.exact)
+    settled = {*infected}.union(*(members for members in totals if len(members) == 1))
     for x, rate in zip(model.variables, model.rhs, strict=True):
-        if x in infected:
+        if x in settled:
             continue
         terms = region.terms(rate)
         own = {shape: c for shape, c in terms.items() if not shape.has(*states)}

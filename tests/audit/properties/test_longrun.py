@@ -127,6 +127,8 @@ VIRUS = model(
 VIRUS_R0 = "s*b*exp(-m*tau)/a"
 BYSTANDER = model("d m", at={"E_1": "x"}, x="x*(1 - x - y)", y="y*(x - d)", z="y*z^2 - m*z")
 WELL = model("a", REAL, at={"O": ""}, x="y", y="-y - x + a*x^3")
+SIS = model("b g N", at={"E_0": "S"}, S="g*I - b*S*I", I="b*S*I - g*I")
+CHEMOSTAT = model("A m", at={"E_0": "S"}, S="A - S - m*S*x/(1 + S)", x="m*S*x/(1 + S) - x")
 
 CASES = {
     "bound on a face": ("refuted", OUTBREAK, bound("S + I", "0")),
@@ -206,6 +208,8 @@ CASES = {
     "under the capacity": ("verified", EFFORT, lyapunov("x*(2 - x)", "E_0", "h > 1")),
     "one side of the line": ("refuted", EFFORT, lyapunov("-x", "E", "h < 1")),
     "inside the well": ("verified", WELL, lyapunov("y^2 + x^2 - a*x^4/2", "O", "a*x^2 < 1")),
+    "conserved total": ("verified", SIS, attracts("E_0", "b*N <= g", assume="S + I = N")),
+    "washout": ("verified", CHEMOSTAT, attracts("E_0", "m*A/(1 + A) < 1")),
     "juveniles": ("undecided", JUVENILES, holds("positive", delays=True)),
 }
 
