@@ -161,6 +161,13 @@ def test_a_correction_is_a_whole_equation(writer):
     assert writer.snippets["claim-prey"].formulas[0].endswith(r"\right|_{d = 1} = 4")
 
 
+def test_an_emended_formula_that_holds_is_a_snippet(audited):
+    entry, tex = audited.audit.verdicts[1], Notation(audited.paper)
+    assert equations(tex, audited.paper, entry) == ()
+    emended = replace(entry, emended="a letter is lost")
+    assert equations(tex, audited.paper, emended) == (f"m_{{11}} = {entry.printed[0]}",)
+
+
 def test_the_derivation_takes_the_papers_letter_only_for_the_same_thing(writer):
     jacobian = writer.snippets["E-star-jacobian"]
     assert "m_{11}" in jacobian.formulas[0] and jacobian.where[0].startswith("m_{11} = ")

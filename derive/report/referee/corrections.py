@@ -12,6 +12,7 @@ from derive.notation.names import latex_name
 from derive.notation.tree import Node
 from derive.notation.typeset import typeset
 from derive.report.notation import Notation
+from derive.report.referee.claims import FORMULAS
 from derive.report.typeset.breaking import fits
 from derive.report.typeset.formula import parse, source
 
@@ -53,6 +54,9 @@ def equations(tex: Notation, paper: Paper, verdict: Verdict) -> tuple[str, ...]:
     formulas = corrections(verdict)
     if not formulas and verdict.correct:
         formulas = (verdict.correct,)
+    # An emendation that holds is a correction of the text.
+    if verdict.emended and verdict.verdict == "verified" and verdict.kind in (*FORMULAS, "step"):
+        formulas = verdict.printed
     # A quoted number that passes only with a remark gets its exact value too.
     if verdict.kind == "number" and verdict.remarks and (value := _VALUE.search(verdict.method)):
         formulas = (number(float(value[1]), 15),)
