@@ -157,8 +157,11 @@ def _readings(finding: Finding, links: list[Stated]) -> list[Sentence]:
     """The conditions in numbers; or else the first that has no value."""
     for link in links:
         if np.isnan(finding.example.value(link.relation.difference)):
-            return [say(_place(finding, []), ", ", _named(finding, link), " has no real value.")]
-    readings = series([finding.reading(link, "a condition") for link in links])
+            return [
+                say(_place(finding, []), ", ", "a side of ", _named(finding, link), " is not real.")
+            ]
+    name = "the condition" if len(links) == 1 else "a condition"
+    readings = series([finding.reading(link, name) for link in links])
     return [say(_place(finding, links), ", ", readings, ".")] if links else []
 
 
@@ -177,7 +180,8 @@ def _place(finding: Finding, links: list[Stated]) -> Sentence:
 def _remedy(finding: Finding) -> tuple[Sentence, tuple[str, ...]]:
     claim, interval = finding.claim, None
     word = claim.property.word if claim.property else ""
-    if claim.kind == "condition" and word in ("", "stable", "unstable", "exists"):
+    is_named = bool(word) or all(map(finding.quoted, stated(finding.scope, claim.of)))
+    if claim.kind == "condition" and word in ("", "stable", "unstable", "exists") and is_named:
         interval = scans.true_range(finding, word)
     is_undelayed = claim.kind == "condition" and word in ("stable", "unstable") and not claim.delays
     conditions = criteria.hurwitz(finding, claim.at) if claim.at and is_undelayed else None
@@ -210,6 +214,10 @@ def _not_real(finding: Finding) -> Explanation:
     return Explanation(error, say("No real value is offered in its place."), (), (reason,))
 
 
+def _is_the_condition(finding: Finding, link: Stated) -> bool:
+    return finding.scope.relations(*finding.claim.printed) == [link.relation]
+
+
 def vacuous(finding: Finding) -> Explanation:
     method = finding.judgement.method
     if "never real" in method or "not real" in method:
@@ -226,10 +234,14 @@ def vacuous(finding: Finding) -> Explanation:
         error = say("Two conditions contradict each other", where, ": ", both, ".")
     elif core and (quoted := finding.quoted(core[0])):
         error = say("The condition ", quoted, " can never hold", where, ".")
+    elif core and finding.claim.kind == "condition" and _is_the_condition(finding, core[0]):
+        error = say("The condition can never hold", where, ".")
     else:
         error = say("The hypotheses can never all hold", where, ".")
     reason = _empty_interval(finding, links) or _against_existence(finding, core)
     if not reason:
         for example in examples_for(finding.scope):
             reason += _readings(replace(finding, example=example), list(core or links))
+    if reason and not finding.claim.scenario:
+        reason.insert(0, say("This is proved for all parameters; the numbers are an illustration."))
     return Explanation(error, *_remedy(finding), tuple(reason) or (say(f"It is {method}."),))

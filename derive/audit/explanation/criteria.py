@@ -4,18 +4,24 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
 import sympy as sp
 
 from derive.audit.explanation.finding import Finding
 from derive.audit.explanation.notation import terms_of
-from derive.audit.explanation.sentences import Tex, say
+from derive.audit.explanation.sentences import DIGITS, Tex, say, short
 from derive.audit.expressions import calculus
 from derive.audit.expressions.quantities import hurwitz_conditions
+from derive.audit.meaning.scope import Scope
 from derive.audit.properties.solutions.setting import Setting
+from derive.audit.sampling.points import CLEAR
 from derive.audit.verdict import Sentence
+from derive.audit.wording import cited
+from derive.model.claim import Claim
 from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
+from derive.notation.typeset import typeset
 from derive.symbolic.algebra.forms import size
 
 # The size of the longest criterion that is shown, and the most variables for which one is sought.
@@ -50,6 +56,7 @@ def hurwitz(finding: Finding, at: NamedEquilibrium) -> list[sp.Expr] | None:
         return bool(terms) and all(term.is_positive for term in terms)
 
     conditions = [c for c in dict.fromkeys(conditions) if not is_plainly_positive(c)]
+    conditions = [notation.without_our_coordinates(c, at) for c in conditions]
     return conditions if sum(map(size, conditions)) <= MAX_CRITERION else None
 
 
@@ -74,9 +81,11 @@ def not_stable(finding: Finding, boundary: NamedEquilibrium) -> Criterion | None
     return Criterion(words, _compared(finding, conditions, "<="))
 
 
-def frequency_equation(finding: Finding, at: NamedEquilibrium) -> Criterion | None:
-    """For P + Q exp(-lambda tau): a root i omega needs |P|^2 = |Q|^2."""
-    case, notation = finding.scope.case, finding.notation
+def _frequency_polynomial(
+    finding: Finding, at: NamedEquilibrium
+) -> tuple[sp.Symbol, list[sp.Expr]] | None:
+    """For P + Q exp(-lambda tau): omega, and |P|^2 - |Q|^2 at i omega by rising powers of it."""
+    case = finding.scope.case
     linear, z = case.linear(at), sp.Dummy()
     if len(linear.lags) != 1 or len(case.model.variables) > MAX_VARIABLES:
         return None
@@ -87,19 +96,71 @@ def frequency_equation(finding: Finding, at: NamedEquilibrium) -> Criterion | No
     if len(parts) != 2:
         return None
     own = [s for s in finding.claim.free if s.is_positive]
-    omega = own[0] if len(own) == 1 else notation.unused("omega", "w", "nu")
+    omega = own[0] if len(own) == 1 else finding.notation.unused("omega", "w", "nu")
     (a, b), (c, d) = (calculus.parts(part.xreplace({z: sp.I * omega})) for part in parts)
-    coefficients = calculus.powers(a**2 + b**2 - c**2 - d**2, omega)
-    written = (notation.shortest(notation.written(c)) for c in coefficients)
-    polynomial = sp.Add(*(c * omega**k for k, c in enumerate(written)))
-    if size(polynomial) > MAX_CRITERION:
+    return omega, calculus.powers(a**2 + b**2 - c**2 - d**2, omega)
+
+
+def _papers_equation(finding: Finding, omega: sp.Symbol, polynomial: sp.Expr) -> Claim | None:
+    """An earlier equation of the paper that is right, and is this polynomial in omega."""
+    scope = finding.scope
+    for other in scope.case.lineage.before(finding.claim):
+        frequencies = [s for s in other.free if s.is_positive and s.name == omega.name]
+        if other.kind != "equation" or other.at != finding.claim.at or not frequencies:
+            continue
+        judgement = scope.case.judge(other.id)
+        if judgement.outcome != "verified" or judgement.as_printed or judgement.readings:
+            continue
+        value = Scope(scope.case, other).value(other.printed[0])
+        if finding.notation.agree(value.xreplace({frequencies[0]: omega}), polynomial):
+            return other
+    return None
+
+
+def frequency_equation(finding: Finding, at: NamedEquilibrium) -> Criterion | None:
+    """What a root on the imaginary axis needs; in the paper's own words, if it has them."""
+    notation, frequency = finding.notation, _frequency_polynomial(finding, at)
+    if frequency is None:
         return None
-    words = say(
-        "A root can cross the imaginary axis only if this equation has a positive root ",
-        notation.tex(omega),
-        ":",
+    omega, coefficients = frequency
+    exact = sp.Add(*(c * omega**k for k, c in enumerate(coefficients)))
+    if other := _papers_equation(finding, omega, exact):
+        name, formula = cited(other.source), typeset(other.printed[0].tree)
+    else:
+        written = (notation.shortest(notation.written(c)) for c in coefficients)
+        polynomial = sp.Add(*(c * omega**k for k, c in enumerate(written)))
+        if size(polynomial) > MAX_CRITERION:
+            return None
+        name, formula = "this equation", str(notation.tex(Relation(polynomial, "="), [omega]))
+    words = f"A root can cross the imaginary axis only if {name} has a positive root "
+    return Criterion(say(words, notation.tex(omega), ":"), (formula,))
+
+
+def no_crossing(finding: Finding, at: NamedEquilibrium) -> list[Sentence]:
+    """The frequency equation in numbers, if at the witness it has no positive root."""
+    frequency = _frequency_polynomial(finding, at)
+    if frequency is None or finding.claim.at != at:
+        return []
+    model, (omega, coefficients) = finding.scope.case.model, frequency
+    if not finding.scope.case.names.support(*coefficients).isdisjoint(model.delays):
+        return []
+    values = np.array([finding.example.value(c) for c in coefficients[::2]])
+    if not np.isfinite(values).all() or np.iscomplexobj(values):
+        return []
+    in_the_square = np.polynomial.Polynomial(values)
+    turning = np.maximum(np.real(in_the_square.deriv().roots()), 0)
+    least = min(map(in_the_square, [0, *turning]))
+    if least <= CLEAR * abs(values).max():
+        return []
+    # So many digits that rounding the coefficients cannot bring a root.
+    digits = max(DIGITS, 2 + int(np.log10(abs(values[0]) / least)))
+    letter = finding.notation.tex(omega)
+    terms = [f"{short(c, digits)} {letter}^{{{2 * k}}}" for k, c in enumerate(values) if k and c]
+    left = " + ".join([*reversed(terms), short(values[0], digits)]).replace("+ -", "- ")
+    needs = say(
+        "A root ", Tex(f"i {letter}"), " would need ", Tex(f"{left.removeprefix('1 ')} = 0")
     )
-    return Criterion(words, (str(notation.tex(Relation(polynomial, "="), [omega])),))
+    return [say(needs, ", but the left side is never below about ", short(least, 2), ".")]
 
 
 def ceiling(finding: Finding, quantity: sp.Expr) -> Criterion | None:

@@ -17,6 +17,7 @@ from derive.audit.judgement import Judgement
 from derive.audit.meaning.example import Example
 from derive.audit.meaning.lineage import quantities_in
 from derive.audit.meaning.scope import Scope
+from derive.audit.properties.delays import EVERY_DELAY
 from derive.audit.verdict import Sentence, Verdict, Witness
 from derive.audit.wording import listed
 from derive.model.claim import Claim
@@ -109,8 +110,19 @@ class Finding:
         """As `place`, with every parameter unless they are a scenario's."""
         if self.example.scenario:
             return self.place()
-        given = self.witness.parameters
-        return self.place(*(p for p in self.scope.case.model.parameters if p.name in given))
+        return self.place(*self.parameters)
+
+    @property
+    def parameters(self) -> list[sp.Symbol]:
+        """Those of the witness, less the delays if their values play no part."""
+        claim, model = self.claim, self.scope.case.model
+        word = claim.property.word if claim.property else ""
+        is_idle = word == "exists" or word in EVERY_DELAY or claim.without_delay
+        idle = model.delays if is_idle else ()
+        in_steady_state = set().union(*(f.free_symbols for f in model.specialised.steady))
+        in_claim = {s for formula in (*claim.printed, *claim.assume) for s in formula.tree.symbols}
+        idle = tuple(d for d in idle if d not in in_steady_state | in_claim)
+        return [p for p in model.parameters if p.name in self.witness.parameters and p not in idle]
 
     def quoted(self, link: Stated) -> Tex | None:
         """A relation as it was printed, if it is short."""
@@ -138,10 +150,31 @@ class Finding:
     def leading_to(self, opening: str, *written: Any) -> Sentence:
         """The words before some correct formulas, with the earlier lines that they correct."""
         cited = self.scope.case.lineage.cited(replace(self.claim, given=()))
-        corrected = (cited & self.scope.consulted) | self.notation.corrected_in(*written)
+        corrected = (cited & self.scope.consulted) | self._corrected_names(*written)
         if corrected:
             opening = f"with {listed(sorted(corrected))} corrected, {opening}"
         return say(f"{opening[0].upper()}{opening[1:]}:")
+
+    def _corrected_names(self, *written: Any) -> set[str]:
+        """Algebra on earlier lines holds whatever lies behind their names, so it cites no more."""
+        claim, corrected = self.claim, self.notation.corrected_in(*written)
+        quantities = quantities_in(claim.of)
+        if claim.property or quantities - {"line"}:
+            return corrected
+        if quantities:
+            used = {symbol.name for expr in written for symbol in expr.free_symbols}
+        else:
+            used = {symbol.name for formula in claim.of for symbol in formula.tree.symbols}
+        names = {name: self.scope.case.claims[name].name for name in corrected}
+        return {name for name, symbol in names.items() if symbol and symbol.name in used}
+
+    def with_premises_as_printed(self) -> tuple[Sentence, ...]:
+        """That the error is the claim's own, where it is compared with corrected lines."""
+        cited = self.scope.case.lineage.cited(replace(self.claim, given=()))
+        corrected = sorted(cited & self.scope.consulted)
+        if not corrected or "and also as printed" not in self.judgement.method:
+            return ()
+        return (say(f"It does not follow from {listed(corrected)} as printed either."),)
 
     def repair(self) -> tuple[Sentence, Sentence, tuple[str, ...]] | None:
         """The error, the remedy and the correct formulas, if a small edit mends the claim."""

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import sympy as sp
 
-from derive.audit.explanation import differences, scans
-from derive.audit.explanation.finding import DISPLAYED, ONLY_A_COUNTEREXAMPLE, Finding
+from derive.audit.explanation import criteria, differences, scans
+from derive.audit.explanation.finding import DISPLAYED, MAX_VALUES, ONLY_A_COUNTEREXAMPLE, Finding
 from derive.audit.explanation.notation import terms_of
-from derive.audit.explanation.sentences import Tex, rounded, say, short, told_apart
+from derive.audit.explanation.sentences import Tex, rounded, say, series, short, told_apart
 from derive.audit.kinds.divergence import DIVERGENT
 from derive.audit.kinds.formula import entries
 from derive.audit.sampling.points import CLEAR
@@ -33,11 +33,11 @@ def _unknowns(finding: Finding, printed: sp.Expr) -> list[sp.Symbol]:
 
 
 def _wrong_entries(finding: Finding, printed: list[sp.Expr], true: list[sp.Expr]) -> list[int]:
-    """Those that differ at the witness, the clearest first."""
+    """Those that clearly differ at the witness, or else the one that differs most."""
     point = finding.example.point(*printed, *true)
     gaps = [abs(point.relative(a - b)[0]) for a, b in zip(printed, true, strict=True)]
     by_size = np.argsort(-np.nan_to_num(gaps), kind="stable").tolist()
-    return [k for k in by_size if gaps[k] > CLEAR] or by_size[:1]
+    return sorted(k for k in by_size if gaps[k] > CLEAR) or by_size[:1]
 
 
 def _entry_name(true: sp.Expr, k: int) -> str:
@@ -65,6 +65,8 @@ def formula(finding: Finding) -> Explanation:
     solved = [notation.solved(entry, unknowns) for entry in entries(true)]
     pairs = zip(solved, entries(true), strict=True)
     neat = [notation.written(entry) if form is None else form for form, entry in pairs]
+    if not true.is_Matrix and (named := notation.by_earlier_names(printed, true)) is not None:
+        neat = [named]
     ours, mended = neat[wrong[0]], finding.repair()
     if finding.repaired:
         repaired = finding.repaired.printed[0]
@@ -85,10 +87,22 @@ def formula(finding: Finding) -> Explanation:
     whole = _entry_name(true, wrong[0])
     error = differences.in_words(notation, theirs, ours, whole)
     error = error or differences.as_a_gap(notation, theirs, ours, whole)
+    is_unnamed = error is None and not true.is_Matrix
+    if is_unnamed and (lost := differences.in_deviations(notation, theirs, ours)):
+        added = lost if lost.startswith("-") else f"+ {lost}"
+        total = f"{typeset(claim.printed[0].tree)} {added}"
+        remedy = finding.leading_to("it should read")
+        return Explanation(say(f"{whole} leaves out ", lost, "."), remedy, (total,), reason)
+    error = error or differences.in_part(notation, theirs, ours, whole)
     if error is None:
-        error = say(f"{whole} has the wrong value: it can give ", left, " in place of ", right, ".")
+        example = say("it can give ", left, " where the true value is ", right, ".")
+        error = say(f"{whole} is not the quantity that it stands for: ", example)
     if len(wrong) > 1:
-        reason = (*reason, say(f"In all, {len(wrong)} of the {len(neat)} entries are wrong."))
+        *start, end = error.parts
+        how_many = "all" if len(wrong) == len(neat) else f"{len(wrong)} of the"
+        count = f"; {how_many} {len(neat)} entries are wrong."
+        error = Sentence((*start, end.removesuffix(".") + count))
+    reason += finding.with_premises_as_printed()
     if None in solved:
         remedy = say("No closed form was found; the coordinate solves the steady equations.")
         return Explanation(error, remedy, (), reason)
@@ -127,6 +141,7 @@ def equation(finding: Finding) -> Explanation:
     if mended:
         return Explanation(*mended, tuple(reason[:1]))
     error = differences.in_words(notation, theirs, ours, "The equation")
+    error = error or differences.in_part(notation, theirs, ours, "The equation")
     if finding.witness.true_value == 0:
         error = error or say("The equation fails at a root of the true one.")
     error = error or say("The equation has a root that the true one does not have.")
@@ -158,11 +173,29 @@ def number(finding: Finding) -> Explanation:
     else:
         error = say("The formula gives ", theirs, " where the true value is ", ours, ".")
     reason = [_computed(finding, ours)]
-    if true and printed:
+    if claim.kind != "number" and (values := _printed_values(finding)):
+        reason.append(say("The printed formula has ", values, "."))
+    if true and printed and _is_telling(printed / true):
         reason.append(
             say("The printed value is ", told_apart(printed / true, 1)[0], " times that.")
         )
     return Explanation(error, remedy, correct, tuple(reason))
+
+
+def _printed_values(finding: Finding) -> Sentence | None:
+    """The values of the symbols in the printed formula, if it has more than a name."""
+    nodes = (node for _, node in finding.claim.printed[0].tree.walk() if node.op == "symbol")
+    values = {typeset(node): finding.example.value(finding.scope.value(node)) for node in nodes}
+    if not 1 < len(values) <= MAX_VALUES or np.isnan(list(values.values())).any():
+        return None
+    return series([Tex(f"{name} = {short(value)}") for name, value in values.items()])
+
+
+def _is_telling(ratio: complex) -> bool:
+    """Whether a ratio hints at its cause: it is near 1, a small whole number or a power of ten."""
+    times = max(abs(ratio), 1 / abs(ratio))
+    simple = (*range(2, 10), 10 ** round(np.log10(times)))
+    return times < 1.1 or any(abs(times / k - 1) < 0.02 for k in simple)
 
 
 def _computed(finding: Finding, ours: Tex) -> Sentence:
@@ -193,4 +226,8 @@ def _without_value(finding: Finding, quoted: Tex) -> Explanation:
     error = say("Stability does not change at ", quoted, ", or anywhere in the range scanned.")
     reason = say(finding.whole_place(), f", {finding.witness.true_value}.")
     remedy = scans.true_range(finding, "stable") or ONLY_A_COUNTEREXAMPLE
-    return Explanation(error, remedy, (), (reason,))
+    at, delays = finding.claim.at, {delay.name for delay in finding.scope.case.model.delays}
+    tree = finding.claim.of[0].tree
+    is_along_delay = tree.op == "quantity" and not delays.isdisjoint(tree.value[1])
+    why = criteria.no_crossing(finding, at) if at and is_along_delay else []
+    return Explanation(error, remedy, (), (reason, *why))

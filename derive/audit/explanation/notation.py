@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
@@ -35,6 +36,8 @@ MAX_EXPANDED = 250
 FOREIGN = 1
 # A form by powers of the unknown is preferred, unless it is this many times as long.
 BY_POWERS = 1.5
+# The end of the name that a coordinate gets if the paper gives it none.
+NUMBERED = re.compile(r"\(\d+\)\}?$")
 
 
 class Notation:
@@ -53,6 +56,7 @@ class Notation:
         self._space = self.case.space().about(*map(self._value, printed))
         for symbol in printed:
             self._adopt(symbol)
+        self._adopt_other_coordinates()
         formulas = self.case.lineage.formulas(replace(claim, of=()))
         known = {s for formula in formulas for s in formula.tree.symbols}
         only_in_of = {s for formula in claim.of for s in formula.tree.symbols} - known
@@ -70,6 +74,18 @@ class Notation:
         is_alias = value.name != symbol.name and value.name not in self._printed
         if is_alias or value in self.names.bodies:
             self._written[value] = self._spelled(symbol.name, value) or value
+
+    def _adopt_other_coordinates(self) -> None:
+        """Where a formula has renamed one coordinate, the paper's new names serve for all."""
+        at = self.scope.claim.at
+        if at is None or self._written.keys().isdisjoint(at.coordinates):
+            return
+        for definition in self.case.paper.definitions:
+            tree = definition.formula.tree
+            is_alias = definition.claim is None and tree.op == "symbol"
+            if is_alias and tree.value in at.coordinates and tree.value not in self._written:
+                spelled = self._spelled(definition.symbol.name, tree.value)
+                self._written[tree.value] = spelled or tree.value
 
     def _spelled(self, spelling: str, value: sp.Expr) -> sp.Symbol | None:
         """The symbol with this spelling, unless that means something else."""
@@ -200,6 +216,39 @@ class Notation:
                 if not value.has(*model.variables) and self.agree(value, expr):
                     return self.neat(value)
         return None
+
+    def without_our_coordinates(self, written: sp.Expr, at: NamedEquilibrium) -> sp.Expr:
+        """With closed forms for coordinates such as x^(1), which the paper has no name for."""
+        ours = [c for c in at.coordinates if written.has(c) and NUMBERED.search(c.name)]
+        if not ours:
+            return written
+        branches = solve_face(self._space.meant_model, at.nonzero).branches
+        forms = [values for branch in branches for values in branch.closed_forms]
+        if len(branches) != 1 or len(forms) != 1:
+            return written
+        rule = {c: forms[0][at.coordinates.index(c)] for c in ours}
+        if any(value.has(*self.case.model.variables) for value in rule.values()):
+            return written
+        return self.shortest(written.xreplace(rule))
+
+    def by_earlier_names(self, printed: sp.Expr, true: sp.Expr) -> sp.Expr | None:
+        """For a weighted sum of named quantities, the same sum of the right ones, as written."""
+        claim, bodies = self.scope.claim, self.names.bodies
+        terms = [set(sp.Mul.make_args(term)) for term in sp.Add.make_args(printed)]
+        weights = [next(iter(term & set(claim.free)), None) for term in terms]
+        is_weighted = all(len(term) == 2 and term & bodies.keys() for term in terms)
+        if not is_weighted or None in weights or len(set(weights)) < len(terms):
+            return None
+        earlier = [c for c in self.case.lineage.before(claim) if c.at == claim.at and c.name]
+        names = [self._value(c.name) for c in earlier if self.case.judge(c.id).holds]
+        total = sp.S.Zero
+        for weight in weights:
+            part = true.xreplace({other: sp.S(int(other == weight)) for other in weights})
+            name = next((name for name in names if self.agree(name, part)), None)
+            if name is None:
+                return None
+            total += weight * name
+        return self.written(total) if self.agree(total, true) else None
 
     def unused(self, *spellings: str) -> sp.Symbol:
         """A letter that the paper has not taken: one of these, or the first with a subscript."""

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from derive.audit.explanation import differences
-from derive.audit.explanation.finding import DISPLAYED, ONLY_A_COUNTEREXAMPLE, Finding
+from derive.audit.explanation.finding import DISPLAYED, INLINE, ONLY_A_COUNTEREXAMPLE, Finding
 from derive.audit.explanation.sentences import Tex, say, short, told_apart
 from derive.audit.expressions import calculus
 from derive.audit.kinds.formula import entries
@@ -81,9 +81,12 @@ def _branch(finding: Finding, phase: Phase) -> Explanation | None:
         str(notation.tex(Relation(sp.sin(angle), "=", sine))),
     )
     remedy = say(
-        "The right branch has the sign of the sine that follows it, and any whole number ",
+        finding.leading_to("the solutions are", cosine, sine).text.removesuffix(":"),
+        " these, where ",
+        Tex(r"\pm"),
+        " is the sign of the sine and ",
         n,
-        " that makes it positive:",
+        " any whole number that makes them positive:",
     )
     example = finding.example
     printed = example.value(finding.scope.value(claim.printed[0]) * phase.frequency)
@@ -107,8 +110,19 @@ def _branch(finding: Finding, phase: Phase) -> Explanation | None:
             ".",
         ),
     )
-    error = finding.judgement.diagnosis or "The printed value gives the wrong phase."
-    return Explanation(say(error), remedy, correct, reason)
+    error = say(finding.judgement.diagnosis or "The printed value gives the wrong phase.")
+    if _is_half_a_turn_off(finding, phase, turns):
+        error = say("Only every other ", n, " gives a solution: the rest are off by half a turn.")
+    return Explanation(error, remedy, correct, reason)
+
+
+def _is_half_a_turn_off(finding: Finding, phase: Phase, turns: sp.Symbol) -> bool:
+    """Whether the printed angles are pi apart, and the witness's lies between two true ones."""
+    angle = finding.scope.value(finding.claim.printed[0]) * phase.frequency
+    if not is_zero(sp.diff(angle, turns) - sp.pi):
+        return False
+    opposite = sp.exp(sp.I * angle) + phase.cosine + sp.I * phase.sine
+    return bool(abs(finding.example.value(opposite)) < CLEAR)
 
 
 def _root_of(finding: Finding, factor: sp.Expr) -> str | None:
@@ -149,12 +163,23 @@ def _values(finding: Finding, *written: sp.Expr) -> Sentence:
     return say(start, theirs, " and the nearest solution is ", ours, ".")
 
 
+def _equation(finding: Finding) -> list[Sentence]:
+    """The equation to be solved, if it is one and is short."""
+    equation = finding.scope.value(finding.claim.of[0])
+    if equation.is_Matrix or size(equation) > 2 * INLINE:
+        return []
+    written = finding.notation.neat(equation, [finding.claim.unknown])
+    if size(written) > INLINE or not written.has(finding.claim.unknown):
+        return []
+    return [say("The equation is ", finding.notation.tex(Relation(written, "=")), ".")]
+
+
 def solution(finding: Finding) -> Explanation:
     scope, claim, notation = finding.scope, finding.claim, finding.notation
     theirs = notation.written(scope.value(claim.printed[0]))
     if finding.repaired and (mended := finding.repair()):
         ours = notation.written(scope.value(finding.repaired.printed[0]))
-        gap = differences.gap_as_reason(finding, theirs, ours)[:1]
+        gap = _equation(finding) or differences.gap_as_reason(finding, theirs, ours)[:1]
         return Explanation(*mended, (*gap, _values(finding, theirs, ours)))
     names = scope.case.names
     equations = [names.exposing(e, [claim.unknown]) for e in entries(scope.value(claim.of[0]))]
@@ -167,7 +192,8 @@ def solution(finding: Finding) -> Explanation:
         if size(ours) <= DISPLAYED:
             error = differences.in_words(notation, theirs, ours, "The formula") or error
             remedy, correct = finding.leading_to("it should read", ours), (str(notation.tex(ours)),)
-            return Explanation(error, remedy, correct, (_values(finding, theirs, ours),))
+            reason = (*_equation(finding), _values(finding, theirs, ours))
+            return Explanation(error, remedy, correct, reason + finding.with_premises_as_printed())
     roots = _closed_roots(finding, equations)
     closed = tuple(filter(None, roots))
     remedy = ONLY_A_COUNTEREXAMPLE

@@ -74,9 +74,15 @@ def _interval(name: str, interval: tuple[float, float], span: tuple[float, float
 
 
 def true_range(
-    finding: Finding, word: str = "", along: tuple[Scenario, sp.Symbol] | None = None
+    finding: Finding,
+    word: str = "",
+    along: tuple[Scenario, sp.Symbol] | None = None,
+    only_telling: bool = False,
 ) -> Sentence | None:
-    """Where the equilibrium is `word`, or without one where the claim's `of` holds."""
+    """Where the equilibrium is `word`, or without one where the claim's `of` holds.
+
+    With `only_telling`, a scan that misses the witness must be the paper's own, and show a change.
+    """
     claim, case = finding.claim, finding.scope.case
     if not word:
         relations = finding.scope.relations(*claim.of)
@@ -84,6 +90,10 @@ def true_range(
             return None
     for scenario, parameter in [along] if along else _choices(finding):
         if parameter not in scenario.vary or not _suits(finding, scenario, parameter, word):
+            continue
+        own = finding.example.scenario
+        is_aside = only_telling and not (own and _passes_through(scenario, parameter, own))
+        if is_aside and scenario.ours:
             continue
         bare = replace(claim, scenario=scenario.name, assume=(), given=())
         if word:
@@ -107,6 +117,8 @@ def true_range(
             where = "throughout"
         else:
             where = say("exactly for ", series([_interval(name, i, scan.range) for i in intervals]))
+        if is_aside and where in ("nowhere", "throughout"):
+            continue
         return say(
             f"At scenario {scenario.name}, as ",
             name,

@@ -57,6 +57,8 @@ def in_words(printed: Node, repaired: Node, description: str) -> Sentence:
     old, new = path[-1]
     parent = path[-2][0] if len(path) > 1 else None
     if old.op == "relation" and old.value != new.value:
+        if (quoted := _quoted(old)) and (true := _quoted(new)):
+            return say("The relation ", quoted, " should be ", true, ".")
         return say(description)
     if new == negated(old) or old == negated(new):
         return _wrong_sign(old, parent)

@@ -16,10 +16,12 @@ from derive.audit.explanation.finding import (
 )
 from derive.audit.explanation.notation import terms_of
 from derive.audit.explanation.sentences import SIGNS, Tex, say, series
+from derive.audit.expressions import calculus
 from derive.audit.proof.prover import Proofs
 from derive.audit.sampling.points import CLEAR
 from derive.audit.verdict import Explanation, Sentence
 from derive.notation.atoms import Relation
+from derive.notation.tokens import NotationError
 from derive.notation.typeset import typeset
 from derive.symbolic.algebra.forms import size, tidy
 
@@ -120,6 +122,24 @@ def _is_derived(link: Stated) -> bool:
     return any(name in ("rate", "diff") for name in calls)
 
 
+def _from_the_premise(finding: Finding, link: Stated) -> Tex | None:
+    """For a step that gives a symbol a value: its value by the one equation that is assumed."""
+    x, notation = link.relation.left, finding.notation
+    equations = [r.difference for r in finding.scope.hypotheses if r.op == "="]
+    if link.relation.op != "=" or not x.is_Symbol or len(equations) != 1:
+        return None
+    try:
+        powers = calculus.powers(finding.scope.case.names.exposing(equations[0], [x]), x)
+    except NotationError:
+        return None
+    if len(powers) != 2:
+        return None
+    value = notation.neat(-powers[0] / powers[1])
+    return (
+        notation.tex(Relation(notation.written(x), "=", value)) if size(value) <= INLINE else None
+    )
+
+
 def step(finding: Finding) -> Explanation:
     links = stated(finding.scope, finding.claim.printed)
     if finding.claim.scenario and not finding.witness.others and not finding.repaired:
@@ -127,12 +147,18 @@ def step(finding: Finding) -> Explanation:
     link = finding.tightest(links)
     place = finding.place(*map(finding.notation.written, _sides(link)))
     premises = "the premises hold, but " if finding.scope.hypotheses else ""
+    reason: tuple[Sentence, ...]
     reason = (say(place, f", {premises}", finding.reading(link, "the relation"), "."),)
     if mended := finding.repair():
         return Explanation(*mended, reason)
+    if solved := _from_the_premise(finding, link):
+        gives = say("The premise gives ", solved, ", not ", finding.quoted(link) or "that", ".")
+        return Explanation(gives, finding.leading_to("what does follow is"), (str(solved),), reason)
     error, correct = _true_step(finding, link)
-    if link.relation.op == "=":
-        error = error or say("The two sides are not equal.")
-    error = error or say("The inequality can point the other way.")
+    what = "equation" if link.relation.op == "=" else "inequality"
+    error = error or say(
+        f"The {what} can fail, and then read ", finding.in_numbers(link.relation), "."
+    )
+    reason += finding.with_premises_as_printed()
     remedy = finding.leading_to("what does follow is") if correct else ONLY_A_COUNTEREXAMPLE
     return Explanation(error, remedy, correct, reason)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -15,12 +16,25 @@ from derive.audit.explanation.finding import (
     Finding,
     stated,
 )
-from derive.audit.explanation.sentences import Piece, Tex, rounded, say, series, short, told_apart
+from derive.audit.explanation.sentences import (
+    SIGNS,
+    Piece,
+    Tex,
+    rounded,
+    say,
+    series,
+    short,
+    told_apart,
+)
 from derive.audit.expressions.quantities import rate
+from derive.audit.judgement import Settled
 from derive.audit.meaning.scope import Scope
+from derive.audit.properties import existence
 from derive.audit.properties.delays import EVERY_DELAY
+from derive.audit.repair.correction import correction
 from derive.audit.sampling.space import sides
 from derive.audit.verdict import Explanation, Sentence
+from derive.audit.wording import subject_text
 from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.forms import size
@@ -77,7 +91,8 @@ def _evidence(finding: Finding, opening: Piece = "The") -> list[Sentence]:
     """The state of the witness, and what the check saw there."""
     remark = rounded(finding.witness.remark)
     if finding.witness.state:
-        return [say(opening, " state is ", _state(finding), f". {remark}".rstrip())]
+        noun = " start is " if "from this" in remark else " state is "
+        return [say(opening, noun, _state(finding), f". {remark}".rstrip())]
     if opening == "The":
         return [say(remark)] if remark else []
     return [say(opening, f" claim fails. {remark}".rstrip())]
@@ -95,19 +110,37 @@ def condition(finding: Finding) -> Explanation:
 
 
 def _for_relations(finding: Finding, is_met: bool) -> Explanation:
-    scope, notation = finding.scope, finding.notation
-    exact = stated(scope, finding.claim.of)
+    scope, claim, notation = finding.scope, finding.claim, finding.notation
+    exact = stated(scope, claim.of)
     link = finding.tightest(exact)
-    meant = finding.quoted(link) or "the one that it stands for"
-    if is_met:
-        error = say("The printed condition can hold while ", meant, " fails.")
+    is_implication = is_met and (claim.relation == "sufficient" or not claim.printed)
+    quoted = finding.quoted(link)
+    if is_implication:
+        conclusion = say("The conclusion ", quoted) if quoted else say("The conclusion")
+        premise = "the condition holds" if claim.printed else "the hypotheses hold"
+        error = say(conclusion, f" can fail although {premise}.")
     else:
-        error = say("The printed condition can fail while ", meant, " holds.")
-    printed = scope.relations(*finding.claim.printed)
-    place = finding.place(*map(notation.written, sides([*printed, link.relation])))
-    reason = [say("But ", finding.reading(link, "the true condition"), ".")]
-    opening = _printed_condition(finding, is_met)
-    reason.insert(0, say(place, ", ", opening or "the premises hold", "."))
+        printed_can, other = ("hold", "fails") if is_met else ("fail", "holds")
+        meant = quoted or "the one that it stands for"
+        error = say(f"The printed condition can {printed_can} while ", meant, f" {other}.")
+    printed = scope.relations(*claim.printed)
+    shown = [notation.written(side) for side in sides([*printed, link.relation])]
+    is_in_words = is_implication and claim.says and not quoted
+    if is_in_words and not printed and not finding.example.scenario:
+        shown += finding.parameters
+    place = finding.place(*shown)
+    opening = _printed_condition(finding, is_met) or "the hypotheses hold"
+    outcome = finding.reading(link, "the conclusion" if is_implication else "the true condition")
+    if measured := _measured(finding, link.relation):
+        outcome = measured
+        if is_implication and printed:
+            error = say("The condition can hold while ", measured, ".")
+    reason = [say(place, ", ", opening, "."), say("But ", outcome, ".")]
+    # A measured value is no condition, and a conclusion in words is none for itself.
+    if scope.measured or is_in_words:
+        return _explanation(error, reason, None, None)
+    if is_implication and all(map(finding.quoted, exact)):
+        return _explanation(error, reason, scans.true_range(finding), None)
     written = [Relation(notation.neat(r.left), r.op, notation.neat(r.right)) for r, _ in exact]
     true = None
     if sum(map(size, sides(written))) <= DISPLAYED:
@@ -115,6 +148,18 @@ def _for_relations(finding: Finding, is_met: bool) -> Explanation:
         formulas = tuple(str(finding.quoted(link) or notation.tex(r)) for link, r in pairs)
         true = Criterion(finding.leading_to("the true condition is", *sides(written)), formulas)
     return _explanation(error, reason, scans.true_range(finding), true)
+
+
+def _measured(finding: Finding, relation: Relation) -> Sentence | None:
+    """A quantity that a study measured, by its name, and the side on which it should lie."""
+    claim = finding.claim
+    tree = claim.of[0].tree
+    is_plain = len(claim.of) == 1 and tree.op == "relation" and len(tree.args) == 2
+    if not finding.scope.measured or not is_plain or tree.args[0].op != "quantity":
+        return None
+    name = subject_text(replace(claim, at=None, of=(replace(claim.of[0], tree=tree.args[0]),)))
+    value, level = told_apart(*map(finding.example.value, sides([relation])))
+    return say(f"{name} is ", value, ", which is not ", Tex(f"{SIGNS[relation.op]} {level}"))
 
 
 def _error(finding: Finding, word: str, is_met: bool) -> Sentence:
@@ -138,12 +183,15 @@ def _limit(finding: Finding) -> NamedEquilibrium | None:
     return next(named, None) if 0 < len(state) != len(present) else None
 
 
+def _at_the_witness(finding: Finding, is_met: bool) -> list[Sentence]:
+    if opening := _printed_condition(finding, is_met):
+        return [say(finding.whole_place(), ", ", opening, "."), *_evidence(finding)]
+    return _evidence(finding, say(finding.whole_place(), ", the"))
+
+
 def _for_property(finding: Finding, word: str, is_met: bool) -> Explanation:
     claim, at = finding.claim, finding.claim.at
-    if opening := _printed_condition(finding, is_met):
-        reason = [say(finding.whole_place(), ", ", opening, "."), *_evidence(finding)]
-    else:
-        reason = _evidence(finding, say(finding.whole_place(), ", the"))
+    reason = _at_the_witness(finding, is_met)
     if word == "positive" and not isinstance(finding.witness.true_value, str):
         outflow = short(finding.witness.true_value)
         place = finding.whole_place()
@@ -153,19 +201,24 @@ def _for_property(finding: Finding, word: str, is_met: bool) -> Explanation:
     interval, true = None, None
     is_local = word in ("stable", "unstable") or finding.witness.true_value == _NOT_LOCALLY
     if at and is_local:
-        interval = scans.true_range(finding, "unstable" if word == "unstable" else "stable")
         if claim.delays:
             true = criteria.frequency_equation(finding, at)
         elif (conditions := criteria.hurwitz(finding, at)) is not None:
             true = criteria.routh_hurwitz(finding, conditions)
             reason += _hurwitz_values(finding, conditions)
+        scanned = "unstable" if word == "unstable" else "stable"
+        interval = scans.true_range(finding, scanned, only_telling=true is not None)
     elif at and word == "exists":
-        interval, true = scans.true_range(finding, word), _existence(finding)
         if is_met and not at.nonzero and (origin := _at_the_origin(finding)):
             return origin
+        true = _existence(finding)
+        interval = scans.true_range(finding, word, only_telling=true is not None)
     elif at and word in EVERY_DELAY:
         interval = scans.true_range(finding, "stable")
         true = criteria.frequency_equation(finding, at)
+        if in_numbers := criteria.no_crossing(finding, at):
+            bare = replace(finding.judgement, witness=replace(finding.witness, remark=""))
+            reason = [*_at_the_witness(replace(finding, judgement=bare), is_met), *in_numbers]
     elif word == "persistent" and not claim.delays and (limit := _limit(finding)):
         true = criteria.not_stable(finding, limit)
     return _explanation(_error(finding, word, is_met), reason, interval, true)
@@ -188,9 +241,13 @@ def _hurwitz_values(finding: Finding, conditions: list[sp.Expr]) -> list[Sentenc
 
 
 def _existence(finding: Finding) -> Criterion | None:
-    if finding.verdict.correct is None:
-        return None
-    return Criterion(say("The true condition is:"), (finding.verdict.correct,))
+    correct = finding.verdict.correct
+    if correct is None:
+        # The check gives none beside a condition that names the coordinates, so ask without it.
+        bare = Scope(finding.scope.case, replace(finding.claim, printed=(), assume=()))
+        with suppress(Settled):
+            correct = correction(bare, existence.check(bare, [], sufficient=True).correct)
+    return Criterion(say("The true condition is:"), (correct,)) if correct else None
 
 
 def _at_the_origin(finding: Finding) -> Explanation | None:
@@ -226,6 +283,10 @@ def bound(finding: Finding) -> Explanation:
         printed, true = told_apart(witness.printed_value, witness.true_value)
         values = say(printed, ", but ", name, " reaches ", true)
     reason = [say(finding.whole_place(), ", the bound is ", values, "."), *_evidence(finding)]
+    if claim.scenario and not isinstance(witness.true_value, str):
+        reached = told_apart(witness.printed_value, witness.true_value)[1]
+        remedy = say("A bound must allow the value ", reached, ", which ", name, " reaches there.")
+        return Explanation(error, remedy, (), tuple(reason))
     return _explanation(error, reason, None, criteria.ceiling(finding, quantity))
 
 

@@ -158,6 +158,17 @@ def _counter_right_at_zero(judge: Judge, claim: Claim) -> sp.Symbol | None:
     return counters[0] if judge.once(first).holds else None
 
 
+def _papers_scenario_where_it_holds(judge: Judge, claim: Claim) -> str | None:
+    """One of the paper's parameter sets at which the claim holds, if it is refuted at none."""
+    if claim.scenario:
+        return None
+    names = [name for name, scenario in judge.case.paper.scenarios.items() if not scenario.ours]
+    judgements = {name: judge.once(replace(claim, scenario=name)) for name in names}
+    if any(judgement.outcome == "refuted" for judgement in judgements.values()):
+        return None
+    return next((name for name, judgement in judgements.items() if judgement.holds), None)
+
+
 def weigh(judge: Judge, claim: Claim, repaired: bool) -> tuple[Severity, str]:
     """The severity of a claim that fails, and the reason in a sentence.
 
@@ -170,7 +181,7 @@ def weigh(judge: Judge, claim: Claim, repaired: bool) -> tuple[Severity, str]:
     if is_result(claim):
         return "conclusion", "This is itself a result of the paper."
     if claim.scenario and claim.kind == "step":
-        return "harmless", "These values break it, so the results that assume it do not cover them."
+        return "harmless", "The results that assume these conditions do not cover these values."
     flip = stability_flip(judge, claim)
     changed_number = _number_that_would_change(judge, claim)
     descendants = judge.lineage.descendants(claim)
@@ -198,6 +209,10 @@ def weigh(judge: Judge, claim: Claim, repaired: bool) -> tuple[Severity, str]:
     if claim.kind == "solution" and not descendants and not repaired:
         if counter := _counter_right_at_zero(judge, claim):
             return "harmless", f"It is right for {counter.name} = 0, and no line uses another."
+        if scenario := _papers_scenario_where_it_holds(judge, claim):
+            return "harmless", (
+                f"It is right at scenario {scenario}, and no quoted number or later line needs it."
+            )
         return "conclusion", "This formula is itself a result: nothing later corrects it."
     for other in descendants:
         if _carries(judge, other, claim):

@@ -22,7 +22,7 @@ def test_every_kind_is_explained_in_plain_words(name):
     assert explanation.error.text.endswith(".")
     assert finding(name).statement[:-1] not in explanation.error.text
     assert explanation.remedy.text.endswith(":") == bool(explanation.correct)
-    assert any(map(str.isdigit, reason(explanation))) or "Printed less" in reason(explanation)
+    assert any(map(str.isdigit, reason(explanation))) or "Printed minus" in reason(explanation)
     words = " ".join([explanation.error.text, explanation.remedy.text, reason(explanation)])
     for plumbing in ("marked", "z3", "digits", "J_{", "nan", "undefined", "Dummy"):
         assert plumbing not in words
@@ -112,3 +112,113 @@ def test_sentences_keep_text_and_formulas_apart():
     assert sentence.parts == ("a $ and ", "x", "", "y", ".")
     assert told_apart(1.913741915, 1.913751) == ("1.91374", "1.91375")
     assert rounded("root 0.23443195 ± 15.783311i in 4.11") == "root 0.2344 ± 15.78i in 4.11"
+
+
+def of_last(model, *entries):
+    return m.verdicts(model, *entries)[-1].explanation
+
+
+def test_a_conclusion_is_not_offered_as_its_own_condition():
+    assert explained("relation").error.text.startswith("The conclusion $y > 1$ can fail")
+    assert "y > 1" not in explained("relation").correct
+
+
+def test_a_measured_value_is_named_and_is_no_condition():
+    false = claim("condition", "speed[tau] < 0", "r > 0", scenario="base", relation="sufficient")
+    explanation = of_last(m.HUTCHINSON, false)
+    # For Hutchinson's equation with r = 1 the speed is 1/(1 + pi^2/4).
+    assert "crossing speed" in explanation.error.text
+    assert "$0.2884$, which is not $< 0$" in explanation.error.text
+    assert not explanation.correct
+
+
+def test_a_step_that_gives_a_value_gets_the_true_one():
+    false = claim("step", None, "S = 0", at=None, assume="subs(rate(S), I, 0) = 0")
+    assert of_last(m.SEIR, false).correct == (r"S = \frac{\Lambda}{\mu}",)
+
+
+def test_a_truncated_series_is_called_a_polynomial():
+    false = claim(
+        "formula",
+        "a s/(h + s) + r s^2/(h + s)^2",
+        "a s/h + (r - a) s^2/h^2",
+        at=None,
+        positive=["s"],
+    )
+    error = of_last(m.HOLLING, false).error.text
+    assert error == "The formula is a polynomial in $s$, but the exact one divides by $s + h$."
+
+
+def test_one_of_many_wrong_terms_is_named():
+    true = "r^2 x^3 y^2 + a^2 x^2 y^3 + d^2 x^4 y^4 + e^2 x^5 y^5"
+    false = claim("formula", true, "r x^3 y^2 + a x^2 y^3 + d x^4 y^4 + e x^5 y^5", at=None)
+    error = of_last(m.HOLLING, false).error.text
+    assert " in place of " in error
+    assert error.endswith("and other terms differ too.")
+
+
+def test_terms_lost_from_a_derivative_are_written_in_the_deviations():
+    true = "(x - x^*) rate(x)/x + (y - y^*)^2 (1 + (x - x^*)^2 (d + e))"
+    false = claim("formula", true, "-r (x - x^*)^2/K + (y - y^*)^2", anywhere=True)
+    error = of_last(m.GESTATION, false).error.text
+    lost = r"\left(d + e\right) (x - x^{*})^{2} (y - y^{*})^{2} - a (x - x^{*}) (y - y^{*})"
+    assert error.replace("e + d", "d + e") == f"The formula leaves out ${lost}$."
+
+
+def test_the_first_line_counts_the_wrong_entries():
+    assert explained("matrix").error.text.endswith("; all 4 entries are wrong.")
+
+
+def test_a_weighted_sum_gets_the_right_names():
+    entries = [claim("formula", f"(r + a)^{k}", f"(r + a)^{k}", name=f"Z_{k}") for k in range(2, 7)]
+    true, printed = "u (r + a)^6 + v (r + a)^5 + w (r + a)^2", "u Z_2 + v Z_3 + w Z_4"
+    explanation = of_last(
+        m.HOLLING, *entries, claim("formula", true, printed, positive=list("uvw"))
+    )
+    assert all(f"Z_{{{k}}}" in explanation.correct[0] for k in (6, 5, 2))
+
+
+def test_renamed_coordinates_are_not_mixed_with_the_old_names():
+    names = {"P": "x^*", "Q": "y^*"}
+    false = claim("formula", "x^* y^* + a y^* y^*", "P", definitions=names)
+    (correct,) = of_last(m.GESTATION, false).correct
+    assert "Q" in correct
+    assert "*" not in correct
+
+
+def test_a_coordinate_that_the_paper_does_not_name_is_written_out():
+    false = claim("condition", "stable", at="E_1", delays=False, relation="sufficient")
+    explanation = of_last(m.GESTATION, false)
+    assert explanation.correct == ("d - K a e > 0",)
+    assert r"\tau" not in reason(explanation)
+
+
+def test_an_arctangent_with_half_turns_is_right_for_every_other_one():
+    equations = "[cos(omega tau) + r/K, omega - sin(omega tau)]"
+    printed = "(n pi - arctan(K omega/r))/omega"
+    keys = {"positive": ["omega"], "integers": ["n"], "assume": "omega^2 + r^2/K^2 = 1"}
+    explanation = of_last(
+        m.HUTCHINSON, claim("solution", equations, printed, unknown="tau", **keys)
+    )
+    assert explanation.error.text.startswith("Only every other $n$ gives a solution")
+
+
+def test_no_crossing_is_shown_by_the_frequency_equation():
+    model = """[model]
+        parameters = ["a", "b", "tau"]
+        delays = ["tau"]
+        [model.equations]
+        x = "1 - a*x - b*x(t - tau)"
+        [equilibria.E]
+        nonzero = ["x"]
+        [scenarios.base]
+        parameters = { a = 2, b = 1, tau = 1 }
+    """
+    false = claim("condition", "destabilised by delay", relation="sufficient")
+    # omega^2 + a^2 - b^2 = 0
+    assert r"would need $\omega^{2} + 3 = 0$" in reason(of_last(model, false))
+
+
+def test_an_existence_condition_in_the_coordinates_gets_the_true_one():
+    false = claim("condition", "exists", "y > 1", relation="necessary")
+    assert of_last(m.GESTATION, false).correct == ("K a e > d",)

@@ -70,3 +70,11 @@ def test_a_wrong_part_of_a_false_result_changes_a_conclusion():
         "The result in (3.1) rests on it"
     )
     assert "rests" not in verdicts(GESTATION, named, part, result | {"source": "4"})[1].consequence
+
+
+def test_a_solution_that_is_right_at_the_papers_values_is_harmless():
+    # The scenario has r = 1.
+    printed = "pi/(r + r^5) + (r - 1)^3"
+    result = verdict(GESTATION, "solution", "cos(r tau)", printed, unknown="tau")
+    assert (result.verdict, result.severity) == ("refuted", "harmless")
+    assert result.consequence.startswith("It is right at scenario base")
