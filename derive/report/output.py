@@ -77,7 +77,8 @@ def note(result: Result, templates: Folder | None = None) -> str:
     """The summary and the findings. They hold no measured error and no version."""
     w, groups = composition.opening(result), composition.groups(result)
     # The bundled template needs only the blocks. The rest is there for users' templates.
-    scope = standing.outcomes(w.tex, result.audit.verdicts) | standing.coverage(w.tex, result)
+    scope = standing.outcomes(w.tex, standing.asserted(result))
+    scope |= standing.remarks(w.tex, result) | standing.coverage(w.tex, result)
     sections = {
         title: overview.entries(w.tex, result, groups, name) for name, title in SEVERITIES.items()
     }

@@ -6,7 +6,7 @@ from itertools import takewhile
 import pytest
 
 import derive
-from derive.audit.verdict import Audit, Verdict
+from derive.audit.verdict import Audit, Threshold, Verdict
 from derive.model.loader import loads
 from derive.model.places import Uncovered
 from derive.report import composition, layout
@@ -220,3 +220,78 @@ def test_a_number_that_is_off_in_a_late_figure_gets_its_exact_value():
     (verdict,) = derive.judge(paper, "prey")
     assert verdict.verdict == "verified"
     assert equations(Notation(paper), paper, verdict) == ("y^{*} = 0.666666666667",)
+
+
+WITH_DELAYS = """
+[model]
+parameters = ["a", "b", "c", "tau", "sigma"]
+delays = ["tau", "sigma"]
+equations = { x = "a - b*x(t - tau) - c*x(t - sigma)" }
+
+[equilibria.E]
+nonzero = ["x"]
+
+[scenarios.theirs]
+source = "Section 2"
+parameters = { a = 1, b = 1, c = 0.1, tau = 0, sigma = 0 }
+
+[scenarios.late]
+ours = true
+like = "theirs"
+parameters = { tau = 5 }
+
+[[claims]]
+id = "harmless"
+source = "Section 3"
+kind = "behaviour"
+at = "E"
+scenario = "late"
+of = "stable"
+says = "A long delay is harmless."
+note = "The paper does not say how long."
+
+[[claims]]
+id = "caption"
+source = "Figure 1"
+kind = "statement"
+unchecked = "remark"
+says = "The caption and the text give different values."
+"""
+
+
+@pytest.fixture(scope="module")
+def delayed():
+    return derive.analyse(loads(WITH_DELAYS, "delayed"), thorough=False)
+
+
+def test_a_remark_is_quoted_and_is_no_claim(delayed):
+    written = note(delayed)
+    assert "*Remarks:* The caption and the text give different values." in written
+    assert "Of 1 claim, 1 fails." in written and "Without a verdict" not in written
+
+
+def test_a_counterexample_of_ours_comes_with_its_values_and_its_note(delayed):
+    summary, _, details = note(delayed).partition("## Findings")
+    values = "Our parameter set: as for Section 2, except `τ = 5`."
+    assert values in summary and f"Values: {values}" in details
+    assert "The paper does not say how long." in summary
+
+
+@pytest.mark.parametrize(
+    ("parameter", "scenario", "is_said"),
+    [("tau", "theirs", True), ("sigma", "late", False), ("b", "theirs", False)],
+)
+def test_the_range_of_one_delay_says_where_the_others_are(delayed, parameter, scenario, is_said):
+    (wrong,) = delayed.findings
+    row = Threshold(wrong.id, "T", "", 2, "", "refuted", scenario, parameter, (0, 9), ((0, 1),))
+    result = replace(delayed, audit=replace(delayed.audit, thresholds=(row,)))
+    written = note(result)
+    assert ("with the other delays at zero" in written) == is_said
+    assert ("with one delay at a time" in written) == is_said
+
+
+def test_a_bound_stands_beside_the_value_reached():
+    claim = 'id="top"\nsource="3.1"\nkind="bound"\nscenario="theirs"\nof="x"\nprinted="0.5"'
+    text = WITH_DELAYS.partition("[scenarios.late]")[0] + "[[claims]]\n" + claim
+    summary = note(derive.analyse(loads(text, "bound"), thorough=False)).partition("## Findings")[0]
+    assert "The claim made with (3.1)" in summary and "0.909" in summary

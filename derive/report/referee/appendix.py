@@ -31,7 +31,7 @@ MEANINGS = {
     "refuted": "false at a point that anyone can check",
     "vacuous": "can never apply, or is never real",
     "undecided": "beyond our methods or budget",
-    "unchecked": "cited, illegible, mistyped or lacking values",
+    "unchecked": "cited, illegible, mistyped, lacking values, or a remark",
 }
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from math import isclose, nan
 
 from derive.audit.verdict import Value, Verdict, Witness
+from derive.model.paper import Paper
 from derive.notation.latex import number
 from derive.report import document as d
 from derive.report.document import Text, joined, text
@@ -53,15 +54,16 @@ def findings(w: Writer, result: Result, groups: Sequence[Group]) -> None:
             for label, verdict in group.numbered:
                 causes = [label for i, label in labels.items() if i in verdict.causes]
                 carriers = [v for v in group.carriers if verdict.id in v.causes]
-                block = finding(w.tex, verdict, label, causes, carriers)
+                values = our_values(w.tex, result.paper, verdict)
+                block = finding(w.tex, verdict, label, causes, carriers, values)
                 w.blocks.append(_without_repeats(block, remedies))
 
 
 def _without_repeats(block: d.Finding, remedies: dict[Text, str]) -> d.Finding:
-    """A long remedy that an earlier finding gave is referred to. `remedies` learns the new ones."""
+    """A long remedy or list of values is given once. `remedies` learns the new ones."""
     details = []
     for name, words in block.details:
-        if name in ("Correct", "Instead") and len(words) > LONGEST_REPEATED:
+        if name in ("Correct", "Instead", "Values") and len(words) > LONGEST_REPEATED:
             first = remedies.setdefault(words, block.number)
             if first != block.number:
                 details.append((name, text("As for {}.", d.Link(f"finding-{first}", (first,)))))
@@ -95,12 +97,24 @@ def parameter_sets(w: Writer, result: Result) -> None:
         w.blocks.append(d.Paragraph(joined((title, sets)), "small"))
 
 
+def our_values(tex: Notation, paper: Paper, verdict: Verdict) -> Text:
+    """The values of a counterexample in a set of ours, by how it differs from the paper's."""
+    name = verdict.witness.scenario if verdict.witness else None
+    scenario = paper.scenarios.get(name or "")
+    if scenario is None or not scenario.ours:
+        return ()
+    theirs = [other for other in paper.scenarios.values() if not other.ours]
+    named = d.capitalised(tex.scenario(scenario.name).phrase)
+    return text("{}: {}", named, parameters(tex, scenario, theirs))
+
+
 def finding(
     tex: Notation,
     verdict: Verdict,
     label: str = "",
     causes: Sequence[str] = (),
     carriers: Sequence[Verdict] = (),
+    values: Text = (),
 ) -> d.Finding:
     explanation = verdict.explanation
     remedy = spoken(tex, explanation.remedy) if explanation else ()
@@ -126,6 +140,7 @@ def finding(
         "Correct" if corrections(verdict) else "Instead": instead,
         "Proviso": provided(verdict),
         "Reason" if verdict.is_finding else "Method": _reason(tex, verdict),
+        "Values": values,
         "Effect": joined(links),
         "Emended": tex.sentence(verdict.emended),
         "Note": joined((tex.remark(verdict.note), _typists_part(verdict))),

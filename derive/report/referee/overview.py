@@ -25,13 +25,14 @@ from derive.report.referee.claims import (
     where,
 )
 from derive.report.referee.corrections import corrections, offered_repair
+from derive.report.referee.findings import our_values
 from derive.report.typeset.breaking import fits
 from derive.report.writer import Writer
 from derive.result import Result
 
 # Every grave group gets sentences if there is room, and lesser ones up to so many in all.
 MOST_IN_ALL, FEWEST_ITEMS = 5, 3
-LONGEST_ARGUMENT = 130  # characters
+LONGEST_ARGUMENT, LONGEST_NOTE = 130, 220  # characters
 _VALUE_GIVEN = re.compile(r"value is \$")
 _NOTHING_OFFERED = re.compile(r"No \w+ \w+ is offered")
 
@@ -72,8 +73,9 @@ def _write(
         w.blocks.append(d.Paragraph((_link(group), *words), "item"))
     w.notes(_untold(groups, told))
     thresholds.table(w, result)
-    w.notes(standing.outcomes(w.tex, result.audit.verdicts))
-    w.notes({"In all:": standing.counts(result.audit.verdicts)} | standing.coverage(w.tex, result))
+    claims = standing.asserted(result)
+    w.notes(standing.outcomes(w.tex, claims) | standing.remarks(w.tex, result))
+    w.notes({"In all:": standing.counts(claims)} | standing.coverage(w.tex, result))
 
 
 def _link(group: Group) -> d.Link:
@@ -115,15 +117,18 @@ def _item(
     twins = (g for g in groups[: group.number - 1] if _have_one_remedy(g.lead, lead))
     if truth and (twin := next(twins, None)):
         truth = (f"What is true is as in item\u00a0{twin.number}.",)
-    fact = joined((error(tex, lead, alone=True), _contradiction(tex, lead), truth))
+    fact = joined((error(tex, lead, alone=True), _argument(tex, result, lead), truth))
     if not is_result(lead):
         harm, _, _ = lead.consequence.partition(". ")
         fact = joined((fact, effect(tex, replace(lead, consequence=harm))))
     told = joined((claim, fact))
     if is_result(lead) or lead.kind not in FORMULAS:
-        label = "Claimed, as we emended it:" if lead.emended else "Claimed:"
+        label = "Claimed, as we read it:" if lead.emended else "Claimed:"
         told = joined((_labelled(label, claim), _labelled("Found:", fact)))
-    return joined((d.Styled("strong", _outcome(result, group)), told, _relatives(tex, group)))
+    # A note often says what speaks for the authors, so it goes with the charge if there is room.
+    note = () if briefly or len(lead.note) > LONGEST_NOTE else tex.remark(lead.note)
+    heading = d.Styled("strong", _outcome(result, group))
+    return joined((heading, told, note, _relatives(tex, group)))
 
 
 def _have_one_remedy(one: Verdict, other: Verdict) -> bool:
@@ -133,11 +138,15 @@ def _have_one_remedy(one: Verdict, other: Verdict) -> bool:
     return (first.remedy, first.correct) == (second.remedy, second.correct)
 
 
-def _contradiction(tex: Notation, lead: Verdict) -> Text:
-    """For a claim that can never apply, the argument if it is one short sentence."""
-    reason = lead.explanation.reason if lead.explanation and lead.verdict == "vacuous" else ()
-    is_short = len(reason) == 1 and len(reason[0].text) <= LONGEST_ARGUMENT
-    return spoken(tex, reason[0]) if is_short else ()
+def _argument(tex: Notation, result: Result, lead: Verdict) -> Text:
+    """A contradiction, a bound beside the value reached, or where a behaviour fails; if short."""
+    if lead.kind == "behaviour":
+        return our_values(tex, result.paper, lead)
+    reason = lead.explanation.reason if lead.explanation else ()
+    if not reason or len(reason[0].text) > LONGEST_ARGUMENT:
+        return ()
+    is_contradiction = lead.verdict == "vacuous" and len(reason) == 1
+    return spoken(tex, reason[0]) if is_contradiction or lead.kind == "bound" else ()
 
 
 def _labelled(label: str, words: Text) -> Text:
@@ -164,7 +173,7 @@ def _outcome(result: Result, group: Group) -> Text:
     elif not (STATED.match(name) or name.startswith(("(", "Figure"))):
         name = f"A {'number' if lead.kind == 'number' else 'claim'} in {name}"
     elif name.startswith("("):
-        name = f"The claim {name}"
+        name = f"The claim made with {name}"
     elif any(others):
         name = f"Part of {name}"
     if lead.verdict == "vacuous":
@@ -220,16 +229,24 @@ def _relatives(tex: Notation, group: Group) -> Text:
         origin = _labelled(f"The cause is in {_which(group, cause)}:", told)
     elif before:
         origin = text("Behind it are {} errors, in {}.", len(before), places(before))
-    fallen = places(filter(_is_exact, after), MOST_PLACES)
-    vague = [_which(group, v) for v in after if not _is_exact(v)]
     followers = count(len(group.carriers), "later step only follows", "later steps only follow")
     return joined(
         (
             origin,
-            phrase("The same cause spoils {}.", listing((fallen, *vague))),
+            _spoilt(tex, group, after),
             f"{followers} from the wrong form." if group.carriers else "",
         )
     )
+
+
+def _spoilt(tex: Notation, group: Group, after: Sequence[Verdict]) -> Text:
+    """Their places. A lone behaviour that has no number in the paper is quoted."""
+    fallen = places(filter(_is_exact, after), MOST_PLACES)
+    vague = [v for v in after if not _is_exact(v)]
+    named = listing(_which(group, v) for v in vague)
+    if not fallen and len(vague) == 1 and vague[0].kind == "behaviour":
+        return text("It also makes {} false: {}", named, assertion(tex, vague[0]))
+    return phrase("The same cause spoils {}.", joined((fallen, named), ", and "))
 
 
 def _is_exact(verdict: Verdict) -> bool:
@@ -259,6 +276,6 @@ def assessment(result: Result, groups: Sequence[Group]) -> Text:
     return text(
         "{} We derived the analysis again from the model's equations, and compared {} with it.{}",
         d.Styled("strong", (lead,)),
-        count(len(result.audit.verdicts), "printed claim"),
+        count(len(standing.asserted(result)), "printed claim"),
         " The gravest comes first." if len(groups) > 1 else "",
     )

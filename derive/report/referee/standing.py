@@ -43,6 +43,22 @@ def standing(verdict: Verdict) -> str:
     return "worked out" if verdict.worked_out else verdict.verdict
 
 
+def _remark_ids(paper: Paper) -> set[str]:
+    return {claim.id for claim in paper.claims if claim.unchecked == "remark"}
+
+
+def asserted(result: Result) -> list[Verdict]:
+    """The verdicts on what the paper says. A remark on the paper is no claim of it."""
+    ids = _remark_ids(result.paper)
+    return [verdict for verdict in result.audit.verdicts if verdict.id not in ids]
+
+
+def remarks(tex: Notation, result: Result) -> dict[str, Text]:
+    ids = _remark_ids(result.paper)
+    said = (tex.sentence(v.statement) for v in result.audit.verdicts if v.id in ids)
+    return {"Remarks:": joined(said)}
+
+
 def counts(verdicts: Sequence[Verdict]) -> Text:
     tally = Counter(map(standing, verdicts))
     clauses = (
@@ -122,7 +138,7 @@ def _qualifications(tex: Notation, qualified: Sequence[Verdict]) -> dict[str, Te
         clauses = text("{}; see the appendix.", every)
     undelayed = _claims_in([v for v in qualified if v.without_delay])
     return {
-        "Shown only for the model without delay:": phrase("{}.", undelayed),
+        "Checked for the model without delay:": phrase("{}.", undelayed),
         "True with a qualification:": clauses,
     }
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from derive.audit.verdict import Threshold, Verdict
+from derive.model.paper import Paper
 from derive.notation.latex import number
 from derive.notation.names import latex_name
 from derive.notation.typeset import typeset
@@ -44,7 +45,8 @@ def table(w: Writer, result: Result) -> None:
         )
         for t in again
     )
-    w.blocks.append(d.Paragraph(joined((*dict.fromkeys(uses), _setting(w.tex, first))), "small"))
+    setting = _setting(w.tex, result.paper, first)
+    w.blocks.append(d.Paragraph(joined((*dict.fromkeys(uses), setting)), "small"))
 
 
 def _distinct(thresholds: Sequence[Threshold]) -> list[Threshold]:
@@ -78,7 +80,7 @@ def _exact(threshold: Threshold) -> Text:
     return ranges or text("no ${}$ scanned", symbol)
 
 
-def _setting(tex: Notation, thresholds: Sequence[Threshold]) -> Text:
+def _setting(tex: Notation, paper: Paper, thresholds: Sequence[Threshold]) -> Text:
     """The parameter sets of the table, and how far its scans went."""
     by_set: dict[str, list[Threshold]] = {}
     for t in thresholds:
@@ -92,10 +94,12 @@ def _setting(tex: Notation, thresholds: Sequence[Threshold]) -> Text:
         text("${}$ from ${}$ to ${}$", latex_name(t.parameter), *map(number, t.span))
         for t in thresholds
     )
+    is_alone = any(_other_delays(paper, t) for t in by_set[main])
     caveat = " A verdict is on all parameters, so a refuted threshold may be safe at these."
     return text(
-        "The numbers are for {}{}. We scanned {}.{}",
+        "The numbers are for {}{}{}. We scanned {}.{}",
         tex.scenario(main).phrase,
+        ", with one delay at a time" if is_alone else "",
         d.phrase(" ({})", joined(exceptions, "; ")),
         listing(dict.fromkeys(scans)),
         caveat if any(t.verdict == "refuted" for t in thresholds) else "",
@@ -107,8 +111,19 @@ def truth(tex: Notation, result: Result, verdict: Verdict) -> Text:
     for t in result.audit.thresholds:
         if t.claim == verdict.id:
             place = tex.scenario(t.scenario).phrase
-            return text("At {}, {} for {}.", place, tex.words(t.guarantee), _exact(t))
+            others = _other_delays(result.paper, t)
+            return text("At {}{}, {} for {}.", place, others, tex.words(t.guarantee), _exact(t))
     return ()
+
+
+def _other_delays(paper: Paper, threshold: Threshold) -> str:
+    """A range of one delay means little without the others, which the paper's set may not have."""
+    scenario = paper.scenarios.get(threshold.scenario)
+    others = [delay for delay in paper.model.delays if delay.name != threshold.parameter]
+    if scenario is None or not 0 < len(others) < len(paper.model.delays):
+        return ""
+    are_zero = all(scenario.parameters.get(delay) == 0 for delay in others)
+    return " with the other delays at zero" if are_zero else ""
 
 
 def formulas(w: Writer, result: Result) -> None:
