@@ -295,3 +295,12 @@ def test_a_bound_stands_beside_the_value_reached():
     text = WITH_DELAYS.partition("[scenarios.late]")[0] + "[[claims]]\n" + claim
     summary = note(derive.analyse(loads(text, "bound"), thorough=False)).partition("## Findings")[0]
     assert "The claim made with (3.1)" in summary and "0.909" in summary
+
+
+def test_a_later_step_is_not_named_as_a_cause(audited):
+    slip = Verdict("slip", "1.1", "formula", "refuted", "", severity="harmless")
+    theorem = Verdict("main", "Theorem 2", "condition", "refuted", "", causes=("slip",))
+    later = replace(slip, id="later", source="1.3", causes=("slip",))
+    verdicts = (slip, replace(theorem, severity="conclusion"), later)
+    written = note(replace(audited, audit=Audit(verdicts)))
+    assert "The cause is in (1.1)" in written and "The same cause spoils (1.3)." in written

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from derive.report.document import Code, text
+from derive.report.document import text
 from derive.report.figures.panel import DASHES, GREY, INK, PALE, Panel
 from derive.report.notation import Notation
 
@@ -34,7 +34,7 @@ def sensitivity_bars(scenario: str, indices: Mapping[sp.Symbol, float], tex: Not
         axes.set_xticks(range(len(ranked)), [label(tex(p)) for p in ranked], size=9.5)
         axes.margins(x=0.02, y=0.22)
 
-    return Panel(text("Scenario {}.", Code(scenario)), draw, "", r"\Upsilon", height=1.6)
+    return Panel(text("At {}.", tex.scenario(scenario).phrase), draw, "", r"\Upsilon", height=1.6)
 
 
 def branch_diagram(
@@ -54,5 +54,5 @@ def branch_diagram(
         axes.set_ylim(bottom=-0.05 * max(totals))
 
     total = tex(sp.Add(*infected)) if len(infected) < 4 else r"\mathrm{infected}"
-    caption = text("Scenario {}.", Code(scenario))
+    caption = text("At {}.", tex.scenario(scenario).phrase)
     return Panel(caption, draw, tex(values.number), total, height=1.4, wide=False)

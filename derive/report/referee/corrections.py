@@ -57,6 +57,8 @@ def equations(tex: Notation, paper: Paper, verdict: Verdict) -> tuple[str, ...]:
     # An emendation that holds is a correction of the text.
     if verdict.emended and verdict.verdict == "verified" and verdict.kind in (*FORMULAS, "step"):
         formulas = verdict.printed
+        if verdict.kind == "formula" and not _named_side(tex, paper, claim, verdict):
+            return ()  # only a part of a display was typed
     # A quoted number that passes only with a remark gets its exact value too.
     if verdict.kind == "number" and verdict.remarks and (value := _VALUE.search(verdict.method)):
         formulas = (number(float(value[1]), 15),)
@@ -70,14 +72,18 @@ def _is_relation(latex: str) -> bool:
 def _whole(tex: Notation, paper: Paper, claim: Claim | None, verdict: Verdict, right: str) -> str:
     if verdict.kind == "equation":
         return f"{right} = 0"
-    left = verdict.subject
-    if not left and claim and claim.of:
-        left = _left_side(tex, paper, claim, claim.of[0].tree)
+    left = _named_side(tex, paper, claim, verdict)
     if claim and claim.kind == "bound" and left:
         if claim.side == "upper":
             return rf"\limsup_{{t \to \infty}} \left({left}\right) \le {right}"
         return rf"\liminf_{{t \to \infty}} \left({left}\right) \ge {right}"
     return f"{left or _unnamed(verdict)} = {right}"
+
+
+def _named_side(tex: Notation, paper: Paper, claim: Claim | None, verdict: Verdict) -> str:
+    if verdict.subject or claim is None or not claim.of:
+        return verdict.subject
+    return _left_side(tex, paper, claim, claim.of[0].tree)
 
 
 def _unnamed(verdict: Verdict) -> str:

@@ -8,6 +8,7 @@ from math import isclose, nan
 
 from derive.audit.verdict import Value, Verdict, Witness
 from derive.model.paper import Paper
+from derive.model.scenario import Scenario
 from derive.notation.latex import number
 from derive.report import document as d
 from derive.report.document import Text, joined, text
@@ -97,11 +98,21 @@ def parameter_sets(w: Writer, result: Result) -> None:
         w.blocks.append(d.Paragraph(joined((title, sets)), "small"))
 
 
-def our_values(tex: Notation, paper: Paper, verdict: Verdict) -> Text:
-    """The values of a counterexample in a set of ours, by how it differs from the paper's."""
+def our_set(paper: Paper, verdict: Verdict) -> Scenario | None:
+    """The scenario of the witness, if it is not the paper's and the reason names it."""
     name = verdict.witness.scenario if verdict.witness else None
     scenario = paper.scenarios.get(name or "")
     if scenario is None or not scenario.ours:
+        return None
+    reason = verdict.explanation.reason if verdict.explanation else ()
+    is_named = not reason or any(f"scenario {name}" in sentence.text for sentence in reason)
+    return scenario if is_named else None
+
+
+def our_values(tex: Notation, paper: Paper, verdict: Verdict) -> Text:
+    """The values of a counterexample in a set of ours, by how it differs from the paper's."""
+    scenario = our_set(paper, verdict)
+    if scenario is None:
         return ()
     theirs = [other for other in paper.scenarios.values() if not other.ours]
     named = d.capitalised(tex.scenario(scenario.name).phrase)
@@ -131,9 +142,11 @@ def finding(
             formulas = d.phrase("{}.", d.listing(map(d.Math, corrections(verdict))))
             instead, both = joined((remedy, formulas)), ()
     is_grouped = label[-1:].isalpha()  # with the result that it spoils
+    is_in_reason = bool(verdict.undefined) and verdict.severity == "misprint"
+    is_told = is_in_reason or (is_grouped and SPOILS in verdict.consequence)
     links = (
         d.phrase("It rests on the error in {}.", d.listing(causes)),
-        () if is_grouped and SPOILS in verdict.consequence else effect(tex, verdict),
+        () if is_told else effect(tex, verdict),
         () if "carried into" in verdict.consequence else _carried(carriers),
     )
     details = {

@@ -25,7 +25,7 @@ from derive.report.referee.claims import (
     where,
 )
 from derive.report.referee.corrections import corrections, offered_repair
-from derive.report.referee.findings import our_values
+from derive.report.referee.findings import our_set, our_values
 from derive.report.typeset.breaking import fits
 from derive.report.writer import Writer
 from derive.result import Result
@@ -128,7 +128,7 @@ def _item(
     # A note often says what speaks for the authors, so it goes with the charge if there is room.
     note = () if briefly or len(lead.note) > LONGEST_NOTE else tex.remark(lead.note)
     heading = d.Styled("strong", _outcome(result, group))
-    return joined((heading, told, note, _relatives(tex, group)))
+    return joined((heading, told, _labelled("Note:", note), _relatives(tex, group)))
 
 
 def _have_one_remedy(one: Verdict, other: Verdict) -> bool:
@@ -139,9 +139,11 @@ def _have_one_remedy(one: Verdict, other: Verdict) -> bool:
 
 
 def _argument(tex: Notation, result: Result, lead: Verdict) -> Text:
-    """A contradiction, a bound beside the value reached, or where a behaviour fails; if short."""
+    """A contradiction or a bound beside the value reached, if short; or where the claim fails."""
     if lead.kind == "behaviour":
         return our_values(tex, result.paper, lead)
+    if lead.kind == "condition" and (ours := our_set(result.paper, lead)):
+        return text("The counterexample is {}.", tex.scenario(ours.name).phrase)
     reason = lead.explanation.reason if lead.explanation else ()
     if not reason or len(reason[0].text) > LONGEST_ARGUMENT:
         return ()
@@ -217,7 +219,9 @@ def _relatives(tex: Notation, group: Group) -> Text:
     """Where the error comes from, and what else it takes with it."""
     lead = group.lead
     others = [v for v in group.members if v is not lead and not is_same_slip(lead, v)]
-    before = [v for v in others if v.id in (*lead.causes, *lead.inherits) or not is_result(v)]
+    later_heirs = [v for v in group.members[group.members.index(lead) :] if v.causes]
+    steps = [v for v in others if not is_result(v) and v not in later_heirs]
+    before = [v for v in others if v.id in (*lead.causes, *lead.inherits) or v in steps]
     if not is_result(lead):
         before = [v for v in before if v.id in (*lead.causes, *lead.inherits)]
     after = [v for v in others if v not in before and (v.source != lead.source or not _is_exact(v))]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from derive.notation.atoms import Relation
-from derive.report.document import Code, Math, count, joined, listing, text
+from derive.report.document import Math, count, joined, listing, text
 from derive.report.figures.epidemic import branch_diagram
 from derive.report.figures.panel import rows
 from derive.report.notation import point
@@ -124,7 +124,9 @@ def _in_scenarios(o: Outbreak, endemic: Endemic) -> None:
         if points:
             listed = listing(Math(point(p, 4)) for p in sorted(points, reverse=True))
             many = count(len(points), "such equilibrium", "such equilibria")
-            o.w.more("Scenario {} has {}: {}.", Code(values.scenario), many, listed)
+            o.w.more(
+                "At {}, we find {}: {}.", o.w.tex.scenario(values.scenario).phrase, many, listed
+            )
 
 
 def bifurcation(o: Outbreak, result: Bifurcation) -> None:
@@ -202,4 +204,4 @@ def _in_scenario(o: Outbreak, result: Bifurcation, name: str, values: Bifurcatio
     if values.fold is not None:
         fold = o.number(name, result.strain.symbol, values.fold, "fold")
         outcome = joined((outcome, text("with the fold at {}", fold)), ", ")
-    o.w.more("In scenario {}, {}, {}.", Code(name), numbers, outcome)
+    o.w.more("At {}, {}, {}.", o.w.tex.scenario(name).phrase, numbers, outcome)

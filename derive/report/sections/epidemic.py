@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from derive.notation.atoms import Relation
-from derive.report.document import Code, Math, Styled, Text, listing, phrase, text
+from derive.report.document import Math, Styled, Text, listing, phrase, text
 from derive.report.figures.epidemic import sensitivity_bars
 from derive.report.sections import arguments, endemic
 from derive.report.sections.equilibria import state
@@ -123,7 +123,7 @@ def _number(o: Outbreak, r0: Reproduction) -> None:
     arguments.invasion(o.topic, r0)
     for values in o.values if len(strains) > 1 else ():
         numbers = (o.number(values.scenario, *item) for item in values.numbers.items())
-        w.more("In scenario {}, {}.", Code(values.scenario), listing(numbers))
+        w.more("At {}, {}.", w.tex.scenario(values.scenario).phrase, listing(numbers))
     if not o.result.compartments.model.lags:
         proviso: Text = ()
         if not generation.decides:
@@ -202,7 +202,8 @@ def _sensitivity(o: Outbreak, result: Sensitivity) -> None:
             row.append("undefined" if value is None else Math(w.value(key, value, 4)))
         rows.append(row)
     columns: list[tuple[Cell, float]] = [("Parameter", 2), ("Index", 12)]
-    w.table([*columns, *((Styled("emphasis", (name,)), 2.4) for name in shown)], rows)
+    columns += ((Styled("emphasis", tex.scenario(name).label), 2.4) for name in shown)
+    w.table(columns, rows)
     values = (index.value for index in result.indices)
     w.snippet(f"sensitivity-{symbol.name}", *formulas, where=o.definitions(values))
     w.checked(o.checks("sensitivity", symbol))
