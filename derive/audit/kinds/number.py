@@ -58,7 +58,7 @@ def _agreement(scope: Scope, printed: float, true: float | complex) -> tuple[str
             return (f"it is {true:.10g} to {digits.figures(shorter)} significant figures",)
     is_long = digits.figures(decimal) >= SOLVER_FIGURE
     if is_long and abs(true - printed) < 10.0 ** (decimal.adjusted() + 2 - SOLVER_FIGURE):
-        return (f"it departs from {true:.12g} in figure {SOLVER_FIGURE} or later",)
+        return (f"it departs from {true:.12g} only after {SOLVER_FIGURE - 1} significant figures",)
     return None
 
 
