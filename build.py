@@ -58,7 +58,8 @@ def run_tests(options: list[str]) -> int:
     from derive.run.workers import default_workers, single_threaded_blas
 
     single_threaded_blas()
-    command = [sys.executable, "-m", "pytest", "-n", str(default_workers()), "--dist", "loadfile"]
+    sharing = ["-n", str(default_workers()), "--dist", "loadgroup", "--no-loadscope-reorder"]
+    command = [sys.executable, "-m", "pytest", *sharing]
     return subprocess.call([*command, *options], cwd=ROOT)
 
 
