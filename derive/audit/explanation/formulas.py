@@ -171,7 +171,8 @@ def number(finding: Finding) -> Explanation:
     if claim.kind == "number":
         error = say("The value is ", ours, ", not ", quoted, ".")
     else:
-        error = say("The formula gives ", theirs, " where the true value is ", ours, ".")
+        start = f"At scenario {claim.scenario}, the" if claim.scenario else "The"
+        error = say(f"{start} formula gives ", theirs, " where the true value is ", ours, ".")
     reason = [_computed(finding, ours)]
     if claim.kind != "number" and (values := _printed_values(finding)):
         reason.append(say("The printed formula has ", values, "."))

@@ -73,6 +73,17 @@ def _interval(name: str, interval: tuple[float, float], span: tuple[float, float
     return Tex(f"{name} > {low}" if interval[1] >= span[1] - margin else f"{low} < {name} < {high}")
 
 
+def _other_delays(finding: Finding, scenario: Scenario, parameter: sp.Symbol) -> Sentence:
+    """Their values in a scan along one delay, since a paper may give several sets of them."""
+    delays = finding.scope.case.model.delays
+    others = [delay for delay in delays if delay != parameter]
+    if parameter not in delays or not others:
+        return say()
+    tex = finding.notation.tex
+    values = [Tex(f"{tex(d)} = {short(float(scenario.values[d]))}") for d in others]
+    return say("with ", series(values), ", ")
+
+
 def true_range(
     finding: Finding,
     word: str = "",
@@ -120,7 +131,9 @@ def true_range(
         if is_aside and where in ("nowhere", "throughout"):
             continue
         return say(
-            f"At scenario {scenario.name}, as ",
+            f"At scenario {scenario.name}, ",
+            _other_delays(finding, scenario, parameter),
+            "as ",
             name,
             " runs from ",
             short(low),

@@ -34,7 +34,7 @@ from derive.audit.properties.delays import EVERY_DELAY
 from derive.audit.repair.correction import correction
 from derive.audit.sampling.space import sides
 from derive.audit.verdict import Explanation, Sentence
-from derive.audit.wording import subject_text
+from derive.audit.wording import listed, subject_text
 from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.forms import size
@@ -184,9 +184,17 @@ def _limit(finding: Finding) -> NamedEquilibrium | None:
 
 
 def _at_the_witness(finding: Finding, is_met: bool) -> list[Sentence]:
-    if opening := _printed_condition(finding, is_met):
-        return [say(finding.whole_place(), ", ", opening, "."), *_evidence(finding)]
-    return _evidence(finding, say(finding.whole_place(), ", the"))
+    opening = _printed_condition(finding, is_met)
+    if opening is None:
+        return _evidence(finding, say(finding.whole_place(), ", the"))
+    reason = [say(finding.whole_place(), ", ", opening, ".")]
+    own = [s for s in finding.claim.free if s.name in finding.witness.others]
+    if values := finding.values(*own):
+        reason.append(say("That is with ", values, "."))
+    claims = finding.scope.case.claims
+    if slips := listed(sorted(k for k in finding.scope.as_printed if claims[k].name is not None)):
+        reason.append(say(f"These values take {slips} as printed; corrected, the claim fails too."))
+    return [*reason, *_evidence(finding)]
 
 
 def _for_property(finding: Finding, word: str, is_met: bool) -> Explanation:
@@ -325,6 +333,13 @@ def behaviour(finding: Finding) -> Explanation:
     if true in ("stable", "unstable"):
         instead = "attracting" if claimed.word == "converges" else claimed.word
         error = say(f"The equilibrium is {true} at these parameters, not {instead}.")
+        otherwise, scenario = say(f"It should say that it is {true}."), finding.example.scenario
+        if scenario and scenario.ours and finding.claim.says:
+            # The paper speaks of a range, in which we chose a point.
+            error = say(
+                f"The equilibrium is {true} at scenario {scenario.name}, a case of the claim."
+            )
+            otherwise = ONLY_A_COUNTEREXAMPLE
         reason = [
             say(
                 place,
@@ -333,7 +348,7 @@ def behaviour(finding: Finding) -> Explanation:
                 f". {rounded(finding.witness.remark)}",
             )
         ]
-        remedy = scans.true_range(finding, word) or say(f"It should say that it is {true}.")
+        remedy = scans.true_range(finding, word) or otherwise
         return Explanation(error, remedy, (), tuple(reason))
     study = finding.scope.study
     assert study.simulation is not None

@@ -222,3 +222,40 @@ def test_no_crossing_is_shown_by_the_frequency_equation():
 def test_an_existence_condition_in_the_coordinates_gets_the_true_one():
     false = claim("condition", "exists", "y > 1", relation="necessary")
     assert of_last(m.GESTATION, false).correct == ("K a e > d",)
+
+
+def test_a_point_that_we_chose_is_a_counterexample_and_no_correction():
+    model = m.HOLLING.replace("[scenarios.cycling]", "[scenarios.cycling]\nours = true")
+    false = claim("behaviour", "stable", scenario="cycling", says="It is stable for large K.")
+    explanation = of_last(model, false)
+    assert "unstable at scenario cycling, a case of the claim" in explanation.error.text
+    assert "should say" not in explanation.remedy.text
+
+
+def test_values_that_rest_on_a_slip_say_so():
+    slip = claim("formula", "3 K_0", "30 K_0", name="Z")
+    false = claim("condition", "stable", "K < 20 Z", "E_1", relation="sufficient")
+    assert "take c0 as printed" in reason(of_last(m.GESTATION, slip | {"at": "E_1"}, false))
+
+
+def test_a_scan_along_one_delay_gives_the_others():
+    model = """[model]
+        parameters = ["r", "tau_1", "tau_2"]
+        delays = ["tau_1", "tau_2"]
+        [model.equations]
+        x = "2 - r*x(t - tau_1) - x(t - tau_2)"
+        [equilibria.E]
+        nonzero = ["x"]
+        [scenarios.base]
+        parameters = { r = 2, tau_1 = 2, tau_2 = 0 }
+        vary = { tau_1 = [0, 3] }
+    """
+    remedy = of_last(model, claim("behaviour", "stable", scenario="base")).remedy.text
+    assert r"with $\tau_{2} = 0$, as" in remedy
+    # The critical delay is 2 pi/(3 sqrt 3).
+    assert r"\tau_{1} < 1.2092" in remedy
+
+
+def test_a_formula_that_is_judged_at_a_scenario_says_where():
+    false = claim("formula", "critical[tau]", "pi/r", scenario="base")
+    assert of_last(m.HUTCHINSON, false).error.text.startswith("At scenario base, the formula gives")
