@@ -38,4 +38,4 @@ def test_an_epidemic_without_deaths_is_flagged_in_the_terminal_and_the_report():
     (warning,) = result.warnings
     assert warning.startswith("scenario base: The general formulas for E_")
     assert "R0 divide by m, which is 0 here" in warning
-    assert "which is 0 in scenario" in str(compose(result).blocks)
+    assert "which is 0 at" in str(compose(result).blocks)

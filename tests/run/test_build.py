@@ -12,7 +12,11 @@ import pytest
 import build
 
 ROOT = Path(build.__file__).parent
-CLI = "def build(names, out, force):\n    import tiny\n    print(tiny.__file__, *names, force)\n"
+CLI = """
+def build(names, out, force, texts):
+    import tiny
+    print(tiny.__file__, *names, force)
+"""
 
 
 @pytest.fixture

@@ -261,8 +261,16 @@ class Points(_ClaimEvaluator):
         return scale
 
     def _new_scale(self, expr: sp.Expr) -> Any:
-        if expr.is_Add or type(expr) in (sp.Min, sp.Max):
+        if expr.is_Add:
             return reduce(operator.add, map(self._scale, expr.args))
+        if type(expr) in (sp.Min, sp.Max):
+            # An argument that is clearly not the one taken does not blur the value.
+            total = 0.0
+            for argument in expr.args:
+                scale = self._scale(argument)
+                is_passed_over = abs(self.value(argument) - self.value(expr)) > CLEAR * scale
+                total = total + np.where(is_passed_over, 0.0, scale)
+            return total
         if expr.is_Mul:
             size, total = abs(self.value(expr.args[0])), self._scale(expr.args[0])
             for factor in expr.args[1:]:

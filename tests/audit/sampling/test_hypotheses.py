@@ -35,3 +35,8 @@ def test_a_hypothesis_that_holds_only_in_floats_gives_no_witness():
 def test_a_step_that_divides_by_an_unknown_says_so():
     divided = verdict(DECAY, "step", None, "u = a", at=None, free=["u"], assume=["u^2 = a*u"])
     assert divided.provisos == (r"u \neq 0",)
+
+
+def test_a_huge_argument_that_a_minimum_passes_over_hides_no_counterexample():
+    keys = {"at": None, "assume": ["a/(1 + a) < min(1, a)"]}
+    assert verdict(DECAY, "step", None, "a/(1 + a) < 0.99999", **keys).verdict == "refuted"
