@@ -209,7 +209,8 @@ def test_what_the_text_check_found_is_told_and_counted_apart(audited):
     result = replace(audited, paper=paper, audit=Audit((emended, worked_out, *others)))
     written = note(result)
     assert "1 holds as we emended it and 1 agrees with a calculation" in written
-    assert "1 claim was found in the text" in written and "among them (2.9)" in written
+    assert "1 claim was found in the text. 1 differs from it as emended." in written
+    assert "among them (2.9)" in written
     assert "standing" not in written
     assert "--text TEXT" in repr(composition.compose(result).blocks)
 
@@ -304,3 +305,12 @@ def test_a_later_step_is_not_named_as_a_cause(audited):
     verdicts = (slip, replace(theorem, severity="conclusion"), later)
     written = note(replace(audited, audit=Audit(verdicts)))
     assert "The cause is in (1.1)" in written and "The same cause spoils (1.3)." in written
+
+
+def test_the_summary_shows_the_numbers_that_contradict_each_other():
+    text = PAPER.partition('[[claims]]\nid = "entry"')[0]
+    text = text.replace('printed = "K > K_0"', 'printed = "2*K_0 < K < 0.75*K_0"')
+    text = text.replace('of = "exists"', 'of = "stable"\nrelation = "sufficient"')
+    written = note(derive.analyse(loads(text, "planted"), thorough=False))
+    summary = written.partition("## Findings")[0]
+    assert "can never apply" in summary and "0.75`" in summary.partition("*Found:*")[2]

@@ -117,7 +117,10 @@ def _item(
     twins = (g for g in groups[: group.number - 1] if _have_one_remedy(g.lead, lead))
     if truth and (twin := next(twins, None)):
         truth = (f"What is true is as in item\u00a0{twin.number}.",)
-    fact = joined((error(tex, lead, alone=True), _argument(tex, result, lead), truth))
+    argument = _argument(tex, result, lead)
+    if argument and lead.kind == "bound" and not corrections(lead):
+        truth = ()  # it would repeat the value reached
+    fact = joined((error(tex, lead, alone=True), argument, truth))
     if not is_result(lead):
         harm, _, _ = lead.consequence.partition(". ")
         fact = joined((fact, effect(tex, replace(lead, consequence=harm))))
@@ -145,10 +148,11 @@ def _argument(tex: Notation, result: Result, lead: Verdict) -> Text:
     if lead.kind == "condition" and (ours := our_set(result.paper, lead)):
         return text("The counterexample is {}.", tex.scenario(ours.name).phrase)
     reason = lead.explanation.reason if lead.explanation else ()
-    if not reason or len(reason[0].text) > LONGEST_ARGUMENT:
+    numerical = [sentence for sentence in reason if len(sentence.parts) > 1]
+    if not numerical or len(numerical[0].text) > LONGEST_ARGUMENT:
         return ()
-    is_contradiction = lead.verdict == "vacuous" and len(reason) == 1
-    return spoken(tex, reason[0]) if is_contradiction or lead.kind == "bound" else ()
+    is_contradiction = lead.verdict == "vacuous" and len(numerical) == 1
+    return spoken(tex, numerical[0]) if is_contradiction or lead.kind == "bound" else ()
 
 
 def _labelled(label: str, words: Text) -> Text:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from derive.audit.verdict import Verdict
 from derive.model.paper import Paper
@@ -168,12 +169,15 @@ def coverage(tex: Notation, result: Result) -> dict[str, Text]:
 
 
 def _against_text(result: Result) -> Text:
-    paper, tally = result.paper, result.text_counts
+    paper, claims = result.paper, asserted(result)
+    tally = replace(result, audit=replace(result.audit, verdicts=tuple(claims))).text_counts
     if not paper.text_digest:
         return ("This run did not compare the claims with the text.",)
     sentences: list[Text] = [
         text("{} found in the text.", count(tally["found"], "claim was", "claims were"))
     ]
+    if emended := sum(v.in_text == "differs" and bool(v.emended) for v in claims):
+        sentences.append(text("{} from it as emended.", count(emended, "differs", "differ")))
     if tally["mistyped"]:
         differing = count(tally["mistyped"], "claim differs", "claims differ")
         sentences.append(text("{} from it, and got no verdict.", differing))
