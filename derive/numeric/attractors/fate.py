@@ -128,9 +128,10 @@ def _fate(model: Model, values: Values, start: Array, rtol: float, steps: int) -
 def _escape(model: Model, values: Values, flow: Flow) -> Fate | None:
     if flow.steps == 0:
         return None
-    limit = escape.ray(model, values, flow) if is_autonomous(model) else None
-    if limit is not None:
-        return Fate("ray", limit[None])
+    if is_autonomous(model):
+        for test in (escape.ray, escape.ray_in_a_face):
+            if (limit := test(model, values, flow)) is not None:
+                return Fate("ray", limit[None])
     if (states := escape.heteroclinic(flow)) is not None:
         return Fate("heteroclinic", states)
     return None

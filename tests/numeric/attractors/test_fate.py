@@ -49,6 +49,39 @@ def test_a_tall_transient_is_not_unbounded():
     assert end is None or end.kind == "overflow"
 
 
+@pytest.mark.parametrize(
+    ("rates", "limit"),
+    [
+        ({"x": "x^2*y - x", "y": "b - x^2*y"}, [0, np.inf]),
+        ({"x": "-x*y", "y": "b/(1 + y) + x"}, [0, np.inf]),
+        ({"x": "x*(1 - z)", "y": "z - x*y", "z": "b - z + x"}, [0, np.inf, 3]),
+        ({"x": "-x", "y": "b - x*y*z", "z": "-b*z"}, [0, np.inf, 0]),
+    ],
+)
+def test_algebraic_growth_beside_exponential_decay(rates, limit):
+    assert fate([0.01] * len(rates), {"b": 3}, **rates).states[0] == pytest.approx(limit)
+
+
+@pytest.mark.parametrize("e", [1e-4, 1e-30, 1e-250])
+@pytest.mark.parametrize(
+    "rates",
+    [
+        {"x": "x*(e*y - 1)", "y": "1 - x*y"},
+        {"x": "-x", "y": "1 - e*y - x*y"},
+        {"x": "-x*(1 + e*log(x))", "y": "1 - x*y"},
+    ],
+)
+def test_algebraic_growth_that_ends_is_no_escape(rates, e):
+    end = fate([0.01, 0.01], {"e": e}, **rates)
+    assert end is None or np.isfinite(end.states).all()
+
+
+def test_a_face_that_repels_for_a_while_is_no_escape():
+    rates = {"x": "x*(4*e*y/(1 + (e*y)^2) - 1)", "y": "1 - x*y"}
+    end = fate([0.01, 0.01], {"e": 1e-12}, **rates)
+    assert end is None or np.isfinite(end.states).all()
+
+
 @pytest.mark.parametrize(("b", "kind"), [(1.6, "heteroclinic"), (1.1, "equilibrium")])
 def test_may_leonard(b, kind):
     rates = {"x": "x*(1 - x - a*y - b*z)", "y": "y*(1 - b*x - y - a*z)"}
