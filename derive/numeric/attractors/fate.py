@@ -74,12 +74,6 @@ def fates(
     return first, second
 
 
-def keeps_cycling(model: Model, values: Values, initial: State) -> bool:
-    """Whether the solution repeats itself. Its cycle may be neutral, or be damped very slowly."""
-    fate = _fate(model, values, as_vector(model, initial), convergence.RTOL, STEPS)
-    return fate is not None and fate.kind == "cycle"
-
-
 def turns_negative(model: Model, values: Values, initial: State) -> bool:
     """Whether a variable falls clearly below zero, at each of two tolerances.
 

@@ -20,6 +20,8 @@ KEPT = 250
 VANISHING = 1e-9
 # One that rises by this factor from each quarter to the next is taken to grow without bound.
 GROWING = 1.2
+# One whose logarithm falls by this much, and hardly less, each time t doubles, may tend to 0.
+SINKING = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,16 @@ def leaves_domain(model: Model, states: Array) -> bool:
     """Whether a population turns negative by more than the error of a rough run."""
     floor = -1e-5 * np.abs(states).max(axis=0)
     return model.domain == "nonnegative" and bool((states < floor).any())
+
+
+def algebraic_limit(model: Model, values: Values, initial: State) -> Array | None:
+    """The last state, with 0 for the variables that fall like a power of t, if there are any."""
+    flow = compiled_flow(problem(model, values, initial, rtol=RTOL))
+    flow.advance(MAX_DURATION, STEPS)
+    states = flow.solution(flow.time / np.array([8, 4, 2, 1]))
+    falls = -np.diff(np.log(np.abs(states)), axis=0)
+    sinking = (falls > SINKING).all(axis=0) & (falls[1:] > 0.9 * falls[:-1]).all(axis=0)
+    return np.where(sinking, 0.0, states[-1:]) if sinking.any() else None
 
 
 def glimpse(model: Model, values: Values, initial: State) -> Glimpse:

@@ -202,6 +202,21 @@ CASES = {
         bound("x", "3/(1 + a + b)", assume=["a < 1", "b > 1"]),
     ),
     "neutral at equality": ("undecided", MAY_LEONARD, attracts("E", "a < 1", "a + b <= 2")),
+    "growth at equality": (
+        "undecided",
+        model("a b", x="x*(1 - x + a*y)", y="y*(2 - y + b*x)"),
+        holds("bounded", "a*b <= 1"),
+    ),
+    "slow decay at equality": (
+        "undecided",
+        MACKEY_GLASS,
+        holds("persistent", "b >= g", delays=True),
+    ),
+    "escape beside a face": (
+        "refuted",
+        model("b g", x="x^3*y - g*x", y="b - x^3*y"),
+        holds("bounded", "b > g"),
+    ),
     "threshold with delay": ("verified", VIRUS, attracts("E_0", f"{VIRUS_R0} <= 1")),
     "fed with delay": ("verified", VIRUS, holds("bounded", delays=True)),
     "bystander blows up": ("refuted", BYSTANDER, attracts("E_1", "d > 1")),

@@ -27,8 +27,8 @@ from derive.audit.sampling.witness import DIGITS, PrecisePoint, precise_point, p
 from derive.audit.verdict import Value, Witness
 from derive.errors import CrossCheckError, InputError
 from derive.model.system import Model
-from derive.numeric.attractors.fate import STEPS, Fate, fates, keeps_cycling, turns_negative
-from derive.numeric.attractors.glimpse import Glimpse, glimpse
+from derive.numeric.attractors.fate import STEPS, Fate, fates, turns_negative
+from derive.numeric.attractors.glimpse import Glimpse, algebraic_limit, glimpse
 from derive.numeric.dynamics import Array
 
 # Runs at ordinary points, and as many again at other starts, longer delays and extreme points.
@@ -270,21 +270,33 @@ class _Search:
         )
 
     def at_equality(self) -> Witness | None:
-        """Where a weak inequality is an equation, cycles may be neutral, and so have no fate."""
+        """Where a weak inequality is an equation, motion may be neutral or slow, and have no fate.
+
+        A run there that seems to break the claim leaves it in doubt, unless its fate clears it.
+        """
         for point in on_edges(self.setting.scope, self.space):
             run = self.run(point.rough)
-            if not run.is_suspect:
+            if not run.is_suspect and not self._sinks(run, point):
                 continue
             if witness := self._followed(run):
                 return witness
-            if run.motion == "oscillating" and self._keeps_cycling(point):
-                self.doubt = "in the case of equality a solution keeps to a cycle that breaks it"
+            if run.motion != "resting" and not self._is_cleared(point):
+                self.doubt = "in the case of equality a solution seems to break it"
             break
         return None
 
-    def _keeps_cycling(self, point: PrecisePoint) -> bool:
+    def _sinks(self, run: _Run, point: PrecisePoint) -> bool:
+        """Whether a run agrees with the claim so far, but decays algebraically to a conflict."""
+        if run.motion != "drifting" or run.excess > 0:
+            return False
         with np.errstate(all="ignore"):
-            return keeps_cycling(self.setting.simulated, point.parameters, _start(point))
+            limit = algebraic_limit(self.setting.simulated, point.parameters, _start(point))
+        return limit is not None and self.excess(point.rough, limit) > 0
+
+    def _is_cleared(self, point: PrecisePoint) -> bool:
+        with np.errstate(all="ignore"):
+            both = fates(self.setting.simulated, point.parameters, _start(point))
+        return both is not None and not self._breaks(point, both)
 
     def beyond_zero(self) -> Witness | None:
         """Follow solutions that turn negative on through the real domain, since they may return."""
