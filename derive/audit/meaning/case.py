@@ -201,7 +201,8 @@ def _compare(linear: Linear, matrices: Array, row_sizes: Array, point: Points) -
     for symbolic, numerical in pairs:
         for i, j in np.ndindex(numerical.shape):
             _require_equal(symbolic[i, j], numerical[i, j], float(row_sizes[i]), point)
-    if len(undelayed) <= MAX_CONFIRMED_DEGREE:
+    is_defined = not linear.undelayed.has(sp.nan, sp.zoo)
+    if is_defined and len(undelayed) <= MAX_CONFIRMED_DEGREE:
         sizes = np.poly([-row_sizes.sum()] * len(undelayed))
         coefficients = monic_coefficients(linear.undelayed)
         for symbolic, numerical, size in zip(coefficients, np.poly(undelayed), sizes, strict=True):

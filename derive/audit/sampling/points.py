@@ -290,9 +290,11 @@ class Points(_ClaimEvaluator):
         return own + 1e9 * np.fmax(abs(moved - self.value(expr)), 0)
 
     def relative(self, expr: sp.Expr) -> Array:
-        """The value as a share of its scale."""
+        """The value as a share of its scale; nan where the scale overflows."""
+        scale = self.scale(expr)
         with np.errstate(all="ignore"):
-            return np.broadcast_to(self(expr) / (self.scale(expr) + 1e-300), len(self))
+            share = np.where(np.isinf(scale), np.nan, self(expr) / (scale + 1e-300))
+        return np.broadcast_to(share, len(self))
 
     def margin(self, statement: Statement) -> Array:
         """Positive where the statement clearly holds, negative where it clearly fails."""

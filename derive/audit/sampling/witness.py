@@ -65,8 +65,11 @@ class PrecisePoint:
         unordered = isinstance(gap, complex) and statement.op not in ("=", "!=")
         if cmath.isnan(gap) or unordered:
             return False
+        scale = np.max(self.rough.scale(statement.difference))
+        if np.isinf(scale):
+            return False  # After an overflow, any gap would pass for a tie.
         # Both precisions can lose the same small term, and so agree on a wrong value.
-        if abs(gap) < VISIBLE * np.max(self.rough.scale(statement.difference)):
+        if abs(gap) < VISIBLE * scale:
             gap = 0.0
         if not COMPARISONS[statement.op](gap, 0):
             return False

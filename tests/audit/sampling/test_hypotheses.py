@@ -40,3 +40,21 @@ def test_a_step_that_divides_by_an_unknown_says_so():
 def test_a_huge_argument_that_a_minimum_passes_over_hides_no_counterexample():
     keys = {"at": None, "assume": ["a/(1 + a) < min(1, a)"]}
     assert verdict(DECAY, "step", None, "a/(1 + a) < 0.99999", **keys).verdict == "refuted"
+
+
+def test_an_overflow_does_not_make_two_sides_equal():
+    sampler, space, a = decay()
+    point = sampler.sample(space).take([0]).with_values({a: np.array([706.0])})
+    positive = (3 * sp.exp(a) - 1) * sp.exp(-a)
+    assert not precise_point(space.given(Relation(positive, "<=")), point)
+
+
+def test_a_jacobian_that_is_undefined_at_the_origin_is_no_fault():
+    model = """
+    [model]
+    parameters = ["b", "g", "n", "tau"]
+    delays = ["tau"]
+    equations.x = "b*x(t - tau)/(1 + x^n) - g*x"
+    """
+    keys = {"at": None, "relation": "sufficient", "delays": True}
+    assert not verdict(model + "\n", "condition", "persistent", "b > g", **keys).is_finding
