@@ -183,14 +183,18 @@ def _limit(finding: Finding) -> NamedEquilibrium | None:
     return next(named, None) if 0 < len(state) != len(present) else None
 
 
+def _free_values(finding: Finding) -> list[Sentence]:
+    """The values of the claim's own symbols, which no list of parameters has."""
+    values = finding.values(*(s for s in finding.claim.free if s.name in finding.witness.others))
+    return [say("That is with ", values, ".")] if values else []
+
+
 def _at_the_witness(finding: Finding, is_met: bool) -> list[Sentence]:
     opening = _printed_condition(finding, is_met)
     if opening is None:
         return _evidence(finding, say(finding.whole_place(), ", the"))
     reason = [say(finding.whole_place(), ", ", opening, ".")]
-    own = [s for s in finding.claim.free if s.name in finding.witness.others]
-    if values := finding.values(*own):
-        reason.append(say("That is with ", values, "."))
+    reason += _free_values(finding)
     claims = finding.scope.case.claims
     if slips := listed(sorted(k for k in finding.scope.as_printed if claims[k].name is not None)):
         reason.append(say(f"These values take {slips} as printed; corrected, the claim fails too."))
@@ -290,7 +294,8 @@ def bound(finding: Finding) -> Explanation:
     else:
         printed, true = told_apart(witness.printed_value, witness.true_value)
         values = say(printed, ", but ", name, " reaches ", true)
-    reason = [say(finding.whole_place(), ", the bound is ", values, "."), *_evidence(finding)]
+    reason = [say(finding.whole_place(), ", the bound is ", values, ".")]
+    reason += [*_free_values(finding), *_evidence(finding)]
     if claim.scenario and not isinstance(witness.true_value, str):
         reached = told_apart(witness.printed_value, witness.true_value)[1]
         remedy = say("A bound must allow the value ", reached, ", which ", name, " reaches there.")

@@ -259,3 +259,8 @@ def test_a_scan_along_one_delay_gives_the_others():
 def test_a_formula_that_is_judged_at_a_scenario_says_where():
     false = claim("formula", "critical[tau]", "pi/r", scenario="base")
     assert of_last(m.HUTCHINSON, false).error.text.startswith("At scenario base, the formula gives")
+
+
+def test_a_bound_gives_the_values_of_its_own_symbols():
+    false = claim("bound", "S + L + I", "Lambda/(mu + s)", at=None, positive=["s"])
+    assert "That is with $s = " in reason(of_last(m.SEIR, false))
