@@ -197,7 +197,7 @@ def statement(claim: Claim) -> str:
         clauses.append(WITHOUT_DELAY if claim.scenario else f"in the model {WITHOUT_DELAY}")
     if claim.at and claim.every_equilibrium:
         clauses.append(_selection(claim, claim.at.name))
-    if claim.given and not claim.property:
+    if claim.given and not claim.property and claim.kind != "bound":
         clauses.append(f"given {listed(claim.given)}")
     text = ", ".join([*clauses, _assertion(claim)])
     if text.split(" ")[0] in _OPENERS or text.startswith("a Lyapunov"):

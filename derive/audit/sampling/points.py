@@ -265,7 +265,7 @@ class Points(_ClaimEvaluator):
             return reduce(operator.add, map(self._scale, expr.args))
         if type(expr) in (sp.Min, sp.Max):
             # An argument that is clearly not the one taken does not blur the value.
-            total = 0.0
+            total: Any = 0.0
             for argument in expr.args:
                 scale = self._scale(argument)
                 is_passed_over = abs(self.value(argument) - self.value(expr)) > CLEAR * scale
