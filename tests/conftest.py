@@ -10,18 +10,15 @@ RECORD, NOTE = Faults.record, StepFaults._note
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(config, items):
+def pytest_collection_modifyitems(items):
     """The tests of one file, or of one bundled paper, share a process and what it has computed.
 
-    The papers come first, since they take longest. They are not traced for coverage, which would
-    eat into their budgets of processor time.
+    The papers come first, since they take longest.
     """
     for item in items:
         group = f"{item.path.parent.name}-{item.path.stem}"
         if item.path.parent.name == "papers":
             group = next((name for name in bundled_names() if name in item.nodeid), group)
-            if config.getoption("cov_source", None):
-                item.add_marker("no_cover")
         item.add_marker(pytest.mark.xdist_group(group))
     items.sort(key=lambda item: item.path.parent.name != "papers")
 
