@@ -40,7 +40,7 @@ def with_derive(model):
     namer = namer_for(model)
     for equilibrium in unexamined(model, solve_faces(model), (), namer):
         local, own = local_facts(model, equilibrium), namer.copy()
-        jacobians = jacobians_at(local, own)
+        jacobians = jacobians_at(local, own, {})
         state = dict(zip(local.point, map(local.here, equilibrium.branch.values), strict=True))
         state.pop(sp.S.Zero, None)
         conditions = [
