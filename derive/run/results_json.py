@@ -16,6 +16,7 @@ from derive.run.folders import SCRIPTS
 
 if TYPE_CHECKING:
     from derive.confirm.epidemic.analysis import EpidemicValues
+    from derive.model.places import Display
     from derive.numeric.dynamics import Attractor, ControlStudy, Fluctuations, ModulatedHopf
     from derive.numeric.results import Bifurcation, Scan, SteadyState
     from derive.numeric.study import Study
@@ -51,10 +52,7 @@ def result_json(result: Result) -> str:
             "text": {
                 "hash": paper.text_digest or None,
                 "counts": result.text_counts,
-                "uncovered": [
-                    {"number": d.number or None, "lines": [d.first, d.last], "excerpt": d.excerpt}
-                    for d in paper.uncovered
-                ],
+                "uncovered": [_display(display) for display in paper.uncovered],
             },
             "left_out": result.derivation.left_out,
             "faults": result.faults,
@@ -255,6 +253,15 @@ def _control(control: ControlStudy, named: Named) -> Json:
         "windows": control.windows,
         "optima": [{"value": o.control, "state": named(o.state)} for o in control.optima],
         "complete": control.complete,
+    }
+
+
+def _display(display: Display) -> Json:
+    return {
+        "number": display.number or None,
+        "lines": [display.first, display.last],
+        "place": ", ".join(map(str, display.place)),
+        "excerpt": display.excerpt,
     }
 
 

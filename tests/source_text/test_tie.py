@@ -164,6 +164,7 @@ def test_the_commands_list_what_is_uncovered_and_the_cache_follows_the_text(
     before = json.loads(results.read_text(encoding="utf-8"))["text"]
     assert (before["counts"]["found"], before["counts"]["not_compared"]) == (1, 1)
     assert [display["lines"] for display in before["uncovered"]] == [[7, 7], [9, 9]]
+    assert [display["place"] for display in before["uncovered"]] == ["line 7", "line 9"]
     text.write_text(TEXT.replace("r #1", "h #1"), encoding="utf-8")
     assert main(report) == 0
     assert json.loads(results.read_text(encoding="utf-8"))["text"]["counts"]["mistyped"] == 1
