@@ -6,11 +6,12 @@ import argparse
 import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.corpus.documents import LABELS, Document, documents, read_label
-from benchmarks.corpus.places import Places
+from benchmarks.corpus.places import Places, locator
 from benchmarks.corpus.runs import Run, kept, run
 from benchmarks.corpus.scoring import TO_CHECK, Score, score
 
@@ -110,6 +111,7 @@ def parser() -> argparse.ArgumentParser:
     parser.add_argument("--split", choices=("develop", "check"), default="develop")
     parser.add_argument("--format", choices=("markup", "pdf"))
     parser.add_argument("--labels", type=Path, default=LABELS, help="the folder of label files")
+    parser.add_argument("--papers", type=Path, help="check the paper files in this folder instead")
     parser.add_argument("--out", type=Path, help="keep each document's JSON in this folder")
     parser.add_argument("--again", action="store_true", help="score what --out holds; run nothing")
     parser.add_argument("--missed", action="store_true", help="list what was not decided, and why")
@@ -122,12 +124,13 @@ def measure(chosen: list[Document], folder: Path, arguments: argparse.Namespace)
     labels = [read_label(arguments.labels / f"{document.name}.toml") for document in chosen]
     if not arguments.again:
         folder.mkdir(parents=True, exist_ok=True)
+        check = partial(run, folder=folder, timeout=arguments.timeout, papers=arguments.papers)
         with ThreadPoolExecutor(arguments.jobs) as pool:
-            list(pool.map(lambda document: run(document, folder, arguments.timeout), chosen))
+            list(pool.map(check, chosen))
     scored = []
     for document, label in zip(chosen, labels, strict=True):
         if done := kept(document, folder):
-            scored.append(Scored(document, done, score(label, done.output)))
+            scored.append(Scored(document, done, score(label, done.output, locator(document.path))))
         else:
             print(f"{document.name} is left out: {folder} holds no run of it")
     return scored

@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 
 from derive.model.places import TextPlace, text_place
+from derive.run.texts import read_text_only
+from derive.source_text.places import text_places
 
 Places = tuple[TextPlace, ...]
 
@@ -24,13 +29,24 @@ def places(text: str) -> Places:
     return tuple(found)
 
 
+def locator(document: Path) -> Callable[[str], Places]:
+    """`places`, with each equation number turned into its lines or boxes, as labels have them."""
+    # Reading takes seconds, and a draft names no number.
+    text = cache(lambda: read_text_only(document).transcript)
+
+    def located(place: TextPlace) -> list[TextPlace]:
+        if not place.number:
+            return [place]
+        return [part for span in text().spans(place) for part in text_places(text().place_of(span))]
+
+    return lambda named: tuple(part for place in places(named) for part in located(place))
+
+
 def meet(these: Places, those: Places) -> bool:
     return any(_overlap(one, other) for one in these for other in those)
 
 
 def _overlap(one: TextPlace, other: TextPlace) -> bool:
-    if one.number or other.number:
-        return one.number == other.number
     if one.page != other.page or one.file != other.file:
         return False
     if not one.page:

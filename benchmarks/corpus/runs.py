@@ -26,8 +26,12 @@ class Run:
     processor: float
 
 
-def run(document: Document, folder: Path, timeout: float) -> None:
-    command = [sys.executable, "-m", "derive", "check", str(document.path), "--json"]
+def run(document: Document, folder: Path, timeout: float, papers: Path | None) -> None:
+    """With `papers`, the paper file that was written for the document is checked in its place."""
+    path = document.path
+    if papers:
+        path = papers / document.name / path.with_suffix(".toml").name
+    command = [sys.executable, "-m", "derive", "check", str(path), "--json"]
     output, messages, timing = _files(document, folder)
     start = time.monotonic()
     with output.open("w") as stdout, messages.open("w") as stderr:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,8 +68,8 @@ class Score:
         return self.results - len(self.missed)
 
 
-def score(label: Label, output: dict[str, Any]) -> Score:
-    claims = [_claim(claim) for claim in output.get("claims", [])]
+def score(label: Label, output: dict[str, Any], locate: Callable[[str], Places] = places) -> Score:
+    claims = [_claim(claim, locate(claim["place"] or "")) for claim in output.get("claims", [])]
     faults = [_fault(label, system) for system in output.get("systems", [])]
     model = faults[0] if faults else "no system is listed"
     return Score(
@@ -82,12 +83,12 @@ def score(label: Label, output: dict[str, Any]) -> Score:
     )
 
 
-def _claim(claim: dict[str, Any]) -> Claim:
+def _claim(claim: dict[str, Any], place: Places) -> Claim:
     return Claim(
         claim["id"],
         claim["kind"],
         claim["verdict"],
-        places(claim["place"] or ""),
+        place,
         claim["statement"],
         tuple(claim["printed"]),
         claim.get("system") or "",

@@ -1,6 +1,7 @@
 """The scorer of the corpus benchmark, on outputs whose score is known."""
 
 import json
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pytest
 
 from benchmarks.corpus.__main__ import main
 from benchmarks.corpus.documents import LABELS, Judgement, Printed, read_label
-from benchmarks.corpus.places import meet, places
+from benchmarks.corpus.places import locator, meet, places
 from benchmarks.corpus.scoring import TO_CHECK, score
 from benchmarks.corpus.systems import difference
 
@@ -43,6 +44,29 @@ def test_a_run_is_kept_and_can_be_scored_again(tmp_path, capsys):
     main([*command, "--again"])
     row = "| all | 1/1 | 1/1 | 4/4 (100%) | 3/3 (100%) | 1/0/0 | 0 | 1 | 0 | 0 |"
     assert row in capsys.readouterr().out
+
+
+def test_an_equation_number_stands_for_its_lines():
+    locate = locator(CORPUS / "two-models" / "two-models.tex")
+    assert meet(locate("(2)"), places("10"))
+    assert not meet(locate("(2)"), places("12-21"))
+    assert locate("line 12") == places("12")
+    assert locate("(9)") == ()
+
+
+def test_a_paper_file_is_checked_in_place_of_its_document(tmp_path, capsys):
+    shutil.copytree(CORPUS / "two-models", tmp_path / "two-models")
+    (tmp_path / "two-models" / "two-models.toml").write_text(
+        """
+        text = "two-models.tex"
+        model.parameters = ["r", "a", "c", "m"]
+        model.equations = { x = "r x - a x y", y = "c x y - m y" }
+        equilibria.E.nonzero = ["x", "y"]
+        claims = [{ id = "y", place = "12", kind = "formula", at = "E", of = "y", printed = "a/r" }]
+        """
+    )
+    main([str(CORPUS), "--labels", str(CORPUS), "--papers", str(tmp_path)])
+    assert "| 0/4 (0%) | 0/3 (0%) | 1/0/0 | 0 | 1 |" in capsys.readouterr().out
 
 
 def test_most_of_a_matrix_must_be_decided():
