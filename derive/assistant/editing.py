@@ -17,7 +17,7 @@ MARK = "by_assistant"
 WITHDRAWN = "withdrawn"
 _OF_A_SYSTEM = ("equilibria", "definitions", "scenarios")
 _BY_ENTRY = (*_OF_A_SYSTEM, "contexts", "listed")
-_NOT_TO_CHANGE = ("text", "format", WITHDRAWN)
+_NOT_TO_CHANGE = ("text", "format", "draft", WITHDRAWN)
 # The start of the loader's message, with the key at fault.
 _FAULT = re.compile(r"^.*?:\d+:\d+: (?=((?:[^:\n]|:(?! ))*): )", re.M)
 

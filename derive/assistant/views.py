@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+import tomlkit
+
 from derive.assistant import editing, verdicts, withdrawals
 from derive.assistant.folder import Files
 from derive.assistant.manuscript import Block, Manuscript, quoted, read_manuscript
@@ -37,7 +39,9 @@ def first_draft(files: Files) -> str:
     manuscript = read_manuscript(files.document)
     try:
         source = open_source(files.document, in_worker=lambda job: job())
-        text = source.file_text(files.paper.parent)
+        tables = tomlkit.parse(source.file_text(files.paper.parent))
+        del tables["draft"]  # The assistant looks it over, and adds claims of its own.
+        text = tables.as_string()
         _loaded(files, manuscript, text)
         return text
     except InputError as error:

@@ -135,7 +135,7 @@ class Judge:
             return within(seconds, partial(self._as_in_the_text, claim), f"draft {claim.id}")
         except OutOfBudget as error:
             self._overruns.append(claim.id)
-            reason = f"out of budget: {error}; a paper file (`derive new`) gets more"
+            reason = f"out of budget: {error}; a paper file without [draft] gets more"
         except CrossCheckError as error:
             reason = self.faults.record(claim.id, "checking it", error)
         return Attempt(Scope(self.case, claim), Judgement("undecided", reason))

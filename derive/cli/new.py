@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import tomllib
 from argparse import Namespace
 from pathlib import Path
 
@@ -34,7 +35,7 @@ def run(options: Namespace) -> int:
         ) from None
     except OSError as error:
         raise InputError(f"{target} cannot be written: {error.strerror}.") from None
-    unsure = sum(claim.unsure for claim in paper.all_claims)
+    unsure = sum("unsure" in claim for claim in tomllib.loads(source.text).get("claims", ()))
     systems = f"{len(paper.systems) + 1} systems, the main one with " if paper.systems else ""
     print(
         f"Wrote {target}: {systems}{len(paper.model.variables)} variable(s), "

@@ -30,15 +30,13 @@ class Draft:
     """`tables` is the paper file as TOML would load it. In any table, the key "#" holds comments.
 
     `warnings` is what the user must know even without opening the draft. `closing` comments go at
-    the end. `applied` names the settings that went into a model file's draft. `borne_out` are
-    the ids of the claims that held at the random points at which a manuscript was read.
+    the end. `applied` names the settings that went into a model file's draft.
     """
 
     tables: dict[str, Any]
     warnings: list[str] = field(default_factory=list)
     closing: list[str] = field(default_factory=list)
     applied: list[str] = field(default_factory=list)
-    borne_out: list[str] = field(default_factory=list)
 
     def toml(self) -> str:
         document = tomlkit.document()

@@ -5,11 +5,13 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+from derive.model.claim import Claim
 from derive.model.decoding import read_text
 from derive.model.defaults import delay_warning
-from derive.model.paper import Control, Listed, Paper
+from derive.model.paper import Control, Listed, Paper, with_each_claim
 from derive.model.read_claims import ClaimReader
 from derive.model.read_model import ModelReader, read_model
 from derive.model.read_scenarios import ScenarioReader
@@ -51,6 +53,7 @@ def _without_claims(model_reader: ModelReader) -> Paper:
         scenarios=scenarios,
         listed=tuple(Listed(source, what) for source, what in file.listed.items()),
         withdrawn=file.withdrawn,
+        is_draft=file.draft is not None,
         threshold=threshold,
         infected=infected,
         infections=infections,
@@ -176,6 +179,14 @@ def _read_claim(
     own.add(position, table, original)
 
 
+def _as_drafted(borne_out: set[str], claim: Claim) -> Claim:
+    """What held in general can fail only in a corner, and the reader may have put it there."""
+    if claim.id not in borne_out or claim.unsure:
+        return claim
+    doubt = "it holds at ordinary parameters, so its hypotheses may have been misread"
+    return replace(claim, unsure=True, doubt=doubt)
+
+
 def loads(text: str, name: str = "model", path: str = "", has_text: bool = False) -> Paper:
     """The paper that a TOML text describes, or an `InputError` that names each place at fault.
 
@@ -195,7 +206,10 @@ def loads(text: str, name: str = "model", path: str = "", has_text: bool = False
         if reader
     )
     systems = tuple(replace(system, is_further=True) for system in further)
-    return replace(main, systems=systems, warnings=tuple(dict.fromkeys(source.warnings)))
+    paper = replace(main, systems=systems, warnings=tuple(dict.fromkeys(source.warnings)))
+    if file.draft is None:
+        return paper
+    return with_each_claim(paper, partial(_as_drafted, set(file.draft.borne_out)))
 
 
 def load(path: str | Path) -> Paper:

@@ -64,7 +64,7 @@ class Paper:
     `is_further`. `by_assistant` marks a system that an assistant drafted or changed.
     `emended` says why its equations are not those of the text.
     `withdrawn` says, by id, what an assistant did to each claim that was a finding.
-    A paper that `is_draft` comes straight from a manuscript, and nobody has looked it over.
+    A paper that `is_draft` has the table `draft`: it is from a manuscript, and nobody has read it.
     """
 
     model: Model

@@ -159,6 +159,10 @@ class ClaimTable(ContextTable):
     note: str = ""
 
 
+class DraftTable(Table):
+    borne_out: list[str] = _field("The claims that held at random points, by id", [])
+
+
 class PaperFile(Table):
     """A model, its parameter sets, and a paper's claims exactly as printed."""
 
@@ -167,6 +171,7 @@ class PaperFile(Table):
     citation: str = ""
     audited_text: str = _field("Which text the claims were taken from", "")
     text: str | None = _field("The paper's text, as a path from this file", min_length=1)
+    draft: DraftTable | None = _field("Nobody has looked over this draft of a manuscript")
     model: ModelTable
     equilibria: dict[str, EquilibriumTable] = {}
     control: ControlTable | None = None

@@ -16,7 +16,6 @@ from derive.model.decoding import read_text
 from derive.run.texts import PaperText, in_time, kept_text, named_text, read, read_text_only
 
 if TYPE_CHECKING:
-    from derive.model.claim import Claim
     from derive.model.paper import Paper
     from derive.run.cached.store import Store
 
@@ -30,8 +29,7 @@ InWorker = Callable[[Callable[[], Any]], Any]
 class Source:
     """The `text` of a paper file, read or drafted. `given` is what the user called it.
 
-    `system` is the one of a paper file that is to be the main one. `borne_out` are the drafted
-    claims that held at random points.
+    `system` is the one of a paper file that is to be the main one.
     """
 
     given: str
@@ -41,7 +39,6 @@ class Source:
     drafted: bool = False
     paper_text: PaperText | None = None
     system: str | None = None
-    borne_out: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -69,26 +66,14 @@ class Source:
 
     def paper(self, store: Store | None = None) -> Paper:
         from derive.model.loader import loads
-        from derive.model.paper import with_each_claim, with_main
+        from derive.model.paper import with_main
 
         place = f"the draft of {self.path}" if self.drafted else str(self.path)
         paper = loads(self.text, self.name, place, has_text=self.paper_text is not None)
         paper = replace(paper, path=self.given, warnings=self.warnings + paper.warnings)
         if self.paper_text:
             paper = self.paper_text.tie(paper, store)
-        if self.drafted and self.paper_text:
-            systems = tuple(replace(system, is_draft=True) for system in paper.systems)
-            paper = with_each_claim(
-                replace(paper, is_draft=True, systems=systems), self._as_drafted
-            )
         return with_main(paper, self.system)
-
-    def _as_drafted(self, claim: Claim) -> Claim:
-        """What held in general can fail only in a corner, and the reader may have put it there."""
-        if claim.id not in self.borne_out or claim.unsure:
-            return claim
-        doubt = "it holds at ordinary parameters, so its hypotheses may have been misread"
-        return replace(claim, unsure=True, doubt=doubt)
 
     def file_text(self, folder: Path | None) -> str:
         """The paper file to save in `folder`, or anywhere. A draft names its manuscript."""
@@ -151,8 +136,7 @@ def _draft(given: str, system: str | None, settings: Sequence[str]) -> Source:
         document, paper_text = read(path)
         drafting = partial(read_manuscript, document, path.name, system)
         drafted = in_time(path, DRAFT_SECONDS, drafting, "drafting")
-        source = Source(given, path, drafted.toml(), tuple(drafted.warnings), True, paper_text)
-        return replace(source, borne_out=tuple(drafted.borne_out))
+        return Source(given, path, drafted.toml(), tuple(drafted.warnings), True, paper_text)
     decoded = read_text(path)
     drafting = partial(importers.draft, path, decoded.text, system, values)
     drafted = in_time(path, DRAFT_SECONDS, drafting, "drafting")

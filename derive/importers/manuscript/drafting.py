@@ -65,6 +65,10 @@ RECOGNISERS: tuple[Callable[[Ledger], None], ...] = (
     recognise_steady_equations,
 )
 _MOST_REJECTIONS = 40
+_WHILE_A_DRAFT = (
+    "Delete this table once you have compared the file with the text, and before you add claims. "
+    "With it, each claim gets less time, and one that is borne out is at worst a question."
+)
 
 
 def recognised(document: Document, wanted: str | None = None) -> Ledger:
@@ -92,10 +96,13 @@ def drafted(document: Document, name: str, wanted: str | None) -> Draft:
         "audited_text": f"An automatic reading of {name}",
         **writer.tables(),
         "listed": leftovers.listed,
+        "draft": {
+            COMMENT: [_WHILE_A_DRAFT],
+            "borne_out": [p.id for p in writer.claims if p.holds and "undefined" not in p.keys],
+        },
         "claims": [*rescalings, *writer.claims.values()],
     }
     draft = Draft(tables, [f"{name}: {warning}" for warning in ledger.systems.warnings])
-    draft.borne_out = [p.id for p in writer.claims if p.holds and "undefined" not in p.keys]
     draft.warnings += [f"{name}, {warning}" for warning in dict.fromkeys(ledger.warnings)]
     if leftovers.unread:
         count = f"{len(leftovers.unread)} of its {len(document.displays)} displays"

@@ -1,5 +1,6 @@
 """Correct passages, in ways of writing that could bring a false accusation."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -95,7 +96,12 @@ def test_what_held_at_random_points_is_at_worst_a_question(tmp_path, monkeypatch
     monkeypatch.setitem(judge.CHECKS, "formula", lambda _: Judgement("vacuous", "planted"))
     (verdict,) = recheck(source.paper()).verdicts
     assert verdict.question and not verdict.is_finding
-    assert recheck(replace(source, borne_out=()).paper()).verdicts[0].is_finding
+    saved = tmp_path / "m.toml"
+    saved.write_text(source.file_text(tmp_path))
+    paper = open_source(saved).with_text(None, lambda job: job()).paper()
+    assert paper.is_draft and recheck(paper).verdicts == (verdict,)
+    saved.write_text(re.sub(r"(?s)\[draft\].*?\n\n", "", saved.read_text()))
+    assert recheck(open_source(saved).paper()).verdicts[0].is_finding
 
 
 def test_what_is_said_to_lack_a_proof_is_no_claim(audit):
