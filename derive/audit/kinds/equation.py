@@ -15,11 +15,15 @@ from derive.audit.kinds.written import provided, qualified
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.provisos import Agreement
 from derive.audit.sampling.points import CLEAR, Points
+from derive.audit.sampling.siblings import siblings
 from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
 from derive.symbolic.algebra.forms import factorise
+
+# A side that is zero at more than this share of the samples is so at a whole branch of equilibria.
+VANISHING = 0.1
 
 
 def _constant_ratio(points: Points, printed: sp.Expr, true: sp.Expr) -> sp.Rational | None:
@@ -66,6 +70,32 @@ def _split(scope: Scope, printed: sp.Expr, true: sp.Expr) -> tuple[sp.Expr, list
     return sp.Mul(*(factor for factor in factors if factor not in harmless)), harmless
 
 
+def _at_one_of_several(
+    scope: Scope, printed: sp.Expr, true: sp.Expr, failure: Points
+) -> Judgement | None:
+    """The judgement of an equation that is a multiple of ours at another equilibrium on the face.
+
+    A search among real roots cannot see that, where the roots at that equilibrium are complex.
+    """
+    case, space = scope.case, scope.space(printed, true)
+    unknowns = [s for s in space.unknowns if s.is_Symbol and s in case.names.support(true)]
+    if space.every_equilibrium or not space.coordinates or not unknowns:
+        return None
+    parameters = {p: failure(p)[0] for p in space.model.parameters}
+    if not list(siblings(space, failure, parameters)):
+        return None
+    points = case.sampler.sample(space)
+    if any(np.mean(abs(points.relative(side)) < CLEAR) > VANISHING for side in (printed, true)):
+        return None
+    copies = {s: sp.Dummy(s.name, **s.assumptions0) for s in unknowns}
+    printed_copy, true_copy = (case.names.substituted(side, copies) for side in (printed, true))
+    same_ratio = Relation(printed * true_copy, "=", printed_copy * true)
+    judgement = implication(case, space, [same_ratio], by_sides)
+    if judgement.outcome == "undecided" or (judgement.holds and judgement.remarks):
+        return judgement
+    return None
+
+
 def check(scope: Scope) -> Judgement:
     case, claim = scope.case, scope.claim
     printed, true = scope.value(claim.printed[0]), scope.value(claim.of[0])
@@ -78,7 +108,10 @@ def check(scope: Scope) -> Judgement:
         if judgement.holds:
             return qualified(scope, space, judgement, claim.printed[0], existing=[true])
     if len(points) and not np.any(abs(points.relative(printed)) > CLEAR):
-        return Judgement("undecided", "the printed equation holds everywhere, so it says nothing")
+        reason = "the printed equation holds everywhere, so it says nothing"
+        if space.coordinates and not space.unknowns:
+            reason += "; if it is said to hold at the equilibrium, make it a `step`"
+        return Judgement("undecided", reason)
 
     def misses_a_root(point: PrecisePoint, _: Any) -> Witness:
         remark = "The true equation holds here; the printed value is left side less right side."
@@ -101,6 +134,8 @@ def check(scope: Scope) -> Judgement:
         judgement = weakest([judgement, converse])
         if judgement.outcome == "verified":
             judgement = provided(scope, space, judgement, nonzero, existing=[true])
+    if judgement.outcome == "refuted" and judgement.point is not None:
+        judgement = _at_one_of_several(scope, printed, true, judgement.point) or judgement
     if judgement.outcome == "verified":
         judgement = replace(judgement, method="exact identity, up to a factor")
     judgement = qualified(scope, roots, judgement, claim.printed[0])

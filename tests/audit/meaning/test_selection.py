@@ -106,3 +106,30 @@ def test_a_context_selects_on_its_own_face_only():
 def test_a_selection_that_means_nothing_is_refused(keys):
     with pytest.raises(InputError, match=r"which|all"):
         paper(ALLEE, claim("formula", "x", "K", **keys))
+
+
+SADDLE_AND_FOCUS = """
+[model]
+parameters = ["a"]
+[model.equations]
+x = "a*(y - x)"
+y = "a*(x - 1)*(3 - x)"
+[equilibria.E]
+nonzero = ["x", "y"]
+"""
+
+
+@pytest.mark.parametrize(
+    ("printed", "keys", "expected"),
+    [
+        ("lambda^2 + a lambda + 2 a^2 = 0", {}, "verified"),
+        ("lambda^2/a + lambda + 2 a = 0", {}, "verified"),
+        ("lambda^2 + a lambda + 2 a^2 = 0", {"which": "all"}, "refuted"),
+        ("lambda^2 + a lambda + 2 a = 0", {}, "refuted"),
+        ("(x - 3) (lambda + 5) = 0", {}, "refuted"),
+    ],
+)
+def test_an_equation_may_be_that_of_the_equilibrium_with_complex_roots(printed, keys, expected):
+    result = verdict(SADDLE_AND_FOCUS, "equation", "polynomial", printed, **keys)
+    assert result.verdict == expected
+    assert expected == "refuted" or "only one of the 2" in result.method
