@@ -310,7 +310,11 @@ class ClaimReader:
         return tuple(places)
 
     def stars(self, at: NamedEquilibrium) -> dict[sp.Symbol, sp.Symbol]:
-        """Each x^* that is another equilibrium's by default only, with the coordinate of `at`."""
+        """Each symbol of another equilibrium that means a coordinate of `at`, with that one.
+
+        It is an x^* that the other has by default only, or a symbol that both list.
+        """
+        listed = {key(name) for name in self.file.equilibria[at.name].coordinates}
         chosen = {
             key(name) for table in self.file.equilibria.values() for name in table.coordinates
         }
@@ -318,7 +322,8 @@ class ClaimReader:
         for index, x in enumerate(self.paper.model.variables):
             star = key(f"{x.name}^*")
             for other in self.paper.equilibria:
-                if other != at and key(other.coordinates[index].name) == star not in chosen:
+                name = key(other.coordinates[index].name)
+                if other != at and (name in listed or name == star not in chosen):
                     stars[other.coordinates[index]] = at.coordinates[index]
         return stars
 

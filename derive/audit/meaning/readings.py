@@ -7,10 +7,14 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
+import sympy as sp
+
 from derive.audit.meaning import measurements
 from derive.audit.meaning.case import Case
+from derive.audit.meaning.derived import is_at_disease_free, is_reproduction_number
 from derive.audit.meaning.lineage import quantities_in
 from derive.model.claim import Claim
+from derive.model.system import NamedEquilibrium
 
 # Up to this many refuted premises are taken as printed in every combination.
 MAX_COMBINED = 6
@@ -43,6 +47,7 @@ def _texts(claim: Claim) -> Iterator[Reading]:
 def _meanings(case: Case, claim: Claim) -> Iterator[Reading]:
     yield Reading(claim)
     yield from _with_interior_stars(case, claim)
+    yield from _with_reused_symbols(case, claim)
     if claim.scenario and not quantities_in(claim.of).isdisjoint(measurements.AT_A_CHANGE):
         for change in range(1, measurements.changes_of_stability(case, claim)):
             how = (
@@ -67,6 +72,40 @@ def _with_interior_stars(case: Case, claim: Claim) -> Iterator[Reading]:
         return
     how = f"the reading that {used[0].name} is the coordinate of {interior.name}"
     yield Reading(replace(claim, stars=()), how)
+
+
+def _with_reused_symbols(case: Case, claim: Claim) -> Iterator[Reading]:
+    """Papers write x^* or x_bar for whichever equilibrium is under discussion."""
+    at = claim.at or _disease_free(case, claim)
+    if at is None:
+        return
+    used = {s for f in case.lineage.formulas(claim) for s in f.tree.symbols}
+    stars, variables = dict(claim.stars), case.model.variables
+    reused = {
+        theirs: own
+        for other in case.paper.equilibria
+        for x, theirs, own in zip(variables, other.coordinates, at.coordinates, strict=True)
+        if other != at and theirs in used and theirs not in stars and _is_generic(theirs, x)
+    }
+    if not reused:
+        return
+    names = " and ".join(symbol.name for symbol in reused)
+    how = f"the reading that {names} {'is' if len(reused) == 1 else 'are'} taken at {at.name}"
+    unknown = reused.get(claim.unknown, claim.unknown)
+    yield Reading(replace(claim, stars=(*claim.stars, *reused.items()), unknown=unknown), how)
+
+
+def _is_generic(coordinate: sp.Symbol, variable: sp.Symbol) -> bool:
+    """A number, as in x_2, ties a symbol to one equilibrium."""
+    return sum(map(str.isdigit, coordinate.name)) <= sum(map(str.isdigit, variable.name))
+
+
+def _disease_free(case: Case, claim: Claim) -> NamedEquilibrium | None:
+    """The equilibrium at which R0 and its matrices are taken, if the claim is about those."""
+    if not (is_reproduction_number(claim) or is_at_disease_free(claim)):
+        return None
+    free = [e for e in case.paper.equilibria if e.nonzero.isdisjoint(case.paper.infected)]
+    return max(free, key=lambda e: len(e.nonzero), default=None)
 
 
 def choices(premises: set[str]) -> list[frozenset[str]]:

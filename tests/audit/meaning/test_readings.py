@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.audit.models import GESTATION, HUTCHINSON, claim, paper, verdict, verdicts
+from tests.audit.models import GESTATION, HUTCHINSON, SEIR, claim, paper, verdict, verdicts
 
 UNNAMED = GESTATION.replace("coordinates = ['x^*', 'y^*']\n", "")
 
@@ -56,9 +56,42 @@ def test_a_star_may_still_be_the_interior_equilibriums():
     assert outcomes == ["verified", "verified", "refuted", "refuted"]
 
 
-def test_a_star_that_the_file_names_keeps_its_meaning():
-    result = verdict(GESTATION, "formula", "jacobian[2,2]", "e a x^* - d", "E_1")
-    assert result.verdict == "refuted"
+@pytest.mark.parametrize("symbol", ["x^*", r"\bar{x}", "x_e"])
+def test_a_symbol_that_the_file_gives_to_one_equilibrium_may_be_reused_at_another(symbol):
+    model = GESTATION.replace("['x^*', 'y^*']", f"['{symbol}', 'y^*']")
+    reused, declared, wrong = verdicts(
+        model,
+        claim("formula", "jacobian[2,2]", f"e a {symbol} - d", "E_1"),
+        claim("formula", "jacobian[2,2]", f"e a (K - {symbol})", "E_1"),
+        claim("formula", "jacobian[2,2]", f"e a {symbol} + d", "E_1"),
+    )
+    assert [v.verdict for v in (reused, declared, wrong)] == ["verified", "verified", "refuted"]
+    assert "taken at E_1" in reused.remarks[0]
+    assert not declared.remarks
+
+
+def test_a_numbered_symbol_belongs_to_its_equilibrium():
+    model = GESTATION.replace("['x^*', 'y^*']", "['x_2', 'y_2']")
+    assert verdict(model, "formula", "jacobian[2,2]", "e a x_2 - d", "E_1").verdict == "refuted"
+
+
+def test_two_equilibria_may_list_one_symbol():
+    model = GESTATION.replace('nonzero = ["x"]\n', "nonzero = ['x']\ncoordinates = ['x^*', '0']\n")
+    assert model != GESTATION
+    boundary, interior = verdicts(
+        model, claim("formula", "x^*", "K", "E_1"), claim("formula", "x^*", "d/(e a)", "E")
+    )
+    assert [(v.verdict, v.remarks) for v in (boundary, interior)] == [("verified", ())] * 2
+
+
+def test_a_star_in_the_reproduction_number_may_be_the_disease_free_value():
+    printed = "beta sigma S^*/((mu + sigma) (mu + gamma))"
+    right, wrong = verdicts(
+        SEIR,
+        claim("formula", "reproduction_number", printed, None),
+        claim("formula", "reproduction_number", f"2 {printed}", None),
+    )
+    assert (right.verdict, wrong.verdict) == ("verified", "refuted")
 
 
 def test_every_combination_of_four_slips_is_tried():
