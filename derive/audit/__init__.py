@@ -11,8 +11,8 @@ Its parts import only those above them here.
 - `wording`: A claim in words.
 - `implication`: Do these conclusions hold throughout this space? Most checks end here.
 - `properties/`, `kinds/`: One check for each property of a condition, and for each kind of claim.
-- `totals`, `undefined`, `judge`: Run a check under every fair reading: of the text, of a conserved
-  total, of an undefined symbol.
+- `totals`, `special`, `undefined`, `judge`: Run a check under every fair reading: of the text, of a
+  conserved total, of a special case, of an undefined symbol.
 - `questions`: Whether an unsure claim that fails is a finding or a question.
 - `repair/`, `impact/`: The smallest repair, or else the correct formula; the weight of a finding.
 - `thresholds`: Printed thresholds beside the exact ones.

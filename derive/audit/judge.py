@@ -7,7 +7,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 
-from derive.audit import totals, undefined
+from derive.audit import special, totals, undefined
 from derive.audit.faults import Faults
 from derive.audit.implication import RECOMPUTED
 from derive.audit.judgement import Judgement, Settled
@@ -34,6 +34,7 @@ from derive.audit.meaning.integrals import DIGITS, Divergent
 from derive.audit.meaning.partials import require_explicit
 from derive.audit.meaning.readings import MAX_COMBINED, choices, readings
 from derive.audit.meaning.scope import Scope
+from derive.audit.meaning.special import case_of
 from derive.audit.wording import listed
 from derive.budget import within
 from derive.errors import CrossCheckError, DeriveError, InputError, OutOfBudget
@@ -98,7 +99,7 @@ class Judge:
         self.lineage = self.case.lineage
         self.faults = Faults()
         self.matched: dict[str, undefined.Matched] = {}
-        self._totals = totals.Totals(self.case)
+        self._cases = special.Cases(self.case)
         self._decided: dict[str, Attempt] = {}
         self._overruns: list[str] = []
 
@@ -117,7 +118,7 @@ class Judge:
 
     def once(self, claim: Claim, as_printed: frozenset[str] = frozenset()) -> Judgement:
         """One reading, with the refuted premises in `as_printed` left uncorrected."""
-        return self._attempt(Scope(self.case, claim, as_printed)).judgement
+        return self._attempt(Scope(case_of(self.case, claim), claim, as_printed)).judgement
 
     def _decision(self, name: str) -> Attempt:
         if name not in self._decided:
@@ -196,7 +197,7 @@ class Judge:
             return Attempt(Scope(self.case, claim), unchecked)
         failures: list[Attempt] = []
         undecided: list[Attempt] = []
-        ways = [totals.Way(self.case)] if claim.rescaling else self._totals.ways(claim)
+        ways = [totals.Way(self.case)] if claim.rescaling else self._cases.ways(claim)
         for way in ways:
             for attempt, how in self._attempts(way.case, claim):
                 if attempt.judgement.holds and way.doubt:

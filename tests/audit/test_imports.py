@@ -9,8 +9,8 @@ import derive.audit
 ROOT = Path(derive.audit.__file__).parent
 ORDER = [
     *("verdict", "faults", "expressions", "sampling", "proof", "judgement", "meaning", "wording"),
-    *("implication", "properties", "kinds", "totals", "undefined", "judge", "repair", "questions"),
-    *("impact", "thresholds", "scripts", "explanation", "auditor"),
+    *("implication", "properties", "kinds", "totals", "special", "undefined", "judge", "repair"),
+    *("questions", "impact", "thresholds", "scripts", "explanation", "auditor"),
 ]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path

@@ -51,7 +51,8 @@ class Case:
     `judge` gives the judgement of an earlier claim. `letters` are our names for the entries of
     Jacobians, each with its equilibrium, row and column. `lines` holds the value of each claim,
     by its id, the refuted premises that were taken as printed, and the undecided ones that were
-    corrected. `integrals` are the values that came from a quadrature.
+    corrected. `integrals` are the values that came from a quadrature. `special` holds the
+    special cases that claims assume.
     """
 
     paper: Paper
@@ -62,6 +63,7 @@ class Case:
     letters: dict[sp.Symbol, tuple[NamedEquilibrium | None, int, int]] = field(default_factory=dict)
     lines: dict[tuple[str, frozenset[str], frozenset[str]], Line] = field(default_factory=dict)
     integrals: set[sp.Expr] = field(default_factory=set)
+    special: dict[Any, Case] = field(default_factory=dict)
     _linear: dict[NamedEquilibrium | None, Linear] = field(default_factory=dict)
 
     @cached_property
@@ -113,7 +115,7 @@ class Case:
         return []
 
     def on_level(self, expr: Any) -> Any:
-        """The expression with the value of each conserved total, where those are fixed."""
+        """The expression with the value of each conserved total or parameter that is fixed."""
         return expr
 
     def checked_linearisation(

@@ -202,7 +202,7 @@ class LevelCase(Case):
         return [Relation(total.value, "=", value) for total, value in fixed]
 
     def on_level(self, expr: Any) -> Any:
-        return self.level.put_in(expr)
+        return self.level.put_in(self.base.on_level(expr))
 
     def study(self, name: str) -> Study:
         return self.base.study(name)

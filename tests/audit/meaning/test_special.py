@@ -1,0 +1,102 @@
+"""A claim that assumes a positive parameter to be zero is about the system without it."""
+
+import pytest
+
+from tests.audit.models import claim, verdict, verdicts
+
+SIRV = """
+[model]
+parameters = ["b", "beta", "mu", "gamma", "delta", "p"]
+infected = ["I"]
+[model.equations]
+S = "b - beta*S*I - (mu + p)*S"
+I = "beta*S*I - (mu + gamma + delta)*I"
+V = "p*S - mu*V"
+[equilibria.E_0]
+nonzero = ["S", "V"]
+[equilibria.E_S]
+nonzero = ["S"]
+[equilibria.E]
+nonzero = ["S", "I", "V"]
+[definitions]
+k = "mu + gamma + delta"
+[scenarios.base]
+parameters = { b = 1, beta = 6, mu = 1, gamma = 1, delta = 2, p = 1 }
+[scenarios.mild]
+like = "base"
+parameters = { delta = 0 }
+[contexts.unvaccinated]
+assume = ["p = 0"]
+"""
+SIS = """
+[model]
+parameters = ["beta", "gamma", "delta", "K"]
+[model.equations]
+S = "gamma*I - beta*S*I/K"
+I = "beta*S*I/K - (gamma + delta)*I"
+[equilibria.E]
+nonzero = ["S", "I"]
+"""
+R0 = "beta b/(mu (mu + gamma))"
+
+
+@pytest.mark.parametrize("assume", [["delta = 0", "0 = p"], "delta = p = 0"])
+def test_the_reproduction_number_of_a_special_case(assume):
+    special, general = verdicts(
+        SIRV,
+        claim("formula", "reproduction_number", R0, None, assume=assume),
+        claim("formula", "reproduction_number", R0, None),
+    )
+    assert (special.verdict, general.verdict) == ("verified", "refuted")
+
+
+def test_a_slip_in_a_special_case_is_refuted_and_repaired():
+    slip, later = verdicts(
+        SIRV,
+        claim("formula", "S", "(mu - gamma)/beta", assume="delta = 0", name="A"),
+        claim("formula", "beta S", "beta A + delta", assume="delta = 0"),
+    )
+    assert (slip.verdict, slip.fault, later.verdict) == ("refuted", "", "verified")
+    assert "plus" in slip.repair.description
+    assert slip.explanation
+
+
+def test_a_context_states_the_case_for_properties_and_definitions():
+    keys = {"at": "E_S", "context": "unvaccinated"}
+    results = verdicts(
+        SIRV,
+        claim("condition", "stable", "beta b < mu k", **keys),
+        claim("condition", "stable", "beta b < 2 mu k", **keys),
+        claim("step", None, "k = mu + gamma", None, assume="delta = 0"),
+    )
+    assert [v.verdict for v in results] == ["verified", "refuted", "verified"]
+    assert not any(v.fault for v in results)
+
+
+@pytest.mark.parametrize("scenario", ["base", "mild"])
+@pytest.mark.parametrize(("printed", "expected"), [("1.50", "verified"), ("0.75", "refuted")])
+def test_a_scenario_loses_the_parameter_too(scenario, printed, expected):
+    keys = {"scenario": scenario, "assume": "delta = 0"}
+    result = verdict(SIRV, "number", "reproduction_number", printed, None, **keys)
+    assert (result.verdict, result.fault) == (expected, "")
+
+
+def test_a_total_that_only_the_special_case_conserves():
+    result = verdict(SIS, "condition", "stable", assume="delta = 0")
+    assert result.verdict == "verified"
+
+
+@pytest.mark.parametrize(
+    ("model", "keys", "words"),
+    [
+        (SIRV, claim("formula", "S", "b/mu", "E_0", assume="p = 0"), "name the one"),
+        (SIRV, claim("formula", "diff(k, delta)", "1", None, assume="delta = 0"), "subs("),
+        (SIRV, claim("formula", "k", "k/p", None, assume="p = 0"), "divides by zero"),
+        (SIS, claim("formula", "rate(S)", "gamma I", None, assume="K = 0"), "divides by zero"),
+    ],
+    ids=["face", "derivative", "formula", "system"],
+)
+def test_what_the_special_case_cannot_express_is_no_finding(model, keys, words):
+    (result,) = verdicts(model, keys)
+    assert (result.verdict, result.fault) == ("undecided", "")
+    assert words in result.method
