@@ -3,8 +3,7 @@
     python benchmarks/sweep.py [--count 300] [--workers 2]
 
 Each side runs in a fresh process. Its time includes reading the model and compiling its
-right-hand side (our cache of generated code starts empty), and is given with and without imports,
-which for us include loading the integrator's compiled core, the same for every model.
+right-hand side (our cache of compiled code starts empty), and is given with and without imports.
 Both compile once and share the delays between the same number of workers: threads for derive, and
 forked processes for JiTCDDE. Errors are measured against a run at rtol 1e-13, at the delays where
 the solution is not chaotic. At the same rtol ours is the more accurate, so a second row loosens
@@ -131,7 +130,7 @@ def compare(delays, workers):
             f"{side:8}{wall:8.2f}s{net:11.2f}s{cpu:10.2f}s{np.median(errors):14.1e}{errors.max():10.1e}"
         )
         times.append(np.array([wall, net, cpu]))
-    print(f"JiTCDDE's time over ours (the goal is 30); matched is at rtol {MATCHED_RTOL:g}")
+    print(f"JiTCDDE's time over ours (the goal is 25); matched is at rtol {MATCHED_RTOL:g}")
     for side, ours in zip(SIDES, times[:-1], strict=False):
         print("{:8}{:8.1f}x{:11.1f}x{:10.1f}x".format(side, *times[-1] / ours))
 

@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def listing(folder):
-    """Python and numba keep compiled code in __pycache__ where they may, and elsewhere if not."""
+    """Python keeps its bytecode in __pycache__ where it may."""
     files = (path for path in folder.rglob("*.*") if "__pycache__" not in path.parts)
     return {path: path.stat().st_mtime_ns for path in files}
 

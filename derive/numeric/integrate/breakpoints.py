@@ -20,7 +20,9 @@ MAX_PARENTS = 100  # of one generation, where each child costs a search for a ro
 def _distinct(times: Array) -> Array:
     """The positive times in order, without those that differ only by rounding."""
     times = np.sort(times)
-    return times[np.diff(times, prepend=0.0) > 1e-12 * times]
+    gaps = times.copy()
+    gaps[1:] -= times[:-1]
+    return times[gaps > 1e-12 * times]
 
 
 def _propagated(children: Callable[[Array], Array]) -> Array:

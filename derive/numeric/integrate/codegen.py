@@ -1,4 +1,4 @@
-"""The right-hand side of a model as generated code, compiled once and cached in a file.
+"""The right-hand side of a model as generated code, to be interpreted or compiled.
 
 Every symbol becomes an array element, so the code holds none of the user's names, and parameters
 are arguments, so one compilation serves every scenario.
@@ -6,34 +6,26 @@ are arguments, so one compilation serves every scenario.
 
 from __future__ import annotations
 
-import hashlib
-import sys
-import threading
+import math
 from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial
-from pathlib import Path
-from types import ModuleType
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from sympy.printing.pycode import PythonCodePrinter
 
-from derive.cache_folder import cache_folder, write_atomically
 from derive.errors import InputError
 from derive.model.system import Model
 from derive.notation.atoms import TIME, Arbitrary, Delayed
 from derive.numeric.dynamics import Array, Values
 from derive.numeric.evaluate.rewriting import at_zero, without_cancellation
 
-_COMPILING = threading.Lock()
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Program:
-    """Source for `rates(t, u, p, out)` and `lags(t, u, p, out)`.
+    """Source for `rates(t, u, p, out)` and `lags_at(t, u, p, out)`.
 
     `u` is the state followed by the delayed `terms`, each a (lag, variable) pair of indices.
     `invariant[i]` says that variable i stays at zero once its history is zero, and that of the
@@ -57,12 +49,12 @@ class Program:
     def lags(self, time: float, arguments: Array) -> Array:
         """The length of each lag at a time."""
         out = np.empty(self.lag_count)
-        interpreted(self.source, "lags")(time, np.empty(0), arguments, out)
+        interpreted(self.source, "lags_at")(time, np.empty(0), arguments, out)
         return out
 
 
 class _Printer(PythonCodePrinter):
-    """Python that means the same to the interpreter and to numba."""
+    """Python that means the same interpreted and compiled."""
 
     def _print_Integer(self, number: sp.Integer) -> str:
         if abs(number) < 2**15:  # an integer exponent is faster than a float
@@ -75,11 +67,6 @@ class _Printer(PythonCodePrinter):
         return f"({sp.sign(number)}*math.inf)"
 
     _print_Float = _print_Half = _print_Rational
-
-    def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
-        if power.exp.is_Integer and power.exp < -1:  # numba raises on 0.0 ** -2
-            return f"(1.0/({self._print(power.base)})**{self._print(-power.exp)})"
-        return str(super()._print_Pow(power, rational))
 
 
 def _function(name: str, results: Sequence[sp.Expr], elements: dict[sp.Expr, sp.Symbol]) -> str:
@@ -134,11 +121,11 @@ def program(model: Model) -> Program:
     elements |= {p: sp.Symbol(f"p[{i}]") for i, p in enumerate(parameters)}
     functions = [
         _function("rates", model.equations, elements),
-        _function("lags", model.lags, elements),
+        _function("lags_at", model.lags, elements),
     ]
     return Program(
         model=model,
-        source="\n\n".join(["import math\n", *functions]),
+        source="\n\n".join(functions),
         parameters=parameters,
         terms=tuple(terms.values()),
         lag_count=len(model.lags),
@@ -155,20 +142,12 @@ def doubled(code: Program) -> Program:
     return program(replace(model, variables=(*twins, *twins.values()), equations=equations))
 
 
-def _digest(source: str) -> str:
-    return hashlib.sha256(source.encode()).hexdigest()[:32]
-
-
-def _module(source: str, filename: str) -> ModuleType:
-    module = ModuleType(f"derive_rates_{_digest(source)}")
-    exec(compile(source, filename, "exec"), module.__dict__)
-    return module
-
-
 @lru_cache(maxsize=128)
 def interpreted(source: str, name: str) -> Callable[[float, Array, Array, Array], None]:
     """A generated function in plain Python. It gives NaN outside its domain, as if compiled."""
-    function = getattr(_module(source, "<generated>"), name)
+    scope: dict[str, Any] = {"math": math}
+    exec(compile(source, "<generated>", "exec"), scope)
+    function = scope[name]
 
     def guarded(time: float, state: Array, arguments: Array, out: Array) -> None:
         try:
@@ -177,37 +156,6 @@ def interpreted(source: str, name: str) -> Callable[[float, Array, Array, Array]
             out[:] = np.nan
 
     return guarded
-
-
-def _cached_file(source: str) -> Path | None:
-    """A file in the user's cache that holds the source, or None if none can be written."""
-    folder = cache_folder("rates")
-    if folder is None:
-        return None
-    path = folder / f"{_digest(source)}.py"
-    with suppress(OSError):
-        if not path.exists():
-            write_atomically(path, source.encode())
-        return path
-    return None
-
-
-@cache
-def compiled(source: str, name: str) -> Any:
-    """A generated function as machine code. Numba caches only what it can find in a file."""
-    import numba
-
-    from derive.numeric.integrate.kernel import SIGNATURE, compile_with_cache
-
-    compiler = partial(numba.cfunc, SIGNATURE, error_model="numpy")
-    with _COMPILING:
-        path = _cached_file(source)
-        module = _module(source, "<generated>" if path is None else str(path))
-        sys.modules[module.__name__] = module  # numba's cache finds the globals by this name
-        function = getattr(module, name)
-        if path is None:
-            return compiler(cache=False)(function)
-        return compile_with_cache(compiler, function)
 
 
 def sampled(formula: sp.Expr, values: Values, times: Array) -> Array:

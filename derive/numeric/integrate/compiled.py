@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import copy
+import inspect
+import threading
+from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,12 +14,33 @@ from derive.errors import InputError
 from derive.numeric.dynamics import Array, Outcome
 from derive.numeric.integrate import kernel
 from derive.numeric.integrate.breakpoints import constant_breakpoints, varying_breakpoints
-from derive.numeric.integrate.codegen import Program, compiled, doubled
+from derive.numeric.integrate.codegen import Program, doubled
 from derive.numeric.integrate.flow import END_OF_TIME, UNBOUNDED, Flow, Problem, magnitudes
+from derive.numeric.integrate.machine_code import machine_code
 
 MAX_STORED = 6_000_000  # steps times variables: 240 MB
 BURST = 100_000  # steps times variables between returns to Python, where Ctrl-C is seen
 HORIZON = 7  # in longest lags: room for every generation of breakpoints
+
+_COMPILING = threading.Lock()
+
+
+@lru_cache(maxsize=64)
+def _kernel(code: Program) -> Callable[..., int]:
+    """`kernel.advance` for one model."""
+    size = len(code.model.variables)
+    constants = {name: value for name, value in vars(kernel).items() if name.isupper()}
+    constants |= {
+        "SIZE": size,
+        "LAG_COUNT": code.lag_count,
+        "TERM_COUNT": len(code.terms),
+        "INPUT_COUNT": size + len(code.terms),
+        "TERMS": np.array(code.terms, dtype=np.int64).reshape(-1, 2),
+        "VARYING": code.varying,
+    }
+    vector, cursors, pieces = np.empty(0), np.empty(0, np.int64), np.empty((0, size, 5))
+    arguments = (vector, vector, cursors, vector, pieces, 0, 0, 0.0, False, vector, vector, vector)
+    return machine_code(inspect.getsource(kernel) + code.source, "advance", arguments, constants)
 
 
 class CompiledFlow(Flow):
@@ -34,24 +59,20 @@ class CompiledFlow(Flow):
         self.horizon = 0.0
         self.unbounded = UNBOUNDED * max(float(magnitudes(problem.initial).max()), 1.0)
         self.breakpoints = constant_breakpoints(self.lags)
-        self.control = np.zeros(4)
+        self.control = np.zeros(5)
         self.control[kernel.STEP] = min(1e-4, max_step)
         self.control[kernel.RELATIVE] = problem.rtol
         self.control[kernel.LARGEST_STEP] = max_step
         self._load(code)
 
     def _load(self, code: Program) -> None:
-        """Take the code that the kernel is to run, and make its workspace."""
+        """Compile the kernel with this code, for as many variables as the state has."""
         width = len(self.state)
-        self.rates = compiled(code.source, "rates")
-        # The kernel calls `lags_at` only if the lags vary, so otherwise any function will do.
-        self.lags_at = compiled(code.source, "lags") if code.varying else self.rates
-        self.terms = np.array(code.terms, dtype=np.int64).reshape(-1, 2)
+        with _COMPILING:
+            self._advance = _kernel(code)
         self.max_steps = MAX_STORED // max(width, 3)
         self.floors = np.resize(self.problem.floors, width)
         self.cursors = np.zeros(len(self.lags), dtype=np.int64)
-        self.work = np.zeros((kernel.WORK_ROWS, width))
-        self.inputs = np.zeros(width + len(self.terms))
 
     def _lags(self, time: float) -> Array:
         return self.problem.program.lags(time, self.problem.arguments)
@@ -66,21 +87,16 @@ class CompiledFlow(Flow):
         self.breakpoints = varying_breakpoints(self._lags, self.horizon)
 
     def _step(self, end: float, limit: int) -> None:
-        varying = self.problem.program.varying
-        if varying and self.horizon == 0:
+        if self.problem.program.varying and self.horizon == 0:
             self._track_varying_lags(end)
         ahead = self.breakpoints[np.searchsorted(self.breakpoints, self.time, "right") :]
         at_breakpoint = len(ahead) > 0 and bool(ahead[0] <= end)
         if at_breakpoint:
             end = ahead[0]
         limit = min(limit, self.count + BURST // len(self.state) + 1)
-        status, self.count = kernel.advance(
-            self.rates,
-            self.lags_at,
-            varying,
+        self.count = self._advance(
             self.problem.arguments,
             self.lags,
-            self.terms,
             self.cursors,
             self.knots,
             self.pieces,
@@ -91,14 +107,12 @@ class CompiledFlow(Flow):
             self.state,
             self.floors,
             self.control,
-            self.work,
-            self.inputs,
         )
-        if status == kernel.ADVANCED_ARGUMENT:
+        if self.control[kernel.FAILURE] == kernel.ADVANCED_ARGUMENT:
             raise InputError(
                 f"a varying delay is negative near t = {self.time:.6g}; lower its amplitude"
             )
-        if status == kernel.COLLAPSED:
+        if self.control[kernel.FAILURE] == kernel.COLLAPSED:
             self._collapse()
         elif np.abs(self.state).max() > self.unbounded:
             self.outcome = "blow-up"

@@ -4,25 +4,20 @@ Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, II.5, II
 a lag is shorter than the step, the step is iterated on its own interpolant.
 
 Piece k of the solution is sum_j pieces[k, i, j] theta^j between knots[k] and knots[k + 1]. Piece 0
-is the constant history. All compiled code is in this file, since numba's cache watches no other.
+is the constant history. `advance` is compiled with each model, and so keeps to the language of
+`translation`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
+import math
 from typing import Any
 
-import numba
 import numpy as np
-from numba import types
 
-_POINTER = types.CPointer(types.float64)
-SIGNATURE = types.void(types.float64, _POINTER, _POINTER, _POINTER)
-
-REACHED, PAUSED, COLLAPSED, ADVANCED_ARGUMENT = range(4)
 # The entries of `control`, which keeps the stepper's state from one call to the next.
-STEP, STIFFNESS, RELATIVE, LARGEST_STEP = range(4)
+STEP, STIFFNESS, RELATIVE, LARGEST_STEP, FAILURE = range(5)
+COLLAPSED, ADVANCED_ARGUMENT = 1, 2  # the failures
 # The rows of `work`, after the slopes of the seven stages.
 NEW_STATE, SIXTH_STAGE, LAST_ITERATE = 7, 8, 9
 WORK_ROWS = 10
@@ -58,59 +53,24 @@ MAX_ITERATIONS = 10
 MAX_GROWTH = 5.0  # of the step size, from one step to the next
 
 
-def compile_with_cache(compiler: Callable[..., Any], function: Any) -> Any:
-    """Apply a numba decorator with its cache on disk or, if that fails, without it.
-
-    Unpickling a damaged cache can raise an exception of any type. The second attempt differs
-    only in using no cache, so it raises again whatever was not the cache's fault.
-    """
-    try:
-        return compiler(cache=True)(function)
-    except Exception:
-        return compiler(cache=False)(function)
+# Each model has its own values of these: the numbers of variables, lags, delayed terms and inputs
+# of `rates`; a (lag, variable) pair for each term; and whether a lag varies.
+SIZE = LAG_COUNT = TERM_COUNT = INPUT_COUNT = 0
+TERMS = np.zeros((TERM_COUNT, 2), dtype=np.int64)
+VARYING = False
 
 
-def _compile(function: Any) -> Any:
-    real, index = types.float64, types.int64
-    callback = types.FunctionType(SIGNATURE)
-    vector = real[::1]
-    signature = types.UniTuple(index, 2)(
-        callback,  # rates
-        callback,  # lags_at
-        types.boolean,  # varying
-        vector,  # parameters
-        vector,  # lags
-        index[:, ::1],  # terms
-        index[::1],  # cursors
-        vector,  # knots
-        real[:, :, ::1],  # pieces
-        index,  # count
-        index,  # limit
-        real,  # end
-        types.boolean,  # at_breakpoint
-        vector,  # state
-        vector,  # floors
-        vector,  # control
-        real[:, ::1],  # work
-        vector,  # inputs
-    )
-    # The kernel allocates nothing, so it can do without reference counts (`_nrt`).
-    compiler = partial(
-        numba.njit, signature, nogil=True, _nrt=False, error_model="numpy", fastmath={"contract"}
-    )
-    # The dispatcher would work out the type of each callback at every call, under the GIL.
-    return compile_with_cache(compiler, function).get_overload(signature)
+def rates(t: float, inputs: Any, parameters: Any, out: Any) -> None:
+    """The model's generated function takes the place of this one."""
 
 
-# One function, so that the stepper's variables stay in registers.
-@_compile
+def lags_at(t: float, inputs: Any, parameters: Any, out: Any) -> None:
+    """The model's generated function takes the place of this one."""
+
+
 def advance(
-    rates: Any,
-    lags_at: Any,
-    varying: bool,
     parameters: Any,
     lags: Any,
-    terms: Any,
     cursors: Any,
     knots: Any,
     pieces: Any,
@@ -121,87 +81,92 @@ def advance(
     state: Any,
     floors: Any,
     control: Any,
-    work: Any,
-    inputs: Any,
-) -> tuple[int, int]:
-    """Step until the time `end`, or until there are `limit` pieces. Returns (status, count).
+) -> int:
+    """Step until the time `end`, or until there are `limit` pieces, and return their number.
 
-    `terms` has a (lag, variable) pair for each delayed term, and `inputs` has room for the state
-    followed by those terms. `cursors` holds the piece in which each lag was last looked up.
+    `cursors` holds the piece in which each lag was last looked up.
     """
-    size = state.size
+    work = np.zeros((WORK_ROWS, SIZE))
+    inputs = np.zeros(INPUT_COUNT)  # the state, and then the delayed terms
+    stage_lags, delayed = np.zeros((6, LAG_COUNT)), np.zeros((6, TERM_COUNT))
+    thetas = np.zeros(LAG_COUNT)  # where each lag falls within its piece
     t, wanted, rtol = knots[count], control[STEP], control[RELATIVE]
-    shortest = np.inf
-    for lag in lags:
-        if not varying and 0 < lag < shortest:
-            shortest = lag
+    shortest = math.inf
+    for lag in range(LAG_COUNT):
+        if not VARYING and 0 < lags[lag] < shortest:
+            shortest = lags[lag]
     first_stage = 0  # later steps reuse the last slope of the step before
     growth = MAX_GROWTH
-    while t < end:
-        if count >= limit:
-            return PAUSED, count
+    while t < end and count < limit:
         h = min(wanted, control[LARGEST_STEP])
         if shortest < h < 3 * shortest:  # cheaper than iterating
             h = shortest
         if t + h <= t * (1 + 4 * NUDGE) or h < 1e-200:
-            return COLLAPSED, count
+            control[FAILURE] = COLLAPSED
+            return count
         last = t + 1.01 * h >= end  # stretch the step rather than leave a sliver
         after = end if last else t + h
         h = after - t
         knots[count + 1] = after
 
-        error, newest = np.inf, count - 1
+        error, newest = math.inf, count - 1
         for iteration in range(MAX_ITERATIONS):
+            # The delayed terms of every stage, from the pieces so far. The last two share a time.
             overlaps = False
-            for stage in range(first_stage, 7):
+            for stage in range(first_stage, 6):
                 time = t + C[stage] * h
-                for i in range(size):
+                if stage == 0:
+                    time += NUDGE * t
+                elif stage == 5 and last and at_breakpoint:
+                    time -= NUDGE * time
+                if VARYING:
+                    lags_at(time, inputs, parameters, lags)
+                for lag in range(LAG_COUNT):
+                    stage_lags[stage, lag] = lags[lag]
+                    if lags[lag] < -1e-12:
+                        control[FAILURE] = ADVANCED_ARGUMENT
+                        return count
+                    if lags[lag] <= 0:
+                        continue
+                    past = time - lags[lag]
+                    if past > t + 1e-9 * h:  # the step needs its own interpolant
+                        overlaps = True
+                    k = min(cursors[lag], newest)
+                    while k < newest and past >= knots[k + 1]:
+                        k += 1
+                    while k > 0 and past < knots[k]:
+                        k -= 1
+                    cursors[lag] = k
+                    theta = (past - knots[k]) / (knots[k + 1] - knots[k])
+                    # Past 7, an extrapolation is no useful first guess.
+                    thetas[lag] = 1.0 if theta > 7 else theta
+                for term in range(TERM_COUNT):
+                    its_lag, variable = TERMS[term, 0], TERMS[term, 1]
+                    piece = pieces[cursors[its_lag], variable]
+                    value = piece[4]
+                    for lower in range(4):
+                        value = value * thetas[its_lag] + piece[3 - lower]
+                    delayed[stage, term] = value
+
+            for stage in range(7):
+                if stage == 0 and first_stage == 1:
+                    continue
+                for i in range(SIZE):
                     total = 0.0
                     for earlier in range(stage):
                         total += A[stage, earlier] * work[earlier, i]
                     inputs[i] = state[i] + h * total
                     work[NEW_STATE if stage == 6 else SIXTH_STAGE, i] = inputs[i]
-
-                # The delayed terms, from the pieces so far.
-                lookup_time = time
-                if stage == 0:
-                    lookup_time += NUDGE * t
-                elif stage >= 5 and last and at_breakpoint:
-                    lookup_time -= NUDGE * time
-                if varying:
-                    lags_at(lookup_time, inputs.ctypes, parameters.ctypes, lags.ctypes)
-                located, k, theta = -1, 0, 0.0
-                for term in range(terms.shape[0]):
-                    lag_index, i = terms[term, 0], terms[term, 1]
-                    if lags[lag_index] <= 0:
-                        if lags[lag_index] < -1e-12:
-                            return ADVANCED_ARGUMENT, count
-                        inputs[size + term] = inputs[i]
-                        continue
-                    if stage == 6:  # at the same time as the stage before
-                        continue
-                    if lag_index != located:
-                        past, located = lookup_time - lags[lag_index], lag_index
-                        overlaps |= past > t + 1e-9 * h  # the step needs its own interpolant
-                        k = min(cursors[lag_index], newest)
-                        while k < newest and past >= knots[k + 1]:
-                            k += 1
-                        while k > 0 and past < knots[k]:
-                            k -= 1
-                        cursors[lag_index] = k
-                        theta = (past - knots[k]) / (knots[k + 1] - knots[k])
-                        if theta > 7:  # too far for an extrapolation to be a useful first guess
-                            theta = 1.0
-                    value = pieces[k, i, 4]
-                    for power in range(3, -1, -1):
-                        value = value * theta + pieces[k, i, power]
-                    inputs[size + term] = value
-                rates(time, inputs.ctypes, parameters.ctypes, work[stage].ctypes)
+                row = min(stage, 5)
+                for term in range(TERM_COUNT):
+                    is_now = stage_lags[row, TERMS[term, 0]] <= 0
+                    inputs[SIZE + term] = inputs[TERMS[term, 1]] if is_now else delayed[row, term]
+                rates(t + C[stage] * h, inputs, parameters, work[stage])
             first_stage = 1
 
             # The interpolant, the local error, and the change since the last iteration.
             estimate, change = 0.0, 0.0
-            for i in range(size):
+            for i in range(SIZE):
                 local, quartic = 0.0, 0.0
                 for stage in range(7):
                     local += ERROR[stage] * work[stage, i]
@@ -218,13 +183,13 @@ def advance(
                 change += ((work[NEW_STATE, i] - work[LAST_ITERATE, i]) * weight) ** 2
                 work[LAST_ITERATE, i] = work[NEW_STATE, i]
             if not overlaps or (iteration > 0 and change < 0.01):
-                error = estimate / size
+                error = estimate / SIZE
                 break
             newest = count
 
         # `error` is a square, so its power -0.1 is the usual -1/5. NaN counts as too large.
         if not error <= 1:
-            shrinkage = max(0.2, 0.9 * error**-0.1) if error < np.inf else 0.3
+            shrinkage = max(0.2, 0.9 * error**-0.1) if error < math.inf else 0.3
             wanted = h * shrinkage
             growth = 1.0
             continue
@@ -232,7 +197,7 @@ def advance(
         # The last two stages are at one time, so they give the local Lipschitz constant L.
         # Stability ends near h L = 3.3. Stiffness is the recent share of steps with h L > 2.
         slope_gap, state_gap = 0.0, 0.0
-        for i in range(size):
+        for i in range(SIZE):
             slope_gap += (work[6, i] - work[5, i]) ** 2
             state_gap += (work[NEW_STATE, i] - work[SIXTH_STAGE, i]) ** 2
             state[i], work[0, i] = work[NEW_STATE, i], work[6, i]
@@ -242,4 +207,4 @@ def advance(
         wanted = max(wanted, proposed) if last else proposed
         control[STEP] = wanted
         t, count, growth = after, count + 1, MAX_GROWTH
-    return REACHED, count
+    return count

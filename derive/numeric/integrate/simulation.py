@@ -23,7 +23,7 @@ def check_duration(duration: float) -> None:
 
 
 def compiled_flow(ivp: Problem) -> CompiledFlow:
-    """The flow by the compiled integrator. Numba is slow to import, so it waits until here."""
+    """The flow by the compiled integrator. LLVM is large, so it is not loaded before."""
     from derive.numeric.integrate.compiled import CompiledFlow
 
     return CompiledFlow(ivp)

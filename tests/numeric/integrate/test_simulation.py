@@ -4,9 +4,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
-from unittest.mock import Mock
 
-import numba
 import numpy as np
 import pytest
 import sympy as sp
@@ -17,7 +15,6 @@ from derive.errors import InputError
 from derive.model.scenario import Modulation
 from derive.model.system import Model
 from derive.notation.atoms import TIME, Delayed
-from derive.numeric.integrate import codegen
 from derive.numeric.integrate.codegen import program
 from derive.numeric.integrate.compiled import BURST, CompiledFlow
 from derive.numeric.integrate.flow import problem
@@ -222,7 +219,6 @@ print(simulate(linear(), values(linear(), a=0, b=1, tau=1), [1], 2).states[-1, 0
 
 def test_two_processes_share_a_cache_and_a_third_does_without(tmp_path):
     (tmp_path / "file").touch()
-    simulate(linear(), values(linear(), a=0, b=1, tau=1), [1], 2)  # the kernel is compiled once
     runs = [
         subprocess.Popen(
             [sys.executable, "-c", SCRIPT],
@@ -233,40 +229,4 @@ def test_two_processes_share_a_cache_and_a_third_does_without(tmp_path):
         for folder in ("cache", "cache", "file/below")
     ]
     assert [float(run.communicate(timeout=200)[0]) for run in runs] == pytest.approx([-0.5] * 3)
-    assert len(list(tmp_path.rglob("*.py"))) == len(list(tmp_path.rglob("*.nbi"))) == 1
-
-
-@pytest.fixture
-def compile_rates(tmp_path, monkeypatch):
-    """Compiles `out[0] = formula` past the cache in memory, with an empty one on disk."""
-    monkeypatch.setenv("DERIVE_CACHE", str(tmp_path))
-    source = "def rates(t, u, p, out):\n    out[0] = {}\n"
-    return lambda formula: codegen.compiled.__wrapped__(source.format(formula), "rates")
-
-
-def value_at(function, time):
-    out = np.zeros(1)
-    pointer = out.ctypes.data_as(function.ctypes.argtypes[-1])
-    function.ctypes(time, pointer, pointer, pointer)
-    return out[0]
-
-
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-def test_a_damaged_cache_costs_only_time(compile_rates, tmp_path, suffix):
-    compile_rates("2 * t")
-    (file,) = tmp_path.rglob(f"*.{suffix}")
-    file.write_bytes(file.read_bytes()[:40])
-    assert value_at(compile_rates("2 * t"), 3.0) == 6
-
-
-def test_a_full_disk_is_no_fault_but_other_failures_to_write_are(compile_rates, monkeypatch):
-    monkeypatch.setattr(codegen, "write_atomically", Mock(side_effect=OSError("no space left")))
-    assert value_at(compile_rates("2 * t"), 3.0) == 6
-    monkeypatch.setattr(codegen, "write_atomically", Mock(side_effect=TypeError("our fault")))
-    with pytest.raises(TypeError, match="our fault"):
-        compile_rates("2 * t")
-
-
-def test_a_fault_in_generated_code_is_not_taken_for_a_damaged_cache(compile_rates):
-    with pytest.raises(numba.TypingError, match="undefined_name"):
-        compile_rates("undefined_name")
+    assert len(list((tmp_path / "cache" / "machine_code").iterdir())) == 1
