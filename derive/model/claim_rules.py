@@ -58,7 +58,9 @@ def _faults(claim: Claim, paper: Paper) -> Iterator[tuple[str, str]]:
     if kind not in ("condition", "behaviour") and not claim.printed:
         yield "kind", f"a {kind} claim needs `printed`"
     if kind in ("number", "behaviour") and claim.scenario is None:
-        yield "kind", f"a {kind} claim needs a `scenario`"
+        other = "formula" if kind == "number" else "condition"
+        remedy = f"if it holds for all parameter values, make it a {other}"
+        yield "kind", f"a {kind} claim needs a `scenario`; {remedy}"
     needs_equilibrium = kind == "lyapunov" or (kind == "condition" and word in AT_EQUILIBRIUM)
     if needs_equilibrium and claim.at is None:
         yield "kind", "this claim needs `at`, the name of an equilibrium"

@@ -259,6 +259,11 @@ class ClaimReader:
             vocabulary = self.define(
                 (*here, "definitions"), layer.definitions, vocabulary, local=True
             )
+        # A letter that `of` is solved for needs no other declaration.
+        letter = table.unknown if table.kind == "solution" else None
+        if letter and vocabulary.lookup(letter) is None and letter in str(table.of):
+            unknowns.append(self.unknown((*place, "unknown"), letter, "free"))
+            vocabulary = vocabulary.including(unknowns[-1:])
         assume: list[Formula] = []
         for here, layer in layers:
             assume += self.formulas((*here, "assume"), layer.assume, vocabulary, quantities=True)

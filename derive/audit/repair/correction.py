@@ -13,10 +13,12 @@ from derive.audit.meaning.case import Case
 from derive.audit.meaning.derived import Subject, subject_of
 from derive.audit.meaning.scope import Scope
 from derive.audit.sampling.space import concrete, sides, state_of
+from derive.model.system import NamedEquilibrium
 from derive.notation.atoms import Relation
 from derive.notation.latex import latex
 from derive.symbolic.algebra.forms import shortest, size, tidy
 from derive.symbolic.equilibria.enumeration import local_facts_by_key
+from derive.symbolic.equilibria.faces import solve_face
 from derive.symbolic.stability.linearisation import short_form
 
 # The size of the longest correction that is shown, and of the longest that is worth shortening.
@@ -25,10 +27,14 @@ MAX_SHORTENED = 5 * MAX_CORRECTION
 
 
 def correction(scope: Scope, correct: Any) -> str | None:
-    """LaTeX for a judgement's `correct`, unless it is too long to be of use."""
+    """LaTeX for a judgement's `correct`, unless it is too long or too empty to be of use."""
     if correct is None or isinstance(correct, str):
         return correct
     case, claim = scope.case, scope.claim
+    if claim.kind == "formula" and claim.at and claim.of[0].tree.op == "symbol":
+        correct = _in_parameters(case, claim.at, correct)
+        if correct is None:
+            return None
     space = case.space().about(*(scope.value(f) for f in claim.printed))
 
     def readable(expr: sp.Expr) -> sp.Expr:
@@ -56,6 +62,16 @@ def correction(scope: Scope, correct: Any) -> str | None:
     coordinates = claim.at.coordinates if claim.at else ()
     order = (*case.model.parameters, *case.model.variables, *coordinates)
     return r", \quad ".join(latex(part, order) for part in shown)
+
+
+def _in_parameters(case: Case, at: NamedEquilibrium, value: Any) -> Any:
+    """A bare coordinate is no correction of itself. None if it has no single closed form."""
+    if value not in at.coordinates:
+        return value
+    branches = solve_face(case.model, at.nonzero).branches
+    if case.paper.model.functions or len(branches) != 1 or len(branches[0].closed_forms) != 1:
+        return None
+    return branches[0].closed_forms[0][at.coordinates.index(value)]
 
 
 def _without_our_letters(scope: Scope, expr: sp.Expr) -> sp.Expr:

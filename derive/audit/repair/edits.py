@@ -255,7 +255,7 @@ def _symbols(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:
             for other in symbols:
                 if other != node.value:
                     text = f"The marked {node.value.name} should be {other.name}."
-                    yield _edit(text, path, symbol(other))
+                    yield _as_higher_power(tree, path, other) or _edit(text, path, symbol(other))
         elif node.op == "pow" and node.args[0].op == "symbol" and node.args[1] == number(2):
             base = node.args[0]
             for other in symbols:
@@ -268,6 +268,22 @@ def _symbols(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:
             is_idle_at_one = is_divisor or parent_op(tree, path) == "mul"
             for value in (v for v in _NUMBERS if not (is_idle_at_one and str(v) == "1")):
                 yield _edit(f"The number {node.value} should be {value}.", path, number(value))
+
+
+def _as_higher_power(tree: Node, path: Path, other: sp.Symbol) -> Edit | None:
+    """Where `other` is a factor already: a x^2 should be x^3, and not x x^2."""
+    if parent_op(tree, path) != "mul":
+        return None
+    term = tree.at(path[:-1])
+    for k, factor in enumerate(term.args):
+        base, exponent = factor.args if factor.op == "pow" else (factor, ONE)
+        if base == symbol(other) and exponent.op == "number" and exponent.value.isdigit():
+            factors = list(term.args)
+            factors[k], factors[path[-1]] = power(base, int(exponent.value) + 1), ONE
+            new = product(factors)
+            if _text(term) and _text(new):
+                return _edit(f"The marked {_text(term)} should be {_text(new)}.", path[:-1], new)
+    return None
 
 
 def _exponents(tree: Node) -> Iterator[Edit]:

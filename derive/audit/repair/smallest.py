@@ -32,6 +32,8 @@ MAX_PROOFS = 4
 MIN_POINTS = 8
 # The abbreviations of so many claims before this one may have been meant.
 RECENT = 8
+SAME_ROOT = "That gives the solution printed beside it, so another one may be meant."
+OTHER_ROOT = "An edit as small gives another solution, which may be the one meant."
 
 
 class Repaired(NamedTuple):
@@ -50,7 +52,8 @@ def smallest(scope: Scope, target: Target, judge: Callable[[Claim], Judgement]) 
     """
     claim = scope.claim
     trees = [formula.tree for formula in claim.printed]
-    if not _can_screen(target, trees):
+    # A bare 0 has no part to mend, and the correct formula says more.
+    if not _can_screen(target, trees) or trees == [edits.number(0)]:
         return None
     if claim.kind == "condition":
         # Only the exact condition is a repair: any stronger one would be sufficient too.
@@ -59,7 +62,10 @@ def smallest(scope: Scope, target: Target, judge: Callable[[Claim], Judgement]) 
         screen = Screen(scope, target, trees)
         limit = MAX_CANDIDATES // ROOT_COST if target.accepts else MAX_CANDIDATES
         candidates = islice(_candidates(screen), limit)
+        passing: Iterator[tuple[int, Edit]]
         passing = ((k, edit) for k, edit in candidates if _passes(screen, k, edit))
+        if target.accepts:
+            passing = _to_one_root(screen, [edit for _, edit in passing])
         for k, edit in islice(passing, MAX_PROOFS):
             printed = list(claim.printed)
             printed[k] = replace(printed[k], tree=edit.applied(trees[k]), other=None)
@@ -77,6 +83,36 @@ def smallest(scope: Scope, target: Target, judge: Callable[[Claim], Judgement]) 
                 # The other candidates have the same value, and would be no easier to prove.
                 break
     return None
+
+
+def _is_solution_at(claim: Claim, place: object) -> bool:
+    return claim.kind == "solution" and claim.place == place
+
+
+def _to_one_root(screen: Screen, passing: Sequence[Edit]) -> Iterator[tuple[int, Edit]]:
+    """The edits that give a root of an equation with several, last those printed beside it.
+
+    Where the edits lead to different roots, each says so, since nothing tells which was meant.
+    """
+    scope, claim, tree = screen.scope, screen.scope.claim, screen.trees[0]
+    beside = scope.case.lineage.such_that(_is_solution_at, claim.place) if claim.place else []
+    texts = [formula.text for formula in claim.of]
+    taken = [
+        screen(other.printed[0].tree)
+        for other in beside
+        if other.id != claim.id and other.at == claim.at and [f.text for f in other.of] == texts
+    ]
+    roots = {edit: edit.applied(tree) for edit in passing}
+    repeating = [e for e, root in roots.items() if any(screen.equals(root, t) for t in taken)]
+    roots = {edit: root for edit, root in roots.items() if edit not in repeating}
+    for edit, root in roots.items():
+        rivals = (other for e, other in roots.items() if len(e.changes) <= len(edit.changes))
+        if all(screen.equals(other, screen(root)) for other in rivals):
+            yield 0, edit
+        else:
+            yield 0, replace(edit, description=f"{edit.description} {OTHER_ROOT}")
+    for edit in repeating:
+        yield 0, replace(edit, description=f"{edit.description} {SAME_ROOT}")
 
 
 def _can_screen(target: Target, trees: Sequence[Node]) -> bool:

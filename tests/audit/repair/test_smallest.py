@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.audit.models import GESTATION, HOLLING, VIRUS, claim, verdict, verdicts
+from tests.audit.models import ALLEE, GESTATION, HOLLING, VIRUS, claim, verdict, verdicts
 
 
 @pytest.mark.parametrize(
@@ -73,3 +73,39 @@ def test_a_circular_or_trivial_edit_is_no_repair(of, printed, at):
     )
     assert (results[-1].verdict, results[-1].repair) == ("refuted", None)
     assert results[-1].correct
+
+
+def test_a_symbol_that_should_be_a_factor_already_there_raises_its_power():
+    result = verdict(HOLLING, "formula", "h^3 + a h^2", "d h^2 + a h^2", None)
+    assert result.repair.description == "The marked d h^2 should be h^3."
+
+
+def test_a_bare_zero_gets_the_correct_formula_and_no_repair():
+    result = verdict(HOLLING, "formula", "-a h", "0", None)
+    assert result.repair is None
+    assert "0" not in result.correct
+
+
+def test_a_coordinate_is_not_its_own_correction():
+    single = verdict(GESTATION, "formula", "y", "1")
+    assert verdict(GESTATION, "formula", "y", single.correct).verdict == "verified"
+    assert "y" not in single.correct
+    assert verdict(ALLEE, "formula", "x", "1").correct is None
+
+
+def root(printed, **keys):
+    return claim("solution", "a z^2 - 4 z + 4", printed, None, unknown="z", **keys)
+
+
+def test_a_repair_says_when_it_repeats_the_root_beside_it():
+    lower, slip = "(4 - sqrt(16 - 16 a))/(2 a)", "(4 - sqrt(16 + 16 a))/(2 a)"
+    keys = {"assume": "a < 1", "place": 7}
+    _, beside = verdicts(HOLLING, root(lower, **keys), root(slip, **keys))
+    assert "printed beside it" in beside.repair.description
+    _, restated = verdicts(HOLLING, root(lower, assume="a < 1", place=3), root(slip, **keys))
+    assert restated.repair.description == "The sign before the marked term should be minus."
+
+
+def test_a_repair_says_when_another_root_is_as_near():
+    (result,) = verdicts(HOLLING, root("-(2 sqrt(1 - a) + 2)/a", assume="a < 1"))
+    assert "another solution" in result.repair.description
