@@ -158,6 +158,9 @@ def _applied(text: str, changes: Sequence[Change], removals: Sequence[str], name
         touched.append(change.keys)
     for keys in touched:
         _mark(tables, keys)
+    if "draft" in tables.document:
+        # The short limits of a draft are for claims that nobody has looked over.
+        tables.remove("draft")
     if "text" not in tables.document:
         tables.put(("text",), named)
     return tables

@@ -3,8 +3,8 @@
 The hypotheses are the inequalities printed up to the claim, the special cases such as `tau = 0`,
 and the `assume` of earlier claims. Those of the enclosing theorem come first. Each is evaluated at
 the witness if it can be read in the system's symbols. Left out are those that the claim's own
-scenario, equilibrium or `assume` excludes, the farther of two opposite cases, and other claims'
-test values.
+scenario, equilibrium or `assume` excludes, the farther of two opposite cases, other claims' test
+values, and those that cannot matter to the claim.
 """
 
 from __future__ import annotations
@@ -18,9 +18,12 @@ from functools import cached_property, partial
 import sympy as sp
 
 from derive.assistant.manuscript import Manuscript
+from derive.assistant.relevance import Relevance
 from derive.audit.judge import Judge
 from derive.audit.judgement import Settled
 from derive.audit.meaning.scope import Scope
+from derive.audit.meaning.special import case_of
+from derive.audit.sampling.space import sides
 from derive.audit.verdict import Witness
 from derive.budget import within
 from derive.document.document import Span
@@ -58,14 +61,14 @@ def broken(manuscript: Manuscript, system: Paper, claim: Claim, witness: Witness
     """What is false at the witness, of the relations that the text prints and claims assume.
 
     Those of the enclosing theorem come first, then the others from the nearest back. A relation
-    is passed over if the witness gives no value to one of its symbols, or if the claim could not
-    assume it.
+    is passed over if the witness gives no value to one of its symbols, if it cannot matter to
+    the claim, or if the claim could not assume it.
     """
     point = _Point(system, claim, witness)
     found: dict[Relation, Broken] = {}
     for relation, item in (*_in_the_text(manuscript, point), *_assumed(point)):
         found.setdefault(relation, item)
-    return [item for relation, item in found.items() if point.could_assume(relation)]
+    return [found[r] for r in point.relevant(list(found)) if point.could_assume(r)]
 
 
 class _Point:
@@ -73,7 +76,7 @@ class _Point:
 
     def __init__(self, system: Paper, claim: Claim, witness: Witness) -> None:
         self.system, self.claim = system, claim
-        self.case = Judge(system, {}).case
+        self.case = case_of(Judge(system, {}).case, claim)
         self.values = {**witness.parameters, **witness.others, **witness.state}
         if claim.at and not claim.anywhere:
             for x, coordinate in zip(system.model.variables, claim.at.coordinates, strict=True):
@@ -123,6 +126,15 @@ class _Point:
         is_tie = abs(left - right) <= TOLERANCE * (abs(left) + abs(right))
         return not COMPARISONS[relation.op](0.0 if is_tie else left - right, 0)
 
+    def relevant(self, relations: list[Relation]) -> list[Relation]:
+        if not relations or self.claim.rescaling or self.claim.undefined:
+            return relations
+        relevance = Relevance(Scope(self.case, self.claim))
+        try:
+            return within(SECONDS, partial(relevance.among, relations), "weighing")
+        except _UNREADABLE:
+            return relations
+
     def could_assume(self, relation: Relation) -> bool:
         """Whether the relation leaves room for the claim's own scenario and hypotheses."""
         try:
@@ -140,9 +152,10 @@ class _Point:
             fixed = {r.left for r in scope.hypotheses if r.op == "=" and r.right.is_number}
             delays = self.system.model.delays if claim.delays else ()
             return relation.left not in (*fixed, *delays)
-        if not (claim.assume or claim.at):
+        premises = self.claimed if claim.relation == "sufficient" else []
+        if not (claim.assume or claim.at or premises):
             return True
-        points = self.case.sampler.sample(scope.space(relation.left, relation.right))
+        points = self.case.sampler.sample(scope.space(*sides([relation])).given(*premises))
         return not len(points) or bool(len(points.where([relation])))
 
     def _value(self, expr: sp.Expr) -> float | None:
@@ -194,6 +207,9 @@ def _may_be_hypothesis(statement: Statement, point: _Point) -> bool:
     parameters = point.system.model.parameters
     if {"~", "in"} & set(statement.signs):
         return False
+    is_calculation = "=" in statement.signs and len(set(statement.signs)) > 1
+    if is_calculation and len(statement.signs) > 2:
+        return False
     for side in statement.sides:
         # x(0) and F(a) would be read as products.
         if (call := _CALL.fullmatch(side)) and point.vocabulary.lookup(call[1]) not in parameters:
@@ -208,9 +224,10 @@ def _is_a_value(relation: Relation) -> bool:
     return relation.op == "=" and relation.right.is_number and relation.right not in (0, 1)
 
 
-def _is_a_case(relation: Relation) -> bool:
-    """An inequality, or a symbol at zero."""
-    return relation.op != "=" or bool(relation.left.is_Symbol and relation.right == 0)
+def _is_a_case(point: _Point, relation: Relation) -> bool:
+    """An inequality, or a parameter at zero."""
+    is_parameter = relation.left in point.system.model.parameters
+    return relation.op != "=" or (is_parameter and relation.right == 0)
 
 
 def _sentence(manuscript: Manuscript, statement: Statement) -> str:
@@ -229,6 +246,6 @@ def _assumed(point: _Point) -> Iterator[tuple[Relation, Broken]]:
         if other.position >= claim.position or (other.at and other.at != claim.at):
             continue
         for formula in other.assume:
-            stated = filter(_is_a_case, point.relations(formula, other))
+            stated = filter(partial(_is_a_case, point), point.relations(formula, other))
             if relation := next(filter(point.breaks, stated), None):
                 yield relation, Broken(formula.text, f"assumed by claim {other.id}")

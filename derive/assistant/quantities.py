@@ -12,6 +12,7 @@ from derive.audit.judge import Judge
 from derive.audit.judgement import Settled
 from derive.audit.kinds.formula import entries
 from derive.audit.meaning.scope import Scope
+from derive.audit.meaning.special import case_of
 from derive.audit.repair.correction import correction
 from derive.budget import within
 from derive.errors import InputError, OutOfBudget
@@ -31,7 +32,7 @@ def quantity(text: str, keys: Mapping[str, Any]) -> str:
     except InputError as error:
         raise InputError(re.sub(r"^.*?: claims\[\d+\]\.", "", str(error), flags=re.M)) from None
     system, claim = next((s, c) for s in (paper, *paper.systems) for c in s.claims if c.id == _ID)
-    scope = Scope(Judge(system, {}).case, claim)
+    scope = Scope(case_of(Judge(system, {}).case, claim), claim)
     try:
         return within(SECONDS, partial(_numbers if claim.scenario else _latex, scope), "showing it")
     except Settled as settled:
@@ -42,6 +43,8 @@ def quantity(text: str, keys: Mapping[str, Any]) -> str:
 
 def _latex(scope: Scope) -> str:
     shown = correction(scope, scope.value(scope.claim.of[0]))
+    if shown is None and scope.claim.of[0].tree.op == "symbol" and scope.claim.at:
+        return 'For the formulas of coordinates, ask for of="equilibria", or give a scenario.'
     return shown or "It is too long to show. Ask for one entry or coefficient, or in a scenario."
 
 

@@ -99,6 +99,14 @@ class Steps:
         lines = revision.before
         if revision.ids:
             lines.append((yield from self._verdicts(files, revision.text, revision.ids)))
+        again = yield from self._judged(files, revision.text, list(revision.others))
+        changed = [
+            f"CHANGED, from {revision.others[name]}: {words}"
+            for name, (outcome, words) in sorted(again.items(), key=_findings_first)
+            if outcome != revision.others[name]
+        ]
+        if changed:
+            lines += [f"This edit changed the verdicts of {len(changed)} other claim(s).", *changed]
         return "\n".join([*lines, revision.after])
 
     def report(self, document: str, pdf: bool = True) -> Plan[str]:
@@ -129,19 +137,32 @@ class Steps:
             files.create((yield from _job("drafting", views.first_draft, files)))
         return files
 
-    def _verdicts(
+    def _judged(
         self, files: Files, text: str, ids: Sequence[str], in_full: bool = False
-    ) -> Plan[str]:
+    ) -> Plan[dict[str, tuple[str, str]]]:
+        """By its id, each claim's outcome and description. `ids` are in the order of the file."""
+        if not ids:
+            return {}
         size = pipeline.FEWEST_CLAIMS_IN_A_JOB
         shares = [ids[start : start + size] for start in range(0, len(ids), size)]
         parts = yield [
             Job(f"judging {own[0]} to {own[-1]}", partial(views.judged, files, text, own, in_full))
             for own in shares
         ]
-        judged = [pair for part in parts for pair in part]
+        return dict(zip(ids, (pair for part in parts for pair in part), strict=True))
+
+    def _verdicts(
+        self, files: Files, text: str, ids: Sequence[str], in_full: bool = False
+    ) -> Plan[str]:
+        judged = (yield from self._judged(files, text, ids, in_full)).values()
         label = "Verdicts on this page" if in_full else "Verdicts"
         tally = f"{label}: {verdicts.tally(word for word, _ in judged)}."
         return ("\n\n" if in_full else "\n").join([tally, *(words for _, words in judged)])
+
+
+def _findings_first(entry: tuple[str, tuple[str, str]]) -> bool:
+    _, (outcome, _) = entry
+    return outcome not in ("refuted", "vacuous")
 
 
 def _job(label: str, function: Callable[..., T], *arguments: Any) -> Plan[T]:

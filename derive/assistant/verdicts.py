@@ -8,6 +8,7 @@ from typing import Any
 
 from derive.assistant.hypotheses import broken
 from derive.assistant.manuscript import Manuscript, quoted
+from derive.audit.meaning.lineage import Lineage
 from derive.audit.verdict import Verdict, Witness
 from derive.model.claim import Claim, is_mistyped
 from derive.model.paper import Paper
@@ -17,8 +18,12 @@ MOST_BLOCKS = 8
 # A number that is off by less than this share may come from rounded parameters.
 NEAR = 0.05
 _NONE_BROKEN = (
-    "  The witness breaks no earlier hypothesis that could be read as a formula. Those in words or "
+    "  The witness breaks no earlier hypothesis that could matter here. Those in words or "
     "as sets, such as a domain, are not seen: check them yourself."
+)
+_EXACT = (
+    "  Decimals in `assume` and `definitions` are exact, and this claim uses {}. If the paper "
+    "rounds there, put in the exact expression, or set `unsure = true`."
 )
 _NEAR = (
     "  The difference is under 5%. If the paper rounds its parameter values, that may explain it: "
@@ -47,9 +52,19 @@ def described(verdict: Verdict, paper: Paper, manuscript: Manuscript) -> str:
             lines += _hypotheses(manuscript, system, claim, witness)
         if claim.kind == "number" and verdict.witness and _is_near(verdict.witness):
             lines.append(_NEAR)
+        if decimals := _exact_decimals(system, claim):
+            lines.append(_EXACT.format(", ".join(decimals)))
         if system.model.functions:
             lines.append(_ARBITRARY_FUNCTIONS)
     return "\n".join(lines)
+
+
+def _exact_decimals(system: Paper, claim: Claim) -> list[str]:
+    """Those in the claim's hypotheses, and in the definitions that it uses."""
+    own = (*claim.printed, *claim.of, *claim.which)
+    trees = (f.tree for f in Lineage(system).formulas(claim) if f not in own)
+    numbers = (node.value for tree in trees for _, node in tree.walk() if node.op == "number")
+    return list(dict.fromkeys(number for number in numbers if "." in number))
 
 
 def _is_near(witness: Witness) -> bool:
@@ -82,7 +97,8 @@ def _details(verdict: Verdict) -> Iterator[tuple[str, str | None]]:
     yield "printed, as read", "; ".join(verdict.printed)
     yield from (("read as", reading) for reading in verdict.readings)
     yield "fault", question.failure if question else verdict.diagnosis
-    yield "derived", question.derived if question else verdict.correct
+    if verdict.verdict != "vacuous":
+        yield "derived", question.derived if question else verdict.correct
     yield "smallest repair", repair.description if repair else ""
     yield "marked", repair.printed if repair and "marked" in repair.description else ""
     yield "rests on the refuted", ", ".join(verdict.inherits)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import tomlkit
@@ -13,11 +14,13 @@ import tomlkit
 from derive.assistant import editing, verdicts, withdrawals
 from derive.assistant.folder import Files
 from derive.assistant.manuscript import Block, Manuscript, quoted, read_manuscript
+from derive.assistant.outdated import outdated
 from derive.assistant.paging import footer, paged
 from derive.assistant.tables import laid_out
 from derive.assistant.transcription import miscopied
 from derive.document.document import Passage
 from derive.errors import InputError, fault_message
+from derive.model.claim import Claim
 from derive.model.loader import loads
 from derive.model.paper import Paper
 from derive.model.places import text_place
@@ -28,6 +31,11 @@ from derive.run.sources import open_source
 
 CLAIMS_IN_A_PAGE = 20
 MOST_WARNINGS = 8
+_OF_PROPERTIES = ("condition", "bound", "lyapunov", "behaviour", "statement")
+_A_PROPERTY = re.compile(
+    r"stab(le|ility)|\bexists?\b|bounded|invariant|persist|permanen|extinct|bifurcat|attract", re.I
+)
+_IN_PROSE = 'Results in the prose, such as "so E is stable", are not listed: claim them too.'
 _NO_SYSTEM = (
     "The paper file has no system yet. Read the text, and send the paper's equations to `edit` as "
     "[model] and [model.equations]."
@@ -113,10 +121,22 @@ def _left(manuscript: Manuscript, paper: Paper) -> str:
 
 
 def _uncovered_theorems(manuscript: Manuscript, paper: Paper) -> list[Passage]:
+    """A theorem on stability, existence or the like is not covered by the algebra in it."""
+    claims = [c for c in paper.all_claims if c.kind != "formula"]
+    on_properties = [c for c in claims if c.kind in _OF_PROPERTIES]
+    untouched = _theorems_without(claims, manuscript, paper)
+    return [
+        theorem
+        for theorem in _theorems_without(on_properties, manuscript, paper)
+        if theorem in untouched or _A_PROPERTY.search(manuscript.words(theorem.span))
+    ]
+
+
+def _theorems_without(claims: list[Claim], manuscript: Manuscript, paper: Paper) -> list[Passage]:
     """A whole page, as a place, is too wide to tell that a claim is about a theorem there."""
-    names = {c.source.casefold() for c in paper.all_claims if c.kind != "formula"}
+    names = {c.source.casefold() for c in claims}
     names |= {item.source.casefold() for item in paper.listed}
-    places = [p for c in paper.all_claims if c.kind != "formula" for p in c.place]
+    places = [p for c in claims for p in c.place]
     places += filter(None, (text_place(item.source) for item in paper.listed))
     covered = set(manuscript.at([place for place in places if place.box or not place.page]))
     return [
@@ -142,8 +162,11 @@ def uncovered(files: Files, text: str, page: int) -> str:
         theorems = _uncovered_theorems(manuscript, paper)
     wanted.update(block for theorem in theorems for block in manuscript.within(theorem.span))
     if not wanted:
-        return "Every display and theorem is covered. Results in the prose may still be left."
-    heading = "A * marks what no claim covers. The other lines are its context.\n"
+        return f"Every display and theorem is covered. {_IN_PROSE}"
+    heading = (
+        "A * marks what no claim covers. The other lines are its context. A theorem needs a claim "
+        f"of its own statement, beside the steps of its proof. {_IN_PROSE}\n"
+    )
     return heading + paged(list(_marked(manuscript, wanted)), page)
 
 
@@ -194,19 +217,23 @@ def judged(files: Files, text: str, ids: Sequence[str], in_full: bool) -> list[t
 
 @dataclass(frozen=True)
 class Revision:
-    """The new `text` of a paper file, the `ids` to judge again, and what to say `before` that."""
+    """The new `text` of a paper file, the `ids` to judge again, and what to say `before` that.
+
+    `others` gives the earlier outcome of each further claim whose verdict may have changed.
+    """
 
     text: str
     ids: list[str]
     before: list[str]
     after: str
+    others: dict[str, str]
 
 
 def revised(
     files: Files, text: str, changes: str, removals: Sequence[str], earlier: Sequence[str] = ()
 ) -> Revision:
     manuscript = read_manuscript(files.document)
-    load = partial(_loaded, files, manuscript)
+    load = cache(partial(_loaded, files, manuscript))
     mended = Source(text, files.label)
     mended.data()
     result = editing.edited(mended.text, changes, removals, load, _named(files), earlier)
@@ -219,7 +246,13 @@ def revised(
         lines.append(f"Removed: {', '.join(removals)}.")
     lines += miscopied(paper, manuscript, result.taken)
     after = f"{_left(manuscript, paper)}."
-    if len(sent) < len(paper.all_claims) and any(not name.startswith("listed") for name in others):
-        after += ' The verdicts of other claims may have changed: open part="claims".'
+    try:
+        before = load(mended.text)
+    except InputError:  # A file that does not load has no verdicts.
+        before = None
+    outcomes, unjudged = outdated(before, paper, sent)
+    if unjudged:
+        after += f' {unjudged} other claim(s) may have no verdict yet: open part="claims".'
     ids = [claim.id for claim in paper.all_claims if claim.id in sent]
-    return Revision(withdrawals.recorded(mended.text, result.text, load), ids, lines, after)
+    recorded = withdrawals.recorded(mended.text, result.text, load)
+    return Revision(recorded, ids, lines, after, outcomes)

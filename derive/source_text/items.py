@@ -207,7 +207,7 @@ class _Reader:
 
     def number(self, digits: str, exponent: str | None) -> None:
         self.add("number", "0" + digits if digits.startswith(".") else digits)
-        if exponent:
+        if exponent and int(exponent):
             sign = [self.item("sign", "-")] if exponent.startswith("-") else []
             self.add("number", "10")
             self.add("power", "", *sign, self.item("number", str(abs(int(exponent)))))
