@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from derive.document.flow import MATH, Cell, Display, Flow, Grid, Passage, Section, Span, described
+from derive.document.flow import MATH, Cell, Display, Flow, Grid, Passage, Section, Span
 from derive.document.passages import OPENING, captioned, passages
 from derive.document.pieces import Contents, Maths, Place
 from derive.document.statements import Statement
@@ -136,4 +136,4 @@ class Document:
 
     def where(self, offset: int) -> str:
         """The place of `offset` for a message: "line 12" or "page 3"."""
-        return described(self.place(offset))
+        return self.place(offset).where

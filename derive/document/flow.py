@@ -80,13 +80,6 @@ class Grid:
     caption: Span = (0, 0)
 
 
-def described(place: Place) -> str:
-    """A place in a message: "line 12", "parts/model.tex, line 12" or "page 3"."""
-    if place.boxes:
-        return f"page {place.boxes[0].page}"
-    return f"{place.file}, line {place.first}" if place.file else f"line {place.first}"
-
-
 def _formulas(pieces: Iterable[Piece]) -> Iterator[str]:
     for piece in pieces:
         if isinstance(piece, Maths):
@@ -172,9 +165,9 @@ class Flow:
             return
         self._require_limits(maths)
         renamed = told_apart(as_symbols(maths, self._concentrations), self._calligraphic)
-        found, closing_words = fragments(renamed)
+        pending, closing_words = fragments(renamed)
         own = []
-        for fragment in found:
+        for fragment in pending:
             self._words(fragment.lead)
             self.places.append((self._length, fragment.place))
             self._spaced(MATH)
@@ -190,7 +183,7 @@ class Flow:
                 )
             )
             # A sentence does not end inside a display.
-            inside = fragment is not found[-1]
+            inside = fragment is not pending[-1]
             self._write("," if inside and fragment.stop == "." else fragment.stop)
         self._words(closing_words)
         self.statements += own
@@ -209,7 +202,7 @@ class Flow:
             fault = f"is longer than the limit of {MAX_LENGTH:,} characters, with its macros"
         else:
             return
-        raise InputError(f"{described(maths.rows[0].place)}: the formula {fault}.")
+        raise InputError(f"{maths.rows[0].place.where}: the formula {fault}.")
 
     def _table(self, table: Table) -> None:
         self._end_paragraph()

@@ -69,12 +69,12 @@ def passages(flow: Flow) -> list[Passage]:
     begun = {match.start() for role, match in openings if role != "caption"}
     begun |= {part.span[0] for part in flow.parts if part.role != "caption"}
     limits = sorted({*titles, *begun, len(prose)})
-    found = list(flow.parts)
+    parts = list(flow.parts)
     for role, match in openings:
         limit = limits[bisect.bisect_right(limits, match.start())]
         name = match["word" if role in ("abstract", "references") else "name"]
-        found.append(Passage(role, name, (match.start(), _end(role, match, limit))))
-    return sorted(found, key=lambda part: (part.span[0], -part.span[1]))
+        parts.append(Passage(role, name, (match.start(), _end(role, match, limit))))
+    return sorted(parts, key=lambda part: (part.span[0], -part.span[1]))
 
 
 def _end(role: Role, opening: re.Match[str], limit: int) -> int:

@@ -8,6 +8,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from derive.model.places import TextPlace
+
 # "theorem" stands for lemmas, propositions and corollaries too.
 Role = Literal["theorem", "proof", "remark", "example", "caption", "abstract", "references"]
 
@@ -34,6 +36,12 @@ class Place:
     last: int = 0
     file: str = ""
     boxes: tuple[Box, ...] = ()
+
+    @property
+    def where(self) -> str:
+        """Its beginning, for a message: "line 12", "parts/model.tex:12" or "page 3"."""
+        page = self.boxes[0].page if self.boxes else 0
+        return TextPlace(first=self.first, last=self.first, file=self.file, page=page).words
 
 
 @dataclass(frozen=True)

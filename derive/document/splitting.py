@@ -37,8 +37,6 @@ _SAID = {
     **dict.fromkeys((r"\Leftrightarrow", r"\Longleftrightarrow"), "iff"),
     **dict.fromkeys((r"\vee", r"\lor"), "or"),
     **dict.fromkeys((r"\wedge", r"\land"), "and"),
-    **dict.fromkeys((r"\vee", r"\lor"), "or"),
-    **dict.fromkeys((r"\wedge", r"\land"), "and"),
     r"\forall": "for all",
 }
 _BRACKETED = re.compile(r"([\s&]*+(?:\\left\s*)?[({])(.*?)((?:\\right\s*)?[)}])([\s.]*+)", re.S)
@@ -86,42 +84,41 @@ def fragments(maths: Maths) -> tuple[list[Fragment], str]:
     )
     parts = [piece for part in parts for piece in _unbracketed(part)]
     parts = [piece for part in parts for piece in _at_weak_separators(part)]
-    found: list[Fragment] = []
+    statements: list[Fragment] = []
     offset, between = 0, []
     for index, part in enumerate(parts):
         text = "" if index % 2 else spaced(without_typography(part), _PRODUCTS)
         if index % 2:
             between.append(part.strip())
-            if found and part in (",", ";", ":"):
-                found[-1].stop = part
+            if statements and part in (",", ";", ":"):
+                statements[-1].stop = part
         elif text.strip(". ") not in ("", r"\dots", r"\ldots", r"\cdots"):
             first = offset + len(part) - len(part.lstrip("& \n~"))
             last = offset + len(part.rstrip("& \n~")) - 1
-            _add(found, Fragment(text, first, last, _words(between)), between, part)
+            _add(statements, Fragment(text, first, last, _words(between)), between, part)
             between = []
-        elif found and text.strip() == ".":
-            found[-1].stop = "."
+        elif statements and text.strip() == ".":
+            statements[-1].stop = "."
         offset += len(part)
-    _doubt_cut_tuples(found)
+    _doubt_cut_tuples(statements)
     starts = list(accumulate((len(row.latex) + 2 for row in rows), initial=0))
-    for fragment in found:
+    for fragment in statements:
         if fragment.text.endswith(".") and not fragment.text.endswith(".."):
             fragment.stop = "."
         # The other side of U = \text{undefended prey} is prose.
         fragment.text = re.sub(r"(?<=\S)\s*:?=$", "", fragment.text.rstrip(". "))
         _locate(fragment, rows, starts)
-    return found, _words(between)
+    return statements, _words(between)
 
 
-def _doubt_cut_tuples(found: list[Fragment]) -> None:
+def _doubt_cut_tuples(statements: list[Fragment]) -> None:
     """The a of "E = a, b, c)" is no value of E, since a bracket is missing."""
     head: Fragment | None = None
-    for fragment in found:
+    for fragment in statements:
+        opened = fragment.text.count("(") + fragment.text.count("[")
         if fragment.has_relation:
             head = fragment
-        elif head and fragment.text.count(")") > fragment.text.count("(") + fragment.text.count(
-            "["
-        ):
+        elif head and fragment.text.count(")") > opened:
             head.doubt = head.doubt or "a bracket after the formula closes nothing"
         if fragment.stop != ",":
             head = None
@@ -210,27 +207,30 @@ def spanning(places: list[Place]) -> Place:
     return Place(places[0].first, last, places[0].file, boxes)
 
 
-def _add(found: list[Fragment], new: Fragment, between: list[str], raw: str) -> None:
-    """Append a fragment, or join it to the last one if only a line break or a space parts them."""
+def _add(statements: list[Fragment], new: Fragment, between: list[str], raw: str) -> None:
+    """Append a fragment, or join it to the last one if only a line break or a space parts them.
+
+    `between` are the separators before it, and `raw` is its text with its typography.
+    """
+    broken = any(separator.startswith("\\\\") for separator in between)
     weak = all(re.match(r"\\\\|\\q?quad|&", separator) for separator in between)
     # A chain goes on past a stray comma, and past the reason that is given for a step.
-    if found and RELATION.match(new.text) and any(s.startswith("\\\\") for s in between):
-        found[-1].extend(new)
+    if statements and RELATION.match(new.text) and broken:
+        statements[-1].extend(new)
         return
-    if not found or not weak or found[-1].text.endswith("."):
-        found.append(new)
+    if not statements or not weak or statements[-1].text.endswith("."):
+        statements.append(new)
         # "a = b, \\ + c": the comma is a slip, or else the sign is.
         parted = re.fullmatch(_CONJUNCTIONS, new.lead.strip(",:"), re.I)
-        if len(found) > 1 and not parted and _is_remainder(new.text):
-            found[-2].doubt = new.doubt = MAY_GO_ON
+        if len(statements) > 1 and not parted and _is_remainder(new.text):
+            statements[-2].doubt = new.doubt = MAY_GO_ON
         return
-    last = found[-1]
+    last = statements[-1]
     both = last.has_relation and new.has_relation
     open_ended = _is_open(last.text)
     indented = raw.lstrip("~ \n").startswith("&") or any("quad" in s for s in between[1:])
     signed = re.match(_OPERATOR, new.text)
     goes_on = RELATION.match(new.text) or (signed and (not both or signed[0] != "-"))
-    broken = any(separator.startswith("\\\\") for separator in between)
     if open_ended or goes_on or (broken and not both and last.has_relation):
         last.extend(new)
         # Two rows with no sign between them may be a product, or may be unrelated.
@@ -241,7 +241,7 @@ def _add(found: list[Fragment], new: Fragment, between: list[str], raw: str) -> 
     aside = new.text.startswith("(") or (beside and not last.has_relation)
     if (signed and indented) or not (both or aside):
         last.doubt = new.doubt = MAY_GO_ON
-    found.append(new)
+    statements.append(new)
 
 
 def _is_remainder(text: str) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
 from derive.document import groups
 from derive.document.pieces import Maths, Place
@@ -61,5 +62,5 @@ class Statement:
     @cached_property
     def equal(self) -> list[str]:
         """The sides, as far as they are all equal: a and b, of a = b > 0."""
-        count = next((k for k, sign in enumerate(self.signs) if sign not in "=~"), len(self.signs))
-        return self.sides[: count + 1]
+        equalities = list(takewhile(lambda sign: sign in ("=", "~"), self.signs))
+        return self.sides[: len(equalities) + 1]

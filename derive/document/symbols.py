@@ -36,8 +36,7 @@ _DECORATED = re.compile(rf"{NAME}(?:\^(?![1-9]|\{{[-+]?[1-9]\d*\}}){_SCRIPT}(?:_
 _NUMBER = re.compile(
     r"([-+]?) ?(\d+\.?\d*|\.\d+)(?:e([-+]?\d+)|\s*(?:\\times|\\cdot|[×·])\s*10\^\{?([-+]?\d+)\}?)?"
 )
-
-
+_LARGEST_EXPONENT = 200
 _ARITHMETIC = r"(?:[\d./(){} ×·*-]|\\frac|\\times|\\cdot|10\^)+"
 _UNIT_WORDS = r"(?:per|day|week|month|year|yr|hour|hr|min|sec|cell|person|people|indiv|m[lL]|mm)"
 _UNITS = re.compile(
@@ -102,12 +101,11 @@ def number(text: str) -> str | None:
     if not (match := _NUMBER.fullmatch(text)) or len(text) > 60:
         return None
     exponent = int(match[3] or match[4] or 0)
-    digits = ("0" * match[2].startswith(".") + match[2]).rstrip(".")
-    return (
-        match[1].strip("+") + digits + f"e{exponent}" * bool(exponent)
-        if abs(exponent) < 200
-        else None
-    )
+    if abs(exponent) >= _LARGEST_EXPONENT:
+        return None
+    digits = f"0{match[2]}" if match[2].startswith(".") else match[2].rstrip(".")
+    decimal = match[1].strip("+") + digits
+    return f"{decimal}e{exponent}" if exponent else decimal
 
 
 def value_of(text: str) -> str | None:
@@ -118,10 +116,10 @@ def value_of(text: str) -> str | None:
     if len(text) > 80 or not re.fullmatch(_ARITHMETIC, text) or re.search(r"\d ?-|\d \d", text):
         return None
     try:
-        found = value(parse(text, Vocabulary()).tree)
+        exact = value(parse(text, Vocabulary()).tree)
     except InputError:
         return None
-    return str(found) if found.is_Rational and len(str(found)) < 60 else None
+    return str(exact) if exact.is_Rational and len(str(exact)) < 60 else None
 
 
 def spaced(text: str, words: Iterable[str]) -> str:
@@ -139,7 +137,8 @@ def with_calls(text: str, replacement: Callable[[str, list[str]], str | None]) -
         if not rest.lstrip().startswith("("):
             continue
         closers = (t.end() for t, depth in groups.depths(rest) if depth == 0 and t[0] == ")")
-        call = groups.applied(rest[: (end := next(closers, 0))])
+        end = next(closers, 0)
+        call = groups.applied(rest[:end])
         if call and (new := replacement(match[0], call[1])) is not None:
             text = f"{text[: match.start()]} {new} {rest[end:]}"
     return " ".join(text.split())

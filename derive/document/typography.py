@@ -153,7 +153,7 @@ def unwrapped(text: str) -> str:
         is_operand = not arranges and re.search(r"(?:[=(\[|+-]|\\times|\\cdot|vert)$", before)
         if placed := _PLACEMENT.match(text, position):
             position = placed.end()
-        if columns := name in ("array", "alignedat") and groups.argument(text, position):
+        if name in ("array", "alignedat") and (columns := groups.argument(text, position)):
             position = columns[1]
         if is_operand and not (before.endswith("=") and _A_RATE.match(text, position)):
             continue
@@ -226,7 +226,7 @@ def without_typography(text: str) -> str:
 
 
 def _without_braces(text: str) -> str:
-    r"""\underbrace{a}_{label} as {a}."""
+    r"""\underbrace{a}_{label} as a."""
     for match in reversed(list(_BRACED.finditer(text))):
         if body := groups.argument(text, match.end()):
             script = re.compile(r"\s*[_^]").match(text, body[1])
@@ -244,8 +244,8 @@ def _ungrouped(text: str) -> str:
         fills = head[-1:] + text[end : end + 1] in ("{}", "()", "[]") and not head.endswith("\\{")
         atom = _ATOM.fullmatch(body) and not (text.startswith("^", end) and "^" in body)
         if fills or (atom and not _wants_argument(head)):
-            gap = " " * bool(re.search(r"\\[A-Za-z]+$|[_^]\w$", head[-20:]))
-            after = " " * bool(re.match(r"\w", text[end : end + 1]))
+            gap = " " if re.search(r"\\[A-Za-z]+$|[_^]\w$", head[-20:]) else ""
+            after = " " if re.match(r"\w", text[end : end + 1]) else ""
             text = f"{head}{gap}{body}{after}{text[end:]}"
     return text
 
@@ -255,19 +255,18 @@ def _wants_argument(head: str) -> bool:
     head = head.rstrip()
     if command := re.search(r"\\([A-Za-z]+)$", head[-20:]):
         return command[1] not in GREEK
+    if head.endswith(("_", "^", "]")):
+        return True
     firsts = (groups.argument(head, m.end()) for m in re.finditer(r"\\(?:frac|begin)", head))
-    return head.endswith(("_", "^", "]")) or any(
-        first and first[1] == len(head) for first in firsts
-    )
+    return any(first and first[1] == len(head) for first in firsts)
 
 
 def _modern_font(match: re.Match[str]) -> str:
-    font = rf"\{_FONTS[match[1] or match[3]]}{{{(match[2] or match[4] or '').strip('{ }')}}}"
-    return (
-        f"{{{font}}}"
-        if match[1] and match.string[: match.start()].endswith(("_", "^", "}", "frac", *ACCENTS))
-        else font
-    )
+    r"""{\rm d} as \mathrm{d}, which keeps its braces where it is an argument."""
+    letters = (match[2] or match[4] or "").strip("{ }")
+    font = rf"\{_FONTS[match[1] or match[3]]}{{{letters}}}"
+    is_argument = match.string[: match.start()].endswith(("_", "^", "}", "frac", *ACCENTS))
+    return f"{{{font}}}" if match[1] and is_argument else font
 
 
 def _with_fractions(text: str) -> str:

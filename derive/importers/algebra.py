@@ -34,6 +34,8 @@ def exact(text: str) -> sp.Rational:
         size = abs(float(text))
     except ValueError:
         raise InputError(f"'{text}' is not a number.") from None
+    if text.lstrip("+-").isalpha():
+        raise InputError(f"'{text}' is not a finite number.")
     mantissa = text.lower().partition("e")[0]
     is_zero = not mantissa.strip("+-0.")
     if len(text) >= 100 or not (is_zero or 1e-300 < size < 1e300):

@@ -7,7 +7,6 @@ import pytest
 from derive.document.pieces import Place
 from derive.document.reading import read_document
 from derive.document.symbols import value_of
-from derive.document.values import value_tables
 from derive.errors import InputError
 from derive.notation.names import key
 
@@ -78,7 +77,7 @@ def test_lines_survive_macros_comments_and_inputs(tmp_path):
     text = "\\newcommand{\\two}[1]{\n#1\n#1}\n% note\n$\\two{\na}$ \\input{part} $c$\n$d$"
     manuscript = read_document(tmp_path / "m.tex", text)
     places = [manuscript.where(s.start) for s in manuscript.statements]
-    assert places == ["line 6", "part.tex, line 2", "line 6", "line 7"]
+    assert places == ["line 6", "part.tex:2", "line 6", "line 7"]
 
 
 def test_input_stays_inside_the_folder(tmp_path):
@@ -213,10 +212,10 @@ def test_a_table_gives_values_under_its_name():
     $r$ & growth (of $x$) & $1.5\times10^{-2}$ \\ $K$ & capacity & 100 \\
     \end{tabular}\end{table}"""
     document = read_document(Path("m.tex"), text)
-    (table,) = value_tables(document, {key("r"), key("K"), key("x")})
+    (table,) = document.tables
     assert table.name == "Table 1"
     assert "See Table 1." in document.prose
-    values = {entry.statement.text: value_of(entry.text) for entry in table.sets[0]}
+    values = {symbol.latex: value_of(value.latex) for symbol, _, value in table.rows[1:]}
     assert values == {"r": "1.5e-2", "K": "100"}
 
 

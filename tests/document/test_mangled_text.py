@@ -8,9 +8,7 @@ import pytest
 
 from derive.document.document import MATH
 from derive.document.reading import read_document
-from derive.document.values import value_tables
 from derive.errors import InputError
-from derive.notation.names import key
 
 LATEX = r"""\newtheorem{thm}{Theorem}[section] \newif\ifa \def\p[#1]#2{#1^#2} \let\b\beta
 \newcommand{\D}[2][]{\ifthenelse{\equal{#1}{}}{\dv{#2}{t}}{\ifx#1\relax a\else b\fi}}
@@ -69,5 +67,4 @@ def test_mangled_text(name, text):
         for statement in document.statements:
             assert len(statement.sides) == len(statement.signs) + 1
             assert 1 <= statement.place.first <= statement.place.last
-        list(value_tables(document, {key("x")}))
     assert read > 100

@@ -5,8 +5,6 @@ from pathlib import Path
 import pytest
 
 from derive.document.reading import read_document
-from derive.document.values import value_tables
-from derive.notation.names import key
 
 
 def read(text):
@@ -101,13 +99,10 @@ def test_theorems_and_proofs_are_found_by_their_words(theorem, proof):
     ],
 )
 def test_tables(table):
-    keys = [key("r"), key("delta_1")]
-    (found,) = value_tables(read(f"Table 3. Values.\n\n{table}"), keys)
-    assert found.name == "Table 3"
-    assert [(key(e.statement.text), e.text) for e in found.sets[0]] == [
-        (keys[0], "0.5"),
-        (keys[1], "2"),
-    ]
+    (grid,) = read(f"Table 3. Values.\n\n{table}").tables
+    assert grid.name == "Table 3"
+    cells = [[cell.latex.replace(" ", "") for cell in row] for row in grid.rows]
+    assert cells == [["Symbol", "Value"], ["r", "0.5"], [r"\delta_{1}", "2"]]
 
 
 @pytest.mark.parametrize(

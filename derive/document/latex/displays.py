@@ -19,6 +19,7 @@ ENVIRONMENTS = (*ONE_NUMBER, *NUMBERED_ROWS, *UNNUMBERED)
 # These belong inside mathematics, but converters and hasty authors leave them in the prose.
 INNER = ("aligned", "cases", "split", "gathered", "pmatrix", "bmatrix", "vmatrix", "array")
 WITH_ARGUMENT = ("alignat", "xalignat", "IEEEeqnarray", "numcases", "subnumcases")
+CLOSERS = {"$$": "$$", "$": "$", r"\[": r"\]", r"\(": r"\)"}
 
 PRINTED = r"(?:[A-Z]\.?)?\d{1,3}(?:[.-]\d{1,3})*[a-z]?"
 # The second form is bookdown's: (\#eq:name).

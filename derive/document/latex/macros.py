@@ -160,14 +160,16 @@ class _Expander:
         return True
 
     def push(self, name: str, body: str) -> None:
-        self.count += bool(body)
-        self.characters += len(body) if len(body) < _LONGEST_BODY else 3 * MAX_CHARACTERS
+        if body:
+            self.count += 1
+        self.characters += len(body)
         self.tape.push(body)
-        self.require_limits(name)
+        self.require_limits(name, len(body))
 
-    def require_limits(self, name: str) -> None:
+    def require_limits(self, name: str, length: int = 0) -> None:
+        """`length` is that of the body that `name` has just given."""
         frames = self.tape.frames
-        swollen = self.characters > 2 * MAX_CHARACTERS
+        swollen = self.characters > 2 * MAX_CHARACTERS or length >= _LONGEST_BODY
         if len(frames) > MAX_DEPTH or self.count > MAX_EXPANSIONS or swollen:
             raise InputError(
                 f"{self.source.where(frames[0].position)}: \\{name} is past the limit on macro "

@@ -32,7 +32,6 @@ _TOKEN = re.compile(
     r"|(?P<line>\n(?:[ \t]*\n)*)|[{}&]",
     re.S,
 )
-_CLOSERS = {"$$": "$$", "$": "$", r"\[": r"\]", r"\(": r"\)"}
 _LEVELS = {"chapter": 1, "section": 1, "subsection": 2, "subsubsection": 3}
 _TABLES = re.compile(r"(?:super|xl)?tabular[*xy]?|longtable\*?|(?:long)?tblr")
 _PICTURES = ("tikzpicture", "picture", "pspicture", "tikzcd", "axis", "filecontents")
@@ -418,7 +417,7 @@ class _Reader:
 
     def delimited(self, token: re.Match[str], end: int) -> int:
         r"""Mathematics between dollar signs, or \( and \), or \[ and \]."""
-        start, closer = token.end(), _CLOSERS[token[0]]
+        start, closer = token.end(), displays.CLOSERS[token[0]]
         display = token[0] in ("$$", r"\[")
         stop = displays.closer_at(self.text, start, end, closer)
         if stop is None:

@@ -7,7 +7,6 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from derive.document.flow import described
 from derive.document.limits import require_size
 from derive.document.pieces import Place
 from derive.errors import InputError
@@ -45,7 +44,7 @@ class Joined:
         return Place(first, max(last, first) if other == name else first, name)
 
     def where(self, offset: int) -> str:
-        return described(self.place(offset))
+        return self.place(offset).where
 
     def _origin(self, offset: int) -> tuple[str, int]:
         if not self._ends:

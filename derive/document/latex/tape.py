@@ -66,10 +66,10 @@ class Tape:
         if command := self.match(_COMMAND):
             return command[0]
         frame, position = self.ahead()
-        if not (found := groups.argument(frame.text, position)):
+        if not (group := groups.argument(frame.text, position)):
             return None
-        self.advance(frame, found[1])
-        return found[0]
+        self.advance(frame, group[1])
+        return group[0]
 
     def between(self, opener: str, closer: str) -> str | None:
         """What stands between two delimiters, outside braces. `opener` may be empty."""

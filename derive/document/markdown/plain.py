@@ -88,10 +88,11 @@ def _with_groups(text: str) -> str:
     for bracket in re.finditer(r"[()]", text):
         if bracket[0] == "(":
             opened.append(bracket.start())
-        elif opened and text[max((start := opened.pop()) - 7, 0) : start].rstrip().endswith(
-            ("^", "_", r"\sqrt")
-        ):
-            characters[start], characters[bracket.start()] = "{", "}"
+        elif opened:
+            start = opened.pop()
+            before = text[max(start - 7, 0) : start].rstrip()
+            if before.endswith(("^", "_", r"\sqrt")):
+                characters[start], characters[bracket.start()] = "{", "}"
     return "".join(characters)
 
 

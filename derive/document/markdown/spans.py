@@ -12,7 +12,6 @@ HELD = "\ue000"
 
 _NAMES = "|".join((*displays.ENVIRONMENTS, *displays.INNER))
 _OPENER = re.compile(rf"\\begin\{{((?:{_NAMES})\*?)\}}|\$\$|\$|\\\[|\\\(|\\.")
-_CLOSERS = {"$$": "$$", "$": "$", r"\[": r"\]", r"\(": r"\)"}
 _WORDS_IN_MATHS = re.compile(r"\\[A-Za-z]+\s*\{[^{}]*\}|\\[A-Za-z]+")
 _SENTENCE = re.compile(r"\b[a-z]{2,}[,.]?\s+[a-z]{2,}[,.]?\s+[a-z]{2,}\b")
 _WORD = re.compile(r"[a-z]{3}")
@@ -53,7 +52,7 @@ def lines(text: str) -> list[Line]:
     is_kramdown = len(_NAME_AMONG_WORDS.findall(text)) > 1
     while opener := _OPENER.search(text, position):
         position = opener.end()
-        if not opener[1] and opener[0] not in _CLOSERS:
+        if not opener[1] and opener[0] not in displays.CLOSERS:
             continue
         bounds = _bounds(opener) if unclosed < _MOST_UNCLOSED or not opener[1] else None
         if bounds is None:
@@ -115,12 +114,12 @@ def _bounds(opener: re.Match[str]) -> tuple[int, int, int] | None:
         end = stop + len(closer)
         is_inner = opener[1].rstrip("*") in displays.INNER
         return (opener.start(), end, end) if is_inner else (start, stop, end)
-    closer = _CLOSERS[opener[0]]
-    found = displays.closer_at(text, start, len(text), closer)
-    if found is None:
+    closer = displays.CLOSERS[opener[0]]
+    closing = displays.closer_at(text, start, len(text), closer)
+    if closing is None:
         return None
-    body = text[start:found]
+    body = text[start:closing]
     # A lone dollar sign is money or a slip, and must not pair with the next formula's.
     is_prose = _SENTENCE.search(_WORDS_IN_MATHS.sub(" ", body))
     is_citation = closer == r"\]" and re.fullmatch(r"[\d,– -]+", body)
-    return None if is_prose or is_citation else (start, found, found + len(closer))
+    return None if is_prose or is_citation else (start, closing, closing + len(closer))

@@ -101,10 +101,7 @@ def _kind(chunks: list[str], index: int) -> _Kind:
     if _is_conjunction(chunks, index):
         return _Kind.WORD
     runs = _runs(chunk)
-    before = chunks[index - 1] if index else ""
-    after = chunks[index + 1] if index + 1 < len(chunks) else ""
-    if chunk in _ONE_LETTER_WORDS and before.rstrip(",").endswith(HELD) and after.startswith(HELD):
-        return _Kind.WORD
+    before, after = _neighbours(chunks, index)
     signs = bool(_ONLY_SIGNS.fullmatch(before)) + bool(_ONLY_SIGNS.fullmatch(after))
     spoken = [run for run in runs if re.search("[a-zà-ÿ]{3}", run.lower()) and _has_a_vowel(run)]
     long_word = any(re.search("[a-zà-ÿ]{5}|^[A-Z][a-zà-ÿ]{4}", run) for run in spoken)
@@ -128,13 +125,24 @@ def _kind(chunks: list[str], index: int) -> _Kind:
     return _Kind.DOUBTFUL
 
 
+def _neighbours(chunks: list[str], index: int) -> tuple[str, str]:
+    before = chunks[index - 1] if index else ""
+    after = chunks[index + 1] if index + 1 < len(chunks) else ""
+    return before, after
+
+
 def _is_conjunction(chunks: list[str], index: int) -> bool:
-    """Whether y, e or o beside a marked formula is Spanish or Italian: no unmarked sign is near."""
-    if chunks[index].removesuffix(",") not in ("y", "e", "o"):
+    """Whether y, e or o beside a marked formula is Spanish or Italian.
+
+    It is between two of them, or if no unmarked sign is near.
+    """
+    if chunks[index].removesuffix(",") not in _ONE_LETTER_WORDS:
         return False
-    beside = "".join(chunks[max(index - 1, 0) : index + 2])
+    before, after = _neighbours(chunks, index)
+    if before.rstrip(",").endswith(HELD) and after.startswith(HELD):
+        return True
     near = "".join(chunks[max(index - 2, 0) : index + 3])
-    return HELD in beside and not re.search(f"[{_SIGNS}]", near)
+    return HELD in before + after and not re.search(f"[{_SIGNS}]", near)
 
 
 def _has_a_vowel(run: str) -> bool:

@@ -62,6 +62,11 @@ def area(rectangle: Rectangle) -> float:
     return max(rectangle[2] - rectangle[0], 0) * max(rectangle[3] - rectangle[1], 0)
 
 
+def holds(rectangle: Rectangle, x: float, y: float) -> bool:
+    left, top, right, bottom = rectangle
+    return left <= x <= right and top <= y <= bottom
+
+
 def is_thin(rectangle: Rectangle) -> bool:
     return min(rectangle[2] - rectangle[0], rectangle[3] - rectangle[1]) <= THICKEST_RULE
 

@@ -41,8 +41,8 @@ def open_pdf(path: Path) -> PdfReader:
         stated = objects.number(objects.entry(reader.root_object, "/Pages", dict), "/Count")
         if stated > refusals.MAX_PAGES or len(reader.pages) > refusals.MAX_PAGES:
             raise refusals.past_limit(f"it has more than {refusals.MAX_PAGES} pages")
-        found = len(list(reader.pages))
-    if found < max(stated, 1):
+        count = len(list(reader.pages))
+    if count < max(stated, 1):
         raise refusals.damaged("pages are missing")
     return reader
 

@@ -23,6 +23,10 @@ _INVISIBLE = (3, 7)
 _FILL_AND_STROKE = 2
 _DEEPEST_FORM = 20
 _MOST_SAVED_STATES = 100_000
+_OVERHANG = 2  # points by which the origin of a glyph that shows may lie outside the clip
+# A form that is longer than this, and holds no text and no other object, is a plot.
+_LONGEST_DRAWING = 20_000
+_MOST_LETTERING = 1_000  # glyphs in a figure
 
 
 class Placed(NamedTuple):
@@ -122,7 +126,8 @@ class Painter:
         parameters = self._resource("/ExtGState", name)
         self._state.line_width = objects.number(parameters, "/LW", self._state.line_width)
         blends = objects.entry(parameters, "/BM", str, "/Normal") != "/Normal"
-        self._state.is_translucent |= blends or objects.number(parameters, "/ca", 1) < 1
+        if blends or objects.number(parameters, "/ca", 1) < 1:
+            self._state.is_translucent = True
 
     def _begin_text(self) -> None:
         self._text = self._line = IDENTITY
@@ -161,7 +166,6 @@ class Painter:
         size, stretch = state.size, state.stretch
         em = (a * size * stretch, b * size * stretch, c * size, d * size)
         e, f = e + c * state.rise, f + d * state.rise
-        left, top, right, bottom = state.clip
         stroked = state.mode == _FILL_AND_STROKE
         shift = 0.0
         for item in items:
@@ -173,9 +177,7 @@ class Painter:
                     x, y = e + shift * a, f + shift * b
                     if state.mode in _INVISIBLE:
                         self.hidden += 1
-                    elif (
-                        left - 2 <= x <= right and top - 2 <= y <= bottom + 2 and self._shows(x, y)
-                    ):
+                    elif self._shows(x, y):
                         self.placed.append(Placed(font, code, (*em, x, y), stroked))
                     shift += (font.width(code) * size + state.letter_space) * stretch
                     if code == 32 and font.code_length == 1:
@@ -184,13 +186,13 @@ class Painter:
         self._text = (a, b, c, d, e + shift * a, f + shift * b)
 
     def _shows(self, x: float, y: float) -> bool:
-        """White text shows only on a shaded ground."""
+        """Whether a glyph with this origin is seen. A white one needs a shaded ground."""
+        left, top, right, bottom = self._state.clip
+        if not (left - _OVERHANG <= x <= right and top - _OVERHANG <= y <= bottom + _OVERHANG):
+            return False
         if not self._state.fills_white:
             return True
-        grounds = self._shaded[-50:] + self.pictures
-        return any(
-            left <= x <= right and top <= y <= bottom for left, top, right, bottom in grounds
-        )
+        return any(drawing.holds(ground, x, y) for ground in self._shaded[-50:] + self.pictures)
 
     def _add_segments(self, source: bytes) -> None:
         self._path.add_segments(source, self._state.matrix)
@@ -227,8 +229,12 @@ class Painter:
         return box if left <= right and top <= bottom else None
 
     def _add_bar(self, box: Rectangle) -> None:
-        if shown := self._visible(box):
-            (self.rules if drawing.is_thin(shown) else self._shaded).append(shown)
+        if not (shown := self._visible(box)):
+            return
+        if drawing.is_thin(shown):
+            self.rules.append(shown)
+        else:
+            self._shaded.append(shown)
 
     def _add_picture(self, box: Rectangle) -> None:
         if shown := self._visible(box):
@@ -243,17 +249,15 @@ class Painter:
         elif shown := self._visible(box):
             self.images.append(shown)
             self._add_picture(shown)
-            if is_opaque and drawing.area(shown) > 0.7 * drawing.area(self._sheet):
+            if is_opaque and self._fills_the_page(shown):
                 self._cover(shown)
+
+    def _fills_the_page(self, box: Rectangle) -> bool:
+        return drawing.area(box) > 0.7 * drawing.area(self._sheet)
 
     def _cover(self, box: Rectangle) -> None:
         """Some scans hide their recognised text by painting the picture over it."""
-        left, top, right, bottom = box
-        shown = [
-            p
-            for p in self.placed
-            if not (left <= p.matrix[4] <= right and top <= p.matrix[5] <= bottom)
-        ]
+        shown = [glyph for glyph in self.placed if not drawing.holds(box, *glyph.matrix[4:])]
         self.hidden += len(self.placed) - len(shown)
         self.placed = shown
 
@@ -275,15 +279,15 @@ class Painter:
             self._state.clip = drawing.common(self._state.clip, mapped(bounds, self._state.matrix))
         frame, curves, glyphs = self._state.clip, self._curves, len(self.placed)
         stream = self._unpacked(form)
-        if len(stream) > 20_000 and b"BT" not in stream and b"Do" not in stream:
+        if len(stream) > _LONGEST_DRAWING and b"BT" not in stream and b"Do" not in stream:
             self._add_picture(frame)
         else:
             self._forms.append(id(form))
             self._run(stream, objects.entry(form, "/Resources", dict, self._resources))
             self._forms.pop()
         # An included figure is one picture, with its axes and labels. But a page can be a form.
-        is_page = drawing.area(frame) > 0.7 * drawing.area(self._sheet)
-        if self._curves > curves and not is_page and len(self.placed) - glyphs < 1000:
+        is_figure = self._curves > curves and len(self.placed) - glyphs < _MOST_LETTERING
+        if is_figure and not self._fills_the_page(frame):
             drawing.add_to_pictures(self.pictures, frame)
         self._state, self._saved, self._text, self._line = outer
 

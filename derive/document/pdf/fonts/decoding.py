@@ -39,6 +39,8 @@ class Character(NamedTuple):
 
 @dataclass(eq=False)
 class _Evidence:
+    """What bears on one code: the characters `stated` for it, and its `place` in an encoding."""
+
     font: Font
     code: int
     stated: list[str]
@@ -52,8 +54,8 @@ class _Evidence:
         """From the glyph to a character. It is middling if there is nothing to compare."""
         if not text:
             return UNLIKE
-        found = specimens.match(self.shape, styled(text).text) if self.shape else None
-        return min(found.distance, UNLIKE) if found else KINDRED
+        nearest = specimens.match(self.shape, styled(text).text) if self.shape else None
+        return min(nearest.distance, UNLIKE) if nearest else KINDRED
 
     def stated_distance(self) -> float:
         return min(map(self.distance, self.stated), default=UNLIKE)
@@ -72,7 +74,8 @@ def decode(used: dict[Font, set[int]]) -> dict[tuple[Font, int], Character]:
             if outline == [] or is_space:
                 characters[font, code] = Character(Styled(""), glyph.ink)
             else:
-                families.setdefault(font if font.drawn else font.name or font, []).append(glyph)
+                family = font.name if font.name and not font.drawn else font
+                families.setdefault(family, []).append(glyph)
     for glyphs in families.values():
         keys = [(glyph.font, glyph.code) for glyph in glyphs]
         characters.update(zip(keys, _decode_font(glyphs), strict=True))
@@ -192,7 +195,8 @@ def _reading(glyph: _Evidence, text: str, font_is_known: bool) -> tuple[str, boo
     if not text and glyph.is_upright_bar and "math" in glyph.font.name.lower():
         return "|", True
     if first.distance > KINDRED:
-        return text if own and own.distance < UNLIKE else UNKNOWN, False
+        is_possible = own is not None and own.distance < UNLIKE
+        return (text if is_possible else UNKNOWN), False
     lead = second.distance - first.distance
     is_clear = first.distance < CLOSE and lead > min(max(first.distance, SAME / 2), SAME)
     return first.character.text, is_clear and (behind > CLOSE or text not in glyph.stated)

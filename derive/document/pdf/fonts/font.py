@@ -52,10 +52,10 @@ class Font:
         length, self._numbers = _character_map(objects.data(dictionary, "/Encoding"))
         self.code_length = length if self.composite else 1
         self._widths = self._composite_widths() if self.composite else self._simple_widths()
-        missing = objects.number(self.descriptor, "/MissingWidth")
-        self._default_width = (
-            objects.number(self._base, "/DW", 1000) if self.composite else missing
-        ) / 1000
+        if self.composite:
+            self._default_width = objects.number(self._base, "/DW", 1000) / 1000
+        else:
+            self._default_width = objects.number(self.descriptor, "/MissingWidth") / 1000
 
     def codes(self, string: bytes) -> Sequence[int]:
         return _pairs(string) if self.code_length == 2 else string
@@ -159,11 +159,13 @@ class Font:
         for start, family in families.items():
             if self.name.startswith(start):
                 return standard_metrics(family)
-        bold = "Bold" * ("Bold" in self.name)
+        weight = "Bold" if "Bold" in self.name else ""
         is_italic = "Ital" in self.name or "Obli" in self.name
         if self.name.startswith(("Helv", "Arial")):
-            return standard_metrics(f"Helvetica-{bold}{'Oblique' * is_italic}".rstrip("-"))
-        return standard_metrics(f"Times-{bold + 'Italic' * is_italic or 'Roman'}")
+            style = f"{weight}Oblique" if is_italic else weight
+            return standard_metrics(f"Helvetica-{style}" if style else "Helvetica")
+        style = f"{weight}Italic" if is_italic else weight
+        return standard_metrics(f"Times-{style or 'Roman'}")
 
     def _numbered(self, program: Program) -> dict[int, str]:
         table = objects.data(self._base, "/CIDToGIDMap")
@@ -211,17 +213,21 @@ def _character_map(source: bytes) -> tuple[int, dict[int, int]]:
             lengths |= {len(item) for item in items if isinstance(item, bytes)}
         elif operator in (b"endcidchar", b"endcidrange"):
             step = 2 if operator == b"endcidchar" else 3
-            for first, last, start in zip(
-                items[::step], items[step - 2 :: step], items[step - 1 :: step], strict=False
-            ):
-                if (
-                    isinstance(first, bytes)
-                    and isinstance(last, bytes)
-                    and isinstance(start, float)
-                ):
-                    codes = range(int.from_bytes(first), min(int.from_bytes(last) + 1, _CODES))
-                    numbers.update(zip(codes, itertools.count(int(start))))
-    return 1 if lengths == {1} else 2, numbers
+            for index in range(0, len(items), step):
+                numbers |= _numbered_codes(items[index : index + step])
+    code_length = 1 if lengths == {1} else 2
+    return code_length, numbers
+
+
+def _numbered_codes(entry: list[Any]) -> dict[int, int]:
+    """From a code, or the first and last of a range, and the number of the first glyph."""
+    match entry:
+        case [bytes(code), float(number)]:
+            return {int.from_bytes(code): int(number)}
+        case [bytes(first), bytes(last), float(number)]:
+            codes = range(int.from_bytes(first), min(int.from_bytes(last) + 1, _CODES))
+            return dict(zip(codes, itertools.count(int(number))))
+    return {}
 
 
 def _utf16(text: bytes) -> str:

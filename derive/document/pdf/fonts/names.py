@@ -37,6 +37,7 @@ _TEX = _pairs("""
     subsetsqequal ⊑  supersetsqequal ⊒  contintegral ∮  hatwide ˆ  hatwider ˆ  hatwidest ˆ
     tildewide ˜  tildewider ˜  tildewidest ˜  vextendsingle |  vextenddouble ‖  radicalbt ⎷
     radicalvertex ⏐  radicaltp ⌜  radicalex ⎯  arrowvertex ⏐  arrowvertexdbl ‖  arrowtp ↑  arrowbt ↓
+    arrowdbltp ⇑  arrowdblbt ⇓  arrowhorizex ⎯  integralex ⎮
     parenlefttp ⎛  parenleftex ⎜  parenleftbt ⎝  parenrighttp ⎞  parenrightex ⎟  parenrightbt ⎠
     bracketlefttp ⎡  bracketleftex ⎢  bracketleftbt ⎣  bracketrighttp ⎤  bracketrightex ⎥
     bracketrightbt ⎦  bracelefttp ⎧  braceleftmid ⎨  braceleftbt ⎩  braceex ⎪  bracerighttp ⎫

@@ -24,11 +24,10 @@ _DIRECTIONS = np.arange(8)
 
 @dataclass(frozen=True)
 class Shape:
-    """`strokes` has length 1. `slant` is the lean of the stems: about 0.25 in italics."""
+    """`strokes` holds the directional features, as a vector of length 1."""
 
     strokes: NDArray[np.float64]
     ink: Ink
-    slant: float
 
 
 def ink_of(outline: Outline) -> Ink:
@@ -49,7 +48,7 @@ def shape_of(outline: Outline, shear: float = 0.0) -> Shape:
     frame = np.sqrt(extent * np.maximum(extent, 0.6 * extent.max()))
     middle = (low + high) / 2
     strokes = _strokes((starts - middle) / frame + 0.5, (ends - starts) / frame)
-    return Shape(strokes, (low[0], low[1], high[0], high[1]), _slant(ends - starts))
+    return Shape(strokes, (low[0], low[1], high[0], high[1]))
 
 
 def _strokes(starts: NDArray[np.float64], edges: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -65,17 +64,6 @@ def _strokes(starts: NDArray[np.float64], edges: NDArray[np.float64]) -> NDArray
     cells = (near[:, 0, :, None] * near[:, 1, None, :]).reshape(len(edge), -1)
     strokes = np.sqrt(cells.T @ directed).ravel()
     return strokes / max(float(np.linalg.norm(strokes)), 1e-9)
-
-
-def _slant(edges: NDArray[np.float64]) -> float:
-    """The median lean of the steep edges, weighted by their height."""
-    steep = edges[np.abs(edges[:, 0]) < 0.5 * np.abs(edges[:, 1])]
-    if not len(steep):
-        return 0.0
-    leans = steep[:, 0] / steep[:, 1]
-    order = np.argsort(leans)
-    heights = np.cumsum(np.abs(steep[order, 1]))
-    return float(leans[order][np.searchsorted(heights, heights[-1] / 2)])
 
 
 def distances(

@@ -26,6 +26,7 @@ _UNICODE_FONTS = (
 )
 _TEX_FONTS = ("lmr10", "lmbx10", "lmss10", "lmmi10", "lmmi7", "lmsy10", "lmsy7", "lmex10")
 _GROWING = "()[]{}⟨⟩|‖/√∑∏∫∮ˆ˜"
+_FORMS = {"≤": "≤⩽≦", "≥": "≥⩾≧", "·": "·⋅", "∗": "∗*", "*": "∗*", "⊤": "⊤⊺"}
 _PIECES = "⎛⎝⎞⎠⎡⎣⎤⎦⎧⎨⎩⎫⎬⎭⎷"
 # What a glyph may be taken for by its shape alone. Greek letters that look Latin are left out.
 REPERTOIRE = (
@@ -127,27 +128,26 @@ def _shapes(text: str) -> list[tuple[Styled, Shape]]:
 
 
 def _outlines(text: str) -> list[tuple[Styled, Outline]]:
-    found = []
+    """A character in each font and style that has it."""
+    is_letter = text.isalnum() or text == "∂"
+    drawn = []
     for name in _UNICODE_FONTS:
         program = _unicode_font(name)
-        is_letter = text.isalnum() or text == "∂"
         style = Styled(text, is_letter and "Ita" in name, "Bol" in name)
-        found += [(style, program.outline(program.unicode.get(ord(c), ""))) for c in _forms(text)]
+        forms = [(style, form) for form in _forms(text)]
         if name in ("STIXGeneral", "STIXGeneralItalic"):
-            for letter in _alphabets().get(text, ()):
-                found.append(
-                    (styled(letter), program.outline(program.unicode.get(ord(letter), "")))
-                )
+            forms += [(styled(letter), letter) for letter in _alphabets().get(text, ())]
+        for style, form in forms:
+            drawn.append((style, program.outline(program.unicode.get(ord(form), ""))))
     for name in _TEX_FONTS:
         for style, glyph in _tex_glyphs(name).get(text, ()):
-            found.append((style, _tex_font(name).outline(glyph)))
-    return [(style, outline) for style, outline in found if outline]
+            drawn.append((style, _tex_font(name).outline(glyph)))
+    return [(style, outline) for style, outline in drawn if outline]
 
 
 def _forms(text: str) -> str:
-    return {"≤": "≤⩽≦", "≥": "≥⩾≧", "·": "·⋅", "∗": "∗*", "*": "∗*", "⊤": "⊤⊺"}.get(
-        text, text if len(text) == 1 else ""
-    )
+    """The characters of Unicode that show it. A ligature has none."""
+    return _FORMS.get(text, text) if len(text) == 1 else ""
 
 
 @cache

@@ -30,12 +30,7 @@ _MATHS = re.compile(
 
 def with_styles(font: Font, texts: list[Styled], shapes: list[Shape | None]) -> list[Styled]:
     """The characters of one font with their styles, from its name and from their looks."""
-    looks: list[Styled | None] = []
-    for character, shape in zip(texts, shapes, strict=True):
-        found = (
-            specimens.match(shape, character.text) if shape and character.text.isalpha() else None
-        )
-        looks.append(found.character if found else None)
+    looks = [_look(character.text, shape) for character, shape in zip(texts, shapes, strict=True)]
     letters = [look for look in looks if look]
 
     def most(style: str) -> bool:
@@ -54,19 +49,22 @@ def with_styles(font: Font, texts: list[Styled], shapes: list[Shape | None]) -> 
         if character != Styled(character.text):
             styled.append(character._replace(bold=character.bold or bold))
         elif is_mixed:
-            styled.append(
-                Styled(
-                    character.text, bool(look and look.italic), bold, look.alphabet if look else ""
-                )
-            )
+            styled.append((look or character)._replace(text=character.text, bold=bold))
         else:
-            has_alphabet = (
-                character.text.isalpha() and character.text.isascii()
-            ) or alphabet == "typewriter"
+            is_latin = character.text.isalpha() and character.text.isascii()
+            has_alphabet = is_latin or alphabet == "typewriter"
             is_sign = unicodedata.category(character.text[0]) == "Sm"
             slanted = italic and not is_sign and alphabet in ("", "typewriter")
             styled.append(Styled(character.text, slanted, bold, alphabet if has_alphabet else ""))
     return styled
+
+
+def _look(text: str, shape: Shape | None) -> Styled | None:
+    """A letter in the style of its nearest specimen."""
+    if shape is None or not text.isalpha():
+        return None
+    nearest = specimens.match(shape, text)
+    return nearest.character if nearest else None
 
 
 def is_for_formulas(font: Font, texts: list[Styled]) -> bool:

@@ -84,8 +84,8 @@ def _is_display(
         is_centred = abs(line.indent - line.shortfall) < 1
         return line.indent > 2 * _PARAGRAPH_INDENT and (is_centred or follows_display)
     space_beneath = beneath.below(line) if beneath else None
-    runs_on = line.shortfall < 0.5 and space_beneath is not None
-    if runs_on and space_beneath is not None and space_beneath < usual + _SET_OFF:
+    runs_on = space_beneath is not None and space_beneath < usual + _SET_OFF
+    if runs_on and line.shortfall < 0.5:
         return False
     has_quad = any(gap(a, b) > QUAD for a, b in pairwise(terms))
     return (is_indented and 2 * len(words) <= symbols) or has_quad or 4 * len(words) <= symbols

@@ -66,14 +66,15 @@ def _split(line: Printed, cuts: Sequence[float]) -> list[list[Atom]]:
 
 
 def _runs_over(cells: Sequence[Sequence[Atom]], row: Sequence[Cell]) -> bool:
+    """Whether a line fills only empty cells of the row above, or adds words to half at most."""
     filled = [index for index, cell in enumerate(cells) if cell]
     if not any(row[index] for index in filled):
         return True
-    if 2 * len(filled) > len(cells) + (0 not in filled):
+    has_stub = bool(cells[0])
+    most = len(cells) // 2 if has_stub else (len(cells) + 1) // 2
+    if len(filled) > most or (has_stub and not cells[0][0].text.islower()):
         return False
-    return all(any(term.kind == "word" for term in cells[index]) for index in filled) and (
-        0 not in filled or cells[0][0].text.islower()
-    )
+    return all(any(term.kind == "word" for term in cells[index]) for index in filled)
 
 
 def _cuts(lines: Sequence[Printed]) -> list[float]:

@@ -48,7 +48,10 @@ def assembled(
     pairs, lone = paired(sheet)
     bars = without_partitions(bars, pairs, em)
     steps: list[tuple[float, Box | Atom | list[Atom]]] = []
-    steps += [(bar.right - bar.left - hugs_ink(sheet, bar, em), bar) for bar in bars]
+    for bar in bars:
+        # An overline goes before the bar of a fraction that is just as wide.
+        lead = 1 if hugs_ink(sheet, bar, em) else 0
+        steps.append((bar.right - bar.left - lead, bar))
     steps += [(right.right - left.left - 2, [left, right]) for left, right in pairs]
     steps += [(_LIMITS_WIDTH * em, atom) for atom in sheet if takes_limits(atom)]
     unused = dict.fromkeys(bars)

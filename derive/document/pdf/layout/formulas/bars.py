@@ -156,7 +156,10 @@ def _root(sheet: Sheet, rule: Box, em: float) -> bool:
         doubt = "a root holds several lines"
     crook = sheet.within(sign.left, sign.right, sign.top - 0.2 * em, sign.axis)
     index = [atom for atom in crook if atom is not sign and atom.size < 0.75 * sign.size]
-    degree = f"[{latex_of(lines_of(index)[0])[0]}]" if index else ""
+    degree = ""
+    if index:
+        order, order_doubt = latex_of(lines_of(index)[0])
+        degree, doubt = f"[{order}]", doubt or order_doubt
     parts = [sign, *index, *radicand.atoms]
     whole = built(f"\\sqrt{degree}{{{latex}}}", parts, radicand.base, radicand.size, doubt)
     if all(atom.centred for atom in radicand.atoms):

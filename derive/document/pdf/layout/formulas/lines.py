@@ -49,7 +49,7 @@ class Line:
         return (self.base - atom.base) / self.size
 
 
-def level(line: Line) -> float:
+def tolerance(line: Line) -> float:
     """How far type of a line's own size may be off the line and still stand on it."""
     return 0.1 if line.size < _SMALLEST else 0.2
 
@@ -60,11 +60,8 @@ def lines_of(atoms: Iterable[Atom]) -> list[Line]:
     for run in sorted(_runs(atoms), key=_precedence):
         first = run[0]
         reach = 5 * first.size
-        near = lines[
-            bisect_left(lines, first.base - reach, key=_BASE) : bisect_right(
-                lines, first.base + reach, key=_BASE
-            )
-        ]
+        start = bisect_left(lines, first.base - reach, key=_BASE)
+        near = lines[start : bisect_right(lines, first.base + reach, key=_BASE)]
         fits = [(cost, line) for line in near if (cost := _misfit(first, line)) is not None]
         if fits:
             min(fits, key=lambda fit: fit[0])[1].atoms.extend(run)
@@ -108,7 +105,7 @@ def _misfit(atom: Atom, line: Line) -> float | None:
     if not is_small:
         if atom.centred:
             return offset if offset < 0.2 else None
-        return offset if offset < level(line) else _as_script_of_same_size(atom, line)
+        return offset if offset < tolerance(line) else _as_script_of_same_size(atom, line)
     if offset < 0.03 or (atom.centred and offset < 0.15):
         distance = min(abs(atom.left - other.right) for other in line.atoms) / line.size
         return min(0.3 * distance, 1.5)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from copy import copy
 
 from derive.document.pdf.layout.formulas.atoms import SMALLER, Atom, first_doubt
-from derive.document.pdf.layout.formulas.lines import Line, level, lines_of
+from derive.document.pdf.layout.formulas.lines import Line, lines_of, tolerance
 from derive.document.pdf.layout.formulas.spelling import CLOSING, OPERATORS
 from derive.document.pdf.layout.formulas.writing import written
 
@@ -76,7 +76,7 @@ def _is_script(atom: Atom, line: Line, nucleus: Atom, scripts: Sequence[Atom]) -
         return True
     offset = abs(line.rise(atom))
     if atom.size >= SMALLER * line.size:
-        return offset >= level(line) and not atom.centred
+        return offset >= tolerance(line) and not atom.centred
     if atom.centred:
         return offset > 0.17
     if scripts and atom.size < SMALLER * max(script.size for script in scripts):
@@ -134,5 +134,5 @@ def _is_followed(mark: Atom, line: Line) -> bool:
 def _spelled(lowered: str, raised: str) -> str:
     latex = f"_{{{lowered}}}" if lowered else ""
     power = re.sub("^'+", "", raised)
-    latex += raised.removesuffix(power) if power else raised
+    latex += raised.removesuffix(power)
     return f"{latex}^{{{power}}}" if power else latex
