@@ -11,93 +11,44 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from itertools import takewhile
-from typing import Any, NoReturn
+from typing import Any
 
 import sympy as sp
 
 from derive.notation.atoms import COMPARISONS
-from derive.notation.names import ACCENTS, FONTS, GREEK
-from derive.notation.tokens import NotationError, Token, script_end, tokenise
+from derive.notation.scanner import CLOSERS, Scanner
+from derive.notation.tokens import NotationError, Token, script_end
 from derive.notation.tree import FUNCTIONS, GAMMA_DELAY, OPERATORS, Formula, Node, relations, value
-from derive.notation.unsupported import FORCING, construct_at
-from derive.notation.vocabulary import Vocabulary, name_ends, spell
+from derive.notation.unsupported import construct_at
+from derive.notation.vocabulary import Vocabulary, spell
 
 MAX_DEPTH = 50
 
-_CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", "|": "|", "|(": ")|"}
-_SYNONYMS = {"log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan", "Abs": "abs"}
-_SYNONYMS |= {"Tr": "trace", "tr": "trace"}
 _MATRICES = ("matrix", "pmatrix", "bmatrix", "Bmatrix", "vmatrix", "array", "smallmatrix")
-_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_WORD = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _EXTREMES = {"∨": "max", "∧": "min"}
 _UNCLEAR_EXTREME = (
     r"\vee and \wedge are the larger and the smaller of two terms: put brackets round a sum, "
     'and make a claim of each side of an "or"'
 )
-_NO_PAST = (
-    "only a variable, or one of `perturbations`, has past values; "
-    "write a vector out, as in (x(t - tau), y(t - tau))"
-)
-_UNSUPPORTED = {
-    "pm": "'\\pm' has two values; write one formula for each sign",
-    "int": "integrals, and so distributed delays, are not supported, but for gamma_delay(x, n, a)",
-    "sum": "write the sum out term by term",
-}
 _MINUS_ONE = Node("neg", (Node("number", value="1"),))
 
 SLASH = "a product written after a slash belongs to the denominator"
 SLASH_ENDS = "a denominator in brackets, or a number under a number, ends there"
 BARE_ARGUMENT = "a function without brackets takes the whole product that follows it"
 EULER = "e with symbols in its exponent is the exponential function, not the parameter e"
-SCIENTIFIC = "digits joined by e, as in 2e-3, are one number"
-SPLIT = "letters that are not declared as one name are a product"
 PARTIAL = "a partial derivative holds every other symbol fixed"
 
 
-class _Parser:
+class _Parser(Scanner):
     """Recursive descent, one method for each rule of the grammar.
 
-    `open` is the stack of unclosed brackets, and `rules` the ordered set of rules that settled an
-    ambiguity. With `other_slash`, each doubtful denominator is read the opposite way.
+    With `other_slash`, each doubtful denominator is read the opposite way.
     """
 
     def __init__(self, text: str, vocabulary: Vocabulary, other_slash: bool = False) -> None:
-        self.text, self.vocabulary, self.other_slash = text, vocabulary, other_slash
-        self.tokens = tokenise(text)
-        self.index = 0
-        self.open: list[str] = []
+        super().__init__(text, vocabulary)
+        self.other_slash = other_slash
         self.depth = 0
-        self.rules: dict[str, None] = {}
-
-    @property
-    def token(self) -> Token:
-        """The token at the cursor. Outside a matrix, alignment marks are skipped."""
-        inside_matrix = bool(self.open) and self.open[-1] == "matrix"
-        while not inside_matrix and self.tokens[self.index].text in ("&", r"\\"):
-            self.index += 1
-        return self.tokens[self.index]
-
-    def accept(self, *signs: str) -> str | None:
-        """Move past the token and return it, if it is one of these signs."""
-        token = self.token
-        if token.kind != "sign" or token.text not in signs:
-            return None
-        self.index += 1
-        return token.text
-
-    def fail(self, message: str, token: Token | None = None) -> NoReturn:
-        raise NotationError(message, (token or self.token).position)
-
-    def unexpected(self, wanted: str) -> NoReturn:
-        token = self.token
-        if token.text == "," and re.match(r"\d,\d", self.text[max(token.position - 1, 0) :]):
-            self.fail("this looks like a decimal comma; write a point, as in 0.5")
-        if token.text in _UNSUPPORTED:
-            self.fail(_UNSUPPORTED[token.text])
-        actual = "the end of the formula" if token.kind == "stop" else f"'{token.spelling.strip()}'"
-        self.fail(f"expected {wanted}, but found {actual}")
 
     def check_depth(self, depth: int) -> None:
         if depth > MAX_DEPTH:
@@ -147,7 +98,7 @@ class _Parser:
     def term(self) -> Node:
         factors, slashes = self.run(), 0
         while sign := self.accept("*", "/"):
-            bracketed = self.token.text in _CLOSERS
+            bracketed = self.token.text in CLOSERS
             signed = self.token.text in ("+", "-")
             following = [self.signed(self.power), *self.run(optional=True)]
             if sign == "*":
@@ -182,7 +133,7 @@ class _Parser:
             return token.kind not in ("stop", "end")
         if token.text == "|":
             return not self.open or self.open[-1] != "|"
-        return token.text in _CLOSERS
+        return token.text in CLOSERS
 
     def power(self) -> Node:
         self.depth += 1
@@ -205,7 +156,7 @@ class _Parser:
             return self.number()
         if token.kind == "begin":
             return self.matrix()
-        if token.kind == "sign" and token.text in _CLOSERS:
+        if token.kind == "sign" and token.text in CLOSERS:
             return self.bracket()
         if token.kind == "macro" and token.text in ("frac", "dfrac", "tfrac", "cfrac"):
             self.index += 1
@@ -220,25 +171,6 @@ class _Parser:
                 return self.gamma_delay(token)
             return self.quantity(name) if name in self.vocabulary.quantities else self.call(name)
         return self.symbol()
-
-    def number(self) -> Node:
-        start = self.token
-        if not (match := _NUMBER.match(self.text.replace("−", "-"), start.position)):
-            # A superscript digit such as ², which has no ASCII spelling in the text.
-            digits = list(takewhile(lambda t: t.kind == "digit", self.tokens[self.index :]))
-            if not digits:
-                self.unexpected("a number")
-            self.index += len(digits)
-            return Node("number", value=spell(digits))
-        mantissa, exponent = match.groups()
-        huge = exponent and (len(exponent) > 6 or abs(int(exponent[1:])) > 300)
-        if len(mantissa) > 100 or huge:
-            self.fail("the number is past the limit of 100 digits and exponent 300")
-        if exponent and self.vocabulary.lookup(exponent[0]) is not None:
-            self.rules[SCIENTIFIC] = None
-        while start.position <= self.tokens[self.index].position < match.end():
-            self.index += 1
-        return Node("number", value=match[0].rstrip("."))
 
     def argument(self) -> Node:
         r"""A macro's argument: a group, or one token as in \frac12."""
@@ -264,7 +196,7 @@ class _Parser:
         items = [self.sum()]
         while self.accept(","):
             items.append(self.sum())
-        closer = _CLOSERS[opener.text]
+        closer = CLOSERS[opener.text]
         if not self.accept(closer):
             if self.token.kind == "stop":
                 self.fail("this bracket is never closed", opener)
@@ -327,8 +259,7 @@ class _Parser:
 
     def partial_derivative(self) -> Node | None:
         r"""\frac{\partial^2 f}{\partial x \partial y} or \frac{\partial}{\partial x}(f)."""
-        head = [token.text for token in self.tokens[self.index : self.index + 2]]
-        if not self.vocabulary.claim or head not in (["{", "partial"], ["{", "∂"]):
+        if not self.vocabulary.claim or self.ahead(2) not in (["{", "partial"], ["{", "∂"]):
             return None
         start = self.token
         self.index += 2
@@ -346,7 +277,7 @@ class _Parser:
         if not (is_whole and self.accept("}")):
             self.fail(r"write a partial derivative as \frac{\partial f}{\partial x}", start)
         if node is None:
-            if self.token.text not in _CLOSERS:
+            if self.token.text not in CLOSERS:
                 self.unexpected("a bracket round what is differentiated")
             node = self.power()
         elif self.point_follows():
@@ -389,30 +320,6 @@ class _Parser:
         if not all(x.op == "symbol" and x.value in self.vocabulary.timed for x in self.items()):
             self.fail("only variables can be the arguments; name an equilibrium in `at`", opener)
 
-    def function_name(self) -> tuple[str, int] | None:
-        """The function, operator or quantity at the cursor, unless a symbol has its name."""
-        token, end = self.token, self.index + 1
-        if token.kind == "letter" and (match := _WORD.match(self.text, token.position)):
-            word, end = match[0], self.index + len(match[0])
-        elif token.kind == "macro" and token.text in FONTS:
-            end = script_end(self.tokens, end)
-            word = spell(self.tokens[self.index + 2 : end - 1])
-        elif token.kind == "macro":
-            word = token.text
-        else:
-            return None
-        name = _SYNONYMS.get(word, word)
-        if end >= len(self.tokens):
-            return None
-        bracket = self.tokens[end].text in _CLOSERS
-        if token.kind == "letter" and self.vocabulary.lookup(word) is not None:
-            return None
-        operator = (
-            self.vocabulary.claim and name in OPERATORS and (bracket or token.kind == "macro")
-        )
-        known = name in (*FUNCTIONS, GAMMA_DELAY) or operator or name in self.vocabulary.quantities
-        return (name, end) if known else None
-
     def call(self, name: str) -> Node:
         r"""The arguments of the function `name`, with any power between, as in \sin^2 x."""
         start, exponent = self.token, None
@@ -423,7 +330,7 @@ class _Parser:
             exponent = self.signed(self.argument)
             if exponent == _MINUS_ONE and f"arc{name}" in FUNCTIONS:
                 name, exponent = f"arc{name}", None
-        if self.token.text in _CLOSERS and "|" not in self.token.text:
+        if self.token.text in CLOSERS and "|" not in self.token.text:
             args = self.items()
         elif name == "sqrt":
             args = [self.power()]
@@ -450,32 +357,14 @@ class _Parser:
             self.fail(f"no equation has this {GAMMA_DELAY}, with these very arguments", start)
         return Node("symbol", value=stage)
 
-    def quantity(self, word: str) -> Node:
-        indices: tuple[str, ...] = ()
-        if self.token.text == "[" and not self.token.spaced:
-            start = self.token
-            end = self.text.find("]", start.position)
-            if end < 0:
-                self.fail("this bracket is never closed")
-            indices = tuple(i.strip() for i in self.text[start.position + 1 : end].split(","))
-            while self.tokens[self.index].position <= end:
-                self.index += 1
-        return Node("quantity", value=(word, indices))
-
-    def upright_constant(self) -> Node | None:
-        r"""\mathrm{e}, or in a claim \mathrm{i}, unless a subscript makes it a name."""
-        head = [t.text for t in self.tokens[self.index : self.index + 5]]
-        for letter in ("e", "i") if self.vocabulary.claim else ("e",):
-            if head[:4] == ["mathrm", "{", letter, "}"] and head[4:] != ["_"]:
-                self.index += 4
-                return Node("constant", value=letter)
-        return None
-
     def symbol(self) -> Node:
         start = self.token
         if constant := self.upright_constant():
             return constant
         declared = self.vocabulary.match(self.tokens, self.index)
+        is_dot = start.kind == "macro" and start.text == "dot"
+        if declared is None and is_dot and self.vocabulary.claim:
+            return self.dotted()
         if declared is None or self.spells_pi(start):
             return self.constant()
         symbol, end = declared
@@ -488,46 +377,6 @@ class _Parser:
         node = Node("symbol", value=symbol)
         return self.timed(node) if symbol in self.vocabulary.timed else node
 
-    def spells_pi(self, start: Token) -> bool:
-        """Whether plain text has the constant here, although p may be a symbol."""
-        word = _WORD.match(self.text, start.position)
-        if word is None or word[0] != "pi" or "\\" in self.text:
-            return False
-        return self.vocabulary.lookup("pi") is None
-
-    def check_split(self, start: Token, end: int) -> None:
-        """In plain text, `beta` must not pass as b*e*t*a, and `ax` may be a slip."""
-        match = _WORD.match(self.text, start.position)
-        if match is None or "\\" in self.text:
-            return
-        word = match[0].split("_")[0].rstrip("0123456789")
-        if word in GREEK and len(word) > end - self.index:
-            self.unknown(match[0])
-        if re.search(r"(?<![_^{])\*", self.text):
-            self.rules[SPLIT] = None
-
-    def constant(self) -> Node:
-        r"""What an undeclared name can still be: pi, e, i or \dot. Anything else is refused."""
-        token = self.token
-        end = max(name_ends(self.tokens, self.index), default=self.index + 1)
-        head = "".join(t.text for t in self.tokens[self.index : self.index + 4])
-        if token.kind == "greek" and token.text == "pi" and not head.startswith("pi_"):
-            name, length = "pi", 1
-        elif spell(self.tokens[self.index : end]).partition("^")[0] == "pi":
-            name, length = "pi", 2
-        elif token.text == "e" and head.startswith("e^"):
-            name, length = "e", 1
-        elif token.text == "i" and self.vocabulary.claim and not head.startswith("i_"):
-            name, length = "i", 1
-        elif token.kind == "macro" and token.text == "dot" and self.vocabulary.claim:
-            return self.dotted()
-        elif token.kind == "macro" and token.text not in ACCENTS and token.text not in FONTS:
-            self.fail(_UNSUPPORTED.get(token.text, f"unknown command '\\{token.text}'"))
-        else:
-            self.unknown(self.unknown_spelling())
-        self.index += length
-        return Node("constant", value=name)
-
     def dotted(self) -> Node:
         r"""\dot{x}, and \dot{x}_1 as \dot{x_1}."""
         self.index += 1
@@ -536,39 +385,9 @@ class _Parser:
             after = min(script_end(tokens, end + 1), len(tokens) - 1)
             tokens[end - 1 : after] = [*tokens[end:after], tokens[end - 1]]
         node = self.argument()
-        head = [token.text for token in tokens[self.index : self.index + 3]]
-        if head == ["(", "t", ")"]:
+        if self.ahead(3) == ["(", "t", ")"]:
             self.index += 3
         return Node("call", (node,), "rate")
-
-    def unknown_spelling(self) -> str:
-        """The name at the cursor: the whole word in plain text, and without its power."""
-        start = self.index
-        while "\\" not in self.text and start and not self.tokens[start].spaced:
-            if self.tokens[start - 1].kind != "letter":
-                break
-            start -= 1
-        self.index = start
-        ends = sorted(name_ends(self.tokens, start))
-        spellings = [spell(self.tokens[start:end]).replace(" ", "") for end in ends or [start + 1]]
-
-        def preference(spelling: str) -> tuple[bool, int]:
-            has_power = "^" in re.sub(r"\^\{?\*", "", spelling)
-            return not has_power, len(spelling)
-
-        return max(spellings, key=preference)
-
-    def unknown(self, spelling: str) -> NoReturn:
-        if spelling == "t":
-            self.fail(_NO_PAST if self.is_past_of_a_name() else FORCING)
-        self.fail(f"unknown symbol '{spelling}'; {self.vocabulary.hint(spelling)}")
-
-    def is_past_of_a_name(self) -> bool:
-        """Whether the t at the cursor is that of X(t) in a claim which has X(t - lag)."""
-        before = self.text[: self.token.position]
-        name = re.search(r"(?<![A-Za-z])([A-Za-z])\s*\(\s*$", before)
-        is_delayed = name and re.search(rf"{name[1]}\s*\(\s*t\s*-", self.text)
-        return self.vocabulary.claim and bool(is_delayed)
 
     def timed(self, variable: Node) -> Node:
         """x(t) or x(t - lag), also with a power between, as in x^2(t)."""
@@ -581,7 +400,7 @@ class _Parser:
             exponent = self.argument()
         if not self.time_at(self.index):
             return variable
-        closer = _CLOSERS[self.token.text]
+        closer = CLOSERS[self.token.text]
         self.index += 2
         if not self.accept(closer):
             if self.token.text != "-":
@@ -595,11 +414,6 @@ class _Parser:
             lag = [t.args[0] if t.op == "neg" else Node("neg", (t,)) for t in terms]
             variable = Node("delayed", (variable, _joined("add", lag)))
         return Node("pow", (variable, exponent)) if exponent else variable
-
-    def time_at(self, index: int) -> bool:
-        """Whether (t) or (t - ...) begins at this token."""
-        head = [t.text for t in self.tokens[index : index + 3]]
-        return head[:2] in (["(", "t"], ["[", "t"]) and head[2:] in ([")"], ["]"], ["-"], ["+"])
 
     def arbitrary(self, function: sp.Symbol) -> Node:
         """u(x), u'(x), u_x(x), the square u^2(x), or the inverse u^{-1}(z)."""

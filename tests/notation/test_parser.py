@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from derive.notation.atoms import Arbitrary, Delayed, Relation
 from derive.notation.latex import latex
 from derive.notation.names import key, latex_name, plain_name
-from derive.notation.parser import EULER, SLASH, SPLIT, parse, read
+from derive.notation.parser import EULER, SLASH, parse, read
+from derive.notation.scanner import SPLIT
 from derive.notation.tokens import NotationError
 from derive.notation.tree import FUNCTIONS, value
 from derive.notation.typeset import typeset

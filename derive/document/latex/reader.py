@@ -9,8 +9,9 @@ from pathlib import Path
 
 from derive.document import groups
 from derive.document.latex import displays, words
-from derive.document.latex.counters import Counters
+from derive.document.latex.arguments import after_options, after_overlay, after_setting, arguments
 from derive.document.latex.macros import expanded
+from derive.document.latex.numbering import Numbering, Target
 from derive.document.latex.source import Joined, joined
 from derive.document.latex.theorems import Theorems
 from derive.document.pieces import (
@@ -36,9 +37,7 @@ _LEVELS = {"chapter": 1, "section": 1, "subsection": 2, "subsubsection": 3}
 _TABLES = re.compile(r"(?:super|xl)?tabular[*xy]?|longtable\*?|(?:long)?tblr")
 _PICTURES = ("tikzpicture", "picture", "pspicture", "tikzcd", "axis", "filecontents")
 _CELL_END = re.compile(r"\\\\\*?(?:\[[^\]\n]{0,20}\])?|\\tabularnewline|&")
-_OVERLAY = re.compile(r"<[\d+.,|@a-z -]{1,20}>")
-# The options of an unknown command, or the length after \vskip.
-_SETTING = re.compile(r"\[[^\]$\\]{0,200}\]|(?<=skip) ?-?[\d.]+ ?(?:pt|cm|mm|em|ex|in)")
+_TRIM = re.compile(r"\(\w{0,4}\)")  # of booktabs' \cmidrule(lr)
 _DEEPEST = 20
 
 
@@ -47,7 +46,7 @@ def read_latex(path: Path, text: str) -> Contents:
     # As in LaTeX, the first run finds the numbers that the second one cites.
     first = _Reader(source, {})
     first.contents()
-    return _Reader(source, first.labels).contents()
+    return _Reader(source, first.numbering.labels).contents()
 
 
 @dataclass
@@ -61,23 +60,19 @@ class _Open:
 
 
 class _Reader:
-    """Walks the text once. `labels` gives the kind and the number of what each label names."""
+    """Walks the text once. `labels` are those that an earlier walk found."""
 
-    def __init__(self, source: Joined, labels: dict[str, tuple[str, str]]) -> None:
+    def __init__(self, source: Joined, labels: dict[str, Target]) -> None:
         self.source, self.text = source, source.text
-        self.labels = dict(labels)
-        self.counters = Counters(chapters=bool(re.search(r"\\chapter\s*[\[{]", self.text)))
-        self.theorems = Theorems(self.counters)
+        self.numbering = Numbering(self.text, labels)
+        self.theorems = Theorems(self.numbering.counters)
         self.warnings: list[str] = []
         self.title = ""
         self.pieces: list[Piece] = []
         self.open: list[_Open] = []
         self.pending: list[str] = []  # the words of the current line
         self.pending_start = 0
-        self.current = ("", "")  # what a label would name
-        self.floating = "figure"
-        self.outer_format: str | None = None  # of equations, while subequations are counted
-        self.outer_count = 0
+        self.floating = "figure"  # what a caption would be of
         self.unclosed: set[str] = set()
         self.depth = 0
 
@@ -154,49 +149,36 @@ class _Reader:
             return self.command(token["command"], token.end())
         return token.end()
 
-    def arguments(self, position: int, count: int) -> tuple[list[str], int]:
-        """So many arguments, without any optional ones, and the position after them."""
-        values = []
-        for _ in range(count):
-            position = self.after_options(position)
-            value, position = groups.argument(self.text, position) or ("", position)
-            values.append(value.strip())
-        return values, position
-
-    def after_options(self, position: int) -> int:
-        if overlay := _OVERLAY.match(self.text, position):
-            position = overlay.end()
-        while option := groups.option(self.text, position):
-            position = option[1]
-        return position
-
     def group(self, position: int) -> tuple[list[Piece], int]:
         """The pieces of the argument at `position`, and the position after it."""
-        position = self.after_options(position)
-        if not (found := groups.argument(self.text, position)):
+        position = after_options(self.text, position)
+        if not (group := groups.argument(self.text, position)):
             return [], position
-        return self.apart(position, found[1]), found[1]
+        return self.apart(position, group[1]), group[1]
 
     def command(self, starred: str, position: int) -> int:
         name = starred.removesuffix("*") or starred
         if name in words.CHARACTERS:
             self.write(words.CHARACTERS[name], position)
-            return self.after_options(position) if name == "\\" else position
+            return after_options(self.text, position) if name == "\\" else position
         if name in words.SILENT:
-            if name == "cmidrule" and (trim := re.match(r"\(\w*\)", self.text[position:][:6])):
-                position += trim.end()
-            return self.arguments(position, words.SILENT[name])[1]
+            if name == "cmidrule" and (trim := _TRIM.match(self.text, position)):
+                position = trim.end()
+            return arguments(self.text, position, words.SILENT[name])[1]
         if name in _LEVELS or name == "frametitle":
             return self.heading(name, position, numbered=starred in _LEVELS)
         if re.fullmatch(r"(?:eq|c|C|auto|v|sub)?ref", name):
-            return self.reference(name, position)
+            (labels,), after = arguments(self.text, position, 1)
+            self.write(self.numbering.cited(name, labels), position)
+            return after
         if re.fullmatch(r"(?:paren|text|auto|foot)?[cC]ite\w*", name):
             self.write("[ref]", position)
-            return self.arguments(position, 1)[1]
+            return arguments(self.text, position, 1)[1]
         if (end := self.theorems.declare(starred, self.text, position)) is not None:
             return end
+        if (end := self.numbering.obey(name, position)) is not None:
+            return end
         actions: dict[str, Callable[[int], int]] = {
-            "label": self.label,
             "title": self.titled,
             "caption": self.caption,
             "captionof": self.caption_of,
@@ -208,53 +190,7 @@ class _Reader:
         }
         if name in actions:
             return actions[name](position)
-        return self.count(name, position)
-
-    def count(self, name: str, position: int) -> int:
-        """Obey a command that changes a counter. Any other leaves its arguments as text."""
-        counters = self.counters
-        if name == "appendix":
-            top = "chapter" if counters.values["chapter"] else "section"
-            counters.values[top], counters.formats[top] = 0, rf"\Alph{{{top}}}"
-        elif name in ("stepcounter", "refstepcounter"):
-            (counter,), position = self.arguments(position, 1)
-            self.current = counter, counters.step(counter)
-        elif name in ("numberwithin", "counterwithin", "@addtoreset", "counterformat"):
-            (counter, other), position = self.arguments(position, 2)
-            if name == "counterformat":
-                counters.formats[counter] = other
-            elif name == "@addtoreset":
-                counters.reset_by(counter, other)
-            else:
-                counters.number_within(counter, other)
-        elif name in ("setcounter", "addtocounter"):
-            (counter, value), position = self.arguments(position, 2)
-            if re.fullmatch(r"-?[0-9]{1,4}", value):
-                origin = counters.values[counter] if name == "addtocounter" else 0
-                counters.values[counter] = origin + int(value)
-        elif overlay := _OVERLAY.match(self.text, position):
-            return overlay.end()
-        elif setting := _SETTING.match(self.text, position):
-            return setting.end()
-        return position
-
-    def label(self, position: int) -> int:
-        (label,), position = self.arguments(position, 1)
-        self.labels[label] = self.current
-        return position
-
-    def reference(self, command: str, position: int) -> int:
-        (labels,), end = self.arguments(position, 1)
-        cited = []
-        for label in labels.split(","):
-            kind, number = self.labels.get(label.strip(), ("", "??"))
-            named = command in ("cref", "Cref", "autoref")
-            if command == "eqref" or (named and kind == "equation"):
-                cited.append(f"({number})")
-            else:
-                cited.append(f"{kind.capitalize()} {number}" if named else number)
-        self.write(", ".join(cited), position)
-        return end
+        return after_setting(self.text, position)
 
     def titled(self, position: int) -> int:
         pieces, position = self.group(position)
@@ -263,7 +199,7 @@ class _Reader:
 
     def heading(self, name: str, position: int, numbered: bool) -> int:
         if numbered:
-            self.current = "section", self.counters.step(name)
+            self.numbering.step(name, "section")
         pieces, end = self.group(position)
         level = _LEVELS.get(name, 4)
         self.add(Heading(_plain(pieces), self.source.place(position), level))
@@ -275,14 +211,13 @@ class _Reader:
         return end
 
     def caption_of(self, position: int) -> int:
-        (self.floating,), position = self.arguments(position, 1)
+        (self.floating,), position = arguments(self.text, position, 1)
         return self.caption(position)
 
     def caption(self, position: int) -> int:
         name = ""
         if not self.floating.startswith("sub"):
-            self.current = self.floating, self.counters.step(self.floating)
-            name = f"{self.floating.capitalize()} {self.current[1]}"
+            name = f"{self.floating.capitalize()} {self.numbering.step(self.floating)}"
         pieces, end = self.group(position)
         opening = Prose(f"{name}." if name else "", self.source.place(position))
         if name or pieces:
@@ -291,8 +226,7 @@ class _Reader:
 
     def item(self, position: int) -> int:
         self.add(Break())
-        if overlay := _OVERLAY.match(self.text, position):
-            position = overlay.end()
+        position = after_overlay(self.text, position)
         if option := groups.option(self.text, position):
             self.walk_option(option)
             return option[1]
@@ -304,7 +238,7 @@ class _Reader:
             self.add(piece)
 
     def ensured(self, position: int) -> int:
-        (latex,), end = self.arguments(position, 1)
+        (latex,), end = arguments(self.text, position, 1)
         self.add(Maths((Row(latex, self.source.place(position, end)),), False))
         return end
 
@@ -322,17 +256,18 @@ class _Reader:
         if name in (*displays.ENVIRONMENTS, *displays.INNER, "math"):
             return self.environment(environment, token, end)
         if name in _PICTURES:
-            return (self.closing(environment, position, end) or (0, position))[1]
+            close = self.closing(environment, position, end)
+            return close[1] if close else position
         if theorem := self.theorems.begin(environment):
             return self.theorem(environment, *theorem, position)
         if name == "subequations":
-            self.begin_subequations()
+            self.numbering.begin_subequations()
         elif name in ("appendix", "appendices"):
-            self.count("appendix", position)
+            self.numbering.begin_appendix()
         elif kind := re.search("(?:sub)?(?:figure|table)$", name.replace("longtable", "table")):
             self.floating = kind[0]
-        position = self.after_options(position)
-        position = self.arguments(position, words.LAYOUT_ARGUMENTS.get(environment, 0))[1]
+        position = after_options(self.text, position)
+        position = arguments(self.text, position, words.LAYOUT_ARGUMENTS.get(environment, 0))[1]
         if _TABLES.fullmatch(environment) and (close := self.closing(environment, position, end)):
             self.table(position, close[0])
             return close[1]
@@ -346,23 +281,14 @@ class _Reader:
         return position
 
     def end(self, environment: str) -> None:
-        if environment == "subequations" and self.outer_format is not None:
-            self.counters.formats["equation"] = self.outer_format
-            self.counters.values["equation"], self.outer_format = self.outer_count, None
+        if environment == "subequations":
+            self.numbering.end_subequations()
         elif environment in ("subfigure", "subtable"):
             self.floating = environment.removeprefix("sub")
         elif environment in ("itemize", "enumerate", "description", "frame"):
             self.add(Break())
         while any(part.environment == environment for part in self.open):
             self.close()
-
-    def begin_subequations(self) -> None:
-        counters = self.counters
-        self.end("subequations")
-        self.current = "equation", counters.step("equation")
-        self.outer_format = counters.formats.get("equation", r"\arabic{equation}")
-        self.outer_count, counters.values["equation"] = counters.values["equation"], 0
-        counters.formats["equation"] = rf"{self.current[1]}\alph{{equation}}"
 
     def theorem(self, environment: str, role: Role, title: str, number: str, position: int) -> int:
         self.flush()
@@ -371,7 +297,7 @@ class _Reader:
         name = f"{title} {number}".strip()
         self.open.append(_Open(environment, role, name))
         if number:
-            self.current = title, number
+            self.numbering.current = Target(title, number)
         option = groups.option(self.text, position)
         if option is None:
             self.write(f"{name}. ", position)
@@ -446,30 +372,23 @@ class _Reader:
             self.add(Maths((Row(self.text[start : close[0]], place),), False))
             return close[1]
         if name == "empheq":
-            (environment,), start = self.arguments(start, 1)
+            (environment,), start = arguments(self.text, start, 1)
             name = environment.removesuffix("*").partition("=")[0]
         elif name in displays.WITH_ARGUMENT:
-            start = self.arguments(start, 1)[1]
+            start = arguments(self.text, start, 1)[1]
         lettered = name in ("subnumcases", "subeqnarray")
         if lettered:
-            self.begin_subequations()
+            self.numbering.begin_subequations()
         counted = name not in displays.UNNUMBERED and not environment.endswith("*")
         self.display(start, close[0], name in displays.NUMBERED_ROWS, counted)
         if lettered:
-            self.end("subequations")
+            self.numbering.end_subequations()
         return close[1]
 
     def display(self, start: int, stop: int, by_row: bool, counted: bool) -> None:
+        lines = list(displays.lines(self.text[start:stop], by_row))
         rows = []
-        waiting: list[str] = []  # labels of rows without a number, which name the next
-        for line in displays.lines(self.text[start:stop], by_row):
-            number = line.tag
-            if counted and line.takes_a_number:
-                number = self.counters.step("equation")
-            waiting += line.labels
-            if number:
-                self.labels |= dict.fromkeys(waiting, ("equation", number))
-                waiting = []
+        for line, number in zip(lines, self.numbering.of_rows(lines, counted), strict=True):
             first = start + line.start
             place = self.source.place(first, first + len(line.latex))
             rows.append(Row(line.latex, place, number, line.labels))
