@@ -80,6 +80,28 @@ def test_lines_survive_macros_comments_and_inputs(tmp_path):
     assert places == ["line 6", "part.tex:2", "line 6", "line 7"]
 
 
+@pytest.mark.parametrize("environment", ["align", "gather", "eqnarray", "flalign"])
+def test_the_empty_row_after_a_last_line_break_takes_a_number(environment):
+    text = rf"\begin{{{environment}}} a = 1 \\ \end{{{environment}}} \begin{{equation}} b = 2"
+    document = read_document(Path("m.tex"), text + r"\end{equation}")
+    assert [display.numbers for display in document.displays] == [["1"], ["3"]]
+
+
+@pytest.mark.parametrize("name", ["m.tex", "m.md"])
+def test_rows_share_no_line_and_the_display_keeps_its_ends(name):
+    rows = ["a &= 1, \\\\[2mm]", "b &= 2", "+ 3, \\\\", "c &= 4"]
+    text = "\n".join([r"\begin{align}", *rows, r"\end{align}"])
+    (display,) = read_document(Path(name), text).displays
+    assert [row.place for row in display.maths.rows] == [Place(1, 2), Place(3, 4), Place(5, 6)]
+    assert [s.place for s in display.statements] == [Place(2, 2), Place(3, 4), Place(5, 5)]
+
+
+def test_an_included_file_ends_at_endinput(tmp_path):
+    (tmp_path / "part.tex").write_text("$a$\n\\endinput % old notes follow\n$b$")
+    document = read_document(tmp_path / "m.tex", r"\input{part} $c$")
+    assert [s.text for s in document.statements] == ["a", "c"]
+
+
 def test_input_stays_inside_the_folder(tmp_path):
     (tmp_path / "paper").mkdir()
     (tmp_path / "outside.tex").write_text("$a$")
@@ -161,6 +183,11 @@ def test_conditional_macros(definition):
         (r"$\left(U=0, V=1\right)$", ["U=0", "V=1"]),
         (r"$N = 1,250,000$, $K=10{,}000$, $E=(1,200)$", ["N=1250000", "K=10000", "E=(1,200)"]),
         (r"$a \stackrel{\rm def}{=} β₁x²$", [r"a=\beta_{1}x^{2}"]),
+        ("$x = \\iffalse a\n+ d\n\\else b \\fi + c$", ["x=b+c"]),
+        ("$z = a\n\\iffalse\n+ b\n\\fi\n+ c$", ["z=a+c"]),
+        (r"\iffalse \newif\ifb $a$ \iffalse $b$ \else $c$ \fi \input{gone} \fi $d$", ["d"]),
+        (r"\let\ifold\iffalse $a$ \ifold $b$ \else $c$ \fi", ["a", "c"]),
+        (r"\sout{$a$} \deleted[id=A]{$b$} \replaced{$c$}{$d$} \added{$e$} \todo{$f$}", ["c", "e"]),
         ("a lost $ sign\n\n\\begin{equation} a \\[ b=1 \\]", ["b=1"]),
     ],
 )

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from derive.document import groups
+from derive.document.typography import ROW_SPACE
 from derive.notation.tokens import MAX_LENGTH
 
 ONE_NUMBER = ("equation", "multline", "dmath", "empheq")
@@ -31,6 +32,8 @@ _TAG = re.compile(
     rf"|(?:^\s*(?:\\begin\{{\w+\}}\s*)?)\(({PRINTED})\)\s*\\q?quad"
 )
 _ROW_END = re.compile(r"\\\\")
+_ROW_SPACE = re.compile(rf"\A\*?{ROW_SPACE}")
+_BLANK = "~ \n"
 _MARKS = re.compile(r"\\.|[${}]|\n[ \t]*\n")
 _OPENERS = {r"\]": r"\[", r"\)": r"\("}
 
@@ -44,13 +47,19 @@ class Line(NamedTuple):
     labels: tuple[str, ...]
 
     @property
+    def is_empty(self) -> bool:
+        return not self.latex.strip(_BLANK)
+
+    @property
     def takes_a_number(self) -> bool:
-        suppressed = re.search(r"\\(nonumber|notag|IEEEnonumber)\b", self.latex)
-        return bool(self.latex.strip("~ \n")) and not self.tag and not suppressed
+        return not self.tag and not re.search(r"\\(nonumber|notag|IEEEnonumber)\b", self.latex)
 
 
 def lines(body: str, by_row: bool) -> Iterator[Line]:
-    """The rows that can each have a number: the whole, unless it has several tags or `by_row`."""
+    """The rows that can each have a number: the whole, unless it has several tags or `by_row`.
+
+    The white space between two rows belongs to neither.
+    """
     if by_row:
         texts = _rows(body)
     elif len(_TAG.findall(body)) > 1:
@@ -58,12 +67,15 @@ def lines(body: str, by_row: bool) -> Iterator[Line]:
     else:
         texts = [body]
     start = 0
-    for text in texts:
+    for index, text in enumerate(texts):
         tag = _TAG.search(text)
         number = next(filter(None, tag.groups()), "") if tag else ""
         number = re.sub(r"\\(?:text\w*|math\w+)|[${}() ]", "", number)
         latex = LABEL.sub(_blanks, _TAG.sub(_untagged, text))
-        yield Line(latex, start, number, tuple(LABEL.findall(text)))
+        if index < len(texts) - 1:
+            latex = latex.rstrip(_BLANK)
+        own = _ROW_SPACE.sub("", latex).lstrip(_BLANK) if index else latex
+        yield Line(own, start + len(latex) - len(own), number, tuple(LABEL.findall(text)))
         start += len(text) + 2
 
 

@@ -129,6 +129,8 @@ class _Expander:
         other = (self.tape.argument() or "").replace("\n", " ")
         if other == r"\relax":
             self.macros.pop(name, None)
+        elif name.startswith("if") and other in (r"\iftrue", r"\iffalse"):
+            self.conditionals.flags[name.removeprefix("if")] = other == r"\iftrue"
         else:
             self.keep(name, self.macros.get(other[1:]) or Macro(other, final=True))
 

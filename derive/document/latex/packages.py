@@ -47,6 +47,10 @@ _COMMON = (
     _each("num numprint", "o m", "#2"),
     _each("SI qty", "o m m", r"\ensuremath{#2\,\mathrm{#3}}"),
     _each("nicefrac sfrac flatfrac", "m m", r"\frac{#1}{#2}"),
+    # The marks of a revision, by ulem, soul, changes and todonotes. latexdiff uses those of ulem.
+    _each("sout xout deleted todo", "o m", ""),
+    _each("uline uwave hl added", "o m", "#2"),
+    _each("replaced", "o m m", "#2"),
     # What only sets the look
     _each("boxed Aboxed lefteqn smash mathclap mathrlap mathllap shoveleft shoveright", "m", "#1"),
     _each("fbox mathop mathbin mathrel mathord cancel vcenter", "m", "#1"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from derive.document import groups
@@ -387,8 +387,15 @@ class _Reader:
 
     def display(self, start: int, stop: int, by_row: bool, counted: bool) -> None:
         lines = list(displays.lines(self.text[start:stop], by_row))
-        rows = []
+        rows: list[Row] = []
         for line, number in zip(lines, self.numbering.of_rows(lines, counted), strict=True):
+            # LaTeX numbers even the empty row after a last line break.
+            if line.is_empty and rows:
+                if not rows[-1].number:
+                    rows[-1] = replace(
+                        rows[-1], number=number, labels=rows[-1].labels + line.labels
+                    )
+                continue
             first = start + line.start
             place = self.source.place(first, first + len(line.latex))
             rows.append(Row(line.latex, place, number, line.labels))

@@ -19,7 +19,12 @@ _HIDDEN_IN_TEX = re.compile(
     r"|\\begin\{(comment|verbatim\*?|lstlisting|minted|thebibliography)\}.*?(?:\\end\{\3\}|\Z)",
     re.S,
 )
-_CONDITIONAL = re.compile(r"\\(if(?!f\b|thenelse)[A-Za-z]*|else|fi)\b")
+# A switch that is only declared, or made equal to another, opens nothing.
+_CONDITIONAL = re.compile(
+    r"\\(?:newif|let\s*\\[A-Za-z@]+\s*=?)\s*\\if[A-Za-z]*|\\(if(?!f\b|thenelse)[A-Za-z]*|else|fi)\b"
+)
+_END_OF_INPUT = re.compile(r"^ *\\endinput[ %]*$", re.M)
+_ONLY_COMMENTS = re.compile(r"\s*%[\s%]*")
 _INPUT = re.compile(r"\\(?:input|include|subfile)(?:\s*\{([^{}\n]+)\}|[ \t]+([\w./-]+))")
 _PACKAGES = re.compile(r"\\(?:usepackage|RequirePackage)\s*(?:\[[^\[\]]*\])?\s*\{([^{}]+)\}")
 _IMPORT = re.compile(r"\\(?:sub)?import\*?\s*\{([^{}\n]*?)/?\}\s*\{")
@@ -71,11 +76,14 @@ def _append(result: Joined, chain: list[Path], text: str, name: str) -> None:
     """Add a file's lines. `chain` leads from the main file to this one."""
     require_size(len(result.text) + len(text))
     visible = _HIDDEN_IN_TEX.sub(lambda m: m[1] or "%" + blanked(m[0]), text.translate(_PASTED))
+    visible = _without_false_branches(visible)
+    if len(chain) > 1:
+        visible = _END_OF_INPUT.split(visible)[0]
     is_subfile = len(chain) > 1 and r"\documentclass" in visible and r"\end{document}" in visible
     lines = []
-    for number, line in enumerate(_without_false_branches(visible).split("\n"), 1):
+    for number, line in enumerate(visible.split("\n"), 1):
         # A line that held only a comment must not end the paragraph, so it keeps a harmless tie.
-        line = "~" if line.strip() == "%" else re.sub(r"(\\.)|%", r"\1", line)
+        line = "~" if _ONLY_COMMENTS.fullmatch(line) else re.sub(r"(\\.)|%", r"\1", line)
         line = _IMPORT.sub(r"\\input{\1/", line)
         line = _PACKAGES.sub(lambda match: _with_local_styles(match, result, chain[0].parent), line)
         if is_subfile:
@@ -112,29 +120,38 @@ def _inside(folder: Path, name: str) -> Path | None:
 
 def _follow(result: Joined, chain: list[Path], target: str, place: str) -> None:
     folder = chain[0].parent
-    found = _inside(folder, f"{target}.tex") or _inside(folder, target)
-    if found is None:
+    path = _inside(folder, f"{target}.tex") or _inside(folder, target)
+    if path is None:
         result.warnings.append(f"{place}: '{target}' is not in the manuscript's folder; not read.")
         return
-    if found in chain:
+    if path in chain:
         raise InputError(f"{place}: '{target}' includes itself.")
     result.files += 1
     if result.files > MAX_FILES:
         raise InputError(f"{place}: past the limit of {MAX_FILES} included files.")
-    decoded = read_text(found)
+    decoded = read_text(path)
     result.warnings += decoded.warnings
-    _append(result, [*chain, found], decoded.text, found.relative_to(folder).as_posix())
+    _append(result, [*chain, path], decoded.text, path.relative_to(folder).as_posix())
 
 
 def _without_false_branches(text: str) -> str:
-    kept, start, depth = [], 0, 0
-    for match in _CONDITIONAL.finditer(text):
-        if depth == 0 and match[1] == "iffalse":
-            kept.append(text[start : match.start()])
-            start, depth = match.start(), 1
-        elif depth == 1 and match[1] in ("else", "fi"):
-            kept.append(blanked(text[start : match.end()]))
-            start, depth = match.end(), 0
-        elif depth and match[1] != "else":
-            depth += -1 if match[1] == "fi" else 1
-    return "".join([*kept, text[start:]])
+    r"""With comment lines for what \iffalse hides, which need not be balanced or even exist."""
+    hidden: list[tuple[int, int]] = []
+    unclosed: list[list[re.Match[str]]] = []  # each conditional, with its \else once that has come
+    for mark in _CONDITIONAL.finditer(text):
+        word = mark[1] or ""
+        if word.startswith("if"):
+            unclosed.append([mark])
+        elif word == "else" and unclosed:
+            unclosed[-1].append(mark)
+        elif word == "fi" and unclosed:
+            opening, *others = unclosed.pop()
+            if opening[1] == "iffalse":
+                last = others[0] if others else mark
+                hidden += [(opening.start(), last.end()), mark.span()]
+    kept, position = [], 0
+    for start, end in sorted(hidden):
+        if start >= position:
+            kept += [text[position:start], "%" + "\n%" * text.count("\n", start, end)]
+            position = end
+    return "".join([*kept, text[position:]])
