@@ -25,6 +25,16 @@ def formulas(text):
         ("It is stable if εK > μ₂, a known fact.", [r"\epsilonK>\mu_{2}"]),
         ("Here E* = (x*, y*) and x*y = a*b.", ["E^{*}=(x^{*},y^{*})", "x^{*}y=a*b"]),
         ("dV_NI/dt = k e^(-m tau) - beta x^2y^2", [r"dV_{NI}/dt=ke^{-m\tau}-\betax^2y^2"]),
+        ("So x* = 1.\n\ny' = a*x*y - r*x*(1 - x)", ["x^{*}=1", "y'=a*x*y-r*x*(1-x)"]),
+        ("x' = beta<sup>2</sup> - abcx<sup>2</sup>", [r"x'=\beta^{2}-abcx^{2}"]),
+        ("x' = e<sup>-</sup><sup>μ<sub>1</sub>τ</sup>", [r"x'=e^{-\mu_{1}\tau}"]),
+        ("As it was shown<sup>12</sup> we have $b = 1$.", ["b=1"]),
+        ("The rate<sup>$a$</sup> is $b = 1$ and $c = 2$.", ["a", "b=1", "c=2"]),
+        ("If $0<b>c$, $R<p q=1$ and $y>0$, <i>then</i> so.", ["0<b>c", "R<pq=1", "y>0"]),
+        ("Text.\n\n> $$\n> x = a +\n> b\n> $$\n> so $y = 1$", ["x=a+b", "y=1"]),
+        (r"Let $`x = a`$ and $y = a\_1$.", ["x=a", "y=a_1"]),
+        ("~~$x = 1$~~ $x = 2$ and <del>not $y$</del> $z$", ["x=2", "z"]),
+        ("$$\nx = a % once: + b\n+ c\n$$", ["x=a+c"]),
         ("dTI/dt = -a1TI", ["dT_{I}/dt=-a1T_{I}"]),
         ("*R*<sub>0</sub> = *β*/*γ*<sup>2</sup>", [r"R_{0}=\beta/\gamma^{2}"]),
         ("at ($x, y$) = ($0, 1$) and det($J$) = $-a$.", ["(x,y)=(0,1)", r"\det(J)=-a"]),
@@ -88,6 +98,11 @@ def test_theorems_and_proofs_are_found_by_their_words(theorem, proof):
     parts = [document.part(s.start) for s in document.statements]
     names = [None, theorem, theorem, proof, proof, None, "Figure 2", None]
     assert [part and part.name for part in parts] == names
+
+
+def test_a_star_that_may_be_a_mark_or_a_product_is_doubted():
+    statements = read("So x* = 1 and y* = 2.\n\nJ = a*x*y*").statements
+    assert [bool(s.doubt) for s in statements] == [False, False, True]
 
 
 @pytest.mark.parametrize(

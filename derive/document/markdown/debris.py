@@ -20,9 +20,10 @@ _DESCRIPTION = re.compile(r"<::((?:(?!<::|::>|<a id).){0,8000})(?:::>)?", re.S)
 _KIND = re.compile(r"^: ?(?:equation|formula|math\w*|matrix|table)\s*\Z", re.M | re.I)
 _CAPTION = re.compile(r"^(?:Figure|Fig\.|Table) ?\d+[^\n]*", re.M)
 _LAYOUT_TAG = re.compile(
-    r"</?(?:a|p|div|span|img|center|font|em|strong|[biu]|figure|figcaption|small|hr)"
+    r"</?(a|p|div|span|img|center|font|em|strong|[biu]|figure|figcaption|small|hr)"
     r"(?: [\w-]+=[^<>\n]{0,2000})? ?/?>"
 )
+_QUOTATION = re.compile(r"(?:\A|(?<=\n\n))(?: {0,3}>.*\n?)+")
 _IMAGE_OR_LINK = re.compile(r"!\[([^\[\]\n]*)\]\([^()\n]*\)|\[([^\[\]\n]*)\]\((?:http|#)[^()\n]*\)")
 # Text that passed through JSON may have a control character for the start of \frac or \beta.
 _UNESCAPED = re.compile(r"\f(?=rac\b)|\x08(?=(?:eta|ar|egin)\b)|\t(?=(?:au|heta|imes|ilde|ext)\b)")
@@ -46,15 +47,36 @@ def cleaned(text: str) -> str:
     text = _FRONT_MATTER.sub(lambda m: blanked(m[0]), text.translate(_PASTED))
     text = _COMMENT.sub(lambda m: blanked(m[0]), text)
     text = MATHML.sub(lambda m: blanked(m[0]), text)
+    text = _QUOTATION.sub(_unquoted, text)
     text = _FENCE.sub(_fenced, text)
     text = re.sub(r"(?m)^%.*", "", text)  # a comment of a program or of LaTeX
     text = _DESCRIPTION.sub(_described, text).replace("::>", "")
     text = _IMAGE_OR_LINK.sub(lambda m: m[2] or (m[1] if _CAPTION.match(m[1] or "") else ""), text)
-    text = re.sub(r"<br ?/?>", " ", _LAYOUT_TAG.sub("", text))
+    text = re.sub(r"<br ?/?>", " ", _without_layout_tags(text))
     text = re.sub(
         r"\\u([0-9a-fA-F]{4})|&(?:[A-Za-z]{2,8}|#\d{2,5}|#x[0-9A-Fa-f]{2,5});", _escaped, text
     )
     return "\n".join(_without_running_heads(text.split("\n"), breaks))
+
+
+def _without_layout_tags(text: str) -> str:
+    """The <b> of 0<b>c is no tag, since nothing ends it."""
+    ended = set(re.findall(r"</(\w)>", text))
+
+    def removed(tag: re.Match[str]) -> str:
+        begins_a_line = text[tag.start() - 1 : tag.start()] in ("", "\n")
+        has_attributes = re.search(r"=[\"']", tag[0])
+        is_tag = len(tag[1]) > 1 or tag[1] in ended or begins_a_line or has_attributes
+        return "" if is_tag else tag[0]
+
+    return _LAYOUT_TAG.sub(removed, text)
+
+
+def _unquoted(block: re.Match[str]) -> str:
+    """A block quotation without its marks. Lines such as "> 0" go on with a formula."""
+    if not re.search(r"\$|(?<![\\\w])[A-Za-z]{2,} [a-z]{2,}\b", block[0]):
+        return block[0]
+    return re.sub(r"(?m)^ {0,3}> ?", "", block[0])
 
 
 def _escaped(match: re.Match[str]) -> str:

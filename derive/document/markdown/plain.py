@@ -13,6 +13,7 @@ from derive.notation.names import GREEK
 
 GARBLED = "the text has characters that the converter lost"
 FLATTENED = "a fraction or a root may have lost its brackets when it was set on one line"
+STAR = "an asterisk may be a star or a product"
 
 FUNCTIONS = (
     "exp|ln|log|sinh?|cosh?|tanh?|arc(?:sin|cos|tan)|det|sqrt|lim|sup|inf|m(?:ax|in)(?= ?[(\\{_])"
@@ -28,6 +29,9 @@ _STAR = re.compile(
     r"(?<=[^\s_^{(*=+-])(\*{1,2})(?=\s*(?:$|[-+=<>,.;:)\]}/^&−–≤≥≠≈²³]|\\(?:[lgn]e|\\))| )"
 )
 _LETTER = r"(?:\\[A-Za-z]+ ?|[A-Za-z])"
+_BEFORE_A_STAR = re.compile(rf"({_LETTER}(?:_\{{\w+\}}|_?\d)?)\*(?![*}}])")
+_MARK = "^{*}"
+_SIDE_END = re.compile("[=<>,;]")
 
 
 class Spelling:
@@ -56,6 +60,22 @@ class Spelling:
         self.flattened += sorted(name for name in common if name[0] not in {*bare, "d"})
 
     def latex(self, text: str) -> str:
+        text = "".join(map(self._with_stars, groups.split(self._spelled(text), _SIDE_END)))
+        text = re.sub(r"^(\w|\\[A-Za-z]+ )([-+])(?= ?=)", r"\1^\2", text)
+        text = re.sub(r"\^(-?\d+\.\d+|-\d+|\d{2,}|-[A-Za-z](?![\w\\]))", r"^{\1}", text)
+        return _with_groups(text)
+
+    def doubt(self, text: str) -> str:
+        """Whether a side has stars as marks and as products, and one that may be either."""
+        if "*" not in text:
+            return ""
+        for side in groups.split(self._spelled(text), _SIDE_END):
+            is_starred = {self._is_starred(match) for match in _BEFORE_A_STAR.finditer(side)}
+            if is_starred == {True, False} and _MARK in side:
+                return STAR
+        return ""
+
+    def _spelled(self, text: str) -> str:
         text = _LONG_SUBSCRIPT.sub(r"_{\1}", text)
         text = re.sub(r"(?<=\d) ?[x*] ?(?=10[\^⁻⁰¹²³⁴-⁹])", r" \\times ", text)
         text = re.sub(r"(?<=[\w)])\*\*(?=[\d(])", "^", text)
@@ -67,14 +87,17 @@ class Spelling:
             text = re.sub(
                 rf"\\[A-Za-z]+(?![A-Za-z])(?<!{re.escape(base)})|({name})", _lowered, text
             )
-        text = re.sub(rf"({_LETTER}(?:_\{{\w+\}}|_?\d)?)\*(?![*}}])", self._star, text)
-        text = re.sub(r"^(\w|\\[A-Za-z]+ )([-+])(?= ?=)", r"\1^\2", text)
-        text = re.sub(r"\^(-?\d+\.\d+|-\d+|\d{2,}|-[A-Za-z](?![\w\\]))", r"^{\1}", text)
-        return _with_groups(text)
+        return text
 
-    def _star(self, match: re.Match[str]) -> str:
-        """The star of x*y marks x, if x* is a name elsewhere. Otherwise it multiplies."""
-        return f"{match[1]}^{{*}}" if match[1].replace(" ", "") in self.starred else match[0]
+    def _is_starred(self, match: re.Match[str]) -> bool:
+        return match[1].replace(" ", "") in self.starred
+
+    def _with_stars(self, side: str) -> str:
+        """The star of x*y marks x if x* is a name elsewhere. In a*x*y both stars multiply."""
+        multiplies = not all(map(self._is_starred, _BEFORE_A_STAR.finditer(side)))
+        if multiplies and _MARK not in side:
+            return side
+        return _BEFORE_A_STAR.sub(lambda m: m[1] + _MARK if self._is_starred(m) else m[0], side)
 
 
 def _lowered(match: re.Match[str]) -> str:

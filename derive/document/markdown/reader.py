@@ -13,7 +13,7 @@ from derive.document.latex.source import Joined
 from derive.document.limits import require_size
 from derive.document.markdown import spans
 from derive.document.markdown.debris import CONVERTERS_MARK, MATHML, cleaned
-from derive.document.markdown.inline import without_bullet, without_markup
+from derive.document.markdown.inline import without_bullet, without_deletions, without_markup
 from derive.document.markdown.matrices import with_matrices, with_row_breaks
 from derive.document.markdown.plain import Spelling, doubt_about
 from derive.document.markdown.references import with_latex_references
@@ -41,6 +41,7 @@ _HTML_CELL = re.compile(r"<(t[dh])\b([^<>]*)>((?:(?!</?t[dhr]\b).)*)|<tr\b", re.
 _WHOLE_ENVIRONMENT = re.compile(
     r"(\s*)\\begin\{(\w+\*?)\}(.*)\\end\{\2\}((?:[\s.,]|\\(?:notag|nonumber))*+)", re.S
 )
+_TIE = re.compile(r"^~(?!~[^\s~])", re.M)  # which the expansion of macros leaves for a line
 _LONGEST_TABLE = 2_000
 
 
@@ -56,7 +57,7 @@ def read_markdown(text: str, paragraphs: bool = False) -> Contents:
     text = with_row_breaks(with_derivatives(cleaned(text)))
     text = "\n".join(with_matrices(with_latex_references(text).split("\n")))
     origins = [("", number) for number in range(1, text.count("\n") + 2)]
-    text = re.sub(r"(?m)^~", "", expanded(Joined(text, origins)).text)
+    text = _TIE.sub("", expanded(Joined(text, origins)).text)
     reader = _Reader(text, paragraphs, is_transcribed)
     reader.read()
     name = words.formula_as_text(without_markup(title[1])).strip("\"' ") if title else ""
@@ -115,6 +116,7 @@ class _Reader:
                 self.pieces.append(Break())
 
     def line(self, line: Line) -> None:
+        line = without_deletions(line)
         if not line.text.strip() or _RULE.fullmatch(line.text):
             self.blank()
             return
@@ -272,7 +274,7 @@ class _Reader:
         latex = "".join(f"{a} {b} " for a, b in zip(plain, [*marked, ""], strict=True))
         if own:
             place = Place(own[0].first, own[-1].last)
-        doubt = doubt_about(text)
+        doubt = doubt_about(text) or self.spelling.doubt(text)
         rows = (
             Row(line.latex, place, line.tag, doubt=doubt)
             for line in displays.lines(latex.rstrip(" "), by_row=False)
@@ -293,16 +295,14 @@ class _Reader:
         if name in displays.WITH_ARGUMENT:
             body = body[(groups.argument(body, 0) or ("", 0))[1] :]
         counted = environment in (*displays.ONE_NUMBER, *displays.NUMBERED_ROWS)
-        first = formula.first
         for line in displays.lines(body, by_row=name in displays.NUMBERED_ROWS):
             number = line.tag
-            if counted and line.takes_a_number:
+            if counted and line.takes_a_number and not line.is_empty:
                 self.count += 1
                 number = str(self.count)
             self.labels |= dict.fromkeys(line.labels, number)
-            last = first + line.latex.count("\n")
-            yield Row(line.latex, Place(first, last), number, line.labels)
-            first = last
+            first = formula.first + body.count("\n", 0, line.start)
+            yield Row(line.latex, Place(first, first + line.latex.count("\n")), number, line.labels)
 
     def table(self, index: int) -> int:
         """Read the table that begins at this line, if one does, and count its lines."""
@@ -325,13 +325,14 @@ class _Reader:
         return len(block)
 
     def cell(self, cell: Line) -> tuple[Prose | Maths, ...]:
+        cell = without_deletions(cell)
         parts = stretches(without_markup(_with_citations(cell.text)))
         pieces = self.inline(parts, Place(cell.first, cell.last), iter(cell.formulas))
         return tuple(replace(p, display=False) if isinstance(p, Maths) else p for p in pieces)
 
 
 def _with_citations(text: str) -> str:
-    return re.sub(r"\\cite\w*\{[^{}]*\}|\[@[^\[\]]*\]", "[ref]", text)
+    return re.sub(rf"\\cite\w*\{{[^{{}}{HELD}]*\}}|\[@[^\[\]{HELD}]*\]", "[ref]", text)
 
 
 def _with_gaps(text: str) -> str:

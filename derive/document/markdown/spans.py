@@ -19,6 +19,8 @@ _SYMBOL = re.compile(r"[^=<>\n]{1,20}")
 _ENOUGH_SYMBOLS = 3
 # Kramdown has two dollar signs for a formula in a sentence, too. Nobody displays a lone name.
 _NAME_AMONG_WORDS = re.compile(r"[a-z] \$\$[^$=<>\n]{1,20}\$\$,? [a-z]")
+# After a number, the sign means per cent.
+_COMMENT = re.compile(r"(?<![\\\d])(?<!\d )%.*(?=\n)")
 _LONGEST = 40_000
 _MOST_UNCLOSED = 50
 
@@ -66,9 +68,8 @@ def lines(text: str) -> list[Line]:
         whole = (opener[1] or "").rstrip("*") in displays.ENVIRONMENTS
         display = whole or opener[0] == r"\[" or (opener[0] == "$$" and not is_kramdown)
         display |= opener[0] == "$$" and not _is_among_words(text, opener.start(), position)
-        formulas.append(
-            Marked(text[start:stop], first, number, display, opener[1] if whole else "")
-        )
+        latex = _unescaped(text[start:stop])
+        formulas.append(Marked(latex, first, number, display, opener[1] if whole else ""))
         copied = position
     result = []
     taken, number = 0, 1
@@ -77,6 +78,13 @@ def lines(text: str) -> list[Line]:
         result.append(Line(line, number, own[-1].last if own else number, own))
         taken, number = taken + len(own), result[-1].last + 1
     return _without_false_displays(result)
+
+
+def _unescaped(latex: str) -> str:
+    r"""Without what guards a formula against Markdown, as in $`x\_1`$, and without comments."""
+    if latex.startswith("`") and latex.endswith("`"):
+        latex = latex[1:-1]
+    return _COMMENT.sub("", re.sub(r"(\\\\)|\\([_*])", r"\1\2", latex))
 
 
 def _without_false_displays(lines: list[Line]) -> list[Line]:
