@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from derive.document import groups
 from derive.document.latex.displays import PRINTED
 from derive.document.markdown.reader import read_markdown
 from derive.document.pieces import Contents
@@ -20,13 +21,16 @@ MAX_UNPACKED_BYTES = 200_000_000
 MAX_XML_BYTES = 30_000_000
 MAX_SECONDS = 120
 _DEEPEST = 60
+_WIDEST = 63  # columns, the most that Word allows
 
+_PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _OLD_FORMAT = b"\xd0\xcf\x11\xe0"
 _OLD_EQUATION = re.compile(rb'ProgID="(?:Equation|MathType|DSEQ)')
 _PARAGRAPH = re.compile(rb"<w:p[ >](?:(?!<w:p[ >]|</w:p>).)*", re.S)
 _NUMBER = re.compile(rf"\s*\(({PRINTED})\)\s*")
 # Word numbers an equation by a hash sign at its end.
 _HASH_NUMBER = re.compile(rf"\\?#\s*(?:\\left)?\(\s*({PRINTED})\s*(?:\\right)?\)")
+_SCRIPT_TAGS = {"Subscript": "sub", "Superscript": "sup"}
 _REMEDY = (
     "In Word, convert them to its own equations (MathType: Convert Equations; "
     "Equation Editor 3.0: double-click one), or save the document as a PDF and give that."
@@ -60,33 +64,38 @@ def read_word(path: Path) -> Contents:
 def _body(path: Path) -> bytes:
     """The XML of the text, once the archive is known to be whole and within the limits."""
     try:
-        with path.open("rb") as stream:
+        stream = path.open("rb")
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
+    with stream:
+        try:
             if stream.read(4) == _OLD_FORMAT:
                 raise InputError(
                     f"{path} is in Word's old format, or has a password. "
                     "Save it as .docx, without a password."
                 )
             with zipfile.ZipFile(stream) as archive:
-                members = archive.infolist()
-                xml = [m for m in members if m.filename.endswith((".xml", ".rels"))]
-                for group, limit in ((members, MAX_UNPACKED_BYTES), (xml, MAX_XML_BYTES)):
-                    if sum(member.file_size for member in group) > limit:
-                        raise InputError(
-                            f"{path} is past the limit on unpacked size, {limit // 10**6} MB."
-                        )
-                # This also finds a member that is larger than the archive says.
-                if damaged := archive.testzip():
-                    raise zipfile.BadZipFile(damaged)
-                texts = [m for m in xml if re.fullmatch(r"word/document\d*\.xml", m.filename)]
-                if not texts:
-                    raise InputError(f"{path} is an archive, but not a Word document.")
-                return archive.read(texts[0])
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file.") from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
-        raise _damaged(path) from None
+                return _unpacked(archive, path)
+        # zipfile meets a wrong offset, flag or name with one of the last three.
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+            raise _damaged(path) from None
+
+
+def _unpacked(archive: zipfile.ZipFile, path: Path) -> bytes:
+    members = archive.infolist()
+    xml = [member for member in members if member.filename.endswith((".xml", ".rels"))]
+    for group, limit in ((members, MAX_UNPACKED_BYTES), (xml, MAX_XML_BYTES)):
+        if sum(member.file_size for member in group) > limit:
+            raise InputError(f"{path} is past the limit on unpacked size, {limit // 10**6} MB.")
+    # The test also finds a member that is larger than the archive says.
+    if any(member.compress_type not in _PACKINGS for member in members) or archive.testzip():
+        raise _damaged(path)
+    for member in xml:
+        if re.fullmatch(r"word/document\d*\.xml", member.filename):
+            return archive.read(member)
+    raise InputError(f"{path} is an archive, but not a Word document.")
 
 
 def _damaged(path: Path) -> InputError:
@@ -145,13 +154,14 @@ def _is_typed_equation(line: str) -> bool:
 
 
 def _lines(blocks: list[Node]) -> Iterator[str]:
-    """A line of Markdown for each paragraph and table."""
+    """A line of Markdown for each paragraph and table. The nodes are those of pandoc-types."""
     for block in blocks:
         kind, content = block["t"], block.get("c", [])
         if kind in ("Para", "Plain"):
             yield _paragraph(content)
         elif kind == "Header":
-            yield f"{'#' * min(content[0], 6)} {_text(content[2])}"
+            level, _, title = content
+            yield f"{'#' * min(level, 6)} {_text(title)}"
         elif kind == "BlockQuote":
             yield from _lines(content)
         elif kind in ("BulletList", "OrderedList"):
@@ -164,10 +174,12 @@ def _lines(blocks: list[Node]) -> Iterator[str]:
         elif kind == "Div":
             yield from _lines(content[1])
         elif kind == "Figure":
-            yield from _lines([*content[2], *content[1][1]])
+            _, (_, caption), body = content
+            yield from _lines([*body, *caption])
         elif kind == "Table":
-            yield from _lines(content[1][1])
-            yield from _table(content)
+            _, (_, caption), _, head, bodies, foot = content
+            yield from _lines(caption)
+            yield from _table(_rows(head, bodies, foot))
 
 
 def _paragraph(inlines: list[Node]) -> str:
@@ -176,11 +188,19 @@ def _paragraph(inlines: list[Node]) -> str:
     return f"**{_text(inlines)}**" if is_bold else _text(inlines)
 
 
-def _table(content: list[Any]) -> Iterator[str]:
+def _rows(head: list[Any], bodies: list[Any], foot: list[Any]) -> Iterator[list[list[str]]]:
+    """The lines of each cell, row by row. A cell that spans columns is followed by empty ones."""
+    middle = (row for _, _, heads, rows in bodies for row in (*heads, *rows))
+    for _, cells in (*head[1], *middle, *foot[1]):
+        row: list[list[str]] = []
+        for _, _, _, columns, blocks in cells:
+            row += [list(_lines(blocks)), *[[]] * (min(columns, _WIDEST) - 1)]
+        yield row
+
+
+def _table(rows: Iterator[list[list[str]]]) -> Iterator[str]:
     """Authors also use a table to set a number beside an equation."""
-    head, bodies, foot = content[3:6]
-    rows = [*head[1], *(row for body in bodies for row in (*body[2], *body[3])), *foot[1]]
-    cells = [[list(_lines(cell[4])) for cell in row[1]] for row in rows]
+    cells = list(rows)
     texts = [[" ".join(cell) for cell in row] for row in cells]
     filled = [[text for text in row if text.strip()] for row in texts]
     equations = all(len(row) <= 2 and any("=" in text for text in row) for row in filled if row)
@@ -196,14 +216,27 @@ def _text(inlines: list[Node]) -> str:
     return "".join(_inline(inline["t"], inline.get("c", [])) for inline in inlines)
 
 
+def _in_rows(latex: str) -> str:
+    """Pandoc gives the lines of a display, which Shift+Enter parts, as groups side by side."""
+    rows, position = [], 0
+    while latex.startswith("{", position) and (group := groups.argument(latex, position)):
+        rows.append(group[0])
+        position = group[1]
+    if position < len(latex) or not any("=" in row for row in rows):
+        return latex
+    return r" \\ ".join(rows)
+
+
 def _inline(kind: str, content: Any) -> str:
     if kind == "Str":
         return str(content).replace("$", "")
     if kind == "Math":
         latex = _HASH_NUMBER.sub(r"\\tag{\1}", " ".join(content[1].split()))
-        return f"$${latex}$$" if content[0]["t"] == "DisplayMath" else rf"\({latex}\)"
-    if kind in ("Subscript", "Superscript"):
-        return f"<{kind[:3].lower()}>{_text(content)}</{kind[:3].lower()}>"
+        return f"$${_in_rows(latex)}$$" if content[0]["t"] == "DisplayMath" else rf"\({latex}\)"
+    if kind == "Note":
+        return f" ({' '.join(_lines(content)).rstrip('. ')})"
+    if tag := _SCRIPT_TAGS.get(kind):
+        return f"<{tag}>{_text(content)}</{tag}>"
     if kind in ("Emph", "Strong", "Underline", "SmallCaps"):
         return _text(content)
     if kind in ("Span", "Link", "Quoted", "Cite"):

@@ -69,6 +69,35 @@ def test_equations_with_their_numbers(tmp_path, pandoc):
     assert "1 of its equations are MathType" in document.warnings[0]
 
 
+def test_the_lines_of_one_display_are_separate(tmp_path, pandoc):
+    lines = "".join(f"<m:oMath>{maths(line)}</m:oMath>" for line in ("x=a", "+b", "y=c"))
+    document = read_document(saved(tmp_path, f"<w:p><m:oMathPara>{lines}</m:oMathPara></w:p>"))
+    assert [s.text.replace(" ", "") for s in document.statements] == ["x=a+b", "y=c"]
+
+
+def test_a_footnote_is_read_in_its_place(tmp_path, pandoc):
+    mark = '<w:r><w:footnoteReference w:id="2"/></w:r>'
+    path = saved(tmp_path, f"<w:p>{run('It holds')}{mark}{run(' always.')}</w:p>")
+    note = f"<w:p>{run('If ')}<m:oMath>{maths('a=1')}</m:oMath>{run('.')}</w:p>"
+    with zipfile.ZipFile(path, "a") as archive:
+        notes = f'<w:footnotes {SPACES}><w:footnote w:id="2">{note}</w:footnote></w:footnotes>'
+        archive.writestr("word/footnotes.xml", notes)
+    document = read_document(path)
+    assert document.prose.strip() == "It holds (If §) always."
+    assert document.statements[0].text == "a = 1"
+
+
+def test_a_cell_that_spans_columns_leaves_the_next_in_its_column(tmp_path, pandoc):
+    def row(*cells):
+        spanned = '<w:tc><w:tcPr><w:gridSpan w:val="{}"/></w:tcPr><w:p>{}</w:p></w:tc>'
+        return f"<w:tr>{''.join(spanned.format(span, run(text)) for text, span in cells)}</w:tr>"
+
+    grid = "<w:tblGrid>" + '<w:gridCol w:w="9"/>' * 3 + "</w:tblGrid>"
+    rows = row(("Parameter", 2), ("Value", 1)) + row(("r", 1), ("growth", 1), ("2", 1))
+    (table,) = read_document(saved(tmp_path, f"<w:tbl>{grid}{rows}</w:tbl>")).tables
+    assert [cells[2].text for cells in table.rows] == ["Value", "2"]
+
+
 @pytest.mark.parametrize(
     ("body", "message"),
     [
