@@ -45,8 +45,10 @@ def _document(text: str) -> Any:
         raise InputError(
             "reading SBML needs the extra `sbml`. Install it with: pip install python-libsbml"
         ) from None
+    if not text.strip():
+        raise InputError("the file is empty; export the model again.")
     # The text is decoded already, whatever encoding it declares.
-    text = '<?xml version="1.0" encoding="UTF-8"?>' + re.sub(r"^\s*<\?xml[^>]*\?>", "", text)
+    text = '<?xml version="1.0" encoding="UTF-8"?>' + re.sub(r"^(\s*)<\?xml[^>]*\?>", r"\1", text)
     _require_plain_xml(text)
     document = libsbml.readSBMLFromString(text)
     for error in map(document.getError, range(document.getNumErrors())):
@@ -79,7 +81,8 @@ def _require_plain_xml(text: str) -> None:
     try:
         parser.Parse(text, True)
     except expat.ExpatError as error:
-        raise InputError(f"not well-formed XML: {error}.") from None
+        fault = expat.ErrorString(error.code)
+        raise InputError(f"line {error.lineno}: not well-formed XML: {fault}.") from None
 
 
 def _changes_equations(package: str, model: Any) -> bool:

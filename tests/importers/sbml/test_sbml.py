@@ -138,15 +138,24 @@ def test_refused_components_are_named(kind, attributes, message):
     ("text", "message"),
     [
         ("<sbml", "not well-formed"),
+        (" \n", "the file is empty"),
+        ('\n\n<?xml version="1.0"?>\n<a></b>', "line 4: not well-formed XML: mismatched tag"),
         ("<html/>", "SBML"),
         ('<!DOCTYPE s [<!ENTITY a "b">]><sbml/>', "DOCTYPE"),
         ("<a>" * 10_000 + "</a>" * 10_000, "nested past the limit"),
     ],
-    ids=["broken", "other", "entities", "deep"],
+    ids=["broken", "empty", "late", "other", "entities", "deep"],
 )
 def test_what_is_no_sbml_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         draft(Path("m.xml"), text)
+
+
+def test_an_infinite_value_is_named_as_such():
+    built = Builder()
+    built.model.getParameter("k").setValue(float("inf"))
+    with pytest.raises(InputError, match="'inf' is not a finite number"):
+        built.paper()
 
 
 @pytest.mark.parametrize(
