@@ -20,6 +20,8 @@ from derive.document.pieces import Box
 from derive.errors import InputError
 
 _BRACKETS = frozenset("()[]{}|‖⟨⟩√")
+_SMALLEST_TYPE, _LARGEST_TYPE = 0.1, 1000  # points
+_LARGEST_PAGE = 14_400  # points (ISO 32000-1, C.2)
 
 
 def read_pages(path: Path, warnings: list[str] | None = None) -> list[Page]:
@@ -52,7 +54,8 @@ def _with_glyphs(painted: list[tuple[Page, Painter]]) -> list[Page]:
         for font, code, matrix, _ in painter.placed:
             if font not in used:
                 used[font] = set()
-                font.upward = -1 if font.drawn and matrix[3] > 0 < matrix[0] else 1
+                is_upside_down = matrix[0] > 0 and matrix[3] > 0
+                font.upward = -1 if font.drawn and is_upside_down else 1
             used[font].add(code)
     characters = decode(used)
     for page, painter in painted:
@@ -75,6 +78,8 @@ def paint(reader: PdfReader) -> list[tuple[Page, Painter]]:
     painted = []
     for number, source in enumerate(reader.pages, 1):
         matrix, sheet = view(source)
+        if not all(abs(edge) <= _LARGEST_PAGE for edge in sheet):
+            raise damaged(f"page {number} is larger than a page can be")
         painter = Painter(matrix, sheet, font_of, allowance)
         painter.paint_page(source)
         page = Page(number, sheet[2], sheet[3])
@@ -82,6 +87,12 @@ def paint(reader: PdfReader) -> list[tuple[Page, Painter]]:
         page.pictures = [Box(number, *picture) for picture in painter.pictures]
         painted.append((page, painter))
     return painted
+
+
+def _is_near_its_origin(ink: Box, x: float, y: float, advance: float) -> bool:
+    """A damaged number can make a glyph so large that no search round it would end."""
+    reaches = (ink.left - x, ink.right - x, ink.top - y, ink.bottom - y, advance)
+    return all(abs(reach) < _LARGEST_TYPE for reach in reaches)
 
 
 def _add_glyph(page: Page, placed: Placed, character: Character) -> None:
@@ -92,12 +103,14 @@ def _add_glyph(page: Page, placed: Placed, character: Character) -> None:
     if text == "−":
         # At code 0, some writers give it the width of a missing glyph.
         advance = max(advance, right * a)
-    is_level = a > 0 > d and abs(b * em) < 0.02 * a
+    is_level = a > 0 and d < 0 and abs(b * em) < 0.02 * a
     if not is_level or not text:
         return
     ink = Box(
         page.number, x + left * a + bottom * c, y + top * d, x + right * a + top * c, y + bottom * d
     )
+    if not (_SMALLEST_TYPE < -d < _LARGEST_TYPE and _is_near_its_origin(ink, x, y, advance)):
+        return
     if text == BAR:
         assembly.add_bar(page.rules, ink)
         return

@@ -98,6 +98,21 @@ def test_random_damage_gives_a_reading_or_a_refusal(tmp_path):
     assert outcomes == {True, False}
 
 
+@pytest.mark.parametrize(
+    "setting", [b"1 0 0 99999999 200 500 Tm", b"99999999999 Tz", b"/F 1%s.0 Tf" % (b"0" * 400)]
+)
+def test_type_of_an_absurd_size_is_passed_over(tmp_path, setting):
+    absurd = b"BT /F 10 Tf 200 500 Td %s (x = a) Tj ET" % setting
+    with_it = read_pdf(written(tmp_path, PROSE + absurd)).pieces
+    assert with_it == read_pdf(written(tmp_path, PROSE)).pieces
+
+
+def test_a_page_of_an_absurd_size(tmp_path):
+    path = written(tmp_path, PROSE)
+    path.write_bytes(path.read_bytes().replace(b"[0 0 600 800]", b"[0 0 6 80000]"))
+    refused(path, "is damaged", "page 1 is larger")
+
+
 def test_too_many_bytes(tmp_path):
     with (tmp_path / "paper.pdf").open("wb") as file:
         file.truncate(refusals.MAX_FILE_BYTES + 1)

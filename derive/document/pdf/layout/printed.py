@@ -118,6 +118,8 @@ def printed_lines(column: Column, em: float) -> tuple[list[Printed], list[Box]]:
         [a for a in column.atoms if a not in tagged], column.rules, column.strokes, em
     )
     printed = [_printed(line, column) for line in lines if not _is_lone_mark(line)]
+    # The number of an empty row comes last, so that it takes no line from that line's own number.
+    tags.sort(key=lambda tag: min((_distance(line, tag[0]) for line in printed), default=0))
     for tag in tags:
         free = [line for line in printed if not line.tag and _offset(line, tag[0]) < 4 * em]
         nearest = min(free, key=lambda line: _distance(line, tag[0]), default=None)
