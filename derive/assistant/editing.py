@@ -18,6 +18,7 @@ WITHDRAWN = "withdrawn"
 _OF_A_SYSTEM = ("equilibria", "definitions", "scenarios")
 _BY_ENTRY = (*_OF_A_SYSTEM, "contexts", "listed")
 _NOT_TO_CHANGE = ("text", "format", "draft", WITHDRAWN)
+_FENCE = re.compile(r"(\s*)```\w*[ \t]*(\r?\n.*)```\s*", re.S)
 # The start of the loader's message, with the key at fault.
 _FAULT = re.compile(r"^.*?:\d+:\d+: (?=((?:[^:\n]|:(?! ))*): )", re.M)
 
@@ -74,7 +75,8 @@ def edited(
     else was sent rests on it, and `InputError` is raised. `named` is the value for `text`.
     `earlier` are batches of which nothing was saved, and which `changes` corrects.
     """
-    batch = reduce(_corrected, (Source(toml, "changes").data() for toml in (*earlier, changes)))
+    batches = (Source(_unfenced(toml), "changes").data() for toml in (*earlier, changes))
+    batch = reduce(_corrected, batches)
     pending, refused = list(_changes(batch)), list[str]()
     while True:
         try:
@@ -96,6 +98,12 @@ def edited(
                 raise InputError(f"Nothing was saved, since a system is at fault. {reason}")
             pending.remove(change)
             refused.append(reason)
+
+
+def _unfenced(changes: str) -> str:
+    """Without a Markdown fence around the whole. The lines keep their numbers."""
+    fenced = _FENCE.fullmatch(changes)
+    return fenced[1] + fenced[2] if fenced else changes
 
 
 def _corrected(batch: Mapping[str, Any], corrections: Mapping[str, Any]) -> dict[str, Any]:

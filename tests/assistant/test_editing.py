@@ -164,3 +164,7 @@ def test_a_batch_that_was_not_saved_needs_only_its_corrections():
     result = edited(PAPER, corrections, (), loads, "paper.tex", [batch])
     assert [system.system for system in result.paper.systems] == ["s"]
     assert (result.paper.claims[-1].id, result.paper.claims[-1].note) == ("a", "again")
+
+
+def test_changes_may_come_in_a_markdown_fence():
+    assert edit(f"\n```toml\n{claim('a')}```\n").text == edit(claim("a")).text
