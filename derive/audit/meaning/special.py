@@ -58,7 +58,7 @@ class SpecialCase(Case):
         names = {p.name for p in self.zeros}
         if varied := names.intersection(_varied(self.base, claim)):
             p = min(varied)
-            return f"it varies {p}, and also assumes {p} = 0; write subs(..., {p}, 0) in `of`"
+            return f"it varies {p}, so it cannot assume {p} = 0; instead write subs(..., {p}, 0)"
         return ""
 
     def lost_equilibrium(self, claim: Claim) -> str:
@@ -110,8 +110,16 @@ def _set_to_zero(relation: Node) -> Iterator[sp.Symbol]:
             chains.append([])
         chains[-1].append(side)
     for sides in chains:
-        if any(side.op == "number" and sp.Rational(side.value) == 0 for side in sides):
+        if any(map(_is_zero, sides)):
             yield from (side.value for side in sides if side.op == "symbol")
+
+
+def _bare(node: Node) -> list[sp.Symbol]:
+    return [node.value] if node.op == "symbol" else []
+
+
+def _is_zero(node: Node) -> bool:
+    return node.op == "number" and float(node.value) == 0
 
 
 def _has(scenario: Scenario, zeros: Zeros) -> bool:
@@ -142,5 +150,9 @@ def _varied(case: Case, claim: Claim) -> Iterator[str]:
             for _, node in formula.tree.walk():
                 if node.op == "quantity" and node.value[0] != "line":
                     yield from node.value[1]
-                elif node.op == "call" and node.value in ("diff", "coeff", "subs", "integral"):
-                    yield from (arg.value.name for arg in node.args[1::2] if arg.op == "symbol")
+                elif node.op == "call" and node.value in ("diff", "coeff", "integral"):
+                    yield from (symbol.name for symbol in _bare(node.args[1]))
+                elif node.op == "call" and node.value == "subs":
+                    for old, new in zip(node.args[1::2], node.args[2::2], strict=True):
+                        if not _is_zero(new):
+                            yield from (symbol.name for symbol in _bare(old))

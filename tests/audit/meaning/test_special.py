@@ -68,8 +68,9 @@ def test_a_context_states_the_case_for_properties_and_definitions():
         claim("condition", "stable", "beta b < mu k", **keys),
         claim("condition", "stable", "beta b < 2 mu k", **keys),
         claim("step", None, "k = mu + gamma", None, assume="delta = 0"),
+        claim("formula", "subs(k, delta, 0)", "mu + gamma", None, assume="delta = 0"),
     )
-    assert [v.verdict for v in results] == ["verified", "refuted", "verified"]
+    assert [v.verdict for v in results] == ["verified", "refuted", "verified", "verified"]
     assert not any(v.fault for v in results)
 
 
