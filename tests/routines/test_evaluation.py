@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 import sympy as sp
 
+from derive.audit.expressions.evaluators import Precise
 from derive.audit.expressions.names import Names
-from derive.audit.sampling.points import Points, Precise
+from derive.audit.sampling.points import Points
 from derive.confirm.extensions.letters import value_at
 from derive.confirm.values import Values
 

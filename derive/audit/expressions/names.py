@@ -76,6 +76,7 @@ class Names:
         self._support: dict[sp.Symbol, frozenset[sp.Symbol]] = {}
         self._written: dict[sp.Symbol, sp.Expr] = {}
         self._depth: dict[sp.Symbol, int] = {}
+        self._past_states: dict[tuple[Any, ...], frozenset[sp.Expr]] = {}
 
     def name(self, spelling: str, body: Any) -> Any:
         """The one symbol with this spelling and value. A matrix or a bare symbol needs none."""
@@ -101,6 +102,13 @@ class Names:
     def with_bodies(self, exprs: Sequence[Any]) -> list[Any]:
         """The expressions, and the values of the names that they depend on."""
         return [*exprs, *(self.bodies[s] for s in self.support(*exprs) if s in self.bodies)]
+
+    def past_states(self, exprs: tuple[Any, ...]) -> frozenset[sp.Expr]:
+        """The delayed terms that the expressions depend on, through names too."""
+        if exprs not in self._past_states:
+            terms = map(past_states_in, self.with_bodies(exprs))
+            self._past_states[exprs] = frozenset().union(*terms)
+        return self._past_states[exprs]
 
     def written_out(self, expr: Any) -> Any:
         """The expression with no name left in it."""

@@ -41,10 +41,10 @@ def _divisors(expr: sp.Expr) -> set[sp.Expr]:
     return {b for b in bases if b.is_Add and any(t.could_extract_minus_sign() for t in b.args)}
 
 
-def _underflows(points: Points, equations: Sequence[sp.Expr], scales: Sequence[Array]) -> Array:
+def _underflows(points: Points, equations: Sequence[sp.Expr]) -> Array:
     """Where an equation vanishes only in floats, as exp(w) does far to the left."""
     lost = np.zeros(len(points), bool)
-    for equation, scale in zip(equations, scales, strict=True):
+    for equation, scale in zip(equations, points.each("scale", equations), strict=True):
         tiny = scale < UNDERFLOW
         if tiny.any() and equation != 0:
             symbols = points.names.support(equation) & points.values.keys()
@@ -95,8 +95,7 @@ def solved(
     if not equations or not len(points):
         return points
     names = points.names
-    constant = [n for n in names.independent_of(equations, movable) if n not in points.values]
-    residuals = Residuals(points.freezing(constant), equations, directions(movable))
+    residuals = Residuals(points, equations, directions(movable))
     numbers, table = _converged(residuals, reach, limit)
     points = points.take(numbers)
     values = {**points.values, **residuals.moving_values(table)}
@@ -106,5 +105,5 @@ def solved(
     # Beside a pole the scale outgrows the value, so a residual is small there too.
     divisors = set().union(*map(_divisors, names.with_bodies(equations)))
     is_regular = points.least_margin([Relation(divisor, "!=") for divisor in divisors]) > 0
-    is_kept = is_regular & ~_underflows(points, equations, residuals.scales(table))
+    is_kept = is_regular & ~_underflows(points, equations)
     return points if is_kept.all() else points.take(is_kept)

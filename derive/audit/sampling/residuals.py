@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
 
-from derive.audit.expressions.names import Names, past_states_in
 from derive.audit.sampling.points import Points
-from derive.model.system import Function
 from derive.numeric.evaluate.arithmetic import Array
-from derive.routines.recording import Recording, Replay
 
 # The step of a forward difference, in the logarithms.
 DIFFERENCE = 1e-8
@@ -33,37 +27,6 @@ def directions(symbols: Sequence[sp.Expr]) -> list[Direction]:
     return along
 
 
-@dataclass(frozen=True)
-class _Placeholders(Points):
-    """Points without numbers, which have to be told what stands in for a past state."""
-
-    stand_ins: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
-
-    def stand_in(self, past: sp.Expr) -> sp.Expr:
-        return self.stand_ins[past]
-
-
-@lru_cache(maxsize=512)
-def _recorded(
-    equations: tuple[sp.Expr, ...],
-    given: tuple[sp.Expr, ...],
-    frozen: tuple[sp.Expr, ...],
-    stand_ins: frozenset[tuple[sp.Expr, sp.Expr]],
-    names: Names,
-    functions: tuple[Function, ...],
-    complex_roots: bool,
-) -> Replay:
-    """From the values of `given` and the scales of `frozen`, to the residuals and their scales."""
-    recording = Recording()
-    values = {symbol: recording.input() for symbol in given}
-    scales: dict[sp.Expr, Any] = {name: recording.input() for name in frozen}
-    points = _Placeholders(
-        values, names, functions, complex_roots, fixed_scales=scales, stand_ins=dict(stand_ins)
-    )
-    outputs = [*map(points.share, equations), *map(points.scale, equations)]
-    return Replay(recording, [*values.values(), *scales.values()], outputs)
-
-
 class Residuals:
     """The relative residuals of equations, as a function of a table of numbers.
 
@@ -74,27 +37,17 @@ class Residuals:
     def __init__(
         self, points: Points, equations: Sequence[sp.Expr], along: Sequence[Direction]
     ) -> None:
-        names = points.names
-        past = {s for expr in names.with_bodies(equations) for s in past_states_in(expr)}
-        self._count = len(equations)
-        self._replay = _recorded(
-            tuple(equations),
-            tuple(points.values),
-            tuple(points.fixed_scales),
-            frozenset((s, points.stand_in(s)) for s in past if s not in points.values),
-            names,
-            points.functions,
-            points.complex_roots,
-        )
-        columns = [*points.values.values(), *points.fixed_scales.values()]
-        position = {symbol: k for k, symbol in enumerate(points.values)}
-        held = list(dict.fromkeys([*self._replay.needs, *(position[s] for s, _ in along)]))
-        self.start = np.array([columns[k] for k in held]).reshape(len(held), len(points)) * 1.0
-        self._rows = {symbol: held.index(position[symbol]) for symbol, _ in along}
+        self._replay = points.replay("share", tuple(equations))
+        needs = self._replay.needs
+        labels = list(dict.fromkeys([*needs, *(symbol for symbol, _ in along)]))
+        held = {label: row for row, label in enumerate(labels)}
+        columns = points.inputs_of(self._replay) + [points.values[s] for s in labels[len(needs) :]]
+        self.start = np.array(columns).reshape(len(held), len(points)) * 1.0
+        self._rows = {symbol: held[symbol] for symbol, _ in along}
         rows = np.array([self._rows[symbol] for symbol, _ in along], int)
         self._turns = np.array([unit == 1j for _, unit in along], bool)
         self._stretched, self._turned = rows[~self._turns], rows[self._turns]
-        self._complex = {row for row, k in enumerate(held) if columns[k].dtype.kind == "c"}
+        self._complex = {row for row, column in enumerate(columns) if column.dtype.kind == "c"}
         self._complex.update(self._turned.tolist())
         if self._complex:
             self.start = self.start.astype(complex)
@@ -120,25 +73,19 @@ class Residuals:
         """
         copies = table[:, None, :] * self._nudges[:, :, None]
         _, blocks, count = copies.shape
+        rows = self._typed_rows(copies.reshape(len(table), blocks * count))
         columns = []
-        for share in self._outputs(copies.reshape(len(table), blocks * count))[: self._count]:
+        for share in self._replay(rows[: len(self._replay.needs)], blocks * count):
             columns += [share.real, share.imag] if share.dtype.kind == "c" else [share]
         residuals = np.empty((blocks * count, len(columns)))
         for k, column in enumerate(columns):
             residuals[:, k] = column
         return residuals.reshape(blocks, count, len(columns))
 
-    def scales(self, table: Array) -> list[Array]:
-        """The rounding scale of each equation."""
-        return self._outputs(table)[self._count :]
-
-    def _outputs(self, table: Array) -> list[Array]:
-        return self._replay(self._typed_rows(table)[: len(self._replay.needs)])
-
-    def _typed_rows(self, table: Array) -> list[Array]:
+    def _typed_rows(self, table: Array) -> Sequence[Array] | Array:
         """A real number stays real in a complex table, or its roots would gain a value."""
         if not self._complex:
-            return list(table)
+            return table
         return [row if k in self._complex else row.real.copy() for k, row in enumerate(table)]
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeGuard
 import sympy as sp
 
 from derive.audit.expressions.examples import at_zero, specialised
-from derive.audit.expressions.names import Names, ordered, past_states_in, replaced
+from derive.audit.expressions.names import Names, ordered, replaced
 from derive.model.paper import NamedEquilibrium
 from derive.model.scenario import Scenario
 from derive.model.system import Model
@@ -97,9 +97,9 @@ class Space:
     @cached_property
     def past_states(self) -> list[sp.Expr]:
         """Those that are free: a lag fixed at 0 gives the present, and equal lags one state."""
-        exprs = self.with_bodies([*self.subjects, *sides(self.hypotheses)])
+        exprs = (*self.subjects, *sides(self.hypotheses))
         distinct: dict[sp.Expr, sp.Expr] = {}
-        for term in ordered({term for expr in exprs for term in past_states_in(expr)}):
+        for term in ordered(self.names.past_states(exprs)):
             distinct.setdefault(replaced(term, self.fixed), term)
         return [term for at_fixed, term in distinct.items() if isinstance(at_fixed, Delayed)]
 

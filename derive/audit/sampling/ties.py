@@ -13,8 +13,8 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from derive.audit.expressions.evaluators import Exact, NotExact
 from derive.audit.sampling.newton import ranks
-from derive.audit.sampling.points import Exact, NotExact
 from derive.audit.sampling.space import Space
 from derive.audit.sampling.witness import PRECISIONS, PrecisePoint
 from derive.notation.atoms import Delayed

@@ -12,8 +12,9 @@ import mpmath
 import numpy as np
 import sympy as sp
 
+from derive.audit.expressions.evaluators import Precise
 from derive.audit.sampling.newton import solved
-from derive.audit.sampling.points import RANDOM, VARIED, Points, Precise
+from derive.audit.sampling.points import RANDOM, VARIED, Points
 from derive.audit.sampling.residuals import Direction, directions, slopes
 from derive.audit.sampling.siblings import on_hypotheses, siblings
 from derive.audit.sampling.space import Space, state_of

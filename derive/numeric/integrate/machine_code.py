@@ -40,13 +40,20 @@ _C_TYPES: dict[type, Any] = {
 
 
 def machine_code(
-    source: str, name: str, arguments: Sequence[Any], constants: Mapping[str, Any]
+    source: str,
+    name: str,
+    arguments: Sequence[Any],
+    constants: Mapping[str, Any],
+    vectorised: bool = False,
 ) -> Callable[..., int]:
-    """The function that `translated` describes. It runs without Python's lock."""
+    """The function that `translated` describes. It runs without Python's lock.
+
+    `vectorised` takes longer to compile, and gains only on long loops.
+    """
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
-    code = _object_code(source, name, arguments, constants)
+    code = _object_code((source, name, arguments, constants), vectorised)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *(_C_TYPES[type(a)] for a in arguments))
@@ -68,17 +75,17 @@ def _target_machine() -> Any:
     return target.create_target_machine(*_processor(), jit=True)
 
 
-def _object_code(*request: Any) -> bytes:
+def _object_code(request: tuple[Any, ...], vectorised: bool) -> bytes:
     """The machine code for the arguments of `translated`."""
     folder = cache_folder("machine_code")
     if folder is None:
-        return _compiled(translation.translated(*request))
+        return _compiled(translation.translated(*request), vectorised)
     compiler = (inspect.getsource(translation), llvmlite.__version__, llvm.get_process_triple())
-    key = pickle.dumps((request, compiler, _processor()))
+    key = pickle.dumps((request, vectorised, compiler, _processor()))
     path = folder / hashlib.sha256(key).hexdigest()[:32]
     code = _kept(path)
     if code is None:
-        code = _compiled(translation.translated(*request))
+        code = _compiled(translation.translated(*request), vectorised)
         with suppress(OSError):
             write_atomically(path, hashlib.sha256(code).digest() + code)
     return code
@@ -94,13 +101,13 @@ def _kept(path: Path) -> bytes | None:
     return code if hashlib.sha256(code).digest() == digest else None
 
 
-def _compiled(intermediate: str) -> bytes:
+def _compiled(intermediate: str, vectorised: bool) -> bytes:
     machine, module = _target_machine(), llvm.parse_assembly(intermediate)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     module.verify()
-    options = llvm.create_pipeline_tuning_options(speed_level=1)
-    # More takes longer to compile, and gains nothing on loops as short as ours.
-    options.loop_vectorization = options.loop_interleaving = options.loop_unrolling = False
+    options = llvm.create_pipeline_tuning_options(speed_level=2 if vectorised else 1)
+    options.loop_vectorization = vectorised
+    options.loop_interleaving = options.loop_unrolling = False
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     return bytes(machine.emit_object(module))
