@@ -26,6 +26,8 @@ import math
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -44,6 +46,8 @@ MAX_DEGREE = 50
 BACKSTOP_SECONDS = 4
 # Examples that are cut off because an integer has a fractional value in them.
 MAX_CUTS = 6
+# Bytes. glibc takes no notice of a freed block above 32 MiB.
+LARGEST_BLOCK = 30 * 2**20
 
 
 @dataclass(frozen=True)
@@ -221,69 +225,100 @@ class _Abstraction:
         return facts
 
 
+def _sum(polynomial: Polynomial) -> str:
+    """In z3's language, with {i} for the name of generator i."""
+    if len(polynomial) > MAX_TERMS:
+        raise OutOfBudget(f"an inequality has more than {MAX_TERMS} terms")
+    blanks = [f" {{{i}}}" for i in range(polynomial.context().nvars())]
+    terms = []
+    for powers, c in polynomial.terms():
+        number = f"(/ {abs(c.p)} {c.q})"
+        factors = "".join([blank * int(k) for blank, k in zip(blanks, powers, strict=True) if k])
+        terms.append(f"(* {number if c > 0 else f'(- {number})'} 1{factors})")
+    return f"(+ 0 {' '.join(terms)})"
+
+
+def _signed_part(field: Field, polynomial: Polynomial) -> str:
+    """The polynomial without its factors that are plainly positive."""
+    content, parts = factor_polynomial(polynomial)
+    kept = ["0" if content == 0 else "1" if content.p > 0 else "(- 1)"]
+    for part, k in parts:
+        if not _is_plainly_positive(field, part):
+            kept.extend([_sum(part)] * (2 - int(k) % 2))
+    return f"(* 1 {' '.join(kept)})"
+
+
+def _is_plainly_positive(field: Field, polynomial: Polynomial) -> bool:
+    if len(polynomial) <= 1 or not all(c > 0 for c in polynomial.coeffs()):
+        return False
+    used = (g for g, d in zip(field.generators, polynomial.degrees(), strict=False) if d)
+    return all(g.is_Symbol and g.is_positive for g in used)
+
+
+def _quotient(field: Field, left: sp.Expr, right: sp.Expr) -> tuple[str, str]:
+    """The numerator and denominator of left - right, factored so that nlsat meets low degrees."""
+    value = field.fraction(left) - field.fraction(right)
+    return _signed_part(field, value.numerator), _signed_part(field, value.denominator)
+
+
+@lru_cache(maxsize=4096)
+def _own_generators(left: sp.Expr, right: sp.Expr) -> list[sp.Expr]:
+    return generators([left, right])
+
+
+@lru_cache(maxsize=1024)
+def _own_quotient(left: sp.Expr, right: sp.Expr) -> tuple[str, str]:
+    """In its own generators, since one relation takes part in many questions."""
+    return _quotient(Field([left, right]), left, right)
+
+
 class _Encoding:
-    """Statements as z3 formulas, each side factored so that nlsat meets low degrees."""
+    """Statements as z3 formulas, in which the generators are called g0, g1, ..."""
 
     def __init__(self, statements: Sequence[Statement]) -> None:
-        import z3  # A run that finds all in the cache needs no solver.
-
-        sides = [side for r in relations_in(statements) for side in (r.left, r.right)]
-        self.field = Field(sides)
-        self.context = z3.Context()
-        self.unknowns = [z3.Real(f"g{i}", self.context) for i in range(len(self.field.generators))]
-
-    def polynomial(self, polynomial: Polynomial) -> str:
-        if len(polynomial) > MAX_TERMS:
-            raise OutOfBudget(f"an inequality has more than {MAX_TERMS} terms")
-        terms = []
-        for powers, c in polynomial.terms():
-            number = f"(/ {abs(c.p)} {c.q})"
-            factors = "".join(f" g{i}" * int(k) for i, k in enumerate(powers))
-            terms.append(f"(* {number if c > 0 else f'(- {number})'} 1{factors})")
-        return f"(+ 0 {' '.join(terms)})"
-
-    def _signed_part(self, polynomial: Polynomial) -> str:
-        """The polynomial without its factors that are plainly positive."""
-        content, parts = factor_polynomial(polynomial)
-        kept = ["0" if content == 0 else "1" if content > 0 else "(- 1)"]
-        for part, k in parts:
-            if not self._plainly_positive(part):
-                kept.extend([self.polynomial(part)] * (2 - int(k) % 2))
-        return f"(* 1 {' '.join(kept)})"
-
-    def _plainly_positive(self, polynomial: Polynomial) -> bool:
-        used = (g for g, d in zip(self.field.generators, polynomial.degrees(), strict=False) if d)
-        return (
-            len(polynomial) > 1
-            and all(c > 0 for c in polynomial.coeffs())
-            and all(g.is_Symbol and g.is_positive for g in used)
-        )
+        self.field = Field(side for r in relations_in(statements) for side in (r.left, r.right))
+        self.names = {g: f"g{i}" for i, g in enumerate(self.field.generators)}
 
     def formula(self, statement: Statement) -> str:
         if isinstance(statement, AnyOf):
             parts = (" ".join(map(self.formula, part)) for part in statement.alternatives)
             return f"(or false {' '.join(f'(and true {part})' for part in parts)})"
-        value = self.field.fraction(statement.left) - self.field.fraction(statement.right)
-        top, bottom = self._signed_part(value.numerator), self._signed_part(value.denominator)
+        top, bottom = self._quotient(statement.left, statement.right)
         if statement.op in ("=", "!="):
             test = f"({'=' if statement.op == '=' else 'distinct'} {top} 0)"
         else:
             test = f"({statement.op} (* {top} {bottom}) 0)"
         return f"(and (distinct {bottom} 0) {test})"
 
+    def _quotient(self, left: sp.Expr, right: sp.Expr) -> list[str]:
+        used = _own_generators(left, right)
+        if all(generator in self.names for generator in used):
+            quotient = _own_quotient(left, right)
+        else:
+            # Beside the other statements, an exponential is a product of other generators.
+            used, quotient = self.field.generators, _quotient(self.field, left, right)
+        names = [self.names[generator] for generator in used]
+        return [part.format(*names) for part in quotient]
 
-def _has_high_degree(relation: Relation) -> bool:
-    """x^1.853 is a root of degree 1000, which nlsat would spend its time isolating."""
+
+@lru_cache(maxsize=4096)
+def _is_beyond_nlsat(relation: Relation) -> bool:
+    """Whether it is not real and finite, or has a high degree.
+
+    x^1.853 is a root of degree 1000, which nlsat would spend its time isolating.
+    """
+    if relation.difference.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo):
+        return True
     powers = relation.left.atoms(sp.Pow) | relation.right.atoms(sp.Pow)
     exponents = (power.exp for power in powers if power.exp.is_Rational)
     return any(max(abs(k.p), k.q) > MAX_DEGREE for k in exponents)
 
 
-def _number(value: Any) -> float:
+def _number(value: Any) -> Fraction:
     import z3
 
     exact = value.approx(20) if z3.is_algebraic_value(value) else value
-    return float(exact.as_fraction())
+    return exact.as_fraction()
 
 
 def decide(
@@ -310,37 +345,56 @@ def decide(
 def _over_the_reals(
     statements: Sequence[Statement], functions: Iterable[Function], steps: int
 ) -> Decision:
-    import z3
-
-    relations = relations_in(statements)
-    if any(r.difference.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo) for r in relations):
-        return Decision(None)
-    if any(map(_has_high_degree, relations)):
+    if any(map(_is_beyond_nlsat, relations_in(statements))):
         return Decision(None)
     abstraction = _Abstraction(functions)
     abstraction.visit(statements)
     everything = [*statements, *abstraction.facts]
     try:
         encoding = _Encoding(everything)
-        script = "".join(f"(declare-const g{i} Real)" for i in range(len(encoding.unknowns)))
-        script += "".join(f"(assert {encoding.formula(s)})" for s in everything)
+        assertions = "".join(f"(assert {encoding.formula(s)})" for s in everything)
+        possible, values = _solved(assertions, tuple(encoding.names.values()), steps)
     except (OutOfBudget, ZeroDivisionError):
         return Decision(None)
-    solver = z3.Tactic("qfnra-nlsat", encoding.context).solver()
+    if not possible:
+        return Decision(possible)
+    pairs = zip(encoding.names, values, strict=True)
+    return Decision(True, {g: float(value) for g, value in pairs if g.is_Symbol})
+
+
+@lru_cache(maxsize=512)
+def _solved(
+    assertions: str, names: tuple[str, ...], steps: int
+) -> tuple[bool | None, list[Fraction]]:
+    """Whether the assertions can hold, and if so a value for each of the names."""
+    import z3  # A run that finds all in the cache needs no solver.
+
+    _keep_freed_memory()
+    # In a context that has been used, the answer could depend on the earlier questions.
+    context = z3.Context()
+    unknowns = [z3.Real(name, context) for name in names]
+    solver = z3.Tactic("qfnra-nlsat", context).solver()
     solver.set("rlimit", steps)
     # z3's own timeout is by the wall clock, and its answer to Ctrl-C would pass for "unknown".
     solver.set("ctrl_c", False)
+    script = "".join(f"(declare-const {name} Real)" for name in names) + assertions
     solver.from_string(script)
-    try:
-        name = f"z3 {zlib.crc32(script.encode())}"
-        answer = within(BACKSTOP_SECONDS, solver.check, name, encoding.context.interrupt)
-    except OutOfBudget:
-        return Decision(None)
+    step = f"z3 {zlib.crc32(script.encode())}"
+    answer = within(BACKSTOP_SECONDS, solver.check, step, context.interrupt)
     if answer != z3.sat:
-        return Decision(False if answer == z3.unsat else None)
+        return False if answer == z3.unsat else None, []
     model = solver.model()
-    pairs = zip(encoding.field.generators, encoding.unknowns, strict=True)
-    return Decision(True, {g: _number(model.eval(x, True)) for g, x in pairs if g.is_Symbol})
+    return True, [_number(model.eval(unknown, True)) for unknown in unknowns]
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Spare each context the page faults for its tables, which take longer than most questions.
+
+    glibc returns freed memory to the system past twice the largest block that it has seen freed.
+    This block is never touched, so it costs nothing.
+    """
+    bytes(LARGEST_BLOCK)
 
 
 def implies(
