@@ -18,6 +18,7 @@ import sympy as sp
 from derive.audit.judgement import Judgement, Target
 from derive.audit.meaning.case import Case
 from derive.audit.proof.prover import Proofs, real_where
+from derive.audit.proof.provisos import unknowns_divided_by
 from derive.audit.sampling.counterexamples import (
     hard_search,
     inhabitants,
@@ -111,7 +112,7 @@ def implication(
         reason = "no proof was found within the budget, and the samples are too few or unclear"
         return Judgement("undecided", f"{reason} ({len(agreeing)} of {len(points)} agree)")
     method = f"no proof within the budget; it holds at {len(agreeing)} random admissible points"
-    provisos = _nonzero_unknowns(space, agreeing, conclusions)
+    provisos = unknowns_divided_by(space, agreeing, conclusions)
     return Judgement("supported", method, provisos=provisos, remarks=refuter.remarks)
 
 
@@ -121,21 +122,6 @@ def _remoteness(points: Points, conclusion: Statement) -> int:
     if np.all(origins == RANDOM):
         return 2
     return 1 if np.all(np.isin(origins, (RANDOM, VARIED))) else 0
-
-
-def _nonzero_unknowns(
-    space: Space, points: Points, conclusions: Sequence[Statement]
-) -> tuple[Relation, ...]:
-    """The unknowns that a conclusion has divided by. Samples never fall on their root 0."""
-    hypotheses = [*(Relation(e, "=") for e in space.equations), *space.inequalities]
-    provisos = []
-    for unknown in space.unknowns:
-        if not space.equations or space.is_positive(unknown):
-            continue
-        at_zero = points.with_values({unknown: np.zeros(len(points))}).where(hypotheses)
-        if np.any(at_zero.least_margin(conclusions) < 0):
-            provisos.append(Relation(unknown, "!="))
-    return tuple(provisos)
 
 
 def by_sides(point: PrecisePoint, failed: Any) -> Witness:

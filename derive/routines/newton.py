@@ -70,8 +70,8 @@ def shortest_steps(jacobians: Array, residuals: Array) -> Array:
     """
     transposed = jacobians.swapaxes(1, 2)
     normal = jacobians @ transposed
-    damping = 1e-12 * np.trace(normal, axis1=1, axis2=2) + 1e-200
-    normal += damping[:, None, None] * np.eye(residuals.shape[1])
+    diagonal = np.einsum("kii->ki", normal)
+    diagonal += 1e-12 * diagonal.sum(axis=1, keepdims=True) + 1e-200
     return -(transposed @ np.linalg.solve(normal, residuals[..., None]))[..., 0]
 
 

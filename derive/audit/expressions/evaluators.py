@@ -104,6 +104,13 @@ class Precise(ClaimEvaluator):
             return mpmath.mpc(0, 1)
         return expr._to_mpmath(mpmath.mp.prec) if expr.is_finite else mpmath.nan
 
+    def function(self, expr: sp.Expr) -> Any:
+        if not (expr.is_Pow and expr.exp.is_Integer and abs(expr.exp.p) <= MAX_EXACT_EXPONENT):
+            return super().function(expr)
+        # Most are small whole powers, which need few of the precautions of `apply`.
+        base, exponent = self.value(expr.base), expr.exp.p
+        return base**exponent if mpmath.isfinite(base) and (base or exponent > 0) else mpmath.nan
+
     def defined(self, value: Any, where: Any) -> Any:
         return value if where else mpmath.nan
 

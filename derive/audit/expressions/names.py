@@ -55,9 +55,15 @@ def replaced(expr: Any, rule: Mapping[sp.Expr, sp.Expr]) -> Any:
 def _rebuilt(expr: sp.Expr, args: tuple[Any, ...]) -> Any:
     if all(new is old for new, old in zip(args, expr.args, strict=True)):
         return expr
-    if isinstance(expr, sp.Abs | sp.Min | sp.Max) and not all(arg.is_Atom for arg in args):
-        return expr.func(*args, evaluate=False)
-    return expr.func(*args)
+    return _applied(expr.func, args)
+
+
+@lru_cache(maxsize=16384)
+def _applied(function: Any, args: tuple[Any, ...]) -> Any:
+    """Proofs write out the same names many times, and sympy's own cache is too short for them."""
+    if function in (sp.Abs, sp.Min, sp.Max) and not all(arg.is_Atom for arg in args):
+        return function(*args, evaluate=False)
+    return function(*args)
 
 
 class Names:
@@ -73,7 +79,7 @@ class Names:
         self.equals: dict[sp.Symbol, tuple[sp.Expr, frozenset[Any]]] = {}
         self.signs: dict[Any, bool] = {}
         self._symbols: dict[tuple[str, sp.Expr], sp.Symbol] = {}
-        self._support: dict[sp.Symbol, frozenset[sp.Symbol]] = {}
+        self._supports: dict[Any, frozenset[sp.Symbol]] = {}
         self._written: dict[sp.Symbol, sp.Expr] = {}
         self._depth: dict[sp.Symbol, int] = {}
         self._past_states: dict[tuple[Any, ...], frozenset[sp.Expr]] = {}
@@ -86,7 +92,7 @@ class Names:
             symbol = sp.Dummy(spelling) if is_complex(body) else sp.Dummy(spelling, real=True)
             self._symbols[spelling, body] = symbol
             self.bodies[symbol] = body
-            self._support[symbol] = self.support(body)
+            self._supports[symbol] = self.support(body) | {symbol}
             self._depth[symbol] = 1 + max((self._depth[n] for n in self.inside(body)), default=0)
         return self._symbols[spelling, body]
 
@@ -96,8 +102,15 @@ class Names:
 
     def support(self, *exprs: Any) -> frozenset[sp.Symbol]:
         """Every symbol that the expressions depend on, through names too, and those names."""
-        symbols = {s for expr in exprs for s in _symbols(expr)}
-        return frozenset(symbols).union(*(self._support.get(s, ()) for s in symbols))
+        return frozenset().union(*map(self._support_of, exprs))
+
+    def _support_of(self, expr: Any) -> frozenset[sp.Symbol]:
+        support = self._supports.get(expr)
+        if support is None:
+            symbols = _symbols(expr)
+            of_names = (self._supports[s] for s in symbols if s in self.bodies)
+            support = self._supports[expr] = symbols.union(*of_names)
+        return support
 
     def with_bodies(self, exprs: Sequence[Any]) -> list[Any]:
         """The expressions, and the values of the names that they depend on."""
@@ -123,7 +136,7 @@ class Names:
         rule = {
             n: self.exposing(self.bodies[n], symbols)
             for n in hiding
-            if not self._support[n].isdisjoint(symbols)
+            if not self.support(n).isdisjoint(symbols)
         }
         return replaced(expr, rule)
 
@@ -137,7 +150,7 @@ class Names:
             if name in seen:
                 continue
             seen.add(name)
-            if self._support[name].isdisjoint(moving):
+            if self.support(self.bodies[name]).isdisjoint(moving):
                 constant.add(name)
             else:
                 pending += self.inside(self.bodies[name])

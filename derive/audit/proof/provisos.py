@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
+import numpy as np
 import sympy as sp
 
 from derive.audit.expressions.calculus import is_complex
 from derive.audit.expressions.names import Names, ordered, replaced
+from derive.audit.sampling.points import Points
+from derive.audit.sampling.space import Space
 from derive.errors import OutOfBudget
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.forms import factorise, size, tidy
+from derive.symbolic.algebra.inequalities import Statement
 from derive.symbolic.algebra.rational import Field
 
 # A condition of greater size, or with more terms, is left as it stands and not factored.
@@ -62,6 +66,21 @@ def defined_where(names: Names, exprs: Iterable[sp.Expr]) -> list[Relation]:
     exprs += [names.bodies[s] for s in names.support(*exprs) if s in names.bodies]
     conditions: frozenset[Relation] = frozenset().union(*map(_needed_within, exprs))
     return sorted(conditions, key=lambda c: (size(c.left), sp.default_sort_key(c.left), c.op))
+
+
+def unknowns_divided_by(
+    space: Space, points: Points, conclusions: Sequence[Statement]
+) -> tuple[Relation, ...]:
+    """x != 0 for each unknown whose root 0 breaks a conclusion. Samples never fall on it."""
+    hypotheses = [*(Relation(e, "=") for e in space.equations), *space.inequalities]
+    provisos = []
+    for unknown in space.unknowns:
+        if not space.equations or space.is_positive(unknown):
+            continue
+        at_zero = points.with_values({unknown: np.zeros(len(points))}).where(hypotheses)
+        if np.any(at_zero.least_margin(conclusions) < 0):
+            provisos.append(Relation(unknown, "!="))
+    return tuple(provisos)
 
 
 def in_own_symbols(names: Names, expr: sp.Expr) -> sp.Expr:

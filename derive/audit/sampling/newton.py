@@ -58,21 +58,21 @@ def _converged(residuals: Residuals, reach: float, limit: int) -> tuple[Array, A
     table = residuals.start
     started = table.shape[1]
     numbers = np.arange(started)
-    done, ends = [], []
+    done, ends = [numbers[:0]], [table[:, :0]]
     for step in range(limit):
         nudged = residuals.nudged(table)
         worst = abs(nudged[0]).max(axis=1)
-        finished = worst < SOLVED
-        done.append(numbers[finished])
-        ends.append(table[:, finished])
         hopeless = CLOSE if step >= PATIENCE and started > 1 else np.inf
         unfinished = (worst >= SOLVED) & (worst < hopeless)
-        can_move = len(nudged) > 1
-        if not can_move or not unfinished.any():
-            break
-        if not unfinished.all():
+        if np.count_nonzero(unfinished) < len(numbers):
+            finished = worst < SOLVED
+            done.append(numbers[finished])
+            ends.append(table.compress(finished, axis=1))
             numbers, table = numbers[unfinished], table.compress(unfinished, axis=1)
             nudged = nudged.compress(unfinished, axis=1)
+        can_move = len(nudged) > 1
+        if not can_move or not len(numbers):
+            break
         steps = shortest_steps(differences(nudged), nudged[0])
         longest = max(reach * SHORTENING**step, 1.0)
         steps /= np.maximum(abs(steps).max(axis=1, keepdims=True) / longest, 1)

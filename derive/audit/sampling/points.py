@@ -147,9 +147,11 @@ class Points:
 
     def where(self, statements: Sequence[Statement]) -> Points:
         """The points at which all the statements clearly hold."""
+        if not statements:
+            return self
         points, holds = self, np.ones(len(self), bool)
         for statement in statements:
-            if np.count_nonzero(~holds) > WORTH_DROPPING:
+            if len(holds) - np.count_nonzero(holds) > WORTH_DROPPING:
                 points, holds = points.take(holds), holds[holds]
             holds &= points.margin(statement) > 0
         return points if holds.all() else points.take(holds)

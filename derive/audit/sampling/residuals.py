@@ -57,9 +57,11 @@ class Residuals:
     def moved(self, table: Array, steps: Array) -> Array:
         """`steps` has a row for each point, and a column for each direction."""
         table = table.copy()
-        table[self._stretched] *= np.exp(steps.T[~self._turns])
         if len(self._turned):
+            table[self._stretched] *= np.exp(steps.T[~self._turns])
             table[self._turned] *= np.exp(1j * steps.T[self._turns])
+        else:
+            table[self._stretched] *= np.exp(steps.T)
         return table
 
     def moving_values(self, table: Array) -> dict[sp.Expr, Array]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import product
 from typing import Any
 
@@ -21,6 +21,7 @@ from derive.audit.sampling.points import RANDOM, VARIED, Points
 from derive.audit.sampling.space import Space, is_equation, sides
 from derive.model.paper import NamedEquilibrium
 from derive.model.scenario import Scenario
+from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.numeric.equilibria.finder import find_equilibria
 from derive.numeric.evaluate.arithmetic import Array
@@ -42,18 +43,28 @@ SPECIAL = 600
 SPECIAL_SOLVED = 60
 # The longest first step of Newton's method from an extreme point, in the logarithms.
 REACH = 6.0
+# Samples that are quick to draw again are kept only while the claim in hand may ask for them.
+RECENT = 32
 
 Row = dict[sp.Expr, float]
 
 
 def states_on(space: Space, equilibrium: NamedEquilibrium, values: Mapping[Any, Any]) -> list[Row]:
     """Each equilibrium on the face at these parameters, by the numerical solver."""
-    model = space.model.specialised
     initial = space.scenario.initial if space.scenario else None
-    equilibria = find_equilibria(model, values, face=equilibrium.nonzero, initial=initial)
+    given = frozenset(values.items()), frozenset((initial or {}).items())
+    return _states_on(space.model.specialised, equilibrium, *given)
+
+
+@lru_cache(maxsize=1024)
+def _states_on(
+    model: Model, equilibrium: NamedEquilibrium, values: frozenset[Any], initial: frozenset[Any]
+) -> list[Row]:
+    face = equilibrium.nonzero
+    equilibria = find_equilibria(model, dict(values), face=face, initial=dict(initial))
     rows = []
     for point in equilibria.points:
-        if point.face == equilibrium.nonzero:
+        if point.face == face:
             columns = zip(model.variables, equilibrium.coordinates, point.state, strict=True)
             rows.append({coordinate: value for x, coordinate, value in columns if x in point.face})
     return rows
@@ -214,6 +225,13 @@ def _with_distinct_lags(space: Space, points: Points) -> Points:
     return points.with_values(values).labelled(origin).where(space.distinct_lags)
 
 
+def _with_roots_of(space: Space, points: Points) -> Points:
+    """The same object where that will do, since it remembers its values."""
+    if points.complex_roots == space.complex_roots:
+        return points
+    return replace(points, complex_roots=space.complex_roots)
+
+
 def _key(space: Space) -> tuple[Any, ...]:
     """What determines the pool of a space."""
     scenario = space.scenario.name if space.scenario else None
@@ -221,7 +239,7 @@ def _key(space: Space) -> tuple[Any, ...]:
 
 
 def _hypotheses_key(space: Space) -> tuple[Any, ...]:
-    """What determines the points that are solved for a space's equations."""
+    """What determines the points of a space."""
     return *_key(space), space.hypotheses, tuple(space.unknowns), space.complex_roots
 
 
@@ -234,17 +252,28 @@ class Sampler:
     def __init__(self) -> None:
         self._pools: dict[Any, Points] = {}
         self._solved: dict[Any, Points] = {}
+        self._recent: dict[Any, Points] = {}
         self.suspect: Points | None = None
 
     def base(self, space: Space) -> Points:
         """Points of the space with its hypotheses left out."""
-        return self._with_unknowns(space, self._pool(space))
+        key = "base", *_key(space), tuple(space.unknowns), space.complex_roots
+        return self._recently(key, lambda: self._with_unknowns(space, self._pool(space)))
+
+    def _recently(self, key: Any, draw: Callable[[], Points]) -> Points:
+        points = self._recent.pop(key, None)
+        if points is None:
+            points = draw()
+        self._recent[key] = points
+        if len(self._recent) > RECENT:
+            del self._recent[next(iter(self._recent))]
+        return points
 
     def _pool(self, space: Space) -> Points:
         key = _key(space)
         if key not in self._pools:
             self._pools[key] = _pool(space)
-        return replace(self._pools[key], complex_roots=space.complex_roots)
+        return _with_roots_of(space, self._pools[key])
 
     def _screened_pool(self, space: Space) -> Points:
         """The pool, where the hypotheses hold that no later draw or solving can change."""
@@ -259,7 +288,9 @@ class Sampler:
     @staticmethod
     def _with_unknowns(space: Space, pool: Points, count: int = POOL) -> Points:
         """The pool with values for the unknowns. A small pool is used several times over."""
-        if space.unknowns and len(pool):
+        if not space.unknowns:
+            return pool
+        if len(pool):
             # Each scenario gets many draws of the unknowns, since it makes the best witness.
             own = np.flatnonzero(pool.origin >= 0)
             copies = (SOLVED_AT_ONCE if space.scenario else SCENARIO_DRAWS) // max(len(own), 1)
@@ -291,9 +322,9 @@ class Sampler:
         return perturbed(space, copies, [0.01, 0.05, 0.2], np.random.default_rng(SEED + 4))
 
     def _sample(self, space: Space) -> Points:
-        if not space.equations:
-            return self._with_unknowns(space, self._screened_pool(space)).where(space.inequalities)
         key = _hypotheses_key(space)
+        if not space.equations:
+            return self._recently(key, partial(self._on_inequalities, space))
         if key not in self._solved:
             self._solved[key] = self._on_equations(space)
         return self._solved[key]
@@ -304,6 +335,9 @@ class Sampler:
 
     def wide(self, space: Space) -> Points:
         """Points of the space with parameters and unknowns from 1e-6 to 1e6. There may be none."""
+        return self._recently(("wide", *_hypotheses_key(space)), partial(self._wide, space))
+
+    def _wide(self, space: Space) -> Points:
         points = self._special_pool(space, _wide_pool)
         random = np.random.default_rng(SEED + 8)
         spread = np.ones(len(points))
@@ -340,7 +374,10 @@ class Sampler:
         key = (*_key(space), name)
         if key not in self._pools:
             self._pools[key] = derive(self._pool(space))
-        return replace(self._pools[key], complex_roots=space.complex_roots)
+        return _with_roots_of(space, self._pools[key])
+
+    def _on_inequalities(self, space: Space) -> Points:
+        return self._with_unknowns(space, self._screened_pool(space)).where(space.inequalities)
 
     def _on_equations(self, space: Space) -> Points:
         points = self._with_unknowns(space, self._screened_pool(space))

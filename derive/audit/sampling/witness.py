@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import mpmath
@@ -186,7 +186,7 @@ def _polisher(
 
 def _is_near(polished: Precise, rough: Points) -> bool:
     """Whether the floats had found this solution. Another one may lie outside the domain."""
-    pairs = ((polished.values[s], v[0]) for s, v in rough.values.items())
+    pairs = ((complex(polished.values[s]), v[0]) for s, v in rough.values.items())
     return all(abs(fine - start) <= NEAR * abs(start) for fine, start in pairs)
 
 
@@ -199,7 +199,12 @@ def _rounded(number: Any, digits: int) -> Any:
 def _decimal(number: Any) -> Any:
     if np.iscomplexobj(number):
         return mpmath.mpc(_decimal(number.real), _decimal(number.imag))
-    return mpmath.mpf(repr(float(number)))
+    return _parsed(repr(float(number)), mpmath.mp.prec)
+
+
+@lru_cache(maxsize=4096)
+def _parsed(decimal: str, bits: int) -> Any:
+    return mpmath.mpf(decimal, prec=bits)
 
 
 def precise_point(space: Space, point: Points, digits: int = 17) -> PrecisePoint | None:
@@ -233,11 +238,14 @@ def _refined(
     if any(abs(point(p) - before(p)) > 1e-12 * abs(before(p)) for p in space.model.parameters):
         point = replace(point, origin=np.array([RANDOM]))
     polish = _polisher(point, equations, directions(movable))
-    fine = []
+    fine: list[Precise] = []
     for precision in PRECISIONS:
         with mpmath.workdps(precision):
             values = {s: _decimal(v[0]) for s, v in point.values.items()}
             values |= {s: v._to_mpmath(mpmath.mp.prec) for s, v in space.fixed.items()}
+            if fine:
+                # The coarser solution has most of the digits already.
+                values |= {s: fine[-1].values[s] for s in movable}
             start = Precise(values, space.names, space.model.functions, space.complex_roots)
             polished = polish(start)
             if polished is None or not _is_near(polished, point):
