@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-import scipy
 import sympy as sp
 
 from derive.errors import OutOfBudget
@@ -19,7 +18,12 @@ from derive.numeric.equilibria.faces import face_order
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.evaluate.field import Values
 from derive.numeric.results import Chart, Face, State
-from derive.numeric.spectrum.roots import nearby_roots, uncertainty
+from derive.numeric.spectrum.characteristic import Characteristic
+from derive.numeric.spectrum.roots import nearby_roots_of_each, uncertainty
+from derive.routines import brent
+
+Place = tuple[float, float]
+Crossing = tuple[float, float, float]  # a place on the boundary, and the frequency there
 
 
 @dataclass(frozen=True)
@@ -35,8 +39,16 @@ class _Cell:
         return self.unstable >= 0
 
 
-class _Vanished(Exception):
-    """The equilibrium does not exist all the way between two points of the grid."""
+def _cell(state: State, blocks: Sequence[Characteristic], roots: Sequence[Array]) -> _Cell:
+    """From the roots of each block."""
+    every_root = [root for of_block in roots for root in of_block.tolist()]
+    if not every_root:
+        return _Cell()
+    unstable = sum(
+        int((of_block.real > uncertainty(block, of_block)).sum())
+        for block, of_block in zip(blocks, roots, strict=True)
+    )
+    return _Cell(complex(max(every_root, key=lambda root: root.real)), unstable, state)
 
 
 def stability_chart(
@@ -59,7 +71,8 @@ def stability_chart(
         points = 31 if len(model.variables) <= 6 else 13
     xs, ys = (np.linspace(*span, points) for span in ranges.values())
     plane = _Plane(family, _largest_face(family, xs, ys) if face is None else face)
-    cells = [[plane.cell(x, y) for x in xs] for y in ys]
+    plane.analyse([(x, y) for y in ys for x in xs])
+    cells = [[plane.cells[x, y] for x in xs] for y in ys]
     growth = np.array([[cell.rightmost.real for cell in row] for row in cells])
     unstable = np.array([[cell.unstable for cell in row] for row in cells])
     return Chart(
@@ -86,12 +99,12 @@ def _largest_face(family: Family, xs: Array, ys: Array) -> Face:
 
 
 class _Plane:
-    """The equilibria of one face and their stability, computed on demand and remembered."""
+    """The equilibria of one face and their stability, remembered once computed."""
 
     def __init__(self, family: Family, face: Face) -> None:
         self.family, self.face = family, face
         self._states: dict[tuple[float, ...], list[State]] = {}
-        self._cells: dict[tuple[float, float], _Cell] = {}
+        self.cells: dict[Place, _Cell] = {}
         self._hints: list[State] = []
 
     def states(self, values: Values) -> list[State]:
@@ -116,63 +129,65 @@ class _Plane:
             self._hints = states
         return states
 
-    def cell(self, x: float, y: float) -> _Cell:
-        if (x, y) not in self._cells:
-            values = self.family.at(x, y)
-            cells = (self._analysed(state, values) for state in self.states(values))
-            valid = (cell for cell in cells if cell.exists)
-            self._cells[x, y] = min(valid, key=lambda cell: cell.rightmost.real, default=_Cell())
-        return self._cells[x, y]
+    def analyse(self, places: Iterable[Place]) -> None:
+        """Enter these places in `cells`. Their roots are sought together, which is far quicker."""
+        equilibria = []
+        for place in places:
+            values = self.family.at(*place)
+            p = self.family.field.parameters(values)
+            self.cells[place] = _Cell()
+            for state in self.states(values):
+                linear = self.family.linear(state, p)
+                if np.isfinite(linear.matrices).all() and (linear.lags >= 0).all():
+                    equilibria.append((place, state, linear.blocks()))
+        roots = iter(nearby_roots_of_each([x for _, _, blocks in equilibria for x in blocks]))
+        for place, state, blocks in equilibria:
+            cell, other = _cell(state, blocks, [next(roots) for _ in blocks]), self.cells[place]
+            if not other.exists or cell.rightmost.real < other.rightmost.real:
+                self.cells[place] = cell
 
-    def _analysed(self, state: State, values: Values) -> _Cell:
-        linear = self.family.linear(state, self.family.field.parameters(values))
-        if not (np.isfinite(linear.matrices).all() and (linear.lags >= 0).all()):
-            return _Cell()
-        roots: list[complex] = []
-        unstable = 0
-        for block in linear.blocks():
-            block_roots = nearby_roots(block)
-            roots += block_roots.tolist()
-            unstable += int((block_roots.real > uncertainty(block, block_roots)).sum())
-        if not roots:
-            return _Cell()
-        return _Cell(complex(max(roots, key=lambda root: root.real)), unstable, state)
+    def boundary(self, xs: Array, ys: Array, growth: Array) -> list[Crossing]:
+        """The zeros of the growth rate on the lines of the grid, all sought step for step."""
+        across = np.argwhere(growth[:, :-1] * growth[:, 1:] < 0)
+        upwards = np.argwhere(growth[:-1] * growth[1:] < 0)
+        edges = [((xs[i], ys[j]), (xs[i + 1], ys[j])) for j, i in across]
+        edges += [((xs[i], ys[j]), (xs[i], ys[j + 1])) for j, i in upwards]
+        crossings: dict[int, Crossing] = {}
+        searches = [self._search(k, *edge, crossings) for k, edge in enumerate(edges)]
+        while places := [place for search in searches if (place := next(search, None))]:
+            self.analyse(places)
+        return [crossings[k] for k in sorted(crossings)]
 
-    def boundary(self, xs: Array, ys: Array, growth: Array) -> Iterator[tuple[float, float, float]]:
-        """The zeros of the growth rate on the lines of the grid."""
-        for j, i in np.argwhere(growth[:, :-1] * growth[:, 1:] < 0):
-            yield from self._crossing(np.array([xs[i], ys[j]]), np.array([xs[i + 1], ys[j]]))
-        for j, i in np.argwhere(growth[:-1] * growth[1:] < 0):
-            yield from self._crossing(np.array([xs[i], ys[j]]), np.array([xs[i], ys[j + 1]]))
+    def _search(
+        self, k: int, start: Place, end: Place, crossings: dict[int, Crossing]
+    ) -> Iterator[Place]:
+        """Yield each place that must be analysed. A zero between the two becomes crossing `k`."""
 
-    def _crossing(self, start: Array, end: Array) -> Iterator[tuple[float, float, float]]:
-        """The point (x, y, omega) between two neighbours at which the growth is zero, if any."""
+        def place_at(t: float) -> Place:
+            x, y = end if t == 1 else (a + t * (b - a) for a, b in zip(start, end, strict=True))
+            return float(x), float(y)
 
-        def point_at(t: float) -> list[float]:
-            point = end if t == 1 else start + t * (end - start)
-            return list(point.tolist())
-
-        def growth(t: float) -> float:
-            cell = self.cell(*point_at(t))
-            if not cell.exists:
-                raise _Vanished
-            return cell.rightmost.real
-
+        before, after = self.cells[start].rightmost.real, self.cells[end].rightmost.real
+        search = brent.search((0.0, before), (1.0, after), tolerance=1e-10, steps=25)
         try:
-            t = scipy.optimize.brentq(growth, 0, 1, xtol=1e-10, maxiter=25, disp=False)
-            remainder = abs(growth(t))
-        except _Vanished:
-            return
+            t = next(search)
+            while True:
+                yield place_at(t)
+                cell = self.cells[place_at(t)]
+                if not cell.exists:  # The equilibrium vanishes on the way.
+                    return
+                t = search.send(cell.rightmost.real)
+        except StopIteration as stop:
+            t, remainder = stop.value
         # A jump from one equilibrium to another is no crossing.
-        if remainder < 1e-6 * abs(growth(1) - growth(0)):
-            x, y = point_at(t)
-            yield x, y, abs(self.cell(x, y).rightmost.imag)
+        if abs(remainder) < 1e-6 * abs(after - before):
+            crossings[k] = (*place_at(t), abs(self.cells[place_at(t)].rightmost.imag))
 
-    def check(self, sample: Iterable[tuple[float, float]]) -> Check:
+    def check(self, sample: Iterable[Place]) -> Check:
         """Recount the unstable roots of some cells by the argument principle."""
         errors = []
         for x, y in sample:
-            cell = self.cell(x, y)
+            cell = self.cells[x, y]
             if not cell.exists:
                 continue
             p = self.family.field.parameters(self.family.at(x, y))

@@ -7,13 +7,12 @@ or turns once; a turning point is located, so that a tangency or two close cross
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import scipy
 
 from derive.errors import OutOfBudget
 from derive.numeric.continuation.curve import Curve, Lost, Point, hermite, tangent_lengths
@@ -22,7 +21,8 @@ from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.results import State
 from derive.numeric.spectrum.characteristic import Characteristic, components
 from derive.numeric.spectrum.collocation import REAL_AXIS
-from derive.numeric.spectrum.roots import DEPTH, nearby_roots, uncertainty
+from derive.numeric.spectrum.roots import DEPTH, nearby_roots, nearby_roots_of_each, uncertainty
+from derive.routines import brent
 
 MAX_HALVINGS = 22
 MAX_SAMPLES = 4000
@@ -84,12 +84,13 @@ class Tracker:
         self.contacts: list[Contact] = []
         self.unresolved: list[float] = []
         self.growth = np.full(len(points), -np.inf)
-        self._samples = 0
+        self._sample_count = 0
         self._solved: dict[bytes, Array] = {}
         linear = [self._linear(point) for point in points]
         coupled_somewhere = np.any([x.matrices.any(axis=0) for x in linear], axis=0)
+        rates = [self._rates(point) for point in points]
         for members in components(coupled_somewhere):
-            samples = [self._sample(members, x, i, linear[i]) for i, x in enumerate(points)]
+            samples = self._samples(members, points, range(len(points)), linear, rates)
             block_growth = [sample.roots.real.max(initial=-np.inf) for sample in samples]
             self.growth = np.maximum(self.growth, block_growth)
             for a, b in pairwise(samples):
@@ -107,36 +108,39 @@ class Tracker:
             raise Lost
         return linear
 
-    def _velocities(
-        self, members: Array, point: Point, linear: Characteristic, roots: Array
-    ) -> Array:
+    def _rates(self, point: Point) -> Characteristic:
+        """How the matrices and the lags of `_linear` change along the tangent."""
         system, p = self.curve.system, self.curve.parameters(point.value)
         p_rate = [point.tangent[-1] if i == self.curve.index else 0.0 for i in range(len(p))]
-        rates, lag_rates = self.family.rates(
-            system.state(point.u[:-1]), p, system.state(point.tangent[:-1]), p_rate
-        )
-        within = (slice(None), members[:, None], members)
-        block = Characteristic(linear.matrices[within], linear.lags)
-        return block.velocities(roots, rates[within], lag_rates)
+        state, state_rate = system.state(point.u[:-1]), system.state(point.tangent[:-1])
+        return Characteristic.of(*self.family.rates(state, p, state_rate, p_rate))
 
-    def _sample(
-        self, members: Array, point: Point, position: float, linear: Characteristic
-    ) -> Sample:
-        self._samples += 1
-        block = linear.block(members)
-        key = block.matrices.tobytes() + block.lags.tobytes()
-        if key not in self._solved:
-            self._solved[key] = nearby_roots(block)
-        roots, weights = _distinct_roots(self._solved[key])
-        velocities = self._velocities(members, point, linear, roots)
-        watched = roots.real * block.lags.max() > -DEPTH / 2
-        return Sample(
-            point, position, roots, weights, velocities, uncertainty(block, roots), watched
-        )
+    def _samples(
+        self,
+        members: Array,
+        points: Sequence[Point],
+        positions: Sequence[float],
+        linear: Sequence[Characteristic],
+        rates: Sequence[Characteristic],
+    ) -> list[Sample]:
+        self._sample_count += len(points)
+        blocks = [x.block(members) for x in linear]
+        roots, weights = zip(*map(_distinct_roots, self._roots(blocks)), strict=True)
+        velocities = _velocities(members, linear, rates, blocks, roots)
+        margins = map(uncertainty, blocks, roots)
+        watched = (s.real * x.lags.max() > -DEPTH / 2 for x, s in zip(blocks, roots, strict=True))
+        return list(map(Sample, points, positions, roots, weights, velocities, margins, watched))
+
+    def _roots(self, blocks: Sequence[Characteristic]) -> list[Array]:
+        """A block on which the parameter has no effect is solved once."""
+        keys = [block.matrices.tobytes() + block.lags.tobytes() for block in blocks]
+        new = {key: x for key, x in zip(keys, blocks, strict=True) if key not in self._solved}
+        self._solved.update(zip(new, nearby_roots_of_each(list(new.values())), strict=True))
+        return [self._solved[key] for key in keys]
 
     def _examine(self, members: Array, a: Sample, b: Sample, halvings: int) -> None:
         """Record the contacts between two samples, halving the step while they are unclear."""
-        must_decide = halvings >= MAX_HALVINGS or self._samples > MAX_SAMPLES
+        must_decide = halvings >= MAX_HALVINGS or self._sample_count > MAX_SAMPLES
         step = _Step(a, b)
         pairs = step.candidates(must_decide)
         # On the way to infinity, rounding in the fast roots swamps the speeds of the slow ones.
@@ -150,15 +154,16 @@ class Tracker:
             elif not must_decide:
                 point = self.curve.between(a.point, b.point, 0.5)
                 position = (a.position + b.position) / 2
-                middle = self._sample(members, point, position, self._linear(point))
+                linear, rates = self._linear(point), self._rates(point)
+                (middle,) = self._samples(members, [point], [position], [linear], [rates])
                 self._examine(members, a, middle, halvings + 1)
                 self._examine(members, middle, b, halvings + 1)
                 return
         except Lost:
             resolved = False
-        if self._samples > 2 * MAX_SAMPLES:
+        if self._sample_count > 2 * MAX_SAMPLES:
             raise OutOfBudget("too many roots come near the axis in this range; narrow it")
-        if not resolved or self._samples > MAX_SAMPLES:
+        if not resolved or self._sample_count > MAX_SAMPLES:
             self.unresolved.append(a.point.value)
 
     def _escapes(self, a: Sample, b: Sample) -> bool:
@@ -184,7 +189,8 @@ class Tracker:
 
         def contact(t: float, jump: int) -> Contact:
             point, linear, root = root_at(t)
-            velocity = self._velocities(members, point, linear, np.array([root]))[0]
+            rates, block = self._rates(point), linear.block(members)
+            ((velocity,),) = _velocities(members, [linear], [rates], [block], [np.array([root])])
             position = a.position + t * (b.position - a.position)
             oscillates = a.roots[i].imag > REAL_AXIS
             return Contact(point, position, root, velocity, jump, oscillates)
@@ -283,11 +289,32 @@ class _Step:
         return float(abs(defect.real) + real_speed * abs(defect) / speed)
 
 
+def _velocities(
+    members: Array,
+    linear: Sequence[Characteristic],
+    rates: Sequence[Characteristic],
+    blocks: Sequence[Characteristic],
+    roots: Sequence[Array],
+) -> list[Array]:
+    """The velocities of the roots of one block, at each of some points."""
+    counts = [len(at_point) for at_point in roots]
+    owners = np.repeat(np.arange(len(roots)), counts)
+
+    def for_each_root(systems: Sequence[Characteristic]) -> Characteristic:
+        stack = Characteristic.stack(systems)
+        within = Characteristic(stack.matrices[..., members[:, None], members], stack.lags)
+        return within.chosen(owners)
+
+    norms = np.array([block.norm for block in blocks])[owners]
+    flat = for_each_root(linear).velocities(np.concatenate(roots), for_each_root(rates), norms)
+    return np.split(flat, np.cumsum(counts[:-1], dtype=int))
+
+
 def _distinct_roots(roots: Array) -> tuple[Array, Array]:
     """The distinct roots in the upper half plane, and how many roots each stands for."""
     upper = roots.real + 1j * np.abs(roots.imag)
     same = np.abs(upper[:, None] - upper) <= SAME_ROOT * np.abs(upper)
-    is_first = ~np.tril(same, -1).any(axis=1)
+    is_first = same.cumsum(axis=1).diagonal() == 1
     return upper[is_first], same.sum(axis=1)[is_first]
 
 
@@ -327,12 +354,11 @@ def _zero(function: Callable[[float], float], start: float, end: float) -> float
     left, right = function(start), function(end)
     if not left * right < 0:
         return start if abs(left) < abs(right) else end
-    known = {start: left, end: right}
 
-    def remembered(t: float) -> float:
+    def value(t: float) -> float:
         try:
-            return known[t] if t in known else float(np.nan_to_num(function(t)))
+            return float(np.nan_to_num(function(t)))
         except Lost:
             return 0.0  # The corrector fails only at a branch point, which is the zero.
 
-    return float(scipy.optimize.brentq(remembered, start, end, xtol=1e-14, disp=False))
+    return brent.zero(value, (start, float(left)), (end, float(right)), 1e-14)

@@ -33,7 +33,7 @@ class Arithmetic:
 def exact(value: Any) -> Any:
     """A Python, numpy or sympy number as a FLINT rational. A float is read as its decimal."""
     if hasattr(value, "q"):  # a rational of sympy or FLINT
-        return flint.fmpq(int(value.p), int(value.q))
+        return flint.fmpq(value.p, value.q)
     ratio = value if isinstance(value, int | Fraction) else Fraction(repr(float(value)))
     return flint.fmpq(ratio.numerator, ratio.denominator)
 

@@ -50,7 +50,7 @@ class VectorField:
         missing = [p.name for p in self.model.parameters if p in self._used and p not in values]
         if missing:
             raise InputError(f"give a value for {', '.join(missing)}")
-        return tuple(float(values.get(p, 0.0)) for p in self.model.parameters)
+        return tuple(_nearest_float(values.get(p, 0.0)) for p in self.model.parameters)
 
     def lags(self, p: Parameters) -> Array:
         """The value of each of `model.lags`."""
@@ -138,6 +138,13 @@ class VectorField:
         if array.ndim == 1:
             return list(array.tolist() * self.rows)
         return list(array.ravel().tolist())
+
+
+def _nearest_float(value: Any) -> float:
+    """Sympy takes far longer over a fraction than Python does."""
+    if isinstance(value, sp.Rational) and abs(value.p) < 1e300:
+        return float(value.p / value.q)
+    return float(value)
 
 
 @lru_cache(maxsize=512)

@@ -7,10 +7,12 @@ Zennaro, Numerical Methods for Delay Differential Equations, 2.1).
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from derive.numeric.dynamics import Array
+from derive.routines import brent
 
 GENERATIONS = 5  # the order of the method; a jump in a higher derivative does no harm
 MAX_BREAKPOINTS = 2000  # past this many, the smoothest are left to the step-size control
@@ -43,12 +45,10 @@ def constant_breakpoints(lags: Array) -> Array:
 
 def varying_breakpoints(lags_at: Callable[[float], Array], horizon: float) -> Array:
     """The breakpoints before `horizon`, bracketed on a grid."""
-    from scipy.optimize import brentq
-
     grid = np.linspace(0, horizon, 2001)
     delayed_times = grid[:, None] - np.array([lags_at(t) for t in grid])
 
-    def residual(t: float, lag: int, parent: float) -> float:
+    def residual(lag: int, parent: float, t: float) -> float:
         return float(t - lags_at(t)[lag] - parent)
 
     def children(parents: Array) -> Array:
@@ -56,8 +56,9 @@ def varying_breakpoints(lags_at: Callable[[float], Array], horizon: float) -> Ar
         for parent in parents[:MAX_PARENTS]:
             beyond = delayed_times > parent
             for k, lag in np.argwhere(beyond[:-1] != beyond[1:]):
-                bracket = grid[k], grid[k + 1]
-                roots.append(brentq(residual, *bracket, (lag, parent), xtol=1e-300, disp=False))
+                function = partial(residual, lag, parent)
+                first, second = ((t, function(t)) for t in grid[k : k + 2].tolist())
+                roots.append(brent.zero(function, first, second, 1e-300))
         return np.array(roots)
 
     return _propagated(children)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -13,11 +14,16 @@ from derive.numeric.evaluate.arithmetic import Array
 
 # The heights that `reach` tries, as fractions of a crude bound.
 _HEIGHTS = 1.25 ** np.arange(-70, 2)
+_NEXT_HEIGHTS = np.append(_HEIGHTS[1:], _HEIGHTS[-1])
 
 
 @dataclass(frozen=True)
 class Characteristic:
-    """`matrices[k]` acts at `lags[k]`, and `lags[0]` is zero."""
+    """`matrices[k]` acts at `lags[k]`, and `lags[0]` is zero.
+
+    In a `stack`, both have one more axis in front. There `combined`, `at`, `polished`, `reaches`
+    and `velocities` take one point for each system, which is far quicker than a call for each.
+    """
 
     matrices: Array
     lags: Array
@@ -27,9 +33,21 @@ class Characteristic:
         """From the undelayed matrix and one for each lag."""
         return Characteristic(np.asarray(matrices, dtype=float), np.append(0.0, lags))
 
+    @staticmethod
+    def stack(systems: Sequence[Characteristic]) -> Characteristic:
+        """Of systems with equal numbers of variables and of lags."""
+        matrices, lags = [x.matrices for x in systems], [x.lags for x in systems]
+        return Characteristic(np.array(matrices), np.array(lags))
+
+    def chosen(self, indices: Array) -> Characteristic:
+        """These systems of a stack. A single system stands for any number."""
+        if self.lags.ndim == 1:
+            return self
+        return Characteristic(self.matrices[indices], self.lags[indices])
+
     @property
     def size(self) -> int:
-        return int(self.matrices.shape[1])
+        return int(self.matrices.shape[-1])
 
     @cached_property
     def norm(self) -> float:
@@ -37,7 +55,8 @@ class Characteristic:
 
     def combined(self, weights: Array) -> Array:
         """sum_k weights[..., k] A_k."""
-        flat = weights @ self.matrices.reshape(len(self.lags), -1)
+        entries = self.matrices.reshape(*self.lags.shape, self.size**2)
+        flat = weights @ entries if self.lags.ndim == 1 else weights[:, None] @ entries
         return flat.reshape(*weights.shape[:-1], self.size, self.size)
 
     def _exponentials(self, points: Array) -> Array:
@@ -47,7 +66,7 @@ class Characteristic:
 
     @cached_property
     def _nonzero(self) -> Array:
-        return np.asarray(self.matrices.any(axis=(1, 2)))
+        return np.asarray(self.matrices.any(axis=(-2, -1)))
 
     def at(self, s: ArrayLike) -> tuple[Array, Array]:
         """D(s) and D'(s), for one s or for many."""
@@ -76,7 +95,7 @@ class Characteristic:
         active = np.arange(len(roots))
         with np.errstate(all="ignore"):
             for _ in range(steps):
-                ratio = quotient(*self.at(roots[active]))
+                ratio = quotient(*self.chosen(active).at(roots[active]))
                 step = trace(ratio) / np.einsum("kij,kji->k", ratio, ratio)
                 step[~np.isfinite(step)] = 0
                 improves = np.abs(step) < error[active]
@@ -88,29 +107,37 @@ class Characteristic:
         return roots, error
 
     def reach(self, abscissa: float) -> tuple[float, float]:
-        """Bounds on Re s and on |Im s| for all roots with Re s >= abscissa.
+        """Bounds on Re s and on |Im s| for all roots with Re s >= abscissa."""
+        right, top = self.reaches(np.array([abscissa]))
+        return float(right[0]), float(top[0])
+
+    def reaches(self, abscissas: Array) -> tuple[Array, Array]:
+        """`reach` at each abscissa.
 
         If D(s) v = 0, then |s - a_ii| |v_i| <= (M |v|)_i, where M holds the sizes of the other
         entries. So no root lies where diag|s - a_ii| - M is a nonsingular M-matrix. This is tried
         in the given basis and in the eigenbasis of A_0.
         """
-        weights = np.exp(np.minimum(-abscissa * self.lags[1:], 200))  # capped against overflow
-        right, top = np.inf, np.inf
-        for matrices in self._bases:
-            diagonal = np.diag(matrices[0])
-            coupling = np.abs(matrices[0] - np.diag(diagonal))
-            coupling = coupling + np.einsum("k,kij->ij", weights, np.abs(matrices[1:]))
-            right = min(right, np.linalg.eigvals(coupling + np.diag(diagonal.real)).real.max())
-            top = min(top, _height_bound(diagonal, coupling, abscissa))
-        return float(right), float(top)
+        diagonal, sizes = self._in_two_bases
+        exponents = np.minimum(-abscissas[:, None] * self.lags, 200)  # capped against overflow
+        coupling = (np.exp(exponents)[..., None, None] * sizes).sum(axis=-3)
+        comparison = coupling + diagonal.real[..., None] * np.eye(self.size)
+        right = np.linalg.eigvals(comparison).real.max(axis=-1)
+        return right.min(axis=0), _height_bound(diagonal, coupling, abscissas).min(axis=0)
 
     @cached_property
-    def _bases(self) -> list[Array]:
-        """The matrices as given, and in the eigenbasis of A_0 if that is well conditioned."""
-        _, vectors = np.linalg.eig(self.matrices[0])
-        if self.size > 1 and np.linalg.cond(vectors) < 1e6:
-            return [self.matrices, np.linalg.solve(vectors, self.matrices @ vectors)]
-        return [self.matrices]
+    def _in_two_bases(self) -> tuple[Array, Array]:
+        """The diagonal of A_0, and the sizes of all other entries, by basis and by system."""
+        matrices = self.matrices.reshape(-1, *self.matrices.shape[-3:])
+        identity = np.eye(self.size)
+        _, vectors = np.linalg.eig(matrices[:, :1])
+        stretches = np.linalg.svd(vectors, compute_uv=False)
+        is_well_conditioned = stretches[..., 0] < 1e6 * stretches[..., -1]
+        vectors = np.where(is_well_conditioned[..., None, None], vectors, identity)
+        both = np.array([matrices, np.linalg.solve(vectors, matrices @ vectors)])
+        sizes = np.abs(both)
+        sizes[:, :, 0] *= 1 - identity
+        return both[:, :, 0].diagonal(axis1=-2, axis2=-1), sizes
 
     def blocks(self) -> list[Characteristic]:
         """Balanced irreducible diagonal blocks, whose roots together are those of the whole."""
@@ -126,33 +153,34 @@ class Characteristic:
         scaling = _balancing(np.abs(part[used]).sum(axis=0))
         return Characteristic(part[used] * scaling / scaling[:, None], self.lags[used])
 
-    def velocities(self, roots: Array, matrix_rates: Array, lag_rates: Array) -> Array:
-        """ds = -tr(D^-1 dD) / tr(D^-1 D') at each root, as the matrices and the lags move."""
+    def velocities(self, roots: Array, rates: Characteristic, norms: Array) -> Array:
+        """ds = -tr(D^-1 dD) / tr(D^-1 D') at each root, as the matrices and lags move at `rates`.
+
+        `norms` are those of the balanced systems.
+        """
         # Just beside a root D can be inverted, and a multiple root gives its mean velocity.
-        rate = self.block(np.arange(self.size)).norm
-        points = roots + 1e-13 * (np.abs(roots) + 0.1 * rate) + 1e-150
+        points = roots + 1e-13 * (np.abs(roots) + 0.1 * norms) + 1e-150
         exponentials = self._exponentials(points[:, None])
-        change = Characteristic(matrix_rates, self.lags).combined(exponentials)
-        change -= self.combined(exponentials * points[:, None] * np.append(0.0, lag_rates))
+        change = rates.combined(exponentials)
+        change -= self.combined(exponentials * points[:, None] * rates.lags)
         value, slope = self.at(points)
         with np.errstate(all="ignore"):
             return trace(quotient(value, change)) / trace(quotient(value, slope))
 
 
-def _height_bound(diagonal: Array, coupling: Array, abscissa: float) -> float:
+def _height_bound(diagonal: Array, coupling: Array, abscissas: Array) -> Array:
     """A height above which diag|s - a_ii| - M is a nonsingular M-matrix for Re s >= abscissa."""
-    size = len(diagonal)
-    heights = _HEIGHTS * (coupling.sum(axis=1).max() + np.abs(diagonal.imag).max() + 1e-300)
-    real_gaps = np.maximum(abscissa - diagonal.real, 0)
-    imaginary_gaps = np.maximum(heights[:, None] - np.abs(diagonal.imag), 0)
+    size, centres = diagonal.shape[-1], np.abs(diagonal.imag)
+    crude = coupling.sum(axis=-1).max(axis=-1) + centres.max(axis=-1) + 1e-300
+    heights = np.multiply.outer(_HEIGHTS, crude)
+    real_gaps = np.maximum(abscissas[:, None] - diagonal.real, 0)
+    imaginary_gaps = np.maximum(heights[..., None] - centres, 0)
     comparisons = np.hypot(real_gaps, imaginary_gaps)[..., None] * np.eye(size) - coupling
     # With no positive entry off its diagonal, Z is one exactly if Z x = 1 has a solution x > 0.
-    solutions = quotient(comparisons, np.ones((len(heights), size, 1)))
-    root_free = solutions.min(axis=(1, 2)) > 0
-    if not root_free[-1]:  # The last height is a bound in any case, by diagonal dominance.
-        return float(heights[-1])
-    last_failure = np.flatnonzero(~root_free).max(initial=-1)
-    return float(heights[last_failure + 1])
+    root_free = quotient(comparisons, np.ones((size, 1))).min(axis=(-2, -1)) > 0
+    # The last height is a bound in any case, by diagonal dominance.
+    above_failures = np.where(root_free, 0, _NEXT_HEIGHTS[:, None, None]).max(axis=0)
+    return np.asarray(np.maximum(above_failures, _HEIGHTS[0]) * crude)
 
 
 def trace(matrices: Array) -> Array:

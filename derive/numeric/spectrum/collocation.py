@@ -8,9 +8,13 @@ linearly with the number of roots.
 from __future__ import annotations
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from derive.errors import OutOfBudget
 from derive.numeric.evaluate.arithmetic import Array
@@ -20,78 +24,120 @@ from derive.numeric.spectrum.characteristic import Characteristic
 WINDOW = 24.0
 MAX_WINDOWS = 400
 MAX_WORK = 300_000  # windows times the cube of the dimension
+BATCH_ENTRIES = 250_000  # of the matrices that are solved in one call
 # The imaginary part given to a pair that has fallen onto the real axis, so that it counts twice.
 SPLIT_PAIR = 1e-300
 # Any imaginary part up to this belongs to a real root.
 REAL_AXIS = 1e-290
 
 
+class _Window(NamedTuple):
+    """Window k covers the heights from (2 k - 1) WINDOW to (2 k + 1) WINDOW, over the longest lag.
+
+    `owner` is the system's place in its stack, and `total` the number of that system's windows.
+    """
+
+    owner: int
+    k: int
+    total: int
+    centre: complex
+    half_height: float
+    points: int
+
+
 def roots_beyond(system: Characteristic, abscissa: float, extra: int = 0) -> Array:
     """The polished roots right of `abscissa`, with conjugates. `extra` adds Chebyshev points."""
-    longest = system.lags.max()
-    right, top = system.reach(abscissa)
-    if right < abscissa:
-        return np.zeros(0, dtype=complex)
-    # Window k covers the heights from (2 k - 1) WINDOW to (2 k + 1) WINDOW, over the longest lag.
+    return roots_beyond_each(system, np.array([abscissa]), extra)[0]
+
+
+def roots_beyond_each(stack: Characteristic, abscissas: Array, extra: int = 0) -> list[Array]:
+    """`roots_beyond` for each system of a stack."""
+    longest = stack.lags.max(axis=-1).reshape(-1)
+    rights, tops = stack.reaches(abscissas)
+    alike = defaultdict(list)
+    for i in np.flatnonzero(rights >= abscissas).tolist():
+        scalars = float(abscissas[i]), float(tops[i]), float(longest[i])
+        for window in _windows(i, *scalars, stack.size, extra):
+            # A real centre keeps the matrix real, and so real roots exactly real.
+            alike[window.k > 0, window.points].append(window)
+    upper: list[list[complex]] = [[] for _ in abscissas]
+    for (_, points), windows in sorted(alike.items()):
+        most = 1 + BATCH_ENTRIES // (stack.size * (points + 1)) ** 2
+        for start in range(0, len(windows), most):
+            for owner, root in _roots_in(windows[start : start + most], stack, abscissas, longest):
+                upper[owner].append(root)
+    return [np.array(u + [s.conjugate() for s in u if s.imag > 0], dtype=complex) for u in upper]
+
+
+def _windows(
+    owner: int, abscissa: float, top: float, longest: float, size: int, extra: int
+) -> Iterator[_Window]:
     half_height = min(top * longest, WINDOW)
-    windows = max(1, math.ceil((top * longest / WINDOW - 1) / 2 - 1e-9) + 1)
-    if windows > MAX_WINDOWS or windows * system.size**3 > MAX_WORK:
+    total = max(1, math.ceil((top * longest / WINDOW - 1) / 2 - 1e-9) + 1)
+    if total > MAX_WINDOWS or total * size**3 > MAX_WORK:
         raise OutOfBudget("the delays are too long for the fastest rates: too many roots matter")
     points = int(0.62 * half_height) + 9 + extra
     # Far to the right the delayed terms vanish, so any order of collocation is right there.
     shift = abscissa if abscissa * longest < -2 or abscissa > 0 else 0.0
-    by_window = []
-    for k in range(windows):
-        # A real centre keeps the matrix real, and so real roots exactly real.
+    for k in range(total):
         centre = shift if k == 0 else shift + 2j * k * WINDOW / longest
-        guesses = eigenvalues(system, centre, points)
-        in_window = np.abs((guesses - centre).imag) * longest <= half_height + 1
-        wanted = (guesses.real > abscissa - 0.1 / longest) & (guesses.imag >= 0)
-        roots = converged_roots(system, guesses[in_window & wanted])
-        if windows > 1:  # Neighbouring windows overlap.
-            nearest_window = np.floor(roots.imag * longest / (2 * WINDOW) + 0.5)
-            roots = roots[nearest_window == k]
-        by_window.append(roots[roots.real > abscissa])
-    upper = np.concatenate(by_window)
-    return np.concatenate([upper, upper[upper.imag > 0].conj()])
+        yield _Window(owner, k, total, centre, half_height, points)
 
 
-def converged_roots(system: Characteristic, guesses: Array) -> Array:
-    """The roots to which guesses in the upper half plane converge without moving far."""
-    if not len(guesses):
-        return guesses.astype(complex)
+def _roots_in(
+    windows: list[_Window], stack: Characteristic, abscissas: Array, longest: Array
+) -> Iterator[tuple[int, complex]]:
+    """The roots in windows that have the same number of points, each after its owner."""
+    owners, ks, totals, centres, half_heights, points = map(np.array, zip(*windows, strict=True))
+    lags, lines = longest[owners], abscissas[owners]
+    guesses = eigenvalues(stack.chosen(owners), centres, int(points[0]))
+    heights = np.abs(guesses.imag - centres.imag[:, None]) * lags[:, None]
+    wanted = (guesses.real > (lines - 0.1 / lags)[:, None]) & (guesses.imag >= 0)
+    rows, columns = np.nonzero(wanted & (heights <= half_heights[:, None] + 1))
+    roots, kept = converged_roots(stack.chosen(owners[rows]), guesses[rows, columns])
+    nearest_window = np.floor(roots.imag * lags[rows] / (2 * WINDOW) + 0.5)
+    kept &= (nearest_window == ks[rows]) | (totals[rows] == 1)  # Neighbouring windows overlap.
+    kept &= roots.real > lines[rows]
+    return zip(owners[rows[kept]].tolist(), roots[kept].tolist(), strict=True)
+
+
+def converged_roots(system: Characteristic, guesses: Array) -> tuple[Array, Array]:
+    """Where guesses in the upper half plane lead, and which converge without moving far."""
     roots, error = system.polished(guesses)
-    scale = 1 / system.lags.max() + np.abs(roots.real)
+    scale = 1 / system.lags.max(axis=-1) + np.abs(roots.real)
     kept = (np.abs(roots - guesses) < 0.02 * scale) & (error < 1e-5 * scale)
     height = np.where(guesses.imag == 0, 0.0, np.maximum(np.abs(roots.imag), SPLIT_PAIR))
-    return (roots.real + 1j * height)[kept]
+    return roots.real + 1j * height, kept
 
 
-def eigenvalues(system: Characteristic, centre: complex, points: int) -> Array:
-    """Approximate roots, best near `centre`."""
-    return np.linalg.eigvals(generator(system, centre, points)) + centre
+def eigenvalues(system: Characteristic, centre: ArrayLike, points: int) -> Array:
+    """Approximate roots, best near `centre`. Several centres give a row each."""
+    return np.linalg.eigvals(generator(system, centre, points)) + np.asarray(centre)[..., None]
 
 
-def generator(system: Characteristic, centre: complex, points: int) -> Array:
+def generator(system: Characteristic, centre: ArrayLike, points: int) -> Array:
     """The generator less `centre`, on the present state and then each delayed variable's past."""
-    n, longest = system.size, system.lags.max()
-    delayed = np.flatnonzero(system.matrices[1:].any(axis=(0, 1)))
+    n, shift = system.size, np.asarray(centre)[..., None, None]
+    lags, lagged = system.lags[..., 1:, None], system.matrices[..., 1:, :, :]
+    longest = lags.max(axis=-2, keepdims=True)
+    delayed = np.flatnonzero(lagged.reshape(-1, n).any(axis=0))
     nodes, weights, derivative = _chebyshev(points)
     # The Lagrange polynomials at each lag, in barycentric form. At a node that gives nan for 1.
     with np.errstate(divide="ignore", invalid="ignore"):
-        terms = weights / (system.lags[1:, None] / longest - nodes)
-        lagrange = np.nan_to_num(terms / terms.sum(axis=1, keepdims=True), nan=1.0)
-    lagrange = lagrange * np.exp(-centre * system.lags[1:, None])
-    coupling = np.einsum("kj,kab->abj", lagrange, system.matrices[1:][:, :, delayed])
-    size = n + len(delayed) * points
-    matrix = np.zeros((size, size), dtype=coupling.dtype)
-    matrix[:n, :n] = system.matrices[0] - centre * np.eye(n)
-    matrix[:n, delayed] += coupling[:, :, 0]
-    matrix[:n, n:] = coupling[:, :, 1:].reshape(n, -1)
+        terms = weights / (lags / longest - nodes)
+        lagrange = terms / terms.sum(axis=-1, keepdims=True)
+    lagrange = np.where(np.isnan(lagrange), 1.0, lagrange) * np.exp(-shift * lags)
+    coupling = np.einsum("...kj,...kab->...abj", lagrange, lagged[..., delayed])
+    leading, size = coupling.shape[:-3], n + len(delayed) * points
+    matrix = np.zeros((*leading, size, size), dtype=coupling.dtype)
+    matrix[..., :n, :n] = system.matrices[..., 0, :, :] - shift * np.eye(n)
+    matrix[..., :n, delayed] += coupling[..., 0]
+    matrix[..., :n, n:] = coupling[..., 1:].reshape(*leading, n, -1)
+    transport = -derivative[1:] / longest
     for i, variable in enumerate(delayed):
         history = slice(n + i * points, n + (i + 1) * points)
-        matrix[history, variable] = -derivative[1:, 0] / longest
-        matrix[history, history] = -derivative[1:, 1:] / longest
+        matrix[..., history, variable] = transport[..., 0]
+        matrix[..., history, history] = transport[..., 1:]
     return matrix
 
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,6 +17,7 @@ from derive.numeric.spectrum.collocation import (
     converged_roots,
     eigenvalues,
     roots_beyond,
+    roots_beyond_each,
 )
 from derive.numeric.spectrum.winding import count_beyond
 
@@ -23,6 +27,8 @@ ROUNDING = 2e-14
 SHORT = 1e-4
 # How far left of the axis `nearby_roots` looks, times the longest lag.
 DEPTH = 0.6
+# The most blocks in a stack, times the entries of each.
+STACK_ENTRIES = 2000
 
 
 def rightmost_roots(matrices: ArrayLike, lags: ArrayLike, count: int = 1) -> Spectrum:
@@ -66,18 +72,42 @@ def _tidied(root: complex) -> complex:
 
 def nearby_roots(block: Characteristic) -> Array:
     """The roots near the axis or right of it, and the rightmost: quickly, with no second count."""
-    longest = block.lags.max()
-    if longest == 0:
-        return np.linalg.eigvals(block.matrices[0]).astype(complex)
-    if longest * block.norm < SHORT:
-        value, slope = block.at(0.0)
-        guesses = np.linalg.eigvals(np.linalg.solve(slope, -value))  # of D(0) + s D'(0)
-        roots, _ = block.polished(guesses)
-        return np.where(guesses.imag == 0, roots.real, roots)
-    roots = roots_beyond(block, -DEPTH / longest)
-    if len(roots):
-        return roots
-    return roots_beyond(block, _search_line(block, 1))
+    return nearby_roots_of_each([block])[0]
+
+
+def nearby_roots_of_each(blocks: Sequence[Characteristic]) -> list[Array]:
+    """`nearby_roots` of many blocks. Those with the same pattern of entries are solved together."""
+    alike, roots = defaultdict(list), {}
+    for i, block in enumerate(blocks):
+        if 0 < block.lags.max() * block.norm < SHORT:
+            roots[i] = _perturbed_roots(block)
+        else:
+            alike[block.size, (block.matrices != 0).tobytes()].append(i)
+    for (size, _), indices in alike.items():
+        most = 1 + STACK_ENTRIES // size**2
+        for start in range(0, len(indices), most):
+            batch = indices[start : start + most]
+            roots.update(zip(batch, _stacked_roots([blocks[i] for i in batch]), strict=True))
+    return [roots[i] for i in range(len(blocks))]
+
+
+def _perturbed_roots(block: Characteristic) -> Array:
+    """From the roots of D(0) + s D'(0), for a delay that is `SHORT`."""
+    value, slope = block.at(0.0)
+    guesses = np.linalg.eigvals(np.linalg.solve(slope, -value))
+    roots, _ = block.polished(guesses)
+    return np.where(guesses.imag == 0, roots.real, roots)
+
+
+def _stacked_roots(blocks: Sequence[Characteristic]) -> list[Array]:
+    stack = Characteristic.stack(blocks)
+    if not stack.lags.any():
+        return list(np.linalg.eigvals(stack.matrices[:, 0]).astype(complex))
+    near = roots_beyond_each(stack, -DEPTH / stack.lags.max(axis=1))
+    return [
+        roots if len(roots) else roots_beyond(block, _search_line(block, 1))
+        for block, roots in zip(blocks, near, strict=True)
+    ]
 
 
 def uncertainty(block: Characteristic, roots: Array) -> Array:
@@ -121,10 +151,10 @@ def _some_roots(block: Characteristic, count: int) -> Array:
         guesses = eigenvalues(block, centre, 12 + min(count, 120 // block.size))
         resolved = (guesses.imag >= 0) & (guesses.imag * longest < 12 + count)
         cannot_overflow = guesses.real * longest > -300
-        roots = converged_roots(block, guesses[resolved & cannot_overflow])
-        if len(roots):
+        roots, converged = converged_roots(block, guesses[resolved & cannot_overflow])
+        if converged.any():
             break
-    return roots
+    return np.asarray(roots[converged])
 
 
 def _search_line(block: Characteristic, count: int) -> float:
@@ -136,11 +166,12 @@ def _search_line(block: Characteristic, count: int) -> float:
     with_conjugates = np.concatenate([roots.real, roots.real[roots.imag > 0]])
     rightmost_parts = np.sort(with_conjugates)[::-1][:count]
     lines = np.minimum(rightmost_parts, 0) - 0.2 / longest
-    for line in np.unique(lines[lines < lines[0]]):  # from the left
-        _, top = block.reach(line)
-        is_cheap = top * longest * block.size < 500
-        if is_cheap:
-            return float(line)
+    further = np.unique(lines[lines < lines[0]])
+    if len(further):
+        _, tops = block.reaches(further)
+        cheap = further[tops * longest * block.size < 500]
+        if len(cheap):
+            return float(cheap[0])
     return float(lines[0])
 
 
