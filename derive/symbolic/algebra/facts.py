@@ -1,4 +1,4 @@
-"""Signs of expressions under premises: by inspection of the factors first, then by z3."""
+"""Signs of expressions under premises: by inspection of the factors, by an example, or by z3."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ import sympy as sp
 from derive.errors import OutOfBudget
 from derive.model.system import Function, Model
 from derive.notation.atoms import Arbitrary, Relation
-from derive.symbolic.algebra.forms import factorise, size
+from derive.symbolic.algebra.examples import has_example
+from derive.symbolic.algebra.forms import factorise, is_positive_factor, size
 from derive.symbolic.algebra.inequalities import Statement, decide, relations_in
 from derive.symbolic.algebra.rational import Field, factor_polynomial
 
@@ -30,6 +31,8 @@ Typical = tuple[tuple[sp.Symbol, sp.Expr], ...]
 def _possible(statements: tuple[Statement, ...], functions: tuple[Function, ...]) -> bool | None:
     if any(size(r.left) + size(r.right) > MAX_SIZE for r in relations_in(statements)):
         return None
+    if has_example(statements):
+        return True
     return decide(statements, functions, STEPS).possible
 
 
@@ -134,7 +137,7 @@ class Facts:
         for premise in self.premises:
             if isinstance(premise, Relation) and premise.op in ("<", ">"):
                 number, factors = factorise(margin(premise))
-                odd = [f for f, k in factors if k % 2 and not f.is_positive]
+                odd = [f for f, k in factors if k % 2 and not is_positive_factor(f)]
                 sign = int(sp.sign(number))
                 for factor in odd:
                     sign *= stated.get(factor, 1)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import operator
+from collections import Counter
 from collections.abc import Collection, Mapping
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import sympy as sp
 
@@ -14,6 +16,7 @@ from derive.symbolic.algebra.rational import (
     coefficients,
     common_factor,
     factor_polynomial,
+    sort_key,
 )
 
 # Past this many terms no arrangement is readable, so none is searched for.
@@ -148,7 +151,46 @@ def factorise(expr: sp.Expr) -> tuple[sp.Rational, tuple[tuple[sp.Expr, int], ..
     field = Field([expr])
     number, parts = field.fraction(expr).factors()
     factors = [(field.expanded(part), k) for part, k in parts]
-    return number, tuple(sorted(factors, key=lambda f: (size(f[0]), sp.default_sort_key(f[0]))))
+    # Sympy's order is slow, so it only breaks ties.
+    tied = {n for n, count in Counter(size(f) for f, _ in factors).items() if count > 1}
+    factors.sort(key=lambda f: (size(f[0]), sort_key(f[0]) if size(f[0]) in tied else ()))
+    return number, tuple(factors)
+
+
+def is_positive_factor(factor: sp.Expr) -> bool:
+    """Whether sympy takes an expanded factor to be positive.
+
+    It is slow to give up on a sum with a negative term and no constant, so it is not asked.
+    """
+    constant, _ = factor.as_coeff_Add()
+    if constant == 0 and any(_is_negative_monomial(term) for term in sp.Add.make_args(factor)):
+        return False
+    return bool(factor.is_positive)
+
+
+def _is_negative_monomial(term: sp.Expr) -> bool:
+    number, rest = term.as_coeff_Mul()
+    bases = (power.as_base_exp()[0] for power in sp.Mul.make_args(rest))
+    return number.is_negative and all(base.is_Symbol and base.is_nonnegative for base in bases)
+
+
+def derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """What `sp.diff` gives, without its slow search for zeros in each sum and product."""
+    if x not in expr.free_symbols:
+        return sp.S.Zero
+    if expr == x:
+        return sp.S.One
+    if expr.is_Add:
+        return sp.Add(*(derivative(term, x) for term in expr.args))
+    if expr.is_Mul:
+        terms = []
+        for i, factor in enumerate(expr.args):
+            if (slope := derivative(factor, x)) != 0:
+                terms.append(reduce(operator.mul, (*expr.args[:i], slope, *expr.args[i + 1 :])))
+        return sp.Add(*terms)
+    if expr.is_Pow and expr.exp.is_Integer:
+        return expr * (derivative(expr.base, x) * expr.exp / expr.base)
+    return sp.diff(expr, x)
 
 
 def powers_of(expr: sp.Expr, generator: sp.Expr) -> list[sp.Expr]:

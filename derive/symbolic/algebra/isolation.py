@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive.model.system import Function
 from derive.notation.atoms import Arbitrary, Relation
-from derive.symbolic.algebra.forms import factorise, powers_of, tidy
+from derive.symbolic.algebra.forms import factorise, is_positive_factor, powers_of, tidy
 from derive.symbolic.algebra.rational import generators
 
 
@@ -59,7 +59,7 @@ def _inverted(
 def isolate(expr: sp.Expr, x: sp.Symbol, functions: Iterable[Function] = ()) -> Isolated | None:
     """Solve expr = 0 for x, if its numerator is linear in x or in one increasing function of x."""
     number, factors = factorise(expr)
-    vanishing = [(f, k) for f, k in factors if k > 0 and f.has(x) and not f.is_positive]
+    vanishing = [(f, k) for f, k in factors if k > 0 and f.has(x) and not is_positive_factor(f)]
     if len(vanishing) != 1:
         return None
     ((factor, multiplicity),) = vanishing

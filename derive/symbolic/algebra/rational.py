@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -31,7 +31,7 @@ MAX_TERMS = 200_000
 MAX_FACTORED_DEGREE = 300
 MAX_FACTORING_WORK = 3_000_000
 MAX_GCD_DEGREE = 1000
-# The factors of a polynomial are kept if it has at most so many terms.
+# The factors of a polynomial and its expression are kept if it has at most so many terms.
 MAX_REMEMBERED = 300
 
 
@@ -117,11 +117,14 @@ class _Spelt:
     context: Any
     polynomial: Polynomial = dataclasses.field(compare=False)
 
+    @staticmethod
+    def of(polynomial: Polynomial) -> _Spelt:
+        return _Spelt(str(polynomial), polynomial.context(), polynomial)
+
 
 def _flint_factors(polynomial: Polynomial) -> tuple[sp.Rational, list[tuple[Polynomial, int]]]:
     if 1 < len(polynomial) <= MAX_REMEMBERED:
-        spelt = _Spelt(str(polynomial), polynomial.context(), polynomial)
-        content, factors = _remembered_factors(spelt)
+        content, factors = _remembered_factors(_Spelt.of(polynomial))
     else:
         content, factors = polynomial.factor()
     return _rational(content), [(part, int(k)) for part, k in factors]
@@ -136,9 +139,12 @@ def _rational(number: flint.fmpq) -> sp.Rational:
     return sp.Rational(int(number.p), int(number.q))
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Fraction:
-    """A quotient of polynomials in lowest terms, as far as `common_factor` finds them."""
+    """A quotient of polynomials in lowest terms, as far as `common_factor` finds them.
+
+    It is never changed, but a frozen class is slower to make.
+    """
 
     numerator: Polynomial
     denominator: Polynomial
@@ -169,6 +175,8 @@ class Fraction:
         return self + -other
 
     def __mul__(self, other: Fraction) -> Fraction:
+        if self.denominator.is_one() and other.denominator.is_one():
+            return Fraction(product(self.numerator, other.numerator), self.denominator)
         # Cancelling crosswise first keeps the polynomials small.
         a = Fraction.reduced(self.numerator, other.denominator)
         b = Fraction.reduced(other.numerator, self.denominator)
@@ -184,6 +192,8 @@ class Fraction:
     def factors(self) -> tuple[sp.Rational, list[tuple[Polynomial, int]]]:
         """A number, and the factors with their exponents, which are negative in the denominator."""
         top, above = factor_polynomial(self.numerator)
+        if self.denominator.is_one():
+            return top, above
         bottom, below = factor_polynomial(self.denominator)
         return top / bottom, [*above, *((part, -k) for part, k in below)]
 
@@ -255,9 +265,10 @@ class Field:
         }
 
     def fraction(self, expr: sp.Expr) -> Fraction:
-        if expr not in self._known:
-            self._known[expr] = self._bounded(self._convert(expr))
-        return self._known[expr]
+        fraction = self._known.get(expr)
+        if fraction is None:
+            fraction = self._known[expr] = self._bounded(self._convert(expr))
+        return fraction
 
     def _bounded(self, fraction: Fraction) -> Fraction:
         if max(len(fraction.numerator), len(fraction.denominator)) > self.max_terms:
@@ -274,22 +285,34 @@ class Field:
             parts = self._products.get(expr) or as_product(expr, self.generators)
         if parts is None:
             raise KeyError(f"{expr} is not in this field")
-        result = Fraction(self.one, self.one)
-        for base, exponent in parts:
-            factor = self.fraction(base)
-            result = self._bounded(result * (factor if exponent == 1 else factor**exponent))
+        factors = [self.fraction(base) if k == 1 else self.fraction(base) ** k for base, k in parts]
+        result = factors[0] if factors else Fraction(self.one, self.one)
+        for factor in factors[1:]:
+            result = self._bounded(result * factor)
         return result
 
     def expanded(self, polynomial: Polynomial) -> sp.Expr:
-        terms = []
-        for powers, c in polynomial.terms():
-            monomial = (g ** int(k) for g, k in zip(self.generators, powers, strict=False) if k)
-            terms.append(sp.Mul(_rational(c), *monomial))
-        return sp.Add(*terms)
+        generators = tuple(self.generators)
+        if len(polynomial) > MAX_REMEMBERED:
+            return _expanded(polynomial, generators)
+        return _remembered_expansion(_Spelt.of(polynomial), generators)
 
     def factored(self, fraction: Fraction) -> sp.Expr:
         number, factors = fraction.factors()
         return sp.Mul(number, *(self.expanded(part) ** k for part, k in factors))
+
+
+def _expanded(polynomial: Polynomial, generators: Sequence[sp.Expr]) -> sp.Expr:
+    terms = []
+    for powers, c in polynomial.terms():
+        pairs = zip(generators, powers, strict=False)
+        terms.append(sp.Mul(_rational(c), *(g if k == 1 else g ** int(k) for g, k in pairs if k)))
+    return sp.Add(*terms)
+
+
+@lru_cache(maxsize=4096)
+def _remembered_expansion(spelt: _Spelt, generators: tuple[sp.Expr, ...]) -> sp.Expr:
+    return _expanded(spelt.polynomial, generators)
 
 
 def factor(expr: sp.Expr) -> sp.Expr:

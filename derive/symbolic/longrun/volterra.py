@@ -15,7 +15,7 @@ from derive.notation.atoms import Relation
 from derive.symbolic.algebra.conditions import provisos
 from derive.symbolic.algebra.facts import Facts, positive
 from derive.symbolic.algebra.forms import size, tidy
-from derive.symbolic.algebra.rational import is_zero
+from derive.symbolic.algebra.rational import Field, is_zero
 from derive.symbolic.arguments import Volterra
 from derive.symbolic.equilibria.faces import at, is_defined
 from derive.symbolic.equilibria.local_facts import LocalFacts
@@ -73,10 +73,24 @@ def _separated(
     return (sp.Add(*terms), needed, strict) if is_zero(form - sp.Add(*terms)) else None
 
 
+def _is_quadratic(form: sp.Expr, variables: Sequence[sp.Symbol]) -> bool:
+    """Whether it is a polynomial of degree at most 2 in the variables."""
+    field = Field([form])
+    fraction = field.fraction(form)
+    varying = {i: g for i, g in enumerate(field.generators) if g.has(*variables)}
+    if any(fraction.denominator.degrees()[i] > 0 for i in varying):
+        return False
+    if any(fraction.numerator.degrees()[i] > 0 for i, g in varying.items() if not g.is_Symbol):
+        return False
+    return all(sum(powers[i] for i in varying) <= 2 for powers in fraction.numerator.monoms())
+
+
 def _quadratic(form: sp.Expr, equilibrium: dict[sp.Symbol, sp.Expr]) -> Estimate | None:
     """A quadratic form with constant coefficients, negative definite by Sylvester's criterion."""
+    if len(equilibrium) > MAX_SYLVESTER or not _is_quadratic(form, list(equilibrium)):
+        return None
     matrix = (-sp.hessian(form, list(equilibrium)) / 2).applyfunc(tidy)
-    if matrix.has(*equilibrium) or len(equilibrium) > MAX_SYLVESTER:
+    if matrix.has(*equilibrium):
         return None
     u = [x - centre for x, centre in equilibrium.items()]
     terms = []

@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive.errors import OutOfBudget
 from derive.model.system import Model
-from derive.symbolic.algebra.forms import oriented, shortest, size, tidy
+from derive.symbolic.algebra.forms import derivative, oriented, shortest, size, tidy
 from derive.symbolic.algebra.rational import generators
 from derive.symbolic.equilibria.faces import at, is_defined
 from derive.symbolic.equilibria.local_facts import LocalFacts
@@ -27,7 +27,7 @@ def partial(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     sums = [f for f in sp.Mul.make_args(expr) if f.is_Add and f.has(x)]
     if len(sums) == 1 and len(sums[0].args) > 2:
         return partial(sp.Add(*(term * (expr / sums[0]) for term in sums[0].args)), x)
-    return tidy(sp.diff(expr, x))
+    return tidy(derivative(expr, x))
 
 
 def jacobian(functions: tuple[sp.Expr, ...], variables: tuple[sp.Symbol, ...]) -> Matrix:
