@@ -117,8 +117,8 @@ class Point:
 
 def lies_on(branch: Branch, model: Model, values: Values) -> bool | None:
     """Whether the state in `values` solves the branch. None if the branch is undefined there."""
-    gaps = [value - x for x, value in zip(model.variables, branch.values, strict=True)]
-    return conjunction(vanishes(values(expr)) for expr in (*gaps, *branch.equations))
+    gaps = (values(v) - values(x) for x, v in zip(model.variables, branch.values, strict=True))
+    return conjunction(map(vanishes, (*gaps, *map(values, branch.equations))))
 
 
 class Locator:

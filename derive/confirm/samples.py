@@ -60,9 +60,10 @@ def rational(value: float, digits: int = 17) -> sp.Rational:
 
 def is_admissible(model: Model, numbers: Numbers) -> bool:
     """Whether the parameters have their declared signs and satisfy the model's assumptions."""
-    if any((v < 0 and p.is_nonnegative) or (v == 0 and p.is_positive) for p, v in numbers.items()):
-        return False
     values = Values(numbers, model.functions)
+    for p, value in values.numbers.items():
+        if (p.is_nonnegative and sign(value) == -1) or (p.is_positive and value.is_zero()):
+            return False
     stated = [a for a in model.assumptions if a.free_symbols <= numbers.keys()]
     return all(_satisfied(assumption, values) for assumption in stated)
 

@@ -77,14 +77,13 @@ class Values(Evaluator):
         self, numbers: Mapping[sp.Expr, Any] | None = None, names: Iterable[Named] = ()
     ) -> Values:
         """An evaluator that also knows these numbers and abbreviations."""
-        earlier = (Named(symbol, value) for symbol, value in self.names.items())
-        return Values(
-            {**self.numbers, **(numbers or {})}, self.functions.values(), (*earlier, *names)
-        )
+        more = Values(numbers or {}, self.functions.values(), names)
+        more.numbers, more.names = self.numbers | more.numbers, self.names | more.names
+        return more
 
     def __call__(self, expr: sp.Expr) -> Ball:
         """The value, which is not finite if it is undefined or a symbol has no number."""
-        return self.value(sp.S(expr))
+        return self.value(expr if isinstance(expr, sp.Basic) else sp.S(expr))
 
     def truth(self, relation: Relation) -> bool | None:
         """Whether the relation holds, or None if its sides cannot be told apart."""
@@ -102,7 +101,7 @@ class Values(Evaluator):
 
     def constant(self, expr: sp.Expr) -> Ball:
         if expr.is_Rational or expr.is_Float:
-            return ball(sp.Rational(expr))
+            return ball(expr if expr.is_Rational else sp.Rational(expr))
         constants = {sp.pi: flint.acb.pi(), sp.E: flint.acb(1).exp(), sp.I: flint.acb(0, 1)}
         return constants.get(expr, NAN)
 

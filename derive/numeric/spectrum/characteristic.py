@@ -15,6 +15,7 @@ from derive.numeric.evaluate.arithmetic import Array
 # The heights that `reach` tries, as fractions of a crude bound.
 _HEIGHTS = 1.25 ** np.arange(-70, 2)
 _NEXT_HEIGHTS = np.append(_HEIGHTS[1:], _HEIGHTS[-1])
+MAX_BALANCED_HERE = 4  # variables; beyond, LAPACK is the quicker by far
 
 
 @dataclass(frozen=True)
@@ -217,15 +218,31 @@ def _balancing(sizes: Array) -> Array:
     """Powers of two d for which sizes[i, j] d[j] / d[i] has rows and columns of like size."""
     if len(sizes) == 1:
         return np.ones(1)
-    if len(sizes) == 2 and sizes.max() < 1e100:
-        above, below = float(sizes[0, 1]), float(sizes[1, 0])
-        if not above or not below:
-            return np.ones(2)
-        if min(above, below) > 1e-100:
-            # What LAPACK arrives at, which spares a small model the import of scipy.
-            scale = 2.0 ** math.ceil(math.log2(above / (2 * below)) / 2)
-            is_worth_it = below * scale + above / scale < 0.95 * (below + above)
-            return np.array([scale if is_worth_it else 1.0, 1.0])
+    if len(sizes) <= MAX_BALANCED_HERE:
+        rows = sizes.tolist()
+        if all(entry == 0 or 1e-50 < entry < 1e50 for row in rows for entry in row):
+            return np.array(_balanced_as_by_lapack(rows))
     from scipy.linalg.lapack import dgebal
 
     return np.asarray(dgebal(sizes - np.diag(np.diag(sizes)), scale=1)[3])
+
+
+def _balanced_as_by_lapack(rows: list[list[float]]) -> list[float]:
+    """The iteration of Parlett and Reinsch, which spares a small model the import of scipy."""
+    scaling, has_changed = [1.0] * len(rows), True
+    for i, row in enumerate(rows):
+        row[i] = 0.0
+    while has_changed:
+        has_changed = False
+        for i, row in enumerate(rows):
+            across, down = math.hypot(*row), math.hypot(*[other[i] for other in rows])
+            if not across or not down:
+                continue
+            scale = 2.0 ** math.ceil(math.log2(across / (2 * down)) / 2)
+            if down * scale + across / scale < 0.95 * (down + across):
+                row[:] = [entry / scale for entry in row]
+                for other in rows:
+                    other[i] *= scale
+                scaling[i] *= scale
+                has_changed = True
+    return scaling
