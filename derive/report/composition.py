@@ -15,8 +15,12 @@ from derive.symbolic.derivation import introduced
 
 
 def groups(result: Result) -> list[Group]:
-    own_sets = [name for name, scenario in result.paper.scenarios.items() if not scenario.ours]
-    return ranked(with_followers(result).audit.verdicts, own_sets)
+    return _groups(with_followers(result))
+
+
+def _groups(followed: Result) -> list[Group]:
+    own_sets = [name for name, scenario in followed.paper.scenarios.items() if not scenario.ours]
+    return ranked(followed.audit.verdicts, own_sets)
 
 
 def opening(result: Result, displays: bool = True) -> Writer:
@@ -31,8 +35,9 @@ def opening(result: Result, displays: bool = True) -> Writer:
         systems.head(w, result)
         synopsis.synopsis(w, result)
         return w
-    by_cause = groups(result)
-    overview.overview(w, with_followers(result), by_cause, displays)
+    followed = with_followers(result)
+    by_cause = _groups(followed)
+    overview.overview(w, followed, by_cause, displays)
     if by_cause:
         findings.findings(w, result, by_cause)
     questions.questions(w, result.questions)
@@ -56,7 +61,8 @@ def compose(result: Result) -> Writer:
     if result.systems:
         _further_systems(w, result)
     if w.is_audit:
-        appendix.appendix(w, with_followers(result), groups(result))
+        followed = with_followers(result)
+        appendix.appendix(w, followed, _groups(followed))
     methods.methods(w, result)
     return w
 

@@ -5,18 +5,17 @@ from __future__ import annotations
 import logging
 import warnings
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.mathtext import MathTextParser
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 
 from derive.report.document import letter
 from derive.report.figures.panel import INK, Panel
+from derive.report.figures.scales import add_scales, label
 
 WIDTH = 6.3  # inches: the text width of the report
 # Fixed margins in inches: matplotlib's automatic layout would draw everything twice more.
@@ -25,8 +24,6 @@ _STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",
     "font.size": 8,
     "mathtext.fontset": "cm",
-    "axes.labelsize": 9.5,
-    "axes.labelpad": 2,
     "axes.linewidth": 0.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -89,22 +86,5 @@ def _fill(axes: Axes, panel: Panel, cell: float) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(max(int(2 * cell), 3), steps=steps))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=steps))
     panel.draw(axes)
-    axes.xaxis.set_minor_locator(NullLocator())
-    axes.yaxis.set_minor_locator(NullLocator())
-    axes.set_xlabel(label(panel.x))
-    axes.set_ylabel(label(panel.y))
+    add_scales(axes, label(panel.x), label(panel.y))
     axes.set_title("", y=1)  # a fixed place spares matplotlib the search for one
-
-
-@lru_cache(maxsize=512)
-def label(latex: str) -> str:
-    """A formula for matplotlib, which knows less of LaTeX than TeX does."""
-    from derive.report.typeset.plain import plain
-
-    if not latex:
-        return ""
-    try:
-        MathTextParser("path").parse(f"${latex}$")
-    except ValueError:
-        return plain(latex).replace("$", r"\$")
-    return f"${latex}$"

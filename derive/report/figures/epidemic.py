@@ -24,7 +24,7 @@ def sensitivity_bars(scenario: str, indices: Mapping[sp.Symbol, float], tex: Not
     heights = [indices[p] for p in ranked]
 
     def draw(axes: Axes) -> None:
-        from derive.report.figures.drawing import label
+        from derive.report.figures.scales import label
 
         colours = [GREY if height > 0 else PALE for height in heights]
         bars = axes.bar(range(len(ranked)), heights, 0.7, color=colours, edgecolor=INK, lw=0.5)

@@ -145,7 +145,7 @@ def orbit(study: Study, diagram: dynamics.OrbitDiagram, tex: Notation) -> Panel:
 
 def noise_spectra(study: Study, noise: dynamics.Fluctuations, tex: Notation) -> Panel:
     def draw(axes: Axes) -> None:
-        from derive.report.figures.drawing import label
+        from derive.report.figures.scales import label
 
         for i, variable in enumerate(study.model.variables[:MOST_VARIABLES]):
             style: dict[str, Any] = {"linestyle": DASHES[i % 4], "color": (INK, GREY)[i // 4]}

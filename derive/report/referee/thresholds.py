@@ -65,8 +65,8 @@ def _choice(paper: Paper, threshold: Threshold) -> Text:
     """The meaning of a name of ours for a printed threshold at one value of a constant."""
     for definition in paper.definitions:
         tree = definition.formula.tree
-        is_named = latex_name(definition.symbol.name) == threshold.name_latex
-        if is_named and tree.value == "subs" and len(tree.args) == 3:
+        is_choice = tree.value == "subs" and len(tree.args) == 3
+        if is_choice and latex_name(definition.symbol.name) == threshold.name_latex:
             printed, constant, value = map(typeset, tree.args)
             return text(
                 "${}$ is ${}$ at ${} = {}$.", threshold.name_latex, printed, constant, value

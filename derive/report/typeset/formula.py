@@ -69,6 +69,7 @@ _ARITY = dict.fromkeys((r"\sqrt", r"\boxed", *ACCENTS, *FONTS), 1) | dict.fromke
 _DELIMITERS = {*"()[]|./", r"\{", r"\}", r"\|", r"\langle", r"\rangle", r"\lvert", r"\rvert"}
 _DELIMITERS |= {r"\lfloor", r"\rfloor", r"\lceil", r"\rceil"}
 _TALL = re.compile(r"\\(d?frac|sqrt|begin|boxed|sum|int|left|[bB]ig)")
+_SIZED = {f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")}
 _ENVIRONMENTS = ("pmatrix", "bmatrix", "vmatrix", "matrix", "cases")
 
 
@@ -88,10 +89,10 @@ def source(row: Row, escape: Callable[[str], str] = text.tex) -> str:
 
 
 def _source(node: Node, escape: Callable[[str], str]) -> str:
+    if isinstance(node, Atom):
+        return f"\\{node.size}{node.name}" if node.size else node.name
     inner = partial(source, escape=escape)
     match node:
-        case Atom(name, size):
-            return f"\\{size}{name}" if size else name
         case Words(words):
             return rf"\text{{{escape(words)}}}"
         case Command(name, (body,)) if name in FONTS:
@@ -175,7 +176,7 @@ class _Reader:
             return Command("", (self.until("}"),))
         if token == r"\left":
             return Fence(self.delimiter(), self.until(r"\right"), self.delimiter())
-        if re.fullmatch(r"\\[bB]igg?[lr]?", token):
+        if token in _SIZED:
             return Atom(self.delimiter(), token[1:])
         if token == r"\sqrt" and self.tokens[-1:] == ["["]:
             index = self.until("]")[1:]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from derive.report.typeset.glyphs import COMMANDS
 
@@ -50,6 +51,8 @@ _ACCENTS = dict(
 def clean(text: str) -> str:
     """One line, without control characters."""
     text = re.sub(r"[^\S\u00a0]+", " ", unicodedata.normalize("NFC", text))
+    if text.isprintable():
+        return text
     return "".join(c for c in text if unicodedata.category(c) not in ("Cc", "Cf", "Cs"))
 
 
@@ -65,6 +68,7 @@ def tex(text: str, *, verbatim: bool = False) -> str:
     return re.sub(r"(?<!\{)([-,])(?=\1)", r"\1{}", written)  # no ligatures
 
 
+@lru_cache(maxsize=8192)
 def _word(word: str, verbatim: bool) -> str:
     """TeX hyphenates ordinary words. Any other long one is offered breaks: columns are narrow."""
     parts = [part.strip(".,;:()“”") for part in re.split("[-–_/\u00a0]", word)]
