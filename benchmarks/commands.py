@@ -1,12 +1,15 @@
 """Time the commands as a user runs them, and find their peak memory.
 
-    python benchmarks/commands.py [--runs N] [--no-build]
+    python benchmarks/commands.py [--runs N] [--long-runs N] [--no-build] [--against DIR]
 
-The build rewrites reports/. Memory is that of the command and its workers together, sampled ten
-times a second from /proc, so it is given on Linux only. A page that they share counts once.
+With --against, three works are done in turn by this checkout and by the one in DIR, whose
+dependencies this Python must have too. Each checkout is run from a byte-compiled copy with a cache
+of its own. Memory is that of the command and its workers together, sampled ten times a second from
+/proc, so it is given on Linux only. A page that they share counts once.
 """
 
 import argparse
+import compileall
 import contextlib
 import os
 import re
@@ -16,11 +19,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
+from typing import NamedTuple
 
 import tomlkit
 
 ROOT = Path(__file__).resolve().parent.parent
+GAZI = "derive/papers/gazi2006.toml"
+EDITS = 12
 CHAIN = """
 [model]
 parameters = ["r", "K", "a", "b", "d", "c", "e", "m", "tau"]
@@ -55,6 +62,41 @@ printed = "d/b"
 """
 
 
+class Cost(NamedTuple):
+    """Seconds on the clock, seconds of processor time, and the peak memory in MB."""
+
+    seconds: float
+    used: float
+    peak: float
+
+
+class Checkout:
+    """A copy of the program at `origin`, in `folder`."""
+
+    def __init__(self, origin, folder):
+        self.folder = folder
+        for name in ("derive", "templates"):
+            shutil.copytree(origin / name, folder / name)
+        for name in ("build.py", "pyproject.toml"):
+            shutil.copy(origin / name, folder)
+        compileall.compile_dir(folder / "derive", quiet=1)
+
+    def run(self, *arguments):
+        settings = {"PYTHONPATH": str(self.folder), "DERIVE_CACHE": str(self.folder / "cache")}
+        return run(arguments, self.folder, settings)
+
+    def check(self, file):
+        return self.run("-m", "derive", "check", str(file))
+
+    def check_afresh(self, file):
+        """With no cached verdict, derivation or study. Compiled models are kept."""
+        shutil.rmtree(self.folder / "cache" / "verdicts", ignore_errors=True)
+        return self.check(file)
+
+    def build(self):
+        return self.run("build.py", "--force")
+
+
 def memory(pid):
     """The proportional set size of a process and its descendants, in MB."""
     folder, total = Path(f"/proc/{pid}"), 0.0
@@ -66,11 +108,13 @@ def memory(pid):
     return total
 
 
-def run(arguments):
-    """Seconds on the clock, seconds of processor time, and the peak memory."""
+def run(arguments, folder=ROOT, settings=None):
+    """The cost of Python with these arguments, and with `settings` in its environment."""
+    environment = {**os.environ, "DERIVE_NO_CACHE": "0", **(settings or {})}
     before = os.times()
     start, peak, sampled = time.perf_counter(), 0.0, 0.0
-    process = subprocess.Popen([sys.executable, *arguments], cwd=ROOT, stdout=subprocess.DEVNULL)
+    command = [sys.executable, *arguments]
+    process = subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL)
     while process.poll() is None:
         if (now := time.perf_counter()) - sampled > 0.1:
             peak, sampled = max(peak, memory(process.pid)), now
@@ -81,67 +125,130 @@ def run(arguments):
     after = os.times()
     used = after.children_user + after.children_system
     used -= before.children_user + before.children_system
-    return time.perf_counter() - start, used, peak
+    return Cost(time.perf_counter() - start, used, peak)
 
 
-def row(work, goal, arguments, runs, prepare=lambda k: None):
-    """`prepare` is called before each run, with its number."""
-    measured = []
-    for k in range(runs):
-        prepare(k)
-        measured.append(run(arguments))
-    seconds, used, peaks = zip(*measured, strict=True)
-    # A run of under a second is over before its memory has been sampled well.
-    peak = f"{max(peaks):.0f} MB" if max(peaks) and min(seconds) > 1 else ""
-    times = " | ".join(f"{statistics.median(each):.3g} s" for each in (seconds, used))
-    print(f"| {work} | {times} | {peak} | {goal} |", flush=True)
+def typical(costs):
+    """The median times, and the highest peak."""
+    seconds, used, peaks = zip(*costs, strict=True)
+    return Cost(statistics.median(seconds), statistics.median(used), max(peaks))
 
 
-def after_one_edit(folder, runs):
-    """Each run follows an edit to the printed formula of another claim, spread over the file."""
-    file = folder / "edited.toml"
-    paper = tomlkit.parse((ROOT / "derive/papers/gazi2006.toml").read_text(encoding="utf-8"))
-    formulas = [c for c in paper["claims"] if c["kind"] == "formula" and "name" not in c]
-    formulas = [c for c in formulas if isinstance(c["printed"], str)]
+def megabytes(cost):
+    """A run of under a second is over before its memory has been sampled well."""
+    return f"{cost.peak:.0f} MB" if cost.peak and cost.seconds > 1 else ""
 
-    def edit(k):
-        claim = formulas[len(formulas) * (2 * k + 1) // (2 * runs)]
-        claim["printed"] = f"({claim['printed']})"
+
+def row(work, goal, costs):
+    cost = typical(costs)
+    cells = [work, f"{cost.seconds:.3g} s", f"{cost.used:.3g} s", megabytes(cost), goal]
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def claims_to_edit(claims):
+    """Claims spread evenly over the file, and the middle one of each kind that those miss."""
+    chosen = [claims[len(claims) * (2 * k + 1) // (2 * EDITS)] for k in range(EDITS)]
+    missed = defaultdict(list)
+    for claim in claims:
+        if all(claim["kind"] != other["kind"] for other in chosen):
+            missed[claim["kind"]].append(claim)
+    return chosen + [of_a_kind[len(of_a_kind) // 2] for of_a_kind in missed.values()]
+
+
+def edit(claim):
+    """A change that keeps the verdict, though `derive` must judge the claim again to know that."""
+    printed = claim.get("printed")
+    if isinstance(printed, str):
+        claim["printed"] = f"{printed} "
+    elif isinstance(printed, list) and isinstance(printed[0], str):
+        printed[0] = f"{printed[0]} "
+    else:
+        claim["note"] = f"{claim.get('note', '')} Edited."
+
+
+def after_each_edit(checkout, file):
+    """The cost of a check after an edit, by the id of the claim."""
+    paper, costs = tomlkit.parse(file.read_text(encoding="utf-8")), {}
+    for claim in claims_to_edit(paper["claims"]):
+        edit(claim)
         file.write_text(tomlkit.dumps(paper), encoding="utf-8")
+        costs[claim["id"]] = checkout.check(file)
+    return costs
 
-    file.write_text(tomlkit.dumps(paper), encoding="utf-8")
-    check = ["-m", "derive", "check", str(file)]
-    row("`derive check` of gazi2006, nothing cached", "17 s", check, 1)
-    row("The same, nothing changed", "", check, runs)
-    row("The same, after one edit", "3 s", check, runs, edit)
+
+def written(path, text):
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def alone(folder, options):
+    ours, short, long = Checkout(ROOT, folder / "ours"), options.runs, options.long_runs
+    predation = written(folder / "predation.toml", PREDATION)
+    chain = written(folder / "chain.toml", CHAIN)
+    gazi = Path(shutil.copy(ROOT / GAZI, folder))
+    print("| work | time | processor time | peak memory | goal |\n|---|---|---|---|---|")
+    row("`derive --help`", "0.3 s", [ours.run("-m", "derive", "--help") for _ in range(short)])
+    work = "`derive check`: two variables, one claim, nothing cached"
+    row(work, "1 s", [ours.check_afresh(predation) for _ in range(short)])
+    ours.check(chain)
+    work = "`derive check`: three variables, one delay, one scan, compiled before"
+    row(work, "5 s", [ours.check_afresh(chain) for _ in range(short)])
+    work = "`derive check` of gazi2006, nothing cached"
+    row(work, "17 s", [ours.check_afresh(gazi) for _ in range(long)])
+    row("The same, nothing changed", "", [ours.check(gazi) for _ in range(short)])
+    edits = after_each_edit(ours, gazi)
+    row(f"The same, after one edit: the median of {len(edits)} claims", "3 s", edits.values())
+    slowest = max(edits, key=edits.get)
+    row(f"The slowest of these, {slowest}", "", [edits[slowest]])
+    if not options.no_build:
+        work = "`python build.py --force`: five papers"
+        row(work, "49 s, 1 GB", [ours.build() for _ in range(long)])
+        work = "`python build.py`, nothing changed"
+        row(work, "2 s", [ours.run("build.py") for _ in range(short)])
+
+
+def against(folder, options):
+    pair = Checkout(options.against, folder / "theirs"), Checkout(ROOT, folder / "ours")
+    predation = written(folder / "predation.toml", PREDATION)
+    gazi = shutil.copy(options.against / GAZI, folder)
+
+    def compare(work, goal, runs, doing):
+        in_turn = [[doing(checkout) for checkout in pair] for _ in range(runs)]
+        theirs, ours = map(typical, zip(*in_turn, strict=True))
+        cells = [f"{cost.seconds:.3g} s, {megabytes(cost)}".rstrip(", ") for cost in (theirs, ours)]
+        ratios = [f"{ours.seconds / theirs.seconds:.2f}"]
+        # Windows does not tell the processor time of a child.
+        ratios.append(f"{ours.used / theirs.used:.2f}" if theirs.used else "")
+        print(f"| {' | '.join([work, *cells, *ratios, goal])} |", flush=True)
+
+    print("| work | theirs | ours | ratio of time | of processor time | goal |")
+    print("|---|---|---|---:|---:|---|")
+    work = "`derive check`: two variables, one claim, nothing cached"
+    compare(work, "0.5", options.runs, lambda checkout: checkout.check_afresh(predation))
+    work = "`derive check` of their gazi2006, nothing cached"
+    compare(work, "0.5", options.long_runs, lambda checkout: checkout.check_afresh(gazi))
+    if not options.no_build:
+        compare("`python build.py --force`", "0.67, 1 GB", options.long_runs, Checkout.build)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=5, help="of each short command (median)")
+    parser.add_argument(
+        "--long-runs", type=int, default=3, help="of each long one; the first compiles its models"
+    )
     parser.add_argument("--no-build", action="store_true", help="leave out build.py")
+    parser.add_argument("--against", type=Path, metavar="DIR", help="another checkout of derive")
     options = parser.parse_args()
-    print("| work | time | processor time | peak memory | goal |\n|---|---|---|---|---|")
-    row("`derive --help`", "0.3 s", ["-m", "derive", "--help"], options.runs)
+    if min(options.runs, options.long_runs) < 1:
+        parser.error("at least one run is needed")
+    if options.against and not (options.against / GAZI).is_file():
+        parser.error(f"{options.against} is no checkout of derive: it lacks {GAZI}")
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["DERIVE_CACHE"] = str(cache := Path(folder) / "cache")
-
-        def forget(k):
-            shutil.rmtree(cache / "verdicts", ignore_errors=True)
-
-        (file := Path(folder) / "predation.toml").write_text(PREDATION, encoding="utf-8")
-        work = "`derive check`: two variables, one claim, nothing cached"
-        row(work, "1 s", ["-m", "derive", "check", str(file)], options.runs, forget)
-        (file := Path(folder) / "chain.toml").write_text(CHAIN, encoding="utf-8")
-        check = ["-m", "derive", "check", str(file)]
-        run(check)
-        work = "`derive check`: three variables, one delay, one scan, compiled before"
-        row(work, "5 s", check, options.runs, forget)
-        after_one_edit(Path(folder), options.runs)
-    del os.environ["DERIVE_CACHE"]
-    if not options.no_build:
-        row("`python build.py --force`: five papers", "120 s, 2 GB", ["build.py", "--force"], 1)
-        row("`python build.py`, nothing changed", "2 s", ["build.py"], options.runs)
+        if options.against:
+            against(Path(folder), options)
+        else:
+            alone(Path(folder), options)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,8 @@
 
 The inputs have N sections or claims, and then 10 N. Each is read in a fresh process, after a small
 one that pays for imports and caches. Time is that of the processor, and memory is the peak that
-Python allocates in a second reading. `derive check` is measured whole, with its workers.
-The benchmark fails if anything grows more than twice as fast as its input.
+Python allocates in a second reading. `derive check` is measured whole, with its workers
+and an empty cache. The benchmark fails if anything grows more than twice as fast as its input.
 """
 
 import argparse
@@ -83,8 +83,10 @@ def reading_cost(small, path):
 def cost(work, small, path):
     """Seconds and MB."""
     if work == "check":
-        run(["-m", "derive", "check", str(small)])
-        _, seconds, memory = run(["-m", "derive", "check", str(path)])
+        # An empty cache, so that each verdict is reached and kept as in a first run.
+        with tempfile.TemporaryDirectory() as cache:
+            check = ["-m", "derive", "check", str(path)]
+            _, seconds, memory = run(check, settings={"DERIVE_CACHE": cache})
         return seconds, memory
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         return pool.apply(reading_cost, (small, path))
