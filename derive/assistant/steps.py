@@ -143,7 +143,7 @@ class Steps:
         """By its id, each claim's outcome and description. `ids` are in the order of the file."""
         if not ids:
             return {}
-        size = pipeline.FEWEST_CLAIMS_IN_A_JOB
+        size = views.CLAIMS_IN_A_PAGE
         shares = [ids[start : start + size] for start in range(0, len(ids), size)]
         parts = yield [
             Job(f"judging {own[0]} to {own[-1]}", partial(views.judged, files, text, own, in_full))

@@ -88,10 +88,11 @@ class WorkerProcess:
     def usage(self) -> tuple[float, int] | None:
         """Seconds of processor time and bytes of resident memory, or None if it has ended."""
         try:
-            if self.killed or self.measured.status() == psutil.STATUS_ZOMBIE:
-                return None
-            times = self.measured.cpu_times()
-            return times.user + times.system, self.measured.memory_info().rss
+            with self.measured.oneshot():
+                if self.killed or self.measured.status() == psutil.STATUS_ZOMBIE:
+                    return None
+                times = self.measured.cpu_times()
+                return times.user + times.system, self.measured.memory_info().rss
         except psutil.NoSuchProcess:
             return None
 

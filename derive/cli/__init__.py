@@ -36,7 +36,7 @@ def _guarded(command: Callable[[], int]) -> int:
 
     single_threaded_blas()
     # The libraries and sympy's expressions are millions of objects with few cycles among them.
-    gc.set_threshold(100_000, 20, 100)
+    gc.set_threshold(1_000_000, 20, 100)
     # Nor need Python search them for cycles when it exits.
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):

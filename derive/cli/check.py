@@ -1,17 +1,27 @@
-"""`derive check`."""
+"""`derive check`.
+
+Imports take as long as a small model does, so each is made where it is first needed. Bad input is
+then refused before the numerical libraries load, and the rest load while the workers are busy.
+"""
 
 from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from typing import TypeVar
+from importlib import import_module
+from typing import TYPE_CHECKING, TypeVar
 
 from derive.cli import coverage
 from derive.cli.messages import admit, printable, progress, warn
 from derive.errors import InputError
 from derive.run import jobs, workers
-from derive.run.cached.store import user_store
+from derive.run.cached.store import Store, user_store
 from derive.run.sources import open_source
+
+if TYPE_CHECKING:
+    from derive.audit.verdict import Audit
+    from derive.model.paper import Paper
+    from derive.result import Result
 
 T = TypeVar("T")
 
@@ -23,30 +33,21 @@ def run(options: Namespace) -> int:
     store = None if options.no_cache else user_store()
     source = source.with_text(options.text, workers.in_own_worker, store)
     coverage.require_text(source, options.min_coverage)
-    # Imported in stages, so that bad input is refused before the numerical libraries load.
+
     from derive.run.overrides import settings, with_values
 
     overrides = settings(options.set)
     paper = with_values(source.paper(store), overrides)
     warn(paper.warnings)
 
-    from derive.cli import summary
-    from derive.run import pipeline, results_json
-
     covered = None
     if options.claim:
-        audit = _run(pipeline.rechecking(paper, options.claim, store), 1)
+        audit, text = _claims(paper, store, options)
         faults = audit.faults
-        text = results_json.audit_json(audit) if options.json else summary.of_claims(audit)
     else:
-        count = options.jobs or workers.default_workers()
-        plan = pipeline.analysis(
-            paper, thorough=False, workers=count, overrides=overrides, store=store
-        )
-        result = _run(plan, count)
+        result, text = _whole(paper, overrides, store, options)
         warn(result.warnings)
         audit, faults, covered = result.audit, result.faults, result.coverage
-        text = results_json.result_json(result) if options.json else summary.of_result(result)
     sys.stdout.write(printable(text))
     status = 0
     if covered and options.min_coverage is not None:
@@ -59,6 +60,49 @@ def run(options: Namespace) -> int:
     return 1 if any(verdict.is_finding for verdict in audit.verdicts) else status
 
 
+def _claims(paper: Paper, store: Store | None, options: Namespace) -> tuple[Audit, str]:
+    """The verdicts that were asked for, and what to print."""
+    from derive.run.pipeline import rechecking
+
+    audit = _run(rechecking(paper, options.claim, store), 1)
+
+    from derive.cli import summary
+    from derive.run import results_json
+
+    return audit, results_json.audit_json(audit) if options.json else summary.of_claims(audit)
+
+
+def _whole(
+    paper: Paper, overrides: dict[str, str], store: Store | None, options: Namespace
+) -> tuple[Result, str]:
+    """The whole result, and what to print."""
+    from derive.run.cached.steps import finished
+    from derive.run.deriving import deriving
+
+    derived = None
+    if not any(system.scenarios for system in (paper, *paper.systems)):
+        # With no study to run beside it, the derivation leaves a core for the other imports.
+        (derived,) = _run(finished([deriving(paper, store)]), 1)
+
+    from derive.run.pipeline import analysis
+
+    count = options.jobs or workers.default_workers()
+    plan = analysis(
+        paper, thorough=False, workers=count, overrides=overrides, store=store, derived=derived
+    )
+    result = _run(plan, count)
+
+    from derive.cli import summary
+    from derive.run import results_json
+
+    return result, results_json.result_json(result) if options.json else summary.of_result(result)
+
+
 def _run(plan: jobs.Plan[T], count: int) -> T:
     with workers.Pool(count) as executor, progress(executor.steps) as observer:
-        return jobs.run_one(plan, executor, observer)
+        return jobs.run_one(plan, executor, observer, meanwhile=_import_the_rest)
+
+
+def _import_the_rest() -> None:
+    for module in ("run.pipeline", "run.results_json", "cli.summary", "report.typeset.plain"):
+        import_module(f"derive.{module}")

@@ -10,14 +10,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from derive.cli import coverage
 from derive.cli.messages import admit, complain, progress, warn
 from derive.errors import InputError
-from derive.run import cache, folders, jobs, workers
-from derive.run.cached.store import user_store
+from derive.run import folders, jobs, stamps, workers
+from derive.run.cached.store import Store, user_store
 from derive.run.publishing import Layout, publication
 from derive.run.sources import Source, bundled, bundled_names, open_source
+
+if TYPE_CHECKING:
+    from derive.model.paper import Paper
 
 
 def run(options: Namespace) -> int:
@@ -95,27 +99,32 @@ class _Batch:
             text,
             source.system,
         )
-        return cache.key(source.text, options, self.layout.templates)
+        return stamps.key(source.text, options, self.layout.templates)
 
     def stale(self, sources: Sequence[Source]) -> list[Source]:
         outdated = []
         for source in sources:
-            if self.force or not cache.is_current(self.out / source.name, self.key(source)):
+            if self.force or not stamps.is_current(self.out / source.name, self.key(source)):
                 outdated.append(source)
             else:
                 print(f"{self.out / source.name} is up to date.")
         return outdated
 
     def rebuild(self, sources: Sequence[Source]) -> int:
-        from derive.run.overrides import settings
+        from derive.run.overrides import settings, with_values
 
+        # Each file is read at once, so that bad input stops the batch before any work.
+        store, overrides = None if self.force else user_store(), settings(self.settings)
+        papers = {source: with_values(source.paper(store), overrides) for source in sources}
+        for paper in papers.values():
+            warn(paper.warnings)
         count = self.workers or workers.default_workers()
         share = math.ceil(count / len(sources))
         # The longest goes first, so that no worker is left with it alone at the end.
-        queue = sorted(sources, key=lambda source: -len(source.text))
-        plans = [self.plan(source, settings(self.settings), share) for source in queue]
+        queue = sorted(sources, key=lambda source: -len(papers[source].all_claims))
+        plans = [self.plan(source, papers[source], overrides, store, share) for source in queue]
         with workers.Pool(count) as executor, progress(executor.steps) as observer:
-            outcomes = dict(zip(queue, jobs.run_all(plans, executor, observer), strict=True))
+            outcomes = dict(zip(queue, jobs.run_all(plans, executor, observer, count), strict=True))
         status = 0
         for source in sources:
             if isinstance(outcome := outcomes[source], Exception):
@@ -127,27 +136,25 @@ class _Batch:
             status = max(status, admit(outcome.faults, source.name))
         return status
 
-    def plan(self, source: Source, overrides: Mapping[str, str], share: int) -> jobs.Plan[_Written]:
-        """The file is read at once, so that bad input stops the batch before any work."""
-        from derive.run.overrides import with_values
-
-        store = None if self.force else user_store()
-        paper, key = with_values(source.paper(store), overrides), self.key(source)
-        warn(paper.warnings)
-
+    def plan(
+        self,
+        source: Source,
+        paper: Paper,
+        overrides: Mapping[str, str],
+        store: Store | None,
+        share: int,
+    ) -> jobs.Plan[_Written]:
         from derive.cli.summary import tally
         from derive.report.extent import displays_checked
         from derive.run.pipeline import analysis
 
-        def steps() -> jobs.Plan[_Written]:
-            result = yield from analysis(
-                paper, thorough=True, workers=share, overrides=overrides, store=store
-            )
-            warnings = yield from publication(result, self.out / source.name, self.layout, key)
-            checked = f"{displays_checked(result.coverage)}; " if result.coverage else ""
-            return _Written(checked + tally(result), result.warnings + warnings, result.faults)
-
-        return steps()
+        key = self.key(source)
+        result = yield from analysis(
+            paper, thorough=True, workers=share, overrides=overrides, store=store
+        )
+        warnings = yield from publication(result, self.out / source.name, self.layout, key)
+        checked = f"{displays_checked(result.coverage)}; " if result.coverage else ""
+        return _Written(checked + tally(result), result.warnings + warnings, result.faults)
 
 
 def _require_distinct(sources: Sequence[Source]) -> None:

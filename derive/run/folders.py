@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from derive.errors import InputError
-from derive.run.cache import STAMP
 from derive.run.locking import locked
+from derive.run.stamps import STAMP
 
 SCRIPTS = "scripts"
 _OURS = {

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-from derive.audit.auditor import audit
+from derive.audit.auditor import Evidence, audit_of_claim, with_faults
+from derive.audit.judge import Judge
 from derive.audit.verdict import Audit, Verdict
 from derive.confirm import samples
 from derive.confirm.confirmation import Confirmation, confirm
@@ -23,15 +26,13 @@ from derive.result import Provenance, Result
 from derive.run.cached.steps import Outcome, finished, step, together
 from derive.run.cached.store import Store
 from derive.run.cached.verdicts import KeptVerdicts
-from derive.run.drafts import draft_confirmation, draft_derivation, draft_result, draft_study
+from derive.run.deriving import deriving
+from derive.run.drafts import draft_confirmation, draft_result, draft_study
 from derive.run.jobs import Job, Plan, run_one
+from derive.run.shares import Share, shares
 from derive.run.systems import claimed_scenarios, for_the_audit, further_result, needed_study
 from derive.run.versions import versions
-from derive.symbolic.derivation import Derivation, derivation
-from derive.symbolic.letters import letters_of
-
-# Each process that audits a paper solves its equilibria again, so a few claims are not shared out.
-FEWEST_CLAIMS_IN_A_JOB = 20
+from derive.symbolic.derivation import Derivation
 
 
 def analysis(
@@ -41,16 +42,17 @@ def analysis(
     workers: int = 1,
     overrides: Mapping[str, str] | None = None,
     store: Store | None = None,
+    derived: Outcome | None = None,
 ) -> Plan[Result]:
     """The whole result. Without `thorough`, what only a report's figures need is left out.
 
-    What `store` holds is not computed again, and what is computed is put there.
+    What `store` holds is not computed again, and what is computed is put there. `derived`
+    is the outcome of `deriving`, if the caller has it.
     """
     bare, systems = without_claims(paper), (paper, *paper.systems)
-    deriving = partial(draft_derivation if paper.is_draft else derivation, bare, letters_of(paper))
-    derived, *studied = yield from finished(
+    derivation, *studied = yield from finished(
         [
-            step(store, f"{paper.name}: deriving", deriving),
+            derived or deriving(paper, store),
             *(
                 step(store, f"{paper.name}: scenario {name}", _studying(system, name, thorough))
                 for system in systems
@@ -60,18 +62,19 @@ def analysis(
     )
     in_turn = iter(studied)
     studies = {s.system: together({name: next(in_turn) for name in s.scenarios}) for s in systems}
-    auditing: list[Job | Outcome] = []
-    for system in systems:
-        own = studies[system.system]
-        given = for_the_audit(system, own.value)
-        # Verdicts that rest on an unfinished study are not final either.
-        kept = _kept(store if own.key else None, system, thorough and not system.is_further)
-        auditing += _auditing(system, given, [c.id for c in system.claims], kept, workers)
-    given_so_far: tuple[Any, Any] = (derived, studies[paper.system])
+    given_so_far: tuple[Any, Any] = (derivation, studies[paper.system])
     confirming = partial(draft_confirmation if paper.is_draft else confirm, bare, *given_so_far)
-    *audits, confirmed = yield from finished(
-        [*auditing, step(store, f"{paper.name}: confirming", confirming)]
-    )
+    # This goes first, since the jobs of an audit can share their work until they end together.
+    steps = [step(store, f"{paper.name}: confirming", confirming)]
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        share_out = partial(shares, workers=workers, scratch=Path(scratch))
+        for system in systems:
+            own = studies[system.system]
+            given = for_the_audit(system, own.value)
+            # Verdicts that rest on an unfinished study are not final either.
+            kept = _kept(store if own.key else None, system, thorough and not system.is_further)
+            steps += _auditing(system, given, [c.id for c in system.claims], kept, share_out)
+        confirmed, *audits = yield from finished(steps)
     if store:
         store.trim()
     parts = [outcome.value for outcome in audits]
@@ -79,7 +82,7 @@ def analysis(
     audited = _joined(paper, parts)
     seeds = _seeds(audited)
     provenance = Provenance(versions(), seeds, paper.digest, paper.path, dict(overrides or {}))
-    shown, confirmation = derived.value, confirmed.value
+    shown, confirmation = derivation.value, confirmed.value
     if isinstance(confirmation, Derivation):
         shown, confirmation = confirmation, Confirmation()
     own_studies = studies[paper.system].value
@@ -99,7 +102,7 @@ def rechecking(
     for system in (paper, *paper.systems):
         own = [claim.id for claim in system.claims if ids is None or claim.id in ids]
         studies = _StudiesOnDemand(system, store)
-        auditing += _auditing(system, studies, own, _kept(store, system, thorough=False), 1)
+        auditing += _auditing(system, studies, own, _kept(store, system, thorough=False))
     audits = yield from finished(auditing)
     if store:
         store.trim()
@@ -132,32 +135,35 @@ def _auditing(
     studies: Mapping[str, Study],
     ids: Sequence[str],
     kept: KeptVerdicts | None,
-    workers: int,
+    share_out: Callable[[list[str]], list[Share]] = lambda ids: [Share(tuple(ids))],
 ) -> Iterator[Job | Outcome]:
     """The audit of each claim that is kept, and jobs for the rest."""
     known = kept.known(ids) if kept and ids else {}
     yield from map(Outcome, known.values())
-    judge = kept.audit if kept else partial(audit, system)
-    for share in _shares([name for name in ids if name not in known], workers):
-        yield step(None, f"{system.name}: auditing", partial(judge, studies, share))
+    judge = kept.audit if kept else partial(_audit, system)
+    if left := [name for name in ids if name not in known]:
+        for share in share_out(left):
+            yield step(None, f"{system.name}: auditing", partial(judge, studies, share))
 
 
-def _shares(ids: list[str], workers: int) -> list[list[str]]:
-    """Runs of neighbouring claims, which mostly share an equilibrium and their premises."""
-    if not ids:
-        return []
-    count = max(1, min(workers, len(ids) // FEWEST_CLAIMS_IN_A_JOB))
-    return [ids[len(ids) * k // count : len(ids) * (k + 1) // count] for k in range(count)]
+def _audit(system: Paper, studies: Mapping[str, Study], share: Share) -> Audit:
+    evidence, claims = Evidence(Judge(system, studies)), {c.id: c for c in system.claims}
+    taken = filter(share.take, share.in_turn())
+    return with_faults(evidence.judge, [audit_of_claim(evidence, claims[name]) for name in taken])
 
 
 def _joined(paper: Paper, audits: Sequence[Audit]) -> Audit:
-    """The verdicts on all the paper's systems, and the thresholds of its main one."""
+    """The verdicts on all the paper's systems, and the thresholds of its main one.
+
+    A claim that two jobs took counts once.
+    """
     verdicts = {verdict.id: verdict for part in audits for verdict in part.verdicts}
     in_order = (verdicts[claim.id] for claim in paper.all_claims if claim.id in verdicts)
-    rows = [row for part in audits for row in part.thresholds]
+    tables = {verdict.id: part.thresholds for part in audits for verdict in part.verdicts}
+    rows = (row for c in paper.claims for row in tables.get(c.id, ()) if row.claim == c.id)
     return Audit(
         verdicts=tuple(_with_distinct_scripts(in_order)),
-        thresholds=tuple(row for claim in paper.claims for row in rows if row.claim == claim.id),
+        thresholds=tuple(rows),
         seed=next((part.seed for part in audits), 0),
     )
 

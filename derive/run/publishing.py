@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from derive.errors import DeriveError, InputError
-from derive.run import cache, folders
+from derive.run import folders, stamps
 from derive.run.jobs import Job, Plan
 
 if TYPE_CHECKING:
@@ -39,9 +39,9 @@ def publication(
     """Render, and replace `folder`, whose parent must be reserved. The value is any warnings."""
     with folders.staged(folder) as staging:
         job = partial(_render, result, staging, folder, layout)
-        (warnings,) = yield [Job(f"{result.paper.name}: rendering", job)]
+        (warnings,) = yield [Job(f"{result.paper.name}: rendering", job, can_wait=True)]
         # A report that met a fault of ours is never current, so the next build fails again.
-        cache.stamp(staging, "" if result.faults else key)
+        stamps.stamp(staging, "" if result.faults else key)
     return tuple(warnings)
 
 

@@ -11,7 +11,7 @@ from derive.audit.verdict import Audit
 from derive.confirm import confirm
 from derive.errors import CrossCheckError
 from derive.notation.atoms import Relation
-from derive.run import pipeline, workers
+from derive.run import deriving, pipeline, workers
 from tests import textbook
 
 AT = "general.equilibria."
@@ -100,7 +100,7 @@ def build(monkeypatch, tmp_path, capsys):
     """Runs `derive report` in this process with a given derivation. Returns status and errors."""
 
     def run(name, derived):
-        monkeypatch.setattr(pipeline, "derivation", lambda *_: derived)
+        monkeypatch.setattr(deriving, "derivation", lambda *_: derived)
         (file := tmp_path / "model.toml").write_text(textbook.MODELS[name])
         status = cli.main(["report", str(file), f"--out={tmp_path}", "--no-pdf", "--jobs=1"])
         return status, capsys.readouterr().err, (tmp_path / "model").exists()
@@ -130,7 +130,7 @@ def test_a_dropped_equilibrium_is_caught():
 def test_a_fault_fails_the_build_of_a_bundled_paper(monkeypatch, tmp_path, capsys):
     paper, derived = textbook.bundled("mandal2018"), textbook.derived_bundled("mandal2018")
     wrong = spoilt(derived, (FACTOR + "names.value").split("."))
-    monkeypatch.setattr(pipeline, "derivation", lambda *_: wrong)
-    monkeypatch.setattr(pipeline, "audit", lambda *_, **__: Audit())
+    monkeypatch.setattr(deriving, "derivation", lambda *_: wrong)
+    monkeypatch.setattr(pipeline, "_audit", lambda *_, **__: Audit())
     assert cli.build([paper.name], tmp_path, force=True) == 3
     assert "was not confirmed by" in capsys.readouterr().err

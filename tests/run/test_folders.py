@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from derive.errors import InputError
-from derive.run import cache, folders
+from derive.run import folders, stamps
 
 
 def write(folder, text, fail=False):
@@ -12,7 +12,7 @@ def write(folder, text, fail=False):
         (staging / "report.tex").write_text(text)
         if fail:
             raise KeyboardInterrupt
-        cache.stamp(staging, text)
+        stamps.stamp(staging, text)
 
 
 def names(folder):
@@ -23,7 +23,7 @@ def test_an_interrupted_run_leaves_the_previous_report_whole(tmp_path):
     write(tmp_path / "a", "first")
     with pytest.raises(KeyboardInterrupt):
         write(tmp_path / "a", "second", fail=True)
-    assert cache.is_current(tmp_path / "a", "first")
+    assert stamps.is_current(tmp_path / "a", "first")
     assert names(tmp_path) == ["a"]
 
 
@@ -32,7 +32,7 @@ def test_a_run_killed_between_its_two_renames_is_undone(tmp_path):
     (tmp_path / "a.b").rename(tmp_path / ".a.b.derive-old")
     (tmp_path / ".a.b.derive-new").mkdir()
     with folders.reserved(tmp_path):
-        assert cache.is_current(tmp_path / "a.b", "first")
+        assert stamps.is_current(tmp_path / "a.b", "first")
     assert names(tmp_path) == ["a.b"]
 
 
@@ -41,7 +41,7 @@ def test_a_new_report_drops_stale_outputs_and_keeps_the_users_notes(tmp_path):
     (tmp_path / "a" / "report.pdf").write_text("stale")
     (tmp_path / "a" / "notes.txt").write_text("mine")
     write(tmp_path / "a", "second")
-    assert names(tmp_path / "a") == [cache.STAMP, "notes.txt", "report.tex"]
+    assert names(tmp_path / "a") == [stamps.STAMP, "notes.txt", "report.tex"]
 
 
 def test_a_folder_of_the_users_own_is_not_replaced(tmp_path):
@@ -55,27 +55,27 @@ def test_a_folder_of_the_users_own_is_not_replaced(tmp_path):
     [
         lambda folder: (folder / "report.tex").write_text("edited"),
         lambda folder: (folder / "report.tex").unlink(),
-        lambda folder: (folder / cache.STAMP).write_text("[]"),
+        lambda folder: (folder / stamps.STAMP).write_text("[]"),
     ],
 )
 def test_a_deleted_or_edited_output_is_noticed(tmp_path, damage):
     write(tmp_path / "a", "key")
-    assert cache.is_current(tmp_path / "a", "key")
+    assert stamps.is_current(tmp_path / "a", "key")
     damage(tmp_path / "a")
-    assert not cache.is_current(tmp_path / "a", "key")
+    assert not stamps.is_current(tmp_path / "a", "key")
 
 
 def test_the_key_covers_input_options_templates_code_and_libraries(tmp_path, monkeypatch):
-    keys = [cache.key("a", 1, None), cache.key("b", 1, None), cache.key("a", 2, None)]
+    keys = [stamps.key("a", 1, None), stamps.key("b", 1, None), stamps.key("a", 2, None)]
     for text in ("one", "two"):
         (tmp_path / "report.tex.j2").write_text(text)
-        keys.append(cache.key("a", 1, tmp_path))
-    code = cache._code()
-    assert {"derive/run/cache.py", "templates/report.tex.j2"} <= set(code)
-    monkeypatch.setattr(cache, "_code", lambda: {**code, "derive/result.py": "edited"})
-    keys.append(cache.key("a", 1, None))
-    monkeypatch.setattr(cache, "versions", lambda: {"sympy": "0"})
-    keys.append(cache.key("a", 1, None))
+        keys.append(stamps.key("a", 1, tmp_path))
+    code = stamps._code()
+    assert {"derive/run/stamps.py", "templates/report.tex.j2"} <= set(code)
+    monkeypatch.setattr(stamps, "_code", lambda: {**code, "derive/result.py": "edited"})
+    keys.append(stamps.key("a", 1, None))
+    monkeypatch.setattr(stamps, "versions", lambda: {"sympy": "0"})
+    keys.append(stamps.key("a", 1, None))
     assert len(set(keys)) == len(keys)
 
 

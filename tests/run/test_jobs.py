@@ -1,4 +1,5 @@
 import os
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -40,6 +41,34 @@ def test_one_failure_spares_the_other_plans():
     with Pool(2) as executor:
         first, failed, last = run_all([plan(2), plan(0), plan(4)], executor)
     assert (first, type(failed), last) == (7, ZeroDivisionError, 5)
+
+
+def test_an_earlier_plan_goes_first_and_a_job_that_can_wait_goes_last():
+    order = []
+
+    def paper(name):
+        for stage in ("study", "audit", "render"):
+            yield [Job(stage, partial(order.append, f"{stage} {name}"), stage == "render")]
+
+    run_all([paper("a"), paper("b")], None, at_once=1)
+    assert order == ["study a", "audit a", "study b", "audit b", "render a", "render b"]
+
+
+def test_what_is_done_meanwhile_is_done_once_and_beside_the_first_job():
+    begun, calls = threading.Event(), []
+
+    def meanwhile():
+        calls.append(begun.is_set())
+        begun.set()
+
+    def two_stages():
+        (first,) = yield [Job("waits", partial(begun.wait, 60))]
+        yield [Job("next", int)]
+        return first
+
+    with ThreadPoolExecutor(1) as thread:
+        assert run_one(two_stages(), thread, meanwhile=meanwhile)
+    assert calls == [False]
 
 
 def test_a_stray_stop_iteration_is_a_failure_and_no_result():

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -14,7 +15,12 @@ import sympy as sp
 
 from derive.model.claim import Definition
 
-_PLAIN = (str, int, float, complex, bytes, Decimal, Fraction, type(None))
+_PLAIN = {str, bool, int, float, complex, bytes, Decimal, Fraction, type(None)}
+
+
+@cache
+def _field_names(kind: type) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind)) if is_dataclass(kind) else ()
 
 
 class Fingerprints:
@@ -37,23 +43,27 @@ class Fingerprints:
         return hashlib.sha256(self._spelled(values).encode()).hexdigest()
 
     def _spelled(self, value: Any) -> str:
-        if isinstance(value, _PLAIN):
+        kind: type = type(value)
+        parts: Iterable[object]
+        if kind in _PLAIN:
             return repr(value)
-        if isinstance(value, sp.Symbol):
-            return self._symbol(value)
-        if isinstance(value, tuple | list):
+        if names := _field_names(kind):
+            parts = [getattr(value, name) for name in names]
+        elif isinstance(value, tuple | list):
             parts = value
+        elif isinstance(value, sp.Symbol):
+            return self._symbol(value)
         elif isinstance(value, sp.Basic):
             parts = value.args or [sp.srepr(value)]
-        elif is_dataclass(value):
-            parts = [getattr(value, field.name) for field in fields(value)]
+        elif isinstance(value, tuple(_PLAIN)):  # Such as numpy's floats.
+            return repr(value)
         elif isinstance(value, Mapping):
             parts = list(value.items())
         elif isinstance(value, set | frozenset):
             parts = sorted(map(self._spelled, value))
         else:
-            raise TypeError(f"a {type(value).__name__} has no fingerprint")
-        return f"{type(value).__name__}({','.join(map(self._spelled, parts))})"
+            raise TypeError(f"a {kind.__name__} has no fingerprint")
+        return f"{kind.__name__}({','.join(map(self._spelled, parts))})"
 
     def _symbol(self, symbol: sp.Symbol) -> str:
         if symbol not in self._symbols:

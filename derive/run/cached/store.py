@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from derive.cache_folder import cache_folder, write_atomically
-from derive.run.cache import program_key
+from derive.run.stamps import program_key
 
 MAX_BYTES = 250_000_000
 # What the smallest entry counts for, so that their number is bounded too.
@@ -43,8 +43,10 @@ class Store:
         return pickle.loads(pickled)
 
     def put(self, key: str, value: object) -> None:
-        path, pickled = self._path(key), pickle.dumps(value)
-        with contextlib.suppress(OSError):
+        path = self._path(key)
+        # A text may nest its brackets more deeply than pickle can follow.
+        with contextlib.suppress(OSError, RecursionError):
+            pickled = pickle.dumps(value)
             write_atomically(path, _seal(path, pickled) + pickled)
 
     def remove(self, key: str) -> None:

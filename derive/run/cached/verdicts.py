@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from derive import budget
@@ -13,6 +13,7 @@ from derive.numeric.study import Study
 from derive.run.cached.facts import Fact, Facts, as_audited
 from derive.run.cached.store import Store
 from derive.run.cached.watching import CUT_SHORT, Recorder, watched
+from derive.run.shares import Share
 
 # So many verdicts are kept for one claim, so that undoing an edit to another claim costs nothing.
 VERSIONS = 4
@@ -45,8 +46,8 @@ class KeptVerdicts:
                     break
         return audits
 
-    def audit(self, studies: Mapping[str, Study], ids: Sequence[str]) -> Audit:
-        """Judge these claims, and keep each verdict as soon as it is reached.
+    def audit(self, studies: Mapping[str, Study], share: Share) -> Audit:
+        """Judge a share of the claims, and keep each verdict as soon as it is reached.
 
         A step that is stopped or breaks down may leave its failure in the audit's memory, so no
         later verdict is kept. The next run takes the claims that met such a step last.
@@ -55,9 +56,10 @@ class KeptVerdicts:
         recorder, stops = Recorder(facts), budget.stops()
         evidence = watched(recorder, studies)
         judge, audits = evidence.judge, {}
-        keys = {name: self._key(facts, name) for name in ids}
+        keys = {name: self._key(facts, name) for name in share.ids}
         claims = {claim.id: claim for claim in judge.case.paper.claims}
-        for name in sorted(ids, key=lambda name: bool(self.store.get(f"last {keys[name]}"))):
+        ids = sorted(share.in_turn(), key=lambda name: bool(self.store.get(f"last {keys[name]}")))
+        for name in filter(share.take, ids):
             with recorder.during("auditing", name) as read:
                 recorder.note_whole(name)
                 audits[name] = audit_of_claim(evidence, claims[name])
@@ -65,7 +67,7 @@ class KeptVerdicts:
                 self.store.put(f"last {keys[name]}", True)
             elif budget.stops() == stops and not judge.faults:
                 self._keep(keys[name], facts, read, audits[name])
-        audit = with_faults(judge, [audits[name] for name in ids])
+        audit = with_faults(judge, list(audits.values()))
         # The work on a later claim may have met a fault in an earlier one.
         for verdict in audit.verdicts:
             if verdict.fault:
