@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from derive.document.splitting import spanning
 from derive.errors import InputError
 from derive.model.places import TextPlace, text_place
 from derive.run import texts
+from derive.run.cached.store import user_store
 from derive.source_text.places import touches, written
 
 # In characters. A block of prose ends at the first full stop past this length.
@@ -172,12 +172,11 @@ def _outline(places: list[Place]) -> Place:
 
 
 def read_manuscript(path: Path) -> Manuscript:
-    """A PDF is slow to read and includes no other file, so a worker keeps it by its contents."""
-    if path.suffix.lower() == ".pdf":
-        return _kept(path, hashlib.sha256(path.read_bytes()).digest())
-    return Manuscript(*texts.read(path))
+    """A worker remembers it too, which counts where the user wants no cache."""
+    digest = texts.inputs_digest(path)
+    return _remembered(path, digest) if digest else Manuscript(*texts.read(path))
 
 
 @lru_cache(maxsize=2)
-def _kept(path: Path, digest: bytes) -> Manuscript:
-    return Manuscript(*texts.read(path))
+def _remembered(path: Path, digest: str) -> Manuscript:
+    return Manuscript(*texts.kept_reading(path, user_store()))

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import tomlkit
@@ -66,7 +66,9 @@ def _named(files: Files) -> str:
     return Path(os.path.relpath(files.document, files.paper.parent)).as_posix()
 
 
+@lru_cache(maxsize=2)
 def _loaded(files: Files, manuscript: Manuscript, text: str) -> Paper:
+    """An edit needs the file as it was and as it is, each several times."""
     paper = loads(text, files.paper.stem, files.label, has_text=True)
     return manuscript.text.tie(replace(paper, path=files.label), user_store())
 
@@ -233,7 +235,7 @@ def revised(
     files: Files, text: str, changes: str, removals: Sequence[str], earlier: Sequence[str] = ()
 ) -> Revision:
     manuscript = read_manuscript(files.document)
-    load = cache(partial(_loaded, files, manuscript))
+    load = partial(_loaded, files, manuscript)
     mended = Source(text, files.label)
     mended.data()
     result = editing.edited(mended.text, changes, removals, load, _named(files), earlier)

@@ -10,7 +10,7 @@ from derive.assistant.folder import Folder
 from derive.assistant.steps import Steps
 from derive.cli.messages import printable, progress
 from derive.cli.summary import of_result
-from derive.model.decoding import read_text
+from derive.model.decoding import decode, read_text
 from derive.run import jobs, workers
 
 
@@ -40,7 +40,9 @@ def _plan(steps: Steps, options: Namespace) -> jobs.Plan[str]:
 def _changes(name: str | None) -> str:
     if name is None:
         return ""
-    return sys.stdin.read() if name == "-" else read_text(Path(name)).text
+    if name == "-":
+        return decode(sys.stdin.buffer.read(), "standard input").text
+    return read_text(Path(name)).text
 
 
 def _saved(picture: jobs.Plan[bytes], path: Path) -> jobs.Plan[str]:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from derive.source_text.transcript import Transcript
 
 T = TypeVar("T")
+InWorker = Callable[[Callable[[], Any]], Any]
 
 READING_SECONDS = 300
 
@@ -81,29 +82,45 @@ def read_text_only(path: Path) -> PaperText:
     return read(path)[1]
 
 
-def kept_text(path: Path, store: Store, in_worker: Callable[[Callable[[], Any]], Any]) -> PaperText:
-    """`read_text_only`, unless the store has what it gave for the same files."""
+def kept_reading(path: Path, store: Store | None) -> tuple[Document, PaperText]:
+    """`read`, unless the store has what it gave for the same files."""
+    if store is None:
+        return read(path)
+    return _kept("document", partial(read, path), path, store, lambda job: job())
+
+
+def kept_text(path: Path, store: Store, in_worker: InWorker) -> PaperText:
+    """`read_text_only`, likewise. Its entry is far smaller than the document's."""
+    return _kept("text", partial(_text_of_kept_reading, path, store), path, store, in_worker)
+
+
+def _text_of_kept_reading(path: Path, store: Store) -> PaperText:
+    return kept_reading(path, store)[1]
+
+
+def _kept(what: str, reading: Callable[[], T], path: Path, store: Store, in_worker: InWorker) -> T:
     from derive.run.cached.steps import Outcome, keyed
 
-    reading = partial(read_text_only, path)
-    if (key := _key(path)) is None:
-        unkept: PaperText = in_worker(reading)
-        return unkept
+    value: T
+    if (inputs := inputs_digest(path)) is None:
+        value = in_worker(reading)
+        return value
+    key = f"{what} {inputs} {path}"
     found = keyed(store, "reading", reading, key)
     if not isinstance(found, Outcome):
         found = in_worker(found.call)
-        if _key(path) != key:  # It was saved while it was being read.
+        if inputs_digest(path) != inputs:  # It was saved while it was being read.
             store.remove(key)
-    text: PaperText = found.value
-    return text
+    value = found.value
+    return value
 
 
-def _key(path: Path) -> str | None:
-    """None if the text cannot be opened. Reading it then says why."""
+def inputs_digest(path: Path) -> str | None:
+    """A hash of the files that are read. None if they cannot be opened: reading then says why."""
     from derive.document.reading import digest_of_inputs
 
     try:
-        return f"text {digest_of_inputs(path)} {path}" if path.is_file() else None
+        return digest_of_inputs(path) if path.is_file() else None
     except (OSError, ValueError, InputError):
         return None
 

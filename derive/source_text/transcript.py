@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from derive.document.pieces import Break, Heading, Maths, Part, Piece, Place, Prose, Row, Table
@@ -58,7 +60,16 @@ class Transcript:
     def spans(self, named: TextPlace) -> list[Span]:
         if named.number:
             return [d.span for d in self.displays if named.number in (d.number, *d.labels)]
-        return [span for span, place in self.places if touches(named, place)]
+        places = self._by_page.get(named.page, []) if named.page else self.places
+        return [span for span, place in places if touches(named, place)]
+
+    @cached_property
+    def _by_page(self) -> dict[int, list[tuple[Span, Place]]]:
+        pages = defaultdict(list)
+        for span, place in self.places:
+            for page in {box.page for box in place.boxes}:
+                pages[page].append((span, place))
+        return pages
 
     def has(self, named: TextPlace) -> bool:
         """Whether the place exists. A line may, although it holds nothing but markup."""

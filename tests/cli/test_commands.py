@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import subprocess
@@ -203,10 +204,22 @@ def test_reports_are_cached_repeatable_and_survive_a_failed_run(run, monkeypatch
     assert "Wrote" in run("report right.toml --no-pdf --jobs 1")[1]
     assert outputs() == first
 
-    monkeypatch.setattr("derive.run.pipeline.derivation", disagree)
+    monkeypatch.setattr("derive.run.deriving.derivation", disagree)
     status, _, err = run("report right.toml --no-pdf --force")
     assert status == 3 and "planted" in err
     assert outputs() == first and os.listdir("reports") == ["right"]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "end"), [("cp1252", "\n"), ("utf-16", "\r\n"), ("utf-8", "\r")]
+)
+def test_changes_on_standard_input_are_decoded_as_a_file_is(encoding, end, run, monkeypatch):
+    Path("notes.md").write_text("Some words.\n")
+    lines = ['title = "Poincaré"', "[model]", 'parameters = ["r"]', 'equations.x = "-r*x"']
+    piped = io.BytesIO(end.join(lines).encode(encoding))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(piped, "ascii"))
+    assert run("edit notes.md -")[0] == 0
+    assert "Poincaré" in Path("notes.toml").read_text(encoding="utf-8")
 
 
 def test_a_tex_failure_gives_its_cause_and_keeps_the_source(run):

@@ -7,7 +7,8 @@ records.
 What outdates an entry:
 
 - The reading of a text: The file, or one that it includes.
-- Where a claim stands in it: The text, the claim, or the names that the file declares.
+- The formulas in it: The text, or the names that the file declares.
+- Where a claim stands in it: The same, or the claim.
 - A scenario's study: The system or that scenario.
 - The derivation and its confirmation: The system, its definitions, any scenario, or the letters
   that claims take.

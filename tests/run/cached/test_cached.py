@@ -249,6 +249,17 @@ def test_a_text_is_read_again_when_a_file_that_it_includes_changes(store, tmp_pa
         assert formula in texts.kept_text(path, store, here).transcript.content
 
 
+def test_a_check_and_an_assistant_share_one_reading_of_a_text(store, tmp_path, monkeypatch):
+    (path := tmp_path / "p.md").write_text("Words.\n\n$$x = 1$$\n")
+    text = texts.kept_text(path, store, lambda job: job())
+    with monkeypatch.context() as patch:
+        patch.setattr(texts, "read", lambda path: pytest.fail("it was read again"))
+        document, same = texts.kept_reading(path, store)
+    assert (same.digest, len(document.displays)) == (text.digest, 1)
+    path.write_text("Words.\n\n$$x = 1$$\n\nMore words.\n\n$$y = 2$$\n")
+    assert len(texts.kept_reading(path, store)[0].displays) == 2
+
+
 def test_a_kept_place_follows_the_claim_and_the_text(store, tmp_path):
     def in_text(formula, printed):
         (path := tmp_path / "p.md").write_text(f"Words.\n\n$$x^* = {formula}$$\n")
