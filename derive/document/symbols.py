@@ -14,7 +14,7 @@ from derive.notation.vocabulary import Vocabulary
 
 GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _FONT = rf"\\(?:{'|'.join(sorted(FONTS))})\s*{GROUP}"
-_ACCENT = rf"\\(?:{'|'.join(a for a in ACCENTS if a != 'dot')})\s*{GROUP}"
+_ACCENT = rf"\\(?:{'|'.join(a for a in ACCENTS if ACCENTS[a] != 'dot')})\s*{GROUP}"
 _BASE = (
     rf"{_ACCENT}|{_FONT}|\\(?:{'|'.join(sorted(GREEK))})(?![A-Za-z])|[^\W\d_{''.join(SUBSCRIPTS)}]"
 )

@@ -43,6 +43,11 @@ ACCENTS = {
     "acute": "acute",
     "grave": "grave",
 }
+# amsmath has a second, capitalised name for these.
+ACCENTS |= {
+    accent.capitalize(): accent
+    for accent in ("hat", "bar", "tilde", "dot", "check", "breve", "vec", "acute", "grave")
+}
 FONTS = frozenset(
     {"mathrm", "mathit", "mathbf", "mathsf", "mathcal", "text", "textrm", "textit", "operatorname"}
     | {"boldsymbol", "bm", "mbox", "mathscr", "mathfrak", "mathtt", "textbf", "textnormal"}

@@ -362,7 +362,7 @@ class _Parser(Scanner):
         if constant := self.upright_constant():
             return constant
         declared = self.vocabulary.match(self.tokens, self.index)
-        is_dot = start.kind == "macro" and start.text == "dot"
+        is_dot = start.kind == "macro" and start.text in ("dot", "Dot")
         if declared is None and is_dot and self.vocabulary.claim:
             return self.dotted()
         if declared is None or self.spells_pi(start):

@@ -27,6 +27,7 @@ CASES = {
     "N_{1*}^2 + N_1^* + N^*_1 + N1_star": N1s**2 + 3 * N1s,
     r"S_\omega^* S_{\omega}^{*}": Sw**2,
     r"\hat{\nu}^3 - \widehat\nu - nu_hat": nu**3 - 2 * nu,
+    r"\Hat{\nu} + \Hat\nu^2": nu + nu**2,
     r"\gamma(\alpha/\alpha_1 - c)": ga * (al / al1 - c),
     r"\sin wT_1 \cos 2wT_1 + 1": sp.sin(w * T1) * sp.cos(2 * w * T1) + 1,
     r"\cos w(T_1 - \tau)": sp.cos(w * (T1 - tau)),
