@@ -39,7 +39,6 @@ from derive.importers.manuscript.claims.totals import learn_starred_definitions
 from derive.importers.manuscript.claims.writing import Writer
 from derive.importers.manuscript.systems import read_systems
 from derive.model.loader import loads
-from derive.source_text.places import written
 
 # The surer ones go first: a statement, and an abbreviation, keeps the first role that it is given.
 RECOGNISERS: tuple[Callable[[Ledger], None], ...] = (
@@ -81,10 +80,8 @@ def recognised(document: Document, wanted: str | None = None) -> Ledger:
 
 def drafted(document: Document, name: str, wanted: str | None) -> Draft:
     ledger = recognised(document, wanted)
-    rescalings = [dict(claim) for claim in ledger.systems.claims()]
+    rescalings = ledger.systems.claims()
     statements = [claim.pop("statement") for claim in rescalings]
-    for claim, statement in zip(rescalings, statements, strict=True):
-        claim.setdefault("place", written(statement.place))
     writer = _loadable(ledger, rescalings)
     leftovers = Leftovers(writer, set(statements))
     tables: dict[str, Any] = {

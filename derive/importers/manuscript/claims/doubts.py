@@ -6,27 +6,24 @@ A false accusation is the worst failure, so each of these turns an accusation in
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Iterator
 
-from derive.document.document import Document, Span
+from derive.document.document import Document
 from derive.document.statements import Statement
-from derive.document.symbols import NAME, distinct, keys_in, occurrences, parameter_behind, value_of
+from derive.document.symbols import NAME, keys_in, value_of
+from derive.importers.manuscript.claims.cases import ABSENCE, Test, critical_names, settings
 from derive.importers.manuscript.claims.glossary import Abbreviation
 from derive.importers.manuscript.claims.reader import Resolved
 from derive.importers.manuscript.claims.reading import Reading
 from derive.notation.names import key
 
-_LASTING = r"throughout|from (here|now) on|henceforth|hereafter|in what follows|loss of generality"
 _SUPPOSING = r"\b(if|when|whenever|case|at|for|suppose|assume|assuming|setting|taking)( that)?\W*$"
-_ABSENCE = r"\b(absence of|without|with no|there is no)(?! (the |any |a )?(time.)?delay| loss)"
 _SPECIAL = (
-    rf"{_ABSENCE}|\b(special|particular|limiting) case|in the limit"
+    rf"{ABSENCE}|\b(special|particular|limiting) case|in the limit"
     r"|\bignor(?!.{0,20}equation)"
     r"|\bsub-?model|-only model|\bh[eo]ld(ing)? .{0,30}(at|fixed|constant)|quasi.steady"
 )
 _CRITICAL = r"bifurcation parameter|zero eigenvalue|\bat the (threshold|bifurcation|critical value)"
-_CRITICAL_MARK = re.compile(r"c|cr|crit|H|h|T|TC|tc|SN|sn")
 _ROUGH = (
     r"approximat|neglect|to (first|leading) order|(for|sufficiently|very|is) (small|large)\b"
     r"|incorrect|erroneous|wrongly"
@@ -40,9 +37,6 @@ _LONG_DENOMINATOR = re.compile(rf"/ ?(?:(?>{NAME}) ?){{3}}")
 _DECIMAL = re.compile(r"\d\.\d\d|\d\.[1-46-9]")
 
 TRANSCRIBED = "a program wrote this text from pictures of the pages, and may have misread it"
-
-# Whether the claim holds under a reading; None if values cannot tell.
-Test = Callable[[Reading], bool | None]
 
 
 def misread(reading: Reading, found: Resolved) -> Iterator[str]:
@@ -59,6 +53,8 @@ def misread(reading: Reading, found: Resolved) -> Iterator[str]:
 def misunderstood(reading: Reading, found: Resolved, test: Test, numerical: bool) -> Iterator[str]:
     """Why the paper may mean something else. A `numerical` claim is about one parameter set."""
     statement = reading.statement
+    if reading.at and reading.sample is None:
+        yield "no equilibrium with these nonzero variables was found"
     yield from found.doubts
     for entry, _ in found.abbreviations.values():
         if _may_be_a_case(reading.reader.document, entry):
@@ -96,51 +92,6 @@ def _may_go_on(document: Document, statement: Statement) -> bool:
     return following[0].display and not following[0].signs and r"\begin" not in following[0].text
 
 
-def special_case(reading: Reading) -> tuple[tuple[str, str], ...]:
-    """The parameters that the section has set to zero or to a formula, in words of any kind."""
-    settings = _settings(reading)
-    cases = ((name, value) for name, value, _ in settings if value_of(value) in (None, "0"))
-    return tuple(case for case in cases if len(reading.but(cases=(case,)).ties) > len(reading.ties))
-
-
-def critical_case(reading: Reading) -> tuple[tuple[str, str], ...]:
-    """beta = beta^*, if the paragraph so far has such a name and the paper a formula for it."""
-    statement, glossary = reading.statement, reading.language.glossary
-    start = reading.reader.document.paragraph(statement.start)[0]
-    for parameter, name in _critical_names(reading, (start, statement.start + 1)):
-        if key(name) in glossary.entries:
-            case = parameter, glossary.meaning(name, statement)[0].texts[-1]
-            if len(reading.but(cases=(case,)).ties) > len(reading.ties):
-                return (case,)
-    return ()
-
-
-def _critical_names(reading: Reading, span: Span) -> Iterator[tuple[str, str]]:
-    """Each parameter with the name for its critical value that a passage has, as beta^* or d_c."""
-    model, own = reading.model, key(reading.statement.sides[0])
-    parameters = [p.name for p in model.parameters if p not in model.delays]
-    # K > K_c says that the parameter is not at that value.
-    texts = (s.text for s in reading.reader.document.within(span) if s.sides == s.equal)
-    for name in distinct(match[0] for text in texts for match in occurrences(text)):
-        if key(name) == own or key(name) in reading.language.declared:
-            continue
-        parameter, mark = parameter_behind(name, parameters)
-        is_marked = _CRITICAL_MARK.fullmatch(mark) or (not mark and re.search(r"\*|\^\{?\[", name))
-        if parameter and is_marked and reading.equilibria.position_of(name) is None:
-            yield parameter, name
-
-
-def case_in_words(reading: Reading, printed: Resolved, test: Test) -> Reading | None:
-    """After "in the absence of ...", the reading with the one parameter at 0 that makes it hold."""
-    document, model = reading.reader.document, reading.model
-    if not document.says(_ABSENCE, document.before(reading.statement)):
-        return None
-    hidden = (p for p in model.parameters if p not in printed.symbols and p not in model.delays)
-    cases = (reading.but(cases=(*reading.cases, (p.name, "0"))) for p in hidden)
-    holding = list(islice(filter(test, cases), 2))
-    return holding[0] if len(holding) == 1 else None
-
-
 def _wording(reading: Reading, found: Resolved) -> Iterator[str]:
     document, statement = reading.reader.document, reading.statement
     texts = [statement.text, *(text for _, text in found.abbreviations.values())]
@@ -153,7 +104,7 @@ def _wording(reading: Reading, found: Resolved) -> Iterator[str]:
     if document.says(_SPECIAL, document.before(statement, earlier=1)):
         yield "the text may offer it for a special case"
     lead = document.before(statement, earlier=1)
-    is_critical = document.says(_CRITICAL, lead) or any(_critical_names(reading, lead))
+    is_critical = document.says(_CRITICAL, lead) or any(critical_names(reading, lead))
     if is_critical and (reading.at or reading.anywhere) and not reading.model.lags:
         yield "it may hold only at the critical value of a parameter"
     heading = document.heading(statement.start)
@@ -172,40 +123,15 @@ def _is_supposed_equal(reading: Reading, statement: Statement) -> bool:
     if len(statement.equal) < 2 or not document.says(_SUPPOSING, words):
         return False
     names = keys_in(statement.sides[0])
-    parameters = {key(p.name) for p in reading.model.parameters}
+    parameters = reading.system.parameter_keys
     if key(statement.sides[0]) in parameters or statement in language.glossary.defining:
         return False
     return bool(names) and names <= parameters | set(language.glossary.entries)
 
 
-def _settings(reading: Reading) -> list[tuple[str, str, Statement]]:
-    """Each parameter that the section, or a lasting sentence, has set equal to something."""
-    document, here = reading.reader.document, reading.statement
-    model = reading.model
-    parameters = {key(p.name) for p in model.parameters if p not in model.delays}
-    found: dict[str, tuple[str, str, Statement]] = {}
-    end = document.sentence(here.start)[1]
-    for statement in (s for s in reading.language.settings if s.start < end):
-        names = [side for side in statement.equal[:-1] if key(side) in parameters]
-        if names and statement is not here and _reaches(document, statement, here):
-            value = value_of(statement.equal[-1]) or statement.equal[-1]
-            found |= {key(name): (name, value, statement) for name in names}
-    tied = {key(p.name) for p, _ in reading.ties} if found else ()
-    return [setting for name, setting in found.items() if name not in tied]
-
-
-def _reaches(document: Document, setting: Statement, place: Statement) -> bool:
-    part = document.part(setting.start)
-    if part and part.role == "caption":
-        return part is document.part(place.start)
-    if document.section(setting.start) == document.section(place.start):
-        return True
-    return document.says(_LASTING, document.sentence(setting.start))
-
-
 def _earlier_values(reading: Reading, shown: set[str]) -> tuple[tuple[str, str], ...]:
     """The last number that any earlier passage gives each parameter which is not `shown`."""
-    hidden = {key(p.name) for p in reading.model.parameters} - shown
+    hidden = reading.system.parameter_keys - shown
     found = {
         key(name): (name, value)
         for statement in reading.language.settings
@@ -220,17 +146,16 @@ def _values_put_in(reading: Reading, found: Resolved, test: Test) -> Iterator[st
     """The formula may have had a value put in for a parameter that it does not show."""
     document = reading.reader.document
     shown = {key(symbol.name) for symbol in found.symbols}
-    settings = _settings(reading)
-    parameters = {key(p.name) for p in reading.model.parameters}
-    for statement in reading.language.settings:
-        strangers = [side for side in statement.equal[:-1] if key(side) not in parameters]
-        is_before = statement.start < reading.statement.start and statement.equal[-1] == "0"
-        if strangers and is_before and _reaches(document, statement, reading.statement):
-            yield f"it may hold only with {statement.text} ({document.where(statement.start)})"
+    for statement in reading.language.settings_in_reach(reading.statement):
+        has_stranger = not set(map(key, statement.equal[:-1])) <= reading.system.parameter_keys
+        is_before = statement.start < reading.statement.start
+        if has_stranger and is_before and statement.equal[-1] == "0":
+            yield _only_with(document, statement)
     if (values := _earlier_values(reading, shown)) and test(reading.but(cases=values)):
         yield f"it holds with {', '.join(map(' = '.join, values))}"
-    hidden = [setting for setting in settings if key(setting[0]) not in shown]
-    formulas = [setting for setting in settings if value_of(setting[1]) is None]
+    in_reach = settings(reading)
+    hidden = [setting for setting in in_reach if key(setting.name) not in shown]
+    formulas = [setting for setting in in_reach if value_of(setting.value) is None]
     for group in (*([setting] for setting in dict.fromkeys(hidden + formulas)), hidden):
         if not group:
             continue
@@ -238,5 +163,8 @@ def _values_put_in(reading: Reading, found: Resolved, test: Test) -> Iterator[st
         is_readable = len(special.ties) == len(reading.ties) + len(group)
         outcome = test(special) if is_readable else None
         if outcome is not False:
-            statement = group[0][2]
-            yield f"it may hold only with {statement.text} ({document.where(statement.start)})"
+            yield _only_with(document, group[0].statement)
+
+
+def _only_with(document: Document, statement: Statement) -> str:
+    return f"it may hold only with {statement.text} ({document.where(statement.start)})"

@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from derive.document import groups
 from derive.document.document import Document
@@ -17,7 +18,7 @@ _SUPPOSING = r"\b(if|when|whenever|case|at|for|unless)\s*§*$"
 _AS_A_CONDITION = r"^§ (holds|fails|occurs|happens|is (not )?(satisfied|true|possible))"
 _EITHER_SIGN = re.compile(r"\\pm(?![A-Za-z])|±|\\mp(?![A-Za-z])|∓")
 _TWO_INDICES = re.compile(r"_\{(\d), ?(\d)\}$")
-_RESERVED = ("i", "t", r"\pi")
+RESERVED = ("i", "t", r"\pi")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +34,14 @@ class Abbreviation:
     arguments: tuple[str, ...] = ()
     learnt: bool = False
 
-    @property
+    @cached_property
     def essence(self) -> str:
-        return re.sub(r"[\s{}]", "", self.texts[0])
+        return squeezed(self.texts[0])
+
+
+def squeezed(text: str) -> str:
+    """Without spaces and braces, in which two spellings of a formula may differ."""
+    return re.sub(r"[\s{}]", "", text)
 
 
 def each_sign(text: str) -> list[str]:
@@ -105,7 +111,7 @@ class Glossary:
             labels = [sides[0], *labels_within(statement, sides)]
             for label in labels:
                 name, arguments = groups.applied(label) or (label, [])
-                if not is_name(name) or name in _RESERVED or not all(map(is_name, arguments)):
+                if not is_name(name) or name in RESERVED or not all(map(is_name, arguments)):
                     continue
                 if not arguments and re.match(r"[-+ ]*i ?\\omega|.*[-+] ?i ?\\omega", sides[1]):
                     continue
@@ -138,7 +144,7 @@ class Glossary:
         name, text = re.sub(r" ?\(\\\w+\{say\}\)$", "", statement.sides[-1]), statement.sides[-2]
         if is_name(text) and len(statement.signs) > 1:
             name, text = text, name
-        if not is_name(name) or name in _RESERVED or is_name(text) or r"\frac{d" in text:
+        if not is_name(name) or name in RESERVED or is_name(text) or r"\frac{d" in text:
             return None
         return Abbreviation(name, (text,), statement) if _is_formula(text, name) else None
 
@@ -149,8 +155,19 @@ class Glossary:
         ]
         self.entries[key(entry.name)] = sorted([*others, entry], key=lambda e: e.statement.start)
 
+    def defined_by(self, statement: Statement) -> Abbreviation | None:
+        """The first abbreviation that a statement defines."""
+        entries = self.defining.get(statement)
+        return entries[0] if entries else None
+
+    def follows(self, entry: Abbreviation, place: Statement) -> bool:
+        """Whether it is defined after `place`, in that sentence or the next."""
+        start = entry.statement.start
+        return self.document.sentence(start, earlier=1)[0] <= place.start < start
+
     def is_unique(self, name: str) -> bool:
-        return len({entry.essence for entry in self.entries[key(name)]}) == 1
+        entries = self.entries[key(name)]
+        return all(entry.essence == entries[0].essence for entry in entries)
 
     def meaning(self, name: str, place: Statement) -> tuple[Abbreviation, bool]:
         """The definition that holds at `place`, and whether that is beyond doubt."""
@@ -165,9 +182,9 @@ class Glossary:
             return after[0], True
         if not before:
             return after[0], self.is_unique(name) and after[0].statement.start < section[1]
-        later = any(entry.statement.start < section[1] for entry in after)
+        later = bool(after) and after[0].statement.start < section[1]
         near = before[-1].statement.start >= section[0]
-        return before[-1], self.is_unique(name) or near or (len(before) == 1 and not later)
+        return before[-1], near or (len(before) == 1 and not later) or self.is_unique(name)
 
     def _explains(self, entry: Abbreviation, place: Statement) -> bool:
         """Whether only other definitions lie between, as in "..., where a = ... and b = ..."."""

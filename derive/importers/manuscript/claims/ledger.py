@@ -14,16 +14,16 @@ from typing import Any, Literal
 import numpy as np
 import sympy as sp
 
+from derive.document.document import Span
 from derive.document.statements import Statement
-from derive.document.symbols import keys_in
 from derive.errors import InputError
-from derive.importers.manuscript.claims import doubts
-from derive.importers.manuscript.claims.floats import Unreadable, often
+from derive.importers.manuscript.claims import assumed, cases, doubts
+from derive.importers.manuscript.claims.floats import Unreadable
 from derive.importers.manuscript.claims.frame import Slip
 from derive.importers.manuscript.claims.glossary import Abbreviation
-from derive.importers.manuscript.claims.reader import Reader, Resolved
+from derive.importers.manuscript.claims.points import Point
+from derive.importers.manuscript.claims.reader import Reader, Resolved, together
 from derive.importers.manuscript.claims.reading import Reading, readings
-from derive.importers.manuscript.claims.samples import shares
 from derive.importers.manuscript.systems import System
 from derive.model.claim import PROPERTIES
 from derive.notation.names import key, plain_name
@@ -35,9 +35,6 @@ Evidence = Literal["accuse", "unless repaired", "question"]
 OUR_FAULT = "derive failed on it"
 _WEAK = "what it is meant to be is a guess from its form and the words around it"
 _ENTRY = re.compile(r"jacobian\[(\d+), ?(\d+)\]")
-_FROM_THE_JACOBIAN = re.compile(
-    r"characteristic|polynomial|coefficient|hurwitz|linearisation|jacobian"
-)
 _A_STEP = re.compile(r"^[^\[]*jacobian\[[^\[]*$|^linearisation|^coefficient")
 _BRANCHED = re.compile(r"sqrt|arc|\||abs|min|max|\^\{-1\} ?\(|\^\{(1/2|\\frac)")
 
@@ -85,7 +82,7 @@ class Proposal:
         return symbol if symbol in self.reading.model.variables and self.reading.at else None
 
 
-def _as_list(texts: str | Sequence[str]) -> list[str]:
+def as_list(texts: str | Sequence[str]) -> list[str]:
     return [texts] if isinstance(texts, str) else list(texts)
 
 
@@ -116,7 +113,8 @@ class Ledger:
 
     `scenarios` and `model_keys` hold further tables and keys for each system. `listed` says why a
     statement asserts nothing, and `reasons` why one gave no claim. `misprints` has the claim
-    that reports each undefined symbol, by its key.
+    that reports each undefined symbol, by its key. `held` says where the paper has taken a Jacobian
+    with a total held constant.
     """
 
     def __init__(self, reader: Reader) -> None:
@@ -128,10 +126,15 @@ class Ledger:
         self.reasons: dict[Statement, str] = {}
         self.scenarios: dict[System, dict[str, dict[str, Any]]] = defaultdict(dict)
         self.model_keys: dict[System, dict[str, Any]] = defaultdict(dict)
+        self.held: set[tuple[System, Point | None]] = set()
         self.warnings: list[str] = []
         self.closing: list[str] = []
         self._cases: dict[Statement, tuple[tuple[str, str], ...]] = {}
         self._by_statement: dict[Statement, list[Proposal]] = defaultdict(list)
+        self._by_formula: dict[Node, list[Proposal]] = defaultdict(list)
+        self._ids: set[str] = set()
+        self._failing: list[Proposal] = []
+        self._used: set[Statement] = set()
 
     def readings(self, statement: Statement, **keys: Any) -> list[Reading]:
         """One for each system that the statement may be about, the likeliest first.
@@ -141,14 +144,16 @@ class Ledger:
         """
         found = readings(self.reader, statement, **keys)
         if statement not in self._cases:
-            cases = doubts.special_case(found[0])
-            self._cases[statement] = cases or doubts.critical_case(found[0])
-        if cases := self._cases[statement]:
-            found.insert(1, found[0].but(cases=cases))
+            self._cases[statement] = cases.special_case(found[0]) or cases.critical_case(found[0])
+        if guessed := self._cases[statement]:
+            found.insert(1, found[0].but(cases=guessed))
         return found
 
     def claims_of(self, statement: Statement) -> list[Proposal]:
         return self._by_statement.get(statement, [])
+
+    def claims_in(self, span: Span) -> list[Proposal]:
+        return [claim for s in self.document.within(span) for claim in self.claims_of(s)]
 
     def is_open(self, statement: Statement) -> bool:
         """Whether it is no part of a system, and no recogniser has taken it."""
@@ -157,12 +162,7 @@ class Ledger:
 
     def is_used(self, statement: Statement) -> bool:
         """Whether it defines an abbreviation that some claim has."""
-        return statement in self.reader.glossary.defining and any(
-            entry.statement is statement
-            for proposal in self.proposals
-            for formula in proposal.formulas
-            for entry, _ in formula.abbreviations.values()
-        )
+        return statement in self.reader.glossary.defining and statement in self._used
 
     def open_statements(self) -> Iterator[Statement]:
         return (s for s in self.document.statements if self.is_open(s))
@@ -186,9 +186,8 @@ class Ledger:
         """The earlier formulas that fail and that the linearisation at `reading.at` rests on."""
         return [
             p
-            for p in self.proposals
-            if p.holds is False
-            and p.reading.system is reading.system
+            for p in self._failing
+            if p.reading.system is reading.system
             and p.reading.at in (None, reading.at)
             and p.statement.start < reading.statement.start + self._reach(p, reading)
             and p.statement is not reading.statement
@@ -236,79 +235,80 @@ class Ledger:
         further statements that print a part of it, and `keys` further keys of the claim.
         """
         reading = reading.but(slips=())
-        if "scenario" in keys:
+        is_numerical = "scenario" in keys
+        if is_numerical:
             reading = reading.but(special=False)
-        texts = _as_list(printed)
-        subjects = [] if _is_a_word(kind, of) else _as_list(of)
+        texts = as_list(printed)
+        subjects = [] if _is_a_word(kind, of) else as_list(of)
         try:
             formulas = self._formulas(reading, texts, [*subjects, *(assume or ())], keys)
         except Unreadable as error:
             self.reasons.setdefault(reading.statement, str(error))
             return None
+
         test = partial(holds_by_value, kind, texts, subjects, keys.get("unknown", ""))
-        if holds is None and "scenario" not in keys:
+        if holds is None and not is_numerical:
             holds = test(reading)
         if holds is False and "undefined" not in keys and not any(f.lines for f in formulas):
-            if case := doubts.case_in_words(reading, formulas[0], test):
+            if case := cases.case_in_words(reading, formulas[0], test):
                 reading, holds = case, True
         elif holds and reading.ties and test(reading.but(special=False, cases=())):
             reading = reading.but(special=False, cases=())
         if holds is False and self.systems.is_unread(reading.statement.start):
             self.reasons[reading.statement] = "it may be about a system that could not be read"
             return None
+
         premises = list(given)
-        if not holds and any(map(_FROM_THE_JACOBIAN.search, subjects)):
+        if not holds and any(map(assumed.FROM_THE_JACOBIAN.search, subjects)):
             premises += self._slips_behind(reading, subjects[0], test)
-        lacking: list[str] = []
         for premise in premises:
             if premise.holds is False and premise.subject is None and "jacobian[" in premise.of:
                 doubt = doubt or f"it may follow from {premise.id}"
-        if assume is None:
-            # No inequality makes an identity true, unless it chooses the branch of a function.
-            is_identity = holds is not None and not _BRANCHED.search(" ".join(texts))
-            needs_none = "scenario" in keys or (holds and is_identity)
-            assume, lacking = ([], []) if needs_none else _hypotheses(reading, is_identity)
-            lacking = [] if is_identity else lacking
-            formulas += map(reading.resolve, assume)
-        if holds and "scenario" not in keys:
-            inside = _inside(reading, test)
-            if kind == "equation" and not inside:
-                inside = _singled_out(reading, test)
-            assume = [*assume, *inside]
-            formulas += map(reading.resolve, inside)
-        whole = Resolved(Node("number", value="0"))
-        for formula in formulas:
-            whole.include(formula)
-        reasons = [*doubts.misread(reading, whole)]
-        if not holds and not reasons:
-            reasons = [doubt] if doubt else lacking
-            if reading.at and reading.sample is None:
-                reasons.append("no equilibrium with these nonzero variables was found")
-            others = doubts.misunderstood(reading, whole, test, "scenario" in keys)
-            reasons = reasons or [next(others, _WEAK if evidence == "question" else "")]
-        doubt = next(iter(reasons), "")
+
+        added: list[str] = []
+        # No inequality makes an identity true, unless it chooses the branch of a function.
+        is_identity = holds is not None and not _BRANCHED.search(" ".join(texts))
+        if assume is None and not is_numerical and not (holds and is_identity):
+            added, lacking = assumed.in_force(reading, is_identity)
+            if lacking and not is_identity:
+                doubt = doubt or lacking[0]
+        if holds and not is_numerical:
+            which = assumed.inside(reading, test)
+            if kind == "equation" and not which:
+                which = assumed.singled_out(reading, test)
+            added += which
+        formulas += map(reading.resolve, added)
+
+        whole = together(formulas)
+        if misread := next(doubts.misread(reading, whole), ""):
+            doubt = misread
+        elif holds:
+            doubt = ""
+        elif not doubt:
+            others = doubts.misunderstood(reading, whole, test, is_numerical)
+            doubt = next(others, _WEAK if evidence == "question" else "")
         if doubt or holds:
             evidence = "question" if doubt else "accuse"
         elif self.document.is_transcribed:
             doubt = doubts.TRANSCRIBED
             for premise in (p for p in premises if p.of == of and "jacobian[" in p.of):
                 _corroborate(premise)
-        places = [reading.statement, *also]
+
         proposal = Proposal(
-            self._identifier(reading.statement, label),
-            reading,
-            kind,
-            printed,
-            of,
-            evidence,
-            holds,
-            doubt,
-            list(assume),
-            formulas,
-            places,
-            premises,
-            defines,
-            keys,
+            id=self._identifier(reading.statement, label),
+            reading=reading,
+            kind=kind,
+            printed=printed,
+            of=of,
+            evidence=evidence,
+            holds=holds,
+            doubt=doubt,
+            assume=[*(assume or ()), *added],
+            formulas=formulas,
+            places=[reading.statement, *also],
+            premises=premises,
+            defines=defines,
+            keys=keys,
         )
         return self._entered(proposal)
 
@@ -317,11 +317,9 @@ class Ledger:
     ) -> list[Resolved]:
         formulas = [reading.resolve(text) for text in (*printed, *others)]
         undefined = set(map(key, keys.get("undefined", ())))
-        whole = Resolved(Node("number", value="0"))
-        for formula in formulas:
-            whole.include(formula)
-        for name in (name for spelled, name in whole.unknown.items() if spelled not in undefined):
-            raise Unreadable(f"unknown symbol '{name}'")
+        whole = together(formulas)
+        if unknown := [name for spelled, name in whole.unknown.items() if spelled not in undefined]:
+            raise Unreadable(f"unknown symbol '{unknown[0]}'")
         places = [(c.variable, c.face) for c in whole.coordinates.values() if c.face]
         for variable, face in places:
             if places.count((variable, face)) > 1 and reading.equilibria.on(face).crowded:
@@ -331,7 +329,7 @@ class Ledger:
                 raise Unreadable("it takes a function of the paper at another argument")
         return formulas
 
-    def _slips_behind(self, reading: Reading, of: str, test: doubts.Test) -> list[Proposal]:
+    def _slips_behind(self, reading: Reading, of: str, test: cases.Test) -> list[Proposal]:
         """One entry of a matrix follows from no other, but from the same entry printed earlier."""
         wrong = self.wrong_before(reading)
         if "jacobian[" in of and len(re.findall("jacobian", of)) == 1:
@@ -345,9 +343,16 @@ class Ledger:
 
     def _entered(self, proposal: Proposal) -> Proposal:
         """The proposal, or an earlier one of the same claim, which then gains a place."""
-        entered = next((p for p in self.proposals if _is_repeat(p, proposal)), proposal)
+        alike = self._by_formula[proposal.formulas[0].tree] if proposal.printed else []
+        entered = next((p for p in alike if _is_repeat(p, proposal)), proposal)
         if entered is proposal:
             self.proposals.append(proposal)
+            alike.append(proposal)
+            self._ids.add(proposal.id)
+            for formula in proposal.formulas:
+                self._used.update(entry.statement for entry, _ in formula.abbreviations.values())
+            if proposal.holds is False:
+                self._failing.append(proposal)
             if proposal.printed:
                 self.reader.lines[proposal.id] = proposal.formulas[0].tree
         else:
@@ -362,47 +367,11 @@ class Ledger:
 
     def _identifier(self, statement: Statement, label: str) -> str:
         where = statement.number or self.document.where(statement.start).split("/")[-1]
-        words = f"{re.sub(r'(line|page|paragraph)s? ', lambda m: m[1], where)} {plain_name(label)}"
+        where = re.sub(r"(line|page|paragraph)s? ", r"\1", where)
+        words = f"{where} {plain_name(label)}"
         stem = re.sub(r"[^A-Za-z0-9_.]+", "-", words.replace("^*", "").replace("*", "")).strip("-")
-        taken = {proposal.id for proposal in self.proposals}
         names = (f"{stem}-{k}" if k > 1 else stem or "claim" for k in count(1))
-        return next(name for name in names if name not in taken)
-
-
-def _inside(reading: Reading, test: doubts.Test) -> list[str]:
-    """A share x has equilibria at x = 1 too. A claim that holds at the others is about those."""
-    if reading.at is None:
-        return []
-    present = dict(zip(reading.model.variables, reading.at.face, strict=True))
-    own = tuple(x for x in shares(reading.model) if present[x])
-    if not own or reading.sample is None:
-        return []
-    below_one = np.all([reading.sample.values[x] < 1 - 1e-6 for x in own], axis=0)
-    return [f"{x.name}^* < 1" for x in own] if test(reading.only(below_one)) else []
-
-
-def _singled_out(reading: Reading, test: doubts.Test) -> list[str]:
-    """The printed coordinates of that equilibrium of a crowded face at which a claim holds."""
-    if reading.at is None or not reading.at.crowded:
-        return []
-    sightings = [s for s in reading.equilibria.sightings if s.point is reading.at]
-    document = reading.reader.document
-    names = [key(s.text) for s in document.within(document.before(reading.statement))]
-    named = [s for s in sightings if s.label and key(s.label) in names]
-    for sighting in named or sightings:
-        entries = zip(reading.model.variables, sighting.entries, reading.at.face, strict=True)
-        equations = [
-            f"{x.name}^* = {text}"
-            for x, text, nonzero in entries
-            if nonzero and not reading.fault(text) and not reading.variables_in(text)
-        ]
-        try:
-            flags = np.all([reading.satisfies(text) for text in equations], axis=0)
-        except Unreadable:
-            continue
-        if equations and test(reading.only(flags)) and not flags.all():
-            return [] if test(reading.only(~flags)) else equations
-    return []
+        return next(name for name in names if name not in self._ids)
 
 
 def _corroborate(proposal: Proposal) -> None:
@@ -424,42 +393,4 @@ def _is_repeat(first: Proposal, second: Proposal) -> bool:
         name = p.defines and key(p.defines.name)
         return p.kind, p.of, p.keys, p.assume, name, where, [f.tree for f in p.formulas]
 
-    return bool(first.printed) and first.of == second.of and essence(first) == essence(second)
-
-
-def _is_of_another_equilibrium(reading: Reading, inequality: str) -> bool:
-    """Whether it has names such as f_u for entries of the Jacobian, and was stated elsewhere."""
-    if reading.at is None or reading.fault(inequality):
-        return False
-    meanings = (text for _, text in reading.resolve(inequality).abbreviations.values())
-    if not any(map(_FROM_THE_JACOBIAN.search, meanings)):
-        return False
-    stating = (s for s in reading.hypotheses.statements if keys_in(s.text) == keys_in(inequality))
-    return any(reading.equilibria.about(s)[0] not in (None, reading.at) for s in stating)
-
-
-def _hypotheses(reading: Reading, is_identity: bool) -> tuple[list[str], list[str]]:
-    """The inequalities in force that can be assumed together, and a doubt for each other one."""
-    assumed: list[str] = []
-    lacking: list[str] = []
-    if reading.sample is None:
-        return assumed, lacking
-    possible = np.ones(reading.sample.size, dtype=bool)
-    for text in reading.hypotheses.inequalities:
-        if is_identity and _is_of_another_equilibrium(reading, text):
-            continue
-        try:
-            flags = possible & reading.satisfies(text)
-            is_about_the_state = not reading.resolve(text).symbols.isdisjoint(
-                reading.model.variables
-            )
-        except Unreadable:
-            flags, is_about_the_state = np.zeros_like(possible), False
-        if is_about_the_state:
-            continue
-        if flags.any():
-            assumed.append(text)
-            possible = flags if often(flags) else possible
-        else:
-            lacking.append(f"it may hold only with {text}")
-    return assumed, lacking
+    return essence(first) == essence(second)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left, bisect_right, insort
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import itemgetter
 
 import sympy as sp
 
@@ -19,6 +22,7 @@ EQUILIBRIUM = (
     r"[eé]quilibri|équilibre|gleichgewicht|steady.state|stationa|stationär|\bDFE\b"
     r"|(fixed|rest|critical|singular) point|(free|endemic|washout|rest|resting) state"
 )
+UNCLEAR = "it is not clear which equilibrium is meant"
 INITIAL = r"ini[tcz]ia[il]|Anfangs"
 _NOUN = r"\s+(equilibri|steady|stationary|(fixed|critical) point)"
 _INTERIOR = r"interior|positive|co-?exist\w+|endemic|chronic\S+|infected|internal|non-?trivial"
@@ -47,10 +51,6 @@ class Point:
     kinds: set[str] = field(default_factory=set)
     crowded: bool = False
 
-    def adopt(self, name: str, position: int) -> None:
-        """Take `name` for the coordinate at this position."""
-        self.coordinates.setdefault(key(name), (position, name))
-
 
 @dataclass(frozen=True)
 class Sighting:
@@ -69,8 +69,9 @@ class Equilibria:
         self.document, self.variables = document, tuple(variables)
         self.points: dict[Face, Point] = {}
         self.sightings: list[Sighting] = []
-        self._labelled: list[tuple[int, str, Point]] = []
-        self._noted: list[tuple[int, Point]] = []
+        self._labelled: dict[str, list[tuple[int, Point]]] = defaultdict(list)
+        self._noted: dict[Point, list[int]] = defaultdict(list)
+        self._noted_at: dict[int, Point] = {}
         self.interior = self.on((True,) * len(variables))
         self.interior.kinds.add("interior")
         self.on((False,) * len(variables)).kinds.add("origin")
@@ -83,18 +84,23 @@ class Equilibria:
         if key(label) not in map(key, point.labels):
             point.labels.append(label)
             point.labels.sort(key=lambda name: len(name) == 1)
-        self._labelled.append((offset, key(label), point))
-        self.__dict__.pop("_mentions", None)
+        insort(self._labelled[key(label)], (offset, point), key=itemgetter(0))
+        self.__dict__.pop("_named", None)
+
+    def describe(self, point: Point, kinds: set[str]) -> None:
+        """The paper speaks of the point in the words of these `KINDS`."""
+        point.kinds |= kinds
+        self.__dict__.pop("_named", None)
 
     def note(self, point: Point, offset: int) -> None:
         """Record that the text is about the point there."""
-        self._noted.append((offset, point))
-        self.__dict__.pop("_mentions", None)
+        insort(self._noted[point], offset)
+        self._noted_at.setdefault(offset, point)
 
     def position_of(self, name: str) -> int | None:
         """That of the variable whose coordinate the name is, or has the form of."""
-        for point in self.owners(name):
-            return point.coordinates[key(name)][0]
+        if owners := self.owners(name):
+            return owners[0].coordinates[key(name)][0]
         parts = split(name)
         if parts is None or parts.primes or parts.accent == "dot":
             return None
@@ -118,10 +124,9 @@ class Equilibria:
 
     def called(self, label: str, offset: int) -> Point | None:
         """The point with this label; if it is reused, the one last given it before `offset`."""
-        given = sorted((e for e in self._labelled if e[1] == key(label)), key=lambda e: e[0])
-        earlier = [point for start, _, point in given if start <= offset]
-        if given:
-            return earlier[-1] if earlier else given[0][2]
+        if given := self._labelled.get(key(label)):
+            earlier = bisect_right(given, offset, key=itemgetter(0))
+            return given[max(earlier - 1, 0)][1]
         parts = split(label)
         is_starred = parts and parts.base in "EP" and parts.key.endswith("||*")
         return self.interior if is_starred and not self.is_starred(label) else None
@@ -139,29 +144,38 @@ class Equilibria:
         return None
 
     @cached_property
-    def _mentions(self) -> list[tuple[int, Point]]:
-        document, found = self.document, list(self._noted)
-        found += [(s.start, p) for s in document.statements if (p := self.named_in(s))]
+    def _named(self) -> dict[Point, list[int]]:
+        """Where the text names each point, by a label or by its kind."""
+        document = self.document
+        found = [(s.start, self.named_in(s)) for s in document.statements]
         labels = {label for point in self.points.values() for label in point.labels}
         for label in (label for label in sorted(labels) if len(label) > 2):
             for match in re.finditer(rf"(?<!\w){re.escape(label)}(?!\w)", document.prose):
-                found += [(match.start(), p) for p in [self.called(label, match.start())] if p]
+                found.append((match.start(), self.called(label, match.start())))
         for kind, words in KINDS.items():
             owners = [point for point in self.points.values() if kind in point.kinds]
             if len(owners) == 1:
                 found += [(m.start(), owners[0]) for m in re.finditer(words, document.prose, re.I)]
-        return sorted(found, key=lambda mention: mention[0])
+        offsets = defaultdict(list)
+        for offset, point in sorted(found, key=itemgetter(0)):
+            if point:
+                offsets[point].append(offset)
+        return offsets
 
     def mentioned(self, span: Span) -> list[Point]:
         """The equilibria that a passage speaks of, the one that it names last coming first."""
-        inside = [point for offset, point in self._mentions if span[0] <= offset < span[1]]
-        return list(dict.fromkeys(reversed(inside)))
+        latest = []
+        for point, offsets in (*self._noted.items(), *self._named.items()):
+            count = bisect_left(offsets, span[1])
+            if count and offsets[count - 1] >= span[0]:
+                latest.append((offsets[count - 1], point))
+        latest.sort(key=itemgetter(0))
+        return list(dict.fromkeys(point for _, point in reversed(latest)))
 
     def about(self, statement: Statement) -> tuple[Point | None, bool]:
         """The equilibrium that the text says a statement is about, and whether that is clear."""
         document, start = self.document, statement.start
-        own = [point for offset, point in self._noted if offset == start]
-        if point := self.named_in(statement) or next(iter(own), None):
+        if point := self.named_in(statement) or self._noted_at.get(start):
             return point, True
         part = document.part(start)
         for span in (
@@ -180,7 +194,9 @@ class Equilibria:
         """The point's key in the paper file."""
         names: dict[Point, str] = {}
         for other in sorted(self.points.values(), key=lambda p: not p.labels):
-            wanted = _identifier(other.labels[0]) if other.labels else "E_star" * all(other.face)
+            wanted = "E_star" if all(other.face) else ""
+            if other.labels:
+                wanted = _identifier(other.labels[0])
             if not wanted or wanted in names.values():
                 present = (x.name for x, on in zip(self.variables, other.face, strict=True) if on)
                 wanted = "E_" + ("_".join(map(_identifier, present)) or "zero")

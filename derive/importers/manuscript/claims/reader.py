@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -15,7 +16,7 @@ from derive.document.symbols import is_name, keys_in, occurrences, spaced, subst
 from derive.errors import InputError
 from derive.importers.manuscript.claims.floats import Unreadable
 from derive.importers.manuscript.claims.frame import Coordinate
-from derive.importers.manuscript.claims.glossary import Abbreviation, Glossary
+from derive.importers.manuscript.claims.glossary import RESERVED, Abbreviation, Glossary
 from derive.importers.manuscript.claims.points import Equilibria
 from derive.importers.manuscript.claims.samples import Ties
 from derive.importers.manuscript.systems import Hypotheses, System, Systems, hypotheses
@@ -30,8 +31,9 @@ MAX_CHAIN = 30
 # Functions that are also products of a few letters. Those that our own claims use are not here.
 _SHORT_WORDS = ("ln", "tr", "min", "max", "sin", "cos", "tan")
 _ROOT = r"eigen|\broots?\b|cha?ra[ck]t[eé]risti|solution|L.{1,2}sung|propre|racine|autoval"
+_LASTING = r"throughout|from (here|now) on|henceforth|hereafter|in what follows|loss of generality"
 _AS_A_ROOT = re.compile(r"^[-+]|^\\\{|\\sqrt|\\omega|(?<![A-Za-z\\_])i(?![A-Za-z_])")
-_CONSTANTS = frozenset(map(key, ("i", "t", r"\pi")))
+_CONSTANTS = frozenset(map(key, RESERVED))
 
 
 @dataclass
@@ -62,6 +64,14 @@ class Resolved:
         for name, (entry, text) in part.abbreviations.items():
             if self.abbreviations.setdefault(name, (entry, text))[0].essence != entry.essence:
                 raise Unreadable(f"{entry.name} has two meanings here")
+
+
+def together(formulas: Iterable[Resolved]) -> Resolved:
+    """The names of several formulas. Raises `Unreadable` if one has two meanings among them."""
+    whole = Resolved(Node("number", value="0"))
+    for formula in formulas:
+        whole.include(formula)
+    return whole
 
 
 @dataclass(frozen=True)
@@ -142,13 +152,30 @@ class Language:
     @cached_property
     def settings(self) -> list[Statement]:
         """The statements that set a parameter equal to something, and are no part of a system."""
-        parameters = {key(p.name) for p in self.system.model.parameters}
+        parameters = self.system.parameter_keys
         return [
             statement
             for statement in self.reader.document.statements
             if statement not in self.reader.systems.used
             and any(is_name(side) and key(side) in parameters for side in statement.equal[:-1])
         ]
+
+    @cached_property
+    def _lasting_settings(self) -> list[Statement]:
+        document = self.reader.document
+        return [s for s in self.settings if document.says(_LASTING, document.sentence(s.start))]
+
+    def settings_in_reach(self, place: Statement) -> Iterator[Statement]:
+        """Those of its section, up to the end of its sentence, and earlier ones that last."""
+        document = self.reader.document
+        start, end = document.section(place.start)[0], document.sentence(place.start)[1]
+        low, high = (bisect_left(self.settings, k, key=lambda s: s.start) for k in (start, end))
+        earlier = [s for s in self._lasting_settings if s.start < start]
+        for setting in (*earlier, *self.settings[low:high]):
+            part = document.part(setting.start)
+            is_apart = part and part.role == "caption" and part is not document.part(place.start)
+            if setting is not place and not is_apart:
+                yield setting
 
     @cached_property
     def is_lambda_taken(self) -> bool:

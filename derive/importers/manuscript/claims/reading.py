@@ -102,6 +102,11 @@ class Reading:
             return self.eigenvalue
         return "lambda_root" if self.language.is_lambda_taken else "lambda"
 
+    @property
+    def is_placed(self) -> bool:
+        """Whether the text clearly says that the statement is about the equilibrium `at`."""
+        return self.equilibria.about(self.statement) == (self.at, True)
+
     @cached_property
     def own(self) -> Own:
         symbols = {
@@ -145,6 +150,14 @@ class Reading:
         face = self.at.face if self.at else None
         own = {c.variable for c in found.coordinates.values() if c.face in (None, face)}
         return own | (found.symbols & set(self.model.variables))
+
+    def has_state(self, text: str) -> bool:
+        """Whether a bare variable is in `text`, or behind its names."""
+        return not self.resolve(text).symbols.isdisjoint(self.model.variables)
+
+    def has_strays(self, text: str) -> bool:
+        """Whether it is a formula with a symbol that means nothing."""
+        return self.fault(text).startswith("unknown symbol")
 
     def mentions_a_zero(self, text: str) -> bool:
         """Whether a variable in it is zero at `at`. A match there says little."""

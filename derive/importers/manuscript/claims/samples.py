@@ -42,7 +42,7 @@ class Sample:
     ties: Ties
     values: dict[sp.Symbol, Array]
     size: int
-    _others: dict[Face, dict[sp.Symbol, Array]] = field(default_factory=dict)
+    _others: dict[Face, dict[sp.Symbol, Array]] = field(default_factory=dict, init=False)
 
     def equilibrium(self, face: Face) -> dict[sp.Symbol, Array]:
         """The coordinates of one on another face, at these parameters; nan where none is found."""

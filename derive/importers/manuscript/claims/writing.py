@@ -15,7 +15,7 @@ from derive.importers.document import COMMENT
 from derive.importers.manuscript.claims.floats import Unreadable
 from derive.importers.manuscript.claims.frame import Coordinate
 from derive.importers.manuscript.claims.glossary import Abbreviation
-from derive.importers.manuscript.claims.ledger import Ledger, Proposal
+from derive.importers.manuscript.claims.ledger import Ledger, Proposal, as_list
 from derive.importers.manuscript.claims.points import Equilibria, Point
 from derive.importers.manuscript.claims.reader import Reader, Resolved
 from derive.importers.manuscript.claims.reading import UNKNOWNS, Reading
@@ -116,7 +116,9 @@ class Writer:
         cases = [f"{p.name} = {_plain(v)}" for p, v in reading.ties if p not in home.zeros]
         if "scenario" not in proposal.keys:
             cases += reading.system.normalisations
-        has_formula_in_of = len(proposal.formulas) > len(proposal.assume) + _count(proposal.printed)
+        has_formula_in_of = len(proposal.formulas) > len(proposal.assume) + len(
+            as_list(proposal.printed)
+        )
         return {
             "id": proposal.id,
             "source": statement.number or self.reader.document.where(statement.start),
@@ -135,8 +137,8 @@ class Writer:
             "name": proposal.defines and proposal.defines.name,
             "printed": clean(proposal.printed),
             "emended": _emendation(reading, proposal.printed),
-            "note": self._misprints(proposal),
             **proposal.keys,
+            "note": " ".join(filter(None, (proposal.keys.get("note"), self._misprints(proposal)))),
             "unsure": True if doubt else _UNSURE[proposal.evidence],
             "doubt": doubt,
         }
@@ -223,7 +225,7 @@ class Writer:
     def tables(self) -> dict[str, Any]:
         """The systems with their equilibria, definitions and scenarios; no claims."""
         tables = self.ledger.systems.tables()
-        systems = {name: dict(table) for name, table in tables.get("systems", {}).items()}
+        systems = {name: dict(table) for name, table in tables["systems"].items()}
         tables = {**tables, "model": dict(tables["model"])}
         for home, contents in self._homes.items():
             is_main = home == Home(self.ledger.systems.main)
@@ -243,10 +245,6 @@ class Writer:
         return {**{name: tables[name] for name in order}, "systems": systems}
 
 
-def _count(texts: str | list[str]) -> int:
-    return 1 if isinstance(texts, str) else len(texts)
-
-
 def _plain(expr: sp.Expr) -> str:
     return str(expr).replace("**", "^")
 
@@ -257,8 +255,7 @@ def _places(statements: list[Statement]) -> str | list[str]:
 
 
 def _emendation(reading: Reading, printed: str | list[str]) -> str:
-    texts = [printed] if isinstance(printed, str) else printed
-    for text in texts:
+    for text in as_list(printed):
         if "rate(" in text:
             return "a derivative in time is written as rate()"
         if rf"{text}|_" in reading.statement.text.replace(" |_", "|_"):
@@ -299,12 +296,12 @@ def _equilibrium(
 def _special_case(home: Home) -> dict[str, Any]:
     tables = home.system.tables()
     zeros = {key(p.name) for p in home.zeros}
-    model = {name: value for name, value in tables["model"].items() if name != "name"}
+    model = tables["model"]
     case = " = ".join([*(p.name for p in home.zeros), "0"])
     return {
         **model,
         COMMENT: [f"The system {home.system.name}, in the case {case}."],
         "parameters": [p for p in model["parameters"] if key(p) not in zeros],
-        "assume": [text for text in model.get("assume", ()) if zeros.isdisjoint(keys_in(text))],
-        "definitions": {**tables.get("definitions", {}), **{p.name: "0" for p in home.zeros}},
+        "assume": [text for text in model["assume"] if zeros.isdisjoint(keys_in(text))],
+        "definitions": {**tables["definitions"], **{p.name: "0" for p in home.zeros}},
     }

@@ -64,7 +64,7 @@ def is_renamed(copy: Model, original: Model) -> bool:
     if len(copy.variables) != len(original.variables):
         return False
     names = zip(copy.variables, original.variables, strict=True)
-    renamed = {key(new.name): key(old.name) for new, old in names}
+    renamed = {key(new.name): key(old.name) for new, old in names if new != old}
     pairs = zip(copy.equations, original.equations, strict=True)
     return all(_agree(f, g, renamed) for f, g in pairs)
 

@@ -18,6 +18,7 @@ How a system may be written:
 from __future__ import annotations
 
 import re
+from bisect import bisect_right
 from dataclasses import dataclass, field, replace
 
 from derive.document.document import Document, Section, Span
@@ -107,16 +108,18 @@ def in_argument(document: Document, offset: int) -> bool:
     part = document.part(offset)
     if part is None or part.role not in ("theorem", "proof"):
         return False
-    roles = [other.role for other in document.parts]
-    return "theorem" in roles or roles.count("proof") < _FEWEST_ANSWERS
+    if any(other.role == "theorem" for other in document.parts):
+        return True
+    return sum(other.role == "proof" for other in document.parts) < _FEWEST_ANSWERS
 
 
 def sections_around(document: Document, offset: int) -> list[Section]:
     """The section, the subsection and so on that hold `offset`, the outermost first."""
     around: list[Section] = []
-    for section in document.sections:
-        if section.span[0] <= offset:
-            around = [*(s for s in around if s.level < section.level), section]
+    count = bisect_right(document.sections, offset, key=lambda section: section.span[0])
+    for section in reversed(document.sections[:count]):
+        if not around or section.level < around[0].level:
+            around.insert(0, section)
     return around
 
 
@@ -216,9 +219,9 @@ def _is_total(statement: Statement, system: Displayed) -> bool:
 
 def _is_dynamic(run: Displayed) -> bool:
     """Not conditions of rest, a change of variables, or derivatives in a parameter."""
-    if all(rate.text == "0" for rate in run.rates) or any(
-        base(r.variable) == "t" for r in run.rates
-    ):
+    if all(rate.text == "0" for rate in run.rates):
+        return False
+    if any(base(rate.variable) == "t" for rate in run.rates):
         return False
     return not any(rate.time != "t" and _is_parameter(rate) for rate in run.rates)
 

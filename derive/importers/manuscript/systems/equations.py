@@ -295,9 +295,8 @@ class Equations:
         uncalled = self._uncalled()
         for name, texts in self._calls():
             arguments = arguments_of(texts)
-            if key(name) in self.inlined and len(arguments) == len(
-                self.inlined[key(name)].arguments
-            ):
+            inlined = self.inlined.get(key(name))
+            if inlined and len(arguments) == len(inlined.arguments):
                 raise InputError(f"{name} is defined in a circle, or over too many levels")
             if len(arguments) > 1:
                 raise InputError(f"the function {name}({', '.join(texts)}) is not defined")

@@ -35,7 +35,8 @@ _KINDS = (
 
 def require_ordinary(document: Document, system: Displayed) -> None:
     """Refuse a system with a row that could not be read, with diffusion, or of unknown size."""
-    for stray in system.strays:
+    if system.strays:
+        stray = system.strays[0]
         left, place = stray.sides[0], document.where(stray.start)
         kind = construct_in_key(left) or "that kind of derivative is not supported"
         raise InputError(f"the equation for '{left}' ({place}) cannot be read: {kind}")

@@ -76,10 +76,8 @@ class Sorting:
         for display in self.displays:
             self._sort(display)
         for system in self.systems[:]:
-            count = len(self.systems)
-            self._add_tacit_reduction(system)
-            if len(self.systems) == count:
-                self._add_without_counters(system)
+            if reduction := self._tacit_reduction(system) or self._without_counters(system):
+                self.systems.append(reduction)
         if beyond:
             fault = f"it and all later ones are past the limit of {MAX_DISPLAYS} displays"
             self.refused.append(Refused(document, beyond[0], fault))
@@ -154,12 +152,10 @@ class Sorting:
             if constants & {f"{name}*" for name in others - {name[:-1] for name in others}}:
                 return keys.isdisjoint(others) or len(keys) == 1 or self._is_step(display)
             # A rescaled system may use one old variable's letter for a parameter.
-            if keys.isdisjoint(others) and len(constants & others) >= min(
-                2, len(keys), len(others)
-            ):
-                return len(keys) == 1 or not self.document.says(
-                    RESCALING, display.lead(self.document, 2)
-                )
+            has_their_letters = len(constants & others) >= min(2, len(keys), len(others))
+            if keys.isdisjoint(others) and has_their_letters:
+                is_rescaled = self.document.says(RESCALING, display.lead(self.document, 2))
+                return len(keys) == 1 or not is_rescaled
         return False
 
     def _holds_fixed(self, display: Displayed, fuller: Displayed) -> bool:
@@ -259,17 +255,17 @@ class Sorting:
             for other in nonlinear
         )
 
-    def _add_tacit_reduction(self, system: System) -> None:
-        """Add it without the variables that feed no other, if its equilibria go on without them."""
+    def _tacit_reduction(self, system: System) -> System | None:
+        """It without the variables that feed no other, if its equilibria go on without them."""
         model, display = system.model, system.displays[0]
         pairs = list(zip(model.variables, model.equations, strict=True))
         feeds = [any(f.has(x) for y, f in pairs if y != x) for x in model.variables]
         if not 1 < sum(feeds) < len(feeds) or model.chains:
-            return
+            return None
         smaller = Displayed(list(compress(display.rates, feeds)))
         alike = (other for other in self.systems if other.variable_keys == set(smaller.keys))
         if any(comparison.is_part(other.model, model) for other in alike):
-            return
+            return None
         following = (other.start for other in self.systems if other.start > display.end)
         later = self.document.within(
             (display.end + 1, min(following, default=len(self.document.prose)))
@@ -282,23 +278,25 @@ class Sorting:
             dropped = set(display.statements) - set(smaller.statements)
             if any(s.number for s in dropped) or not smaller.numbers:
                 reduction.reduces = system
-            self.systems.append(reduction)
+            return reduction
+        return None
 
-    def _add_without_counters(self, system: System) -> None:
-        """Add it without counts such as that of the doses given, which leave it no equilibrium."""
+    def _without_counters(self, system: System) -> System | None:
+        """It without counts such as that of the doses given, which leave it no equilibrium."""
         model, display = system.model, system.displays[0]
         kept = [any(f.has(x) for f in model.equations) for x in model.variables]
         if not 1 < sum(kept) < len(kept) or model.chains:
-            return
+            return None
         counts = [f for f, is_kept in zip(model.steady, kept, strict=True) if not is_kept]
         if not any(_never_rests(model, rate) for rate in counts):
-            return
+            return None
         smaller = Displayed(list(compress(display.rates, kept)))
         is_shown = any(other.variable_keys == set(smaller.keys) for other in self.systems)
         if not is_shown and self.document.says(_AT_REST, (display.end, len(self.document.prose))):
             reduction = self._read(smaller)
             reduction.reduces = system
-            self.systems.append(reduction)
+            return reduction
+        return None
 
 
 def _never_rests(model: Model, rate: sp.Expr) -> bool:

@@ -6,6 +6,7 @@ import bisect
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from operator import itemgetter
 
 from derive.document.document import Document, Span
 from derive.document.statements import Statement
@@ -65,17 +66,16 @@ class Subjects:
             for offset, system in self._cited
             if system.start < offset and is_cited_as_system(self.document, offset)
         ]
-        return sorted(mentions, key=lambda mention: mention[0])
+        return sorted(mentions, key=itemgetter(0))
 
     def _find_turns(self) -> list[tuple[int, System]]:
         shown = {display.start for system in self.systems for display in system.displays}
         turns: list[tuple[int, System]] = []
         for offset, system in self._mentions:
-            earlier = [s for start, s in turns if start < offset]
-            turns.append((offset, system))
+            earlier = bisect.bisect_left(turns, offset, key=itemgetter(0))
+            bisect.insort(turns, (offset, system), key=itemgetter(0))
             if earlier and (end := self._end_of_aside(offset, shown)):
-                turns.append((end, earlier[-1]))
-            turns.sort(key=lambda turn: turn[0])
+                bisect.insort(turns, (end, turns[earlier - 1][1]), key=itemgetter(0))
         return turns
 
     def _end_of_aside(self, offset: int, shown: set[int]) -> int | None:
@@ -126,7 +126,7 @@ class Subjects:
     def at(self, offset: int) -> list[System]:
         """All the systems, the likeliest first."""
         sentence = self.document.sentence(offset)
-        index = bisect.bisect_right(self._turns, offset, key=lambda turn: turn[0])
+        index = bisect.bisect_right(self._turns, offset, key=itemgetter(0))
         if (sentence, index) not in self._ranked:
             self._ranked[sentence, index] = self._rank(sentence, index)
         return list(self._ranked[sentence, index])

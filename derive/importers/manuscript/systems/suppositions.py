@@ -47,7 +47,9 @@ _CASE = re.compile(r"\W*(?:sub)?case\b[ (]*(?:[\dA-Z]|[ivx]+\b|[a-e]\b|§|:)", r
 _NO_DELAY = (
     r"(?:without|absence of|\bno)(?: the| any)?(?: time)?[ -](?:delay|lag)|non-?delay|undelayed"
 )
-_LABEL = re.compile(r"\(([A-Z]{1,2}[ _]?\d{0,2}'?)\)|\b([HAC]\d)\b")
+# The name of a hypothesis: (H1), (A), C2.
+LABEL = r"\(([A-Z]{1,2}[ _]?\d{0,2}'?)\)|\b([HAC]\d)\b"
+_LABEL = re.compile(LABEL)
 _BORROWED = re.compile(
     r"(?:conditions?|assumptions?|hypothes[ie]s) (?:\w+ )?(?:of|in) "
     r"((?:Theorem|Lemma|Proposition|Corollary) [\dA-Z][\d.]*(?<!\.))",
@@ -265,7 +267,7 @@ class _Gathering:
         document, words = self.document, self._words(span)
         for match in _LABEL.finditer(words):
             self._take_labelled(match[1] or match[2], span)
-        for offset, number in _references(document):
+        for offset, number in document.references():
             if span[0] <= offset < span[1]:
                 for statement in document.statements:
                     if statement.number == number and "=" not in statement.signs[-1:]:
@@ -349,8 +351,7 @@ class _Gathering:
             return False
         if key(name) in self._parameters:
             return self._parameters[key(name)] not in self.system.assumptions.real
-        defined = (s for s in self.document.statements if s.signs[:1] == ["="])
-        return "*" not in name and all(key(s.sides[0]) != key(name) for s in defined)
+        return "*" not in name and key(name) not in _defined(self.document)
 
     def _supersede(self, text: str) -> None:
         """Drop an earlier inequality between the same two sides."""
@@ -363,8 +364,7 @@ class _Gathering:
 
 def _is_value(statement: Statement) -> bool:
     """Whether it is a bare name, or only compares names with a number."""
-    sides = statement.sides
-    return all(is_name(side) or value_of(side) is not None for side in sides)
+    return all(is_name(side) or value_of(side) is not None for side in statement.sides)
 
 
 def _sentences(document: Document, span: Span) -> Iterator[Span]:
@@ -376,8 +376,9 @@ def _sentences(document: Document, span: Span) -> Iterator[Span]:
 
 
 @lru_cache(maxsize=2)
-def _references(document: Document) -> list[tuple[int, str]]:
-    return document.references()
+def _defined(document: Document) -> set[str]:
+    """The keys on the left of its equations."""
+    return {key(s.sides[0]) for s in document.statements if s.signs[:1] == ["="]}
 
 
 @lru_cache(maxsize=2)

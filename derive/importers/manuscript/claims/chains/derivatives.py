@@ -6,6 +6,7 @@ import re
 
 from derive.document import groups
 from derive.document.symbols import NAME, base, is_name, keys_in, occurrences, substituted
+from derive.importers.manuscript.claims.glossary import squeezed
 from derive.importers.manuscript.claims.reading import Reading
 from derive.notation.names import key
 
@@ -100,7 +101,6 @@ def along_solutions(reading: Reading, function: str) -> str:
         return f"rate({function})"
     without, with_rates = text, text
     for match in reversed(list(_INTEGRAL.finditer(text))):
-        limits = [re.sub(r"[\s{}]", "", limit) for limit in match.groups()]
         end = re.compile(rf"(?<![A-Za-z\\])d ?({NAME})(?= ?(?:$|[-+)\]}}]|\\\}}))").search(
             text, match.end()
         )
@@ -110,19 +110,19 @@ def along_solutions(reading: Reading, function: str) -> str:
         if _is_variable(reading, state := upper.removesuffix("(t)").strip()):
             change = f"({substituted(integrand, {key(end[1]): state})}) rate({state})"
         else:
-            change = _change(integrand, end[1], match[1], match[2], limits)
+            change = _change(integrand, end[1], match[1], match[2])
         without = f"{without[: match.start()]} (0) {without[end.end() :]}"
         with_rates = f"{with_rates[: match.start()]} ({change}) {with_rates[end.end() :]}"
     return f"rate({without}) + ({with_rates}) - ({without})"
 
 
-def _change(integrand: str, variable: str, lower: str, upper: str, limits: list[str]) -> str:
+def _change(integrand: str, variable: str, lower: str, upper: str) -> str:
     def at(limit: str) -> str:
         text = substituted(integrand, {key(variable): groups.bare(limit)})
         return re.sub(r"t ?\+ *- *", "t - ", re.sub(r"t ?[-+] *0 *\)", "t)", text))
 
     # In g(t - s), the present is at the lower limit.
-    now, past = (lower, upper) if limits[0] == "0" else (upper, lower)
+    now, past = (lower, upper) if squeezed(lower) == "0" else (upper, lower)
     return f"({at(now)}) - ({at(past)})"
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -11,6 +10,7 @@ from derive.document.statements import Statement
 from derive.document.symbols import distinct, is_name, keys_in, occurrences, value_of
 from derive.importers.manuscript.claims.chains.derivatives import with_operators
 from derive.importers.manuscript.claims.floats import Unreadable, is_constant
+from derive.importers.manuscript.claims.glossary import squeezed
 from derive.importers.manuscript.claims.ledger import Ledger
 from derive.importers.manuscript.claims.reading import Reading
 from derive.notation.names import key
@@ -53,7 +53,7 @@ def _readings(ledger: Ledger, statement: Statement, texts: list[str]) -> Iterato
 
 def _link(ledger: Ledger, statement: Statement, left: str, right: str) -> None:
     is_tiny = len(list(occurrences(f"{left} {right}"))) <= _FEWEST_SYMBOLS
-    is_same = re.sub(r"[\s{}]", "", left) == re.sub(r"[\s{}]", "", right)
+    is_same = squeezed(left) == squeezed(right)
     first = ledger.readings(statement)[0]
     if is_tiny or is_same or _is_a_label(statement, ledger, left) or is_name(right):
         return

@@ -47,11 +47,8 @@ def _head(reading: Reading) -> str:
         return next((head for head in heads if not reading.fault(head)), heads[0])
     index = _INDEX.fullmatch(sides[0])
     number = next((m[0] for m in occurrences(sides[0].partition("^")[2]) if base(m[0]) == "R"), "")
-    if (
-        index
-        and number
-        and key(p := index[1].removeprefix("{").removesuffix("}")) in reading.language.symbols
-    ):
+    p = index[1].removeprefix("{").removesuffix("}") if index else ""
+    if number and key(p) in reading.language.symbols:
         return f"{p} diff({number}, {p})/{number}"
     return ""
 
@@ -65,7 +62,7 @@ def _variants(reading: Reading, head: str, texts: list[str]) -> Iterator[Reading
         return
     weights = list(found.unknown.values())
     own = {name for name in keys_in(head) if name in found.unknown}
-    if len(weights) > _MAX_WEIGHTS or ("rate(" in head and not _has_state(reading, head)):
+    if len(weights) > _MAX_WEIGHTS or ("rate(" in head and not reading.has_state(head)):
         return
     is_free = all(key(name) in keys_in(" ".join(texts)) for name in weights if key(name) in own)
     if not is_free:
@@ -78,15 +75,11 @@ def _variants(reading: Reading, head: str, texts: list[str]) -> Iterator[Reading
     reading = reading.but(delays=has_past and bool(reading.model.lags))
     places = list(reading.at_each_equilibrium()) if any(f.coordinates for f in readable) else []
     # A weight that is to be chosen may share its letter with a coefficient.
-    constants = [e.name for e, _ in found.abbreviations.values() if not _has_state(reading, e.name)]
+    constants = [e.name for e, _ in found.abbreviations.values() if not reading.has_state(e.name)]
     for there in places or [reading]:
         yield there
         if constants and "rate(" in head:
             yield there.but(positive=tuple(distinct([*weights, *constants])))
-
-
-def _has_state(reading: Reading, text: str) -> bool:
-    return not reading.resolve(text).symbols.isdisjoint(reading.model.variables)
 
 
 def _recognise(ledger: Ledger, statement: Statement) -> None:
@@ -128,7 +121,7 @@ def _propose_chain(ledger: Ledger, reading: Reading, head: str, texts: list[str]
             )
         else:
             is_right = False
-            evidence = _evidence(ledger, reading, head, text, has_held)
+            evidence = _evidence(reading, head, text, has_held)
             if evidence and wrong is None:
                 wrong = ledger.propose(
                     reading, "formula", text, head, evidence=evidence, label="derivative"
@@ -136,9 +129,7 @@ def _propose_chain(ledger: Ledger, reading: Reading, head: str, texts: list[str]
     return is_right
 
 
-def _evidence(
-    ledger: Ledger, reading: Reading, head: str, text: str, has_held: bool
-) -> Evidence | None:
+def _evidence(reading: Reading, head: str, text: str, has_held: bool) -> Evidence | None:
     """None where the equation may well be of another system, or hold on a boundary only."""
     statement, found = reading.statement, reading.resolve(head)
     if (
@@ -158,13 +149,11 @@ def _evidence(
     # The rate of one variable, or of its perturbation, may be that of a linearised system.
     calls = {node.value for _, node in found.tree.walk() if node.op == "call"}
     is_a_variable = len(found.symbols & {*reading.model.variables}) < 2 and "ln" not in calls
-    if is_a_variable or not statement.display or not _has_state(reading, text):
+    if is_a_variable or not statement.display or not reading.has_state(text):
         return None
     if reading.positive and not set(map(key, reading.positive)) <= keys_in(text):
         return None
-    is_a_sum = all(
-        node.op in ("call", "mark", "add", "symbol", "group") for _, node in found.tree.walk()
-    )
+    is_a_sum = all(node.op in ("call", "mark", "add", "symbol") for _, node in found.tree.walk())
     is_endemic = reading.at is not None and all(reading.at.face)
     return "unless repaired" if is_a_sum or (has_held and is_endemic) else "question"
 
@@ -214,9 +203,8 @@ def _orbit(ledger: Ledger, statement: Statement) -> None:
         return
     slope = f"(rate({call[0]})/rate({call[1][0]}))"
     start = ledger.document.section(statement.start)[0]
-    earlier = [p for p in ledger.proposals if start <= p.statement.start < statement.start]
-    for claim in [p for p in earlier if p.of == slope][-1:]:
-        reading = claim.reading.but(statement=statement)
+    if slopes := [p for p in ledger.claims_in((start, statement.start)) if p.of == slope]:
+        reading = slopes[-1].reading.but(statement=statement)
         found = reading.resolve(text)
         constants = [*found.unknown.values(), *(c.name for c in found.coordinates.values())]
         _propose_constant(ledger, [reading.but(positive=tuple(constants))], f"{call[0]} - ({text})")

@@ -16,12 +16,12 @@ from typing import Any
 import numpy as np
 
 from derive.document.statements import Statement
-from derive.document.symbols import keys_in, number
+from derive.document.symbols import keys_in
 from derive.importers.manuscript.claims.epidemic.outbreak import Outbreak, Outbreaks, block, inverse
 from derive.importers.manuscript.claims.floats import Unreadable, agree
 from derive.importers.manuscript.claims.ledger import Evidence, Ledger
 from derive.importers.manuscript.claims.local.factors import block_matrix
-from derive.importers.manuscript.claims.local.shapes import Matrix, matrix_in
+from derive.importers.manuscript.claims.local.shapes import Matrix, is_decimal, matrix_in
 from derive.importers.manuscript.claims.reading import Reading
 from derive.routines.newton import Array
 
@@ -152,7 +152,7 @@ def _candidates(ledger: Ledger) -> Iterator[Printed]:
             if not matrix or not matrix.is_square or matrix.is_determinant or len(matrix.rows) < 2:
                 continue
             entries = [entry for row in matrix.rows for entry in row]
-            if any("." in (number(e) or "") or r"\partial" in e for e in entries):
+            if any(is_decimal(e) or r"\partial" in e for e in entries):
                 continue
             role = role_in_name(statement)
             if role or document.says(_SAID, document.section(statement.start)):

@@ -60,7 +60,7 @@ def _candidates(ledger: Ledger) -> Iterator[_Candidate]:
     document, glossary = ledger.document, ledger.reader.glossary
     compared = {key(s.sides[0]) for s in document.statements if s.sides[1:] == ["1"]}
     for statement in document.statements:
-        entry = next(iter(glossary.defining.get(statement, ())), None)
+        entry = glossary.defined_by(statement)
         if not ledger.is_open(statement) or r"\begin" in statement.text:
             continue
         head = entry.name if entry else statement.equal[0]
@@ -76,7 +76,7 @@ def _candidates(ledger: Ledger) -> Iterator[_Candidate]:
             yield _Candidate(statement, entry, texts, is_named)
 
 
-def recognise_numbers(outbreaks: Outbreaks) -> None:
+def recognise_thresholds(outbreaks: Outbreaks) -> None:
     ledger = outbreaks.ledger
     candidates, unmatched = list(_candidates(ledger)), []
     for candidate in candidates:
@@ -223,9 +223,7 @@ def _by_form(outbreaks: Outbreaks, candidate: _Candidate, others: list[_Candidat
     text, system = _readable(outbreak, candidate)[-1], outbreak.reading.system
     reading = outbreak.read(statement, text)
     found = reading.resolve(text)
-    is_effective = any(x in found.symbols for x in reading.model.variables) and not _is_basic(
-        candidate.name
-    )
+    is_effective = reading.has_state(text) and not _is_basic(candidate.name)
     is_abstract = "V^{-1}" in text or "~" in statement.signs
     if statement.start < system.start or is_effective or is_abstract:
         return

@@ -148,9 +148,7 @@ class Outbreak:
     def for_claim(self, statement: Statement, *texts: str) -> Reading:
         """A formula in the parameters alone needs no equilibrium, and can be used at any."""
         reading = self.read(statement, *texts)
-        found = [reading.resolve(text) for text in texts]
-        variables = reading.model.variables
-        has_state = any(f.coordinates or not f.symbols.isdisjoint(variables) for f in found)
+        has_state = any(reading.resolve(t).coordinates or reading.has_state(t) for t in texts)
         return reading if has_state or self.totals else reading.but(at=None)
 
     def qualify(self, proposals: Iterable[Proposal]) -> None:
@@ -196,7 +194,7 @@ def _scaled(sample: Sample, sizes: Iterable[tuple[Sequence[sp.Symbol], Array | f
         total = sum(sample.values[x] for x in group)
         if np.all(total):
             values |= {x: sample.values[x] * size / total for x in group}
-    return Sample(sample.model, sample.ties, values, sample.size)
+    return replace(sample, values=values)
 
 
 def _levels(sample: Sample) -> list[Sample]:

@@ -41,6 +41,10 @@ class Exponential(NamedTuple):
     exponent: str
 
 
+def has_i(statement: Statement) -> bool:
+    return any(name[0] == "i" for name in occurrences(statement.text))
+
+
 def exponentials(text: str, root: str) -> list[Exponential]:
     """Those that have the eigenvalue."""
     found = []
@@ -99,8 +103,8 @@ def _function(reading: Reading) -> str:
     """The side of a statement that is a characteristic function, or the difference of two."""
     sides = reading.statement.equal
     own = [side for side in sides if exponentials(side, reading.root)]
-    has_i = "i" in (m[0] for m in occurrences(reading.statement.text))
-    if not own or len(sides) < 2 or (has_i and key("i") not in reading.language.declared):
+    is_complex = has_i(reading.statement) and key("i") not in reading.language.declared
+    if not own or len(sides) < 2 or is_complex:
         return ""
     is_named = groups.applied(sides[0]) is not None and sides[0] not in own
     if "0" in sides or is_named:
@@ -139,8 +143,7 @@ def equations_in(ledger: Ledger) -> list[Equation]:
 
 
 def _has_plain_eigenvalue(reading: Reading, text: str) -> bool:
-    for exponential in reversed(exponentials(text, reading.root)):
-        text = f"{text[: exponential.start]} 1 {text[exponential.end :]}"
+    text = _replaced(text, exponentials(text, reading.root), "1")
     return has_symbol(reading.resolve(text).tree, reading.own.unknowns[0])
 
 
@@ -253,7 +256,9 @@ class Axes:
         """The equations that it may be about, the last first. A theorem may precede them all."""
         earlier = [e for e in self.equations if e.reading.statement.start < statement.start]
         is_a_result = "arc" in statement.text or r"\sqrt" in statement.text
-        return earlier[::-1][:_MAX_EQUATIONS] or self.equations[: int(is_a_result)]
+        if not earlier and is_a_result:
+            return self.equations[:1]
+        return earlier[::-1][:_MAX_EQUATIONS]
 
     def _may_be_a_step(self, statement: Statement) -> bool:
         """It has a frequency, a derivative or pi, or is a polynomial or root in another letter."""
@@ -315,7 +320,8 @@ class Axes:
         ]
         names += [m[0] for e in behind for m in occurrences(e.texts[0]) if key(m[0]) not in taken]
         frequencies = distinct(name for name in names if base(name) in self.letters)
-        frequency = frequencies[0] if frequencies else "omega" if "omega" not in taken else "varpi"
+        spare = "varpi" if key("omega") in taken else "omega"
+        frequency = frequencies[0] if frequencies else spare
         renamed = [(name, frequency) for name in frequencies[1:]]
         for name in distinct(names):
             if delay := parameter_behind(name, equation.delays)[0]:

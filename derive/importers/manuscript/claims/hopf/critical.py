@@ -16,7 +16,6 @@ from derive.importers.manuscript.claims.floats import often
 from derive.importers.manuscript.claims.ledger import Ledger
 from derive.importers.manuscript.claims.local.fitting import places
 from derive.importers.manuscript.claims.reading import Reading
-from derive.importers.manuscript.claims.samples import Sample
 from derive.notation.names import key
 from derive.routines.newton import Array
 
@@ -80,8 +79,7 @@ def _critical_value(ledger: Ledger, statement: Statement, text: str) -> None:
     conditions = _conditions(len(reading.model.variables))
     named = [of for words, of in conditions.items() if document.says(words, sentence)]
     is_marked = key(statement.equal[0]) != key(parameter)
-    is_placed = reading.equilibria.about(statement) == (reading.at, True)
-    if len(named) == 1 and is_placed and (is_marked or statement.display):
+    if len(named) == 1 and reading.is_placed and (is_marked or statement.display):
         _propose(ledger, reading, parameter, text, named[0], holds=False)
 
 
@@ -128,9 +126,7 @@ def _vanishing(reading: Reading, parameter: str, text: str) -> str:
         return ""
     values = sample.values | {reading.language.symbols[key(parameter)]: value.real}
     if not reading.variables_in(text):
-        values |= Sample(sample.model, sample.ties, values, sample.size).equilibrium(
-            reading.at.face
-        )
+        values |= replace(sample, values=values).equilibrium(reading.at.face)
     before, after = map(_margins, (reading.frame.jacobian(False), _jacobian(reading, values)))
     conditions = _conditions(len(reading.model.variables)).values()
     for of, old, new in zip(conditions, before, after, strict=False):

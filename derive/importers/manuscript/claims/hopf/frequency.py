@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -81,14 +82,10 @@ class _Polynomial:
 def _in_the_square(axis: Axis, text: str) -> Axis:
     """With z for omega^2, if the text has one letter without a meaning."""
     reading = axis.reading
-    if (
-        reading.fault(text).startswith("unknown symbol")
-        and len(names := reading.unknown(text)) == 1
-    ):
-        square = names[0], f"{axis.frequency}^2"
-        if not reading.depends_on(text, axis.frequency):
-            return axis.but(definitions=(*reading.definitions, square))
-    return axis
+    names = reading.unknown(text) if reading.has_strays(text) else []
+    if len(names) != 1 or reading.depends_on(text, axis.frequency):
+        return axis
+    return axis.but(definitions=(*reading.definitions, (names[0], f"{axis.frequency}^2")))
 
 
 def recognise_frequency_equation(ledger: Ledger, statement: Statement, axes: list[Axis]) -> bool:
@@ -133,14 +130,13 @@ def _has_one(ledger: Ledger, statement: Statement, axis: Axis, nearby: bool = Fa
     start = axis.equation.reading.statement.start
     if nearby:
         start = max(start, ledger.document.section(statement.start)[0])
-    between = ledger.document.within((start, statement.start))
-    return any(p.of == axis.squares for s in between for p in ledger.claims_of(s))
+    return any(p.of == axis.squares for p in ledger.claims_in((start, statement.start)))
 
 
 def _follows_the_parts(ledger: Ledger, statement: Statement) -> bool:
     """Whether its sentence, or the one before, has the imaginary part or the sine."""
-    earlier = ledger.document.within(ledger.document.before(statement, earlier=1))
-    return any("Im(" in claim.of for other in earlier for claim in ledger.claims_of(other))
+    earlier = ledger.claims_in(ledger.document.before(statement, earlier=1))
+    return any("Im(" in claim.of for claim in earlier)
 
 
 def _propose(ledger: Ledger, fit: _Polynomial, holds: bool, evidence: Evidence) -> None:
@@ -167,6 +163,15 @@ def _propose(ledger: Ledger, fit: _Polynomial, holds: bool, evidence: Evidence) 
         )
 
 
+class _Root(NamedTuple):
+    """A formula may solve `of` for `unknown`. `is_named` if its left side is the frequency's."""
+
+    axis: Axis
+    of: str
+    unknown: str
+    is_named: bool
+
+
 def recognise_frequency(ledger: Ledger, statement: Statement, axes: list[Axis]) -> bool:
     """A formula for the frequency, for its square, or for the z that is its square."""
     head = statement.equal[0]
@@ -185,18 +190,18 @@ def recognise_frequency(ledger: Ledger, statement: Statement, axes: list[Axis]) 
             if axis.reading.values(text) is None or axis.reading.depends_on(text, axis.frequency):
                 continue
             if is_frequency and not square:
-                candidates.append((axis, axis.squares, axis.frequency, True))
+                candidates.append(_Root(axis, axis.squares, axis.frequency, True))
             elif key(name) not in axis.reading.language.declared and (
                 is_frequency or "sqrt" in text
             ):
                 of = f"subs({axis.squares}, {axis.frequency}, sqrt(z_omega))"
                 there = axis.but(complex=("z_omega",))
-                candidates.append((there, of, "z_omega", is_frequency))
-        right = [c for c in candidates if c[0].reading.solves(text, c[1], c[2])]
-        by_form = [c for c in candidates[:1] if c[3] and (square or "sqrt" in text)]
+                candidates.append(_Root(there, of, "z_omega", is_frequency))
+        right = [c for c in candidates if c.axis.reading.solves(text, c.of, c.unknown)]
+        by_form = [c for c in candidates[:1] if c.is_named and (square or "sqrt" in text)]
         # Away from the equations that give the frequency, it may be a bound on it.
         if not _follows_the_parts(ledger, statement):
-            by_form = [c for c in by_form if _has_one(ledger, statement, c[0], nearby=True)]
+            by_form = [c for c in by_form if _has_one(ledger, statement, c.axis, nearby=True)]
         for axis, of, unknown, _ in (right or by_form)[:1]:
             axis.propose(
                 ledger, "solution", text, of, "frequency", holds=bool(right), unknown=unknown

@@ -11,7 +11,7 @@ from derive.document import groups
 from derive.document.statements import Statement
 from derive.document.symbols import GROUP, is_name, keys_in, occurrences, parameter_behind
 from derive.importers.manuscript.claims.floats import agree, is_close
-from derive.importers.manuscript.claims.hopf.axis import TRIGONOMETRIC, Axis
+from derive.importers.manuscript.claims.hopf.axis import TRIGONOMETRIC, Axis, has_i
 from derive.importers.manuscript.claims.ledger import Ledger
 from derive.notation.names import key
 
@@ -26,12 +26,11 @@ def recognise_parts(ledger: Ledger, statement: Statement, axes: list[Axis]) -> b
     sides = _unlike_sides(statement, axes)
     if not sides:
         return False
-    has_i = "i" in (name[0] for name in occurrences(statement.text))
-    if not (has_i or TRIGONOMETRIC.search(statement.text)) or _is_a_ratio(statement):
+    if not (has_i(statement) or TRIGONOMETRIC.search(statement.text)) or _is_a_ratio(statement):
         return False
     is_named = is_name(sides[0]) or is_name((groups.applied(sides[0]) or ("",))[0])
     taken = set().union(*(keys_in(f"{axis.frequency} {axis.equation.text}") for axis in axes))
-    is_named = is_named and taken.isdisjoint(list(map(key, [sides[0], sides[0].partition("(")[0]])))
+    is_named = is_named and taken.isdisjoint({key(sides[0]), key(sides[0].partition("(")[0])})
     printed = sides[1] if is_named else " = ".join(sides)
     readable = [axis for axis in axes if axis.reading.values(printed) is not None]
     for axis in (axis for axis in readable if axis.reading.depends_on(printed, axis.delay)):
@@ -43,7 +42,7 @@ def recognise_parts(ledger: Ledger, statement: Statement, axes: list[Axis]) -> b
     if is_named or not readable or not _comes_next(ledger, printed, readable[0]):
         return False
     axis = readable[0]
-    label = _nearest_part(axis, printed, has_i)
+    label = _nearest_part(axis, printed, has_i(statement))
     axis.propose(ledger, "equation", printed, dict(_parts(axis))[label], label, holds=False)
     return True
 
@@ -82,16 +81,16 @@ def _comes_next(ledger: Ledger, printed: str, axis: Axis) -> bool:
         return False
     between = document.within((origin.start + 1, statement.start))
     parts = [s for s in between if TRIGONOMETRIC.search(s.text) and s.display]
-    wholes = [s for s in parts if "i" in (name[0] for name in occurrences(s.text))]
+    wholes = [s for s in parts if has_i(s)]
     return len(parts) - len(wholes) < 2
 
 
-def _nearest_part(axis: Axis, printed: str, has_i: bool) -> str:
+def _nearest_part(axis: Axis, printed: str, is_complex: bool) -> str:
     """The real part is even in the frequency, and the imaginary part odd."""
     frequency = axis.reading.value(axis.frequency)
     here, there = (axis.reading.value(printed, **{axis.frequency: s * frequency}) for s in (1, -1))
     is_even = np.nanmedian(np.abs(here - there) / (np.abs(here + there) + 1e-300)) < 1
-    label = "on-the-axis" if has_i else "real" if is_even else "imaginary"
+    label = "on-the-axis" if is_complex else "real" if is_even else "imaginary"
 
     def distance(name: str) -> float:
         true = axis.reading.value(dict(_parts(axis))[name])
@@ -148,7 +147,8 @@ def recognise_ratio(ledger: Ledger, statement: Statement, axes: list[Axis]) -> b
     has_several = any(len(axis.equation.delays) > 1 for axis in clear)
     # A cosine on the right is that of another delay, or else the equation is one of the parts.
     sides = [s for s in statement.equal[1:] if has_several or not TRIGONOMETRIC.search(s)]
-    return sum(_propose_ratio(ledger, side, match[2], clear) for side in sides) > 0
+    proposed = [_propose_ratio(ledger, side, match[2], clear) for side in sides]
+    return any(proposed)
 
 
 def recognise_critical_delay(ledger: Ledger, statement: Statement, axes: list[Axis]) -> bool:

@@ -34,5 +34,7 @@ def recognise_hopf_steps(ledger: Ledger) -> None:
         if not is_an_equality or statement in equations or len(statement.text) < _SHORTEST:
             continue
         with ledger.attempt(statement):
-            if own := axes.of(statement):
-                any(step(ledger, statement, own) for step in _STEPS)
+            own = axes.of(statement)
+            for step in _STEPS if own else ():
+                if step(ledger, statement, own):
+                    break

@@ -23,7 +23,7 @@ from derive.importers.manuscript.claims.local.factors import factors
 from derive.importers.manuscript.claims.local.fitting import places
 from derive.importers.manuscript.claims.local.roots import with_eigenvalue
 from derive.importers.manuscript.claims.local.shapes import matrix_in
-from derive.importers.manuscript.claims.local.strays import MAX_STRAYS, propose_entry
+from derive.importers.manuscript.claims.local.strays import MAX_STRAYS, propose_entry, propose_named
 from derive.importers.manuscript.claims.reading import Reading
 from derive.notation.names import key
 from derive.notation.tree import Node
@@ -208,9 +208,7 @@ def _matches(ledger: Ledger, reading: Reading, printed: str) -> Iterator[_Match]
         return
     for there in _variants(ledger, reading, printed):
         is_unplaced = there.at is None and any(c.face is None for c in found.coordinates.values())
-        if there.sample is None or (
-            is_unplaced and not found.symbols.isdisjoint(there.model.variables)
-        ):
+        if there.sample is None or (is_unplaced and reading.has_state(printed)):
             continue
         try:
             whole = _fit(there, found.tree)
@@ -283,16 +281,14 @@ def _evidence(ledger: Ledger, match: _Match) -> Evidence | None:
         or (not is_whole and (degree == 1 or not match.right))
     ):
         return None
-    point, is_clear = reading.equilibria.about(statement)
-    is_placed = reading.at is None or (reading.at is point and is_clear)
+    is_placed = reading.at is None or reading.is_placed
     return "unless repaired" if is_placed and (match.right or degree == 1) else "question"
 
 
 def _is_a_part(ledger: Ledger, match: _Match) -> bool:
     """Whether it names a polynomial after the equation with delays, as P does in P + Q exp(...)."""
     statement = match.reading.statement
-    earlier = ledger.document.within((ledger.document.section(statement.start)[0], statement.start))
-    claims = (claim for other in earlier for claim in ledger.claims_of(other))
+    claims = ledger.claims_in((ledger.document.section(statement.start)[0], statement.start))
     is_named = "0" not in statement.equal and statement in ledger.reader.glossary.defining
     return is_named and any(claim.of == "characteristic" for claim in claims)
 
@@ -300,14 +296,13 @@ def _is_a_part(ledger: Ledger, match: _Match) -> bool:
 def _propose(ledger: Ledger, match: _Match, evidence: Evidence) -> None:
     reading, statement = match.reading, match.reading.statement
     general = reading.but(at=None, anywhere=True)
-    is_said = reading.equilibria.about(statement) == (reading.at, True)
+    is_said = reading.is_placed
     is_starred = bool(reading.resolve(match.printed).coordinates)
     if not (is_said or is_starred) and general.is_multiple(match.printed, match.whole.of):
         reading = general
     if reading.at and (match.right or is_said):
         reading.equilibria.note(reading.at, statement.start)
-    earlier = (p for p in ledger.proposals if p.reading.system is reading.system)
-    if any(p.reading.at in (None, reading.at) and "held_" in str(p.of) for p in earlier):
+    if ledger.held & {(reading.system, None), (reading.system, reading.at)}:
         evidence = "question"  # It may be that of the Jacobian with a total held constant.
     for part in match.parts:
         _propose_coefficients(ledger, reading, part, evidence)
@@ -329,7 +324,7 @@ def _propose_coefficients(ledger: Ledger, reading: Reading, fit: _Fit, evidence:
     glossary = ledger.reader.glossary
     family = [base(s.name) for s in names_in(fit.table.node, reading.own.unknowns[0])]
     for index, (symbol, sign) in fit.table.names.items():
-        of = "-" * (sign < 0) + coefficient_of(reading, fit.of, index)
+        of = ("-" if sign < 0 else "") + coefficient_of(reading, fit.of, index)
         if key(symbol.name) in reading.language.declared:
             continue
         if key(symbol.name) not in glossary.entries:
@@ -340,13 +335,8 @@ def _propose_coefficients(ledger: Ledger, reading: Reading, fit: _Fit, evidence:
         if entry.learnt or entry in ledger.roles:
             continue
         is_of_a_family = family.count(base(symbol.name)) > 1 and fit.table.degree != 1
-        if is_of_a_family or _follows(ledger, entry, reading.statement):
+        if is_of_a_family or glossary.follows(entry, reading.statement):
             _propose_coefficient(ledger, reading.but(slips=()), entry, of, evidence)
-
-
-def _follows(ledger: Ledger, entry: Abbreviation, statement: Statement) -> bool:
-    start = entry.statement.start
-    return ledger.document.sentence(start, earlier=1)[0] <= statement.start < start
 
 
 def _propose_coefficient(
@@ -355,10 +345,4 @@ def _propose_coefficient(
     reading = reading.but(statement=entry.statement)
     if "jacobian" not in of:
         reading = reading.but(delays=False)
-    with ledger.attempt(entry.statement):
-        first, _ = reading.language.body(entry, reading.own)
-        for text in (first, *(t for t in entry.texts if t != first and not reading.fault(t))):
-            defines = entry if text == first else None
-            propose_entry(
-                ledger, reading, "formula", text, of, evidence, label=entry.name, defines=defines
-            )
+    propose_named(ledger, reading, entry, of, evidence)

@@ -10,7 +10,7 @@ from derive.document.symbols import is_name, keys_in, occurrences
 from derive.importers.manuscript.claims.glossary import each_chain, each_sign, labels_within
 from derive.importers.manuscript.claims.ledger import Evidence, Ledger
 from derive.importers.manuscript.claims.local.shapes import tuple_in
-from derive.importers.manuscript.claims.points import EQUILIBRIUM
+from derive.importers.manuscript.claims.points import EQUILIBRIUM, UNCLEAR, Point
 from derive.importers.manuscript.claims.reading import Reading
 from derive.notation.names import key, split
 
@@ -31,7 +31,7 @@ def propose_coordinate(
     """Of the two values of a formula with a root, only one need be an equilibrium's."""
     variable = reading.model.variables[position].name
     signs = each_sign(text)
-    roots = [p for p in ledger.proposals if r"\sqrt" in p.printed]
+    roots = [p for p in ledger.proposals if r"\sqrt" in p.printed] if r"\sqrt" in text else []
     for printed in [one for one in signs if reading.agrees(one, variable)] or signs[:1]:
         if reading.at and reading.at.crowded:
             doubt = doubt or "several equilibria have the same nonzero variables"
@@ -114,7 +114,8 @@ def _by_value(ledger: Ledger, statement: Statement, name: str, formulas: list[st
             continue
         for there in _places(reading, name, position):
             if any(there.agrees(t, variable) and not there.mentions_a_zero(t) for t in texts):
-                _enter(there, name, position, is_bare)
+                if there.at and not is_bare:
+                    adopt(there, there.at, name, position)
                 for text in texts:
                     propose_coordinate(ledger, there, position, text, "unless repaired")
                 return True
@@ -127,10 +128,10 @@ def is_decorated(name: str) -> bool:
     return parts is not None and (bool(parts.accent) or "*" in parts.key)
 
 
-def _enter(reading: Reading, name: str, position: int, is_bare: bool) -> None:
-    assert reading.at is not None
-    if not is_bare and key(name) not in reading.at.coordinates:
-        reading.at.adopt(name, position)
+def adopt(reading: Reading, point: Point, name: str, position: int) -> None:
+    """Take `name` for the coordinate at this position, unless the point has that name."""
+    if key(name) not in point.coordinates:
+        point.coordinates[key(name)] = position, name
         reading.reader.forget()
 
 
@@ -140,8 +141,7 @@ def _by_form(ledger: Ledger, statement: Statement, name: str, formulas: list[str
     span = document.sentence(statement.start)
     neighbours = [
         claim.reading
-        for other in document.within(span)
-        for claim in ledger.claims_of(other)
+        for claim in ledger.claims_in(span)
         if claim.holds and claim.subject in claim.reading.model.variables
     ]
     if neighbours:
@@ -169,7 +169,7 @@ def _by_form(ledger: Ledger, statement: Statement, name: str, formulas: list[str
         point, is_clear = next(iter(possible), None), False
     if point is None or not point.face[position]:
         return
-    doubt = "" if is_clear else "it is not clear which equilibrium is meant"
+    doubt = "" if is_clear else UNCLEAR
     evidence: Evidence = "question" if is_bare else "unless repaired"
     for text in texts:
         propose_coordinate(ledger, reading.but(at=point), position, text, evidence, doubt)

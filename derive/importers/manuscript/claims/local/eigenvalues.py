@@ -98,15 +98,14 @@ def _recognise(ledger: Ledger, items: list[_Item]) -> None:
         right = [item for item in items if _equation(reading, item)]
         if best is None or len(right) > len(best[1]):
             best = reading, right
-        if right and len(right) == sum(
-            not reading.but(statement=i.statement).fault(i.text) for i in items
-        ):
+        readable = [i for i in items if not reading.but(statement=i.statement).fault(i.text)]
+        if right and len(right) == len(readable):
             break
     if best is None:
         return
     reading, right = best
     telling = sum(_is_telling(reading, item) for item in right)
-    is_placed = reading.equilibria.about(statement) == (reading.at, True)
+    is_placed = reading.is_placed
     span = ledger.document.before(statement, earlier=1)
     is_said = ledger.document.says(f"{_SAID}|{_ROOTS}", span)
     if not telling and not (is_said and reading.at and (is_placed or not right)):

@@ -9,16 +9,17 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from derive.document.statements import Statement
-from derive.document.symbols import base, is_name, keys_in, number, occurrences
+from derive.document.symbols import base, is_name, keys_in, occurrences
 from derive.importers.manuscript.claims.floats import agree
 from derive.importers.manuscript.claims.glossary import each_chain, each_sign
 from derive.importers.manuscript.claims.ledger import Evidence, Ledger
 from derive.importers.manuscript.claims.local.coordinates import (
+    adopt,
     is_decorated,
     position_in,
     propose_coordinate,
 )
-from derive.importers.manuscript.claims.local.shapes import tuple_in
+from derive.importers.manuscript.claims.local.shapes import is_decimal, tuple_in
 from derive.importers.manuscript.claims.points import (
     EQUILIBRIUM,
     INITIAL,
@@ -310,14 +311,14 @@ def _enter(ledger: Ledger, printed: _Printed, reading: Reading) -> None:
     for k, equal in enumerate(printed.texts):
         for text, _ in equal:
             if _is_a_name(reading, text, k) and key(text) not in reading.language.declared:
-                point.adopt(text, k)
+                adopt(reading, point, text, k)
     if not printed.is_argument:
         if printed.whole:
             entries = tuple(equal[-1][0] for equal in printed.texts)
             equilibria.sightings.append(Sighting(point, entries, statement, printed.label))
         lead = _lead(ledger, statement)
-        point.kinds |= {kind for kind, words in KINDS.items() if ledger.document.says(words, lead)}
-    ledger.reader.forget()
+        kinds = {kind for kind, words in KINDS.items() if ledger.document.says(words, lead)}
+        equilibria.describe(point, kinds)
 
 
 def _label_by_words(ledger: Ledger, reading: Reading) -> None:
@@ -337,7 +338,7 @@ def _label_by_words(ledger: Ledger, reading: Reading) -> None:
             points = [p for p in dict.fromkeys(on_the_boundary) if any(p.face) and not all(p.face)]
         if len(points) == 1:
             points[0].crowded |= _is_another(points[0], statement.text) and "§" in lead[-8:]
-            points[0].kinds.add(kind)
+            equilibria.describe(points[0], {kind})
             equilibria.label(points[0], statement.text, statement.start)
 
 
@@ -362,7 +363,7 @@ def _propose(ledger: Ledger, printed: _Printed, reading: Reading) -> None:
     formulas, agreeing = _formulas(printed, reading), _agreeing(printed, reading)
     variables = [x.name for x in reading.model.variables]
     texts = [text for _, text, _ in formulas]
-    has_decimals = any("." in (number(text) or "") for text in texts)
+    has_decimals = any(map(is_decimal, texts))
     if printed.is_argument or has_decimals or (_is_numerical(texts) and not all(agreeing)):
         return
     if not formulas and any(printed.face) and not (printed.whole and _is_any_point(reading)):

@@ -9,7 +9,6 @@ from itertools import islice, product
 import numpy as np
 
 from derive.importers.manuscript.claims.floats import Unreadable, agree
-from derive.importers.manuscript.claims.ledger import Ledger
 from derive.importers.manuscript.claims.reading import Reading
 from derive.routines.newton import Array
 
@@ -174,9 +173,7 @@ def _fits(reading: Reading, entries: Mapping[Position, str], size: int) -> Itera
                 yield Fit(variant, form, order, right, telling, frozenset(printed) - right)
 
 
-def best_fit(
-    ledger: Ledger, readings: list[Reading], entries: Mapping[Position, str], size: int
-) -> Fit | None:
+def best_fit(readings: list[Reading], entries: Mapping[Position, str], size: int) -> Fit | None:
     """The likeliest of the fits with the most entries right. `entries` may lack some."""
     best = None
     for reading in readings:

@@ -9,6 +9,7 @@ from derive.document.symbols import is_name, occurrences, value_of
 from derive.importers.manuscript.claims.ledger import Ledger
 from derive.importers.manuscript.claims.local.factors import block_matrix, blocks
 from derive.importers.manuscript.claims.local.fitting import places
+from derive.importers.manuscript.claims.points import UNCLEAR
 from derive.importers.manuscript.claims.reading import Reading
 from derive.notation.names import key
 
@@ -36,7 +37,9 @@ def _catalogue(reading: Reading, word: str) -> list[str]:
         return [f"{word}({matrix})" for matrix in matrices]
     found = [f"coefficient[{k}]" for k in range(1, size + 1)]
     found += [f"{word}({matrix})" for matrix in matrices for word in _FORMS]
-    return found + ["trace(jacobian)^2 - 4 det(jacobian)"] * (size == 2)
+    if size == 2:
+        found.append("trace(jacobian)^2 - 4 det(jacobian)")
+    return found
 
 
 def _recognise(ledger: Ledger, statement: Statement) -> None:
@@ -56,7 +59,7 @@ def _recognise(ledger: Ledger, statement: Statement) -> None:
     sides = [s for s in sides if len(list(occurrences(s))) >= (1 if word else _FEWEST_SYMBOLS)]
     if not sides:
         return
-    entry = next(iter(ledger.reader.glossary.defining.get(statement, ())), None)
+    entry = ledger.reader.glossary.defined_by(statement)
     for reading in readings:
         for there in places(reading, sides):
             for variant in filter(None, (there, ledger.as_printed(there))):
@@ -79,9 +82,10 @@ def _recognise(ledger: Ledger, statement: Statement) -> None:
 
 def _in_numbers(ledger: Ledger, reading: Reading, text: str, of: str, label: str) -> None:
     """An exact value, for a system that has numbers for all its parameters."""
-    if value_of(text) not in (None, "0"):
-        for there in [r for r in reading.at_each_equilibrium() if r.agrees(text, of)][:1]:
-            ledger.propose(there, "formula", text, of, evidence="question", label=label)
+    if value_of(text) in (None, "0"):
+        return
+    if there := next((r for r in reading.at_each_equilibrium() if r.agrees(text, of)), None):
+        ledger.propose(there, "formula", text, of, evidence="question", label=label)
 
 
 def _by_form(ledger: Ledger, reading: Reading, sides: list[str], of: str, label: str) -> None:
@@ -90,7 +94,7 @@ def _by_form(ledger: Ledger, reading: Reading, sides: list[str], of: str, label:
     earlier = [p for p in ledger.proposals if p.statement.start < start and "jacobian" in p.of]
     last = max(earlier, key=lambda p: p.statement.start, default=None)
     point, is_clear = reading.equilibria.about(reading.statement)
-    doubt = "" if is_clear else "it is not clear which equilibrium is meant"
+    doubt = "" if is_clear else UNCLEAR
     if last is None or "[[" in last.of:
         doubt = "it may be that of another matrix"
     for side in sides:

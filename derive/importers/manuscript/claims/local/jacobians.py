@@ -11,15 +11,19 @@ from typing import Any
 
 from derive.document import groups
 from derive.document.statements import Statement
-from derive.document.symbols import base, number, occurrences
+from derive.document.symbols import base, occurrences
 from derive.importers.manuscript.claims.glossary import Abbreviation
 from derive.importers.manuscript.claims.ledger import Evidence, Ledger
 from derive.importers.manuscript.claims.local.fitting import Fit, Form, Position, best_fit, totals
 from derive.importers.manuscript.claims.local.partials import PARTIAL
 from derive.importers.manuscript.claims.local.roots import with_eigenvalue
-from derive.importers.manuscript.claims.local.shapes import Matrix, matrix_in, signed_name
-from derive.importers.manuscript.claims.local.strays import propose_entry
-from derive.importers.manuscript.claims.reading import Reading
+from derive.importers.manuscript.claims.local.shapes import (
+    Matrix,
+    is_decimal,
+    matrix_in,
+    signed_name,
+)
+from derive.importers.manuscript.claims.local.strays import propose_entry, propose_named
 from derive.notation.names import key
 
 _JACOBIAN = r"ja[ck]obi|variational|community matrix|stability matrix|lineari|characteristic"
@@ -32,7 +36,6 @@ _TRANSFORMED = (
 )
 # A matrix with more entries in doubt is asked about as a whole.
 _MOST_QUESTIONS = 4
-HELD = "The derivatives are taken with {} held constant."
 _BLANKS = ("*", r"\ast", "+", "-")
 _INDEXED = re.compile(r"_\{(\d),? ?(\d)\}")
 
@@ -61,8 +64,10 @@ def recognise_entries(ledger: Ledger) -> None:
                 size = len(reading.model.variables)
                 if max(map(max, entries)) >= size:
                     continue
-                fit = best_fit(ledger, [reading], entries, size)
+                fit = best_fit([reading], entries, size)
                 if fit and len(fit.telling) >= max(2, len(fit.wrong)):
+                    if fit.form.held:
+                        ledger.held.add((reading.system, fit.reading.at))
                     for position, entry in family.items():
                         _propose_named(ledger, fit, position, "", entry, "unless repaired", "")
                     break
@@ -91,11 +96,11 @@ def _recognise(ledger: Ledger, statement: Statement, matrix: Matrix) -> None:
     if matrix.factor and not matrix.is_determinant:
         return
     entries = {(i, j): matrix.rows[i][j] for i, j in product(range(size), repeat=2)}
-    if any("." in (number(text) or "") for text in entries.values()):
+    if any(map(is_decimal, entries.values())):
         return
     diagonal = " + ".join(f"({entries[i, i]})^2" for i in range(size))
     readings = [with_eigenvalue(r, diagonal, least=size) for r in ledger.readings(statement)]
-    fit = best_fit(ledger, readings, entries, size)
+    fit = best_fit(readings, entries, size)
     if fit is None or _is_a_term(ledger, fit, matrix):
         return
     if fit.wrong and ledger.document.says(_TRANSFORMED, ledger.document.before(statement, 1)):
@@ -114,7 +119,7 @@ def _recognise_rows(ledger: Ledger, statement: Statement, matrix: Matrix, is_sai
         for j, text in enumerate(row)
         if len(row) == size
     }
-    fit = best_fit(ledger, ledger.readings(statement), entries, size)
+    fit = best_fit(ledger.readings(statement), entries, size)
     if fit and (evidence := _evidence(fit, is_said)):
         _propose(ledger, fit, entries, evidence, "")
         where = ledger.document.where(statement.start)
@@ -148,7 +153,7 @@ def _evidence(fit: Fit, is_said: bool) -> Evidence | None:
     if telling >= max(2, wrong):
         return "accuse"
     reading = fit.reading
-    is_placed = not reading.at or reading.equilibria.about(reading.statement) == (reading.at, True)
+    is_placed = not reading.at or reading.is_placed
     return "unless repaired" if telling and right > wrong and is_placed else "question"
 
 
@@ -174,10 +179,7 @@ def _named_entry(ledger: Ledger, fit: Fit, position: Position, text: str) -> Abb
         return None
     if index := _INDEXED.search(name):
         return entry if (int(index[1]) - 1, int(index[2]) - 1) == position else None
-    follows = (
-        ledger.document.sentence(entry.statement.start, earlier=1)[0] <= reading.statement.start
-    )
-    return entry if follows and entry.statement.start > reading.statement.start else None
+    return entry if glossary.follows(entry, reading.statement) else None
 
 
 def _propose(
@@ -186,6 +188,8 @@ def _propose(
     reading, statement = fit.reading, fit.reading.statement
     if reading.at:
         reading.equilibria.note(reading.at, statement.start)
+    if fit.form.held:
+        ledger.held.add((reading.system, reading.at))
     doubt = _doubt(fit, entries)
     unshifted = replace(fit, form=replace(fit.form, shifted=False))
     bare = {p: _without_root(fit, p, text) for p, text in entries.items()}
@@ -232,7 +236,8 @@ def _doubt(fit: Fit, entries: Mapping[Position, str]) -> str:
 
 
 def _keys(fit: Fit) -> dict[str, Any]:
-    return {"note": HELD.format(" and ".join(fit.form.held))} if fit.form.held else {}
+    held = " and ".join(fit.form.held)
+    return {"note": f"The derivatives are taken with {held} held constant."} if held else {}
 
 
 def _learn_names(ledger: Ledger, fit: Fit, entries: Mapping[Position, str]) -> set[Position]:
@@ -252,10 +257,6 @@ def _learn_names(ledger: Ledger, fit: Fit, entries: Mapping[Position, str]) -> s
     return found
 
 
-def _has_strays(reading: Reading, entry: Abbreviation) -> bool:
-    return any(reading.fault(text).startswith("unknown symbol") for text in entry.texts)
-
-
 def _propose_named(
     ledger: Ledger,
     fit: Fit,
@@ -269,19 +270,10 @@ def _propose_named(
         return
     reading = fit.reading.but(statement=entry.statement)
     of = f"-({fit.of(position)})" if sign else fit.of(position)
-    if (
-        all(map(reading.fault, entry.texts))
-        and fit.form == Form()
-        and not _has_strays(reading, entry)
-    ):
+    is_unreadable = all(reading.fault(t) and not reading.has_strays(t) for t in entry.texts)
+    if is_unreadable and fit.form == Form():
         # What follows from an entry that cannot be read is checked with the true one.
         ledger.reasons[entry.statement] = reading.fault(entry.texts[-1])
         ledger.reader.learn(entry.name, of, entry.statement)
         return
-    with ledger.attempt(entry.statement):
-        first, _ = reading.language.body(entry, reading.own)
-        keys = {"label": entry.name, "doubt": doubt, **_keys(fit)}
-        propose_entry(ledger, reading, "formula", first, of, evidence, defines=entry, **keys)
-        for text in entry.texts:
-            if text != first and not reading.fault(text):
-                propose_entry(ledger, reading, "formula", text, of, evidence, **keys)
+    propose_named(ledger, reading, entry, of, evidence, doubt=doubt, **_keys(fit))

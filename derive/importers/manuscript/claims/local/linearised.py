@@ -47,8 +47,7 @@ def _recognise(ledger: Ledger, display: Displayed) -> None:
     if best is None or not (is_said or best[1] == len(rates)):
         return
     reading, right = best
-    is_placed = reading.equilibria.about(first) == (reading.at, True)
-    evidence: Evidence = "unless repaired" if right or is_placed else "question"
+    evidence: Evidence = "unless repaired" if right or reading.is_placed else "question"
     if right >= max(2, len(rates) - 1):
         evidence = "accuse"
     if reading.at:

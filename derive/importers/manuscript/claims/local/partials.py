@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from derive.document.statements import Statement
 from derive.document.symbols import NAME, distinct, occurrences
 from derive.importers.manuscript.claims.ledger import Ledger
+from derive.importers.manuscript.claims.points import UNCLEAR
 from derive.importers.manuscript.claims.reading import Reading
-from derive.importers.manuscript.systems import System
 from derive.notation.names import key, split
 
 PARTIAL = re.compile(
@@ -25,10 +25,8 @@ def recognise_partials(ledger: Ledger) -> None:
         reading = Reading(ledger.reader, system.statements[0], system, special=False)
         with ledger.attempt(reading.statement):
             for name in names:
-                is_known = key(name) in (
-                    *reading.language.declared,
-                    *ledger.reader.glossary.entries,
-                )
+                language = reading.language
+                is_known = key(name) in language.declared or key(name) in language.glossary.entries
                 if not is_known and (meaning := _named(reading, name)):
                     ledger.reader.learn(name, meaning, reading.statement)
     for statement in ledger.open_statements():
@@ -54,7 +52,7 @@ def _named(reading: Reading, name: str) -> str:
 
 
 def _derivative(reading: Reading, function: str, variable: str) -> str:
-    system: System = reading.system
+    system = reading.system
     named, variables = system.functions.get(key(function)), system.model.variables
     symbol = reading.language.symbols.get(key(variable))
     if named is None or symbol is None or symbol not in variables:
@@ -80,7 +78,7 @@ def _check(ledger: Ledger, statement: Statement) -> None:
     meanings, printed = list(_meanings(ledger, statement)), statement.equal[-1]
     if not meanings or PARTIAL.fullmatch(printed):
         return
-    entry = next(iter(ledger.reader.glossary.defining.get(statement, ())), None)
+    entry = ledger.reader.glossary.defined_by(statement)
     for reading, of in meanings:
         for there in (reading.but(anywhere=True), *reading.at_each_equilibrium()):
             if there.agrees(printed, of) and not there.mentions_a_zero(printed):
@@ -90,9 +88,9 @@ def _check(ledger: Ledger, statement: Statement) -> None:
     if reading.fault(printed) or not any(occurrences(printed)):
         return
     point, is_clear = reading.equilibria.about(statement)
-    is_general = not reading.resolve(printed).symbols.isdisjoint(reading.model.variables)
+    is_general = reading.has_state(printed)
     there = reading.but(anywhere=True) if is_general or not point else reading.but(at=point)
-    doubt = "" if is_general or is_clear else "it is not clear which equilibrium is meant"
+    doubt = "" if is_general or is_clear else UNCLEAR
     ledger.propose(
         there, "formula", printed, of, evidence="unless repaired", doubt=doubt, defines=entry
     )

@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from derive.document import groups
-from derive.document.symbols import is_name
+from derive.document.symbols import is_name, number
 
 _MATRIX = re.compile(
     r"\\begin\{([pbBvV]?matrix|smallmatrix|array)\}"
@@ -72,6 +72,11 @@ def tuple_in(side: str) -> Tuple | None:
     if len(entries) < 2 or not all(entries) or (head and not is_name(head.rstrip(": "))):
         return None
     return Tuple(head.rstrip(": "), entries)
+
+
+def is_decimal(text: str) -> bool:
+    """Whether it is a number with a decimal point."""
+    return "." in (number(text) or "")
 
 
 def signed_name(text: str) -> tuple[str, str] | None:

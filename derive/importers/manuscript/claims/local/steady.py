@@ -98,10 +98,8 @@ def _by_form(ledger: Ledger, statement: Statement, printed: str) -> None:
     """An equation that holds at no equilibrium, although its neighbours or the words say so."""
     document, reading = ledger.document, ledger.readings(statement)[0]
     siblings = [c for s in document.beside(statement) for c in ledger.claims_of(s) if c.holds]
-    nearby = document.within(document.sentence(statement.start))
-    rates = [
-        c for s in nearby for c in ledger.claims_of(s) if c.holds and str(c.of).startswith("rate(")
-    ]
+    nearby = ledger.claims_in(document.sentence(statement.start))
+    rates = [c for c in nearby if c.holds and str(c.of).startswith("rate(")]
     if rates and len(rates) == len(rates[0].reading.model.variables) - 1 and "0" in statement.equal:
         reading = rates[0].reading.but(statement=statement)
         missing = {f"rate({x.name})" for x in reading.model.variables} - {str(c.of) for c in rates}

@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any
 
 from derive.document.symbols import keys_in
+from derive.importers.manuscript.claims.glossary import Abbreviation
 from derive.importers.manuscript.claims.ledger import Evidence, Ledger, Proposal, holds_by_value
 from derive.importers.manuscript.claims.reading import Reading
 from derive.notation.names import key
@@ -64,10 +65,23 @@ def propose_entry(
     ledger: Ledger, reading: Reading, kind: str, text: str, of: str, evidence: Evidence, **keys: Any
 ) -> Proposal | None:
     """Enter a part of a matrix or a polynomial. If the rest agrees, a stray symbol is a finding."""
-    if reading.fault(text).startswith("unknown symbol"):
+    if reading.has_strays(text):
         holds = partial(holds_by_value, kind, [text], [of], "")
         if pairs := renaming(reading, reading.unknown(text), holds):
             if evidence != "accuse":
                 keys["doubt"] = keys.get("doubt") or "the symbol may be defined in words"
             return propose_with_strays(ledger, reading, pairs, kind, text, of, **keys)
     return ledger.propose(reading, kind, text, of, evidence=evidence, **keys)
+
+
+def propose_named(
+    ledger: Ledger, reading: Reading, entry: Abbreviation, of: str, evidence: Evidence, **keys: Any
+) -> None:
+    """Enter each readable side of an abbreviation. Later claims rest on the one that they use."""
+    with ledger.attempt(entry.statement):
+        used, _ = reading.language.body(entry, reading.own)
+        keys["label"] = entry.name
+        propose_entry(ledger, reading, "formula", used, of, evidence, defines=entry, **keys)
+        for text in entry.texts:
+            if text != used and not reading.fault(text):
+                propose_entry(ledger, reading, "formula", text, of, evidence, **keys)

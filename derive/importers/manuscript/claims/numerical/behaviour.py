@@ -14,7 +14,7 @@ from derive.importers.manuscript.claims.numerical.forms import points_meant
 from derive.importers.manuscript.claims.numerical.scenarios import ParameterSet, Scenarios
 from derive.importers.manuscript.claims.points import Point
 from derive.importers.manuscript.claims.reading import Reading
-from derive.importers.manuscript.claims.theorems.properties import ANOTHER_SETTING, in_words
+from derive.importers.manuscript.claims.theorems.passages import ANOTHER_SETTING, in_words
 from derive.importers.manuscript.claims.theorems.subjects import points_named
 from derive.notation.names import key
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from derive.document.symbols import base, is_name, number, parameter_behind
 from derive.importers.manuscript.claims.ledger import Ledger
-from derive.importers.manuscript.claims.local.shapes import tuple_in
+from derive.importers.manuscript.claims.local.shapes import is_decimal, tuple_in
 from derive.importers.manuscript.claims.numerical.examples import example, first_crossings, modes
 from derive.importers.manuscript.claims.numerical.forms import points_meant
 from derive.importers.manuscript.claims.numerical.quoted import NEAR, last_place
@@ -49,7 +49,7 @@ def _values(reading: Reading) -> Iterator[_Value]:
         return
     several = tuple_in(statement.equal[-1])
     texts = several.entries if several else statement.equal[-1:]
-    texts = [text for text in texts if "." in (number(text) or "") and text[0] != "-"]
+    texts = [text for text in texts if is_decimal(text) and text[0] != "-"]
     delays = [delay.name for delay in model.delays]
     parameter, mark = parameter_behind(name, [p.name for p in model.parameters])
     if key(name) in reading.language.declared:
@@ -117,7 +117,8 @@ def _scan(
     reading: Reading, found: ParameterSet, point: Point, value: _Value, is_in_force: bool
 ) -> tuple[float, float] | None:
     """A narrow range to scan, if stability does change near the printed value."""
-    size, reach = value.size, max(NEAR * value.size * is_in_force, last_place(value.printed))
+    size = value.size
+    reach = max(NEAR * size if is_in_force else 0, last_place(value.printed))
     if any(delay.name == value.parameter for delay in reading.model.delays):
         guess = {value.parameter: size} if value.word == "critical" else {}
         for lag, omega in first_crossings(example(reading, found.values, point, **guess)) or ():

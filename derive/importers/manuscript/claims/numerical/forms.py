@@ -181,7 +181,7 @@ def sensitivities(reading: Reading, grid: Grid) -> Iterator[Quotation]:
             of = f"{parameters[0]} diff({threshold}, {parameters[0]})/({threshold})"
             is_signed = any(re.match(rf"\+ ?{re.escape(values[0])}", c.latex) for c in row)
             anchor = replace(row[0].statements[0], place=grid.place)
-            numbers.append(Number(anchor, "+" * is_signed + values[0], of))
+            numbers.append(Number(anchor, f"+{values[0]}" if is_signed else values[0], of))
     if numbers:
         yield Quotation(reading, numbers, [None], "the sensitivity indices")
 

@@ -25,6 +25,7 @@ from derive.notation.names import key
 EIGENVALUE, THRESHOLD = "eigenvalue", "reproduction_number"
 # Within this share of the true value, a number is surely meant to be it.
 NEAR = 0.03
+_ROUNDED = "it may have been computed from rounded values"
 _DECIMAL = re.compile(r"(\d+)(?:\.(\d+))?(?: ?(?:e|(?:\\times|\\cdot) ?10\^\{?)([-+]?\d+))?")
 _ROUGH = r"\b(about|around|roughly|nearly|near|close to|if|when|for|estimated?|reported)\W*§$"
 
@@ -94,12 +95,10 @@ def quote(ledger: Ledger, scenarios: Scenarios, quotation: Quotation) -> bool:
         if best and all(best.right):
             break
     is_telling = _figures(quotation) >= 3 or (best is own and quotation.certain)
-    if (
-        best
-        and is_telling
-        and 2 * sum(best.right if best is not own else best.near) > len(best.near)
-    ):
-        return _enter(ledger, scenarios, quotation, best, is_in_force=best is own)
+    if best and is_telling:
+        fitting = best.near if best is own else best.right
+        if 2 * sum(fitting) > len(fitting):
+            return _enter(ledger, scenarios, quotation, best, is_in_force=best is own)
     if own and quotation.certain:
         count = len(quotation.numbers)
         if quotation.numbers[0].of == EIGENVALUE and count != len(own.there.model.variables):
@@ -203,7 +202,7 @@ def _enter(
             "polynomial" if is_a_root else number.of,
             evidence="question" if is_near else "accuse",
             label=quotation.label.removeprefix("the "),
-            doubt=doubt or "it may have been computed from rounded values" * is_near,
+            doubt=doubt or (_ROUNDED if is_near else ""),
             holds=_is_shortened(true, number.printed) or None,
             scenario=entered[0],
         )

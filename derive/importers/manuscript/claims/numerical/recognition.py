@@ -17,7 +17,7 @@ from derive.importers.manuscript.claims.numerical.scenarios import Scenarios
 from derive.importers.manuscript.claims.numerical.settings import DECIMAL_COMMA
 from derive.importers.manuscript.claims.numerical.tables import is_of_sensitivities
 from derive.importers.manuscript.claims.reading import Reading
-from derive.importers.manuscript.claims.theorems.properties import in_words
+from derive.importers.manuscript.claims.theorems.passages import in_words
 from derive.importers.manuscript.systems import System
 from derive.notation.names import key
 
@@ -29,11 +29,10 @@ def recognise_numbers(ledger: Ledger) -> None:
     document = ledger.document
     sets: Sets = cache(partial(Scenarios, ledger))
     statements = [s for s in ledger.open_statements() if _NUMERICAL.search(s.text)]
-    for offset in (
-        match.start() for match in re.finditer("[Ee]igen|propre|autoval", document.prose)
-    ):
-        sentence = document.sentence(offset)
-        numerical = [s for s in document.within((offset, sentence[1])) if s in statements]
+    with_numbers = set(statements)
+    for word in re.finditer("[Ee]igen|propre|autoval", document.prose):
+        offset, sentence = word.start(), document.sentence(word.start())
+        numerical = [s for s in document.within((offset, sentence[1])) if s in with_numbers]
         if numerical or document.says(r"\d\.\d", (offset, sentence[1])):
             anchor = numerical[0] if numerical else in_words(document, offset)
             with ledger.attempt(anchor):

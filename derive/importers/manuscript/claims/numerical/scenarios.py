@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from derive.document.document import Span
@@ -26,6 +27,8 @@ MAX_RIVALS = 8
 _CHANGED = r"\b(increas|decreas|reduc|doubl|halv|chang|rais|lower|vary|varie)\w*"
 _KEPT = r"\b(other|remaining|rest of|same|above|unchanged|fixed|as in|as before|Table)\b"
 
+Essence = tuple[tuple[str, float], ...]
+
 
 @dataclass(eq=False)
 class ParameterSet:
@@ -43,6 +46,11 @@ class ParameterSet:
     table: str | None = None
     base: ParameterSet | None = None
 
+    @cached_property
+    def essence(self) -> Essence:
+        """What two spellings of one set have in common."""
+        return tuple(sorted((name, size_of(value)) for name, value in self.values.items()))
+
 
 class Scenarios:
     """The parameter sets of one system. A set becomes a scenario once a claim needs it."""
@@ -52,7 +60,7 @@ class Scenarios:
         model = system.model
         self.needed = [p.name for p in model.parameters if p not in model.delays]
         self.sets: list[ParameterSet] = []
-        self._names: dict[tuple[tuple[str, float], ...], str] = {}
+        self._names: dict[Essence, str] = {}
         if model.specialised.functions:
             return
         self._tables = list(in_tables(self.document, system))
@@ -108,8 +116,8 @@ class Scenarios:
             self._base = self._base if is_a_variant and self._base else found
         if setting.spoilt:
             fault = f"the value of {', '.join(sorted(setting.spoilt))} cannot be read"
-            has_comma = any(DECIMAL_COMMA.search(s.text) for s in setting.statements)
-            fault += "; a decimal needs a point" * has_comma
+            if any(DECIMAL_COMMA.search(s.text) for s in setting.statements):
+                fault += "; a decimal needs a point"
             self.ledger.warnings.append(f"{self.document.where(setting.span[0])}: {fault}.")
         if last and last.base and found.base and not set(last.own) <= set(found.own):
             # One change after another may or may not keep the first.
@@ -152,9 +160,12 @@ class Scenarios:
             is_a_variant = 2 * len(found.own) < len(self.needed) and found.base is not None
             if is_a_caption:
                 return 5
-            if paragraph[0] <= found.span[0] < paragraph[1]:
-                return 2 if found in earlier else 5 if is_a_variant or found.missing else 3
-            return 5 if found in later or is_a_variant else 4
+            is_in_paragraph = paragraph[0] <= found.span[0] < paragraph[1]
+            if found.span[0] > offset:
+                return 3 if is_in_paragraph and not (is_a_variant or found.missing) else 5
+            if is_in_paragraph:
+                return 2
+            return 5 if is_a_variant else 4
 
         ranked = sorted([*earlier, *later], key=rank)
         if ranked and ranked[0].table is not None:
@@ -163,9 +174,9 @@ class Scenarios:
             # The rest of a set may follow the first number that comes of it.
             whole = (s for s in later if not s.missing and s.span[0] < paragraph[1])
             ranked = [*whole, *ranked]
-        distinct: dict[tuple[tuple[str, float], ...], ParameterSet] = {}
+        distinct: dict[Essence, ParameterSet] = {}
         for found in ranked:
-            distinct.setdefault(_essence(found.values), found)
+            distinct.setdefault(found.essence, found)
         return list(distinct.values())[:MAX_RIVALS]
 
     def doubt(self, found: ParameterSet, offset: int) -> str:
@@ -181,7 +192,7 @@ class Scenarios:
     def table(self, found: ParameterSet) -> tuple[str, dict[str, Any]] | None:
         """The name and table of its scenario; None if there are too many."""
         tables, model = self.ledger.scenarios[self.system], self.system.model
-        essence = _essence(found.values)
+        essence = found.essence
         if essence not in self._names:
             if len(tables) >= MAX_SCENARIOS:
                 return None
@@ -219,10 +230,6 @@ class Scenarios:
         if self.sets and all(s.missing for s in self.sets) and len(self.sets[-1].values) > 2:
             where, names = self.document.where(self.sets[-1].span[0]), self.sets[-1].missing
             yield f"The parameter set at {where} has no value for {', '.join(names)}."
-
-
-def _essence(values: dict[str, str]) -> tuple[tuple[str, float], ...]:
-    return tuple(sorted((name, size_of(value)) for name, value in values.items()))
 
 
 def _for_toml(text: str) -> int | float | str:

@@ -67,7 +67,8 @@ def in_tables(document: Document, system: System) -> Iterator[Setting]:
         for column in columns:
             values = (columns[0] | column) if len(column) > 1 else {}
             setting = Setting(grid.span, table=grid.name)
-            setting.doubt = "the table has several parameter sets" * (len(columns) > 1)
+            if len(columns) > 1:
+                setting.doubt = "the table has several parameter sets"
             setting.statements = document.within(grid.span)
             for name, value in values.items():
                 if name.endswith("(0)"):

@@ -10,7 +10,7 @@ from derive.document import groups
 from derive.document.statements import RELATION, Statement
 from derive.importers.manuscript.claims.ledger import Ledger
 from derive.importers.manuscript.claims.reading import Reading
-from derive.importers.manuscript.claims.theorems.properties import ANOTHER_SETTING
+from derive.importers.manuscript.claims.theorems.passages import ANOTHER_SETTING
 from derive.importers.manuscript.claims.theorems.subjects import is_with_delay
 
 _LIMIT = re.compile(

@@ -10,10 +10,13 @@ from derive.document.document import Document, Span
 from derive.document.statements import Statement
 from derive.document.symbols import is_name, keys_in, value_of, with_calls
 from derive.importers.manuscript.claims.reading import Reading
-from derive.importers.manuscript.claims.theorems.grammar import AGAINST_ONE, FILLER, ITEM, LABEL
+from derive.importers.manuscript.claims.theorems.grammar import AGAINST_ONE, FILLER, ITEM
 from derive.importers.manuscript.systems.assumptions import inequalities
+from derive.importers.manuscript.systems.suppositions import LABEL
 from derive.notation.names import key
 
+# The fault of an inequality that can be left out, since the condition does not depend on it.
+_IDLE = "beside the point"
 _ORDER = {"<", "<=", ">", ">="}
 _OF_TIME = re.compile(r"\((?:0|t|s|\\theta|\\xi)\)|\\mathbb\{R\}|^t\b|\bt$|\\in ?C\b")
 _AS_A_LABEL = re.compile(r"\(?([A-DH])_?\{?(\d)\}?\)")
@@ -81,8 +84,8 @@ def _take(reading: Reading, statement: Statement, found: Condition) -> None:
     functions = {key(f.name) for f in reading.language.functions}
     timed = with_calls(statement.text, lambda f, _: f if key(f.rstrip("'")) in functions else None)
     if not statement.signs or _OF_TIME.search(timed):
-        is_a_function = "'" in statement.text or r"\partial" in statement.text
-        found.lacking += [statement.text] if is_a_function else []
+        if "'" in statement.text or r"\partial" in statement.text:
+            found.lacking.append(statement.text)
         return
     texts = list(inequalities(statement, _listed_before(reading.reader.document, statement)))
     if not texts:
@@ -98,12 +101,12 @@ def _take(reading: Reading, statement: Statement, found: Condition) -> None:
         texts = [statement.text]
     faults = [_fault(reading, text) for text in texts]
     if "=" in statement.signs and not all(faults):
-        faults = [fault and "beside the point" for fault in faults]
+        faults = [fault and _IDLE for fault in faults]
     for text, fault in zip(texts, faults, strict=True):
         if not fault and not is_about_every_delay(reading, text):
             found.texts.append(text)
             found.statements.append(statement)
-        elif fault and fault != "beside the point":
+        elif fault and fault != _IDLE:
             found.lacking.append(text)
             found.bounds_a_delay |= any(key(d.name) in keys_in(text) for d in reading.model.delays)
 
@@ -115,7 +118,7 @@ def _fault(reading: Reading, text: str) -> str:
         is_initial = reading.fault(name) or not reading.at or key(name).endswith("0|")
         is_variable = key(name) in reading.system.variable_keys
         if is_variable or (is_initial and reading.equilibria.position_of(name) is not None):
-            return "beside the point"
+            return _IDLE
     if fault := reading.fault(text):
         return fault
     is_bare = not reading.system.variable_keys.isdisjoint(keys_in(text))

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from derive.document.document import Document, Span
 from derive.importers.manuscript.claims.theorems.phrases import Phrase, phrases
+from derive.importers.manuscript.systems.suppositions import LABEL
 
 ITEM = r"(?<![\w(])\(?(?:[ivx]{1,4}|[a-e])\)|(?:(?<=[.:;] )|(?<=\n))\(?\d\)(?= [A-Z§i])"
-LABEL = r"\(([A-Z]{1,2}[ _]?\d{0,2}'?)\)|\b([HAC]\d)\b"
 _OPENING = re.compile(
     r"\b(?:(?P<iff>if,?\s+and\s+only\s+if|iff|(?:exactly|precisely)\s+when|when\s+and\s+only\s+when"
     r"|si\s+et\s+seulement\s+si|genau\s+dann,?\s+wenn|s[ie],?\s+[ye]\s+s(?:[oó]lo|omente)\s+s[ie])"

@@ -11,12 +11,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from derive.document.document import Document, Span
-from derive.document.pieces import Maths
-from derive.document.statements import Statement
+from derive.document.document import Span
 from derive.document.symbols import is_reproduction_number, keys_in, occurrences
+from derive.importers.manuscript.claims.glossary import squeezed
 from derive.importers.manuscript.claims.ledger import Ledger
-from derive.importers.manuscript.claims.points import EQUILIBRIUM, Point
+from derive.importers.manuscript.claims.points import EQUILIBRIUM, UNCLEAR, Point
 from derive.importers.manuscript.claims.reading import Reading
 from derive.importers.manuscript.claims.theorems import subjects
 from derive.importers.manuscript.claims.theorems.conditions import (
@@ -30,6 +29,12 @@ from derive.importers.manuscript.claims.theorems.grammar import (
     assertions,
     sentences,
 )
+from derive.importers.manuscript.claims.theorems.passages import (
+    STARTING_NEAR,
+    in_words,
+    is_in_theorem,
+    may_assert,
+)
 from derive.importers.manuscript.claims.theorems.phrases import SOLUTIONS, limit_of
 from derive.importers.manuscript.claims.theorems.trial import seems_true, where_true
 from derive.importers.manuscript.systems.assumptions import inequalities
@@ -37,17 +42,6 @@ from derive.notation.names import key
 
 _LOCAL = ("stable", "unstable")
 _AT_A_POINT = (*_LOCAL, "globally stable", "exists", "has", "converges", "hopf")
-ANOTHER_SETTING = (
-    r"\ba\.s\b|almost sure|in probability|mean.square|stochastic|diffusi|Turing|spatial|fractional"
-    r"|discrete.time|impulsi"
-)
-_NOT_ASSERTED = (
-    r"\b(whether|may|might|could|can (?!be (shown|seen|\w+ed)|\w*(see|conclude|say|show))|would"
-    r"|conjectur\w+|suggests?|seems?|said to|called|cannot"
-    r"|Fig(ure|s?\.)|simulations?|numerical\w*|close (enough )?to|near|sufficiently|enough|unless"
-    r"|no (\w+ )?proof|not (yet )?been|unknown|not known|open (problem|question)|expect\w*"
-    r"|neither|nor|never|(does|do|need) not|no longer|to (show|prove|ensure|check|determine))\b|\?"
-)
 _NO_POINT = r"periodic|cycle|orbit|manifold|matrix|polynomial|method|scheme|branch|\bsets?\b"
 _PLAIN_WORDS = (
     r"\b(?:theorem|lemma|proposition|corollary|then|if|only|iff|when(?:ever)?|provided|for|suppose"
@@ -56,8 +50,6 @@ _PLAIN_WORDS = (
     r"|saddle|an?|it|where|otherwise|always|but|while|exists?|DFE|LAS)\b|[\W\d]"
 )
 _ALL_SOLUTIONS = r"\b(all|every|each|any)\b( \w+){0,2} (solutions?|trajector\w+|orbits?)"
-_STARTING_NEAR = r"\bstart\w* (sufficiently )?(near|close (enough )?to)\b"
-_DECIMAL = re.compile(r"\d\.\d")
 
 
 @dataclass
@@ -80,21 +72,11 @@ def recognise_properties(ledger: Ledger) -> None:
     """The theorems go first, so that what the text repeats of them adds nothing."""
     document = ledger.document
     stated: dict[tuple[object, ...], bool] = {}
-    spans = [span for span in sentences(document) if _may_assert(ledger, span)]
+    spans = [span for span in sentences(document) if may_assert(ledger, span)]
     for span in sorted(spans, key=lambda span: not is_in_theorem(document, span)):
         if found := assertions(document, span):
             with ledger.attempt(in_words(document, span[1] - 1)):
                 _Sentence(ledger, span, found, stated).propose()
-
-
-def in_words(document: Document, offset: int) -> Statement:
-    """What stands for a statement that has no formula."""
-    return Statement("", offset, Maths((), display=False), document.place(offset))
-
-
-def is_in_theorem(document: Document, span: Span) -> bool:
-    part = document.part((span[0] + span[1]) // 2)
-    return part is not None and part.role == "theorem"
 
 
 def _is_one_of_several(point: Point) -> bool:
@@ -103,27 +85,7 @@ def _is_one_of_several(point: Point) -> bool:
 
 
 def _left_side(inequality: str) -> str:
-    return re.sub(r"[\s{}]", "", re.split("[<>]", inequality)[0])
-
-
-def _may_assert(ledger: Ledger, span: Span) -> bool:
-    document, middle = ledger.document, (span[0] + span[1]) // 2
-    part = document.part(middle)
-    if span[1] < ledger.systems.all[0].start or ledger.systems.is_unread(middle):
-        return False
-    if document.says(ANOTHER_SETTING, span) or document.says(
-        ANOTHER_SETTING, document.heading(middle)
-    ):
-        return False
-    if part and part.role == "theorem":
-        if document.says(_STARTING_NEAR, span):
-            return True
-        return not document.says(r"close (enough )?to|sufficiently|\b(unless|may)\b", span)
-    if (part and part.role != "remark") or document.says(_NOT_ASSERTED, span):
-        return False
-    nearby = document.within((document.sentence(span[0], earlier=3)[0], span[1]))
-    is_numerical = document.says(r"numeric|simulat|example", document.heading(middle))
-    return not is_numerical and not any(_DECIMAL.search(s.text) for s in nearby)
+    return squeezed(re.split("[<>]", inequality)[0])
 
 
 class _Sentence:
@@ -206,7 +168,7 @@ class _Sentence:
         is_epidemic = self.is_theorem and (word == "dies out" or word.endswith("bifurcation"))
         infected = subjects.infected_in(self.ledger, reading) if is_epidemic else []
         if word in _AT_A_POINT:
-            is_local = self.document.says(_STARTING_NEAR, before)
+            is_local = self.document.says(STARTING_NEAR, before)
             if word == "converges" and not (is_local or self.document.says(_ALL_SOLUTIONS, before)):
                 return
             points, doubt = self._points(assertion, reading)
@@ -279,7 +241,7 @@ class _Sentence:
         if document.says(EQUILIBRIUM, earlier) and not reading.equilibria.mentioned(earlier):
             return [], ""
         point, is_clear = reading.equilibria.about(in_words(document, span[1]))
-        doubt = "" if is_clear else "it is not clear which equilibrium is meant"
+        doubt = "" if is_clear else UNCLEAR
         return list(filter(None, [point])), doubt
 
     def _ends_with_a_stranger(self, reading: Reading, span: Span) -> bool:
@@ -372,7 +334,7 @@ class _Sentence:
                 self.ledger.reasons.setdefault(statement, f"{claim.lacking[0]} could not be read")
             return
         topic = reading.system, reading.at, word, reading.delays
-        essence = *topic, re.sub(r"[\s{}]", "", str(sorted(printed + assumed)))
+        essence = *topic, squeezed(str(sorted(printed + assumed)))
         if essence in self.stated or (self.stated.get(topic) and not self.is_theorem):
             return
         doubt = claim.doubt
@@ -388,8 +350,9 @@ class _Sentence:
             keys["delays"] = False
         if self.document.says(r"unique|exactly|only one", assertion.phrase.span):
             keys["note"] = "That there is only one is not checked."
-        if part := self.is_theorem and self.document.part(assertion.phrase.span[0]):
-            keys |= {"source": part.name} if part.name else {}
+        part = self.document.part(assertion.phrase.span[0])
+        if self.is_theorem and part and part.name:
+            keys["source"] = part.name
         if not all(any(t == s.text for s in claim.own.statements) for t in printed):
             keys["emended"] = "the condition is written out as separate inequalities"
         also = [*claim.own.statements, in_words(self.document, assertion.phrase.span[0])]
@@ -439,19 +402,13 @@ class _Sentence:
             is_borne_out = word in _LOCAL and outcome is True and not claim.doubt
             return is_borne_out and self._follows_a_formula(claim.reading)
         if claim.lacking or claim.doubt:
-            return outcome is True or (
-                outcome is None
-                and self.is_theorem
-                and not claim.doubt
-                and not is_bare
-                and not claim.own.lacking
-            )
+            is_printed_whole = not (claim.doubt or is_bare or claim.own.lacking)
+            return outcome is True or (outcome is None and self.is_theorem and is_printed_whole)
         return not (is_bare and word.endswith("bifurcation") and claim.supposed.texts)
 
     def _follows_a_formula(self, reading: Reading) -> bool:
         """Whether its section has analysed this system. Otherwise it may speak of any model."""
-        earlier = self.document.within((self.document.section(self.span[1] - 1)[0], self.span[1]))
-        claims = (claim for statement in earlier for claim in self.ledger.claims_of(statement))
+        claims = self.ledger.claims_in((self.document.section(self.span[1] - 1)[0], self.span[1]))
         return any(claim.reading.system is reading.system for claim in claims)
 
     def _is_whole(self) -> bool:
