@@ -157,8 +157,8 @@ class Ledger:
 
     def is_open(self, statement: Statement) -> bool:
         """Whether it is no part of a system, and no recogniser has taken it."""
-        taken = statement in self.systems.used or statement in self.listed
-        return not taken and not self.claims_of(statement)
+        is_of_a_system = statement in self.systems.used or statement in self.systems.refused
+        return not (is_of_a_system or statement in self.listed or self.claims_of(statement))
 
     def is_used(self, statement: Statement) -> bool:
         """Whether it defines an abbreviation that some claim has."""
@@ -254,9 +254,12 @@ class Ledger:
                 reading, holds = case, True
         elif holds and reading.ties and test(reading.but(special=False, cases=())):
             reading = reading.but(special=False, cases=())
-        if holds is False and self.systems.is_unread(reading.statement.start):
-            self.reasons[reading.statement] = "it may be about a system that could not be read"
+        if not is_numerical and (reason := self._misplaced(reading, holds, test)):
+            self.reasons[reading.statement] = reason
             return None
+        if recalled := self.systems.recalled(reading.statement.start):
+            note = f"This system stands in for {recalled.label}, which could not be read."
+            keys["note"] = f"{keys.get('note', '')} {note}".strip()
 
         premises = list(given)
         if not holds and any(map(assumed.FROM_THE_JACOBIAN.search, subjects)):
@@ -311,6 +314,16 @@ class Ledger:
             keys=keys,
         )
         return self._entered(proposal)
+
+    def _misplaced(self, reading: Reading, holds: bool | None, test: cases.Test) -> str:
+        """Why a verdict in the reading's system would say nothing of the passage's own."""
+        if holds is False:
+            is_unread = self.systems.is_unread(reading.statement.start)
+            return "it may be about a system that could not be read" if is_unread else ""
+        likeliest = self.systems.at(reading.statement.start)[0]
+        if not reading.system.is_special_case_of(likeliest) or test(reading.but(system=likeliest)):
+            return ""
+        return f"it fits {reading.system.name}, but the passage seems to be about {likeliest.name}"
 
     def _formulas(
         self, reading: Reading, printed: list[str], others: list[str], keys: dict[str, Any]

@@ -61,6 +61,8 @@ class Leftovers:
     def _reason(self, statement: Statement) -> str:
         if statement in self.ledger.reasons:
             return self.ledger.reasons[statement]
+        if statement in self.ledger.systems.refused:
+            return f"its system was not read ({self.ledger.systems.refused[statement]})"
         entries = self.ledger.reader.glossary.defining.get(statement)
         reading = self.ledger.readings(statement)[0]
         if fault := reading.fault(statement.equal[-1] if entries else statement.text):

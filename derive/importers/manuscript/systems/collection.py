@@ -140,10 +140,14 @@ class Systems:
     def is_unread(self, offset: int) -> bool:
         """Whether the passage may be about a system that is not among `all`.
 
-        That is so after one that could not be read or is of another kind, such as a map, and in
-        a proof after a system of its own.
+        That is so after one that could not be read, or a citation of it; after one of another
+        kind, such as a map; and in a proof after a system of its own.
         """
         return self._subjects.is_unread(offset)
+
+    def recalled(self, offset: int) -> Displayed | None:
+        """The system that could not be read, if the passage is about one that it cites."""
+        return self._subjects.recalled(offset)
 
     def listing(self) -> list[str]:
         """A numbered line for each system, also for those that cannot be read."""
@@ -192,6 +196,12 @@ class Systems:
     @cached_property
     def used(self) -> set[Statement]:
         return {*self.listed(), *(s for _, statements in self._rescalings for s in statements)}
+
+    @cached_property
+    def refused(self) -> dict[Statement, str]:
+        """The equations of the systems that cannot be read, with the reason."""
+        entries = (entry for entry in self._entries if isinstance(entry, Refused))
+        return {s: entry.fault for entry in entries for s in entry.display.statements}
 
     def tables(self) -> dict[str, Any]:
         """The `model`, `definitions` and `systems` of a paper file."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import bisect
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from operator import itemgetter
 
 from derive.document.document import Document, Span
@@ -48,7 +48,8 @@ class Subjects:
         self._cited = self._citations()
         self._mentions = self._find_mentions()
         self._turns = self._find_turns()
-        self._unread = list(self._find_unread(refused, auxiliary))
+        self._recalled = list(self._find_recalled(refused))
+        self._unread = [*self._find_unread(refused, auxiliary), *(s for s, _ in self._recalled)]
         self._ranked: dict[tuple[Span, int], list[System]] = {}
 
     def _citations(self) -> list[tuple[int, System]]:
@@ -110,6 +111,22 @@ class Subjects:
                 end = next((start for start in later if start > statement.start), None)
                 yield self._until_next_mention(statement.start, end)
 
+    def _find_recalled(self, refused: list[Displayed]) -> Iterator[tuple[Span, Displayed]]:
+        """The passages that go back to a system which could not be read, by citing it."""
+        document = self.document
+        for offset, number in document.references():
+            cited = [d for d in refused if d.end < offset and d.has_number(number)]
+            if not cited or not is_cited_as_system(document, offset):
+                continue
+            sentence, section = document.sentence(offset), document.section(offset)
+            earlier = (start for start, _ in self._mentions if start < sentence[1])
+            last = max(earlier, default=-1)
+            if last >= sentence[0]:
+                continue  # It is set beside one that was read.
+            # In a section that has had another subject, it is cited in passing.
+            end = document.paragraph(offset)[1] if last >= section[0] else section[1]
+            yield (sentence[0], self._until_next_mention(offset, end)[1]), cited[0]
+
     def _until_next_mention(self, start: int, end: int | None) -> Span:
         # The sentence that presents a variant often cites the system that it comes from.
         after = self.document.sentence(start)[1]
@@ -122,6 +139,9 @@ class Subjects:
 
     def is_unread(self, offset: int) -> bool:
         return any(start <= offset < end for start, end in self._unread)
+
+    def recalled(self, offset: int) -> Displayed | None:
+        return next((d for (start, end), d in self._recalled if start <= offset < end), None)
 
     def at(self, offset: int) -> list[System]:
         """All the systems, the likeliest first."""
@@ -137,6 +157,8 @@ class Subjects:
         if len(set(cited)) > 1 and recent and recent[0] in cited:
             cited = []
         order = list(dict.fromkeys([*cited, *recent, *self.systems]))
+        if display := self.recalled(sentence[0]):
+            order.sort(key=partial(_unlikeness, display))
         keys = set().union(*(keys_in(s.text) for s in self.document.within(sentence)))
         # "For tau = 0" speaks for a system without the delay as much as for one with it.
         keys -= {key(s.sides[0]) for s in self.document.within(sentence) if s.equal[1:] == ["0"]}
@@ -216,3 +238,9 @@ class Subjects:
         if not special.parameter_keys < general.parameter_keys:
             return False
         return not special.is_rescaled and not comparison.is_part(special.model, general.model)
+
+
+def _unlikeness(display: Displayed, system: System) -> tuple[int, int]:
+    """How ill a system stands in for one that could not be read."""
+    variables = system.variable_keys.symmetric_difference(display.keys)
+    return len(variables), -len(system.parameter_keys & display.constants)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -87,7 +87,7 @@ class _Gathering:
         self._zero_since: dict[str, int] = {}
         document = self.document
         sentence, part = document.sentence(offset), document.part(offset)
-        self._take_constraints()
+        self.found.cases |= _constraints(system)
         for span in _standing(document):
             if span[0] <= offset:
                 self._take_clauses(span, _ASSUMING, lasting=True)
@@ -108,21 +108,9 @@ class _Gathering:
     def _drop_outlived(self) -> None:
         """A parameter is no longer zero once a later formula has it again."""
         for name, value in list(self.found.cases.items()):
-            since = self._zero_since.get(name, self.offset)
-            later = self.document.within((min(since, self.offset), self.offset + 1))
-            formulas = (s for s in later if not _is_value(s))
-            if value == "0" and any(key(name) in keys_in(s.text) for s in formulas):
+            since = min(self._zero_since.get(name, self.offset), self.offset)
+            if value == "0" and recurs(name, self.document.within((since, self.offset + 1))):
                 del self.found.cases[name]
-
-    def _take_constraints(self) -> None:
-        """Shares that add up to one, as p + q = 1 beside the system."""
-        for statement in self.document.within(self.document.section(self.system.start)):
-            terms = groups.items(statement.sides[0], r"\+")
-            shares = len(terms) > 1 and all(key(term) in self._parameters for term in terms)
-            if not shares or statement.signs != ["="] or statement.sides[1] != "1":
-                continue
-            if not self.document.says(CONDITIONAL, self.document.before(statement)):
-                self.found.cases[self._parameters[key(terms[-1])]] = " - ".join(["1", *terms[:-1]])
 
     def _words(self, span: Span) -> str:
         return self.document.prose[span[0] : span[1]]
@@ -362,6 +350,11 @@ class _Gathering:
         self.found.inequalities = [t for t in self.found.inequalities if sides(t) != sides(text)]
 
 
+def recurs(name: str, statements: Iterable[Statement]) -> bool:
+    """Whether one of them has the name, other than to give it a value."""
+    return any(key(name) in keys_in(s.text) and not _is_value(s) for s in statements)
+
+
 def _is_value(statement: Statement) -> bool:
     """Whether it is a bare name, or only compares names with a number."""
     return all(is_name(side) or value_of(side) is not None for side in statement.sides)
@@ -373,6 +366,21 @@ def _sentences(document: Document, span: Span) -> Iterator[Span]:
         stop = max(document.sentence(position)[1], position + 1)
         yield position, min(stop, end)
         position = stop
+
+
+@lru_cache(maxsize=16)
+def _constraints(system: System) -> dict[str, str]:
+    """Shares that add up to one, as p + q = 1 beside the system: the last is what is left."""
+    document, found = system.document, {}
+    parameters = {key(p.name): p.name for p in system.model.parameters}
+    for statement in document.within(document.section(system.start)):
+        if statement.signs != ["="] or statement.sides[1] != "1":
+            continue
+        terms = groups.items(statement.sides[0], r"\+")
+        are_shares = len(terms) > 1 and all(key(term) in parameters for term in terms)
+        if are_shares and not document.says(CONDITIONAL, document.before(statement)):
+            found[parameters[key(terms[-1])]] = " - ".join(["1", *terms[:-1]])
+    return found
 
 
 @lru_cache(maxsize=2)

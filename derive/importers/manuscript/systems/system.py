@@ -143,6 +143,11 @@ class System:
     def doubt(self) -> str:
         return "; ".join(dict.fromkeys(self.equations.doubts))
 
+    def is_special_case_of(self, other: System) -> bool:
+        """Whether it has the other's variables and only some parameters, delays aside."""
+        is_simpler = self.parameter_keys < other.parameter_keys and self not in other.kin
+        return is_simpler and self.variable_keys == other.variable_keys
+
     @cached_property
     def variable_keys(self) -> set[str]:
         return {key(x.name) for x in self.model.variables}
