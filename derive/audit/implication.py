@@ -2,6 +2,10 @@
 
 Samples come first, since a witness settles the matter. Then a proof is tried. A quick search
 checks a proof, and a harder one takes its place where there is none.
+
+`vacuous` needs z3 to show, with no proviso, that no point satisfies the hypotheses, or that none
+gives the formula a real value. A hypothesis that holds on a face alone, such as I = 0, is not
+vacuous: the proof is then over the closed orthant.
 """
 
 from __future__ import annotations

@@ -3,6 +3,11 @@
 A small edit leaves at least half of the symbols and numbers in place. The printed formula must have
 three symbols or more and the repaired one two, and the true value must not be a bare number. For a
 rescaling, one substitution must be to blame.
+
+A later claim that rests on a question keeps its verdict, with a remark, if it holds with that one
+as printed. It is `undecided` if it uses that one's name and holds only with it corrected. It is a
+finding if it fails both ways, and a question too if it takes over the error or no correction is
+known.
 """
 
 from __future__ import annotations

@@ -2,6 +2,9 @@
 
 Let z_k(t) be the integral over s > 0 of x(t - s) a^k s^(k-1) exp(-a s) / (k-1)!. Then
 z_1' = a (x - z_1), and z_k' = a (z_(k-1) - z_k) (MacDonald, Time Lags in Biological Models).
+
+Delays with the same source and rate share a chain, which starts at the source's value, as for a
+constant history. On the nonnegative domain, the source's form must show that it is nonnegative.
 """
 
 from __future__ import annotations

@@ -1,4 +1,9 @@
-"""Checking each claim of a paper against its place in the text."""
+"""Checking each claim of a paper against its place in the text.
+
+A formula need only touch its place, and is still compared whole. A claim with nothing printed, or a
+behaviour, needs only its place to exist. Such a claim, or one that differs, covers its whole place,
+unless that is a whole page. One with no place covers the number in its `source`.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""What the model does in one scenario."""
+"""What the model does in one scenario.
+
+If the scenario gives `initial` and only another start shows the behaviour, the claim is
+`undecided`. A simulation decides nothing if it rests at an unstable equilibrium or at none, or
+circles one that damps too slowly to show.
+"""
 
 from __future__ import annotations
 

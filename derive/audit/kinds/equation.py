@@ -1,4 +1,9 @@
-"""A printed equation has the same solutions as ours, so it may differ by a factor."""
+"""A printed equation has the same solutions as ours, so it may differ by a factor.
+
+It must be a constant multiple of ours, or each must imply the other. A further root in an unknown
+of our equation refutes it. A factor without one is a proviso, and a cleared denominator is
+harmless.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""A printed function is least at the equilibrium, and never grows where solutions end up."""
+"""A printed function is least at the equilibrium, and never grows where solutions end up.
+
+V' <= 0 and V >= V(E) must both be proved, and V be definite or convergence be proved. That needs no
+invariant orthant, unless it uses ceilings. The verdict says whether the function proves stability,
+the convergence of bounded solutions, or that of all, which needs a proof of boundedness. A constant
+function is refuted, and so is one that leaves out a variable at an unstable equilibrium.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,16 @@
-"""A quoted number agrees with ours to its last digit, rounded or truncated."""
+"""A quoted number agrees with ours to its last digit, rounded or truncated.
+
+Where the digits are not simply those:
+
+- 694000 for 694444.4: `verified` with a remark, as trailing zeros may fill places, down to two
+  figures.
+- 700000 for the same: `undecided`, being right to one figure and within 5%.
+- A departure in the tenth figure or later: `verified`, with a remark.
+- 3.0000 for 1/c at c = 0.333: `undecided`, since the parameter's last digit explains it. A value
+  from a scan or an integral gets no such allowance.
+- A bare 0: It is exact, but `undecided` where the true value is below 0.005.
+- The right digits in a scenario that breaks the claim's `assume`: `undecided`.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,7 @@
 """The provisos of a formula as it is written.
 
 sympy cancels (a - b)/(a - b) and sqrt(a - b)^2 as it builds an expression, so no proof sees them.
+Those inside `subs`, `coeff` and `integral` are not recovered.
 """
 
 from __future__ import annotations

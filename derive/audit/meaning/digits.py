@@ -1,4 +1,8 @@
-"""What printed digits say about a value."""
+"""What printed digits say about a value.
+
+A parameter looks rounded if it has four or more significant figures, or three that round a fraction
+with a small denominator.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The fair ways to read one claim."""
+"""The fair ways to read one claim.
+
+A few refuted premises are tried in every combination of printed and corrected. With more, a theorem
+is still judged as printed and as corrected, and any other claim that fails is `undecided`.
+"""
 
 from __future__ import annotations
 

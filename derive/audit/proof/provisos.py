@@ -1,4 +1,8 @@
-"""Where formulas are defined, and how to write such a condition for a reader."""
+"""Where formulas are defined, and how to write such a condition for a reader.
+
+A proviso is left out if it is proved, or if the model or a hypothesis needs it to be defined. One
+that is true but beyond the budget is stated. The root in an eigenvalue may be complex.
+"""
 
 from __future__ import annotations
 

@@ -6,6 +6,27 @@ are followed as the lags grow from zero; so the coefficients may depend on the d
 Up to degree 3 the positive roots of the frequency polynomial are decided by signs and the
 discriminant; in degree 4, ω² is one more unknown for z3. The crossing phase is exact where it is
 π/2 or the claim prints its arccosine.
+
+Each conclusion, with its theorem and what z3 must prove. F is the frequency polynomial.
+
+- Stable without delay (Lienard and Chipart): All the conditions are positive. This is also
+  necessary.
+- Unstable without delay: One condition is negative, since a polynomial with no root to the right is
+  a limit of stable ones.
+- Not unstable without delay (Routh's table): Up to size 3, no coefficient or condition is negative.
+  Beyond, the minors up to order n - 2 are positive, and the next one and a_n are not negative.
+- As stable as without delay: No delayed or off-diagonal entry is negative, so the rightmost root is
+  real.
+- Unstable at all delays: The characteristic function is negative at 0.
+- Stable for all delays (diagonal dominance): The block is stable with each delayed or off-diagonal
+  entry replaced by its size.
+- Stable for all delays, or destabilised: The lags are commensurate, and the block is stable without
+  delay. No root reaches the axis exactly if F has no positive root, and long delays are unstable if
+  F is negative somewhere.
+- Stable below the first crossing: The function is P + Q exp(-lambda T), and stable at T = 0. At
+  each root ω² of F, ω T is below the crossing phase or a lower bound on it.
+- Unstable beyond it: The same function, of size 1 or 2, with F(0) < 0 and a phase below π. With one
+  frequency, roots cross only to the right.
 """
 
 from __future__ import annotations

@@ -7,6 +7,11 @@ After a proof it looks at moderate and extreme parameters, inside each edge of t
 beside the crossings. A contradiction that survives a change in the point's last digits is a failed
 cross-check. A witness that is stable for all delays needs a cover of the phases by boxes, each
 certified by a stable majorant, or else the frequency polynomial.
+
+A sufficient condition for "destabilised by delay" is `undecided` if it admits some points that are
+unstable from the start, and `refuted` if it admits no others. Where a delay is in a coefficient or
+a hypothesis, "stable for all delays" means at each delay that the hypotheses allow, and
+"destabilised" is `undecided`.
 """
 
 from __future__ import annotations

@@ -1,4 +1,10 @@
-"""Conditions for an equilibrium to lie in the domain."""
+"""Conditions for an equilibrium to lie in the domain.
+
+A condition is sufficient if it puts one branch of the face in the domain. For that the face must be
+solved and not singular, with conditions in the parameters alone. It is necessary if it follows from
+the steady equations and the signs of the coordinates. The numerical solver shows absence only if
+its search is complete, and at extreme parameters only if it is exact.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,13 @@
-"""Global properties: positivity, boundedness, extinction, persistence and global stability."""
+"""Global properties: positivity, boundedness, extinction, persistence and global stability.
+
+Beside a simulation, these refute: an equilibrium that breaks the claim, if it is inside the domain
+or is stable with its delays; local instability, against global stability; and a proof of extinction
+where a hypothesis such as R0 >= 1 is an equation, against persistence.
+
+The search can miss a failure that needs a huge neutral cycle, or the very end of a line of
+equilibria. It can also miss algebraic growth beside exponential decay, if the model has delays,
+what grows oscillates, or what decays can cross zero or is fed by another variable.
+"""
 
 from __future__ import annotations
 

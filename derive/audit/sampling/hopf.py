@@ -1,4 +1,7 @@
-"""Hopf points, where a formula with an imaginary eigenvalue i w is meant to be used."""
+"""Hopf points, where a formula with an imaginary eigenvalue i w is meant to be used.
+
+A claim that fails only away from them is still refuted, and its method says so.
+"""
 
 from __future__ import annotations
 

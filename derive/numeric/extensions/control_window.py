@@ -2,7 +2,8 @@
 
 An interval can end where the equilibrium meets a face or a fold. Those ends are solved for, with
 the parameter as one more unknown, and each is confirmed by searching for equilibria on both sides
-of it. An end at which the equilibrium escapes to infinity is found by bisection.
+of it. An end at which the equilibrium escapes to infinity is found by bisection, so a narrow
+interval with two such ends can be missed.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""A periodic delay at a Hopf point: the two-timing growth rate, confirmed by Floquet exponents."""
+"""A periodic delay at a Hopf point: the two-timing growth rate, confirmed by Floquet exponents.
+
+For f with a mean, the rate is of order eps. Otherwise it is of order eps^2, unless f has a harmonic
+at twice the frequency. A delay that also occurs in a coefficient is simulated but not expanded.
+"""
 
 from __future__ import annotations
 

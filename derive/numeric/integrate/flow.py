@@ -1,4 +1,8 @@
-"""An initial-value problem, and its solution as it is carried forward in time."""
+"""An initial-value problem, and its solution as it is carried forward in time.
+
+A population that cannot cross zero stays positive and accurate down to about 1e-280, or 1e-100
+under LSODA.
+"""
 
 from __future__ import annotations
 

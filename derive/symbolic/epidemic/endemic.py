@@ -3,6 +3,9 @@
 With the forces given, the steady equations are linear. Their solution, put into the definitions
 of the forces, leaves a polynomial whose constant term is a positive multiple of 1 - R0. Descartes'
 rule of signs then counts its positive roots.
+
+The forces must be such that they can be eliminated one by one. That covers saturated treatment
+beside mass action, but not beside saturated incidence, nor logistic growth or coupled patches.
 """
 
 from __future__ import annotations

@@ -1,4 +1,14 @@
-"""The verdict on a rescaling: by algebra, and by a difference quotient at random points."""
+"""The verdict on a rescaling: by algebra, and by a difference quotient at random points.
+
+A letter of neither system is an abbreviation. Without a substitution, a letter of both systems
+keeps its value, and a new parameter is solved for and given as a proviso. A new variable without
+one leaves the claim `undecided`. An arbitrary function is tried only in its `form`, so the claim is
+at most `supported`.
+
+A failure is only a question if decimals leave a slight difference, if rescaling a shared letter
+would mend it, if the new system has fewer variables, if the old one conserves the sum of its
+variables, or if the claim assumes anything or a system assumes an equation.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,30 @@
-"""Proofs of global properties. Each returns its method, or None."""
+"""Proofs of global properties. Each returns its method, or None.
+
+A proof first establishes that the model is autonomous, that no variable falls where it is zero, and
+that the equations have no pole or jump at a positive state. A ceiling is a proved limsup.
+
+- An upper bound on a positively weighted sum W, by comparison: A ceiling covers it; or W' is at
+  most a + sum(s_i x_i - q_i x_i^2), which falls in each x_i and is negative for W > B, faces
+  included; or W' <= g(W), with g continuous and negative above B.
+- An upper bound, by compactness: There is no delay. W is linear with every weight positive, or a
+  positive definite quadratic (also in the real domain). W' is continuous and negative wherever W >
+  B, faces included.
+- A lower bound: W' is above a concave function that is positive for 0 < W < B.
+- Boundedness (Gronwall): Each variable has a ceiling, or is in a positively weighted sum that never
+  grows or falls when large. Or it has a linear loss, and gains only what bounded variables lose or
+  supply, at any delay.
+- Extinction: Some variables obey x' <= (F - V) x, where F >= 0, V is an M-matrix and F V^-1 has a
+  spectral radius below 1. Gains may be delayed.
+- Extinction at a radius of 1 (LaSalle): Solutions are bounded, the equations are continuous on the
+  faces, F - V is irreducible where the left eigenvector is positive, and the estimate cannot stay
+  exact.
+- Global stability on the boundary: The absent variables die out. The others obey a stable linear or
+  logistic equation, up to terms that vanish with them, or are the last member of a total that
+  converges or is conserved.
+- Global stability otherwise (LaSalle): There is no delay. A Volterra function with positive weights
+  never grows, and the equilibrium is the only bounded orbit on which it is constant. A variable
+  that it leaves out is linear in itself, or bounded.
+"""
 
 from __future__ import annotations
 

@@ -4,6 +4,10 @@ Glyphs become words and letters (`words`). Pages lose their furniture (`furnitur
 columns (`columns`). Each column's formulas are built (`formulas`), which leaves lines of terms
 (`printed`). Tables, captions and footnotes are set aside (`tables`, `asides`), and the other lines
 make displays, headings and paragraphs (`displays`, `headings`, `passage`, `flow`).
+
+What is misread: a table with no caption and at most one rule is read as displays, a left side in
+words on a line of its own is not joined to its formula, and the second half of a caption set in two
+columns joins the text.
 """
 
 from __future__ import annotations
