@@ -49,6 +49,11 @@ def test_commands_print_what_the_page_shows(name, statuses, tmp_path, monkeypatc
     assert found == statuses
 
 
+def test_the_example_model_is_that_of_the_tutorial():
+    (_, _, shown), *_ = BLOCK.findall(page("tutorial-model.md"))
+    assert (ROOT / "examples" / "prey.toml").read_text(encoding="utf-8") == shown
+
+
 def test_the_api_example_runs_and_displays_as_mathematics(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     ((_, _, code),) = BLOCK.findall(page("api.md"))
