@@ -9,7 +9,7 @@ import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -26,8 +26,6 @@ PASSED_OVER = 1e-7
 # The functions whose names are not sympy's.
 _NUMPY = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "re": "real", "im": "imag"}
 _NUMPY |= {"Abs": "abs", "Min": "minimum", "Max": "maximum", "conjugate": "conj"}
-
-Measure = Literal["value", "scale", "share"]
 
 
 class ScaleOf(NamedTuple):
@@ -52,11 +50,15 @@ class Setting(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def replay_of(setting: Setting, measure: Measure, exprs: tuple[sp.Expr, ...]) -> Replay:
-    """What computes this measure of each of the expressions."""
+def replay_of(setting: Setting, exprs: tuple[sp.Expr, ...], relative: bool) -> Replay:
+    """What computes the expressions' values; if `relative`, their shares and then their scales."""
     recorder = _recorder(setting)
     with np.errstate(all="ignore"):
-        return Replay(recorder.recording, list(map(getattr(recorder, measure), exprs)))
+        if relative:
+            outputs = [*map(recorder.share, exprs), *map(recorder.scale, exprs)]
+        else:
+            outputs = list(map(recorder.value, exprs))
+    return Replay(recorder.recording, outputs)
 
 
 @lru_cache(maxsize=64)

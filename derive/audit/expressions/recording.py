@@ -7,17 +7,16 @@ of those operations is correctly rounded, so the numbers do not depend on who co
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
+from itertools import chain, count
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from derive.audit.expressions import kernel
+from derive.audit.expressions.kernel import Program
 from derive.numeric.evaluate.arithmetic import Array
-
-Step = tuple[Callable[..., Any], tuple[int, ...]]
 
 # numpy takes about as long over so many steps as LLVM does to start.
 STEPS_BEFORE_COMPILING = 100_000
@@ -42,46 +41,47 @@ class Placeholder(NDArrayOperatorsMixin):
 
 
 class Recording:
-    """Inputs, constants and steps, numbered in one sequence. None is recorded twice."""
+    """Inputs, constants and steps, numbered in one sequence. None is recorded twice.
+
+    `entries` has the label of each input, the value of each constant and the function of each step.
+    """
 
     def __init__(self) -> None:
-        self.size = 0
-        self.inputs: dict[int, Hashable] = {}
-        self.constants: dict[int, Array] = {}
-        self.steps: dict[int, Step] = {}
+        self.entries: dict[int, Any] = {}
+        self.operands: dict[int, tuple[int, ...]] = {}
+        self.inputs: set[int] = set()
         self._numbers: dict[Hashable, int] = {}
 
     def input(self, label: Hashable) -> Placeholder:
-        return Placeholder(self, self._number(("input", label), self.inputs, label))
+        index = self._number(("input", label), label)
+        self.inputs.add(index)
+        return Placeholder(self, index)
 
     def step(self, function: Callable[..., Any], operands: Sequence[Any]) -> Placeholder:
-        step = function, tuple(map(self.index, operands))
-        return Placeholder(self, self._number(step, self.steps, step))
+        indices = tuple(map(self.index, operands))
+        return Placeholder(self, self._number((function, indices), function, indices))
 
     def index(self, operand: Any) -> int:
         """The number of a placeholder or of a constant."""
         if isinstance(operand, Placeholder):
             return operand.index
         # As text, since 1 and 1 + 0j are equal and do not compute alike.
-        return self._number(repr(operand), self.constants, np.asarray(operand + 0.0))
+        return self._number(repr(operand), np.asarray(operand + 0.0))
 
-    def _number(self, key: Hashable, table: dict[int, Any], entry: Any) -> int:
+    def _number(self, key: Hashable, entry: Any, operands: tuple[int, ...] = ()) -> int:
         if key not in self._numbers:
-            # In this order, an interruption leaves the recording sound.
-            self.size += 1
-            table[self.size] = entry
-            self._numbers[key] = self.size
+            # The key comes last, so that an interruption leaves the recording sound.
+            index = len(self.entries)
+            self.entries[index], self.operands[index] = entry, operands
+            self._numbers[key] = index
         return self._numbers[key]
 
     def behind(self, indices: Sequence[int]) -> list[int]:
         """These numbers, and those of all that they are computed from, in order."""
-        needed, pending = set(), list(indices)
-        while pending:
-            index = pending.pop()
-            if index not in needed:
-                needed.add(index)
-                if index in self.steps:
-                    pending += self.steps[index][1]
+        needed, latest = set(indices), set(indices)
+        while latest:
+            latest = set(chain.from_iterable(map(self.operands.__getitem__, latest))) - needed
+            needed |= latest
         return sorted(needed)
 
 
@@ -96,30 +96,19 @@ class Replay:
 
     def __init__(self, recording: Recording, outputs: Sequence[Any]) -> None:
         ends = list(map(recording.index, outputs))
-        needed = recording.behind(ends)
+        needed, entries, operands = recording.behind(ends), recording.entries, recording.operands
+        steps = [k for k in needed if operands[k]]
         inputs = [k for k in needed if k in recording.inputs]
-        constants = [k for k in needed if k in recording.constants]
-        self.needs: list[Any] = [recording.inputs[k] for k in inputs]
-        self._constants = [recording.constants[k] for k in constants]
-        self._is_real = all(c.dtype == float for c in self._constants)
-        slots = {k: slot for slot, k in enumerate(dict.fromkeys([*inputs, *constants, *ends]))}
+        constants = [k for k in needed if not operands[k] and k not in recording.inputs]
+        self.needs = [entries[k] for k in inputs]
+        self._constants = [entries[k] for k in constants]
+        self._is_real = all(constant.dtype == float for constant in self._constants)
+        slots = _slots([*inputs, *constants, *ends], steps, operands)
+        self._size = max(slots.values(), default=0) + 1
         self._outputs = [slots[k] for k in ends]
-        # Walking backwards, a slot is free above the step that fills it. Using it again keeps
-        # the work in the processor's cache.
-        free: list[int] = []
-        self._size = len(slots)
-        self._steps = []
-        for index in reversed([k for k in needed if k in recording.steps]):
-            function, operands = recording.steps[index]
-            for operand in operands:
-                if operand not in slots:
-                    if not free:
-                        free.append(self._size)
-                        self._size += 1
-                    slots[operand] = free.pop()
-            self._steps.append((function, [slots[k] for k in operands], slots[index]))
-            free.append(slots[index])
-        self._steps.reverse()
+        self._functions = [entries[k] for k in steps]
+        self._results = [slots[k] for k in steps]
+        self._operands = [tuple(map(slots.__getitem__, operands[k])) for k in steps]
 
     def __call__(self, arrays: Sequence[Array] | Array, length: int) -> Sequence[Array] | Array:
         """The outputs, given an array for each of `needs`. All have this length."""
@@ -127,32 +116,48 @@ class Replay:
             given = np.asarray(arrays)
             if given.dtype == float and given.shape == (len(arrays), length):
                 return self._compiled(given)
-        Replay._steps_in_numpy += len(self._steps)
+        Replay._steps_in_numpy += len(self._functions)
         values: list[Any] = [*arrays, *self._constants]
         values += [None] * (self._size - len(values))
+        steps = zip(self._functions, self._operands, self._results, strict=True)
         with np.errstate(all="ignore"):
-            for function, operands, slot in self._steps:
-                values[slot] = function(*[values[k] for k in operands])
+            for function, operands, result in steps:
+                values[result] = function(*map(values.__getitem__, operands))
         outputs = (values[slot] for slot in self._outputs)
         return [v if np.shape(v) == (length,) else np.broadcast_to(v, length) for v in outputs]
 
     def _compiled(self, given: Array) -> Array:
-        run, (program, constants) = kernel.compiled_run(), self._for_the_kernel
-        length, stop = given.shape[1], len(program)
+        program, constants = self._for_the_kernel
         first, last = len(given), len(given) + len(constants)
-        table = np.empty((self._size, length))
+        table = np.empty((self._size, given.shape[1]))
         table[:first], table[first:last] = given, constants
-        done = run(program, 0, stop, table, length)
-        while done < stop:
-            function, operands, slot = self._steps[done]
-            # numpy has another way to compute x ** 0.5 if the exponent is an array.
-            rows = [self._constants[k - first] if first <= k < last else table[k] for k in operands]
-            with np.errstate(all="ignore"):
-                table[slot] = function(*rows)
-            done = run(program, done + 1, stop, table, length)
+        with np.errstate(all="ignore"):
+            for step in program.run_on(table):
+                # numpy has another way to compute x ** 0.5 if the exponent is an array.
+                operands = [
+                    self._constants[k - first] if first <= k < last else table[k]
+                    for k in self._operands[step]
+                ]
+                table[self._results[step]] = self._functions[step](*operands)
         return table.take(self._outputs, axis=0)
 
     @cached_property
-    def _for_the_kernel(self) -> tuple[Array, Array]:
-        """The steps as numbers, and the constants as a column."""
-        return kernel.program(self._steps), np.array(self._constants).reshape(-1, 1)
+    def _for_the_kernel(self) -> tuple[Program, Array]:
+        """The steps, and the constants as a column."""
+        program = Program(self._functions, self._operands, self._results)
+        return program, np.array(self._constants).reshape(-1, 1)
+
+
+def _slots(
+    first: Sequence[int], steps: Sequence[int], operands: Mapping[int, Sequence[int]]
+) -> dict[int, int]:
+    """A slot for each value. One is used again after its last reader, to stay in the cache."""
+    slots = {index: slot for slot, index in enumerate(dict.fromkeys(first))}
+    unused = count(len(slots))
+    free: list[int] = []
+    for step in reversed(steps):
+        for operand in operands[step]:
+            if operand not in slots:
+                slots[operand] = free.pop() if free else next(unused)
+        free.append(slots[step])
+    return slots

@@ -405,7 +405,7 @@ def _at_lags(matrices: Array, lags: Array, confirm: bool) -> Stability | None:
         if found is not None:
             return Stability(bool(linear_delay.unstable_roots(matrices, found, lags[:1])[0] == 0))
     if confirm or lags.max(initial=0) * abs(np.linalg.eigvals(matrices)).max() < QUICK:
-        return linear_delay.at_lags(matrices, lags)
+        return linear_delay.at_lags(matrices, lags, explain=confirm)
     return None
 
 

@@ -42,15 +42,15 @@ class Crossing(NamedTuple):
     is_rightward: bool
 
 
-def at_lags(matrices: Array, lags: Array) -> Stability | None:
-    """From the rightmost characteristic root. None if that is unclear."""
+def at_lags(matrices: Array, lags: Array, explain: bool = True) -> Stability | None:
+    """From the characteristic roots; None if those are unclear. `explain` names the rightmost."""
     try:
-        spectrum = rightmost_roots(matrices, lags)
+        spectrum = rightmost_roots(matrices, lags, count=1 if explain else 0)
     except OutOfBudget:
         return None
     if spectrum.stable is None or not spectrum.confirmed:
         return None
-    return Stability(spectrum.stable, root_remark(spectrum.rightmost))
+    return Stability(spectrum.stable, root_remark(spectrum.rightmost) if explain else "")
 
 
 def without_delay(matrices: Array) -> Stability | None:

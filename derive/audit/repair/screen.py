@@ -79,6 +79,7 @@ class Screen:
         self._leaves: dict[Node, Array] = {}
         # By identity, since hashing a subtree costs as much as evaluating it.
         self._printed: dict[int, Array] = {}
+        self._printed_sizes: dict[int, Array] = {}
         for tree in trees:
             for _, node in tree.walk():
                 if node.op not in ("relation", "matrix"):
@@ -99,14 +100,16 @@ class Screen:
 
     def _leaf(self, node: Node) -> Array:
         """The value of a node that needs the scope; nan if it is no number."""
-        if node not in self._leaves:
+        values = self._leaves.get(node)
+        if values is None:
             expr = self.scope.value(node)
             self._draw_new_symbols(expr)
             try:
-                self._leaves[node] = self.points.column(expr)
+                values = self.points.column(expr)
             except (KeyError, TypeError):
-                self._leaves[node] = np.full(len(self.points), np.nan)
-        return self._leaves[node]
+                values = np.full(len(self.points), np.nan)
+            self._leaves[node] = values
+        return values
 
     def _draw_new_symbols(self, expr: sp.Expr) -> None:
         """An edit may bring in a real symbol that the claim's own points give no value."""
@@ -119,11 +122,17 @@ class Screen:
 
     def _size(self, node: Node) -> Array:
         """The sum of the sizes of the terms, against which a difference is judged."""
+        if id(node) in self._printed_sizes:
+            return self._printed_sizes[id(node)]
         if node.op in ("add", "neg"):
-            return reduce(np.add, map(self._size, node.args))
-        if node.op == "mul":
-            return reduce(np.multiply, map(self._size, node.args))
-        return abs(self(node))
+            size = reduce(np.add, map(self._size, node.args))
+        elif node.op == "mul":
+            size = reduce(np.multiply, map(self._size, node.args))
+        else:
+            size = abs(self(node))
+        if id(node) in self._printed:
+            self._printed_sizes[id(node)] = size
+        return size
 
     def _gap(self, left: Node, right: Node | Array) -> Array:
         """Left less right, as a share of their sizes."""

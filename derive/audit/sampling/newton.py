@@ -44,7 +44,7 @@ def _divisors(expr: sp.Expr) -> set[sp.Expr]:
 def _underflows(points: Points, equations: Sequence[sp.Expr]) -> Array:
     """Where an equation vanishes only in floats, as exp(w) does far to the left."""
     lost = np.zeros(len(points), bool)
-    for equation, scale in zip(equations, points.each("scale", equations), strict=True):
+    for equation, scale in zip(equations, points.scales(equations), strict=True):
         tiny = scale < UNDERFLOW
         if tiny.any() and equation != 0:
             symbols = points.names.support(equation) & points.values.keys()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, reduce
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 
 from derive.audit.expressions.evaluators import stand_in
-from derive.audit.expressions.floats import Measure, ScaleOf, Setting, replay_of
+from derive.audit.expressions.floats import ScaleOf, Setting, replay_of
 from derive.audit.expressions.names import Names
 from derive.audit.expressions.recording import Replay
 from derive.model.system import Function
@@ -50,7 +50,7 @@ class Points:
     complex_roots: bool = False
     origin: Array = field(default_factory=lambda: np.zeros(0, int))
     fixed_scales: Mapping[sp.Expr, Array] = field(default_factory=dict)
-    _known: dict[tuple[Measure, sp.Expr], Array] = field(default_factory=dict, init=False)
+    _known: dict[Any, Sequence[Array] | Array] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.origin)
@@ -91,8 +91,8 @@ class Points:
 
     def column(self, expr: sp.Expr) -> Array:
         """The value at each point."""
-        given = self.values.get(expr)
-        return self._measured("value", expr) if given is None else given
+        column = self.values.get(expr)
+        return self._computed((expr,), relative=False)[0] if column is None else column
 
     __call__ = column
 
@@ -101,31 +101,30 @@ class Points:
 
         Rounding spoils the value by about 1e-16 of this, however its terms cancel.
         """
-        return self._measured("scale", expr)
+        return self.scales([expr])[0]
+
+    def scales(self, exprs: Sequence[sp.Expr]) -> Sequence[Array] | Array:
+        return self._computed(tuple(exprs), relative=True)[len(exprs) :]
 
     def relative(self, expr: sp.Expr) -> Array:
         """The value as a share of its scale; nan where the scale overflows."""
-        return self._measured("share", expr)
+        return self._computed((expr,), relative=True)[0]
 
-    def _measured(self, measure: Measure, expr: sp.Expr) -> Array:
-        known = self._known.get((measure, expr))
+    def _computed(self, exprs: tuple[sp.Expr, ...], relative: bool) -> Sequence[Array] | Array:
+        known = self._known.get((exprs, relative))
         if known is None:
-            known = self._known[measure, expr] = self.each(measure, [expr])[0]
+            replay = self.replay(exprs, relative)
+            known = self._known[exprs, relative] = replay(self.inputs_of(replay), len(self))
         return known
 
-    def each(self, measure: Measure, exprs: Iterable[sp.Expr]) -> Sequence[Array] | Array:
-        """This measure of several expressions, whose common parts are computed once."""
-        replay = self.replay(measure, tuple(exprs))
-        return replay(self.inputs_of(replay), len(self))
-
-    def replay(self, measure: Measure, exprs: tuple[sp.Expr, ...]) -> Replay:
-        """What computes this measure of each expression, at points like these."""
+    def replay(self, exprs: tuple[sp.Expr, ...], relative: bool) -> Replay:
+        """`replay_of` the expressions, for points like these."""
         given = _not_plain(self.names, frozenset(self.values))
         unknown = self.names.past_states(exprs) - given
         stand_ins = frozenset((past, stand_in(past, self.values, self)) for past in unknown)
         frozen = frozenset(self.fixed_scales)
         setting = Setting(self.names, self.functions, self.complex_roots, given, frozen, stand_ins)
-        return replay_of(setting, measure, exprs)
+        return replay_of(setting, exprs, relative)
 
     def inputs_of(self, replay: Replay) -> list[Array]:
         return [

@@ -37,7 +37,8 @@ class Residuals:
     def __init__(
         self, points: Points, equations: Sequence[sp.Expr], along: Sequence[Direction]
     ) -> None:
-        self._replay = points.replay("share", tuple(equations))
+        self._replay = points.replay(tuple(equations), relative=True)
+        self._count = len(equations)
         needs = self._replay.needs
         labels = list(dict.fromkeys([*needs, *(symbol for symbol, _ in along)]))
         held = {label: row for row, label in enumerate(labels)}
@@ -76,8 +77,9 @@ class Residuals:
         copies = table[:, None, :] * self._nudges[:, :, None]
         _, blocks, count = copies.shape
         rows = self._typed_rows(copies.reshape(len(table), blocks * count))
+        shares = self._replay(rows[: len(self._replay.needs)], blocks * count)[: self._count]
         columns = []
-        for share in self._replay(rows[: len(self._replay.needs)], blocks * count):
+        for share in shares:
             columns += [share.real, share.imag] if share.dtype.kind == "c" else [share]
         residuals = np.empty((blocks * count, len(columns)))
         for k, column in enumerate(columns):

@@ -142,7 +142,7 @@ def _scattered(space: Space, centres: Sequence[Row], random: np.random.Generator
     points = solved(start, space.steady, movable_in(space, space.steady, symbols))
     moderate = np.ones(len(points), bool)
     for symbol in (s for s in symbols if s not in space.zero):
-        ratio = abs(points.values[symbol]) / np.median(abs(values[symbol]))
+        ratio = abs(points.values[symbol]) / np.sort(abs(values[symbol]))[POOL // 2]
         moderate &= (ratio < DRIFT) & (ratio > 1 / DRIFT)
     return points.take(moderate)
 

@@ -68,7 +68,7 @@ class PrecisePoint:
         unordered = isinstance(gap, complex) and statement.op not in ("=", "!=")
         if cmath.isnan(gap) or unordered:
             return False
-        scale = np.max(self.rough.scale(statement.difference))
+        scale = self.rough.scale(statement.difference)[0]
         if np.isinf(scale):
             return False  # After an overflow, any gap would pass for a tie.
         # Both precisions can lose the same small term, and so agree on a wrong value.
@@ -161,8 +161,8 @@ def _polisher(
     inverse = np.zeros((0, 0))
     if along:
         inverse = np.linalg.pinv(slopes(point, equations, along)[0], rcond=1e-9)
-    scales = [float(np.ravel(point.scale(e))[0]) + 1e-300 for e in equations]
-    complex_valued = [np.iscomplexobj(point(e)) for e in equations]
+    scales = [float(scale[0]) + 1e-300 for scale in point.scales(equations)]
+    complex_valued = [np.iscomplexobj(point.relative(e)) for e in equations]
 
     def residuals(at: Precise) -> list[Any]:
         gaps = []

@@ -22,10 +22,15 @@ _DIGEST_SIZE = hashlib.sha256().digest_size
 
 
 class _Array:
-    """How ctypes is to pass an array. Numpy's own `ndpointer` is slow."""
+    """How ctypes is to pass an array. Numpy's own `ndpointer` is slow.
+
+    A caller that passes one array many times may pass its address, which is quicker still.
+    """
 
     @staticmethod
-    def from_param(array: np.ndarray) -> ctypes.c_void_p:
+    def from_param(array: np.ndarray | ctypes.c_void_p) -> ctypes.c_void_p:
+        if isinstance(array, ctypes.c_void_p):
+            return array
         if not array.flags.c_contiguous:
             raise TypeError("compiled code needs a contiguous array")
         return ctypes.c_void_p(array.ctypes.data)

@@ -34,6 +34,7 @@ STACK_ENTRIES = 2000
 def rightmost_roots(matrices: ArrayLike, lags: ArrayLike, count: int = 1) -> Spectrum:
     """Every unstable or marginal root and the rightmost one; `count` roots if that is cheap.
 
+    With a `count` of 0, no stable root is sought, which is enough to decide stability.
     `matrices` holds the undelayed Jacobian, then one for each of `lags`. In each irreducible block
     the roots come from Chebyshev collocation, and the argument principle counts them again. Raises
     `OutOfBudget` if the delays are so long that many thousands of roots lie near the axis.
@@ -132,14 +133,15 @@ def _delayed_roots(block: Characteristic, count: int) -> tuple[Array, float, boo
     if longest * block.norm < SHORT:
         roots, line = nearby_roots(block), -2 * block.norm
         return roots, line, count_beyond(block, line, roots) == len(roots)
-    search_line = _search_line(block, count)
+    search_line = _search_line(block, count) if count else -0.2 / longest
     for extra_points in (0, 8, 24):
         roots = roots_beyond(block, search_line, extra_points)
         line = _counting_line(roots, search_line, count, longest)
         listed = roots[roots.real > line]
-        if len(listed) and count_beyond(block, line, roots) == len(listed):
+        has_enough = len(listed) > 0 or count == 0
+        if has_enough and count_beyond(block, line, roots) == len(listed):
             return listed, line, True
-    if not len(listed):
+    if not has_enough:
         raise OutOfBudget("no characteristic root could be located")
     return listed, line, False
 
@@ -178,7 +180,7 @@ def _search_line(block: Characteristic, count: int) -> float:
 def _counting_line(roots: Array, search_line: float, count: int, longest: float) -> float:
     """A line between `search_line` and the axis, left of `count` roots and clear of them all."""
     parts = np.sort(roots.real)
-    limit = min(parts[-count:][0], 0.0) if len(parts) else 0.0
+    limit = min(parts[-count:][0], 0.0) if count and len(parts) else 0.0
     edges = np.array([limit, *parts[parts < limit][::-1], search_line])
     # The first gap from the right that is wide enough, or else the widest.
     gap = np.minimum(-np.diff(edges), 0.2 / longest).argmax()

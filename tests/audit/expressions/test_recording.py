@@ -13,7 +13,8 @@ def complex_computation(x, y):
 def real_computation(x, y):
     ratio = (x * y + 0.1) / (x - y)
     finite = np.where(np.isinf(ratio), np.nan, ratio)
-    return [finite, np.where(x >= 0, abs(y) ** 0.5, np.sin(finite) * x + y), ratio, ratio, y, 3.0]
+    rest = [np.fmax(ratio, y), np.fmax(y, ratio), y, 3.0]
+    return [finite, np.where(x >= 0, abs(y) ** 0.5, np.sin(finite) * x + y), ratio, ratio, *rest]
 
 
 @pytest.mark.parametrize("computation", [complex_computation, real_computation])
