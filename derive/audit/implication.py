@@ -10,7 +10,7 @@ vacuous: the proof is then over the closed orthant.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from derive.audit.judgement import Judgement, Target
+from derive.audit.judgement import WANTED, Judgement, Target, Wanted
 from derive.audit.meaning.case import Case
 from derive.audit.proof.prover import Proofs, real_where
 from derive.audit.proof.provisos import unknowns_divided_by
@@ -72,7 +72,8 @@ def implication(
     def characteristic(eigenvalue: sp.Expr) -> sp.Expr:
         return case.linear(space.equilibria[0]).characteristic(eigenvalue)
 
-    refuter = Refuter(case.sampler, space, conclusions, describe, characteristic)
+    is_shown = WANTED.get() is Wanted.EVERYTHING
+    refuter = Refuter(case.sampler, space, conclusions, describe, characteristic, is_shown)
     for conclusion in sorted(conclusions, key=partial(_remoteness, points)):
         if found := refuter.among_samples(conclusion, points):
             return _refuted(found)
@@ -83,11 +84,14 @@ def implication(
         method = f"evaluated at the scenario '{scenario.name}'"
         return Judgement("verified", method, remarks=refuter.remarks)
 
+    failures = np.count_nonzero(points.least_margin(conclusions) < 0)
+    samples_agree = failures <= ROUNDED * len(points)
+    if samples_agree and WANTED.get() is Wanted.TRUTH and _needs_no_proof(refuter, agreeing):
+        return _supported(refuter, agreeing)
+
     proofs = Proofs(space, agreeing, case.sampler.without_inequalities(space))
     if case.paper.is_draft and len(space.model.variables) > LARGE_DRAFT:
         proofs.max_size = MAX_DRAFT_SIZE
-    failures = np.count_nonzero(points.least_margin(conclusions) < 0)
-    samples_agree = failures <= ROUNDED * len(points)
     # Each conclusion without a proof, and the solver's counterexample to it if there is one.
     unproved: dict[Statement, Row | None] = dict.fromkeys(conclusions)
     if samples_agree and not refuter.only_some and not refuter.unconfirmed:
@@ -101,13 +105,8 @@ def implication(
         provisos = tuple(branch.provisos)
         return Judgement("verified", "exact identity", provisos=provisos, remarks=refuter.remarks)
 
-    for conclusion, example in unproved.items():
-        found = refuter.in_search(conclusion, hard_search(case.sampler, space, conclusion, example))
-        if not found and is_equation(conclusion) and not refuter.only_some:
-            found = refuter.among(conclusion, _slightly_off(space, agreeing, conclusion))
-        if found:
-            return _refuted(found)
-
+    if found := _searched(refuter, unproved, agreeing):
+        return _refuted(found)
     if refuter.unconfirmed:
         return Judgement(
             "undecided", "it fails at a point, but a second method cannot confirm that"
@@ -115,9 +114,39 @@ def implication(
     if len(agreeing) < ENOUGH or not (samples_agree or refuter.only_some):
         reason = "no proof was found within the budget, and the samples are too few or unclear"
         return Judgement("undecided", f"{reason} ({len(agreeing)} of {len(points)} agree)")
+    return _supported(refuter, agreeing)
+
+
+def _searched(
+    refuter: Refuter, unproved: Mapping[Statement, Row | None], agreeing: Points
+) -> Counterexample | None:
+    """The harder search, for each conclusion with the solver's counterexample if there is one."""
+    sampler, space = refuter.sampler, refuter.space
+    for conclusion, example in unproved.items():
+        found = refuter.in_search(conclusion, hard_search(sampler, space, conclusion, example))
+        if not found and is_equation(conclusion) and not refuter.only_some:
+            found = refuter.among(conclusion, _slightly_off(space, agreeing, conclusion))
+        if found:
+            return found
+    return None
+
+
+def _supported(refuter: Refuter, agreeing: Points) -> Judgement:
     method = f"no proof within the budget; it holds at {len(agreeing)} random admissible points"
-    provisos = unknowns_divided_by(space, agreeing, conclusions)
+    provisos = unknowns_divided_by(refuter.space, agreeing, refuter.conclusions)
     return Judgement("supported", method, provisos=provisos, remarks=refuter.remarks)
+
+
+def _needs_no_proof(refuter: Refuter, agreeing: Points) -> bool:
+    """Whether the conclusions would be supported if their proof failed.
+
+    That can be told of identities alone, whose search takes no hint from the solver.
+    """
+    if len(agreeing) < ENOUGH or not all(map(is_equation, refuter.conclusions)):
+        return False
+    trial = replace(refuter)
+    found = _searched(trial, dict.fromkeys(refuter.conclusions), agreeing)
+    return not (found or trial.unconfirmed or trial.only_some)
 
 
 def _remoteness(points: Points, conclusion: Statement) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from contextvars import copy_context
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,7 +11,7 @@ from functools import partial
 from derive.audit import special, totals, undefined
 from derive.audit.faults import Faults
 from derive.audit.implication import RECOMPUTED
-from derive.audit.judgement import Judgement, Settled
+from derive.audit.judgement import WANTED, Judgement, Settled, Wanted
 from derive.audit.kinds import (
     behaviour,
     bound,
@@ -116,9 +117,14 @@ class Judge:
         judge.case = self.scope_of(name).case
         return judge
 
-    def once(self, claim: Claim, as_printed: frozenset[str] = frozenset()) -> Judgement:
+    def once(
+        self,
+        claim: Claim,
+        as_printed: frozenset[str] = frozenset(),
+        wanted: Wanted = Wanted.OUTCOME,
+    ) -> Judgement:
         """One reading, with the refuted premises in `as_printed` left uncorrected."""
-        return self._attempt(Scope(case_of(self.case, claim), claim, as_printed)).judgement
+        return self._attempt(Scope(case_of(self.case, claim), claim, as_printed), wanted).judgement
 
     def _decision(self, name: str) -> Attempt:
         if name not in self._decided:
@@ -173,10 +179,12 @@ class Judge:
         matched = self.matched[claim.id] = undefined.Matched(match, attempt.judgement)
         return Attempt(attempt.scope, matched.finding())
 
-    def _attempt(self, scope: Scope) -> Attempt:
+    def _attempt(self, scope: Scope, wanted: Wanted) -> Attempt:
         claim = scope.claim
+        context = copy_context()
+        context.run(WANTED.set, wanted)
         try:
-            judgement = within(SECONDS, partial(_check, scope), f"claim {claim.id}")
+            judgement = within(SECONDS, partial(context.run, _check, scope), f"claim {claim.id}")
         except Settled as settled:
             judgement = settled.judgement
         except OutOfBudget as error:
@@ -243,13 +251,13 @@ class Judge:
         ancestors = [self.case.claims[name] for name in self.lineage.ancestors[claim.id]]
         doubted = frozenset(c.id for c in ancestors if c.of and self(c.id).outcome == "undecided")
         corrected = Scope(failures[0].scope.case, claim, doubted=doubted)
-        if doubted and not self._attempt(corrected).judgement.fails:
+        if doubted and not self._attempt(corrected, Wanted.OUTCOME).judgement.fails:
             return (
                 f"it fails, but the error may lie in {listed(sorted(doubted))}, which is undecided"
             )
         inexact = frozenset(c.id for c in ancestors if rounded.REMARK in self(c.id).remarks)
         exact = Scope(failures[0].scope.case, claim, doubted=doubted | inexact)
-        if inexact and not self._attempt(exact).judgement.fails:
+        if inexact and not self._attempt(exact, Wanted.OUTCOME).judgement.fails:
             return f"it fails, but only by the rounded decimals of {listed(sorted(inexact))}"
         return None
 
@@ -262,7 +270,10 @@ class Judge:
             tried.add(untried[0])
             # A witness against one reading is a good start for the search under the next.
             case.sampler.suspect = last_witness
-            attempt = self._attempt(Scope(case, claim, untried[0]))
+            # See `_explained_failure` for the witnesses that a reader may get.
+            may_be_shown = claim.property is not None or not untried[0]
+            wanted = Wanted.EVERYTHING if may_be_shown else Wanted.OUTCOME
+            attempt = self._attempt(Scope(case, claim, untried[0]), wanted)
             case.sampler.suspect = None
             last_witness = attempt.judgement.point or last_witness
             consulted |= attempt.scope.consulted

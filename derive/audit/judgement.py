@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import Any, NoReturn
 
 from derive.audit.proof.provisos import merged
@@ -14,6 +16,20 @@ from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
 
 _WORST_FIRST: tuple[Outcome, ...] = ("refuted", "vacuous", "undecided", "supported", "verified")
+
+
+class Wanted(Enum):
+    """How much of a judgement its asker will read. A check may spare itself the rest."""
+
+    EVERYTHING = auto()
+    # A witness is confirmed, but nobody sees it, so it needs no plain numbers.
+    OUTCOME = auto()
+    # Also, `supported` is as good as `verified`.
+    TRUTH = auto()
+
+
+# Set by the judge for each attempt, so that one attempt inside another has its own.
+WANTED = ContextVar("wanted", default=Wanted.EVERYTHING)
 
 
 @dataclass(frozen=True)

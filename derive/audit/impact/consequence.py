@@ -21,6 +21,7 @@ import sympy as sp
 
 from derive.audit.impact.propagation import is_blameless, stability_flip
 from derive.audit.judge import Judge
+from derive.audit.judgement import Wanted
 from derive.audit.kinds import number
 from derive.audit.kinds.entrywise import has_entries
 from derive.audit.meaning.derived import Subject, subject_of
@@ -196,7 +197,7 @@ def _counter_right_at_zero(judge: Judge, claim: Claim) -> sp.Symbol | None:
         if node.op == "symbol" and node.value == counters[0]:
             tree = tree.replaced(path, Node("number", value="0"))
     first = replace(claim, printed=(replace(claim.printed[0], tree=tree, other=None),))
-    return counters[0] if judge.once(first).holds else None
+    return counters[0] if judge.once(first, wanted=Wanted.TRUTH).holds else None
 
 
 def _papers_scenario_where_it_holds(judge: Judge, claim: Claim) -> str | None:
