@@ -3,7 +3,8 @@
 Its parts import only those above them here.
 
 - `verdict`, `faults`: What an audit returns; our own failures.
-- `expressions/`: Named quantities, calculus and linearisations.
+- `expressions/`: Named quantities, calculus and linearisations; values in floats, to many digits
+  and exactly.
 - `sampling/`: Where a claim is asserted, random points there, and confirmed witnesses.
 - `proof/`: Proofs of identities and inequalities.
 - `judgement`: What a check returns.

@@ -22,7 +22,7 @@ class Wanted(Enum):
     """How much of a judgement its asker will read. A check may spare itself the rest."""
 
     EVERYTHING = auto()
-    # A witness is confirmed, but nobody sees it, so it needs no plain numbers.
+    # A witness is confirmed, but nobody sees it, so the first one will do.
     OUTCOME = auto()
     # Also, `supported` is as good as `verified`.
     TRUTH = auto()

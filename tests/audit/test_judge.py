@@ -1,8 +1,11 @@
 """A claim is judged under every fair reading, within a budget."""
 
+import pytest
+
 from derive.audit import judge
+from derive.audit.judgement import WANTED, Wanted
 from derive.audit.kinds import formula
-from tests.audit.models import GESTATION, claim, verdict, verdicts
+from tests.audit.models import GESTATION, claim, paper, verdict, verdicts
 
 
 def test_one_slip_is_reported_once():
@@ -64,3 +67,15 @@ def test_a_curve_of_equilibria_at_equal_rates_refutes_no_formula():
     """
     assert verdict(model, "formula", "y", "K").verdict in ("supported", "verified")
     assert verdict(model, "formula", "y", "2 K").verdict == "refuted"
+
+
+@pytest.mark.parametrize("wanted", Wanted)
+def test_a_claim_holds_or_fails_whatever_is_wanted_of_its_judgement(wanted):
+    printed = ["d/(e a)", "d/e", "d/(e a) + 10^{-25}"]
+    judged = paper(GESTATION, *(claim("formula", "x", each) for each in printed))
+    right, wrong, slightly_off = (
+        judge.Judge(judged, {}).once(each, wanted=wanted) for each in judged.claims
+    )
+    assert right.outcome == ("supported" if wanted is Wanted.TRUTH else "verified")
+    assert wrong.outcome == slightly_off.outcome == "refuted"
+    assert WANTED.get() is Wanted.EVERYTHING

@@ -100,7 +100,7 @@ def _line_that_needs_the_right_form(judge: Judge, claim: Claim) -> Claim | None:
         judgement = judge(other.id)
         if not judgement.holds or claim.id in judgement.as_printed:
             continue
-        if judge.once(other, judgement.as_printed | {claim.id}).fails:
+        if judge.once(other, judgement.as_printed | {claim.id}, Wanted.TRUTH).fails:
             return other
     return None
 
@@ -205,7 +205,9 @@ def _papers_scenario_where_it_holds(judge: Judge, claim: Claim) -> str | None:
     if claim.scenario:
         return None
     names = [name for name, scenario in judge.case.paper.scenarios.items() if not scenario.ours]
-    judgements = {name: judge.once(replace(claim, scenario=name)) for name in names}
+    judgements = {
+        name: judge.once(replace(claim, scenario=name), wanted=Wanted.TRUTH) for name in names
+    }
     if any(judgement.outcome == "refuted" for judgement in judgements.values()):
         return None
     return next((name for name, judgement in judgements.items() if judgement.holds), None)

@@ -56,7 +56,7 @@ class Refuter:
     """Looks for a point of `space` that fails one of the conclusions.
 
     `characteristic` gives the characteristic function of the claim's equilibrium at an eigenvalue.
-    A witness is made plain only if it `is_shown` to a reader.
+    A more telling witness is sought only if it `is_shown` to a reader.
     Two fields record why a confirmed failure was no counterexample: `only_some` tells of another
     equilibrium on the face that satisfies the claim, and `unconfirmed` that `describe` disagreed.
     """
@@ -100,6 +100,8 @@ class Refuter:
         for point in points:
             if not self._counts(point, conclusion):
                 continue
+            if not self.is_shown and (witness := self.describe(point, conclusion)):
+                return Counterexample(witness, point.rough)
             at_hopf, caveat = self._at_hopf_point(conclusion)
             if at_hopf:
                 return at_hopf
@@ -136,8 +138,6 @@ class Refuter:
 
     def _described(self, point: PrecisePoint, conclusion: Statement) -> Counterexample | None:
         """At plainer numbers if the failure survives them, or else at the point itself."""
-        if not self.is_shown and (witness := self.describe(point, conclusion)):
-            return Counterexample(witness, point.rough)
         plain = plainer(point)
         choices = (
             [plain, point] if plain and self._is_as_good(plain, point, conclusion) else [point]

@@ -82,3 +82,17 @@ def test_a_free_past_state_has_a_positive_lag():
     space = space.about(Delayed(space.model.variables[0], tau))
     for points in (sampler.sample(space), sampler.wide(space)):
         assert points.values[tau].min() > 0
+
+
+@pytest.mark.parametrize("way", ["base", "sample", "wide"])
+def test_points_do_not_depend_on_what_was_drawn_before(way):
+    def drawn(order):
+        sampler, space = space_of(HOLLING)
+        r, k = space.model.parameters[:2]
+        u, v = sp.symbols("u v", real=True)
+        spaces = [space, space.about(u), space.given(Relation(r, ">", k))]
+        spaces += [space.given(Relation(u * v, ">", r)), space.given(Relation(u, "=", r))]
+        points = {k: getattr(sampler, way)(spaces[k]) for k in order}
+        return {k: {s: c.tobytes() for s, c in each.values.items()} for k, each in points.items()}
+
+    assert drawn(range(5)) == drawn(range(4, -1, -1))

@@ -105,3 +105,11 @@ def test_refusals():
         rightmost_roots([[[0]], [[-1]]], [-1])
     with pytest.raises(OutOfBudget):
         rightmost_roots([[[-1]], [[-2]]], [1e9])
+
+
+@pytest.mark.parametrize("lag", [1e-9, 0.1, 1.2, 1.21, 6, 80])
+def test_stability_needs_no_stable_root(lag):
+    spectrum = rightmost_roots([[[-1.0]], [[-2.0]]], [lag], count=0)
+    assert spectrum.confirmed
+    assert spectrum.unstable == (lambert_roots(-1, -2, lag).real > 0).sum()
+    assert spectrum.stable == (lag < 2 * math.pi / 27**0.5)

@@ -135,3 +135,13 @@ def test_a_sign_seen_by_inspection_is_the_sign_at_every_point():
             seen += 1
     assert seen >= 5
     assert Facts().plain_sign(tau) is None
+
+
+def test_a_relation_is_read_in_the_generators_of_each_question():
+    """Beside exp(x), exp(2 x) is its square; beside exp(x/2), exp(x) is a square itself."""
+    large = R(sp.exp(x), ">", 4)
+    assert implies([large], [R(sp.exp(2 * x), ">", 16)])
+    assert implies([large], [R(sp.exp(x / 2), ">", 2)])
+    assert not implies([large], [R(sp.exp(x / 2), ">", 3)])
+    assert decide([R(x, "=", 2), R(y, "=", 3)]).example == {x: 2, y: 3}
+    assert decide([R(a, "=", 2), R(x, "=", 3)]).example == {a: 2, x: 3}
