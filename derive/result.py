@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from derive.numeric.study import Study
     from derive.symbolic.derivation import Derivation
 
+# In place of the version of a library that has a released key, and that no result depends on.
+NOT_USED = "not used"
+
 
 @dataclass(frozen=True)
 class Provenance:

@@ -22,7 +22,7 @@ from derive.numeric.attractors import growth
 from derive.numeric.equilibria import multistart
 from derive.numeric.extensions import stochastic
 from derive.numeric.study import Study, study
-from derive.result import Provenance, Result
+from derive.result import NOT_USED, Provenance, Result
 from derive.run.cached.steps import Outcome, finished, step, together
 from derive.run.cached.store import Store
 from derive.run.cached.verdicts import KeptVerdicts
@@ -81,7 +81,8 @@ def analysis(
     further = (further_result(s, studies[s.system].value, _joined(s, parts)) for s in paper.systems)
     audited = _joined(paper, parts)
     seeds = _seeds(audited)
-    provenance = Provenance(versions(), seeds, paper.digest, paper.path, dict(overrides or {}))
+    libraries = versions() | {"numba": NOT_USED}
+    provenance = Provenance(libraries, seeds, paper.digest, paper.path, dict(overrides or {}))
     shown, confirmation = derivation.value, confirmed.value
     if isinstance(confirmation, Derivation):
         shown, confirmation = confirmation, Confirmation()

@@ -12,9 +12,9 @@ from derive import __version__
 LIBRARIES = (
     "jinja2",
     "latex2mathml",
+    "llvmlite",
     "matplotlib",
     "mpmath",
-    "numba",
     "numpy",
     "pydantic",
     "pylatexenc",
@@ -25,7 +25,7 @@ LIBRARIES = (
     "z3-solver",
 )
 # These matter to a cache, and are not named in a result's provenance.
-UNLISTED = ("fonttools", "gmpy2", "llvmlite", "pypandoc-binary", "pypdf", "pypdfium2")
+UNLISTED = ("fonttools", "gmpy2", "pypandoc-binary", "pypdf", "pypdfium2")
 
 
 def versions() -> dict[str, str]:

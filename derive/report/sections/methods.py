@@ -5,7 +5,7 @@ from __future__ import annotations
 from derive.report import confirmations
 from derive.report.document import Code, Paragraph, Styled, Text, count, joined, phrase, text
 from derive.report.writer import Writer
-from derive.result import Result
+from derive.result import NOT_USED, Result
 
 
 def methods(w: Writer, result: Result) -> None:
@@ -17,12 +17,13 @@ def methods(w: Writer, result: Result) -> None:
         held = text("{} held.{}", checks, Styled("screen", how))
         w.blocks.append(Paragraph(held, "small"))
     provenance = result.provenance
+    versions = {k: v for k, v in provenance.versions.items() if v != NOT_USED}
     facts = {
         "Input": (Code(provenance.source or result.paper.name),),
         "SHA-256": (Code(provenance.input_hash or result.paper.digest),),
         "Text": (Code(result.paper.text_digest),),
         "Changed": joined((Code(f"{k}={v}") for k, v in provenance.overrides.items()), ", "),
-        "Versions": joined((f"{k}\u00a0{v}" for k, v in provenance.versions.items()), ", "),
+        "Versions": joined((f"{k}\u00a0{v}" for k, v in versions.items()), ", "),
         "Seeds": joined((f"{k}\u00a0{v}" for k, v in provenance.seeds.items()), ", "),
     }
     w.notes({f"{k}:": phrase("{}.", v) for k, v in facts.items() if v != (Code(""),)})
