@@ -268,11 +268,11 @@ def _at_the_state(
         comparison, of = theirs, implied
     if of == role and not has_words:
         raise Unreadable("the infected variables of this matrix are not those of the system")
+    reading = outbreak.read(statement, *printed.entries, of)
     if ours.holds and not comparison.holds:
         # The slip is in another matrix, so the entries that it spoils are left out.
         unspoilt = Comparison(comparison.right, np.zeros_like(comparison.wrong), comparison.telling)
-        reading = outbreak.read(statement, *printed.entries, of)
-        _propose_entries(ledger, reading, printed, role, of, unspoilt, "question", "")
+        _Claim(reading, printed, role, of, unspoilt).propose_entries(ledger, "question", "")
         return
     doubt = ""
     if of != role and role in (F, V):
@@ -283,8 +283,7 @@ def _at_the_state(
         doubt = "it may follow from a matrix that could not be read"
     is_pair = bool(implied) and (comparison.mostly_agrees or comparison.wrong.sum() == 1)
     evidence: Evidence = "accuse" if is_pair else "unless repaired"
-    reading = outbreak.read(statement, *printed.entries, of)
-    _propose(ledger, reading, printed, role, of, comparison, evidence, doubt)
+    _Claim(reading, printed, role, of, comparison).propose(ledger, evidence, doubt)
 
 
 def _among_themselves(ledger: Ledger, printed: Printed, role: str, own: dict[str, Printed]) -> None:
@@ -300,47 +299,39 @@ def _among_themselves(ledger: Ledger, printed: Printed, role: str, own: dict[str
     doubt = "" if is_alike else "it has symbols that F and V have not"
     if comparison.mostly_agrees or (comparison.telling and is_alike) or comparison.holds:
         evidence: Evidence = "accuse" if comparison.mostly_agrees else "unless repaired"
-        _propose(ledger, reading, printed, role, of, comparison, evidence, doubt)
+        _Claim(reading, printed, role, of, comparison).propose(ledger, evidence, doubt)
 
 
-def _propose(
-    ledger: Ledger,
-    reading: Reading,
-    printed: Printed,
-    role: str,
-    of: str,
-    comparison: Comparison,
-    evidence: Evidence,
-    doubt: str,
-) -> None:
-    """The whole matrix, if it can be read."""
-    whole = printed.side if printed.matrix.factor else printed.matrix.text
-    if fault := reading.fault(whole):
-        ledger.reasons[printed.statement] = fault
-        doubt = doubt or "other entries of this matrix could not be read"
-        _propose_entries(ledger, reading, printed, role, of, comparison, evidence, doubt)
-        return
-    keys: dict[str, Any] = {"evidence": evidence, "doubt": doubt, "assume": []}
-    ledger.propose(
-        reading, "formula", whole, of, label=_LABELS[role], holds=comparison.holds, **keys
-    )
+@dataclass(frozen=True)
+class _Claim:
+    """That a printed matrix is `of`, which is its `role` or a formula in the paper's others."""
 
+    reading: Reading
+    printed: Printed
+    role: str
+    of: str
+    comparison: Comparison
 
-def _propose_entries(
-    ledger: Ledger,
-    reading: Reading,
-    printed: Printed,
-    role: str,
-    of: str,
-    comparison: Comparison,
-    evidence: Evidence,
-    doubt: str,
-) -> None:
-    """Each entry that can be read and is not zero."""
-    keys: dict[str, Any] = {"evidence": evidence, "doubt": doubt, "assume": []}
-    for i, j in np.argwhere(comparison.right | comparison.wrong):
-        entry, holds = printed.matrix.rows[i][j], bool(comparison.right[i, j])
-        meant = f"{role}[{i + 1},{j + 1}]" if of == role else f"entry({of}, {i + 1}, {j + 1})"
-        if entry not in ("0", "") and not printed.matrix.factor:
-            label = f"{_LABELS[role]}{i + 1}{j + 1}"
-            ledger.propose(reading, "formula", entry, meant, label=label, holds=holds, **keys)
+    def propose(self, ledger: Ledger, evidence: Evidence, doubt: str) -> None:
+        """The whole matrix, if it can be read."""
+        matrix = self.printed.matrix
+        whole = self.printed.side if matrix.factor else matrix.text
+        if fault := self.reading.fault(whole):
+            ledger.reasons[self.printed.statement] = fault
+            doubt = doubt or "other entries of this matrix could not be read"
+            self.propose_entries(ledger, evidence, doubt)
+            return
+        keys: dict[str, Any] = {"evidence": evidence, "doubt": doubt, "assume": []}
+        label, holds = _LABELS[self.role], self.comparison.holds
+        ledger.propose(self.reading, "formula", whole, self.of, label=label, holds=holds, **keys)
+
+    def propose_entries(self, ledger: Ledger, evidence: Evidence, doubt: str) -> None:
+        """Each entry that can be read and is not zero."""
+        matrix, role, of = self.printed.matrix, self.role, self.of
+        keys: dict[str, Any] = {"evidence": evidence, "doubt": doubt, "assume": []}
+        for i, j in np.argwhere(self.comparison.right | self.comparison.wrong):
+            entry, holds = matrix.rows[i][j], bool(self.comparison.right[i, j])
+            meant = f"{role}[{i + 1},{j + 1}]" if of == role else f"entry({of}, {i + 1}, {j + 1})"
+            if entry not in ("0", "") and not matrix.factor:
+                keys["label"] = f"{_LABELS[role]}{i + 1}{j + 1}"
+                ledger.propose(self.reading, "formula", entry, meant, holds=holds, **keys)
