@@ -7,9 +7,9 @@ of those operations is correctly rounded, so the numbers do not depend on who co
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from functools import cached_property
-from itertools import chain, count
+from itertools import chain, compress, count
 from typing import Any, ClassVar
 
 import numpy as np
@@ -76,9 +76,9 @@ class Recording:
             self._numbers[key] = index
         return self._numbers[key]
 
-    def behind(self, indices: Sequence[int]) -> list[int]:
-        """These numbers, and those of all that they are computed from, in order."""
-        needed, latest = set(indices), set(indices)
+    def behind(self, indices: Sequence[int], given: Collection[int] = ()) -> list[int]:
+        """These numbers, and those that they are computed from as far back as `given`, in order."""
+        needed, latest = {*indices, *given}, set(indices).difference(given)
         while latest:
             latest = set(chain.from_iterable(map(self.operands.__getitem__, latest))) - needed
             needed |= latest
@@ -88,45 +88,92 @@ class Recording:
 class Replay:
     """Some outputs of a recording, as a function of the inputs that they depend on.
 
-    `needs` are the labels of those inputs. Values are kept in slots: first the inputs, then the
-    constants, then the results of steps.
+    `needs` are the labels of those inputs.
     """
 
     _steps_in_numpy: ClassVar[int] = 0
 
     def __init__(self, recording: Recording, outputs: Sequence[Any]) -> None:
-        ends = list(map(recording.index, outputs))
-        needed, entries, operands = recording.behind(ends), recording.entries, recording.operands
-        steps = [k for k in needed if operands[k]]
-        inputs = [k for k in needed if k in recording.inputs]
-        constants = [k for k in needed if not operands[k] and k not in recording.inputs]
-        self.needs = [entries[k] for k in inputs]
+        self._recording, self._outputs = recording, list(map(recording.index, outputs))
+        needed = recording.behind(self._outputs)
+        self._inputs = [k for k in needed if k in recording.inputs]
+        self.needs = [recording.entries[k] for k in self._inputs]
+        self._whole = _Steps(recording, self._inputs, self._outputs, needed)
+        self._splits: dict[tuple[bool, ...], tuple[_Steps, _Steps]] = {}
+
+    def __call__(self, arrays: Sequence[Array] | Array, length: int) -> Sequence[Array] | Array:
+        """The outputs, given an array for each of `needs`. All have this length."""
+        if Replay._steps_in_numpy < STEPS_BEFORE_COMPILING or not self.needs:
+            Replay._steps_in_numpy += len(self._whole)
+            return self._whole.in_numpy(arrays, length)
+        given = np.asarray(arrays)
+        if given.dtype == float and self._whole.is_real:
+            return self._whole.in_kernel(given)
+        are_real = tuple(array.dtype == float for array in arrays)
+        if are_real not in self._splits:
+            self._splits[are_real] = self._split(are_real)
+        first, rest = self._splits[are_real]
+        real = list(compress(arrays, are_real))
+        found = first.in_kernel(np.array(real, float).reshape(len(real), length))
+        return rest.in_numpy([*arrays, *found], length)
+
+    def _split(self, are_real: Sequence[bool]) -> tuple[_Steps, _Steps]:
+        """The steps that meet real numbers alone, and the rest, which take over their results."""
+        recording, operands = self._recording, self._recording.operands
+        real_inputs = list(compress(self._inputs, are_real))
+        real, taken_over = set(real_inputs), set(self._outputs)
+        for k in recording.behind(self._outputs):
+            if not operands[k]:
+                if k not in recording.inputs and recording.entries[k].dtype == float:
+                    real.add(k)
+            elif real.issuperset(operands[k]):
+                real.add(k)
+            else:
+                taken_over.update(operands[k])
+        results = sorted(k for k in taken_over & real if operands[k])
+        given = [*self._inputs, *results]
+        return (
+            _Steps(recording, real_inputs, results, recording.behind(results, real_inputs)),
+            _Steps(recording, given, self._outputs, recording.behind(self._outputs, given)),
+        )
+
+
+class _Steps:
+    """The `needed` part of a recording, which leads from some of its values to others.
+
+    Values are kept in slots: first those given, then the constants, then the results of steps.
+    """
+
+    def __init__(
+        self, recording: Recording, given: Sequence[int], outputs: Sequence[int], needed: list[int]
+    ) -> None:
+        entries, operands, known = recording.entries, recording.operands, set(given)
+        steps = [k for k in needed if operands[k] and k not in known]
+        constants = [k for k in needed if not operands[k] and k not in known]
         self._constants = [entries[k] for k in constants]
-        self._is_real = all(constant.dtype == float for constant in self._constants)
-        slots = _slots([*inputs, *constants, *ends], steps, operands)
+        self.is_real = all(constant.dtype == float for constant in self._constants)
+        slots = _slots([*given, *constants, *outputs], steps, operands)
         self._size = max(slots.values(), default=0) + 1
-        self._outputs = [slots[k] for k in ends]
+        self._outputs = [slots[k] for k in outputs]
         self._functions = [entries[k] for k in steps]
         self._results = [slots[k] for k in steps]
         self._operands = [tuple(map(slots.__getitem__, operands[k])) for k in steps]
 
-    def __call__(self, arrays: Sequence[Array] | Array, length: int) -> Sequence[Array] | Array:
-        """The outputs, given an array for each of `needs`. All have this length."""
-        if Replay._steps_in_numpy >= STEPS_BEFORE_COMPILING and self._is_real:
-            given = np.asarray(arrays)
-            if given.dtype == float and given.shape == (len(arrays), length):
-                return self._compiled(given)
-        Replay._steps_in_numpy += len(self._functions)
-        values: list[Any] = [*arrays, *self._constants]
+    def __len__(self) -> int:
+        return len(self._functions)
+
+    def in_numpy(self, given: Sequence[Array] | Array, length: int) -> list[Array]:
+        values: list[Any] = [*given, *self._constants]
         values += [None] * (self._size - len(values))
         steps = zip(self._functions, self._operands, self._results, strict=True)
         with np.errstate(all="ignore"):
             for function, operands, result in steps:
                 values[result] = function(*map(values.__getitem__, operands))
         outputs = (values[slot] for slot in self._outputs)
-        return [v if np.shape(v) == (length,) else np.broadcast_to(v, length) for v in outputs]
+        return [v if v.shape == (length,) else np.broadcast_to(v, length) for v in outputs]
 
-    def _compiled(self, given: Array) -> Array:
+    def in_kernel(self, given: Array) -> Array:
+        """For real numbers alone, with a row for each value."""
         program, constants = self._for_the_kernel
         first, last = len(given), len(given) + len(constants)
         table = np.empty((self._size, given.shape[1]))

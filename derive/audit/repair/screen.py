@@ -180,16 +180,17 @@ class Screen:
         if len(self.trees) > 1 or len(edit.changes) > 1:
             return False
         path, new = edit.changes[0]
-        if path not in self._needed_in_first:
+        needed = self._sizes_needed.get(path)
+        if needed is None:
             return False
         # Sizes only, since an even power hides a sign. A product can vanish by another factor.
-        size, needed = abs(self(new)), abs(self._needed_in_first[path])
-        differs = abs(size - needed) > 1e-3 * needed
-        return bool(needed.any() and differs.mean() > 0.8)
+        differs = abs(abs(self(new)) - needed) > 1e-3 * needed
+        return bool(np.count_nonzero(differs) / len(differs) > 0.8)
 
     @cached_property
-    def _needed_in_first(self) -> dict[Path, Array]:
-        return dict(self.needs(self.trees[0]))
+    def _sizes_needed(self) -> dict[Path, Array]:
+        """In the first formula, wherever that is not zero."""
+        return {path: abs(needed) for path, needed in self.needs(self.trees[0]) if needed.any()}
 
     def needs(self, tree: Node) -> Iterator[tuple[Path, Array]]:
         """For each subtree, the value that it would need for the whole to be right."""

@@ -35,6 +35,22 @@ def test_a_replay_gives_the_same_numbers_to_the_last_bit(computation, patience, 
             np.testing.assert_array_equal(replayed, np.broadcast_to(direct, length), strict=True)
 
 
+@pytest.mark.parametrize("complex_inputs", ["x", "y", "xy"])
+def test_a_real_number_stays_real_beside_complex_ones(complex_inputs, monkeypatch):
+    def computation(x, y):
+        root = np.power(x * 2, 0.5)
+        return [root, np.where(np.isinf(1 / y), np.nan, root * y), abs(y - x) + abs(x), x]
+
+    monkeypatch.setattr("derive.audit.expressions.recording.STEPS_BEFORE_COMPILING", 0)
+    recording = Recording()
+    replay = Replay(recording, computation(*map(recording.input, "xy")))
+    arrays = [np.arange(-3.0, 4) * (1 + 2j if name in complex_inputs else 1) for name in "xy"]
+    with np.errstate(all="ignore"):
+        expected = computation(*arrays)
+    for replayed, direct in zip(replay(arrays, 7), expected, strict=True):
+        np.testing.assert_array_equal(replayed, direct, strict=True)
+
+
 def test_a_step_is_recorded_once():
     recording = Recording()
     x = recording.input("x")
