@@ -67,7 +67,10 @@ def inside(reading: Reading, test: Test) -> list[str]:
 
 
 def singled_out(reading: Reading, test: Test) -> list[str]:
-    """The printed coordinates of that equilibrium of a crowded face at which a claim holds."""
+    """The printed coordinates of the equilibrium of a crowded face that a claim is about.
+
+    That is the one which its sentence names, or else the one at which it holds.
+    """
     if reading.at is None or not reading.at.crowded:
         return []
     sightings = [s for s in reading.equilibria.sightings if s.point is reading.at]
@@ -85,6 +88,10 @@ def singled_out(reading: Reading, test: Test) -> list[str]:
             flags = np.all([reading.satisfies(text) for text in equations], axis=0)
         except Unreadable:
             continue
-        if equations and test(reading.only(flags)) and not flags.all():
+        if not equations or flags.all() or not flags.any():
+            continue
+        if test(reading.only(flags)):
             return [] if test(reading.only(~flags)) else equations
+        if len(named) == 1:
+            return equations
     return []
