@@ -46,7 +46,7 @@ def first_draft(files: Files) -> str:
     """Our draft; or if the reader finds no system, a paper file that only names its text."""
     manuscript = read_manuscript(files.document)
     try:
-        source = open_source(files.document, in_worker=lambda job: job())
+        source = open_source(files.document, in_worker=lambda job: job(), store=user_store())
         tables = tomlkit.parse(source.file_text(files.paper.parent))
         del tables["draft"]  # The assistant looks it over, and adds claims of its own.
         text = tables.as_string()

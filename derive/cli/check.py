@@ -29,8 +29,8 @@ T = TypeVar("T")
 def run(options: Namespace) -> int:
     if options.claim and options.min_coverage is not None:
         raise InputError("--min-coverage is about the whole paper. Leave out --claim.")
-    source = open_source(options.file, options.system, workers.in_own_worker, options.set)
     store = None if options.no_cache else user_store()
+    source = open_source(options.file, options.system, workers.in_own_worker, options.set, store)
     source = source.with_text(options.text, workers.in_own_worker, store)
     coverage.require_text(source, options.min_coverage)
 

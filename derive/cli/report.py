@@ -32,7 +32,7 @@ def run(options: Namespace) -> int:
         )
     store = None if options.force else user_store()
     sources = [
-        open_source(file, options.system, workers.in_own_worker, options.set).with_text(
+        open_source(file, options.system, workers.in_own_worker, options.set, store).with_text(
             options.text, workers.in_own_worker, store
         )
         for file in files

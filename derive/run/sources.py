@@ -13,7 +13,15 @@ from typing import TYPE_CHECKING, Any
 from derive.budget.supervisor import supervised
 from derive.errors import InputError
 from derive.model.decoding import read_text
-from derive.run.texts import PaperText, in_time, kept_text, named_text, read, read_text_only
+from derive.run.texts import (
+    InWorker,
+    PaperText,
+    in_time,
+    kept_reading,
+    kept_text,
+    named_text,
+    read_text_only,
+)
 
 if TYPE_CHECKING:
     from derive.model.paper import Paper
@@ -21,8 +29,6 @@ if TYPE_CHECKING:
 
 BUNDLED = Path(__file__).resolve().parent.parent / "papers"
 DRAFT_SECONDS = 120
-
-InWorker = Callable[[Callable[[], Any]], Any]
 
 
 @dataclass(frozen=True)
@@ -97,6 +103,7 @@ def open_source(
     system: str | None = None,
     in_worker: InWorker = supervised,
     settings: Sequence[str] = (),
+    store: Store | None = None,
 ) -> Source:
     """Read a paper file or a bundled paper, or draft one from a manuscript or a model file.
 
@@ -110,7 +117,7 @@ def open_source(
         names = ", ".join(bundled_names())
         raise InputError(f"{given}: no such file. The bundled papers are {names}.")
     if path.suffix.lower() != ".toml":
-        job = partial(_draft, given, system, settings)
+        job = partial(_draft, given, system, settings, store)
         drafted: Source = _with_sympy(in_worker, job)
         return drafted
     decoded = read_text(path)
@@ -125,7 +132,7 @@ def _with_sympy(in_worker: InWorker, job: Callable[[], Any]) -> Any:
     return in_worker(job)
 
 
-def _draft(given: str, system: str | None, settings: Sequence[str]) -> Source:
+def _draft(given: str, system: str | None, settings: Sequence[str], store: Store | None) -> Source:
     from derive import importers
     from derive.run import overrides
 
@@ -133,7 +140,7 @@ def _draft(given: str, system: str | None, settings: Sequence[str]) -> Source:
     if path.suffix.lower() in importers.MANUSCRIPTS:
         from derive.importers.manuscript import read_manuscript
 
-        document, paper_text = read(path)
+        document, paper_text = kept_reading(path, store)
         drafting = partial(read_manuscript, document, path.name, system)
         drafted = in_time(path, DRAFT_SECONDS, drafting, "drafting")
         return Source(given, path, drafted.toml(), tuple(drafted.warnings), True, paper_text)

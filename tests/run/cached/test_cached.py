@@ -22,6 +22,7 @@ from derive.run.cached.fingerprints import Fingerprints
 from derive.run.cached.steps import Outcome, step
 from derive.run.cached.store import Store, user_store
 from derive.run.results_json import audit_json, result_json
+from derive.run.sources import open_source
 
 # The slip in "x" is weighed by the later number, and "y" may be repaired with the name A.
 PAPER = {
@@ -258,6 +259,20 @@ def test_a_check_and_an_assistant_share_one_reading_of_a_text(store, tmp_path, m
     assert (same.digest, len(document.displays)) == (text.digest, 1)
     path.write_text("Words.\n\n$$x = 1$$\n\nMore words.\n\n$$y = 2$$\n")
     assert len(texts.kept_reading(path, store)[0].displays) == 2
+
+
+def test_a_kept_document_gives_the_draft_that_a_fresh_one_does(store, tmp_path):
+    (path := tmp_path / "p.md").write_text(
+        "# Model\n\nConsider\n\n$$\\frac{dx}{dt} = r x (1 - x/K) \\tag{1}$$\n\n"
+        "**Theorem 1.** The equilibrium of (1) is $x^* = K$.\n"
+    )
+
+    def drafted(store):
+        return open_source(path, in_worker=lambda job: job(), store=store).text
+
+    fresh = drafted(None)
+    assert "[[claims]]" in fresh
+    assert drafted(store) == drafted(store) == fresh
 
 
 def test_a_kept_place_follows_the_claim_and_the_text(store, tmp_path):
