@@ -19,6 +19,7 @@ from pathlib import Path
 from commands import run
 
 from derive.document.reading import read_document
+from derive.importers.manuscript import read_manuscript
 from derive.report.typeset.pdflatex import compile_pdf
 
 FACTOR = 10
@@ -31,7 +32,23 @@ At the equilibrium $E = (K, 0)$, which exists for all values of the parameters, 
 so that the equilibrium is stable if $b K < d$, and is a saddle point in the opposite case.
 
 """
-LATEX = r"\documentclass{article}\usepackage{lmodern,amsmath}\begin{document}BODY\end{document}"
+LATEX = r"""\documentclass{article}\usepackage{lmodern,amsmath}\newtheorem{theorem}{Theorem}
+\begin{document}BODY\end{document}"""
+# A draft has only so many systems, so its input has one, and many sections of claims on it.
+SYSTEM = r"""\section{Model} The prey and the predator obey
+\begin{equation}\label{m}
+\frac{dx}{dt} = r x (1 - \frac{x}{K}) - a x y, \qquad \frac{dy}{dt} = b x(t-\tau) y(t-\tau) - d y.
+\end{equation}
+"""
+ANALYSIS = r"""\section{Case NUMBER}
+Let $c_{NUMBER} = NUMBER b K$. System \eqref{m} has the equilibria $E_1 = (K, 0)$ and
+$E^* = (d/b, \frac{r}{a}(1 - \frac{NUMBER d}{c_{NUMBER}}))$. For $\tau = 0$ the Jacobian at $E_1$ is
+\begin{equation} J = \begin{pmatrix} -r & -a K \\ 0 & c_{NUMBER}/NUMBER - d \end{pmatrix},
+\end{equation}
+with the eigenvalues $\lambda_1 = -r$ and $\lambda_2 = c_{NUMBER}/NUMBER - d$.
+\begin{theorem} For $\tau = 0$, the equilibrium $E_1$ is stable if $c_{NUMBER} < NUMBER d$.
+\end{theorem}
+"""
 MODEL = """
 [model]
 parameters = ["r", "K", "a", "b", "d"]
@@ -57,6 +74,8 @@ def written(folder, work, size):
     """The input of that size."""
     if work == "check":
         ending, text = "toml", MODEL + repeated(CLAIM, size)
+    elif work == "draft":
+        ending, text = "tex", LATEX.replace("BODY", SYSTEM + repeated(ANALYSIS, size))
     elif work == "markdown":
         ending, text = "md", repeated("# Case NUMBER\n" + SECTION, size)
     else:
@@ -70,13 +89,17 @@ def written(folder, work, size):
     return path
 
 
-def reading_cost(small, path):
-    read_document(small)
+def drafted(path):
+    return read_manuscript(read_document(path), path.name).toml()
+
+
+def reading_cost(reading, small, path):
+    reading(small)
     start = time.process_time()
-    read_document(path)
+    reading(path)
     seconds = time.process_time() - start
     tracemalloc.start()
-    read_document(path)
+    reading(path)
     return seconds, tracemalloc.get_traced_memory()[1] / 2**20
 
 
@@ -89,11 +112,12 @@ def cost(work, small, path):
             _, seconds, memory = run(check, settings={"DERIVE_CACHE": cache})
         return seconds, memory
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(reading_cost, (small, path))
+        reading = drafted if work == "draft" else read_document
+        return pool.apply(reading_cost, (reading, small, path))
 
 
 def main():
-    works = ("latex", "markdown", "pdf", "check")
+    works = ("latex", "markdown", "pdf", "draft", "check")
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("works", nargs="*", metavar="WORK", help=f"any of {', '.join(works)}")
     parser.add_argument("--size", type=int, default=20, help="sections or claims")
