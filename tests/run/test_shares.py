@@ -61,3 +61,16 @@ def test_the_result_is_the_same_if_every_job_takes_every_claim(is_kept, tmp_path
     alone = analysed()
     monkeypatch.setattr(Share, "take", lambda self, name: True)
     assert analysed(workers=2, store=Store(tmp_path, "") if is_kept else None) == alone
+
+
+def test_a_verdict_does_not_depend_on_which_claim_first_used_a_name():
+    claims = [
+        'id = "slip"\nof = "r*K + r"\nprinted = "r*K - r"',
+        'id = "named"\nname = "P"\nof = "2*line[slip]"\nprinted = "2*r*(K + 1)"',
+        'id = "first"\nof = "P/r"\nprinted = "2*K + 2"',
+        'id = "second"\nof = "P/2"\nprinted = "r*K + r"',
+    ]
+    paper = loads(PAPER + "".join(f'[[claims]]\nkind = "formula"\n{c}\n' for c in claims))
+    after_the_first = pipeline.recheck(paper, ["first", "second"]).verdicts[1]
+    assert after_the_first.verdict == "verified"
+    assert pipeline.recheck(paper, ["second"]).verdicts == (after_the_first,)

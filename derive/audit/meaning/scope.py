@@ -390,7 +390,8 @@ class Scope:
         # Under another convention, or at one of several equilibria, the two are not equal.
         if judgement.remarks:
             return
-        scope = self.of(other)
+        # Only the first claim to use the name gets here, and its value rests on none of this.
+        scope = replace(self.of(other), consulted=set(), measured=[])
         true = scope.value(other.of[0])
         if name not in names.support(true) and not scope._zero_delays():
             equilibria = scope.space(true, name).equilibria
