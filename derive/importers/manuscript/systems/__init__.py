@@ -3,6 +3,14 @@
 `rates` and `displayed` find the equations, `definitions` and `equations` read them as a model,
 and `sorting` tells the paper's systems from the steps of its arguments. `subjects` says which
 system a passage is about, and `assumptions` and `suppositions` what it may take for granted.
+
+A system is in doubt, and no claim about it is refuted, if one of its formulas may be misread, if a
+rate that varies is held constant, if a total counts a class that has no equation, if a parameter
+looks like a slip for a variable, or if a function defined by cases is read as an arbitrary one. A
+letter lost from a system is restored, with a doubt, if only one name there has its subscript.
+
+A smaller system is drafted too if the equilibria go on without a variable that feeds no other, if a
+count never rests, or if a passage sets a positive parameter to zero, as in `eq1_no_delta`.
 """
 
 from derive.importers.manuscript.systems.collection import Systems, read_systems

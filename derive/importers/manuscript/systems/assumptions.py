@@ -1,4 +1,9 @@
-"""What a paper assumes of a system's parameters and state, where it introduces the system."""
+"""What a paper assumes of a system's parameters and state, where it introduces the system.
+
+The domain is real if the text puts the state in R^n, or speaks of voltages or displacements and not
+of populations. It is also real if solutions can leave the nonnegative orthant and the text names
+nothing biological.
+"""
 
 from __future__ import annotations
 

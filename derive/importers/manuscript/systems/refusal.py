@@ -1,4 +1,11 @@
-"""Refusing a system that would be misread, and a document that has none, each with its reason."""
+"""Refusing a system that would be misread, and a document that has none, each with its reason.
+
+A system is refused whole if it has a row that cannot be read; a symbol with an initial or past
+value but no equation; diffusion, an integral, impulses, a piecewise term or periodic forcing; a
+delay that varies, or a past derivative; a function of several variables with no formula; or a
+family of unknown size. In a passage about it no theorem is drafted, and a formula that holds in
+another system is claimed of that one.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Derivatives that are worked out: of totals and Lyapunov functions, and by a parameter."""
+"""Derivatives that are worked out: of totals and Lyapunov functions, and by a parameter.
+
+An inequality after one is claimed only if it holds at every state.
+"""
 
 from __future__ import annotations
 

@@ -9,4 +9,8 @@ What the text says, and the claim:
 - Solutions are positive, bounded or persistent; a limit; the disease dies out; a bifurcation is
   forward or backward: A `condition` for that property.
 - An upper or lower limit, or an invariant region: A `bound` for each; at most six.
+
+Sentences outside theorems count too, but not proofs. An R0 without a formula is the model's. In a
+system with delays a theorem is about them, unless the text sets them to zero or leaves them to a
+later section. A theorem about one of several equilibria on a face is not checked.
 """
