@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 
-def at_zero(expr: sp.Expr, symbols: Iterable[sp.Symbol]) -> sp.Expr:
-    """The expression where the symbols are zero, which may be infinite or nan."""
+def substituted(expr: sp.Expr, rule: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """The expression at these values, which may be infinite or nan."""
     try:
-        return sp.S(sp.S(expr).xreplace(dict.fromkeys(symbols, sp.S.Zero)))
+        return sp.S(sp.S(expr).xreplace(rule))
     except ValueError:  # A minimum or maximum refuses an undefined argument.
         return sp.nan
+
+
+def at_zero(expr: sp.Expr, symbols: Iterable[sp.Symbol]) -> sp.Expr:
+    return substituted(expr, dict.fromkeys(symbols, sp.S.Zero))
 
 
 def _with_expm1(total: sp.Add) -> sp.Expr:

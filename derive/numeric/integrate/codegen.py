@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from types import CodeType, SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,12 @@ from derive.errors import InputError
 from derive.model.system import Model
 from derive.notation.atoms import TIME, Arbitrary, Delayed
 from derive.numeric.dynamics import Array, Values
-from derive.numeric.evaluate.rewriting import at_zero, without_cancellation
+from derive.numeric.evaluate.rewriting import at_zero, substituted, without_cancellation
+
+# `math`, with inf where its functions would raise on an overflow.
+_OVERFLOWING_MATH = SimpleNamespace(
+    **vars(math) | {name: getattr(np, name) for name in ("exp", "expm1", "sinh", "cosh")}
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +98,7 @@ def _invariant(model: Model) -> tuple[bool, ...]:
     def is_fed(i: int) -> bool:
         inflow = rate(i, [i])
         positive = {s: sp.Dummy(positive=True) for s in inflow.free_symbols}
-        return bool(sp.S(inflow.xreplace(positive)).is_positive)
+        return bool(substituted(inflow, positive).is_positive)
 
     indices = range(len(model.variables))
     alone = {i for i in indices if rate(i, [i]) == 0}
@@ -145,17 +151,28 @@ def doubled(code: Program) -> Program:
 @lru_cache(maxsize=128)
 def interpreted(source: str, name: str) -> Callable[[float, Array, Array, Array], None]:
     """A generated function in plain Python. It gives NaN outside its domain, as if compiled."""
-    scope: dict[str, Any] = {"math": math}
-    exec(compile(source, "<generated>", "exec"), scope)
-    function = scope[name]
+    code = compile(source, "<generated>", "exec")
+    quick, overflowing = (_defined(code, name, library) for library in (math, _OVERFLOWING_MATH))
 
     def guarded(time: float, state: Array, arguments: Array, out: Array) -> None:
         try:
-            function(time, state.tolist(), arguments.tolist(), out)
+            try:
+                quick(time, state.tolist(), arguments.tolist(), out)
+            except ArithmeticError:  # An infinite part may leave a finite whole: 1 / (1 + e^800).
+                with np.errstate(all="ignore"):
+                    overflowing(np.float64(time), state, arguments, out)
+                out[np.isinf(out)] = np.nan
         except (ArithmeticError, ValueError, TypeError):  # TypeError: a complex power
             out[:] = np.nan
 
     return guarded
+
+
+def _defined(code: CodeType, name: str, library: object) -> Any:
+    """The function `name` of the code, with `library` for `math`."""
+    scope = {"math": library}
+    exec(code, scope)
+    return scope[name]
 
 
 def sampled(formula: sp.Expr, values: Values, times: Array) -> Array:
