@@ -40,7 +40,10 @@ def _propagated(children: Callable[[Array], Array]) -> Array:
 
 def constant_breakpoints(lags: Array) -> Array:
     """The sums of up to five lags."""
-    return _propagated(lambda parents: np.add.outer(parents, lags[lags > 0]).ravel())
+    positive = lags[lags > 0]
+    if len(positive) == 1:  # the usual case, which needs no sorting
+        return positive.repeat(GENERATIONS).cumsum()
+    return _propagated(lambda parents: np.add.outer(parents, positive).ravel())
 
 
 def varying_breakpoints(lags_at: Callable[[float], Array], horizon: float) -> Array:

@@ -71,7 +71,7 @@ class CompiledFlow(Flow):
         with _COMPILING:
             self._advance = _kernel(code)
         self.max_steps = MAX_STORED // max(width, 3)
-        self.floors = np.resize(self.problem.floors, width)
+        self.floors = np.concatenate([self.problem.floors] * (width // self.size))
         self.cursors = np.zeros(len(self.lags), dtype=np.int64)
 
     def _lags(self, time: float) -> Array:
@@ -89,7 +89,7 @@ class CompiledFlow(Flow):
     def _step(self, end: float, limit: int) -> None:
         if self.problem.program.varying and self.horizon == 0:
             self._track_varying_lags(end)
-        ahead = self.breakpoints[np.searchsorted(self.breakpoints, self.time, "right") :]
+        ahead = self.breakpoints[self.breakpoints.searchsorted(self.time, "right") :]
         at_breakpoint = len(ahead) > 0 and bool(ahead[0] <= end)
         if at_breakpoint:
             end = ahead[0]

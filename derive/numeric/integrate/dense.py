@@ -42,9 +42,10 @@ class Dense:
     pieces: Array
 
     def __call__(self, times: Array) -> Array:
-        k = np.clip(np.searchsorted(self.knots, times, "right") - 1, 0, len(self.pieces) - 1)
-        theta = (times - self.knots[k]) / (self.knots[k + 1] - self.knots[k])
-        return _horner(self.pieces[k], theta[..., None])
+        k = self.knots[1:-1].searchsorted(times, "right")  # The outer pieces reach beyond.
+        start = self.knots[k]
+        theta = (times - start) / (self.knots[k + 1] - start)
+        return _horner(self.pieces.take(k, axis=0), theta[..., None])
 
     def since(self, time: float) -> Dense:
         """The pieces from the one that holds `time` onwards."""
