@@ -19,29 +19,29 @@ from derive.cache_folder import cache_folder, write_atomically
 from derive.numeric.integrate import translation
 
 _DIGEST_SIZE = hashlib.sha256().digest_size
+_NO_BYTES = ctypes.c_char * 0
+_C_TYPES = {float: ctypes.c_double, int: ctypes.c_int64, bool: ctypes.c_bool}
 
 
-class _Array:
-    """How ctypes is to pass an array. Numpy's own `ndpointer` is slow.
+class _ArrayLike:
+    """How ctypes is to pass an array like this one. Numpy's own `ndpointer` is slow.
 
     A caller that passes one array many times may pass its address, which is quicker still.
     """
 
-    @staticmethod
-    def from_param(array: np.ndarray | ctypes.c_void_p) -> ctypes.c_void_p:
+    def __init__(self, example: np.ndarray) -> None:
+        self.dtype, self.row_shape = example.dtype, example.shape[1:]
+
+    def from_param(self, array: Any) -> Any:
         if isinstance(array, ctypes.c_void_p):
             return array
-        if not array.flags.c_contiguous:
-            raise TypeError("compiled code needs a contiguous array")
-        return ctypes.c_void_p(array.ctypes.data)
+        if array.dtype != self.dtype or array.shape[1:] != self.row_shape:
+            raise TypeError(f"compiled code needs rows of {self.dtype} and shape {self.row_shape}")
+        return _NO_BYTES.from_buffer(array)  # which refuses one with gaps, or that is read-only
 
 
-_C_TYPES: dict[type, Any] = {
-    float: ctypes.c_double,
-    int: ctypes.c_int64,
-    bool: ctypes.c_bool,
-    np.ndarray: _Array,
-}
+def _c_type(example: Any) -> Any:
+    return _ArrayLike(example) if isinstance(example, np.ndarray) else _C_TYPES[type(example)]
 
 
 def machine_code(
@@ -55,13 +55,14 @@ def machine_code(
 
     `vectorised` takes longer to compile, and gains only on long loops.
     """
+    llvm.check_jit_execution()
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
     code = _object_code((source, name, arguments, constants), vectorised)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *(_C_TYPES[type(a)] for a in arguments))
+    prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *map(_c_type, arguments))
     function: Any = prototype(engine.get_function_address(name))
     function.engine = engine  # which owns the memory that holds the code
     return function

@@ -4,13 +4,18 @@ The language is what the integrator and a model's equations need: floats, whole 
 values; arrays, indexed in every dimension; `if`, `while`, `for` over a `range`; calls to `math`, to
 `np.zeros` and to other functions of the same source. A variable keeps the type of its first value.
 Arithmetic is that of numpy, with nan or inf where Python would raise, and no index is checked.
+
+What constants decide is settled here, which leaves LLVM less to do.
 """
 
 from __future__ import annotations
 
 import ast
+import gc
 import math
-from collections.abc import Mapping, Sequence
+import operator
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import reduce
 from typing import Any
 
@@ -23,9 +28,15 @@ Type = Any  # ir.Type
 REAL, WHOLE, TRUTH = ir.DoubleType(), ir.IntType(64), ir.IntType(1)
 _SCALARS = {"f": REAL, "i": WHOLE, "b": TRUTH}  # by numpy's letter for the kind
 _OPERATIONS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div"}
+_COMPARISONS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne"}
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
-# Functions of `math` that LLVM knows by name. It finds the others in the C library.
+# The functions of `math` that LLVM knows by name, and those that it finds in the C library. A call
+# to one that is in neither would crash the process.
 _INTRINSICS = ("sqrt", "fabs", "copysign", "pow")
+_C_LIBRARY = (
+    *("exp", "expm1", "log", "log1p", "erf", "erfc", "sin", "cos", "tan", "sinh", "cosh", "tanh"),
+    *("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh"),
+)
 MAX_UNROLLED = 7  # passes of a loop
 
 
@@ -45,9 +56,23 @@ def translated(
     arrays that the source names. In this function, but not in those that it calls, a b + c may be
     rounded once.
     """
-    unit = _Unit(source, constants)
-    unit.function(name, [_argument_type(a) for a in arguments], fused=True).linkage = "external"
-    return str(unit.module)
+    types = [_argument_type(argument) for argument in arguments]
+    with _collector_paused():
+        unit = _Unit(source, constants)
+        unit.function(name, types, fused=True).linkage = "external"
+        return str(unit.module)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """So many new objects would set off a search for garbage among all of sympy's."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _nested(element: Type, shape: Sequence[int]) -> Type:
@@ -100,7 +125,11 @@ class _Unit:
 
 
 def _number(value: float) -> Value:
-    return _SCALARS[np.asarray(value).dtype.kind](value)
+    return _SCALARS[np.dtype(type(value)).kind](value)
+
+
+def _are_known(*values: Value) -> bool:
+    return all(isinstance(value, ir.Constant) for value in values)
 
 
 class _Body(ast.NodeVisitor):
@@ -137,32 +166,39 @@ class _Body(ast.NodeVisitor):
     def _block(self, block: Value, statements: Sequence[ast.stmt], then: Value) -> None:
         """Fill `block`, and go on in `then`."""
         self.code.position_at_end(block)
-        for statement in statements:
-            self.visit(statement)
+        self._statements(statements)
         if not self.code.block.is_terminated:
             self.code.branch(then)
         self.code.position_at_end(then)
+
+    def _statements(self, statements: Sequence[ast.stmt]) -> None:
+        for statement in statements:
+            if not self.code.block.is_terminated:
+                self.visit(statement)
 
     def _converted(self, value: Value, wanted: Type) -> Value:
         if value.type == wanted:
             return value
         if (value.type, wanted) != (WHOLE, REAL):
             raise Untranslatable(f"{value.type} in place of {wanted}")
-        return self.code.sitofp(value, REAL)
+        return REAL(float(value.constant)) if _are_known(value) else self.code.sitofp(value, REAL)
 
     def _alike(self, *values: Value) -> list[Value]:
         """All as floats, if one is."""
         wanted = REAL if any(value.type == REAL for value in values) else values[0].type
         return [self._converted(value, wanted) for value in values]
 
-    def _element(self, node: ast.Subscript) -> Value:
-        """A pointer to an entry of an array, or to the start of a row."""
+    def _indices(self, node: ast.Subscript) -> list[Value]:
         indices = node.slice.elts if isinstance(node.slice, ast.Tuple) else [node.slice]
-        return self.code.gep(self.visit(node.value), list(map(self.visit, indices)), inbounds=True)
+        return list(map(self.visit, indices))
+
+    def _element(self, array: ast.expr, indices: Sequence[Value]) -> Value:
+        """A pointer to an entry of an array, or to the start of a row."""
+        return self.code.gep(self.visit(array), indices, inbounds=True)
 
     def _assign(self, target: ast.expr, value: Value) -> None:
         if isinstance(target, ast.Subscript):
-            place = self._element(target)
+            place = self._element(target.value, self._indices(target))
         elif isinstance(target, ast.Name):
             if target.id not in self.variables:
                 self.variables[target.id] = self.declarations.alloca(value.type)
@@ -190,8 +226,12 @@ class _Body(ast.NodeVisitor):
         self.code.ret(self.visit(node.value) if node.value else WHOLE(0))
 
     def visit_If(self, node: ast.If) -> None:
+        test = self._converted(self.visit(node.test), TRUTH)
+        if _are_known(test):
+            self._statements(node.body if test.constant else node.orelse)
+            return
         yes, no, end = self._blocks(3)
-        self.code.cbranch(self.visit(node.test), yes, no)
+        self.code.cbranch(test, yes, no)
         self._block(yes, node.body, end)
         self._block(no, node.orelse, end)
 
@@ -207,8 +247,7 @@ class _Body(ast.NodeVisitor):
             case _:
                 raise Untranslatable(ast.unparse(node.iter))
         first, last = self.visit(start), self.visit(stop)
-        is_known = isinstance(first, ir.Constant) and isinstance(last, ir.Constant)
-        if is_known and last.constant - first.constant <= MAX_UNROLLED:
+        if _are_known(first, last) and last.constant - first.constant <= MAX_UNROLLED:
             self._unrolled(
                 ast.unparse(node.target), range(first.constant, last.constant), node.body
             )
@@ -219,15 +258,18 @@ class _Body(ast.NodeVisitor):
 
     def _unrolled(self, name: str, counts: range, body: Sequence[ast.stmt]) -> None:
         """One copy of the body for each count. With constant indices, arrays go to registers."""
-        end = self.function.append_basic_block()
-        for count in counts:
+        nodes = (node for statement in body for node in ast.walk(statement))
+        jumps = any(isinstance(node, ast.Break | ast.Continue) for node in nodes)
+        ends = self._blocks(len(counts)) if jumps else []
+        for k, count in enumerate(counts):
             self.counters[name] = WHOLE(count)
-            following = self.function.append_basic_block()
-            self.loops.append((following, end))
-            self._block(self.code.block, body, following)
-            self.loops.pop()
+            if jumps:
+                self.loops.append((ends[k], ends[-1]))
+                self._block(self.code.block, body, ends[k])
+                self.loops.pop()
+            else:
+                self._statements(body)
             del self.counters[name]
-        self._block(self.code.block, [], end)
 
     def _loop(self, test: ast.expr, body: Sequence[ast.stmt], step: Sequence[ast.stmt]) -> None:
         testing, inside, stepping, end = self._blocks(4)
@@ -259,7 +301,11 @@ class _Body(ast.NodeVisitor):
         return _number(getattr(math, node.attr))
 
     def visit_Subscript(self, node: ast.Subscript) -> Value:
-        place = self._element(node)
+        indices = self._indices(node)
+        table = self.unit.constants.get(node.value.id) if isinstance(node.value, ast.Name) else None
+        if table is not None and _are_known(*indices) and len(indices) == table.ndim:
+            return _number(table.item(*(index.constant for index in indices)))
+        place = self._element(node.value, indices)
         if isinstance(place.type.pointee, ir.ArrayType):
             return self._first_row(place)
         return self.code.load(place)
@@ -270,32 +316,49 @@ class _Body(ast.NodeVisitor):
     def visit_UnaryOp(self, node: ast.UnaryOp) -> Value:
         value = self.visit(node.operand)
         if isinstance(node.op, ast.Not):
-            return self.code.not_(self._converted(value, TRUTH))
+            value = self._converted(value, TRUTH)
+            return TRUTH(not value.constant) if _are_known(value) else self.code.not_(value)
         if not isinstance(node.op, ast.USub):
             raise Untranslatable(ast.unparse(node))
+        if _are_known(value):
+            return value.type(-value.constant)
         return self.code.fneg(value) if value.type == REAL else self.code.neg(value)
 
     def visit_BinOp(self, node: ast.BinOp) -> Value:
-        left, right = self.visit(node.left), self.visit(node.right)
-        if isinstance(node.op, ast.Pow | ast.Div):
+        """A sum nests to the left as deeply as it is long, which is too deep for recursion."""
+        chain = [node]
+        while isinstance(chain[-1].left, ast.BinOp):
+            chain.append(chain[-1].left)
+        value = self.visit(chain[-1].left)
+        for link in reversed(chain):
+            value = self._combined(link.op, value, self.visit(link.right))
+        return value
+
+    def _combined(self, op: ast.operator, left: Value, right: Value) -> Value:
+        if isinstance(op, ast.Pow | ast.Div):
             left = self._converted(left, REAL)
-        if isinstance(node.op, ast.Pow):
+        if isinstance(op, ast.Pow):
             return self._power(left, right)
         left, right = self._alike(left, right)
-        operation = _OPERATIONS[type(node.op)]
+        operation = _OPERATIONS[type(op)]
+        if left.type == WHOLE and _are_known(left, right):
+            return WHOLE(getattr(operator, operation)(left.constant, right.constant))
         if left.type == WHOLE:
             return getattr(self.code, operation)(left, right)
         return getattr(self.code, f"f{operation}")(left, right, flags=self.flags)
 
     def _power(self, base: Value, exponent: Value) -> Value:
-        if exponent.type == REAL:
+        """LLVM multiplies out a constant whole exponent. For others it would need its runtime."""
+        if exponent.type == REAL or not _are_known(exponent):
             return self._library("pow", [base, exponent])
-        short = self.code.trunc(exponent, ir.IntType(32))
+        short = ir.IntType(32)(exponent.constant)
         by_squaring = self.unit.library("llvm.powi.f64.i32", [REAL, short.type])
         return self.code.call(by_squaring, [base, short])
 
     def _compared(self, relation: str, left: Value, right: Value) -> Value:
         left, right = self._alike(left, right)
+        if _are_known(left, right):
+            return TRUTH(getattr(operator, _COMPARISONS[relation])(left.constant, right.constant))
         if left.type == WHOLE:
             return self.code.icmp_signed(relation, left, right)
         if relation == "!=":  # the one relation that holds of nan
@@ -309,12 +372,20 @@ class _Body(ast.NodeVisitor):
 
     def visit_BoolOp(self, node: ast.BoolOp) -> Value:
         """Every operand is evaluated, so none can guard another's index. So too in `IfExp`."""
-        operands = (self._converted(self.visit(value), TRUTH) for value in node.values)
-        return reduce(self.code.and_ if isinstance(node.op, ast.And) else self.code.or_, operands)
+        operands = [self._converted(self.visit(value), TRUTH) for value in node.values]
+        is_or = isinstance(node.op, ast.Or)
+        if any(_are_known(operand) and operand.constant == is_or for operand in operands):
+            return TRUTH(is_or)
+        return reduce(self.code.or_ if is_or else self.code.and_, operands)
 
     def visit_IfExp(self, node: ast.IfExp) -> Value:
         choices = self._alike(self.visit(node.body), self.visit(node.orelse))
-        return self.code.select(self.visit(node.test), *choices)
+        return self._selected(self.visit(node.test), *choices)
+
+    def _selected(self, test: Value, if_true: Value, if_false: Value) -> Value:
+        if _are_known(test):
+            return if_true if test.constant else if_false
+        return self.code.select(test, if_true, if_false)
 
     def visit_Call(self, node: ast.Call) -> Value:
         name = ast.unparse(node.func)
@@ -328,12 +399,13 @@ class _Body(ast.NodeVisitor):
             beats = "<" if name == "min" else ">"
             best, *others = self._alike(*arguments)
             for other in others:
-                best = self.code.select(self._compared(beats, other, best), other, best)
+                best = self._selected(self._compared(beats, other, best), other, best)
             return best
         if name == "abs":
             return self._library("fabs", arguments)
-        if name.startswith("math."):
-            return self._library(name.removeprefix("math."), arguments)
+        module, _, function = name.partition(".")
+        if module == "math" and function in (*_INTRINSICS, *_C_LIBRARY):
+            return self._library(function, arguments)
         raise Untranslatable(ast.unparse(node))
 
     def _library(self, name: str, arguments: Sequence[Value]) -> Value:

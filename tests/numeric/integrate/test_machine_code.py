@@ -1,7 +1,9 @@
 """Compiled code does what Python does with the same source."""
 
+import ctypes
 import inspect
 import math
+import random
 from unittest.mock import Mock
 
 import numpy as np
@@ -46,10 +48,85 @@ def test_every_function_of_a_model_has_its_value():
             assert out == pytest.approx(expected, rel=1e-14, nan_ok=True), formula
 
 
+def random_formula(draw, depth):
+    if depth == 0:
+        return draw.choice(["x", "y", "x", "y(t-tau)", "x(t-2*tau)", "a", "pi", "2", "0.3", "7/3"])
+    first, second = random_formula(draw, depth - 1), random_formula(draw, draw.randrange(depth))
+    function = draw.choice(sorted(FUNCTIONS))
+    if draw.random() < 0.4:
+        arguments = f"{first}, {second}" if function in ("min", "max") else f"x/9 + ({first})/9"
+        return f"{function}({arguments})"
+    if draw.random() < 0.3:
+        return f"(y + {first})^({draw.choice(['2', '-1', '-3', '5', '1/2', '-2/3', 'a', 'x'])})"
+    return f"({first}) {draw.choice('+-*/')} (x + {second})"
+
+
+def both_rates(system, draw):
+    """The compiled and the interpreted rates, at a random point."""
+    code = program(system)
+    inputs = np.array([draw.uniform(0.1, 2) for _ in (*system.variables, *code.terms)])
+    parameters = np.array([draw.uniform(0.1, 2) for _ in code.parameters])
+    ours, pythons = np.zeros((2, len(system.variables)))
+    rates = machine_code.machine_code(code.source, "rates", (0.0, ours, ours, ours), {})
+    rates(0.0, inputs, parameters, ours)
+    interpreted(code.source, "rates")(0.0, inputs, parameters, pythons)
+    return ours, pythons
+
+
+def test_random_equations_have_the_same_value_compiled():
+    draw, compared = random.Random(0), 0
+    for _ in range(40):
+        formula = random_formula(draw, 3)
+        ours, pythons = both_rates(model("a tau", x=formula, y="-y(t-tau)"), draw)
+        if np.isfinite(pythons).all():
+            assert ours == pytest.approx(pythons, rel=1e-11), formula
+            compared += 1
+    assert compared >= 25
+
+
+def test_a_rate_may_be_real_only_where_a_variable_is_negative():
+    system = model("", real=True, x="min(1, sqrt(-y)) - x", y="-y")
+    flow = compiled.CompiledFlow(problem(system, {}, [0, -100], rtol=1e-9))
+    assert flow.advance(1)
+    assert flow.state[0] == pytest.approx(1 - 1 / math.e)
+
+
+def test_a_long_sum_is_compiled():
+    terms = " + ".join(f"x^{k}/2^{k}" for k in range(1, 450))
+    ours, pythons = both_rates(model("", x=terms), random.Random(0))
+    assert ours == pytest.approx(pythons, rel=1e-12)
+
+
+@pytest.mark.parametrize("formula", ["1/(1 + exp(9000*x))", "1/cosh(9000*x)", "1/(1 + (x+9)^900)"])
+def test_an_overflow_inside_a_finite_rate_does_no_harm(formula):
+    ours, pythons = both_rates(model("", x=f"{formula} - 2"), random.Random(0))
+    assert ours == pythons == -2
+
+
+def test_a_wide_system_with_no_parameter_follows_the_method_of_steps():
+    """x' = -x(t - 1) in a ring, where x = 1 - t + (t - 1)^2 / 2 from t = 1 to 2."""
+    ring = model("", real=True, **{f"x_{i}": f"-x_{(i + 1) % 30}(t-1)" for i in range(30)})
+    flow = compiled.CompiledFlow(problem(ring, {}, [1] * 30, rtol=1e-8))
+    assert flow.advance(2)
+    assert flow.state == pytest.approx([-0.5] * 30)
+
+
+@pytest.mark.parametrize(
+    "array", [np.zeros((2, 2), int), np.zeros((2, 3)), np.zeros(4), np.zeros((2, 4))[:, ::2]]
+)
+def test_an_array_of_another_layout_is_refused(array):
+    source = "def f(table):\n    table[1, 1] = 1\n"
+    function = machine_code.machine_code(source, "f", (np.zeros((0, 2)),), {})
+    with pytest.raises(ctypes.ArgumentError):
+        function(array)
+
+
 @pytest.mark.parametrize(
     "formula",
     [
         "7 / 2",
+        "t ** (2 if t > 1 else 3)",
+        "1 if 2 - 3 < 0 and (t < 0 or not 1 == 2) else 0",
         "-2 ** 2",
         "min(1, math.nan)",
         "max(math.nan, 1)",
@@ -114,7 +191,7 @@ def test_the_kernel_takes_the_same_steps_in_python(monkeypatch, sigma):
     assert ours.state == pytest.approx(pythons.state, rel=1e-10)
 
 
-@pytest.mark.parametrize("formula", ["undefined_name", "[t]", "round(t)", "not t"])
+@pytest.mark.parametrize("formula", ["undefined_name", "[t]", "round(t)", "not t", "math.ulp(t)"])
 def test_what_is_outside_the_language_is_refused(formula):
     with pytest.raises(Untranslatable):
         value_of(formula)
