@@ -112,10 +112,19 @@ def find(formula: Typed, chains: Sequence[Chain], within: Sequence[Span]) -> lis
     spans: list[Span] = []
     for entry in formula.entries:
         later = [chain for chain in equations if not spans or chain.span.start >= spans[-1].end]
-        if not (found := find(entry, later, within)):
+        if not (found := find(entry, [*_rest_of_the_chain(equations, spans), *later], within)):
             return []
         spans += found
     return spans
+
+
+def _rest_of_the_chain(chains: Sequence[Chain], spans: Sequence[Span]) -> Iterator[Chain]:
+    """After 0.9 in 0.9 = a < b = 2.7, what lies past the inequality gives another value."""
+    for chain in chains if spans else ():
+        for index, relation in enumerate(chain.relations):
+            is_past = chain.span.meets(spans[-1]) and chain.sides[index].span.end >= spans[-1].end
+            if is_past and relation != "=" and "=" in chain.relations[index + 1 :]:
+                yield Chain(chain.sides[index + 1 :], chain.relations[index + 1 :])
 
 
 def _occurrences(formula: Typed, chains: Sequence[Chain]) -> Iterator[Span]:

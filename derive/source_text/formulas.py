@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal
 
 from derive.source_text.forms import LAYOUT, Form, form, rows_of, split
@@ -16,6 +18,10 @@ _OPERATORS = ("sign", "times", "slash", "relation")
 _ENDS = ("stop", "word", "comma", "gap")
 # The words after which a number names something, and is no value.
 _CITING = ("fig", "figs", "figure", "figures", "table", "section", "theorem", "lemma", "eq")
+# The number of two equations, as in (S5a,b), that a converter has left at the end of their row.
+_LABEL = re.compile(r"\s\([A-Z]?\d+(\.\d+)?[a-z](, ?[a-z])+\)")
+# A unit that could pass for symbols or a function, as in 1000 mm^{-3} and 126 min (2 h).
+_UNIT = re.compile(r"(\s|\\[,; ]|~)+(mm|cm|km|m[lL]|kg|days?|years?|yr|min|sec|hr)\b")
 
 Role = Literal["formula", "entry", "coefficient"]
 
@@ -62,9 +68,20 @@ def formulas_in(transcript: Transcript, spelling: Spelling) -> list[Chain]:
             edge = Item("gap" if mode == "display" else "stop", "", span)
             if mode == "inline":
                 seams |= {len(items), len(items) + len(read) + 1}
-            items += [edge, *read, edge]
+            items += [edge, *_without_labels(read, transcript.content, edge), edge]
     chains = list(_chains(_without_citations(items), spelling))
+    for before, item in pairwise([Item("stop", "", Span(0, 0)), *items]):
+        is_alone = item.kind == "number" and before.kind not in ("sign", "times", "slash", "name")
+        if is_alone and _UNIT.match(transcript.content, item.span.end):
+            chains.append(chain_of([item], spelling, "coefficient"))
     return chains + [chain for run in _rejoined(items, seams) for chain in _chains(run, spelling)]
+
+
+def _without_labels(items: list[Item], content: str, edge: Item) -> Iterator[Item]:
+    for item, after in pairwise([*items, edge]):
+        is_last = item.kind == "group" and after.kind in ("row", *_ENDS)
+        is_label = is_last and _LABEL.fullmatch(content, max(item.span.start - 1, 0), item.span.end)
+        yield Item("stop", "", item.span) if is_label else item
 
 
 def _rejoined(items: list[Item], seams: set[int]) -> Iterator[list[Item]]:

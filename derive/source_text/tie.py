@@ -7,6 +7,7 @@ unless that is a whole page. One with no place covers the number in its `source`
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -25,6 +26,11 @@ from derive.source_text.transcript import Span, Transcript
 
 # `Text.located`, or something that remembers its answers.
 Locate = Callable[["Text", Claim], tuple[list[Span], str]]
+
+_ABOUT = re.compile(
+    r"(\\approx|\\simeq|\\sim|[≈≃∼]|\b(about|around|roughly|approximately|approx\.|circa))\s*$"
+)
+ROUGH = "the text gives the number as an approximation"
 
 
 def tied(paper: Paper, transcript: Transcript, locate: Locate | None = None) -> Paper:
@@ -125,7 +131,14 @@ class Text:
         self.require_undefined(claim)
         if (doubt := self.transcript.doubt(spans)) and claim.printed and not claim.emended:
             claim = replace(claim, unsure=True, unless_repaired=False, doubt=claim.doubt or doubt)
+        elif claim.kind == "number" and claim.in_text == "found" and self.is_rough(spans):
+            claim = replace(claim, unsure=True, unless_repaired=False, doubt=claim.doubt or ROUGH)
         return claim, spans
+
+    def is_rough(self, spans: Sequence[Span]) -> bool:
+        """Whether "about", or a sign for it, stands before one of these numbers."""
+        content = self.transcript.content
+        return any(_ABOUT.search(content, max(s.start - 30, 0), s.start) for s in spans)
 
     def typed(self, formula: Formula, claim: Claim) -> Typed:
         used, symbols = {}, formula.tree.symbols
@@ -155,13 +168,20 @@ class Text:
         for index, formula in enumerate(_printed(claim)):
             wanted = self.typed(formula, claim)
             if spans := find(wanted, self.chains, within) or find(wanted, statements, within):
-                found += spans
+                found += [*spans, *self.repeats(wanted, claim, spans)]
                 continue
             what = "`printed`" if index < len(claim.printed) else "a reading"
             where = " or ".join(dict.fromkeys(place.words for place in claim.place))
             fault = fault or f"{what} does not stand at {where}: {self.instead(wanted, within)}"
             return named, fault + self.elsewhere(wanted, within)
         return found or named, fault
+
+    def repeats(self, wanted: Typed, claim: Claim, first: Sequence[Span]) -> Iterator[Span]:
+        """Where the formula also stands, beyond doubt, at the claim's other places."""
+        for place in claim.place if len(claim.place) > 1 else ():
+            spans = find(wanted, self.chains, self.transcript.spans(place))
+            if not self.transcript.doubt(spans):
+                yield from (span for span in spans if span not in first)
 
     def instead(self, wanted: Typed, within: Sequence[Span]) -> str:
         if nearest := difference(wanted, self.chains, within):

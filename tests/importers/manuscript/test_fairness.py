@@ -124,3 +124,19 @@ def test_a_drafted_entry_keeps_its_number_in_a_reduced_system():
     """)
     assert recheck(paper).verdicts[0].verdict == "verified"  # as dR/dR, without S
     assert recheck(replace(paper, is_draft=True)).verdicts[0].verdict == "refuted"
+
+
+def test_a_right_line_is_not_blamed_for_a_slip_in_the_system(audit):
+    verdicts = audit(r"""Consider the model
+\begin{align} S' &= \mu - \beta S I - \mu S + a I \\ I' &= \beta S I - (\mu + \gamma) I \end{align}
+To find the equilibria we solve
+$$\mu - \beta S I - \mu S + \gamma I = 0,$$
+$$\beta S I - (\mu + \gamma) I = 0.$$""")
+    assert "refuted" not in outcomes(verdicts)
+    assert any("may be a slip for gamma" in verdict.method for verdict in verdicts.values())
+
+
+def test_an_identity_with_a_modulus_keeps_the_condition_of_its_sentence(audit):
+    line = r"If $\mu \ge \gamma$, then $|9 \mu - \gamma| - |\beta| = 9 \mu - \gamma - \beta$."
+    verdicts = audit(MASS_ACTION + line)
+    assert outcomes(verdicts) in ({"verified"}, {"supported"})

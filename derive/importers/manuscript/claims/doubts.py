@@ -74,6 +74,19 @@ def misunderstood(reading: Reading, found: Resolved, test: Test, numerical: bool
         yield "a hypothesis of this passage could not be read"
     yield from _wording(reading, found)
     yield from _values_put_in(reading, found, test)
+    yield from _slips_in_the_system(reading, found, test)
+
+
+def _slips_in_the_system(reading: Reading, found: Resolved, test: Test) -> Iterator[str]:
+    """A parameter that stands only in the model's equations may be a slip there for another."""
+    system, shown = reading.system, {key(symbol.name) for symbol in found.symbols}
+    others = (s for s in reading.reader.document.statements if s not in reading.reader.systems.used)
+    mentioned = shown.union(*(keys_in(statement.text) for statement in others))
+    parameters = [p.name for p in system.model.parameters]
+    for stray in (name for name in parameters if key(name) not in mentioned):
+        for meant in (name for name in parameters if key(name) in shown):
+            if test(reading.but(cases=((stray, meant),))):
+                yield f"the system's {stray}, which stands nowhere else, may be a slip for {meant}"
 
 
 def _may_be_a_case(document: Document, entry: Abbreviation) -> bool:

@@ -34,6 +34,8 @@ Evidence = Literal["accuse", "unless repaired", "question"]
 
 OUR_FAULT = "derive failed on it"
 _WEAK = "what it is meant to be is a guess from its form and the words around it"
+_SIGNS = "a modulus may have been resolved with signs that the text assumes"
+_MODULUS = re.compile(r"\||\babs\b")
 _ENTRY = re.compile(r"jacobian\[(\d+), ?(\d+)\]")
 _A_STEP = re.compile(r"^[^\[]*jacobian\[[^\[]*$|^linearisation|^coefficient")
 _BRANCHED = re.compile(r"sqrt|arc|\||abs|min|max|\^\{-1\} ?\(|\^\{(1/2|\\frac)")
@@ -270,7 +272,8 @@ class Ledger:
 
         added: list[str] = []
         # No inequality makes an identity true, unless it chooses the branch of a function.
-        is_identity = holds is not None and not _BRANCHED.search(" ".join(texts))
+        has_modulus = any(map(_MODULUS.search, subjects))
+        is_identity = holds is not None and not (has_modulus or _BRANCHED.search(" ".join(texts)))
         if assume is None and not is_numerical and not (holds and is_identity):
             added, lacking = assumed.in_force(reading, is_identity)
             if lacking and not is_identity:
@@ -285,6 +288,8 @@ class Ledger:
         whole = together(formulas)
         if misread := next(doubts.misread(reading, whole), ""):
             doubt = misread
+        elif holds and has_modulus and evidence == "question":
+            doubt = _SIGNS
         elif holds:
             doubt = ""
         elif not doubt:
