@@ -35,6 +35,7 @@ from derive.audit.meaning.integrals import DIGITS, Divergent
 from derive.audit.meaning.partials import require_explicit
 from derive.audit.meaning.readings import MAX_COMBINED, choices, readings
 from derive.audit.meaning.scope import Scope
+from derive.audit.meaning.simulations import is_simulated
 from derive.audit.meaning.special import case_of
 from derive.audit.wording import listed
 from derive.budget import within
@@ -67,6 +68,7 @@ _UNCHECKED = {
     "cited": "a cited theorem",
     "illegible": "the text is illegible",
     "missing parameters": "the parameter values are missing",
+    "out of reach": "derive has no check for a result of this kind",
     "remark": "a remark on the paper, and no claim of it",
 }
 
@@ -203,6 +205,8 @@ class Judge:
         if claim.unchecked:
             unchecked = Judgement("unchecked", _UNCHECKED[claim.unchecked])
             return Attempt(Scope(self.case, claim), unchecked)
+        if claim.unused:
+            return Attempt(Scope(self.case, claim), Judgement("undecided", claim.unused))
         failures: list[Attempt] = []
         undecided: list[Attempt] = []
         ways = [totals.Way(self.case)] if claim.rescaling else self._cases.ways(claim)
@@ -212,7 +216,7 @@ class Judge:
                     undecided.append(attempt.undecided(way.doubt))
                 elif attempt.judgement.holds:
                     self.case.claims[claim.id] = replace(attempt.scope.claim, printed=claim.printed)
-                    return _explained_success(attempt, how)
+                    return _explained_success(claim, attempt, how)
                 elif not way.counts:
                     continue
                 elif not attempt.judgement.fails:
@@ -304,6 +308,8 @@ def _check(scope: Scope) -> Judgement:
     judgement = totals.unless_not_isolated(scope, judgement)
     if not scope.measured:
         return judgement
+    if is_simulated(scope.case, claim) and judgement.outcome == "verified":
+        judgement = replace(judgement, outcome="supported")
     # High precision adds no digit to a value that a quadrature or a scan gave.
     source = f"a quadrature to {DIGITS} digits" if scope.has_integral else "a scan or solver"
     return replace(
@@ -329,17 +335,20 @@ def _needs_a_mixture(attempt: Attempt) -> bool:
     )
 
 
-def _explained_success(attempt: Attempt, how: str) -> Attempt:
+def _explained_success(claim: Claim, attempt: Attempt, how: str) -> Attempt:
     """The attempt, with a method that says which reading it needed."""
     attempt = Attempt(attempt.scope, totals.remarked(attempt.scope, attempt.judgement))
     scope, method = attempt.scope, attempt.judgement.method
-    slips = listed(sorted(scope.as_printed))
+    # A premise that this reading does without lends only its name, and no error.
+    carried = scope.as_printed - (set(claim.given) - set(scope.claim.given))
+    attempt = Attempt(scope, replace(attempt.judgement, as_printed=carried))
+    slips = listed(sorted(carried))
     if slips and scope.claim.property:
         method += f", with {slips} as printed; with that corrected, it fails"
     elif slips:
         method += f"; it follows from {slips} as printed{CARRIES}"
-    elif scope.consulted:
-        method += f", with {listed(sorted(scope.consulted))} corrected"
+    elif corrected := scope.consulted - scope.as_printed:
+        method += f", with {listed(sorted(corrected))} corrected"
     if not how:
         return attempt.reworded(method)
     latex = tuple(typeset(formula.tree) for formula in scope.claim.printed)

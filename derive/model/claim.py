@@ -25,7 +25,7 @@ Kind = Literal[
     "rescaling",
 ]
 Direction = Literal["iff", "sufficient", "necessary"]
-Reason = Literal["cited", "illegible", "missing parameters", "remark"]
+Reason = Literal["cited", "illegible", "missing parameters", "out of reach", "remark"]
 # How a claim compares with the text at its place; "" if the two were not compared.
 InText = Literal["", "found", "differs", "no place"]
 
@@ -63,9 +63,13 @@ QUANTITIES: dict[str, tuple[tuple[str, ...], ...]] = {
     "growth": (("parameter",),),
     "variance": (("variable",),),
     "optimal": (("parameter",),),
+    "period": ((),),
+    "maximum": (("variable",),),
+    "minimum": (("variable",),),
 }
-# These have values only at a scenario.
-MEASURED = frozenset({"critical", "frequency", "speed", "growth", "variance", "optimal"})
+# These have values only at a scenario, the first ones where its solution ends on a cycle.
+OF_A_CYCLE = frozenset({"period", "maximum", "minimum"})
+MEASURED = OF_A_CYCLE | {"critical", "frequency", "speed", "growth", "variance", "optimal"}
 AT_EQUILIBRIUM = (
     "exists",
     "stable",
@@ -162,6 +166,8 @@ class Claim:
     `unless_repaired` it is refuted after all if one small edit repairs it.
 
     `left` is the LaTeX of the left side that the file gives for a formula's snippet.
+    `unused` says which key of the file no check of this kind reads, and what to write instead.
+    `other_slashes` are the texts of the definitions whose doubtful slash is read the other way.
     """
 
     id: str
@@ -209,6 +215,8 @@ class Claim:
     rescaling: Rescaling | None = None
     left: str = ""
     rank: str = ""
+    unused: str = ""
+    other_slashes: tuple[str, ...] = ()
 
 
 def is_mistyped(claim: Claim) -> bool:

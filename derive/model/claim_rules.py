@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import get_args
 
-from derive.model.claim import AT_EQUILIBRIUM, BIFURCATIONS, EPIDEMIC, MEASURED, Claim
+from derive.model.claim import AT_EQUILIBRIUM, BIFURCATIONS, EPIDEMIC, MEASURED, Claim, Reason
 from derive.model.paper import Paper
+from derive.model.schema import ClaimTable
 from derive.notation.tree import Formula, Node
 
 _ONE_EXPRESSION = ("formula", "solution", "number", "bound", "lyapunov")
@@ -52,7 +54,7 @@ def _faults(claim: Claim, paper: Paper) -> Iterator[tuple[str, str]]:
     if claim.unchecked:
         return
     if kind == "statement":
-        yield "kind", "a statement needs `unchecked`: cited, illegible, missing parameters, remark"
+        yield "kind", f"a statement needs `unchecked`: {', '.join(get_args(Reason))}"
     if kind in _NEEDS_OF and not word and not claim.of:
         yield "kind", f"a {kind} claim needs `of`, the quantity or property that it is about"
     if kind not in ("condition", "behaviour") and not claim.printed:
@@ -120,3 +122,35 @@ def faults_in(claim: Claim, paper: Paper) -> list[tuple[str, str]]:
     for field, remedy in _faults(claim, paper):
         remedies.setdefault(field, remedy)
     return list(remedies.items())
+
+
+def _unused_keys(table: ClaimTable, paper: Paper) -> Iterator[tuple[str, str]]:
+    """Each key that says something which no check of this kind reads, with its remedy."""
+    kind = table.kind
+    if kind == "behaviour":
+        if table.of and table.printed not in ([], "", table.of):
+            yield "printed", "quote a value in a number claim, of `period` or `maximum[x]`, say"
+        if table.readings:
+            yield "readings", "make a claim of each reading"
+        values = paper.scenarios[table.scenario].values if table.scenario else {}
+        if table.delays is False and any(lag.xreplace(values) != 0 for lag in paper.model.lags):
+            yield "delays", "set the delays to 0 in a scenario"
+    if table.of and kind in ("step", "lyapunov", "rescaling"):
+        yield "of", "put all that is claimed in `printed`"
+    if table.relation != "iff" and kind != "condition":
+        yield "relation", "make it a condition, or a step with its premise in `assume`"
+    if table.side != "upper" and kind != "bound":
+        yield "side", "make it a bound, or a step with an inequality"
+    if table.unknown and kind not in ("solution", "equation", "formula"):
+        yield "unknown", "make it a solution"
+    if kind == "rescaling":
+        for field in ("at", "scenario", "definitions"):
+            if getattr(table, field):
+                yield field, "a change of variables is judged in general, from `printed` alone"
+
+
+def unused_in(table: ClaimTable, paper: Paper) -> str:
+    """Why a verdict would be on less than the table says, if it would."""
+    for field, remedy in _unused_keys(table, paper):
+        return f"nothing checks `{field}` in a {table.kind} claim, so remove it; {remedy}"
+    return ""

@@ -21,7 +21,7 @@ from derive.model.claim import (
     PrintedThreshold,
     Property,
 )
-from derive.model.claim_rules import faults_in
+from derive.model.claim_rules import faults_in, unused_in
 from derive.model.defaults import nodes_reached, with_delays_resolved
 from derive.model.paper import Paper
 from derive.model.places import TextPlace, text_place
@@ -112,7 +112,7 @@ class ClaimReader:
             self.source.collect(self.source.error((*place, field), remedy))
         if len(self.source.errors) > errors:
             raise Echo
-        self._enter(claim)
+        self._enter(replace(claim, unused=unused_in(table, self.paper)))
 
     def add_unread(self, position: int, table: ClaimTable) -> None:
         """Let later claims refer to one that has an error."""
@@ -422,6 +422,8 @@ class ClaimReader:
         is_step = table.kind == "step"
         if table.worked_out and (word or not of):
             raise self.source.error((*place, "worked_out"), "this needs a formula in `of`")
+        if is_step:
+            vocabulary = replace(vocabulary, moving=self.moving(vocabulary))
         known = replace(vocabulary, quantities=_quantities(vocabulary)) if is_step else vocabulary
         ask_text = self.has_text and bool(claim.place)
         subject = () if word else self.formulas((*place, "of"), of, vocabulary, quantities=True)
@@ -438,6 +440,17 @@ class ClaimReader:
                 for texts in table.readings
             ),
         )
+
+    def moving(self, vocabulary: Vocabulary) -> frozenset[sp.Symbol]:
+        """The variables, and the names whose formulas have one."""
+        variables = set(self.paper.model.variables)
+
+        def has_a_variable(definition: Definition) -> bool:
+            nodes = nodes_reached([definition.formula], self.definitions, self.claims)
+            return any(node.op == "symbol" and node.value in variables for node in nodes)
+
+        names = (self.definitions.get(symbol) for symbol in vocabulary.symbols.values())
+        return frozenset(variables | {d.symbol for d in names if d and has_a_variable(d)})
 
     def with_links(
         self, place: Place, table: ClaimTable, claim: Claim, vocabulary: Vocabulary

@@ -365,6 +365,8 @@ class _Parser(Scanner):
         is_dot = start.kind == "macro" and start.text in ("dot", "Dot")
         if declared is None and is_dot and self.vocabulary.claim:
             return self.dotted()
+        if declared is None and (primed := self.vocabulary.primed(self.tokens, self.index)):
+            return self.primed(*primed)
         if declared is None or self.spells_pi(start):
             return self.constant()
         symbol, end = declared
@@ -376,6 +378,18 @@ class _Parser(Scanner):
             return self.arbitrary(symbol)
         node = Node("symbol", value=symbol)
         return self.timed(node) if symbol in self.vocabulary.timed else node
+
+    def primed(self, symbol: sp.Symbol, end: int) -> Node:
+        """x', x'' or x'(t). The f'(x) of a name f would be a slope, and no rate."""
+        self.index = end
+        node = Node("call", (Node("symbol", value=symbol),), "rate")
+        if self.accept("'"):
+            node = Node("call", (node,), "rate")
+        if self.ahead(3) == ["(", "t", ")"]:
+            self.index += 3
+        elif self.time_at(self.index) or self.point_follows():
+            self.fail("a prime is the rate at the time t; write a slope as diff(f, x)")
+        return node
 
     def dotted(self) -> Node:
         r"""\dot{x}, and \dot{x}_1 as \dot{x_1}."""

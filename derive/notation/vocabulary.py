@@ -35,6 +35,7 @@ class Vocabulary:
     functions with their arguments. `claim` admits i, matrices and calculus, and `quantities` are
     the words that name something the engine derives. `stages` gives the variable that stands for
     each gamma_delay(source, shape, rate); it is None while the equations are being read.
+    A prime on one of the `moving` symbols is its rate, unless the primed name is declared.
     """
 
     symbols: Mapping[str, sp.Symbol] = field(default_factory=dict)
@@ -43,6 +44,7 @@ class Vocabulary:
     claim: bool = False
     quantities: frozenset[str] = frozenset()
     stages: Mapping[tuple[sp.Expr, ...], sp.Symbol] | None = field(default_factory=dict)
+    moving: frozenset[sp.Symbol] = frozenset()
 
     def including(self, symbols: Iterable[sp.Symbol]) -> Vocabulary:
         """With more symbols, which hide earlier ones of the same name."""
@@ -64,6 +66,14 @@ class Vocabulary:
             symbol = self.lookup(spell(tokens[start:end]))
             if symbol is not None and (symbol in self.functions or not _cut_short(tokens, end)):
                 return symbol, end
+        return None
+
+    def primed(self, tokens: list[Token], start: int) -> tuple[sp.Symbol, int] | None:
+        """The moving symbol that begins at `start` and has a prime, and the index after that."""
+        for end in sorted(set(name_ends(tokens, start)), reverse=True):
+            symbol = self.lookup(spell(tokens[start:end]))
+            if symbol in self.moving and tokens[end].text == "'":
+                return symbol, end + 1
         return None
 
     def hint(self, spelling: str) -> str:

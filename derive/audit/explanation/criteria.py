@@ -161,7 +161,7 @@ def frequency_equation(finding: Finding, at: NamedEquilibrium) -> Criterion | No
     omega, coefficients = frequency
     exact = sp.Add(*(c * omega**k for k, c in enumerate(coefficients)))
     if other := _papers_equation(finding, omega, exact):
-        name, formula = cited(other.source), typeset(other.printed[0].tree)
+        name, formula = cited(other.source or other.id), typeset(other.printed[0].tree)
     else:
         written = (notation.shortest(notation.written(c)) for c in coefficients)
         polynomial = sp.Add(*(c * omega**k for k, c in enumerate(written)))

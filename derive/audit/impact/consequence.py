@@ -81,8 +81,8 @@ def _number_that_would_change(judge: Judge, claim: Claim) -> str | None:
         if not number.matches(scope, printed, value):
             shown = "no real number" if cmath.isnan(value) else f"{value:.6g}"
             return (
-                f"It would turn the quoted {printed:.10g} ({other.source}) into {shown}, "
-                "so that number was computed with the right form."
+                f"It would turn the quoted {printed:.10g} ({other.source or other.id}) into "
+                f"{shown}, so that number was computed with the right form."
             )
     return None
 
@@ -283,22 +283,22 @@ def weigh(judge: Judge, claim: Claim, repaired: bool) -> Weight:
     if repaired and changed_number:
         return Weight("misprint", changed_number)
     if repaired and (later := _line_that_needs_the_right_form(judge, claim)):
-        needs = f"A later line, in {cited(later.source)}, needs the right form"
+        needs = f"A later line, in {cited(later.source or later.id)}, needs the right form"
         return Weight("misprint", f"{needs}, so the slip was not carried on.")
     result = _spoilt_result(judge, claim) or _result_of_its_place(judge, claim)
     if result := result or _result_that_copies(judge, claim):
-        reason = f"The result in {cited(result.source)} rests on it, and is wrong."
+        reason = f"The result in {cited(result.source or result.id)} rests on it, and is wrong."
         return Weight("conclusion", reason, "spoils result", result.id)
     carrier = next((other for other in descendants if _carries(judge, other, claim)), None)
     if repaired and not carrier and (right := _right_elsewhere(judge, claim)):
-        used = f"The right form is used in {cited(right.source)}"
+        used = f"The right form is used in {cited(right.source or right.id)}"
         return Weight("misprint", f"{used}, and no line carries the slip.")
     if flip:
         return Weight("conclusion", flip.text)
     if claim.kind == "solution" and not descendants and not repaired:
         return _unused_solution(judge, claim)
     if carrier:
-        carried = f"It is carried into {cited(carrier.source)}"
+        carried = f"It is carried into {cited(carrier.source or carrier.id)}"
         return Weight("harmless", f"{carried}, but no result was found to change.", "carried")
     severity: Severity = "misprint" if repaired else "harmless"
     return Weight(severity, "No later result was found to change with it.", "none")

@@ -7,32 +7,25 @@ circles one that damps too slowly to show.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-
-import numpy as np
-from numpy.typing import ArrayLike
+from collections.abc import Iterable
 
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.measurements import face_of, has_no_equilibrium, scenario_witness
 from derive.audit.meaning.scope import Scope
+from derive.audit.meaning.simulations import OTHER_STARTS, attractors, inconclusive, is_at
 from derive.audit.properties.stability import root_remark, root_text, stability_word
-from derive.audit.sampling.sampler import SEED
 from derive.model.claim import Property
-from derive.numeric.dynamics import Array, Attractor
-from derive.numeric.results import Face, SteadyState
+from derive.numeric.dynamics import Attractor
+from derive.numeric.results import Face
 from derive.numeric.study import Study
 
-# A paper's initial state may be unknown or its own, so others are tried before a refutation.
-OTHER_STARTS = 3
-# The standard deviation of the logarithm of their ratio to the scenario's.
-SPREAD = 0.5
 DIGITS = 10
-# A decay by less than exp(-SLOW) in a whole simulation may pass for a cycle.
-SLOW = 0.1
 ROOTS = "the rightmost characteristic roots, counted by the argument principle"
 
 
 def check(scope: Scope) -> Judgement:
+    if broken := scope.broken_by_the_scenario():
+        return Judgement("undecided", f"the scenario breaks its hypothesis {broken}")
     study, claimed = scope.case.study(str(scope.claim.scenario)), scope.claim.property
     assert claimed is not None
     face = face_of(study, scope.claim)
@@ -108,51 +101,19 @@ def _state_text(state: Iterable[float]) -> str:
     return f"({', '.join(f'{x:.6g}' for x in state)})"
 
 
-def _is_at(point: SteadyState, states: ArrayLike) -> Array:
-    """Whether each state is the equilibrium, to the accuracy of a simulation."""
-    size = max(map(abs, point.state), default=0) or 1
-    return np.asarray(np.isclose(point.state, states, rtol=1e-3, atol=1e-6 * size).all(axis=-1))
-
-
 def _convergence_to_unstable(study: Study, face: Face) -> Judgement:
     """An unstable equilibrium still attracts the solutions on its stable manifold."""
     local, own = _stability(study, face, "stable"), study.simulation
-    if own is None or not any(_is_at(p, own.trajectory.states).any() for p in study.at(face)):
+    if own is None or not any(is_at(p, own.trajectory.states).any() for p in study.at(face)):
         return local
-    if own.kind == "equilibrium" and any(_is_at(p, own.minima) for p in study.at(face)):
+    if own.kind == "equilibrium" and any(is_at(p, own.minima) for p in study.at(face)):
         remark = "the equilibrium is unstable, so most other solutions near it do not converge"
         return Judgement("supported", f"a simulation shows {_described(own)}", remarks=(remark,))
-    if own.kind == "cycle" or any(_is_at(p, own.initial) for p in study.at(face)):
+    if own.kind == "cycle" or any(is_at(p, own.initial) for p in study.at(face)):
         return local
     return Judgement(
         "undecided", "the equilibrium is unstable, but the start may lie on its stable manifold"
     )
-
-
-def _doubt(attractor: Attractor, study: Study) -> str | None:
-    """Why the end of a simulation may not be its limit."""
-    if attractor.kind == "undecided":
-        return attractor.reason
-    if attractor.kind == "equilibrium":
-        reached = [point for point in study.equilibria if _is_at(point, attractor.minima)]
-        if (
-            not reached
-            and study.search.complete
-            and not (study.search.continua or study.search.poles)
-        ):
-            return "The solution moves very slowly, but is at no equilibrium."
-        is_interior_start = all(attractor.initial)
-        if is_interior_start and reached and all(point.stable is False for point in reached):
-            return "The solution rests at an unstable equilibrium, which it may yet leave."
-        return None
-    for point in study.equilibria:
-        if point.spectrum is None or point.stable is False:
-            continue
-        ranges = zip(attractor.minima, point.state, attractor.maxima, strict=True)
-        is_encircled = all(low <= x <= high for low, x, high in ranges)
-        if is_encircled and abs(point.spectrum.rightmost.real) * attractor.duration < SLOW:
-            return "The oscillation may be dying out too slowly to be seen."
-    return None
 
 
 def _described(attractor: Attractor) -> str:
@@ -174,30 +135,19 @@ def has_period(attractor: Attractor, claimed: Property) -> bool:
 def _matches(attractor: Attractor, claimed: Property, study: Study, face: Face) -> bool:
     if claimed.word == "converges":
         return attractor.kind == "equilibrium" and any(
-            _is_at(point, attractor.minima) for point in study.at(face)
+            is_at(point, attractor.minima) for point in study.at(face)
         )
     if claimed.word == "period":
         return has_period(attractor, claimed)
     return attractor.kind == {"periodic": "cycle", "chaotic": "chaos"}[claimed.word]
 
 
-def _attractors(study: Study, own: Attractor) -> Iterator[Attractor]:
-    """The scenario's own, then those from random initial states around its own."""
-    from derive.numeric.attractors.attractor import attractor
-
-    yield own
-    random = np.random.default_rng(SEED)
-    for _ in range(OTHER_STARTS):
-        factors = np.exp(SPREAD * random.standard_normal(len(own.initial)))
-        yield attractor(study.model, study.scenario.parameters, np.array(own.initial) * factors)
-
-
 def _by_simulation(study: Study, face: Face, claimed: Property) -> Judgement:
     own = study.simulation
     if own is None:
         return Judgement("undecided", "the simulation failed; see the scenario's warnings")
-    for attractor in _attractors(study, own):
-        if doubt := _doubt(attractor, study):
+    for attractor in attractors(study, own):
+        if doubt := inconclusive(attractor, study):
             return Judgement("undecided", f"the simulation is inconclusive: {doubt}")
         if not _matches(attractor, claimed, study, face):
             continue

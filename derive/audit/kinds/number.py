@@ -9,6 +9,7 @@ Where the digits are not simply those:
 - 3.0000 for 1/c at c = 0.333: `undecided`, since the parameter's last digit explains it. A value
   from a scan or an integral gets no such allowance.
 - A bare 0: It is exact, but `undecided` where the true value is below 0.005.
+- A period or an extreme of a cycle that is off by under 1%: `undecided`, as if read from a plot.
 - The right digits in a scenario that breaks the claim's `assume`: `undecided`.
 """
 
@@ -25,8 +26,13 @@ import sympy as sp
 from derive.audit.judgement import Judgement, weakest
 from derive.audit.kinds.entrywise import at_entry, entry_scopes, has_entries
 from derive.audit.meaning import digits, integrals
-from derive.audit.meaning.measurements import has_no_equilibrium, scenario_witness
+from derive.audit.meaning.measurements import (
+    has_no_equilibrium,
+    remark_on_the_change,
+    scenario_witness,
+)
 from derive.audit.meaning.scope import Scope
+from derive.audit.meaning.simulations import is_simulated
 from derive.audit.sampling.space import Space
 from derive.audit.sampling.witness import PRECISIONS, PrecisePoint, precise_point
 from derive.notation.latex import number
@@ -231,6 +237,8 @@ def _method(scope: Scope) -> tuple[str, int]:
     """How the true value was found, and how many of its digits to show."""
     if scope.has_integral:
         return f"a quadrature to {integrals.DIGITS} digits", integrals.DIGITS
+    if is_simulated(scope.case, scope.claim):
+        return "a simulation, run until its cycle closes", 5
     if scope.measured:
         return "a scan or solver confirmed by a second method", 12
     return f"computed from the numerical equilibrium and again to {PRECISIONS[-1]} digits", 12
@@ -253,6 +261,8 @@ def _compared(scope: Scope, candidate: Comparison) -> Judgement:
     if error < SLIGHT:
         slight = f"The relative error is only {error:.1g}."
         remark = "The printed digits are not the true ones, rounded or truncated."
+    if scope.measured:
+        remark = f"{remark} {remark_on_the_change(scope.study, scope.claim)}".strip()
     witness = point.witness(printed, true, remark)
     return Judgement("refuted", method, witness, number(true, shown), slight=slight)
 
@@ -260,6 +270,8 @@ def _compared(scope: Scope, candidate: Comparison) -> Judgement:
 def _doubt(scope: Scope, candidate: Comparison) -> str | None:
     """Why digits that are not the true ones may yet be no error."""
     point, printed, true = candidate
+    if is_simulated(scope.case, scope.claim) and abs(printed - true) < SLIGHT * abs(true):
+        return "a value that is read from a simulation may be off by so little"
     decimal = digits.decimal_of(scope.claim.printed[0].tree)
     if decimal is None or isinstance(true, complex):
         return None

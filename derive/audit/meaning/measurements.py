@@ -80,6 +80,17 @@ def _change(study: Study, claim: Claim, scan: Scan | None) -> Bifurcation:
     raise Settled(Judgement("refuted", method, scenario_witness(study, printed, no_change, state)))
 
 
+def remark_on_the_change(study: Study, claim: Claim) -> str:
+    """For a quoted critical value: where the paper has a Hopf point, ours may be something else."""
+    if _printed_critical_value(claim) is None:
+        return ""
+    _, (name,) = claim.of[0].tree.value
+    change = _change(study, claim, next((s for s in study.scans if s.parameter.name == name), None))
+    if change.type == "hopf":
+        return ""
+    return f"The true value is that of a {change.type} point, and of no Hopf bifurcation."
+
+
 def _measurement(study: Study, claim: Claim, word: str, name: str) -> float | None:
     if word == "variance":
         index = [x.name for x in study.model.variables].index(name)

@@ -16,9 +16,11 @@ import sympy as sp
 from derive.audit.meaning import measurements
 from derive.audit.meaning.case import Case
 from derive.audit.meaning.derived import is_at_disease_free, is_reproduction_number
-from derive.audit.meaning.lineage import quantities_in
+from derive.audit.meaning.lineage import Lineage, quantities_in
 from derive.model.claim import Claim
 from derive.model.system import NamedEquilibrium
+from derive.notation.parser import SLASH
+from derive.notation.tree import Formula
 
 # Up to this many refuted premises are taken as printed in every combination.
 MAX_COMBINED = 6
@@ -52,12 +54,50 @@ def _meanings(case: Case, claim: Claim) -> Iterator[Reading]:
     yield Reading(claim)
     yield from _with_interior_stars(case, claim)
     yield from _with_reused_symbols(case, claim)
+    yield from _with_other_slashes(case, claim)
+    yield from _with_names_alone(case, claim)
     if claim.scenario and not quantities_in(claim.of).isdisjoint(measurements.AT_A_CHANGE):
         for change in range(1, measurements.changes_of_stability(case, claim)):
             how = (
                 f"the reading that it means change number {change + 1} of stability, not the first"
             )
             yield Reading(replace(claim, change=change), how)
+
+
+def doubtful_slashes(lineage: Lineage, claim: Claim) -> list[Formula]:
+    """The formulas in `of`, `assume` and the definitions that have a product after a slash."""
+    formulas = (f for f in lineage.formulas(claim) if f not in (*claim.printed, *claim.which))
+    return [formula for formula in formulas if SLASH in formula.rules]
+
+
+def _with_other_slashes(case: Case, claim: Claim) -> Iterator[Reading]:
+    """Who types a/b c often means (a/b) c. Each such formula is tried so, and then all."""
+    texts = tuple(dict.fromkeys(f.text for f in doubtful_slashes(case.lineage, claim)))
+    for chosen in dict.fromkeys([*((text,) for text in texts), texts] if texts else []):
+        of, assume = (
+            tuple(replace(f, tree=f.other) if f.other and f.text in chosen else f for f in formulas)
+            for formulas in (claim.of, claim.assume)
+        )
+        how = f"the other reading of the slash in {' and '.join(chosen)}"
+        yield Reading(replace(claim, of=of, assume=assume, other_slashes=chosen), how)
+
+
+def _with_names_alone(case: Case, claim: Claim) -> Iterator[Reading]:
+    """A name can fail as an entry of a matrix because the matrix puts it in with the wrong sign.
+
+    A later line may then be right, with the name as it is printed and the true matrix.
+    """
+    used = {s for f in claim.printed for s in f.tree.symbols}
+    named = [
+        other.id
+        for other in (case.claims[name] for name in claim.given)
+        if other.name in used and "jacobian" in quantities_in(other.of)
+        if case.judge(other.id).fails
+    ]
+    if named:
+        given = tuple(name for name in claim.given if name not in named)
+        how = "the reading that its names are as printed, and the Jacobian is the true one"
+        yield Reading(replace(claim, given=given), how)
 
 
 def _with_interior_stars(case: Case, claim: Claim) -> Iterator[Reading]:

@@ -16,14 +16,14 @@ import sympy as sp
 from derive.audit.expressions import calculus
 from derive.audit.expressions.examples import at_zero
 from derive.audit.expressions.quantities import Linear
-from derive.audit.meaning import derived, measurements, operators, outbreak, selection
+from derive.audit.meaning import derived, measurements, operators, outbreak, selection, simulations
 from derive.audit.meaning.case import Case, Line
 from derive.audit.meaning.derived import Subject, WrongPremise, subject_of
 from derive.audit.meaning.integrals import integral
 from derive.audit.meaning.lineage import quantities_in
 from derive.audit.meaning.special import SpecialCase
 from derive.audit.sampling.space import Space, is_equation, sides, state_of
-from derive.model.claim import EPIDEMIC, MEASURED, Claim
+from derive.model.claim import EPIDEMIC, MEASURED, OF_A_CYCLE, Claim
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
 from derive.notation.tree import OPERATORS, Formula, Node, relations, value
@@ -155,6 +155,15 @@ class Scope:
         bare = replace(self.claim, assume=(), given=(), which=())
         return Scope(self.case, bare, self.as_printed).space(*subjects)
 
+    def broken_by_the_scenario(self) -> str | None:
+        """The text of a hypothesis that fails wherever the claim's scenario gives it a value."""
+        for formula in self.claim.assume:
+            stated = self.relations(formula)
+            points = self.case.sampler.base(self._at_scenario(*sides(stated)))
+            if len(points) and not len(points.where(stated)):
+                return formula.text
+        return None
+
     @cached_property
     def study(self) -> Study:
         """The numerical study of the claim's scenario, at the equilibria that `which` selects."""
@@ -172,7 +181,7 @@ class Scope:
         if self.claim.property:
             return []
         premises = []
-        for other in self._given:
+        for other in self._given_or_carried:
             subject = subject_of(other)
             if not subject or other.kind != "formula" or not self.case.judge(other.id).fails:
                 continue
@@ -249,6 +258,22 @@ class Scope:
     @property
     def _given(self) -> list[Claim]:
         return [self.case.claims[name] for name in self.claim.given]
+
+    @property
+    def _given_or_carried(self) -> list[Claim]:
+        """Also the refuted claims that a given one is given, and holds only with as printed."""
+        names = list(self.claim.given)
+        # The list grows as it is read, since a slip may be carried through several lines.
+        for name in names:
+            carried = self.case.judge(name).as_printed if self.case.judge(name).holds else ()
+            names += [
+                earlier
+                for earlier in self.case.claims[name].given
+                if earlier not in names
+                and carried
+                and (earlier in carried or self.case.judge(earlier).holds)
+            ]
+        return [self.case.claims[name] for name in names]
 
     def _is_corrected(self, other: Claim) -> bool:
         """Whether an earlier claim fails, and this reading puts the truth in its place."""
@@ -327,7 +352,10 @@ class Scope:
         if word in MEASURED:
             if claim.scenario is None:
                 raise NotationError(f"`{word}` needs a `scenario`")
-            number = measurements.measured(self.study, claim, word, indices[0])
+            if word in OF_A_CYCLE:
+                number = simulations.of_the_cycle(self.study, word, *indices)
+            else:
+                number = measurements.measured(self.study, claim, word, indices[0])
             self.measured.append(number)
             return number
         if word == "hamiltonian":
@@ -371,7 +399,10 @@ class Scope:
             return symbol
         if definition.claim is None:
             if symbol not in self._abbreviations:
-                body = case.on_level(value(definition.formula.tree, self._meaning))
+                formula = definition.formula
+                is_other = formula.text in self.claim.other_slashes
+                tree = formula.other if formula.other and is_other else formula.tree
+                body = case.on_level(value(tree, self._meaning))
                 self._abbreviations[symbol] = case.names.name(symbol.name, body)
             return self._abbreviations[symbol]
         other = case.claims[definition.claim]

@@ -41,6 +41,7 @@ from derive.audit.verdict import Value, Witness
 from derive.model.claim import Property
 from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import Relation
+from derive.notation.tree import Formula
 from derive.numeric.dynamics import Array
 from derive.symbolic.algebra.inequalities import AnyOf, Statement
 from derive.symbolic.longrun import persistence
@@ -55,10 +56,45 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
     The arguments of `symbolic.longrun` give proofs, equilibria that attract give witnesses, and
     simulations check the proofs and decide what is left.
     """
-    assert scope.claim.property is not None
     if not sufficient:
         reason = 'for a global property only sufficiency is checked; say relation = "sufficient"'
         return Judgement("undecided", reason)
+    claim = scope.claim
+    judgement = _under(scope, printed)
+    regional = [f for f in (*claim.assume, *claim.printed) if _has_a_variable(scope, f)]
+    if judgement.holds or not regional or claim.at is None or claim.anywhere:
+        return judgement
+    in_region = _in_a_region(scope, regional)
+    if in_region.outcome == "vacuous" or (in_region.fails and not judgement.fails):
+        return judgement
+    remark = f"it is judged for solutions that start where {' and '.join(f.text for f in regional)}"
+    return replace(in_region, remarks=(*in_region.remarks, remark))
+
+
+def _has_a_variable(scope: Scope, formula: Formula) -> bool:
+    alone = replace(scope.claim, printed=(formula,), assume=(), which=())
+    symbols = {s for f in scope.case.lineage.formulas(alone) for s in f.tree.symbols}
+    return not symbols.isdisjoint(scope.case.model.variables)
+
+
+def _in_a_region(scope: Scope, regional: list[Formula]) -> Judgement:
+    """Beside `at`, x + y <= 1 may be about the equilibrium, or be the region that it attracts.
+
+    In the second sense solutions start in the region, and the equilibrium lies in its closure.
+    """
+    claim = scope.claim
+    others = [f for f in (*claim.assume, *claim.printed) if f not in regional]
+    closure = [
+        replace(r, op={"<": "<=", ">": ">="}.get(r.op, r.op))
+        for r in scope.relations(*regional)
+        if r.op != "!=" and r.difference != 0
+    ]
+    roaming = replace(scope, claim=replace(claim, anywhere=True, assume=tuple(regional)))
+    return _under(roaming, [*scope.relations(*others), *closure])
+
+
+def _under(scope: Scope, printed: list[Relation]) -> Judgement:
+    assert scope.claim.property is not None
     space = scope.space(*sides(printed)).given(*printed)
     if vacuous := emptiness(scope.case, space, scope.case.sampler.sample(space)):
         return vacuous

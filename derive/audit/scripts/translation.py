@@ -16,7 +16,7 @@ from derive.audit.sampling.space import state_of
 from derive.audit.scripts import measured
 from derive.audit.scripts.program import Program
 from derive.audit.scripts.source import NoScript, listing, literal
-from derive.model.claim import MEASURED, Claim
+from derive.model.claim import MEASURED, OF_A_CYCLE, Claim
 from derive.notation.tree import FUNCTIONS, Formula, Node
 
 _CONSTANTS = {"i": "sp.I", "pi": "sp.pi", "e": "sp.E"}
@@ -233,6 +233,8 @@ class Translation:
         claim, program = self.scope.claim, self.program
         if word == "line":
             return self._line(self.scope.case.claims[indices[0]])
+        if word in OF_A_CYCLE:
+            raise NoScript
         if word in MEASURED:
             code = measured.at_scenario(program, self.scope, word, indices[0])
             return program.named(f"{word} {indices[0]}", f"sp.S({code})", moves=False)

@@ -1,7 +1,9 @@
 """What a model does in one scenario."""
 
+import pytest
+
 from derive.audit.judge import Judge
-from tests.audit.models import ALLEE, GESTATION, HOLLING, claim, paper
+from tests.audit.models import ALLEE, GESTATION, HOLLING, claim, paper, verdict
 
 BISTABLE = """
 [model]
@@ -44,3 +46,65 @@ def test_a_hopf_point_in_one_of_two_parameters_says_in_which():
     result = behaviour(model, "hopf", scenario="cycling")
     assert "at K = 3" in result.method
     assert "none was found in the range of r" in result.remarks[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "unused"),
+    [
+        (claim("behaviour", "periodic", "126", scenario="base"), "printed"),
+        (claim("behaviour", "stable", scenario="base", delays=False), "delays"),
+        (claim("step", "x", "r > 0"), "of"),
+        (claim("step", None, "r > 0", relation="necessary"), "relation"),
+        (claim("formula", "x", "K_0", side="lower"), "side"),
+        (claim("number", "x", "1", scenario="base", unknown="r"), "unknown"),
+    ],
+)
+def test_a_key_that_nothing_checks_leaves_the_claim_undecided(keys, unused):
+    result = Judge(paper(GESTATION, keys), {})("c0")
+    assert result.outcome == "undecided"
+    assert f"nothing checks `{unused}`" in result.method
+
+
+def test_a_behaviour_needs_its_scenario_to_meet_its_hypotheses():
+    claims = (claim("behaviour", "stable", scenario="base", assume=f"K {op} K_0") for op in "><")
+    judge = Judge(paper(GESTATION, *claims), {})
+    assert [judge("c0").outcome, judge("c1").outcome] == ["verified", "undecided"]
+
+
+# The cycle is the circle of radius 2 about (3, 0), run through in the time 2 pi / w.
+CIRCLE = """
+[model]
+parameters = ["a", "w"]
+domain = "real"
+[model.equations]
+x = "(x - 3) (a - (x - 3)^2 - y^2) - w y"
+y = "y (a - (x - 3)^2 - y^2) + w (x - 3)"
+[scenarios.base]
+parameters = { a = 4, w = 3 }
+"""
+
+
+@pytest.mark.parametrize(
+    ("of", "printed", "outcome"),
+    [
+        ("period", "2.094", "supported"),
+        ("60 period", "126", "supported"),
+        ("60 period", "140", "refuted"),
+        ("period", "2.105", "undecided"),
+        ("(maximum[x], minimum[x])", "(5.00, 1.00)", "supported"),
+        ("maximum[y] - minimum[y]", "2.0", "refuted"),
+    ],
+)
+def test_the_period_and_extremes_of_a_cycle(of, printed, outcome):
+    assert verdict(CIRCLE, "number", of, printed, None, scenario="base").verdict == outcome
+
+
+def test_a_solution_at_rest_has_no_period():
+    assert verdict(BISTABLE, "number", "period", "2", None, scenario="base").verdict == "undecided"
+
+
+def test_a_wrong_critical_value_tells_when_the_true_one_is_no_hopf_point():
+    fold = verdict(ALLEE, "number", "critical[H]", "1.50", scenario="base")
+    hopf = verdict(HOLLING, "number", "critical[K]", "4.50", scenario="cycling")
+    assert "fold point" in fold.witness.remark
+    assert "no Hopf" not in hopf.witness.remark

@@ -24,8 +24,8 @@ from derive.audit.verdict import Witness
 from derive.errors import OutOfBudget
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
-from derive.numeric.attractors.fate import hides_a_term
-from derive.numeric.dynamics import Array
+from derive.numeric.attractors.fate import Fate, hides_a_term
+from derive.numeric.dynamics import Array, Values
 from derive.numeric.evaluate.field import compile_model
 from derive.numeric.spectrum.roots import rightmost_roots
 from derive.symbolic.algebra.facts import Facts
@@ -38,6 +38,8 @@ SIFTED = 200
 # The faces that are examined, those with fewest variables missing first, and those considered.
 MAX_FACES = 16
 MAX_CANDIDATES = 4096
+# A state is at rest if Newton's method moves no variable by more than this share.
+AT_REST = 1e-4
 
 
 def unnamed(model: Model, nonzero: frozenset[sp.Symbol]) -> NamedEquilibrium:
@@ -95,6 +97,27 @@ def growth_rates(space: Space, points: Points, equilibrium: NamedEquilibrium) ->
             roots = np.linalg.eigvals(jacobian)
             rates[k] = (roots.real / (np.abs(roots) + 1e-300)).max()
     return rates
+
+
+def is_halfway(model: Model, values: Values, fate: Fate) -> bool:
+    """Whether the finite end of a ray is far from any rest.
+
+    In a stiff system, a slow variable passes for constant while a fast one dies out. Newton's
+    method on the variables that are left shows how far they have yet to go.
+    """
+    state = fate.states[0]
+    if fate.kind != "ray" or not np.isfinite(state).all() or not state.any():
+        return False
+    field = compile_model(model)
+    parameters, left = field.parameters(values), state != 0
+    with np.errstate(all="ignore"):
+        rates = field.rhs(state, parameters)[left]
+        slopes = (field.matrices(state, parameters) * state)[:, left][:, :, left]
+    if not (np.isfinite(rates).all() and np.isfinite(slopes).all()):
+        return False
+    terms = np.abs(slopes).sum(axis=(0, 2)) + 1e-300
+    step = np.linalg.lstsq(slopes.sum(axis=0) / terms[:, None], rates / terms, rcond=1e-14)[0]
+    return bool(np.abs(step).max() > AT_REST)
 
 
 def _always_repels(setting: Setting, equilibrium: NamedEquilibrium) -> bool:

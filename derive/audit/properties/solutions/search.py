@@ -28,7 +28,13 @@ import sympy as sp
 from derive.audit.judgement import Judgement
 from derive.audit.properties.delay_search import beside_crossings
 from derive.audit.properties.probes import probes
-from derive.audit.properties.solutions.limits import SIFTED, faces, growth_rates, with_equilibrium
+from derive.audit.properties.solutions.limits import (
+    SIFTED,
+    faces,
+    growth_rates,
+    is_halfway,
+    with_equilibrium,
+)
 from derive.audit.properties.solutions.setting import Setting
 from derive.audit.properties.stability import on_edges
 from derive.audit.sampling.points import NEGLIGIBLE, RANDOM, Points
@@ -305,8 +311,7 @@ class _Search:
         return limit is not None and self.excess(point.rough, limit) > 0
 
     def _is_cleared(self, point: PrecisePoint) -> bool:
-        with np.errstate(all="ignore"):
-            both = fates(self.setting.simulated, point.parameters, _start(point))
+        both = _fates(self.setting.simulated, point)
         return both is not None and not self._breaks(point, both)
 
     def beyond_zero(self) -> Witness | None:
@@ -317,8 +322,7 @@ class _Search:
             point = next(precise_points(self.space, rough), None)
             if point is None or not turns_negative(model, point.parameters, _start(point)):
                 continue
-            with np.errstate(all="ignore"):
-                both = fates(replace(model, domain="real"), point.parameters, _start(point))
+            both = _fates(replace(model, domain="real"), point)
             if both is None or both[-1].kind == "overflow":
                 self.doubt = "some solutions fall through zero, and their end is unknown"
             elif self._breaks(point, both):
@@ -349,8 +353,7 @@ class _Search:
         model, point = self.setting.simulated, self._rounded(run, lengths)
         if point is None:
             return None
-        with np.errstate(all="ignore"):
-            both = fates(model, point.parameters, _start(point), steps)
+        both = _fates(model, point, steps)
         if both is None:
             self.unsettled.append(run)
             if run.point.origin[0] >= 0 and run.is_suspect:
@@ -384,6 +387,14 @@ class _Search:
 
 def _start(point: PrecisePoint) -> list[float]:
     return [point.value(x) for x in point.space.model.variables]
+
+
+def _fates(model: Model, point: PrecisePoint, steps: int = STEPS) -> tuple[Fate, Fate] | None:
+    with np.errstate(all="ignore"):
+        both = fates(model, point.parameters, _start(point), steps)
+    if both and any(is_halfway(model, point.parameters, fate) for fate in both):
+        return None
+    return both
 
 
 def _ending(variables: tuple[sp.Symbol, ...], fate: Fate) -> str:

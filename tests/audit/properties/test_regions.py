@@ -1,0 +1,38 @@
+"""Global stability within a region, and in a stiff system."""
+
+import numpy as np
+import pytest
+
+from derive.audit.properties.solutions.limits import is_halfway
+from derive.model.loader import loads
+from derive.numeric.attractors.fate import Fate
+from tests.audit.models import claim, verdicts
+
+BISTABLE = """
+[model]
+parameters = ["a"]
+assume = ["a < 1"]
+[model.equations]
+x = "x*(1 - x)*(x - a)"
+[equilibria.O]
+nonzero = []
+"""
+
+
+@pytest.mark.parametrize(
+    ("region", "holds"), [("x < a", True), (["x > 0", "2 x <= a"], True), ("x < 2", False)]
+)
+def test_a_variable_in_a_hypothesis_may_bound_the_starts(region, holds):
+    (result,) = verdicts(BISTABLE, claim("condition", "globally stable", at="O", assume=region))
+    assert result.verdict in (("verified", "supported") if holds else ("refuted",))
+    if holds:
+        assert "solutions that start where" in result.remarks[-1]
+    else:
+        assert result.witness.state["x"] < 2
+
+
+@pytest.mark.parametrize(("slow", "halfway"), [("e (1 - y)", True), ("-x y", False)])
+def test_a_slow_variable_is_not_at_its_limit_because_a_fast_one_has_died_out(slow, halfway):
+    model = loads(f"[model]\nparameters = ['e']\nequations = {{ x = '-x', y = '{slow}' }}").model
+    end = Fate("ray", np.array([[0.0, 3.0]]))
+    assert is_halfway(model, dict.fromkeys(model.parameters, 1e-9), end) is halfway
