@@ -44,8 +44,9 @@ class Steps:
             return (yield from _job("reading", views.overview, files, text, page))
         if part == "uncovered":
             return (yield from _job("reading", views.uncovered, files, text, page))
-        ids, ending = yield from _job("reading", views.page_of_claims, files, text, page)
-        return (yield from self._verdicts(files, text, ids, in_full=True)) + ending
+        ids = yield from _job("reading", views.claim_ids, files, text)
+        judged = yield from self._judged(files, text, ids, in_full=True)
+        return views.page_of_claims(judged.values(), page)
 
     def read(self, document: str, place: str = "", search: str = "", page: int = 1) -> Plan[str]:
         path = self.folder.files(document).document
@@ -151,13 +152,10 @@ class Steps:
         ]
         return dict(zip(ids, (pair for part in parts for pair in part), strict=True))
 
-    def _verdicts(
-        self, files: Files, text: str, ids: Sequence[str], in_full: bool = False
-    ) -> Plan[str]:
-        judged = (yield from self._judged(files, text, ids, in_full)).values()
-        label = "Verdicts on this page" if in_full else "Verdicts"
-        tally = f"{label}: {verdicts.tally(word for word, _ in judged)}."
-        return ("\n\n" if in_full else "\n").join([tally, *(words for _, words in judged)])
+    def _verdicts(self, files: Files, text: str, ids: Sequence[str]) -> Plan[str]:
+        judged = (yield from self._judged(files, text, ids)).values()
+        tally = f"Verdicts: {verdicts.tally(word for word, _ in judged)}."
+        return "\n".join([tally, *(words for _, words in judged)])
 
 
 def _findings_first(entry: tuple[str, tuple[str, str]]) -> bool:

@@ -83,6 +83,9 @@ def _doubt(name: str, value: str, text: Text, chains: Sequence[Chain]) -> str:
             alone |= numbers
         elif any(same(symbol, side.form) for side in chain.sides):
             stated |= numbers
+            # Letters after the number may be its unit, as in 300 mu M.
+            with_unit = (side.form for side in chain.sides if "".join(side.form[1:2]).isalpha())
+            alone |= {_number(form[:1]) for form in with_unit}
         elif any(_is_decorated(side.form, symbol) for side in chain.sides):
             alone |= numbers
     if number in stated or number in alone:

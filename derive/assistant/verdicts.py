@@ -9,6 +9,7 @@ from typing import Any
 from derive.assistant.hypotheses import broken
 from derive.assistant.manuscript import Manuscript, quoted
 from derive.audit.meaning.lineage import Lineage
+from derive.audit.meaning.readings import doubtful_slashes
 from derive.audit.verdict import Verdict, Witness
 from derive.model.claim import Claim, is_mistyped
 from derive.model.paper import Paper
@@ -25,6 +26,7 @@ _EXACT = (
     "  Decimals in `assume` and `definitions` are exact, and this claim uses {}. If the paper "
     "rounds there, put in the exact expression, or set `unsure = true`."
 )
+_SLASH = "  In `{}`, a product follows a slash. Put in brackets to say where the denominator ends."
 _NEAR = (
     "  The difference is under 5%. If the paper rounds its parameter values, that may explain it: "
     "then set `unsure = true`."
@@ -52,6 +54,7 @@ def described(verdict: Verdict, paper: Paper, manuscript: Manuscript) -> str:
             lines += _hypotheses(manuscript, system, claim, witness)
         if claim.kind == "number" and verdict.witness and _is_near(verdict.witness):
             lines.append(_NEAR)
+        lines += [_SLASH.format(f.text) for f in doubtful_slashes(Lineage(system), claim)]
         if decimals := _exact_decimals(system, claim):
             lines.append(_EXACT.format(", ".join(decimals)))
         if system.model.functions:
@@ -80,13 +83,16 @@ def _reason(verdict: Verdict, claim: Claim) -> str:
     statement = verdict.statement
     if statement.endswith(":"):
         statement = f"{statement} [printed]."
-    if verdict.verdict == "verified" and not verdict.remarks:
+    if verdict.verdict == "verified" and not (verdict.remarks or verdict.causes):
         return statement
     return f"{statement} Grounds: {verdict.method}".strip()
 
 
 def _details(verdict: Verdict) -> Iterator[tuple[str, str | None]]:
     yield "provided that", " and ".join(verdict.provisos)
+    if verdict.causes and verdict.verdict in ("verified", "supported"):
+        yield "NOT RIGHT IN ITSELF, it only follows from the refuted", ", ".join(verdict.causes)
+    yield from (("remark", remark) for remark in verdict.remarks)
     yield "EMENDED, as the report will say", verdict.emended
     yield "difference", verdict.difference if verdict.emended else ""
     yield "fault in derive", verdict.fault

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -14,6 +14,7 @@ import tomlkit
 from derive.assistant import editing, verdicts, withdrawals
 from derive.assistant.folder import Files
 from derive.assistant.manuscript import Block, Manuscript, quoted, read_manuscript
+from derive.assistant.numbers import unused_numbers
 from derive.assistant.outdated import outdated
 from derive.assistant.paging import footer, paged
 from derive.assistant.tables import laid_out
@@ -31,6 +32,7 @@ from derive.run.sources import open_source
 
 CLAIMS_IN_A_PAGE = 20
 MOST_WARNINGS = 8
+_URGENCY = ("refuted", "vacuous", "undecided", "unchecked", "supported", "verified")
 _OF_PROPERTIES = ("condition", "bound", "lyapunov", "behaviour", "statement")
 _A_PROPERTY = re.compile(
     r"stab(le|ility)|\bexists?\b|bounded|invariant|persist|permanen|extinct|bifurcat|attract", re.I
@@ -116,9 +118,11 @@ def _state(files: Files, manuscript: Manuscript, text: str) -> list[str]:
 
 def _left(manuscript: Manuscript, paper: Paper) -> str:
     theorems = _uncovered_theorems(manuscript, paper)
+    numbers = {text for texts in unused_numbers(manuscript, paper).values() for text in texts}
     return (
         f"No claim covers {len(paper.uncovered)} of {len(paper.displays)} displays and "
         f"{len(theorems)} of {len(manuscript.theorems)} theorems"
+        + (f"; {len(numbers)} quoted number(s) are unused" if numbers else "")
     )
 
 
@@ -150,29 +154,33 @@ def _theorems_without(claims: list[Claim], manuscript: Manuscript, paper: Paper)
 
 
 def uncovered(files: Files, text: str, page: int) -> str:
-    """The displays and theorems that no claim covers, each among its neighbours."""
+    """The displays, theorems and quoted numbers that no claim covers, each among its neighbours."""
     manuscript = read_manuscript(files.document)
     paper = (
         _loaded(files, manuscript, text) if "model" in Source(text, files.label).data() else None
     )
     wanted = {block for block in manuscript.blocks if block.is_display}
-    theorems = manuscript.theorems
+    theorems, numbers = manuscript.theorems, dict[Block, list[str]]()
     if paper:
         wanted &= set(manuscript.at([place for d in paper.uncovered for place in d.place]))
-        numbers = {display.number for display in paper.uncovered}
-        wanted = {block for block in wanted if block.numbers[0] in ("", *numbers)}
+        labels = {display.number for display in paper.uncovered}
+        wanted = {block for block in wanted if block.numbers[0] in ("", *labels)}
+        numbers = unused_numbers(manuscript, paper)
         theorems = _uncovered_theorems(manuscript, paper)
     wanted.update(block for theorem in theorems for block in manuscript.within(theorem.span))
+    wanted.update(numbers)
     if not wanted:
         return f"Every display and theorem is covered. {_IN_PROSE}"
     heading = (
         "A * marks what no claim covers. The other lines are its context. A theorem needs a claim "
         f"of its own statement, beside the steps of its proof. {_IN_PROSE}\n"
     )
-    return heading + paged(list(_marked(manuscript, wanted)), page)
+    return heading + paged(list(_marked(manuscript, wanted, numbers)), page)
 
 
-def _marked(manuscript: Manuscript, wanted: set[Block]) -> Iterator[str]:
+def _marked(
+    manuscript: Manuscript, wanted: set[Block], numbers: dict[Block, list[str]]
+) -> Iterator[str]:
     near = {other for block in wanted for other in manuscript.around([block])}
     was_shown = True
     for block in manuscript.blocks:
@@ -180,6 +188,8 @@ def _marked(manuscript: Manuscript, wanted: set[Block]) -> Iterator[str]:
         if is_shown:
             gap = "" if was_shown else "...\n"
             yield gap + quoted([block]).replace("> ", "> * " if block in wanted else "> ", 1)
+        if block in numbers:
+            yield f">   (in no claim or scenario: {', '.join(dict.fromkeys(numbers[block]))})"
         was_shown = is_shown
 
 
@@ -194,12 +204,20 @@ def passage(path: Path, place: str, search: str, page: int) -> str:
     return paged([quoted([block]) for block in blocks], page) or "Nothing was found."
 
 
-def page_of_claims(files: Files, text: str, page: int) -> tuple[list[str], str]:
-    """The ids on one page, and its last line."""
-    ids = [claim.id for claim in loaded(files, text).all_claims]
-    pages = [ids[k : k + CLAIMS_IN_A_PAGE] for k in range(0, len(ids), CLAIMS_IN_A_PAGE)] or [[]]
+def claim_ids(files: Files, text: str) -> list[str]:
+    return [claim.id for claim in loaded(files, text).all_claims]
+
+
+def page_of_claims(judged: Iterable[tuple[str, str]], page: int) -> str:
+    """From each claim's verdict, as one word and as described. What needs a look comes first."""
+    ranked = sorted(judged, key=lambda entry: _URGENCY.index(entry[0]))
+    starts = range(0, len(ranked), CLAIMS_IN_A_PAGE)
+    pages = [ranked[k : k + CLAIMS_IN_A_PAGE] for k in starts] or [[]]
     ending = footer(page, len(pages))
-    return pages[page - 1], ending
+    heading = f"Verdicts: {verdicts.tally(word for word, _ in ranked)}."
+    if len(pages) > 1:
+        heading += " They are listed in this order, so an edit may move a claim to another page."
+    return "\n\n".join([heading, *(words for _, words in pages[page - 1])]) + ending
 
 
 def judged(files: Files, text: str, ids: Sequence[str], in_full: bool) -> list[tuple[str, str]]:
