@@ -13,7 +13,6 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Literal
 
 import sympy as sp
 
@@ -22,26 +21,20 @@ from derive.model.system import NamedEquilibrium
 from derive.notation.atoms import Relation
 from derive.symbolic.abbreviations import needed
 from derive.symbolic.algebra.facts import margin, positive
-from derive.symbolic.algebra.forms import factorise, powers_of, size
+from derive.symbolic.algebra.forms import factorise, size
 from derive.symbolic.algebra.terms import shapes
 from derive.symbolic.epidemic.compartments import Compartments, Rule
+from derive.symbolic.epidemic.descartes import Count, in_terms_of_r0, multiple_of_deficit
 from derive.symbolic.epidemic.forces import Forces, proportional_to
 from derive.symbolic.epidemic.generation import NextGeneration, Strain
 from derive.symbolic.epidemic.linear import put_in_turn, solved_in_turn
-from derive.symbolic.equilibria.faces import is_defined
+from derive.symbolic.epidemic.polynomial import one_polynomial
 from derive.symbolic.naming import Namer
 from derive.symbolic.results import Named
 
 # A longer constant gets a name, and a longer closed form is left to the steps.
 MAX_CONSTANT = 4
 MAX_CLOSED_FORM = 40
-
-# For the reproduction number R of the state's strain:
-#   "unique": there is one state if R > 1, and otherwise none;
-#   "quadratic": one if R > 1; if R < 1, two where the middle coefficient is negative and the
-#   discriminant positive, one where that is zero instead, and otherwise none;
-#   "odd": an odd number if R > 1, and an even number if R < 1, counted with multiplicity.
-Count = Literal["unique", "quadratic", "odd"]
 
 
 @dataclass(frozen=True)
@@ -166,100 +159,6 @@ def _force_at(
     return c.short(number)
 
 
-def _essential(
-    c: Compartments, expr: sp.Expr, forces: Sequence[sp.Symbol], names: Sequence[Named]
-) -> sp.Expr:
-    """The factors of the numerator that can vanish at positive forces."""
-    number, factors = factorise(expr)
-    if number == 0:
-        raise OutOfBudget("the endemic states form a continuum")
-    above = (f for f, power in factors if power > 0 and f.has(*forces))
-    return sp.Mul(*(f for f in above if not c.sign(f, names)))
-
-
-def _coefficients(
-    c: Compartments, equation: sp.Expr, force: sp.Symbol, names: Sequence[Named]
-) -> list[sp.Expr]:
-    """Upwards, without those at either end that vanish once the names are written out."""
-    coefficients = list(map(c.short, powers_of(equation, force)))
-    for end in (-1, 0):
-        while coefficients and c.vanishes(coefficients[end], names):
-            coefficients.pop(end)
-    if not coefficients:
-        raise OutOfBudget("the endemic states form a continuum")
-    return coefficients
-
-
-def _one_polynomial(
-    c: Compartments, equations: list[sp.Expr], forces: Sequence[sp.Symbol], names: Sequence[Named]
-) -> tuple[list[sp.Expr], list[Named]]:
-    """Eliminate all forces but the first. Returns its coefficients upwards, and the others."""
-    others: list[Named] = []
-    for force in reversed(forces[1:]):
-        equations = [_essential(c, equation, forces, names) for equation in equations]
-        if 1 in equations:
-            return [sp.S.One], []
-        for equation in reversed(equations):
-            a = _coefficients(c, equation, force, names)
-            if len(a) == 2 and c.sign(a[1], names):
-                break
-        else:
-            raise OutOfBudget("the forces of infection were not reduced to one")
-        others.insert(0, Named(force, c.short(-a[0] / a[1])))
-        # A force that no other affects, as in a reservoir, stays as a positive constant.
-        rule = {force: others[0].value} if others[0].value.has(*forces) else {}
-        equations = [e.xreplace(rule) for e in equations if e is not equation]
-    (equation,) = equations
-    return _coefficients(c, _essential(c, equation, forces, names), forces[0], names), others
-
-
-def _multiple_of_deficit(
-    c: Compartments, constant: sp.Expr, strain: Strain, names: Sequence[Named]
-) -> tuple[int, sp.Expr] | None:
-    """The constant term as sign * m * (1 - level), with m positive."""
-    if strain.level is None:
-        return None
-    ratio = constant / (1 - strain.level)
-    # As a rule m is what is left of the constant term when transmission stops.
-    rests = (constant.xreplace({symbol: 0}) for symbol in sorted(constant.free_symbols, key=str))
-    equal = (rest for rest in rests if is_defined(rest) and c.vanishes(rest - ratio, names))
-    multiple = next(equal, None) or c.simplest(ratio, names)
-    sign = c.sign(multiple, names)
-    return (sign, c.simplest(c.short(sign * multiple), names)) if sign else None
-
-
-def _count(
-    c: Compartments,
-    upwards: Sequence[sp.Expr],
-    generation: NextGeneration,
-    strain: Strain,
-    names: Sequence[Named],
-) -> Count | None:
-    *middle, leading = (c.sign(a, names) for a in upwards[1:])
-    if leading != 1:
-        return None
-    if all(sign in (0, 1) for sign in middle):
-        return "unique"
-    if len(middle) > 1:
-        return "odd"
-    # Two positive roots need a negative middle coefficient below the threshold.
-    below = generation.scaled(c, strain, 1 / (1 + sp.Dummy(positive=True)))
-    return "unique" if below and c.sign(upwards[1], names, below) == 1 else "quadratic"
-
-
-def _in_terms_of_r0(
-    c: Compartments, upwards: Sequence[sp.Expr], generation: NextGeneration, names: Sequence[Named]
-) -> tuple[list[sp.Expr], Strain | None, Count | None]:
-    """The coefficients with the constant term as a multiple of 1 - R0, and what their signs say."""
-    for strain in generation.strains:
-        if found := _multiple_of_deficit(c, upwards[0], strain, names):
-            sign, multiple = found
-            upwards = [multiple * strain.deficit, *(c.short(sign * a) for a in upwards[1:])]
-            return upwards, strain, _count(c, upwards, generation, strain, names)
-    sign = c.sign(upwards[-1], names) or 1
-    return [c.short(sign * a) for a in upwards], None, None
-
-
 def _closed_forms(
     c: Compartments, state: Endemic, upwards: Sequence[sp.Expr], leading: Sequence[sp.Symbol]
 ) -> tuple[Named, ...]:
@@ -311,7 +210,7 @@ class _Solver:
             unknown[f.symbol] - _force_at(c, c.in_state(f.value), followers, values, constants)
             for f in active
         ]
-        upwards, others = _one_polynomial(c, equations, forces, constants.names)
+        upwards, others = one_polynomial(c, equations, forces, constants.names)
         if len(upwards) == 1:
             self.exclusive.append(tuple(unknown))
             return None
@@ -324,7 +223,7 @@ class _Solver:
         signed = [*(x for x in values if x in label.nonzero - carriers), *limits]
         unproved = [e for e in signed if c.sign(e.xreplace(values), constants.names) not in (0, 1)]
         unproved += [n.symbol for n in others if c.sign(n.value, constants.names) != 1]
-        upwards, strain, count = _in_terms_of_r0(c, upwards, self.generation, constants.names)
+        upwards, strain, count = in_terms_of_r0(c, upwards, self.generation, constants.names)
         rests_on_one_force = len(others) == 1 and unproved == [others[0].symbol]
         if rests_on_one_force and (fed := self._fed_by_reservoir(others[0], upwards)):
             reservoir, strain = fed
@@ -351,7 +250,7 @@ class _Solver:
         if force.value.atoms(sp.Dummy) or len(upwards) > 3 or ends != (-1, 1):
             return None
         for strain in self.generation.strains:
-            sign, multiple = _multiple_of_deficit(c, force.value, strain, names) or (0, 0)
+            sign, multiple = multiple_of_deficit(c, force.value, strain, names) or (0, 0)
             if sign == -1 and strain.deficit is not None:
                 return Named(force.symbol, multiple * -strain.deficit), strain
         return None

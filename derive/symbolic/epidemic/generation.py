@@ -192,15 +192,18 @@ def _strain(
 
 
 def transmission_rates(c: Compartments, result: NextGeneration) -> list[sp.Symbol]:
-    """The parameters that F has, but neither V nor the disease-free state."""
+    """The parameters that F has, but neither V nor the disease-free state; bounded ones last."""
     state = result.disease_free
 
     def used(entries: Sequence[sp.Expr]) -> set[sp.Symbol]:
         return {p for entry in entries for p in c.in_full(entry, state.names).free_symbols}
 
-    bounded = {p for a in c.model.assumptions for p in a.free_symbols}
     own = used(list(result.f)) - used([*result.v, *state.values])
-    return sorted((p for p in c.model.parameters if p in own), key=bounded.__contains__)
+    return sorted((p for p in c.model.parameters if p in own), key=lambda p: _is_bounded(c, p))
+
+
+def _is_bounded(c: Compartments, parameter: sp.Symbol) -> bool:
+    return any(parameter in assumption.free_symbols for assumption in c.model.assumptions)
 
 
 def _with_transmission(c: Compartments, result: NextGeneration, strain: Strain) -> Strain:
@@ -208,8 +211,7 @@ def _with_transmission(c: Compartments, result: NextGeneration, strain: Strain) 
     if strain.level is None:
         return strain
     level = c.in_full(strain.level, result.disease_free.names)
-    bounded = {p for a in c.model.assumptions for p in a.free_symbols}
-    rates = [p for p in transmission_rates(c, result) if level.has(p) and p not in bounded]
+    rates = [p for p in transmission_rates(c, result) if level.has(p) and not _is_bounded(c, p)]
     # Trying one point first spares most of the algebra.
     symbols = sorted(level.free_symbols, key=str)
     point = {s: sp.Rational(sp.prime(i + 5), 211) for i, s in enumerate(symbols)}

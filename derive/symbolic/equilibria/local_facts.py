@@ -51,6 +51,9 @@ class LocalFacts:
         relevant = tuple((p, v) for p, v in setting.items() if p in used)
         return self if relevant == self.setting else replace(self, setting=relevant)
 
+    def without_delays(self) -> LocalFacts:
+        return self.where(dict.fromkeys(self.model.delays, sp.S.Zero))
+
     @cached_property
     def state(self) -> dict[sp.Expr, sp.Expr]:
         return dict(zip(self.model.variables, self.point, strict=True))

@@ -151,6 +151,7 @@ def _unfed(region: Region, left: set[sp.Symbol]) -> set[sp.Symbol]:
             return True
         return region.inside.plain_sign(shape) == 1 and region.largest(shape) is not None
 
+    # Each round reaches one link further along a food chain.
     for x in model.variables * len(model.variables):
         if not left:
             break
@@ -172,9 +173,10 @@ def is_bounded(region: Region) -> bool:
             never_grows = all(region.proves(c * shape, "<=") for shape, c in terms)
             if never_grows or any(damped_estimates(region, total)):
                 left -= total.free_symbols
-    left = _unfed(region, left) if left else left
-    if not left or region.model.lags or region.model.delays:
-        return not left
+    if not left or not _unfed(region, left):
+        return True
+    if region.model.lags or region.model.delays:
+        return False
     premises = [r for r in region.facts.premises if isinstance(r, Relation)]
     weighted = boundedness(replace(region.model, assumptions=()), premises)
     return weighted is not None and not weighted.provided

@@ -223,19 +223,16 @@ def _dies_at_threshold(
             return True
         for x, rate in zip(model.variables, model.rhs, strict=True):
             level = region.level(x)
-            if (
-                x in infected
-                or level is None
-                or not shortfall.has(x)
-                or exact.possible(Relation(closed[x], "!=", level))
-            ):
+            if x in infected or level is None or not shortfall.has(x):
                 continue
-            at_ceiling = rate.xreplace({x: level})
-            if _below_ceilings(region, at_ceiling, closed).proves(
-                Relation(at_ceiling.xreplace(closed), "<")
-            ):
+            stays_at_ceiling = not exact.possible(Relation(closed[x], "!=", level))
+            if stays_at_ceiling and _is_negative(region, rate.xreplace({x: level}), closed):
                 return True
     return False
+
+
+def _is_negative(region: Region, rate: sp.Expr, closed: dict[sp.Symbol, sp.Expr]) -> bool:
+    return _below_ceilings(region, rate, closed).proves(Relation(rate.xreplace(closed), "<"))
 
 
 def _below_ceilings(region: Region, expr: sp.Expr, closed: dict[sp.Symbol, sp.Expr]) -> Facts:

@@ -29,10 +29,6 @@ THEOREM = (
 )
 
 
-def _undelayed(local: LocalFacts) -> LocalFacts:
-    return local.where(dict.fromkeys(local.model.delays, sp.S.Zero))
-
-
 def _groups(local: LocalFacts) -> list[tuple[list[sp.Symbol], Matrix]]:
     """The missing variables in groups that feed each other, each with its block of the Jacobian."""
     ode = local.model.without_delays
@@ -80,7 +76,7 @@ def _is_negative(invasion: Invasion, local: LocalFacts) -> bool:
 
 def invasions(key: str, local: LocalFacts) -> list[Invasion]:
     """The rates of the missing variables, alone or in groups, without those that only follow."""
-    ode, local = local.model.without_delays, _undelayed(local)
+    ode, local = local.model.without_delays, local.without_delays()
     rates = [rate for group in _groups(local) for rate in _rates(key, local, *group)]
 
     def only_follows(rate: Invasion) -> bool:
@@ -111,6 +107,6 @@ def persistence(
         all_rates += rates
         if _lacks_an_eliminated_variable(local):
             partly.append(key)
-        elif rates and all(_is_negative(rate, _undelayed(local)) for rate in rates):
+        elif rates and all(_is_negative(rate, local.without_delays()) for rate in rates):
             uninvadable.append(key)
     return Persistence(tuple(all_rates), tuple(uninvadable), THEOREM, tuple(partly))

@@ -114,7 +114,7 @@ def volterra(key: str, local: LocalFacts, premises: Sequence[Relation] = ()) -> 
     A variable that acts on no other is left out of it.
     """
     ode = local.model.without_delays
-    local = local.where(dict.fromkeys(local.model.delays, sp.S.Zero))
+    local = local.without_delays()
     rates = dict(zip(ode.variables, ode.steady, strict=True))
     active = [x for x in rates if len(rates) == 1 or any(rates[y].has(x) for y in rates if y != x)]
     numbers = {c: value for c, value in local.known.items() if value.is_number}

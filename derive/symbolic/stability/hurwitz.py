@@ -155,7 +155,7 @@ def stability(
     The equilibrium is asymptotically stable where the Lienard-Chipart conditions of every factor
     hold. A factor whose last Hurwitz minor can change sign also gets its Hopf point.
     """
-    local = local.where(dict.fromkeys(local.model.delays, sp.S.Zero))
+    local = local.without_delays()
     tables = characteristic_factors([jacobians.total], writer(local, jacobians.names))
     factors = tuple(_factor(t, k, eigenvalue, local, jacobians.names, namer) for t, k in tables)
     if all(c.holds for f in factors for c in f.conditions):

@@ -87,7 +87,7 @@ def jacobians_at(
     """
     model = local.model
     general = general_jacobians(model)
-    total = _short_matrix(general.total, local.where(dict.fromkeys(model.delays, sp.S.Zero)))
+    total = _short_matrix(general.total, local.without_delays())
     lagged = [_short_matrix(matrix, local) for matrix in general.matrices] if model.lags else []
     n = len(model.variables)
     separator = "," if n > 9 else ""
