@@ -65,6 +65,14 @@ def _written_form(equilibrium: Equilibrium, point: Point, ledger: Ledger) -> Non
             comparison.equal([nearest], [x], where)
 
 
+def _residual(
+    equilibrium: Equilibrium, state: list[Ball], rates: Rates, where: str, ledger: Ledger
+) -> None:
+    what = f"The residual of {equilibrium.name}"
+    comparison = ledger.of(equilibrium.key, "solution", what, "putting it into the equations")
+    comparison.equal(rates(state), [ball(0)] * len(state), where, 1.0)
+
+
 def _closed_forms(
     equilibrium: Equilibrium, locator: Locator, sample: Sample, ledger: Ledger
 ) -> list[list[Ball]]:
@@ -77,11 +85,7 @@ def _closed_forms(
         on_face = all(sign(inside(x)) in allowed for x in equilibrium.branch.nonzero)
         in_domain = on_face and inside.all_hold(model.assumptions) is not False
         if in_domain and inside.all_hold(equilibrium.branch.requires):
-            what = f"The residual of {equilibrium.name}"
-            comparison = ledger.of(
-                equilibrium.key, "solution", what, "putting it into the equations"
-            )
-            comparison.equal(Rates(model, sample)(state), [ball(0)] * len(state), sample.label, 1.0)
+            _residual(equilibrium, state, Rates(model, sample), sample.label, ledger)
             states.append(state)
     return states
 
@@ -93,9 +97,7 @@ def _continuum(equilibrium: Equilibrium, locator: Locator, sample: Sample, ledge
         return
     free = {x: 1 / (i + 2.7) for i, x in enumerate(model.variables)}
     state = list(map(locator.values(sample).given(free), branch.values))
-    what = f"The residual of {equilibrium.name}"
-    comparison = ledger.of(equilibrium.key, "solution", what, "putting it into the equations")
-    comparison.equal(Rates(model, sample)(state), [ball(0)] * len(state), sample.label, 1.0)
+    _residual(equilibrium, state, Rates(model, sample), sample.label, ledger)
 
 
 def _existence(

@@ -55,10 +55,8 @@ def confirm_general(locator: Locator, jacobians: Jacobians, sample: Sample, ledg
         comparison.equal(
             list(map(values, matrix.T)), [x for column in columns for x in column], sample.label
         )
-    matrices = Rates(model, locator.undelayed(sample)).matrices(state)
-    comparison.equal(
-        list(map(values, jacobians.total)), sum(matrices[1:], matrices[0]).entries(), sample.label
-    )
+    total = Rates(model, locator.undelayed(sample)).total(state)
+    comparison.equal(list(map(values, jacobians.total)), total.entries(), sample.label)
 
 
 def characteristic(matrices: Sequence[flint.acb_mat], lags: Sequence[Ball], z: Ball) -> Ball:

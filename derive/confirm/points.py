@@ -57,6 +57,11 @@ class Rates:
             for k in range(rows)
         ]
 
+    def total(self, state: Sequence[Ball]) -> flint.acb_mat:
+        """The Jacobian with all lags taken together."""
+        present, *past = self.matrices(state)
+        return sum(past, present)
+
     def refined(self, state: State) -> list[Ball] | None:
         """The equilibrium to over 30 digits, by Newton's method with a fixed Jacobian."""
         present = [i for i, x in enumerate(state) if x]

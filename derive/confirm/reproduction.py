@@ -59,8 +59,7 @@ def confirm_reproduction(
     if not all(x.is_finite() and (sign(x) == 1 or x.contains(0)) for x in state):
         return None
     rates, rows = Rates(model, sample), [model.variables.index(x) for x in result.infected]
-    matrices = rates.matrices(state)
-    total = sum(matrices[1:], matrices[0])
+    total = rates.total(state)
     block = flint.acb_mat([[total[i, j] for j in rows] for i in rows])
     f, v, generation = (
         flint.acb_mat([list(map(values, row)) for row in m.tolist()])

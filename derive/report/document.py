@@ -102,6 +102,11 @@ def count(number: int, noun: str, plural: str = "") -> str:
     return f"{number} {plural or noun + 's'}"
 
 
+def from_to(first: str, last: str) -> str:
+    """As in "2–5", or "2" alone."""
+    return first if first == last else f"{first}–{last}"
+
+
 def letter(index: int) -> str:
     """a, ..., z, aa, ..."""
     return chr(ord("a") + index % 26) * (index // 26 + 1)

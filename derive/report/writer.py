@@ -144,7 +144,7 @@ class Writer:
         starts = [i for i, p in enumerate(panels) if i == 0 or p.caption != panels[i - 1].caption]
         captions = []
         for start, end in zip(starts, [*starts[1:], len(panels)], strict=True):
-            letters = "–".join(dict.fromkeys((letter(start), letter(end - 1))))
+            letters = d.from_to(letter(start), letter(end - 1))
             tag = d.Styled("strong", (f"({letters})",)) if len(panels) > 1 else ""
             captions.append(joined((tag, panels[start].caption), "\u00a0"))
         name = unused(slug(name), self.drawings)

@@ -85,8 +85,11 @@ def _branch(
         if number > FARTHEST or (not is_drawn and real(point.slope) > 0):
             break
         before = point
+    if len(points) < 2:
+        return fold, []
     # At the first point the eigenvalue that decides is too small to have a sign.
-    return fold, [(*points[0][:2], points[1][2]), *points[1:]] if len(points) > 1 else []
+    (number, infected, _), (_, _, is_stable) = points[:2]
+    return fold, [(number, infected, is_stable), *points[1:]]
 
 
 def confirm_bifurcation(

@@ -53,9 +53,8 @@ class BranchPoint:
         return self.tangent[self.pivot]
 
     def in_fastest_coordinate(self) -> BranchPoint:
-        state, variables = self.state, self.setting.variables
+        state, rows = self.state, self.setting.infected_rows
         speeds = [ball(1) if i == self.pivot else t for i, t in enumerate(self.tangent)]
-        rows = (variables.index(x) for x in self.setting.epidemic.compartments.infected)
         present = (i for i in rows if real(state[i]) > NEGLIGIBLE * real(self.amplitude))
         pivot = max(present, key=lambda i: real(speeds[i] / state[i]))
         unknowns = [self.value if i == pivot else x for i, x in enumerate(state)]
@@ -78,7 +77,8 @@ class BranchPoint:
             if not all(x.is_finite() for x in (*changes, *tangent)):
                 return None
             unknowns = [(x + change).mid() for x, change in zip(unknowns, changes, strict=True)]
-            scales = (abs(real(x)) + real(amplitude) * (i != pivot) for i, x in enumerate(unknowns))
+            scales = [abs(real(x)) + real(amplitude) for x in unknowns]
+            scales[pivot] = abs(real(unknowns[pivot]))  # the parameter has other units
             if all(abs(real(d)) <= CONVERGED * s for d, s in zip(changes, scales, strict=True)):
                 setting = self.setting.moved({self.parameter: unknowns[pivot]})
                 return BranchPoint(setting, self.parameter, pivot, amplitude, unknowns, tangent)

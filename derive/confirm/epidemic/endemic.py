@@ -50,7 +50,8 @@ def _confirm_count(
     expected = int(side < 0)
     if state.count == "quadratic" and side > 0:
         a, b, c = map(values, state.coefficients)
-        expected = 2 * (sign(b) == -1 and sign(b**2 - 4 * a * c) == 1)
+        has_two_roots = sign(b) == -1 and sign(b**2 - 4 * a * c) == 1
+        expected = 2 if has_two_roots else 0
     comparison.same(count % 2 if state.count == "odd" else count, expected, where)
 
 
@@ -87,7 +88,7 @@ def confirm_none_missing(
     comparison: Comparison,
 ) -> None:
     """Each numerical equilibrium with infection is among the derived ones."""
-    rows = [setting.variables.index(x) for x in setting.epidemic.compartments.infected]
+    rows = setting.infected_rows
     limits = setting.epidemic.compartments.model.assumptions
     for state in numeric:
         if all(state[i].is_zero() for i in rows) or setting.at(state).all_hold(limits) is False:

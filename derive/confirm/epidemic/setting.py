@@ -33,6 +33,10 @@ class Setting:
         return self.epidemic.compartments.model.variables
 
     @property
+    def infected_rows(self) -> list[int]:
+        return [self.variables.index(x) for x in self.epidemic.compartments.infected]
+
+    @property
     def where(self) -> str:
         return self.sample.label
 
@@ -60,8 +64,7 @@ class Setting:
         return self.values.given(dict(zip(self.variables, state, strict=True)))
 
     def jacobian(self, state: Sequence[Ball]) -> flint.acb_mat:
-        first, *lagged = self.rates.matrices(state)
-        return sum(lagged, first)
+        return self.rates.total(state)
 
     def matrix(self, entries: sp.MatrixBase) -> flint.acb_mat:
         return flint.acb_mat([list(map(self.values, row)) for row in entries.tolist()])

@@ -27,16 +27,12 @@ SMALL = 1e-30
 STATES = 12
 
 
-def _infected_rows(setting: Setting) -> list[int]:
-    return [setting.variables.index(x) for x in setting.epidemic.compartments.infected]
-
-
 def _split(setting: Setting) -> tuple[flint.acb_mat, flint.acb_mat]:
     """F by differences of the new infections, and V from it and the model's own Jacobian."""
-    rows, state = _infected_rows(setting), setting.disease_free
+    rows, state = setting.infected_rows, setting.disease_free
     births, columns = setting.epidemic.compartments.infections, []
     for j in rows:
-        ahead = setting.at([x.mid() + STEP * (i == j) for i, x in enumerate(state)])
+        ahead = setting.at([x.mid() + (STEP if i == j else 0) for i, x in enumerate(state)])
         columns.append([ball(ahead(term) / STEP, 1e-25) for term in births])
     f, jacobian = flint.acb_mat(columns).transpose(), setting.jacobian(state)
     return f, f - flint.acb_mat([[jacobian[i, j] for j in rows] for i in rows])
@@ -60,7 +56,7 @@ def confirm_generation(setting: Setting, comparison: Comparison) -> None:
     inside, rates = setting.at(state), setting.rates(state)
     comparison.equal(list(map(inside, c.equations)), rates, where)
     net = [inside(f - v) for f, v in zip(c.infections, generation.transitions, strict=True)]
-    comparison.equal(net, [rates[i] for i in _infected_rows(setting)], where)
+    comparison.equal(net, [rates[i] for i in setting.infected_rows], where)
     state = setting.disease_free
     comparison.equal(setting.rates(state), [ball(0)] * len(state), where, 1.0)
     comparison.equal(list(map(values, generation.disease_free.point)), state, where)
@@ -68,7 +64,8 @@ def confirm_generation(setting: Setting, comparison: Comparison) -> None:
     f, v, inverse, product = map(setting.matrix, matrices)
     for derived, numeric in zip((f, v), _split(setting), strict=True):
         comparison.equal(derived.entries(), numeric.entries(), where)
-    comparison.equal((v * inverse).entries(), (v**0).entries(), where)
+    identity = v**0
+    comparison.equal((v * inverse).entries(), identity.entries(), where)
     comparison.equal((product * v).entries(), f.entries(), where)
     for strain in generation.strains:
         if (number := radius(setting, strain)) > 0:
@@ -154,7 +151,7 @@ def confirm_global_stability(
             comparison.same(sign(bound - change) == -1, False, where)
     # In a small outbreak the bound is sharpest.
     outbreak = list(setting.disease_free)
-    for i in _infected_rows(setting):
+    for i in setting.infected_rows:
         outbreak[i] = ball(SMALL * generator.uniform(1, 2))
     change, bound = change_and_bound(outbreak)
     comparison.within(max(real(change - bound) / SMALL, 0.0), TOLERANCE, where)

@@ -48,16 +48,13 @@ def portraits(study: Study, attractor: dynamics.Attractor, tex: Notation) -> lis
                 fill = INK if steady.stable else "white"
                 position = (steady.state[i], steady.state[j])
                 axes.plot(*position, "o", markerfacecolor=fill, scalex=False, scaley=False)
-
-        def framed(axes: Axes) -> None:
-            draw(axes)
             shown = attractor.settled if attractor.kind == "chaos" else attractor.trajectory
             for setter, k in ((axes.set_xlim, i), (axes.set_ylim, j)):
                 setter(*_span(np.concatenate([shown.states[:, k], attractor.settled.states[:, k]])))
 
         transient = "" if attractor.kind == "chaos" or resting else ", the transient in grey"
         caption = text("Phase portrait{}; an equilibrium is a dot, full if stable.", transient)
-        return Panel(caption, framed, tex(variables[i]), tex(variables[j]))
+        return Panel(caption, draw, tex(variables[i]), tex(variables[j]))
 
     if len(variables) == 1:
         return _embedding(study, attractor, tex)

@@ -15,10 +15,9 @@ from derive.report.document import Code, Text, count, joined, letter, text
 from derive.report.notation import Notation
 from derive.report.ranking import RESULTS, STATED, Group, place
 from derive.report.referee import thresholds
-from derive.report.referee.claims import SHORT, assertion, qualification, where
+from derive.report.referee.claims import assertion, fit_a_line, qualification, where
 from derive.report.referee.findings import witness
 from derive.report.referee.standing import HOLDS
-from derive.report.typeset.breaking import fits
 from derive.report.writer import Writer
 from derive.result import Result
 
@@ -201,7 +200,7 @@ def _named(tex: Notation, verdict: Verdict, grounds: _Grounds, is_last: bool) ->
 def _claim(tex: Notation, verdict: Verdict, grounds: _Grounds) -> Text:
     """Its name if that is not its place, what it says, and whatever qualifies the verdict."""
     tex = tex.about(verdict.id)
-    is_short = fits(r", \; ".join(verdict.printed), SHORT)
+    is_short = fit_a_line(verdict.printed)
     formulas = () if is_short else joined(map(d.Math, verdict.printed), ", ")
     emended = d.phrase("Emended: {}", tex.sentence(verdict.emended))
     marks = joined((emended, _TYPISTS if verdict.worked_out else ""))

@@ -23,6 +23,11 @@ _IN_PLACE = {  # of a formula that is too long, by the word before it
 _MARKED = re.compile(r"\b([Tt])he marked (part|term|sum|product|fraction)\b")
 
 
+def fit_a_line(formulas: Iterable[str]) -> bool:
+    """Whether they are short enough together to stand in a sentence."""
+    return fits(r", \; ".join(formulas), SHORT)
+
+
 def where(verdict: Verdict) -> str:
     return place(verdict.source) or verdict.id
 
@@ -121,7 +126,7 @@ def error(tex: Notation, verdict: Verdict, alone: bool = False) -> Text:
         return tex.sentence(true_value)
     if verdict.verdict == "vacuous":
         return ("No admissible parameters meet its conditions, or it is never real.",)
-    if verdict.kind in ("formula", "equation", "solution", "number"):
+    if verdict.kind in (*FORMULAS, "number"):
         return ("It differs from what the model gives.",)
     return ("There is a counterexample.",)
 

@@ -18,10 +18,10 @@ from derive.report.ranking import SEVERITIES, Group
 from derive.report.referee.claims import (
     FORMULAS,
     MOST_PLACES,
-    SHORT,
     assertion,
     effect,
     error,
+    fit_a_line,
     places,
     provided,
     spoken,
@@ -30,7 +30,6 @@ from derive.report.referee.claims import (
 from derive.report.referee.corrections import corrections, equations, offered_repair
 from derive.report.sections.scenarios import parameters
 from derive.report.typeset import marks
-from derive.report.typeset.breaking import fits
 from derive.report.writer import Writer
 from derive.result import Result
 
@@ -182,7 +181,7 @@ def finding(
 
 
 def _is_short(formulas: Sequence[str]) -> bool:
-    return fits(r", \; ".join(formulas), SHORT) and not any(r"\begin" in f for f in formulas)
+    return fit_a_line(formulas) and not any(r"\begin" in f for f in formulas)
 
 
 def _carried(carriers: Sequence[Verdict]) -> Text:

@@ -16,10 +16,10 @@ from derive.report.referee import questions, standing, thresholds
 from derive.report.referee.claims import (
     FORMULAS,
     MOST_PLACES,
-    SHORT,
     assertion,
     effect,
     error,
+    fit_a_line,
     places,
     spoken,
     where,
@@ -27,7 +27,6 @@ from derive.report.referee.claims import (
 from derive.report.referee.corrections import corrections, offered_repair
 from derive.report.referee.findings import our_set, our_values
 from derive.report.sections import systems
-from derive.report.typeset.breaking import fits
 from derive.report.writer import Writer
 from derive.result import Result
 
@@ -60,7 +59,8 @@ def overview(w: Writer, result: Result, groups: Sequence[Group], displays: bool 
     """
     grave = sum(group.severity == "conclusion" for group in groups)
     most = max(grave, MOST_IN_ALL)
-    attempts = [(displayed, most, False) for displayed in dict.fromkeys((displays, False))]
+    attempts = [(True, most, False)] if displays else []
+    attempts.append((False, most, False))
     attempts += [(False, n, True) for n in range(most, FEWEST_ITEMS - 1, -1)]
     start, room = len(w.blocks), layout.room_below_title(result.paper.title, result.paper.citation)
     for displayed, items, briefly in attempts:
@@ -95,7 +95,7 @@ def _untold(groups: Sequence[Group], told: Sequence[Group]) -> dict[str, Text]:
     for severity, title in SEVERITIES.items():
         rest = [group for group in groups[len(told) :] if group.severity == severity]
         if rest:
-            numbers = "–".join(dict.fromkeys((str(rest[0].number), str(rest[-1].number))))
+            numbers = d.from_to(str(rest[0].number), str(rest[-1].number))
             link = d.Link(f"finding-{rest[0].numbered[0][0]}", (numbers,))
             named = places(v for group in rest for v in group.members)
             noun = "findings" if len(rest) > 1 else "finding"
@@ -116,9 +116,7 @@ def _item(
     tex: Notation, result: Result, group: Group, groups: Sequence[Group], briefly: bool = False
 ) -> Text:
     lead = group.lead
-    short = (is_result(lead) or lead.kind not in FORMULAS) and fits(
-        r", \; ".join(lead.printed), SHORT
-    )
+    short = (is_result(lead) or lead.kind not in FORMULAS) and fit_a_line(lead.printed)
     claim = assertion(tex, lead, short)
     truth = _truth(tex, result, lead, briefly)
     twins = (g for g in groups[: group.number - 1] if _have_one_remedy(g.lead, lead))
@@ -215,7 +213,7 @@ def _truth(tex: Notation, result: Result, lead: Verdict, briefly: bool) -> Text:
     if window := thresholds.truth(tex, result, lead):
         return window
     correct = corrections(lead)
-    short = bool(correct) and not offered_repair(lead) and fits(r", \; ".join(correct), SHORT)
+    short = bool(correct) and not offered_repair(lead) and fit_a_line(correct)
     formulas = listing(map(Math, correct))
     if lead.explanation is None:
         return text("Correct: {}.", formulas) if short else ()
@@ -273,7 +271,7 @@ def _cause(tex: Notation, group: Group, cause: Verdict) -> Text:
         return _labelled(f"{opening}:", fact)
     if not _is_a_sentence(cause):
         return _labelled(f"{opening}:", joined((assertion(tex, cause, formulas=False), fact)))
-    short = cause.kind not in FORMULAS and fits(r", \; ".join(cause.printed), SHORT)
+    short = cause.kind not in FORMULAS and fit_a_line(cause.printed)
     return _labelled(f"{opening}.", _set_against(cause, assertion(tex, cause, short), fact))
 
 

@@ -19,8 +19,7 @@ def note(asked: Sequence[Verdict]) -> dict[str, Text]:
     """For page one."""
     if not asked:
         return {}
-    numbers = "–".join(dict.fromkeys(("Q1", f"Q{len(asked)}")))
-    link = d.Link("question-1", (numbers,))
+    link = d.Link("question-1", (d.from_to("Q1", f"Q{len(asked)}"),))
     return {f"{TITLE}:": text("{} ({}).", places(asked, MOST_PLACES), link)}
 
 

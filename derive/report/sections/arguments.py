@@ -11,6 +11,7 @@ from derive.report.document import Math, Span, joined, listing, phrase, text
 from derive.report.sections.topic import Topic, expands_to_zero, shortest
 from derive.report.writer import Cell
 from derive.symbolic.algebra.forms import size
+from derive.symbolic.longrun.volterra import term as volterra_term
 
 if TYPE_CHECKING:
     from derive.symbolic.arguments import (
@@ -193,7 +194,7 @@ def _volterra_sum(topic: Topic, volterra: Volterra) -> str:
     point = next(e.point for e in analysis.equilibria if e.key == volterra.equilibrium)
     terms, total = [], sp.S.Zero
     for weight, x, star in zip(volterra.weights, analysis.model.variables, point, strict=True):
-        total += weight * (x - star - star * sp.log(x / star) if star != 0 else x)
+        total += weight * volterra_term(x, star)
         if weight == 0:
             continue
         if star == 0:
