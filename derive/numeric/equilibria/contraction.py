@@ -5,6 +5,7 @@ This is the forward-backward contractor HC4 (Benhamou, Goualard, Granvilliers an
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 
 from derive.numeric.evaluate import interval
@@ -76,6 +77,8 @@ class Contractor:
                 return interval.whole(a, datum)
             case "pow":
                 return interval.power(a, b)
+            case "max":
+                return interval.greater(a, b)
         return INTERVALS.functions[operation](a)
 
     def _backward(self, node: Node, value: dict[Node, Interval]) -> None:
@@ -90,6 +93,10 @@ class Contractor:
                     value[this] &= result - value[other]
                 elif 0 not in result or 0 not in value[other]:  # Else any factor will do.
                     value[this] &= result * (1 / value[other])
+        elif operation == "max":
+            for this, other in ((a, b), (b, a)):
+                is_attained = value[other].high < result.low
+                value[this] &= result if is_attained else Interval(-math.inf, result.high)
         elif operation in _INVERSES:
             value[a] &= _INVERSES[operation](result)
         elif operation == "pow" and 0 not in value[b]:

@@ -84,6 +84,12 @@ def _rounded(name: str) -> Any:
     return function
 
 
+def _max(a: Any, b: Any) -> Any:
+    if isinstance(a, Quotient) or isinstance(b, Quotient):
+        raise NotRational
+    return max(a, b)
+
+
 def _power(base: Any, exponent: Any) -> Any:
     if isinstance(exponent, Quotient) or exponent.q != 1:
         return _rounded("power")(base, exponent)
@@ -94,7 +100,8 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 QUOTIENTS = Arithmetic(
-    exact, {name: _rounded(name) for name in FUNCTIONS} | {"power": _power, "whole": _whole}
+    exact,
+    {name: _rounded(name) for name in FUNCTIONS} | {"max": _max, "power": _power, "whole": _whole},
 )
 
 

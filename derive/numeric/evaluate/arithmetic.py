@@ -24,7 +24,7 @@ BITS = 512
 
 @dataclass(frozen=True, eq=False)
 class Arithmetic:
-    """How to make a constant, and `FUNCTIONS` with `power` and `whole` (an integer power)."""
+    """How to make a constant, and `FUNCTIONS` with `max`, `power` and `whole` (to an integer)."""
 
     number: Callable[[Fraction], Any]
     functions: Mapping[str, Callable[..., Any]]
@@ -63,9 +63,19 @@ def _sign(x: Any) -> Any:
     return x / abs(x)
 
 
+def _max(a: Any, b: Any) -> Any:
+    if a > b:
+        return a
+    if b > a:
+        return b
+    # Equal, undefined, or balls that overlap. Of two far apart, this would lose digits.
+    return (a + b + abs(a - b)) / 2
+
+
 _SHARED: dict[str, Callable[..., Any]] = {
     "abs": abs,
     "sign": _sign,
+    "max": _max,
     "power": operator.pow,
     "whole": operator.pow,
 }

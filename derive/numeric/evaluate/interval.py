@@ -201,6 +201,10 @@ def sign(x: Interval) -> Interval:
     return _UNIT
 
 
+def greater(x: Interval, y: Interval) -> Interval:
+    return Interval(max(x.low, y.low), max(x.high, y.high))
+
+
 INTERVALS = Arithmetic(
     Interval.about,
     {
@@ -222,6 +226,7 @@ INTERVALS = Arithmetic(
         "erf": _increasing(math.erf, image=_UNIT),
         "abs": abs,
         "sign": sign,
+        "max": greater,
         "power": power,
         "whole": whole,
     },

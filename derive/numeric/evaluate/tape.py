@@ -23,7 +23,8 @@ ZERO, ONE = 0, 1
 
 _RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin"}
 _RECIPROCALS |= {"coth": "tanh", "sech": "cosh", "csch": "sinh"}
-_SOURCE = {"add": "{} + {}", "mul": "{} * {}", "inv": "1 / {}", "pow": "power({}, {})"}
+_SOURCE = {"add": "{} + {}", "mul": "{} * {}", "inv": "1 / {}"}
+_SOURCE |= {"pow": "power({}, {})", "max": "max({}, {})"}
 
 
 class Tape:
@@ -100,15 +101,19 @@ class Tape:
             return self.step(name, *operands)
         if name in _RECIPROCALS:
             return self.step("inv", self.step(_RECIPROCALS[name], *operands))
-        if name in ("max", "min"):
-            return reduce(lambda a, b: self._extreme(a, b, name == "max"), operands)
+        if name == "max":
+            return self._greatest(operands)
+        if name == "min":
+            return self.minus(self._greatest(map(self.minus, operands)))
         raise InputError(f"{expr} in the model's equations has no real numerical value")
 
-    def _extreme(self, a: Node, b: Node, largest: bool) -> Node:
-        """The maximum (a + b + |a - b|) / 2, or the minimum (a + b - |a - b|) / 2."""
-        gap = self.step("abs", self.sum([a, self.minus(b)]))
-        twice = self.sum([a, b, gap if largest else self.minus(gap)])
-        return self.product(self.number(Fraction(1, 2)), twice)
+    def _greatest(self, operands: Iterable[Node]) -> Node:
+        return reduce(lambda a, b: self.step("max", a, b), operands)
+
+    def _exceeds(self, a: Node, b: Node) -> Node:
+        """1 where a > b, and 0 where a < b."""
+        side = self.step("sign", self.sum([a, self.minus(b)]))
+        return self.product(self.number(Fraction(1, 2)), self.sum([ONE, side]))
 
     def needed(self, outputs: Iterable[Node]) -> list[Node]:
         """The steps on which the outputs depend, in order."""
@@ -176,6 +181,7 @@ class Tape:
             ),
             "abs": lambda: self.step("sign", a),
             "sign": lambda: ZERO,
+            "max": lambda: self._exceeds(operands[position], operands[1 - position]),
         }
         return rules[operation]()
 

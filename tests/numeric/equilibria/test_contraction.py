@@ -17,6 +17,8 @@ FORMULAS = [
     sp.log(1 + sp.exp(x)) * sp.tanh(y),
     sp.sqrt(x**2 + y**2) - sp.sinh(x),
     sp.Min(x, y) + sp.sin(x * y),
+    sp.Max(x, y**2, 1) - x,
+    sp.Min(x * y, n),
 ]
 
 

@@ -25,6 +25,13 @@ def test_predator_and_prey(case):
     assert_states(model.equilibria(face=model.face("y")), [])
 
 
+@pytest.mark.parametrize("growth", ["min(r*x, C)", "max(r*x, x - C)"])
+def test_a_far_limit_costs_no_digits(case, growth):
+    equilibria = case(f"x: {growth} - x^2", r=0.3, C=10**12).equilibria()
+    assert_states(equilibria, [(0,), (0.3,)])
+    assert equilibria.complete
+
+
 def test_several_interior_equilibria(case):
     equilibria = case("x: r*x*(1 - x/q) - x^2/(1 + x^2)", r=0.5, q=10).equilibria()
     assert_states(equilibria, [(0,), (2,), (4 - math.sqrt(11),), (4 + math.sqrt(11),)])
