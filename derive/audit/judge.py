@@ -238,9 +238,11 @@ class Judge:
 
     def _attempts(self, case: Case, claim: Claim) -> Iterator[tuple[Attempt, str]]:
         """Each reading of the text with each choice of premises, and the name of the reading."""
-        for reading, how in readings(case, claim):
+        for reading, how, is_unclear in readings(case, claim):
             for attempt in self._under_each_choice_of_premises(case, reading):
-                if attempt.judgement.holds and _needs_a_mixture(attempt):
+                if attempt.judgement.holds and is_unclear:
+                    yield attempt.undecided(f"it holds only under {how}; say which is meant"), how
+                elif attempt.judgement.holds and _needs_a_mixture(attempt):
                     slips = listed(sorted(attempt.scope.as_printed))
                     reason = f"it holds only with {slips} as printed and other premises corrected"
                     yield attempt.undecided(reason), how

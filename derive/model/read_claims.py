@@ -328,7 +328,8 @@ class ClaimReader:
             star = key(f"{x.name}^*")
             for other in self.paper.equilibria:
                 name = key(other.coordinates[index].name)
-                if other != at and (name in listed or name == star not in chosen):
+                is_default = name == star and star not in chosen
+                if other != at and (name in listed or is_default):
                     stars[other.coordinates[index]] = at.coordinates[index]
         return stars
 

@@ -6,7 +6,7 @@ is still judged as printed and as corrected, and any other claim that fails is `
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from derive.audit.meaning import measurements
 from derive.audit.meaning.case import Case
 from derive.audit.meaning.derived import is_at_disease_free, is_reproduction_number
 from derive.audit.meaning.lineage import Lineage, quantities_in
+from derive.audit.meaning.scope import is_about_solutions
 from derive.model.claim import Claim
 from derive.model.system import NamedEquilibrium
 from derive.notation.parser import SLASH
@@ -27,17 +28,22 @@ MAX_COMBINED = 6
 
 
 class Reading(NamedTuple):
-    """The claim under one reading. `how` names the reading, unless it is the first."""
+    """The claim under one reading. `how` names the reading, unless it is the first.
+
+    One that `is_unclear` can spare the claim an accusation, but cannot verify it.
+    """
 
     claim: Claim
     how: str = ""
+    is_unclear: bool = False
 
 
 def readings(case: Case, claim: Claim) -> Iterator[Reading]:
     """The claim as it was read, then as it could also be read."""
-    for meaning, sense in _meanings(case, claim):
-        for text, how in _texts(meaning):
-            yield Reading(text, " and ".join(words for words in (how, sense) if words))
+    for meaning in _meanings(case, claim):
+        for text in _texts(meaning.claim):
+            how = " and ".join(words for words in (text.how, meaning.how) if words)
+            yield Reading(text.claim, how, meaning.is_unclear)
 
 
 def _texts(claim: Claim) -> Iterator[Reading]:
@@ -119,24 +125,46 @@ def _with_interior_stars(case: Case, claim: Claim) -> Iterator[Reading]:
 
 
 def _with_reused_symbols(case: Case, claim: Claim) -> Iterator[Reading]:
-    """Papers write x^* or x_bar for whichever equilibrium is under discussion."""
+    """Papers write x^* or x_bar for whichever equilibrium is under discussion.
+
+    A claim that prints the symbols of both equilibria for one variable tells them apart.
+    """
     at = claim.at or _disease_free(case, claim)
     if at is None:
         return
-    used = {s for f in case.lineage.formulas(claim) for s in f.tree.symbols}
+    used, printed = _symbols(case.lineage.formulas(claim)), _symbols(claim.printed)
     stars, variables = dict(claim.stars), case.model.variables
-    reused = {
-        theirs: own
-        for other in case.paper.equilibria
-        for x, theirs, own in zip(variables, other.coordinates, at.coordinates, strict=True)
-        if other != at and theirs in used and theirs not in stars and _is_generic(theirs, x)
-    }
+    reused, is_unclear = {}, False
+    for other in (e for e in case.paper.equilibria if e != at):
+        for x, theirs, own in zip(variables, other.coordinates, at.coordinates, strict=True):
+            is_candidate = theirs in used and theirs not in stars and _is_generic(theirs, x)
+            if not is_candidate or {theirs, own} <= printed:
+                continue
+            reused[theirs] = own
+            is_unclear |= own in used or (x in used and _variables_are_coordinates(claim))
+            is_unclear |= other.nonzero < at.nonzero and _is_in_a_definition(case, claim, theirs)
     if not reused:
         return
     names = " and ".join(symbol.name for symbol in reused)
     how = f"the reading that {names} {'is' if len(reused) == 1 else 'are'} taken at {at.name}"
     unknown = reused.get(claim.unknown, claim.unknown)
-    yield Reading(replace(claim, stars=(*claim.stars, *reused.items()), unknown=unknown), how)
+    read = replace(claim, stars=(*claim.stars, *reused.items()), unknown=unknown)
+    yield Reading(read, how, is_unclear)
+
+
+def _symbols(formulas: Iterable[Formula]) -> set[sp.Symbol]:
+    return {symbol for formula in formulas for symbol in formula.tree.symbols}
+
+
+def _variables_are_coordinates(claim: Claim) -> bool:
+    """Then x >= x_bar may compare two equilibria, and would be trivial with x_bar reused."""
+    return claim.at is not None and not claim.anywhere and not is_about_solutions(claim)
+
+
+def _is_in_a_definition(case: Case, claim: Claim, coordinate: sp.Symbol) -> bool:
+    """A threshold such as R0 is defined at a boundary, and would be 1 at the interior."""
+    definitions = (case.definitions.get(s) for s in _symbols(case.lineage.formulas(claim)))
+    return any(d and not d.claim and coordinate in d.formula.tree.symbols for d in definitions)
 
 
 def _is_generic(coordinate: sp.Symbol, variable: sp.Symbol) -> bool:

@@ -70,6 +70,19 @@ def test_a_symbol_that_the_file_gives_to_one_equilibrium_may_be_reused_at_anothe
     assert not declared.remarks
 
 
+def test_a_reused_symbol_verifies_no_comparison_of_two_equilibria():
+    model = GESTATION.replace('nonzero = ["x"]\n', "nonzero = ['x']\ncoordinates = ['x_b', '0']\n")
+    model = model.replace("[definitions]\n", "[definitions]\nR = 'e a x_b/d'\n")
+    results = verdicts(
+        model,
+        claim("step", None, "x^* >= x_b", "E"),
+        claim("step", None, "x >= x_b", "E"),
+        claim("formula", "x^*", "x_b", "E"),
+        claim("step", None, "R <= 1", "E"),
+    )
+    assert [v.verdict for v in results] == ["refuted", "undecided", "undecided", "undecided"]
+
+
 def test_a_numbered_symbol_belongs_to_its_equilibrium():
     model = GESTATION.replace("['x^*', 'y^*']", "['x_2', 'y_2']")
     assert verdict(model, "formula", "jacobian[2,2]", "e a x_2 - d", "E_1").verdict == "refuted"
