@@ -29,11 +29,11 @@ class Cases:
             # In the general case the hypothesis is void, which is no fault of the paper.
             return [Way(self.general, doubt=obstacle, excuse=obstacle)]
         try:
-            lost = within(SECONDS, partial(case.lost_equilibrium, claim), f"case: {claim.id}")
+            excuse = within(SECONDS, partial(case.excuse, claim), f"case: {claim.id}")
         except OutOfBudget as error:
-            lost = f"the equilibria with {case.words} were not examined: {error}"
+            excuse = f"the equilibria with {case.words} were not examined: {error}"
         ways = self._totals_of(case).ways(claim)
-        return [replace(way, excuse=way.excuse or lost) for way in ways]
+        return [replace(way, excuse=way.excuse or excuse) for way in ways]
 
     def _totals_of(self, case: Case) -> Totals:
         key = case.paper.model, tuple(case.paper.scenarios)

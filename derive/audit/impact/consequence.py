@@ -73,7 +73,7 @@ def _number_that_would_change(judge: Judge, claim: Claim) -> str | None:
     for other in judge.lineage.descendants(claim):
         if other.kind != "number" or has_entries(other) or not judge(other.id).holds:
             continue
-        scope = Scope(judge.case, other, frozenset({claim.id}))
+        scope = Scope(judge.scope_of(other.id).case, other, frozenset({claim.id}))
         comparisons = number.comparisons(scope)
         if not comparisons:
             continue
@@ -100,7 +100,8 @@ def _line_that_needs_the_right_form(judge: Judge, claim: Claim) -> Claim | None:
         judgement = judge(other.id)
         if not judgement.holds or claim.id in judgement.as_printed:
             continue
-        if judge.once(other, judgement.as_printed | {claim.id}, Wanted.TRUTH).fails:
+        with_the_slip = judgement.as_printed | {claim.id}
+        if judge.as_for(other.id).once(other, with_the_slip, Wanted.TRUTH).fails:
             return other
     return None
 

@@ -114,6 +114,9 @@ def is_blameless(judge: Judge, slip: Claim, result: Claim) -> bool:
     point, scope = judge(result.id).point, judge.scope_of(slip.id)
     if point is None or slip.scenario:
         return False
+    # A special case has its own names, which the points of another case cannot evaluate.
+    if point.names is not judge.case.names:
+        return False
 
     def is_known(*exprs: Any) -> bool:
         support = judge.case.names.support(*exprs)

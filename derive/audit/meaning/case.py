@@ -114,6 +114,11 @@ class Case:
         """What every state satisfies, beyond lying in the domain."""
         return []
 
+    @property
+    def is_special(self) -> bool:
+        """Whether a claim has taken parameters out of the paper's model."""
+        return False
+
     def on_level(self, expr: Any) -> Any:
         """The expression with the value of each conserved total or parameter that is fixed."""
         return expr

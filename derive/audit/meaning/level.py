@@ -201,6 +201,10 @@ class LevelCase(Case):
         fixed = (pair for pair, x in pairs if pair[0].limit is None or x is not None)
         return [Relation(total.value, "=", value) for total, value in fixed]
 
+    @property
+    def is_special(self) -> bool:
+        return self.base.is_special
+
     def on_level(self, expr: Any) -> Any:
         return self.level.put_in(self.base.on_level(expr))
 

@@ -21,7 +21,6 @@ from derive.audit.meaning.case import Case, Line
 from derive.audit.meaning.derived import Subject, WrongPremise, subject_of
 from derive.audit.meaning.integrals import integral
 from derive.audit.meaning.lineage import quantities_in
-from derive.audit.meaning.special import SpecialCase
 from derive.audit.sampling.space import Space, is_equation, sides, state_of
 from derive.model.claim import EPIDEMIC, MEASURED, OF_A_CYCLE, Claim
 from derive.notation.atoms import Relation
@@ -121,7 +120,10 @@ class Scope:
             given = []
         implicit = _each_side(self._at_equilibrium, (*given, *self.granted))
         stated = self.relations(*self.claim.assume)
-        if self.case.constraints or isinstance(self.case, SpecialCase):
+        if self.case.is_special:
+            # This drops p = 0 itself, and the 0 < p of a context, to which it is the exception.
+            stated = [r for r in stated if r.difference != 0]
+        if self.case.constraints:
             stated = [r for r in stated if not (is_equation(r) and r.difference == 0)]
         return [*stated, *implicit, *self.selection]
 

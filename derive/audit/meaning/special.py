@@ -14,6 +14,7 @@ import sympy as sp
 
 from derive.audit.meaning.case import Case
 from derive.audit.meaning.lineage import Lineage
+from derive.audit.sampling.space import is_equation
 from derive.model.claim import Claim, Definition
 from derive.model.scenario import Scenario
 from derive.notation.tokens import NotationError
@@ -42,6 +43,10 @@ class SpecialCase(Case):
         return self.base.definitions
 
     @property
+    def is_special(self) -> bool:
+        return True
+
+    @property
     def words(self) -> str:
         return " and ".join(f"{p.name} = 0" for p in self.zeros)
 
@@ -61,7 +66,21 @@ class SpecialCase(Case):
             return f"it varies {p}, so it cannot assume {p} = 0; instead write subs(..., {p}, 0)"
         return ""
 
-    def lost_equilibrium(self, claim: Claim) -> str:
+    def excuse(self, claim: Claim) -> str:
+        """Why a failure here would be no fault of the claim, if it would not."""
+        return self._lost_assumptions(claim) or self._lost_equilibrium(claim)
+
+    def _lost_assumptions(self, claim: Claim) -> str:
+        """In words, that the model's assumptions, such as delta > mu, leave this case no room."""
+        parameters = set(self.model.parameters)
+        assumed = [
+            a for a in self.model.assumptions if not is_equation(a) and a.free_symbols <= parameters
+        ]
+        if claim.scenario or len(self.sampler.base(self.space()).where(assumed)):
+            return ""
+        return f"with {self.words}, no parameters were found that the model's `assume` admits"
+
+    def _lost_equilibrium(self, claim: Claim) -> str:
         """In words, that an equilibrium of the claim leaves its face, as with no vaccination."""
         used = {s for f in self.lineage.formulas(claim) for s in f.tree.symbols}
         used -= dict(claim.stars).keys()

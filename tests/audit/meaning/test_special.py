@@ -82,6 +82,39 @@ def test_a_scenario_loses_the_parameter_too(scenario, printed, expected):
     assert (result.verdict, result.fault) == (expected, "")
 
 
+def test_the_case_is_an_exception_to_a_hypothesis_that_the_parameter_is_positive():
+    assume = ["0 < delta < 1", "delta = 0"]
+    right, wrong = verdicts(
+        SIRV,
+        claim("formula", "S", "(mu + gamma)/beta", assume=assume),
+        claim("formula", "S", "mu/beta", assume=assume),
+    )
+    assert (right.verdict, wrong.verdict) == ("verified", "refuted")
+
+
+def test_a_case_that_the_models_assumptions_exclude_is_no_finding():
+    model = SIRV.replace("[model]", '[model]\nassume = ["delta > p"]')
+    result = verdict(model, "formula", "S", "(mu + gamma)/beta", assume="delta = 0")
+    assert (result.verdict, result.fault) == ("undecided", "")
+
+
+def test_a_slip_is_weighed_by_later_claims_in_their_own_cases():
+    model = SIRV.replace("beta = 6", "beta = 60")
+    in_another_case = {"scenario": "base", "assume": "gamma = 0"}
+    slip, _, general_slip, _, step, _ = verdicts(
+        model,
+        claim("formula", "S", "(mu - gamma)/beta", assume="delta = 0", name="A"),
+        claim("formula", "2 A", "2 (mu + delta)/beta", **in_another_case),
+        claim("formula", "S", "(mu + gamma - delta)/beta", name="B"),
+        claim("number", "B", "0.0500", **in_another_case),
+        claim("step", None, "k < mu", None, assume="delta = 0"),
+        claim("condition", "stable", "beta b < 5 mu k", "E_0", given=["c4"]),
+    )
+    assert [v.fault for v in (slip, general_slip, step)] == ["", "", ""]
+    assert "needs the right form" in slip.consequence
+    assert "0.05 (c3) into -0.0166667" in general_slip.consequence
+
+
 def test_a_total_that_only_the_special_case_conserves():
     result = verdict(SIS, "condition", "stable", assume="delta = 0")
     assert result.verdict == "verified"
