@@ -176,7 +176,7 @@ def single(
     """
     yield from _counterparts(tree)
     yield from _reversals(tree)
-    yield from _signs(tree)
+    yield from signs(tree)
     yield from _operators(tree)
     yield from _symbols(tree, symbols)
     yield from _exponents(tree)
@@ -214,7 +214,7 @@ def _reversals(tree: Node) -> Iterator[Edit]:
         yield reversal("inequalities", inequalities)
 
 
-def _signs(tree: Node) -> Iterator[Edit]:
+def signs(tree: Node) -> Iterator[Edit]:
     for path, node in tree.walk():
         parent = parent_op(tree, path)
         if parent == "add":
@@ -389,7 +389,7 @@ def double(tree: Node, symbols: Sequence[sp.Symbol]) -> Iterator[Edit]:
             for new in symbols:
                 changes = tuple((path, symbol(new)) for path in paths)
                 yield Edit(f"Each {old.name} should be {new.name}.", changes)
-    flips = [edit.changes[0] for edit in _signs(tree)]
+    flips = [edit.changes[0] for edit in signs(tree)]
     if tree.op == "relation":
         # The sign of a whole side is left to the single edits.
         flips = [(path, new) for path, new in flips if len(path) > 1]

@@ -133,6 +133,7 @@ def _candidates(screen: Screen) -> Iterator[tuple[int, Edit]]:
 
     def edits_of(tree: Node) -> Iterator[Edit]:
         symbols = [s for s in _vocabulary(scope, tree) if not _names_the_answer(screen, s)]
+        yield from _signs_that_make_it_exact(screen, tree)
         yield from edits.single(tree, symbols, lags, scope.claim.perturbations)
         yield from edits.multiples(tree, survivals)
         yield from fitted(screen, tree, symbols, survivals)
@@ -142,6 +143,16 @@ def _candidates(screen: Screen) -> Iterator[tuple[int, Edit]]:
     for k, tree in enumerate(screen.trees):
         for edit in edits_of(tree):
             yield k, edit
+
+
+def _signs_that_make_it_exact(screen: Screen, tree: Node) -> Iterator[Edit]:
+    """A step's estimate that one sign turns into an identity was not meant the other way round."""
+    if screen.scope.claim.kind != "step" or tree.value not in (("<=",), (">=",)):
+        return
+    for edit in edits.signs(tree):
+        left, right = edit.applied(tree).args
+        if screen.equals(left, screen(right)):
+            yield replace(edit, keeps_terms=True)
 
 
 def _survivals(model: Model) -> list[Node]:

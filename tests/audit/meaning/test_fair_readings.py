@@ -70,3 +70,8 @@ def test_a_prime_in_a_step_is_the_rate():
 def test_a_prime_on_a_constant_or_before_an_argument_is_no_rate(printed):
     with pytest.raises(InputError, match=r"unknown symbol|slope"):
         paper(HOLLING, claim("step", None, printed, definitions={"k": "r K", "f": "x^2"}))
+
+
+def test_a_sign_that_makes_an_estimate_exact_is_a_better_repair_than_reversing_it():
+    (found,) = verdicts(LINEAR, claim("step", None, "a (b + c) <= a b - a c", at=None))
+    assert "should be plus" in found.repair.description
