@@ -28,6 +28,7 @@ import sympy as sp
 from derive.audit.judgement import Judgement
 from derive.audit.properties.delay_search import beside_crossings
 from derive.audit.properties.probes import probes
+from derive.audit.properties.solutions.explosion import explosion
 from derive.audit.properties.solutions.limits import (
     SIFTED,
     faces,
@@ -354,6 +355,11 @@ class _Search:
         if point is None:
             return None
         both = _fates(model, point, steps)
+        is_open = both is None or both[-1].kind == "overflow"
+        # The short run, by another method, has seen the escape too.
+        if is_open and self.run(point.rough).motion == "escaping":
+            blown_up = explosion(model, point.parameters, _start(point))
+            both = (blown_up, blown_up) if blown_up else both
         if both is None:
             self.unsettled.append(run)
             if run.point.origin[0] >= 0 and run.is_suspect:
