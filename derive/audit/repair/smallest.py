@@ -149,7 +149,8 @@ def _signs_that_make_it_exact(screen: Screen, tree: Node) -> Iterator[Edit]:
     """A step's estimate that one sign turns into an identity was not meant the other way round."""
     if screen.scope.claim.kind != "step" or tree.value not in (("<=",), (">=",)):
         return
-    for edit in edits.signs(tree):
+    # The right side is what was worked out, so its signs come first.
+    for edit in reversed(list(edits.signs(tree))):
         left, right = edit.applied(tree).args
         if screen.equals(left, screen(right)):
             yield replace(edit, keeps_terms=True)
