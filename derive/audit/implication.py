@@ -62,6 +62,21 @@ def implication(
     `CrossCheckError` if a search contradicts a proof.
     """
     space = space.about(*sides(conclusions))
+    described: list[PrecisePoint] = []
+
+    def noted(point: PrecisePoint, failed: Statement) -> Witness | None:
+        described.append(point)
+        return describe(point, failed)
+
+    question = "implication", conclusions, WANTED.get().name, case.paper.is_draft
+    work = partial(_judged, case, space, conclusions, noted)
+    # What `describe` does is not in the question, so only work that never called it is kept.
+    return case.sampler.recalled(space, question, work, is_final=lambda: not described)
+
+
+def _judged(
+    case: Case, space: Space, conclusions: Sequence[Statement], describe: Describe
+) -> Judgement:
     points = case.sampler.sample(space)
     if vacuous := emptiness(case, space, points):
         return vacuous

@@ -94,9 +94,14 @@ def provided(
     if not conditions:
         return judgement
     space, sampler = space.about(*sides(conditions)), scope.case.sampler
-    points = sampler.sample(space)
-    proofs = Proofs(space, points, sampler.without_inequalities(space))
-    provisos = merged([*judgement.provisos, *proofs.unproved(conditions, existing)])
-    if provisos and not len(points.where(provisos)) and proofs.impossible(provisos):
-        return NEVER_REAL
-    return replace(judgement, provisos=tuple(provisos))
+
+    def with_unproved() -> tuple[list[Relation], bool]:
+        points = sampler.sample(space)
+        proofs = Proofs(space, points, sampler.without_inequalities(space))
+        provisos = merged([*judgement.provisos, *proofs.unproved(conditions, existing)])
+        is_unmet = bool(provisos) and not len(points.where(provisos))
+        return provisos, is_unmet and proofs.impossible(provisos)
+
+    question = "provisos", judgement.provisos, conditions, existing
+    provisos, never_hold = sampler.recalled(space, question, with_unproved)
+    return NEVER_REAL if never_hold else replace(judgement, provisos=tuple(provisos))

@@ -10,12 +10,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import sympy as sp
 
 from derive.audit.sampling import draws
+from derive.audit.sampling.memory import MEMORY
 from derive.audit.sampling.newton import solved
 from derive.audit.sampling.points import RANDOM, VARIED, Points
 from derive.audit.sampling.space import Space, is_equation, sides
@@ -47,6 +48,7 @@ REACH = 6.0
 RECENT = 32
 
 Row = dict[sp.Expr, float]
+T = TypeVar("T")
 
 
 def states_on(space: Space, equilibrium: NamedEquilibrium, values: Mapping[Any, Any]) -> list[Row]:
@@ -124,6 +126,16 @@ def _pool(space: Space) -> Points:
         more = [{s: admissible.values[s][k] for s in symbols} for k in range(len(admissible))]
         sampled = admissible.joined(_scattered(space, more if more else centres, random))
     return exact.joined(sampled)
+
+
+def _recalled_pool(space: Space) -> Points:
+    bare = replace(space, hypotheses=(), subjects=(), every_equilibrium=False)
+
+    def draw() -> tuple[Mapping[sp.Expr, Array], Array]:
+        points = _pool(bare)
+        return points.values, points.origin
+
+    return _points_of(space, *MEMORY.get().recalled(bare, "pool", draw))
 
 
 def _scattered(space: Space, centres: Sequence[Row], random: np.random.Generator) -> Points:
@@ -255,6 +267,18 @@ class Sampler:
         self._recent: dict[Any, Points] = {}
         self.suspect: Points | None = None
 
+    def recalled(
+        self,
+        space: Space,
+        question: object,
+        work: Callable[[], T],
+        is_final: Callable[[], bool] = lambda: True,
+    ) -> T:
+        """`Memory.recalled`, for work that draws samples, which the suspect adds to."""
+        values = {} if self.suspect is None else self.suspect.values
+        suspect = {symbol: column.tolist() for symbol, column in values.items()}
+        return MEMORY.get().recalled(space, (question, suspect), work, is_final)
+
     def base(self, space: Space) -> Points:
         """Points of the space with its hypotheses left out."""
         key = "base", *_key(space), tuple(space.unknowns), space.complex_roots
@@ -272,7 +296,7 @@ class Sampler:
     def _pool(self, space: Space) -> Points:
         key = _key(space)
         if key not in self._pools:
-            self._pools[key] = _pool(space)
+            self._pools[key] = _recalled_pool(space)
         return _with_roots_of(space, self._pools[key])
 
     def _screened_pool(self, space: Space) -> Points:

@@ -2,7 +2,7 @@
 
 `store` holds the entries and `fingerprints` makes their keys. `steps` keeps the value of a whole
 job. `verdicts` keeps each verdict with the `facts` that the audit read for it, which `watching`
-records.
+records. `spaces` keeps proofs and samples, for the verdicts that must be reached again.
 
 What outdates an entry:
 
@@ -12,6 +12,7 @@ What outdates an entry:
 - A scenario's study: The system or that scenario.
 - The derivation and its confirmation: The system, its definitions, any scenario, or the letters
   that claims take.
+- A proof, or a pool of samples: The model, any scenario, or the value of a formula in it.
 - A verdict: The system, its definitions, any scenario, or anything that the audit read for it.
 
 The audit records what it reads. For a claim that holds, that is mostly the claim and its premises.

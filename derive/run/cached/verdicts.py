@@ -11,6 +11,7 @@ from derive.audit.verdict import Audit
 from derive.model.paper import Paper
 from derive.numeric.study import Study
 from derive.run.cached.facts import Fact, Facts, as_audited
+from derive.run.cached.spaces import KeptWork
 from derive.run.cached.store import Store
 from derive.run.cached.watching import CUT_SHORT, Recorder, watched
 from derive.run.shares import Share
@@ -55,12 +56,12 @@ class KeptVerdicts:
         facts = Facts(as_audited(self.paper))
         recorder, stops = Recorder(facts), budget.stops()
         evidence = watched(recorder, studies)
-        judge, audits = evidence.judge, {}
+        judge, audits, memory = evidence.judge, {}, KeptWork(self.store)
         keys = {name: self._key(facts, name) for name in share.ids}
         claims = {claim.id: claim for claim in judge.case.paper.claims}
         ids = sorted(share.in_turn(), key=lambda name: bool(self.store.get(f"last {keys[name]}")))
         for name in filter(share.take, ids):
-            with recorder.during("auditing", name) as read:
+            with memory.in_use(), recorder.during("auditing", name) as read:
                 recorder.note_whole(name)
                 audits[name] = audit_of_claim(evidence, claims[name])
             if CUT_SHORT in read or judge.faults.of(name):
