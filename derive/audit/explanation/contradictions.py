@@ -13,7 +13,16 @@ import sympy as sp
 from derive.audit.explanation import criteria, scans
 from derive.audit.explanation.finding import Finding, Stated, stated
 from derive.audit.explanation.reasons import arguments
-from derive.audit.explanation.sentences import SIGNS, Piece, Tex, rounded, say, series, short
+from derive.audit.explanation.sentences import (
+    SIGNS,
+    Piece,
+    Tex,
+    capitalised,
+    rounded,
+    say,
+    series,
+    short,
+)
 from derive.audit.meaning.example import Example
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs, real_where
@@ -72,13 +81,15 @@ def _single(scope: Scope, link: Stated) -> Iterator[Stated]:
 
 def _conditions(finding: Finding) -> list[Stated]:
     scope, claim = finding.scope, finding.claim
-    formulas = [*claim.assume]
+    links = []
     if claim.kind == "condition":
         is_property = "property itself" in finding.judgement.method
-        formulas = [*(claim.of if is_property else claim.printed), *formulas]
-    links = [single for link in stated(scope, formulas) for single in _single(scope, link)]
-    implicit = scope.hypotheses[len(scope.relations(*claim.assume)) :]
-    return links + [Stated(relation, None) for relation in implicit]
+        links = stated(scope, claim.of if is_property else claim.printed)
+    # A special case or a level leaves some of `assume` out of the hypotheses.
+    links += [link for link in stated(scope, claim.assume) if link.relation in scope.hypotheses]
+    assumed = scope.relations(*claim.assume)
+    implicit = [Stated(relation, None) for relation in scope.hypotheses if relation not in assumed]
+    return [single for link in links for single in _single(scope, link)] + implicit
 
 
 def _core(finding: Finding, links: list[Stated]) -> tuple[Stated, ...]:
@@ -181,9 +192,9 @@ def _place(finding: Finding, links: list[Stated]) -> Sentence:
 def _remedy(finding: Finding) -> tuple[Sentence, tuple[str, ...]]:
     claim, interval = finding.claim, None
     word = claim.property.word if claim.property else ""
-    is_named = bool(word) or all(map(finding.quoted, stated(finding.scope, claim.of)))
-    if claim.kind == "condition" and word in ("", "stable", "unstable", "exists") and is_named:
-        interval = scans.true_range(finding, word)
+    if claim.kind == "condition" and word in ("", "stable", "unstable", "exists"):
+        is_named = bool(word) or all(map(finding.quoted, stated(finding.scope, claim.of)))
+        interval = scans.true_range(finding, word) if is_named else None
     is_undelayed = claim.kind == "condition" and word in ("stable", "unstable") and not claim.delays
     conditions = criteria.hurwitz(finding, claim.at) if claim.at and is_undelayed else None
     if conditions is not None:
@@ -195,7 +206,7 @@ def _remedy(finding: Finding) -> tuple[Sentence, tuple[str, ...]]:
 def _not_real(finding: Finding) -> Explanation:
     scope, claim = finding.scope, finding.claim
     error = say("The formula is never a real number.")
-    reason = say(rounded(finding.judgement.method[:1].upper() + finding.judgement.method[1:]), ".")
+    reason = say(rounded(capitalised(finding.judgement.method)), ".")
     values = [scope.value(f) for f in (*claim.printed, *claim.of)]
     zeros = [Relation(value, "=") for value in values if not value.is_Matrix]
     links = [Stated(r, None) for r in real_where(scope.space(*values), zeros)]

@@ -40,6 +40,11 @@ def is_about_solutions(claim: Claim) -> bool:
     return claim.kind in ("bound", "lyapunov")
 
 
+def may_assume_lines(claim: Claim) -> bool:
+    """A property or a bound is claimed of the model, so it may assume no line of its argument."""
+    return not claim.property and claim.kind != "bound"
+
+
 def _tree(formula: Formula | Node) -> Node:
     return formula.tree if isinstance(formula, Formula) else formula
 
@@ -108,15 +113,12 @@ class Scope:
 
     @cached_property
     def hypotheses(self) -> list[Relation]:
-        """What the claim assumes, and the equations and steps that it is given.
-
-        A property or a bound is claimed of the model, so it may assume no line of its own argument.
-        """
+        """What the claim assumes, and the equations and steps that it is given."""
         given = []
         for other in self._given:
             if other.kind in ("equation", "step"):
                 given += self._stated_by(other)
-        if self.claim.property or self.claim.kind == "bound":
+        if not may_assume_lines(self.claim):
             given = []
         implicit = _each_side(self._at_equilibrium, (*given, *self.granted))
         stated = self.relations(*self.claim.assume)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from derive.audit.expressions.examples import form_of
-from derive.audit.meaning.scope import Scope
+from derive.audit.meaning.scope import Scope, may_assume_lines
 from derive.audit.sampling.space import state_of
 from derive.audit.scripts import measured
 from derive.audit.scripts.program import Program
@@ -74,7 +74,7 @@ class Translation:
             there = replace(self, scope=self.scope.of(replace(claim, anywhere=False)))
             stated += there.relations(*claim.which)
         for other in (claims[name] for name in claim.given):
-            if other.kind in ("equation", "step") and not claim.property:
+            if other.kind in ("equation", "step") and may_assume_lines(claim):
                 stated += self._stated_by(other)
         return stated
 

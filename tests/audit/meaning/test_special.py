@@ -92,6 +92,13 @@ def test_the_case_is_an_exception_to_a_hypothesis_that_the_parameter_is_positive
     assert (right.verdict, wrong.verdict) == ("verified", "refuted")
 
 
+def test_a_contradiction_is_not_laid_to_the_exception():
+    assume = ["0 < delta", "delta = 0", "mu < gamma", "gamma < mu"]
+    result = verdict(SIRV, "formula", "k", "mu + gamma", None, assume=assume)
+    assert result.verdict == "vacuous"
+    assert r"\gamma < \mu" in result.explanation.error.text
+
+
 def test_a_case_that_the_models_assumptions_exclude_is_no_finding():
     model = SIRV.replace("[model]", '[model]\nassume = ["delta > p"]')
     result = verdict(model, "formula", "S", "(mu + gamma)/beta", assume="delta = 0")

@@ -104,3 +104,25 @@ def test_a_script_has_only_what_its_finding_needs():
     assert "past" in delayed
     assert "past" not in undelayed
     assert "def linearised" not in undelayed
+
+
+def test_the_script_of_a_bound_assumes_no_line_of_its_argument(tmp_path):
+    step = m.claim("step", None, "x < K/3", None, assume="3 x < K")
+    bound = m.claim("bound", "x", "K/2", None, given=["c0"])
+    _, refuted = m.verdicts(m.GESTATION, step, bound)
+    assert "reached:" in run(refuted.explanation.script, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        m.claim("formula", "x", "d/(e a)"),
+        m.claim("equation", "polynomial", r"\lambda^2 = 0"),
+        m.claim("bound", "x", "K", None),
+    ],
+    ids=lambda keys: keys["kind"],
+)
+def test_any_kind_of_claim_with_contradictory_hypotheses_is_explained(keys, tmp_path):
+    (result,) = m.verdicts(m.GESTATION, {**keys, "assume": ["r < d", "d < r"]})
+    assert "contradict each other" in result.explanation.error.text
+    assert "hold at 0 of" in run(result.explanation.script, tmp_path)
