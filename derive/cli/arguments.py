@@ -57,7 +57,7 @@ def _check(command: argparse.ArgumentParser) -> None:
         help="recheck only this claim, and show its witness (may be repeated)",
     )
     command.add_argument(
-        "--no-cache", action="store_true", help="compute everything, and keep nothing"
+        "--no-cache", action="store_true", help="compute everything, and cache only compiled code"
     )
     _analysis_options(command)
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import sys
-import tomllib
 from argparse import Namespace
 from pathlib import Path
 
 from derive.cli.messages import warn
 from derive.errors import InputError
+from derive.model.source import Source
 from derive.run.sources import open_source
 from derive.run.workers import in_own_worker
 
@@ -35,7 +35,9 @@ def run(options: Namespace) -> int:
         ) from None
     except OSError as error:
         raise InputError(f"{target} cannot be written: {error.strerror}.") from None
-    unsure = sum("unsure" in claim for claim in tomllib.loads(source.text).get("claims", ()))
+    # As in the file: the loader also doubts the claims that a draft's table names.
+    claims = Source(source.text, source.name).data().get("claims", ())
+    unsure = sum(bool(claim.get("unsure")) for claim in claims)
     systems = f"{len(paper.systems) + 1} systems, the main one with " if paper.systems else ""
     print(
         f"Wrote {target}: {systems}{len(paper.model.variables)} variable(s), "

@@ -179,6 +179,12 @@ def test_a_draft_is_written_and_checked_like_its_source(run):
     assert run("check model.toml --json")[1] == run("check model.ode --json")[1]
 
 
+def test_a_paper_file_that_needs_mending_is_a_source_too(run):
+    Path("latex.toml").write_text('[model]\nparameters = ["mu"]\nequations = { x = "-\\mu x" }\n')
+    status, out, _ = run("new latex.toml -o copy.toml")
+    assert status == 0 and "1 variable(s)" in out
+
+
 def test_the_schema_describes_a_paper_file(run):
     schema = strict(run("schema")[1])
     assert schema["required"] == ["model"] and "claims" in schema["properties"]
