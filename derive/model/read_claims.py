@@ -38,7 +38,7 @@ from derive.notation.typeset import typeset
 from derive.notation.vocabulary import Vocabulary, nearest
 
 # The sympy assumptions of the unknowns that each key declares.
-_SIGNS: dict[str, dict[str, bool]] = {
+UNKNOWNS: dict[str, dict[str, bool]] = {
     "free": {"real": True},
     "positive": {"positive": True},
     "complex": {},
@@ -155,8 +155,8 @@ class ClaimReader:
 
     def unknown(self, place: Place, text: str, field: str) -> sp.Symbol:
         """One symbol for each name and sign, so that a step shares them with its premises."""
-        symbol = sp.Dummy(self.reader.name(place, text), **_SIGNS[field])
-        return self.unknowns.setdefault((key(text), str(_SIGNS[field])), symbol)
+        symbol = sp.Dummy(self.reader.name(place, text), **UNKNOWNS[field])
+        return self.unknowns.setdefault((key(text), str(UNKNOWNS[field])), symbol)
 
     def formulas(
         self, place: Place, texts: Texts, vocabulary: Vocabulary, quantities: bool = False
@@ -251,7 +251,7 @@ class ClaimReader:
         # The default name does not hide a lambda that the paper has declared.
         if name is not None or vocabulary.lookup("lambda") is None:
             vocabulary = vocabulary.including([eigenvalue])
-        own = {field: self.declared(layers, field) for field in _SIGNS}
+        own = {field: self.declared(layers, field) for field in UNKNOWNS}
         unknowns = [symbol for symbols in own.values() for symbol in symbols]
         vocabulary = vocabulary.including(unknowns)
         vocabulary = replace(vocabulary, timed=vocabulary.timed | set(own["perturbations"]))

@@ -15,7 +15,7 @@ from derive.model.paper import Paper
 from derive.model.scenario import Scenario
 from derive.numeric.study import Study, study
 from derive.result import Result
-from derive.run.systems import Unstudied, attempted
+from derive.run.systems import Unstudied, attempted, completed, with_failures
 from derive.symbolic.analysis import unanalysed
 from derive.symbolic.derivation import Derivation, derivation
 from derive.symbolic.letters import Letters
@@ -37,7 +37,7 @@ def draft_confirmation(
     paper: Paper, derived: Derivation, studies: Mapping[str, Study | Unstudied]
 ) -> Confirmation | Derivation:
     """The confirmation, or else what is left of a derivation that it contradicts."""
-    whole = _whole(studies)
+    whole = completed(studies)
     try:
         return confirm(_with_only(paper, whole), derived, whole)
     except DeriveError as error:
@@ -46,18 +46,8 @@ def draft_confirmation(
 
 def draft_result(result: Result, studies: Mapping[str, Study | Unstudied]) -> Result:
     """Without the parameter sets that have no study. Each is a warning, or else a fault."""
-    failed = {name: s for name, s in studies.items() if isinstance(s, Unstudied)}
-    derived = result.derivation
-    skipped = (Skipped(f"scenario {name}", s.reason) for name, s in failed.items())
-    faults = (f"scenario {name}: {s.reason}" for name, s in failed.items() if s.is_fault)
-    derived = replace(
-        derived, skipped=(*derived.skipped, *skipped), faults=(*derived.faults, *faults)
-    )
-    return replace(result, derivation=derived, studies=_whole(studies))
-
-
-def _whole(studies: Mapping[str, Study | Unstudied]) -> dict[str, Study]:
-    return {name: s for name, s in studies.items() if isinstance(s, Study)}
+    derived = with_failures(result.derivation, studies)
+    return replace(result, derivation=derived, studies=completed(studies))
 
 
 def _with_only(paper: Paper, studies: Mapping[str, Study]) -> Paper:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from derive.audit.verdict import Audit
@@ -61,11 +61,17 @@ def for_the_audit(system: Paper, studies: Mapping[str, Study | Unstudied]) -> di
 
 
 def further_result(system: Paper, studies: Mapping[str, Study | Unstudied], audit: Audit) -> Result:
+    derivation = with_failures(Derivation(unanalysed("general", system.model)), studies)
+    return Result(system, derivation, Confirmation(), completed(studies), audit)
+
+
+def completed(studies: Mapping[str, Study | Unstudied]) -> dict[str, Study]:
+    return {name: s for name, s in studies.items() if isinstance(s, Study)}
+
+
+def with_failures(derived: Derivation, studies: Mapping[str, Study | Unstudied]) -> Derivation:
+    """Each scenario that has no study is a skipped step, and may be a fault too."""
     failed = {f"scenario {name}": s for name, s in studies.items() if isinstance(s, Unstudied)}
-    derivation = Derivation(
-        unanalysed("general", system.model),
-        skipped=tuple(Skipped(step, s.reason) for step, s in failed.items()),
-        faults=tuple(f"{step}: {s.reason}" for step, s in failed.items() if s.is_fault),
-    )
-    done = {name: s for name, s in studies.items() if isinstance(s, Study)}
-    return Result(system, derivation, Confirmation(), done, audit)
+    skipped = (Skipped(step, s.reason) for step, s in failed.items())
+    faults = (f"{step}: {s.reason}" for step, s in failed.items() if s.is_fault)
+    return replace(derived, skipped=(*derived.skipped, *skipped), faults=(*derived.faults, *faults))

@@ -17,7 +17,6 @@ from derive.audit.judgement import Judgement
 from derive.audit.meaning.example import Example
 from derive.audit.meaning.lineage import Lineage
 from derive.audit.meaning.scope import Scope
-from derive.audit.meaning.special import SpecialCase
 from derive.audit.scripts.checks import script
 from derive.audit.scripts.source import NoScript
 from derive.audit.verdict import Explanation, Verdict
@@ -85,7 +84,7 @@ def undefined_symbols(claim: Claim, matched: undefined.Matched) -> Explanation:
 
 def with_script(explained: Explanation, scope: Scope, judgement: Judgement) -> Explanation:
     """The explanation with its script, if the toolkit can recompute the finding."""
-    if isinstance(scope.case, SpecialCase):
+    if scope.case.is_special:
         return explained
     scope = _apart(scope, judgement)
     try:

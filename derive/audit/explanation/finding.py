@@ -11,7 +11,16 @@ import sympy as sp
 
 from derive.audit.explanation import slips
 from derive.audit.explanation.notation import Notation
-from derive.audit.explanation.sentences import SIGNS, Tex, in_full, say, series, short, told_apart
+from derive.audit.explanation.sentences import (
+    SIGNS,
+    Tex,
+    capitalised,
+    in_full,
+    say,
+    series,
+    short,
+    told_apart,
+)
 from derive.audit.expressions.names import ordered
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.example import Example
@@ -125,7 +134,7 @@ class Finding:
         for scenario in self.scope.case.paper.scenarios.values():
             values = scenario.values
             changed = [p for p in self.parameters if self.value(p) != float(values.get(p, sp.nan))]
-            if len(changed) == 1 < len(self.parameters) and not scenario.ours:
+            if len(changed) == 1 and len(self.parameters) > 1 and not scenario.ours:
                 return say(f"scenario {scenario.name}, but with ", self.values(*changed) or "")
         return None
 
@@ -170,7 +179,7 @@ class Finding:
         corrected = (cited & self.scope.consulted) | self._corrected_names(*written)
         if corrected:
             opening = f"with {listed(sorted(corrected))} corrected, {opening}"
-        return say(f"{opening[0].upper()}{opening[1:]}:")
+        return say(f"{capitalised(opening)}:")
 
     def _corrected_names(self, *written: Any) -> set[str]:
         """Algebra on earlier lines holds whatever lies behind their names, so it cites no more."""

@@ -195,7 +195,8 @@ def _limit(finding: Finding) -> NamedEquilibrium | None:
     state = finding.witness.state
     present = {x for x in finding.scope.case.model.variables if state.get(x.name)}
     named = (at for at in finding.scope.case.paper.equilibria if at.nonzero == present)
-    return next(named, None) if 0 < len(state) != len(present) else None
+    is_on_boundary = len(present) < len(state)
+    return next(named, None) if is_on_boundary else None
 
 
 def _free_values(finding: Finding) -> list[Sentence]:

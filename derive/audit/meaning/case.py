@@ -202,6 +202,29 @@ class Case:
             _compare(linear, matrices, sizes.max(axis=1), point)
 
 
+@dataclass(kw_only=True)
+class Subcase(Case):
+    """Another model for the claims of `base`."""
+
+    base: Case
+
+    @cached_property
+    def lineage(self) -> Lineage:
+        return self.base.lineage
+
+    @cached_property
+    def claims(self) -> dict[str, Claim]:
+        return self.base.claims
+
+    @cached_property
+    def definitions(self) -> dict[sp.Symbol, Definition]:
+        return self.base.definitions
+
+    @property
+    def is_special(self) -> bool:
+        return self.base.is_special
+
+
 def numbers(points: Points, matrix: Matrix) -> Array:
     """The matrix at each point."""
     return np.array([points.column(e) for e in matrix], float).T.reshape(-1, *matrix.shape)

@@ -17,11 +17,9 @@ import sympy as sp
 
 from derive.audit.expressions.examples import with_examples
 from derive.audit.expressions.quantities import Linear, Matrix
-from derive.audit.meaning.case import Case
+from derive.audit.meaning.case import Case, Subcase
 from derive.audit.meaning.conserved import Total, weights_of
-from derive.audit.meaning.lineage import Lineage
 from derive.audit.sampling.sampler import Sampler
-from derive.model.claim import Claim, Definition
 from derive.model.paper import NamedEquilibrium, Paper
 from derive.model.scenario import Scenario
 from derive.model.system import Model
@@ -141,10 +139,9 @@ def _on_level(scenario: Scenario, level: Level) -> Scenario:
 
 
 @dataclass(kw_only=True)
-class LevelCase(Case):
+class LevelCase(Subcase):
     """The case `base` on a level. The model of its `paper` assumes that level."""
 
-    base: Case
     level: Level
     view: View
     pivots: tuple[sp.Symbol, ...]
@@ -183,27 +180,11 @@ class LevelCase(Case):
     def whole_paper(self) -> Paper:
         return self.base.paper
 
-    @cached_property
-    def lineage(self) -> Lineage:
-        return self.base.lineage
-
-    @cached_property
-    def claims(self) -> dict[str, Claim]:
-        return self.base.claims
-
-    @cached_property
-    def definitions(self) -> dict[sp.Symbol, Definition]:
-        return self.base.definitions
-
     @property
     def constraints(self) -> list[Relation]:
         pairs = zip(self.level.pairs, self.view.dropped, strict=True)
         fixed = (pair for pair, x in pairs if pair[0].limit is None or x is not None)
         return [Relation(total.value, "=", value) for total, value in fixed]
-
-    @property
-    def is_special(self) -> bool:
-        return self.base.is_special
 
     def on_level(self, expr: Any) -> Any:
         return self.level.put_in(self.base.on_level(expr))

@@ -7,15 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
-from derive.audit.meaning.case import Case
-from derive.audit.meaning.lineage import Lineage
+from derive.audit.meaning.case import Case, Subcase
 from derive.audit.sampling.space import is_equation
-from derive.model.claim import Claim, Definition
+from derive.model.claim import Claim
 from derive.model.scenario import Scenario
 from derive.notation.tokens import NotationError
 from derive.notation.tree import Node
@@ -24,23 +22,10 @@ Zeros = Mapping[sp.Symbol, sp.Expr]
 
 
 @dataclass(kw_only=True)
-class SpecialCase(Case):
+class SpecialCase(Subcase):
     """The case `base`, with each parameter in `zeros` at 0."""
 
-    base: Case
     zeros: Zeros
-
-    @cached_property
-    def lineage(self) -> Lineage:
-        return self.base.lineage
-
-    @cached_property
-    def claims(self) -> dict[str, Claim]:
-        return self.base.claims
-
-    @cached_property
-    def definitions(self) -> dict[sp.Symbol, Definition]:
-        return self.base.definitions
 
     @property
     def is_special(self) -> bool:

@@ -30,16 +30,6 @@ STARTS = 10
 DISTANCES = (1e-6, 1e-5, 1e-4, 1e-2)
 
 
-def probing_points(sampler: Sampler, space: Space, *statements: Statement) -> Points:
-    """Points of the space with parameters from 1e-6 to 1e6, and points just inside its edges.
-
-    The edges are those of the hypotheses, and also those of the `statements`.
-    """
-    space = space.about(*sides(statements))
-    edges = edges_of(space, [*statements, *reversed(space.inequalities)])
-    return sampler.wide(space).joined(beside(sampler, space, edges))
-
-
 def edges_of(space: Space, statements: Sequence[Statement]) -> list[sp.Expr]:
     """What vanishes where an inequality turns, or where a side has a kink."""
     turns = [r.difference for r in relations_in(statements) if r.op != "="]

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from derive.audit.judge import Judge
-from derive.audit.sampling.extremes import probing_points
+from derive.audit.properties.probes import probes
 from derive.notation.atoms import Delayed, Relation
 from tests.audit.models import GESTATION, HOLLING, LORENZ, paper
 
@@ -56,7 +56,7 @@ def test_a_real_domain_is_sampled_on_both_sides():
 def test_probing_points_lie_just_inside_a_threshold():
     sampler, space = space_of(HOLLING)
     _, k, _, h, *_ = space.model.parameters
-    points = probing_points(sampler, space.given(Relation(k, ">", 3 * h)))
+    points = probes(sampler, space.given(Relation(k, ">", 3 * h)))
     assert 0 < np.min(points(k / (3 * h) - 1)) < 1e-5
 
 

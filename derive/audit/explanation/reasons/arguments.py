@@ -91,7 +91,7 @@ class _Argument:
         gap = self.names.written_out(_excess(relation))
         if size(gap) > MAX_SIZE or is_long(gap):
             return
-        weak = "=" * ("=" in relation.op)
+        weak = "=" if "=" in relation.op else ""
         for x in ordered(gap.free_symbols & set(self.space.model.parameters)):
             if not gap.is_polynomial(x) or len(powers := powers_of(gap, x)) != 2:
                 continue

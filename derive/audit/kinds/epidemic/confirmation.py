@@ -115,5 +115,9 @@ def has_the_equilibria(case: Case, polynomial: Polynomial) -> bool:
     named = (e for e in case.paper.equilibria if e.nonzero == polynomial.nonzero)
     at = next(named, None) or unnamed(case.model, polynomial.nonzero)
     points = case.sampler.base(case.space(at))
-    residuals = points.relative(polynomial.at(polynomial.force.xreplace(state_of(case.model, at))))
-    return bool(len(points) and np.mean(abs(residuals) < CLEAR) > 0.9)
+    return vanishes(points, polynomial.at(polynomial.force.xreplace(state_of(case.model, at))))
+
+
+def vanishes(points: Points, expr: sp.Expr) -> bool:
+    """Whether the expression does so at the points, but for those that rounding spoils."""
+    return bool(len(points) and np.mean(abs(points.relative(expr)) < CLEAR) > 0.9)

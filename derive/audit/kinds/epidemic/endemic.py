@@ -12,7 +12,7 @@ import sympy as sp
 from derive.audit.expressions import calculus
 from derive.audit.implication import by_sides, implication
 from derive.audit.judgement import Judgement, Target, undecided
-from derive.audit.kinds.epidemic.confirmation import UNCONFIRMED, has_the_equilibria
+from derive.audit.kinds.epidemic.confirmation import UNCONFIRMED, has_the_equilibria, vanishes
 from derive.audit.kinds.epidemic.conventions import (
     Check,
     Convention,
@@ -26,7 +26,7 @@ from derive.audit.meaning import outbreak
 from derive.audit.meaning.outbreak import Polynomial
 from derive.audit.meaning.scope import Scope
 from derive.audit.properties.solutions.limits import unnamed
-from derive.audit.sampling.points import CLEAR, Points
+from derive.audit.sampling.points import Points
 from derive.audit.sampling.space import Space, state_of
 from derive.audit.sampling.witness import PrecisePoint
 from derive.audit.verdict import Witness
@@ -34,6 +34,7 @@ from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import Relation
 from derive.notation.tokens import NotationError
 from derive.notation.tree import Node
+from derive.routines import brent
 
 # The roots of two polynomials are counted at so many points.
 COUNTED = 200
@@ -51,11 +52,6 @@ def force(scope: Scope, ordinary: Check) -> Judgement:
         for x, rate in hazards.items()
     )
     return under_any(scope, ordinary, each)
-
-
-def _mostly(points: Points, expr: sp.Expr) -> bool:
-    """Whether the expression vanishes at the points, but for those that rounding spoils."""
-    return bool(len(points) and np.mean(abs(points.relative(expr)) < CLEAR) > 0.9)
 
 
 def _unknown(scope: Scope) -> tuple[sp.Symbol, list[sp.Expr]]:
@@ -107,7 +103,7 @@ def polynomial(scope: Scope) -> Judgement:
     unknown, meanings = _unknown(scope)
     upwards = _coefficients(scope, unknown)
     in_general = replace(scope, claim=replace(claim, at=None)).space(*upwards)
-    if all(_mostly(case.sampler.sample(in_general), a) for a in upwards):
+    if all(vanishes(case.sampler.sample(in_general), a) for a in upwards):
         undecided("the printed equation holds everywhere, so it says nothing")
     if not meanings:
         undecided("no force of infection was found in the equations")
@@ -118,9 +114,9 @@ def polynomial(scope: Scope) -> Judgement:
     def residual(meaning: sp.Expr) -> sp.Expr:
         return sp.Add(*(a * meaning.xreplace(state) ** k for k, a in enumerate(upwards)))
 
-    meant = next((m for m in meanings if _mostly(points, residual(m))), meanings[0])
-    same = next((p for p in ours if _mostly(points, (p.force - meant).xreplace(state))), None)
-    if same and _mostly(points, residual(meant)):
+    meant = next((m for m in meanings if vanishes(points, residual(m))), meanings[0])
+    same = next((p for p in ours if vanishes(points, (p.force - meant).xreplace(state))), None)
+    if same and vanishes(points, residual(meant)):
         if proportional := _proportional(scope, in_general, upwards, same):
             return proportional
         if not in_general.equilibria and _has_other_roots(scope, in_general, upwards, same):
@@ -186,7 +182,7 @@ def coefficient(scope: Scope) -> Judgement:
             correct=equation.right,
             target=lambda: Target(points, values=[points.column(equation.right)]),
         )
-        is_certain = len(factors) > 1 or _mostly(points, factor**2 - 1)
+        is_certain = len(factors) > 1 or vanishes(points, factor**2 - 1)
         if judgement.fails and not is_certain:
             undecided(f"it and {name} do not belong to one polynomial, so one of them is wrong")
     if judgement.fails and not ours.is_only_force:
@@ -198,7 +194,7 @@ def _of_one_sign(scope: Scope, space: Space, printed: sp.Expr, true: sp.Expr) ->
     """A coefficient on its own can differ from ours by any factor that never vanishes."""
     case, points = scope.case, scope.case.sampler.sample(space)
     sign = -1 if np.sum(np.sign(points.column(printed * true))) < 0 else 1
-    if _mostly(points, printed - sign * true):
+    if vanishes(points, printed - sign * true):
         return implication(case, space, [Relation(printed, "=", sign * true)], by_sides)
 
     def describe(point: PrecisePoint, _: Any) -> Witness:
@@ -243,7 +239,7 @@ def _fold_in_general(scope: Scope, ours: Polynomial) -> Judgement:
     attempts = ((two_roots, ours.fold), (at_fold, ours.level))
     for where, level in attempts:
         for power, remark in _powers(ours):
-            if _mostly(case.sampler.search(where), printed - level**power):
+            if vanishes(case.sampler.search(where), printed - level**power):
                 equation = Relation(printed ** (1 / power), "=", level)
                 judgement = implication(case, where, [equation], by_sides)
                 if judgement.holds:
@@ -271,9 +267,6 @@ def _folds_of_scenario(scope: Scope, ours: Polynomial) -> Iterator[Convention]:
 
 def _fold_levels(scope: Scope, ours: Polynomial) -> Iterator[sp.Expr]:
     """The level at each fold, as the rates of transmission are scaled together."""
-    # Importing scipy is slow, and few claims need it.
-    from scipy.optimize import brentq
-
     point = scope.case.sampler.base(scope.space(ours.level, ours.fold)).evenly(1)
     if not len(point):
         return
@@ -285,8 +278,10 @@ def _fold_levels(scope: Scope, ours: Polynomial) -> Iterator[sp.Expr]:
     def gap(scale: float) -> float:
         return float(scaled(np.array([scale], float)).column(ours.level - ours.fold)[0])
 
-    signs = np.sign(scaled(SCALES).column(ours.level - ours.fold))
+    gaps = scaled(SCALES).column(ours.level - ours.fold)
+    signs = np.sign(gaps)
     for k in np.flatnonzero(signs[:-1] * signs[1:] < 0):
-        there = scaled(np.array([brentq(gap, SCALES[k], SCALES[k + 1], xtol=1e-300)]))
+        below, above = (SCALES[k], gaps[k]), (SCALES[k + 1], gaps[k + 1])
+        there = scaled(np.array([brent.zero(gap, below, above, 1e-300)]))
         if there.column(ours.coefficients[1])[0] < 0:
             yield sp.Rational(repr(float(there.column(ours.level)[0])))

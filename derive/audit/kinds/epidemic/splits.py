@@ -229,7 +229,8 @@ def check(scope: Scope, ordinary: Check) -> Judgement:
     """For a claim that uses one of the matrices. A slip is shown in the paper's own split."""
     splits, (word, indices) = Splits.of(scope), word_of(scope.claim)
     own = list(_established(splits))[-1:]
-    candidates = [*own, ((), Layout(tuple(range(splits.f.rows))))]
+    usual = Layout(tuple(range(splits.f.rows)))
+    candidates = [*own, ((), usual)]
     if word in derived.MATRICES and scope.claim.kind in ("formula", "number"):
         printed = scope.value(scope.claim.printed[0])
         position = tuple(int(index) - 1 for index in indices)
@@ -247,7 +248,7 @@ def check(scope: Scope, ordinary: Check) -> Judgement:
         whole = [lay for lay in _layouts(scope, splits.f, "next_generation") if lay.is_reversed]
         anywhere = scope.case.sampler.sample(scope.space(splits.f, splits.v)).evenly(1)
         valid = islice(splits.fitting(anywhere, lambda _, __, v: _decays(v)), MAX_JUDGED)
-        candidates += [((), whole[0]), *((split, candidates[-1][1]) for split in valid)]
+        candidates += [((), whole[0]), *((split, usual) for split in valid)]
     conventions = (_convention(splits, *pair) for pair in dict.fromkeys(candidates))
     return under_any(scope, ordinary, conventions)
 

@@ -110,7 +110,8 @@ def _by_r0(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement
     space = scope.space(*sides(printed), *numbers)
     op = "<" if claims_stable else ">"
     # R0 = 1 leaves stability open, and so refutes nothing.
-    each = [Relation(number, op + "=" * sufficient, sp.S.One) for number in numbers]
+    sign = f"{op}=" if sufficient else op
+    each = [Relation(number, sign, sp.S.One) for number in numbers]
     exact: Sequence[Statement] = each if claims_stable else [AnyOf(tuple((r,) for r in each))]
     is_stable = claims_stable != sufficient
 

@@ -25,6 +25,7 @@ from derive.importers.manuscript.claims.points import Equilibria, Point
 from derive.importers.manuscript.claims.reader import Language, Own, Reader, Resolved
 from derive.importers.manuscript.claims.samples import Sample, Ties, faces, part_of, sample
 from derive.importers.manuscript.systems import Hypotheses, System
+from derive.model.read_claims import UNKNOWNS
 from derive.model.system import Model
 from derive.notation import tree
 from derive.notation.atoms import COMPARISONS
@@ -33,13 +34,8 @@ from derive.routines.newton import Array
 
 # A passage is tried against so many systems, the likeliest first.
 MAX_SYSTEMS = 4
-UNKNOWNS: dict[str, dict[str, bool]] = {
-    "free": {"real": True},
-    "positive": {"positive": True},
-    "complex": {},
-    "integers": {"integer": True, "nonnegative": True},
-    "perturbations": {"real": True},
-}
+# The keys by which a draft declares unknowns. It has no claim on a control problem.
+DECLARING = tuple(field for field in UNKNOWNS if field != "adjoints")
 
 
 @cache
@@ -111,7 +107,7 @@ class Reading:
     def own(self) -> Own:
         symbols = {
             field: tuple(_unknown(plain_name(name), field) for name in getattr(self, field))
-            for field in UNKNOWNS
+            for field in DECLARING
         }
         unknowns = (
             _unknown(plain_name(self.root), "complex"),

@@ -18,7 +18,7 @@ from derive.importers.manuscript.claims.glossary import Abbreviation
 from derive.importers.manuscript.claims.ledger import Ledger, Proposal, as_list
 from derive.importers.manuscript.claims.points import Equilibria, Point
 from derive.importers.manuscript.claims.reader import Reader, Resolved
-from derive.importers.manuscript.claims.reading import UNKNOWNS, Reading
+from derive.importers.manuscript.claims.reading import DECLARING, Reading
 from derive.importers.manuscript.systems import System
 from derive.notation.names import key
 from derive.notation.tree import Node
@@ -129,7 +129,7 @@ class Writer:
             "anywhere": (reading.anywhere and reading.at is not None) or None,
             "delays": reading.delays or None,
             "eigenvalue": None if key(reading.root) == key("lambda") else reading.root,
-            **{name: list(getattr(reading, name)) for name in UNKNOWNS},
+            **{name: list(getattr(reading, name)) for name in DECLARING},
             "definitions": local,
             "assume": [*cases, *clean(proposal.assume)],
             "given": [premise.id for premise in premises],
