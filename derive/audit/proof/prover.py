@@ -476,7 +476,9 @@ class Proofs:
         body = Relation(names.bodies[name], ">" if values[0] > 0 else "<")
         if self.unconstrained is None or np.all(self.unconstrained.margin(body) >= 0):
             hypotheses = ()
-        key = (body, hypotheses, space.equilibria, tuple(space.fixed.items()), self.max_size)
+        # The levels of a conserved total share their names, and differ in their models.
+        where = space.model, space.equilibria, tuple(space.fixed.items()), hypotheses
+        key = body, where, self.max_size
         if key not in names.signs:
             # Marked unproved first, so that the proof cannot appeal to itself.
             names.signs[key] = False

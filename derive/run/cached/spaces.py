@@ -27,8 +27,10 @@ T = TypeVar("T")
 
 
 class KeptWork(Memory):
+    """Nothing is kept once a step was stopped, as that may leave a sign unproved for later work."""
+
     def __init__(self, store: Store) -> None:
-        self.store = store
+        self.store, self._stops = store, budget.stops()
         self.fingerprints: dict[Names, _Mathematics] = {}
 
     @contextlib.contextmanager
@@ -54,9 +56,8 @@ class KeptWork(Memory):
         if (pickled := self.store.get(key)) is not None:
             value: T = _Unpickler(pickled, symbols).load()
             return value
-        stops = budget.stops()
         value = work()
-        if is_final() and budget.stops() == stops:
+        if is_final() and budget.stops() == self._stops:
             with contextlib.suppress(_ForeignSymbol):
                 self.store.put(key, _Pickler(symbols).dumps(value))
         return value

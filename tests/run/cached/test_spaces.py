@@ -95,3 +95,10 @@ def test_symbols_that_are_spelled_alike_are_not_confused(store):
 def test_what_another_run_could_not_use_is_not_kept(work, is_final, store):
     answer(store, R, work, is_final=lambda: is_final)
     assert answer(store, R, lambda: "afresh") == "afresh"
+
+
+def test_nothing_is_kept_after_a_step_was_stopped(store):
+    memory, space = KeptWork(store), Space(MODEL, Names(), subjects=(R,))
+    assert budget.is_past(0)
+    memory.recalled(space, "question", lambda: "with a sign left unproved")
+    assert answer(store, R, lambda: "afresh") == "afresh"
