@@ -108,7 +108,8 @@ class Precise(ClaimEvaluator):
         if not (expr.is_Pow and expr.exp.is_Integer and abs(expr.exp.p) <= MAX_EXACT_EXPONENT):
             return super().function(expr)
         # Most are small whole powers, which need few of the precautions of `apply`.
-        base, exponent = self.value(expr.base), expr.exp.p
+        # The base may be one of Python's integers, whose negative powers are mere floats.
+        base, exponent = mpmath.mpmathify(self.value(expr.base)), expr.exp.p
         return base**exponent if mpmath.isfinite(base) and (base or exponent > 0) else mpmath.nan
 
     def defined(self, value: Any, where: Any) -> Any:
