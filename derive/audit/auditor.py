@@ -96,6 +96,8 @@ class Evidence:
         judge, judgement = self.judge, self.judge(claim.id)
         if judgement.doubt:
             return judgement.doubt
+        if claim.is_rough and questions.is_near_miss(judgement.witness):
+            return claim.doubt or questions.ROUGH
         if claim.unsure and not (claim.unless_repaired and self._is_telling(claim)):
             return claim.doubt or questions.GUESS
         causes, consulted = _causes(judge, claim, judgement), judge.scope_of(claim.id).consulted

@@ -19,6 +19,7 @@ import sympy as sp
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.scope import Scope
 from derive.audit.repair.smallest import Repaired
+from derive.audit.verdict import Witness
 from derive.audit.wording import listed
 from derive.model.claim import Claim
 from derive.notation.tree import Formula
@@ -29,10 +30,23 @@ FEWEST_SYMBOLS_REPAIRED = 2
 # A small edit adds or removes at most so many symbols and numbers, or this share of them all.
 MOST_EDITED, LARGEST_SHARE = 3, 0.25
 GUESS = "what the formula stands for is a guess"
+ROUGH = "the text gives the number as an approximation"
+# An approximation that is off by more than this share is an error, whatever sign precedes it.
+ROUGHEST = 0.1
 
 
 def rests_on(names: Sequence[str]) -> str:
     return f"it rests on {listed(names)}, which {'are' if len(names) > 1 else 'is'} in question"
+
+
+def is_near_miss(witness: Witness | None) -> bool:
+    """Whether a number that fails may be a fair approximation, for all that its witness shows."""
+    if witness is None:
+        return True
+    printed, true = witness.printed_value, witness.true_value
+    if isinstance(printed, str) or isinstance(true, str):
+        return True
+    return abs(printed - true) <= ROUGHEST * abs(true)
 
 
 def _count(formulas: Iterable[Formula], *ops: str) -> int:

@@ -163,7 +163,8 @@ class Claim:
 
     `system` names the system that the claim is about, and `position` is its index in the file.
     An `unsure` claim that fails is a question, and `doubt` says why it is unsure. With
-    `unless_repaired` it is refuted after all if one small edit repairs it.
+    `unless_repaired` it is refuted after all if one small edit repairs it. A number `is_rough` if
+    the text gives it as an approximation.
 
     `left` is the LaTeX of the left side that the file gives for a formula's snippet.
     `unused` says which key of the file no check of this kind reads, and what to write instead.
@@ -214,6 +215,7 @@ class Claim:
     by_assistant: bool = False
     rescaling: Rescaling | None = None
     left: str = ""
+    is_rough: bool = False
     rank: str = ""
     unused: str = ""
     other_slashes: tuple[str, ...] = ()

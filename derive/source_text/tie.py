@@ -30,7 +30,6 @@ Locate = Callable[["Text", Claim], tuple[list[Span], str]]
 _ABOUT = re.compile(
     r"(\\approx|\\simeq|\\sim|[≈≃∼]|\b(about|around|roughly|approximately|approx\.|circa))\s*$"
 )
-ROUGH = "the text gives the number as an approximation"
 
 
 def tied(paper: Paper, transcript: Transcript, locate: Locate | None = None) -> Paper:
@@ -132,7 +131,7 @@ class Text:
         if (doubt := self.transcript.doubt(spans)) and claim.printed and not claim.emended:
             claim = replace(claim, unsure=True, unless_repaired=False, doubt=claim.doubt or doubt)
         elif claim.kind == "number" and claim.in_text == "found" and self.is_rough(spans):
-            claim = replace(claim, unsure=True, unless_repaired=False, doubt=claim.doubt or ROUGH)
+            claim = replace(claim, is_rough=True)
         return claim, spans
 
     def is_rough(self, spans: Sequence[Span]) -> bool:

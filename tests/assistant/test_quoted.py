@@ -66,6 +66,10 @@ def test_a_rough_number_that_fails_is_a_question_and_findings_come_first(steps):
     assert "as an approximation" in listing
 
 
+def test_a_rough_number_that_is_far_off_is_a_finding(steps):
+    assert "c0: REFUTED" in edit(steps, f'{NUMBER}, place = 4, of = "r/2", printed = "0.51"')
+
+
 def test_numbers_in_no_claim_or_scenario_are_uncovered(steps):
     edit(steps, f'{NUMBER}, place = 4, of = "r/2", printed = "0.25"')
     lines = run_one(steps.open("paper.tex", "uncovered"), None).splitlines()
