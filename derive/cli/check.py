@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, TypeVar
 
@@ -24,6 +26,9 @@ if TYPE_CHECKING:
     from derive.result import Result
 
 T = TypeVar("T")
+
+_ANALYSING = ("run.pipeline",)
+_PRINTING = ("run.results_json", "cli.summary", "report.typeset.plain")
 
 
 def run(options: Namespace) -> int:
@@ -82,7 +87,7 @@ def _whole(
     derived = None
     if not any(system.scenarios for system in (paper, *paper.systems)):
         # With no study to run beside it, the derivation leaves a core for the other imports.
-        (derived,) = _run(finished([deriving(paper, store)]), 1)
+        (derived,) = _run(finished([deriving(paper, store)]), 1, meanwhile=_ANALYSING)
 
     from derive.run.pipeline import analysis
 
@@ -98,11 +103,12 @@ def _whole(
     return result, results_json.result_json(result) if options.json else summary.of_result(result)
 
 
-def _run(plan: jobs.Plan[T], count: int) -> T:
+def _run(plan: jobs.Plan[T], count: int, meanwhile: Sequence[str] = _PRINTING) -> T:
+    """The plan's value. The modules `meanwhile` are imported while the workers are busy."""
     with workers.Pool(count) as executor, progress(executor.steps) as observer:
-        return jobs.run_one(plan, executor, observer, meanwhile=_import_the_rest)
+        return jobs.run_one(plan, executor, observer, meanwhile=partial(_import, meanwhile))
 
 
-def _import_the_rest() -> None:
-    for module in ("run.pipeline", "run.results_json", "cli.summary", "report.typeset.plain"):
+def _import(modules: Sequence[str]) -> None:
+    for module in modules:
         import_module(f"derive.{module}")
