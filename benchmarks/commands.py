@@ -97,14 +97,20 @@ class Checkout:
         return self.run("build.py", "--force")
 
 
-def memory(pid):
-    """The proportional set size of a process and its descendants, in MB."""
+def memory(pid, seen):
+    """The proportional set size of a process and its descendants, in MB.
+
+    One that is not yet in `seen` is only added to it: until its exec, a new child reports all of
+    its parent's memory as its own.
+    """
     folder, total = Path(f"/proc/{pid}"), 0.0
     with contextlib.suppress(OSError):
-        sizes = re.findall(r"^Pss:\s+(\d+)", (folder / "smaps_rollup").read_text(), re.M)
-        total += sum(map(int, sizes)) / 1024
+        if pid in seen:
+            sizes = re.findall(r"^Pss:\s+(\d+)", (folder / "smaps_rollup").read_text(), re.M)
+            total += sum(map(int, sizes)) / 1024
+        seen.add(pid)
         for listing in folder.glob("task/*/children"):
-            total += sum(map(memory, listing.read_text().split()))
+            total += sum(memory(child, seen) for child in listing.read_text().split())
     return total
 
 
@@ -112,12 +118,12 @@ def run(arguments, folder=ROOT, settings=None):
     """The cost of Python with these arguments, and with `settings` in its environment."""
     environment = {**os.environ, "DERIVE_NO_CACHE": "0", **(settings or {})}
     before = os.times()
-    start, peak, sampled = time.perf_counter(), 0.0, 0.0
+    start, peak, sampled, seen = time.perf_counter(), 0.0, 0.0, set()
     command = [sys.executable, *arguments]
     process = subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL)
     while process.poll() is None:
         if (now := time.perf_counter()) - sampled > 0.1:
-            peak, sampled = max(peak, memory(process.pid)), now
+            peak, sampled = max(peak, memory(process.pid, seen)), now
         time.sleep(0.005)
     has_findings = process.returncode == 1 and "check" in arguments
     if process.returncode and not has_findings:
