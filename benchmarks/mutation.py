@@ -35,13 +35,16 @@ class Fault(NamedTuple):
 
 _PROOFS = "tests/audit/proof/test_prover.py"
 _KINDS = "tests/audit/kinds/test_provisos.py"
+_SOLVER = "tests/symbolic/algebra/test_solver.py"
 PROVER = Part("derive/audit/proof/prover.py", _PROOFS)
 WU = Part("derive/audit/proof/identity.py", _PROOFS)
 STEADY = Part("derive/audit/proof/steady.py", _PROOFS)
 PROVISOS = Part("derive/audit/proof/provisos.py", _PROOFS)
 NAMES = Part("derive/audit/expressions/names.py", _PROOFS)
 STEP = Part("derive/audit/kinds/step.py", _KINDS)
-Z3 = Part("derive/symbolic/algebra/inequalities.py", "tests/symbolic/algebra/test_inequalities.py")
+ABSTRACTION = Part("derive/symbolic/algebra/abstraction.py", _SOLVER)
+ENCODING = Part("derive/symbolic/algebra/encoding.py", _SOLVER)
+SOLVER = Part("derive/symbolic/algebra/solver.py", _SOLVER)
 DRAWS = Part("derive/audit/sampling/draws.py", "tests/audit/sampling/test_sampler.py")
 SAMPLER = Part("derive/audit/sampling/sampler.py", "tests/audit/sampling/test_hypotheses.py")
 WITNESS = Part("derive/audit/sampling/witness.py", "tests/audit/sampling/test_witness.py")
@@ -100,23 +103,26 @@ FAULTS = [
     Fault("a strict step reaches the faces", STEP, 'r.op in ("<", ">", "!=")', "False"),
     Fault(
         "exp lies above a false tangent",
-        Z3,
+        ABSTRACTION,
         'Relation(y, ">", 1 + x)',
         'Relation(y, ">", 1 + 2 * x)',
     ),
-    Fault("the bound on cos is too tight", Z3, "x**2 / 2", "x**2 / 3"),
+    Fault("the bound on cos is too tight", ABSTRACTION, "x**2 / 2", "x**2 / 3"),
     Fault(
-        "a root is never zero", Z3, 'root = [Relation(part, ">=")', 'root = [Relation(part, ">")'
+        "a root is never zero",
+        ABSTRACTION,
+        'root = [Relation(part, ">=")',
+        'root = [Relation(part, ">")',
     ),
     Fault(
         "every function increases",
-        Z3,
+        ABSTRACTION,
         "not (function.increasing or function.decreasing) or order > 1",
         "order > 1",
     ),
-    Fault("a denominator has no sign", Z3, "(* {top} {bottom})", "{top}"),
-    Fault("a square has no zero", Z3, "(2 - int(k) % 2)", "(int(k) % 2)"),
-    Fault("a cut skips an integer", Z3, "n - k - 1", "n - k - 2"),
+    Fault("a denominator has no sign", ENCODING, "(* {top} {bottom})", "{top}"),
+    Fault("a square has no zero", ENCODING, "(2 - int(k) % 2)", "(int(k) % 2)"),
+    Fault("a cut skips an integer", SOLVER, "n - k - 1", "n - k - 2"),
     Fault(
         "an integer is sampled as real",
         DRAWS,

@@ -10,7 +10,8 @@ from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.facts import Facts, margin, positive
 from derive.symbolic.algebra.forms import tidy
-from derive.symbolic.algebra.inequalities import decide, relations_in
+from derive.symbolic.algebra.inequalities import relations_in
+from derive.symbolic.algebra.solver import decide
 from derive.symbolic.arguments import FormProperty
 from derive.symbolic.equilibria.faces import is_defined, parameter_facts
 

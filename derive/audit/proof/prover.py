@@ -36,14 +36,8 @@ from derive.model.system import Function
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.facts import Facts
 from derive.symbolic.algebra.forms import size
-from derive.symbolic.algebra.inequalities import (
-    AnyOf,
-    Decision,
-    Statement,
-    decide,
-    negation,
-    relations_in,
-)
+from derive.symbolic.algebra.inequalities import AnyOf, Statement, negation, relations_in
+from derive.symbolic.algebra.solver import Decision, decide
 
 # The budget of one call of nlsat.
 STEPS = 60_000

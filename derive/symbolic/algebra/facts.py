@@ -13,8 +13,9 @@ from derive.model.system import Function, Model
 from derive.notation.atoms import Arbitrary, Relation
 from derive.symbolic.algebra.examples import has_example
 from derive.symbolic.algebra.forms import factorise, is_positive_factor, size
-from derive.symbolic.algebra.inequalities import Statement, decide, relations_in
+from derive.symbolic.algebra.inequalities import Statement, relations_in
 from derive.symbolic.algebra.rational import Field, factor_polynomial
+from derive.symbolic.algebra.solver import decide
 
 # A derivation asks hundreds of small questions, and an unanswered one only leaves a condition
 # unsimplified. So each gets far less than a claim of the audit does.

@@ -8,7 +8,7 @@ from derive.audit.expressions.quantities import Linear, Matrix
 from derive.audit.properties.frequency import frequency_polynomial
 from derive.audit.properties.linear_delay import at_all_delays, crossings, unstable_roots
 from derive.numeric.spectrum.roots import rightmost_roots
-from derive.symbolic.algebra.inequalities import decide
+from derive.symbolic.algebra.solver import decide
 
 TAU = sp.Symbol("tau", nonnegative=True)
 

@@ -7,8 +7,8 @@ from derive.errors import OutOfBudget
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.facts import Facts
 from derive.symbolic.algebra.forms import factorise, size, tidy
-from derive.symbolic.algebra.inequalities import decide, implies
 from derive.symbolic.algebra.isolation import isolate
+from derive.symbolic.algebra.solver import decide, implies
 
 a, b, c = sp.symbols("a b c", positive=True)
 x = sp.Symbol("x", real=True)

@@ -6,7 +6,8 @@ import sympy as sp
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.examples import has_example
 from derive.symbolic.algebra.forms import derivative
-from derive.symbolic.algebra.inequalities import AnyOf, decide
+from derive.symbolic.algebra.inequalities import AnyOf
+from derive.symbolic.algebra.solver import decide
 
 a, b = sp.symbols("a b", positive=True)
 x, n = sp.Symbol("x", real=True), sp.Symbol("n", integer=True)

@@ -9,7 +9,8 @@ import sympy as sp
 from derive.model.system import Function
 from derive.notation.atoms import COMPARISONS, Arbitrary, Relation
 from derive.symbolic.algebra.facts import Facts
-from derive.symbolic.algebra.inequalities import AnyOf, decide, implies, negation
+from derive.symbolic.algebra.inequalities import AnyOf, negation
+from derive.symbolic.algebra.solver import decide, implies
 
 x, y = sp.symbols("x y", real=True)
 a, b = sp.symbols("a b", positive=True)
