@@ -8,6 +8,8 @@ import pytest
 from derive import report
 from derive.audit.verdict import Audit
 from derive.errors import InputError
+from derive.model.loader import loads
+from derive.numeric.attractors.attractor import attractor
 from derive.report.document import Value
 from derive.report.output import note
 from derive.report.snippets import macros
@@ -38,6 +40,14 @@ def test_the_report_reads_in_the_order_of_a_paper(folder, result):
     assert r"\textquotesingle{}my paper.toml\textquotesingle{} -{}-claim cause" in tex
     assert result.paper.digest in tex
     assert r"\input" not in tex
+
+
+def test_the_methods_name_the_integrator_of_a_stiff_model(folder):
+    equations = 'x = "1 - x - k*(x - y)"\ny = "k*(x - y)"'
+    paper = loads(f'[model]\nparameters = ["k"]\n[model.equations]\n{equations}', "stiff")
+    method = attractor(paper.model, {paper.model.parameters[0]: 1e8}, (2, 3)).trajectory.method
+    assert method == "LSODA"
+    assert method in (folder / "report.tex").read_text("ascii")
 
 
 @needs_tex

@@ -40,8 +40,8 @@ def _used(result: Result) -> list[tuple[str, Text]]:
             "Exact algebra on the right-hand sides; the Routh–Hurwitz criterion for stability, and "
             "Liu's for a Hopf point. Results are confirmed by a numerical route that starts from "
             "the equations and shares no algebra with them, at the scenarios and at random "
-            "parameters. Where that route decides "
-            "nothing, the report says so. Had the two disagreed, there would be no report.",
+            "parameters. Where that route decides nothing, the report says so. No result on which "
+            "the two disagree is given.",
         ),
         (
             result.derivation.epidemic is not None,
@@ -73,8 +73,8 @@ def _used(result: Result) -> list[tuple[str, Text]]:
         (
             any(study.simulation or study.orbit for study in studies),
             "Simulation.",
-            f"An adaptive Runge–Kutta method{history}. A cycle of period $n$ has $n$ loops; its "
-            "maxima can be more.",
+            f"An adaptive Runge–Kutta method{history}; LSODA for a stiff ODE. A cycle of period "
+            "$n$ has $n$ loops; its maxima can be more.",
         ),
         (
             any(
