@@ -96,10 +96,9 @@ def study(paper: Paper, scenario: Scenario, thorough: bool = True) -> Study:
         equilibria=points,
         scans=scans,
         simulation=parts.attempt("The simulation", partial(parts.simulation, points)),
-        cycles=parts.attempt("The simulation of bifurcations", lambda: tuple(parts.cycles(scans)))
-        or (),
-        modulation=parts.attempt("The varying delay", lambda: tuple(parts.modulation(scans))) or (),
-        noise=parts.attempt("The response to noise", lambda: tuple(parts.noise(points))) or (),
+        cycles=parts.all_or_none("The simulation of bifurcations", partial(parts.cycles, scans)),
+        modulation=parts.all_or_none("The varying delay", partial(parts.modulation, scans)),
+        noise=parts.all_or_none("The response to noise", partial(parts.noise, points)),
         control=parts.attempt("The optimal control", parts.control),
     )
     if thorough and scenario.chart:
@@ -108,25 +107,25 @@ def study(paper: Paper, scenario: Scenario, thorough: bool = True) -> Study:
         studied = replace(
             studied, orbit=parts.attempt("The orbit diagram", partial(parts.orbit, points))
         )
-    checks = tuple(check.enforced() for check in parts.checks)
-    return replace(studied, checks=checks, warnings=tuple(dict.fromkeys(parts.warnings)))
+    return parts.checked(studied)
 
 
 def steady_study(paper: Paper, scenario: Scenario) -> Study:
     """The equilibria and their spectra alone."""
     parts = _Parts(paper, scenario)
     search, points = parts.equilibria()
-    checks = tuple(check.enforced() for check in parts.checks)
-    warnings = tuple(dict.fromkeys(parts.warnings))
-    return Study(scenario, parts.model, search, points, checks=checks, warnings=warnings)
+    return parts.checked(Study(scenario, parts.model, search, points))
 
 
 def broken_assumptions(model: Model, scenario: Scenario) -> Iterator[str]:
     for assumption in model.assumptions:
         difference = sp.S(assumption.difference.xreplace(scenario.values))
         if difference.is_comparable and not COMPARISONS[assumption.op](difference, 0):
-            stated = f"{assumption.left} {assumption.op} {assumption.right}".replace("**", "^")
-            yield f"These parameters break the model's assumption {stated}."
+            yield f"These parameters break the model's assumption {_plain(assumption)}."
+
+
+def _plain(relation: Relation) -> str:
+    return f"{relation.left} {relation.op} {relation.right}".replace("**", "^")
 
 
 def _clearly_fails(relation: Relation, values: Mapping[sp.Symbol, Any]) -> bool:
@@ -157,6 +156,14 @@ class _Parts:
             self.warnings.append(f"{name} could not be computed: {str(error).rstrip('.')}.")
             return None
 
+    def all_or_none(self, name: str, items: Callable[[], Iterator[T]]) -> tuple[T, ...]:
+        return self.attempt(name, lambda: tuple(items())) or ()
+
+    def checked(self, studied: Study) -> Study:
+        """The study with its checks and warnings. A failed check raises `CrossCheckError`."""
+        checks = tuple(check.enforced() for check in self.checks)
+        return replace(studied, checks=checks, warnings=tuple(dict.fromkeys(self.warnings)))
+
     def equilibria(self) -> tuple[Equilibria, tuple[SteadyState, ...]]:
         field = self.family.field
         p = field.parameters(self.values)
@@ -174,7 +181,7 @@ class _Parts:
             roots = partial(self.family.spectrum, x.state, p, ROOTS_SHOWN)
             spectrum = self.attempt(f"The spectrum at {name}", roots)
             points.append(SteadyState(name, x.state, x.face, spectrum))
-        self._judge(search, points)
+        self._check_equilibria(search, points)
         return search, tuple(points)
 
     def _in_region(self, search: Equilibria) -> Equilibria:
@@ -184,7 +191,7 @@ class _Parts:
             state = dict(zip(self.model.variables, point.state, strict=True))
             values = {**self.scenario.values, **state}
             fails = [r for r in self.scenario.where if _clearly_fails(r, values)]
-            broken |= {f"{r.left} {r.op} {r.right}".replace("**", "^") for r in fails}
+            broken |= set(map(_plain, fails))
             if not fails:
                 inside.append(point)
         if broken:
@@ -194,7 +201,7 @@ class _Parts:
             )
         return replace(search, points=tuple(inside))
 
-    def _judge(self, search: Equilibria, points: list[SteadyState]) -> None:
+    def _check_equilibria(self, search: Equilibria, points: list[SteadyState]) -> None:
         field = self.family.field
         if points:
             self.checks.append(

@@ -1,4 +1,4 @@
-"""Simulate a model: scipy for an ODE, and the compiled integrator for delays."""
+"""The choice between the compiled integrator and LSODA, and a run of a given length."""
 
 from __future__ import annotations
 
