@@ -333,6 +333,13 @@ def audit_of_claim(evidence: Evidence, claim: Claim) -> Audit:
 
 
 def with_faults(judge: Judge, audits: Sequence[Audit]) -> Audit:
-    """The audits of single claims as one, with the faults that the judge met on each."""
-    verdicts = (replace(v, fault=judge.faults.of(v.id)) for part in audits for v in part.verdicts)
+    """The audits of single claims as one, with the faults that the judge met on each.
+
+    A claim that is not among them may have been judged on the way. A fault on it may have touched
+    any of these verdicts, and nobody else need meet it, so the first verdict carries it.
+    """
+    verdicts = [replace(v, fault=judge.faults.of(v.id)) for part in audits for v in part.verdicts]
+    if elsewhere := judge.faults.outside({verdict.id for verdict in verdicts}):
+        first = verdicts[0]
+        verdicts[0] = replace(first, fault="; ".join(filter(None, (first.fault, *elsewhere))))
     return Audit(tuple(verdicts), tuple(row for part in audits for row in part.thresholds), SEED)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import traceback
+from collections.abc import Collection
 
 from derive.errors import fault_message
 
@@ -27,3 +28,8 @@ class Faults:
 
     def of(self, claim: str) -> str:
         return self._messages.get(claim, "")
+
+    def outside(self, claims: Collection[str]) -> list[str]:
+        """The faults met on any other claims, each with the name of its claim."""
+        others = (name for name in self._messages if name not in claims)
+        return [f"{self._messages[name]}, on claim {name}" for name in others]

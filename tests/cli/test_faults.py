@@ -14,6 +14,8 @@ from derive.cli import main
 from derive.confirm import confirmation
 from derive.errors import CrossCheckError
 from derive.run import drafts, workers
+from derive.run.jobs import run_one
+from derive.run.pipeline import rechecking
 from derive.symbolic import analysis
 
 PAPER = """
@@ -74,6 +76,14 @@ def test_a_finding_that_could_not_be_weighed_is_not_called_harmless(monkeypatch,
     assert (wrong["verdict"], wrong["severity"]) == ("refuted", None)
     findings = Path("reports/paper/findings.md").read_text(encoding="utf-8")
     assert "Faults in derive" in findings and "no conclusion" not in findings
+
+
+def test_a_fault_on_a_premise_that_was_not_asked_for_is_reported(monkeypatch):
+    later = '{ id = "later", kind = "formula", of = "r", printed = "r", given = ["step"] },\n]'
+    Path("paper.toml").write_text(PAPER.replace("\n]", f"\n{later}"))
+    monkeypatch.setitem(judge.CHECKS, "step", broken)
+    (fault,) = run_one(rechecking(derive.load("paper.toml"), ["later"]), None).faults
+    assert PLANTED in fault and "on claim step" in fault
 
 
 def test_the_api_warns_of_a_fault(monkeypatch):
