@@ -15,6 +15,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import sympy as sp
 
 from derive.audit.expressions.quantities import unstable
 from derive.audit.implication import RECOMPUTED, emptiness
@@ -61,20 +62,42 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
         return Judgement("undecided", reason)
     claim = scope.claim
     judgement = _under(scope, printed)
-    regional = [f for f in (*claim.assume, *claim.printed) if _has_a_variable(scope, f)]
+    variables = set(scope.case.model.variables)
+    regional = [f for f in claim.assume if variables & _symbols(_with_definitions(scope, f))]
+    regional += [f for f in claim.printed if variables & _symbols([f])]
     if judgement.holds or not regional or claim.at is None or claim.anywhere:
         return judgement
     in_region = _in_a_region(scope, regional)
     if in_region.outcome == "vacuous" or (in_region.fails and not judgement.fails):
         return judgement
-    remark = f"it is judged for solutions that start where {' and '.join(f.text for f in regional)}"
+    starts = f"solutions that start where {' and '.join(f.text for f in regional)}"
+    if in_region.holds and not all(_is_plainly_a_region(scope, f) for f in regional):
+        remedy = "put a region in `assume` with its variables written out, or name the coordinates"
+        return Judgement("undecided", f"it holds only for {starts}; {remedy}")
+    remark = f"it is judged for {starts}"
     return replace(in_region, remarks=(*in_region.remarks, remark))
 
 
-def _has_a_variable(scope: Scope, formula: Formula) -> bool:
+def _with_definitions(scope: Scope, formula: Formula) -> list[Formula]:
+    """The formula, and then the abbreviations that it uses."""
     alone = replace(scope.claim, printed=(formula,), assume=(), which=())
-    symbols = {s for f in scope.case.lineage.formulas(alone) for s in f.tree.symbols}
-    return not symbols.isdisjoint(scope.case.model.variables)
+    return scope.case.lineage.formulas(alone)
+
+
+def _symbols(formulas: Sequence[Formula]) -> set[sp.Symbol]:
+    return {symbol for formula in formulas for symbol in formula.tree.symbols}
+
+
+def _is_plainly_a_region(scope: Scope, formula: Formula) -> bool:
+    """N <= K is one, with N = S + I. R_0 < 1, with R_0 = beta S/mu, is about the equilibrium."""
+    if formula not in scope.claim.assume:
+        return False
+    model = scope.case.model
+    _, *definitions = _with_definitions(scope, formula)
+    return all(
+        used.isdisjoint(model.variables) or used.isdisjoint(model.parameters)
+        for used in (_symbols([definition]) for definition in definitions)
+    )
 
 
 def _in_a_region(scope: Scope, regional: list[Formula]) -> Judgement:

@@ -32,6 +32,21 @@ def test_a_variable_in_a_hypothesis_may_bound_the_starts(region, holds):
         assert result.witness.state["x"] < 2
 
 
+@pytest.mark.parametrize(
+    ("keys", "outcome"),
+    [
+        ({"printed": "R < 1"}, "refuted"),
+        ({"assume": "R < 1"}, "undecided"),
+        ({"printed": "x < a"}, "undecided"),
+        ({"assume": "N < a"}, "supported"),
+    ],
+)
+def test_a_threshold_at_the_equilibrium_does_not_pass_for_a_region(keys, outcome):
+    model = BISTABLE + "[definitions]\nR = '(1 + x)/(1 + a)'\nN = '2 x'\n"
+    stated = claim("condition", "globally stable", at="O", relation="sufficient", **keys)
+    assert verdicts(model, stated)[0].verdict == outcome
+
+
 @pytest.mark.parametrize(("slow", "halfway"), [("e (1 - y)", True), ("-x y", False)])
 def test_a_slow_variable_is_not_at_its_limit_because_a_fast_one_has_died_out(slow, halfway):
     model = loads(f"[model]\nparameters = ['e']\nequations = {{ x = '-x', y = '{slow}' }}").model
