@@ -46,7 +46,9 @@ def is_near_miss(witness: Witness | None) -> bool:
     printed, true = witness.printed_value, witness.true_value
     if isinstance(printed, str) or isinstance(true, str):
         return True
-    return abs(printed - true) <= ROUGHEST * abs(true)
+    # 14 is "about 10", although that is off by more than a tenth.
+    is_one_figure = complex(f"{true:.1g}") == printed
+    return is_one_figure or abs(printed - true) <= ROUGHEST * abs(true)
 
 
 def _count(formulas: Iterable[Formula], *ops: str) -> int:

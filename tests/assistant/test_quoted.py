@@ -1,9 +1,12 @@
 """Numbers that a text quotes: copying them, doubting them, and listing those left out."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from derive.assistant.folder import Folder
 from derive.assistant.steps import Steps
+from derive.audit.questions import is_near_miss
 from derive.run.jobs import run_one
 
 TEXT = r"""\documentclass{article}\begin{document}
@@ -77,3 +80,9 @@ def test_numbers_in_no_claim_or_scenario_are_uncovered(steps):
         "b = 1.0, s = 0.51, s = 0.52)",
         "q = 0.121)",
     ]
+
+
+@pytest.mark.parametrize(("printed", "true", "near"), [(50, 45.2, True), (50, 44.0, False)])
+def test_a_rough_number_may_be_right_to_one_figure(printed, true, near):
+    witness = SimpleNamespace(printed_value=printed, true_value=true)
+    assert is_near_miss(witness) is near
