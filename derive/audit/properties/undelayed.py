@@ -30,8 +30,8 @@ def is_stable(space: Space, point: Points) -> bool | None:
 def is_marginal(scope: Scope, space: Space, conditions: Sequence[sp.Expr]) -> bool:
     """Whether the rightmost root stays on the axis in a whole region of the space."""
     points = scope.case.sampler.sample(space)
-    open_ = points.take(~(points.margin(unstable(conditions)) > 0))
-    if not len(open_):
+    is_unstable = points.margin(unstable(conditions)) > 0
+    if np.all(is_unstable):
         return False
     return any(np.all(abs(points.relative(c)) < NEGLIGIBLE) for c in conditions)
 

@@ -42,8 +42,9 @@ def collapses(screen: Screen, tree: Node, edit: Edit) -> bool:
     for path, new in edit.changes:
         edited = edited.replaced(path, new)
     places = {path[:depth] for path, _ in edit.changes for depth in range(len(path) + 1)}
-    if any(_is_constant(screen, edited.at(p)) > _is_constant(screen, tree.at(p)) for p in places):
-        return True
+    for place in places:
+        if _is_constant(screen, edited.at(place)) and not _is_constant(screen, tree.at(place)):
+            return True
     # A sign adds one node. Anything longer must not make a factor vanish at the equilibrium.
     factors = (edited.at(p) for p in places if parent_op(edited, p) in ("mul", "div", "pow"))
     zero = np.zeros(len(screen.points))
