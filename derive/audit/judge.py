@@ -52,6 +52,7 @@ DRAFT_SECONDS, HURRIED_SECONDS, MAX_OVERRUNS = 12, 3, 2
 # After so many undecided choices of premises, no other is tried.
 MAX_UNDECIDED = 4
 CARRIES = ", and so carries that error"
+_INEXACT = "it fails, but only a number claim allows for the error of a simulated value"
 
 CHECKS: dict[str, Callable[[Scope], Judgement]] = {
     "formula": formula.check,
@@ -310,8 +311,11 @@ def _check(scope: Scope) -> Judgement:
     judgement = totals.unless_not_isolated(scope, judgement)
     if not scope.measured:
         return judgement
-    if is_simulated(scope.case, claim) and judgement.outcome == "verified":
-        judgement = replace(judgement, outcome="supported")
+    if is_simulated(scope.case, claim):
+        if judgement.outcome == "verified":
+            judgement = replace(judgement, outcome="supported")
+        elif judgement.fails and claim.kind != "number":
+            return Judgement("undecided", _INEXACT)
     # High precision adds no digit to a value that a quadrature or a scan gave.
     source = f"a quadrature to {DIGITS} digits" if scope.has_integral else "a scan or solver"
     return replace(

@@ -2,11 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import get_args
 
-from derive.model.claim import AT_EQUILIBRIUM, BIFURCATIONS, EPIDEMIC, MEASURED, Claim, Reason
+from derive.model.claim import (
+    AT_EQUILIBRIUM,
+    BEHAVIOURS,
+    BIFURCATIONS,
+    EPIDEMIC,
+    MEASURED,
+    Claim,
+    Reason,
+)
 from derive.model.paper import Paper
+from derive.model.reader import as_list
 from derive.model.schema import ClaimTable
 from derive.notation.tree import Formula, Node
 
@@ -14,6 +25,8 @@ _ONE_EXPRESSION = ("formula", "solution", "number", "bound", "lyapunov")
 _ONE_FORMULA = (*_ONE_EXPRESSION, "equation")
 _NEEDS_OF = ("formula", "equation", "solution", "condition", "number", "bound")
 _FROM_A_SCAN = ("critical", "frequency", "speed", "growth")
+# A number in prose, but not the index of E_1.
+_VALUE = re.compile(r"(?<![\w{^.])\d*\.?\d+")
 
 
 def printed_number(tree: Node) -> tuple[int, str] | None:
@@ -124,33 +137,60 @@ def faults_in(claim: Claim, paper: Paper) -> list[tuple[str, str]]:
     return list(remedies.items())
 
 
-def _unused_keys(table: ClaimTable, paper: Paper) -> Iterator[tuple[str, str]]:
-    """Each key that says something which no check of this kind reads, with its remedy."""
-    kind = table.kind
-    if kind == "behaviour":
-        if table.of and table.printed not in ([], "", table.of):
+def _says_more(printed: str, behaviour: str) -> bool:
+    """Whether the words beside a behaviour quote a value, or are another behaviour."""
+    if printed in BEHAVIOURS:
+        return printed != behaviour
+    return not set(_VALUE.findall(printed)) <= set(re.findall(r"\d+", behaviour))
+
+
+def _further_assertions(claim: Claim, table: ClaimTable, paper: Paper) -> Iterator[tuple[str, str]]:
+    """Each key that asserts something which no check of this kind reads, with its remedy."""
+    if claim.kind == "behaviour":
+        if table.of and any(_says_more(str(t), str(table.of)) for t in as_list(table.printed)):
             yield "printed", "quote a value in a number claim, of `period` or `maximum[x]`, say"
         if table.readings:
             yield "readings", "make a claim of each reading"
         values = paper.scenarios[table.scenario].values if table.scenario else {}
         if table.delays is False and any(lag.xreplace(values) != 0 for lag in paper.model.lags):
             yield "delays", "set the delays to 0 in a scenario"
-    if table.of and kind in ("step", "lyapunov", "rescaling"):
+    is_stated_in_of = claim.kind in ("step", "lyapunov") and any(map(_is_relation, claim.of))
+    if is_stated_in_of or (claim.kind == "rescaling" and table.of):
         yield "of", "put all that is claimed in `printed`"
-    if table.relation != "iff" and kind != "condition":
-        yield "relation", "make it a condition, or a step with its premise in `assume`"
-    if table.side != "upper" and kind != "bound":
-        yield "side", "make it a bound, or a step with an inequality"
-    if table.unknown and kind not in ("solution", "equation", "formula"):
-        yield "unknown", "make it a solution"
-    if kind == "rescaling":
+    if claim.kind == "rescaling":
         for field in ("at", "scenario", "definitions"):
             if getattr(table, field):
                 yield field, "a change of variables is judged in general, from `printed` alone"
 
 
-def unused_in(table: ClaimTable, paper: Paper) -> str:
-    """Why a verdict would be on less than the table says, if it would."""
-    for field, remedy in _unused_keys(table, paper):
-        return f"nothing checks `{field}` in a {table.kind} claim, so remove it; {remedy}"
-    return ""
+def _signs_of_another_kind(claim: Claim) -> Iterator[tuple[str, str]]:
+    """Each key which suggests that less is claimed than this kind checks, with its remedy."""
+    kind = claim.kind
+    if claim.relation != "iff" and kind == "equation":
+        yield "relation", "make it a condition, or a step with its premise in `assume`"
+    if claim.side != "upper" and kind in ("formula", "number"):
+        yield "side", "make it a bound, or a step with an inequality"
+    if kind == "lyapunov" and any(f.tree.op != "symbol" for f in claim.of):
+        yield "of", "give the function itself in `printed`, and its rate in a step"
+    if kind == "number" and claim.unknown is not None:
+        trees = [formula.tree for formula in claim.of]
+        if any(tree.op != "symbol" and claim.unknown in tree.symbols for tree in trees):
+            yield "unknown", "make it a solution"
+
+
+def with_unchecked_keys(claim: Claim, table: ClaimTable, paper: Paper) -> Claim:
+    """The claim, marked if its verdict would not be on what the table says.
+
+    If the table says more than is checked, the claim gets no verdict. If it may say less, a failure
+    is only a question. A key that says nothing, as `relation` does in a bound, costs nothing.
+    """
+
+    def reason(field: str, remedy: str) -> str:
+        return f"nothing checks `{field}` in a {claim.kind} claim, so remove it; {remedy}"
+
+    if further := next(_further_assertions(claim, table, paper), None):
+        return replace(claim, unused=reason(*further))
+    if sign := next(_signs_of_another_kind(claim), None):
+        doubt = claim.doubt or reason(*sign)
+        return replace(claim, unsure=True, unless_repaired=False, doubt=doubt)
+    return claim

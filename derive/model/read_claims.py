@@ -13,6 +13,7 @@ import sympy as sp
 from derive.model.claim import (
     BEHAVIOURS,
     EPIDEMIC,
+    OF_A_CYCLE,
     PROPERTIES,
     QUANTITIES,
     RANKS,
@@ -21,7 +22,7 @@ from derive.model.claim import (
     PrintedThreshold,
     Property,
 )
-from derive.model.claim_rules import faults_in, unused_in
+from derive.model.claim_rules import faults_in, with_unchecked_keys
 from derive.model.defaults import nodes_reached, with_delays_resolved
 from derive.model.paper import Paper
 from derive.model.places import TextPlace, text_place
@@ -68,7 +69,11 @@ def _setting(layers: _Layers, field: str) -> tuple[Place, Any]:
 
 
 def _quantities(vocabulary: Vocabulary) -> frozenset[str]:
-    hidden = (word for word in EPIDEMIC if vocabulary.lookup(word) is not None)
+    """The words that no symbol hides, as a parameter `period` or a coordinate `period^*` does."""
+    hidden = {word for word in EPIDEMIC if vocabulary.lookup(word) is not None}
+    for word in OF_A_CYCLE:
+        if any(vocabulary.lookup(word + mark) is not None for mark in ("", "^*", "'")):
+            hidden.add(word)
     return frozenset(QUANTITIES).difference(hidden)
 
 
@@ -112,7 +117,7 @@ class ClaimReader:
             self.source.collect(self.source.error((*place, field), remedy))
         if len(self.source.errors) > errors:
             raise Echo
-        self._enter(replace(claim, unused=unused_in(table, self.paper)))
+        self._enter(with_unchecked_keys(claim, table, self.paper))
 
     def add_unread(self, position: int, table: ClaimTable) -> None:
         """Let later claims refer to one that has an error."""
@@ -172,7 +177,8 @@ class ClaimReader:
             formula = self.reader.formula(place, text, vocabulary)
             with self.source.reading(place, formula.text):
                 check_powers(formula.tree)
-                return replace(formula, tree=self.indexed(formula.tree))
+                other = self.indexed(formula.other) if formula.other else None
+                return replace(formula, tree=self.indexed(formula.tree), other=other)
         return _UNREAD
 
     def indexed(self, node: Node) -> Node:

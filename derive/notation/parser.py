@@ -385,9 +385,11 @@ class _Parser(Scanner):
         node = Node("call", (Node("symbol", value=symbol),), "rate")
         if self.accept("'"):
             node = Node("call", (node,), "rate")
+        is_a_name = symbol not in self.vocabulary.timed
+        has_argument = is_a_name and self.token.text == "(" and not self.token.spaced
         if self.ahead(3) == ["(", "t", ")"]:
             self.index += 3
-        elif self.time_at(self.index) or self.point_follows():
+        elif has_argument or self.time_at(self.index) or self.point_follows():
             self.fail("a prime is the rate at the time t; write a slope as diff(f, x)")
         return node
 

@@ -3,7 +3,7 @@
 import pytest
 
 from derive.audit.judge import Judge
-from tests.audit.models import ALLEE, GESTATION, HOLLING, claim, paper, verdict
+from tests.audit.models import ALLEE, GESTATION, HOLLING, claim, paper, verdict, verdicts
 
 BISTABLE = """
 [model]
@@ -53,16 +53,41 @@ def test_a_hopf_point_in_one_of_two_parameters_says_in_which():
     [
         (claim("behaviour", "periodic", "126", scenario="base"), "printed"),
         (claim("behaviour", "stable", scenario="base", delays=False), "delays"),
-        (claim("step", "x", "r > 0"), "of"),
-        (claim("step", None, "r > 0", relation="necessary"), "relation"),
-        (claim("formula", "x", "K_0", side="lower"), "side"),
-        (claim("number", "x", "1", scenario="base", unknown="r"), "unknown"),
+        (claim("behaviour", "stable", "unstable", scenario="base"), "printed"),
+        (claim("step", "x > K", "r > 0"), "of"),
     ],
 )
 def test_a_key_that_nothing_checks_leaves_the_claim_undecided(keys, unused):
     result = Judge(paper(GESTATION, keys), {})("c0")
     assert result.outcome == "undecided"
     assert f"nothing checks `{unused}`" in result.method
+
+
+def test_a_key_that_asserts_nothing_costs_no_verdict():
+    found = verdicts(
+        GESTATION,
+        claim("behaviour", "stable", "E_1 is left, and E is stable", scenario="base"),
+        claim("step", "x", "x > 0", relation="sufficient"),
+        claim("formula", "x", "K_0", side="lower"),
+        claim("number", "x", "1", scenario="base", unknown="x"),
+        claim("number", "x", "2.0", scenario="base", unknown="x"),
+        claim("step", None, "r < 0", side="lower"),
+    )
+    assert [v.verdict for v in found] == ["verified"] * 4 + ["refuted"] * 2
+
+
+@pytest.mark.parametrize(
+    ("keys", "unused"),
+    [
+        (claim("formula", "x", "K_0/2", side="lower"), "side"),
+        (claim("number", "r^2 - 4", "2", scenario="base", unknown="r"), "unknown"),
+        (claim("equation", "(r - 1) (r - 2)", "r = 1", relation="sufficient"), "relation"),
+    ],
+)
+def test_a_key_of_another_kind_makes_a_failure_a_question(keys, unused):
+    (result,) = verdicts(GESTATION, keys)
+    assert result.verdict == "undecided"
+    assert f"nothing checks `{unused}`" in result.question.doubt
 
 
 def test_a_behaviour_needs_its_scenario_to_meet_its_hypotheses():
@@ -97,6 +122,33 @@ parameters = { a = 4, w = 3 }
 )
 def test_the_period_and_extremes_of_a_cycle(of, printed, outcome):
     assert verdict(CIRCLE, "number", of, printed, None, scenario="base").verdict == outcome
+
+
+def test_the_error_of_a_simulation_refutes_no_exact_formula():
+    found = verdicts(
+        CIRCLE.replace("a = 4, w = 3", "a = 0.01, w = 1.3"),
+        claim("formula", "maximum[y]", "sqrt(a)", None, scenario="base"),
+        claim("step", None, "maximum[y] <= sqrt(a)", None, scenario="base"),
+    )
+    assert {v.verdict for v in found} <= {"supported", "undecided"}
+
+
+def test_a_symbol_of_the_paper_hides_a_word_for_the_cycle():
+    model = """
+    [model]
+    parameters = ["period", "maximum"]
+    equations = { x = "period - maximum x" }
+    [equilibria.E]
+    nonzero = ["x"]
+    coordinates = ["minimum^*"]
+    """
+    found = verdicts(
+        model,
+        claim("formula", "x maximum", "period"),
+        claim("step", None, r"x \mathrm{maximum} = \text{period}"),
+        claim("formula", "minimum^*", "period/maximum"),
+    )
+    assert [v.verdict for v in found] == ["verified"] * 3
 
 
 def test_a_solution_at_rest_has_no_period():

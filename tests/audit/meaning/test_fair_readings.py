@@ -3,7 +3,7 @@
 import pytest
 
 from derive.errors import InputError
-from tests.audit.models import HOLLING, claim, paper, verdicts
+from tests.audit.models import HOLLING, HUTCHINSON, claim, paper, verdicts
 
 LINEAR = """
 [model]
@@ -56,6 +56,13 @@ def test_a_product_after_a_slash_is_read_both_ways_wherever_it_is_typed():
     assert "slash in a/b ln(c)" in found[0].remarks[0]
 
 
+def test_an_index_is_spelled_as_in_the_model_under_either_reading_of_a_slash():
+    keys = claim("number", r"K/r critical[\tau]", "1", scenario="base")
+    (of,) = paper(HUTCHINSON, keys).claims[0].of
+    for tree in (of.tree, of.other):
+        assert [n.value for _, n in tree.walk() if n.op == "quantity"] == [("critical", ("tau",))]
+
+
 def test_a_prime_in_a_step_is_the_rate():
     total = {"definitions": {"N": "e x + y"}, "at": None}
     assert outcomes(
@@ -66,7 +73,7 @@ def test_a_prime_in_a_step_is_the_rate():
     ) == ["verified", "verified", "refuted"]
 
 
-@pytest.mark.parametrize("printed", ["r' > 0", "k' > 0", "f'(x) > 0"])
+@pytest.mark.parametrize("printed", ["r' > 0", "k' > 0", "f'(x) > 0", "f'(K/2) = K"])
 def test_a_prime_on_a_constant_or_before_an_argument_is_no_rate(printed):
     with pytest.raises(InputError, match=r"unknown symbol|slope"):
         paper(HOLLING, claim("step", None, printed, definitions={"k": "r K", "f": "x^2"}))

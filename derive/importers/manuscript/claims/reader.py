@@ -20,7 +20,7 @@ from derive.importers.manuscript.claims.glossary import RESERVED, Abbreviation, 
 from derive.importers.manuscript.claims.points import Equilibria
 from derive.importers.manuscript.claims.samples import Ties
 from derive.importers.manuscript.systems import Hypotheses, System, Systems, hypotheses
-from derive.model.claim import EPIDEMIC, QUANTITIES
+from derive.model.claim import EPIDEMIC, OF_A_CYCLE, QUANTITIES
 from derive.notation.names import key
 from derive.notation.parser import parse
 from derive.notation.tree import Formula, Node
@@ -193,11 +193,13 @@ class Language:
         for point in self.equilibria.points.values():
             names += [name for _, name in point.coordinates.values()]
         loose = [sp.Symbol(name) for name in (*names, *self.system.definitions)]
+        # No draft speaks of a cycle, so "period" in a formula is the author's own word.
+        hidden = OF_A_CYCLE.union(word for word in EPIDEMIC if word in self.declared)
         vocabulary = Vocabulary(
             timed=frozenset(self.system.model.variables),
             functions=self.functions,
             claim=True,
-            quantities=frozenset(QUANTITIES).difference(w for w in EPIDEMIC if w in self.declared),
+            quantities=frozenset(QUANTITIES).difference(hidden),
         )
         return vocabulary.including([*loose, *self.symbols.values(), *self.functions])
 
