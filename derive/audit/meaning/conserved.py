@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, islice
 
 import sympy as sp
 
@@ -42,7 +42,7 @@ def _positive_sums(model: Model, basis: Sequence[Total]) -> Iterator[Total]:
     """The combinations with no negative weight that leave out as many variables as possible."""
     weights = weights_of(basis, model.variables)
     supports = combinations(range(weights.cols), len(basis) - 1)
-    for absent, _ in zip(supports, range(MAX_SUPPORTS), strict=False):
+    for absent in islice(supports, MAX_SUPPORTS):
         kernel = weights[:, list(absent)].T.nullspace()
         if len(kernel) == 1:
             row = kernel[0].T * weights

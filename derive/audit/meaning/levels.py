@@ -50,7 +50,9 @@ def _is_named_after(symbol: sp.Symbol, total: Total) -> bool:
     name = _parts(symbol)
     members = [_parts(x) for x in total.members]
     subscripts = {member.subscript for member in members}
-    if subscripts == {name.subscript} != {()} or subscripts == {(name.base.lower(),)}:
+    shares_their_subscript = name.subscript != () and subscripts == {name.subscript}
+    is_their_subscript = subscripts == {(name.base.lower(),)}
+    if shares_their_subscript or is_their_subscript:
         return True
     return name.base.lower() in (member.base.lower() for member in members)
 

@@ -25,8 +25,9 @@ def _edits(tree: Node) -> Iterator[tuple[Sentence, Node]]:
     bars = [(path, node) for path, node in tree.walk() if (node.op, node.value) == ("call", "abs")]
     if bars:
         bare = tree
-        for path, node in reversed(bars):
-            bare = bare.replaced(path, node.args[0])
+        # The inner ones go first, so that the paths of the outer ones stay valid.
+        for path, _ in reversed(bars):
+            bare = bare.replaced(path, bare.at(path).args[0])
         quoted = series(list(dict.fromkeys(Tex(typeset(node)) for _, node in bars)))
         yield say("The absolute-value bars in ", quoted, " should not be there."), bare
     for path, node in tree.walk():
