@@ -161,22 +161,24 @@ def claims_to_edit(claims):
     return chosen + [of_a_kind[len(of_a_kind) // 2] for of_a_kind in missed.values()]
 
 
-def edit(claim):
-    """A change that keeps the verdict, though `derive` must judge the claim again to know that."""
+def edit(claim, prefix):
+    """Put something before the printed formula, or with none change the note."""
     printed = claim.get("printed")
     if isinstance(printed, str):
-        claim["printed"] = f"{printed} "
+        claim["printed"] = prefix + printed
     elif isinstance(printed, list) and isinstance(printed[0], str):
-        printed[0] = f"{printed[0]} "
+        printed[0] = prefix + printed[0]
     else:
-        claim["note"] = f"{claim.get('note', '')} Edited."
+        claim["note"] = f"{claim.get('note', '')} {prefix}Edited."
 
 
-def after_each_edit(checkout, file):
-    """The cost of a check after an edit, by the id of the claim."""
-    paper, costs = tomlkit.parse(file.read_text(encoding="utf-8")), {}
-    for claim in claims_to_edit(paper["claims"]):
-        edit(claim)
+def after_each_edit(checkout, file, prefix):
+    """The cost of a check after one edit of the original, by the id of the claim."""
+    original, costs = (ROOT / GAZI).read_text(encoding="utf-8"), {}
+    for number in range(len(claims_to_edit(tomlkit.parse(original)["claims"]))):
+        paper = tomlkit.parse(original)
+        claim = claims_to_edit(paper["claims"])[number]
+        edit(claim, prefix)
         file.write_text(tomlkit.dumps(paper), encoding="utf-8")
         costs[claim["id"]] = checkout.check(file)
     return costs
@@ -202,10 +204,13 @@ def alone(folder, options):
     work = "`derive check` of gazi2006, nothing cached"
     row(work, "17 s", [ours.check_afresh(gazi) for _ in range(long)])
     row("The same, nothing changed", "", [ours.check(gazi) for _ in range(short)])
-    edits = after_each_edit(ours, gazi)
-    row(f"The same, after one edit: the median of {len(edits)} claims", "3 s", edits.values())
-    slowest = max(edits, key=edits.get)
-    row(f"The slowest of these, {slowest}", "", [edits[slowest]])
+    # After an edit that keeps a formula's value, the cache still has the proofs about it.
+    for change, prefix in (("keeps a value", " "), ("plants a slip", "1 + ")):
+        edits = after_each_edit(ours, gazi, prefix)
+        work = f"The same, after an edit that {change}: the median of {len(edits)} claims"
+        row(work, "3 s", edits.values())
+        slowest = max(edits, key=edits.get)
+        row(f"The slowest of these, {slowest}", "", [edits[slowest]])
     if not options.no_build:
         work = "`python build.py --force`: five papers"
         row(work, "49 s, 1 GB", [ours.build() for _ in range(long)])
