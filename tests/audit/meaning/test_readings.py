@@ -131,3 +131,23 @@ def test_a_claim_is_not_refuted_for_the_error_of_an_undecided_one():
         claim("formula", "2 x", "3 A"),
     )
     assert [v.verdict for v in (guess, later, wrong)] == ["undecided", "undecided", "refuted"]
+
+
+PREDATION = """
+[model]
+parameters = ["r", "K", "a", "b", "d"]
+equations = { x = "r*x*(1 - x/K) - a*x*y", y = "b*x*y - d*y" }
+[equilibria.E]
+nonzero = ["x", "y"]
+"""
+
+
+@pytest.mark.parametrize(("printed", "expected"), [("m b y", "verified"), ("2 m b y", "refuted")])
+def test_a_name_with_the_wrong_sign_in_a_matrix_may_be_right_in_a_later_line(printed, expected):
+    # The entry is -a d/b, and the determinant a d y.
+    entry = claim("formula", "jacobian[1,2]", "a d/b", name="m")
+    determinant = claim("formula", "coefficient[2]", printed, given=["c0"])
+    slip, later = verdicts(PREDATION, entry, determinant)
+    assert slip.verdict == "refuted"
+    assert later.verdict == expected
+    assert ("its names are as printed" in later.method) == (expected == "verified")
