@@ -19,7 +19,9 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from collections import defaultdict
+from copy import deepcopy
 from pathlib import Path
 from typing import NamedTuple
 
@@ -174,12 +176,11 @@ def edit(claim, prefix):
 
 def after_each_edit(checkout, file, prefix):
     """The cost of a check after one edit of the original, by the id of the claim."""
-    original, costs = (ROOT / GAZI).read_text(encoding="utf-8"), {}
-    for number in range(len(claims_to_edit(tomlkit.parse(original)["claims"]))):
-        paper = tomlkit.parse(original)
-        claim = claims_to_edit(paper["claims"])[number]
-        edit(claim, prefix)
-        file.write_text(tomlkit.dumps(paper), encoding="utf-8")
+    paper, costs = tomllib.loads((ROOT / GAZI).read_text(encoding="utf-8")), {}
+    for claim in claims_to_edit(paper["claims"]):
+        edited = deepcopy(paper)
+        edit(edited["claims"][paper["claims"].index(claim)], prefix)
+        file.write_text(tomlkit.dumps(edited), encoding="utf-8")
         costs[claim["id"]] = checkout.check(file)
     return costs
 
