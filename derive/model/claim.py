@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive.model.places import TextPlace
 from derive.model.system import Model, NamedEquilibrium
-from derive.notation.tree import Formula
+from derive.notation.tree import Formula, Node
 
 Kind = Literal[
     "formula",
@@ -82,6 +82,15 @@ BIFURCATIONS = ("forward bifurcation", "backward bifurcation")
 PROPERTIES = (*AT_EQUILIBRIUM, "persistent", "positive", "bounded", "extinct", *BIFURCATIONS)
 RANKS = ("lowest", "middle", "highest")
 BEHAVIOURS = ("stable", "unstable", "converges", "periodic", "period", "chaotic", "hopf")
+# The sympy assumptions of the unknowns that each key declares.
+UNKNOWNS: dict[str, dict[str, bool]] = {
+    "free": {"real": True},
+    "positive": {"positive": True},
+    "complex": {},
+    "integers": {"integer": True, "nonnegative": True},
+    "perturbations": {"real": True},
+    "adjoints": {"real": True},
+}
 
 
 @dataclass(frozen=True)
@@ -219,6 +228,26 @@ class Claim:
     rank: str = ""
     unused: str = ""
     other_slashes: tuple[str, ...] = ()
+
+
+def printed_number(tree: Node) -> tuple[int, str] | None:
+    """The sign and digits of a plain decimal, also of one written 1.5 * 10^-3."""
+    if tree.op == "number":
+        return 1, tree.value
+    if tree.op == "neg":
+        inner = printed_number(tree.args[0])
+        if inner is None:
+            return None
+        sign, digits = inner
+        return -sign, digits
+    if tree.op == "mul" and [factor.op for factor in tree.args] == ["number", "pow"]:
+        mantissa, (base, exponent) = tree.args[0], tree.args[1].args
+        power = printed_number(exponent)
+        if base.value == "10" and power is not None:
+            sign, digits = power
+            if digits.isdigit():
+                return 1, f"{mantissa.value}e{sign * int(digits)}"
+    return None
 
 
 def is_mistyped(claim: Claim) -> bool:

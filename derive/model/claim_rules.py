@@ -16,6 +16,7 @@ from derive.model.claim import (
     Claim,
     Reason,
 )
+from derive.model.claim import printed_number as printed_number
 from derive.model.paper import Paper
 from derive.model.reader import as_list
 from derive.model.schema import ClaimTable
@@ -27,26 +28,6 @@ _NEEDS_OF = ("formula", "equation", "solution", "condition", "number", "bound")
 _FROM_A_SCAN = ("critical", "frequency", "speed", "growth")
 # A number in prose, but not the index of E_1.
 _VALUE = re.compile(r"(?<![\w{^.])\d*\.?\d+")
-
-
-def printed_number(tree: Node) -> tuple[int, str] | None:
-    """The sign and digits of a plain decimal, also of one written 1.5 * 10^-3."""
-    if tree.op == "number":
-        return 1, tree.value
-    if tree.op == "neg":
-        inner = printed_number(tree.args[0])
-        if inner is None:
-            return None
-        sign, digits = inner
-        return -sign, digits
-    if tree.op == "mul" and [factor.op for factor in tree.args] == ["number", "pow"]:
-        mantissa, (base, exponent) = tree.args[0], tree.args[1].args
-        power = printed_number(exponent)
-        if base.value == "10" and power is not None:
-            sign, digits = power
-            if digits.isdigit():
-                return 1, f"{mantissa.value}e{sign * int(digits)}"
-    return None
 
 
 def _is_relation(formula: Formula) -> bool:

@@ -22,6 +22,7 @@ from derive.model.claim import (
     PrintedThreshold,
     Property,
 )
+from derive.model.claim import UNKNOWNS as UNKNOWNS
 from derive.model.claim_rules import faults_in, with_unchecked_keys
 from derive.model.defaults import nodes_reached, with_delays_resolved
 from derive.model.paper import Paper
@@ -38,15 +39,6 @@ from derive.notation.tree import Formula, Node, check_powers
 from derive.notation.typeset import typeset
 from derive.notation.vocabulary import Vocabulary, nearest
 
-# The sympy assumptions of the unknowns that each key declares.
-UNKNOWNS: dict[str, dict[str, bool]] = {
-    "free": {"real": True},
-    "positive": {"positive": True},
-    "complex": {},
-    "integers": {"integer": True, "nonnegative": True},
-    "perturbations": {"real": True},
-    "adjoints": {"real": True},
-}
 # The properties that need an argument, each with an example for messages.
 _WITH_ARGUMENT = {"period": "period 2", "extinct": "extinct[x]"}
 _WHICH = 'write "all", "lowest", conditions such as "x > K/2", or coordinates such as { x = 0.38 }'

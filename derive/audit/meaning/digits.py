@@ -10,7 +10,7 @@ from decimal import Decimal
 
 import sympy as sp
 
-from derive.model.claim_rules import printed_number
+from derive.model.claim import printed_number
 from derive.notation.tree import Node
 
 # A parameter with so many significant figures may itself be rounded.
