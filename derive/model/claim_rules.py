@@ -30,6 +30,10 @@ _FROM_A_SCAN = ("critical", "frequency", "speed", "growth")
 _VALUE = re.compile(r"(?<![\w{^.])\d*\.?\d+")
 
 
+def _a_claim(kind: str) -> str:
+    return "an equation claim" if kind == "equation" else f"a {kind} claim"
+
+
 def _is_relation(formula: Formula) -> bool:
     return formula.tree.op == "relation"
 
@@ -50,38 +54,47 @@ def _faults(claim: Claim, paper: Paper) -> Iterator[tuple[str, str]]:
     if kind == "statement":
         yield "kind", f"a statement needs `unchecked`: {', '.join(get_args(Reason))}"
     if kind in _NEEDS_OF and not word and not claim.of:
-        yield "kind", f"a {kind} claim needs `of`, the quantity or property that it is about"
+        yield "kind", f"{_a_claim(kind)} needs `of`, the quantity or property that it is about"
     if kind not in ("condition", "behaviour") and not claim.printed:
-        yield "kind", f"a {kind} claim needs `printed`"
+        yield "kind", f"{_a_claim(kind)} needs `printed`"
     if kind in ("number", "behaviour") and claim.scenario is None:
         other = "formula" if kind == "number" else "condition"
         remedy = f"if it holds for all parameter values, make it a {other}"
-        yield "kind", f"a {kind} claim needs a `scenario`; {remedy}"
+        yield "kind", f"{_a_claim(kind)} needs a `scenario`; {remedy}"
     needs_equilibrium = kind == "lyapunov" or (kind == "condition" and word in AT_EQUILIBRIUM)
     if needs_equilibrium and claim.at is None:
         yield "kind", "this claim needs `at`, the name of an equilibrium"
     if word in BIFURCATIONS and not paper.infected:
         yield "of", f"a {word} needs `infected` in [model]"
     if kind in _ONE_FORMULA and len(claim.of) > 1:
-        yield "of", f"a {kind} claim is about one quantity"
-    for printed in (claim.printed, *claim.alternatives):
-        if kind in _ONE_FORMULA and len(printed) > 1:
-            yield "printed", "give one formula, and make the others claims of their own"
-        if kind in _ONE_EXPRESSION and any(map(_is_relation, printed)):
-            yield "printed", "give only the right-hand side, with no equals sign"
-        if kind in ("step", "condition") and not all(map(_is_relation, printed)):
-            yield "printed", "an equation or inequality is needed here"
-        if kind == "equation" and any(_is_relation(f) and f.tree.value != ("=",) for f in printed):
-            yield "printed", "give one equation; an inequality is a step"
-        if kind == "rescaling" and not all(map(_is_equation, printed)):
-            yield "printed", 'give each substitution as an equation, such as "u = x/K"'
-    if not all(map(_is_relation, claim.assume)):
-        yield "assume", "an equation or inequality is needed here"
+        yield "of", f"{_a_claim(kind)} is about one quantity"
+    if fault := _printed_fault(kind, claim.printed):
+        yield "printed", fault
+    for reading in claim.alternatives:
+        if not reading:
+            yield "readings", "a reading is empty; remove it"
+        elif fault := _printed_fault(kind, reading):
+            yield "readings", fault
     for field, formulas in (("of", claim.of), ("printed", claim.printed), ("which", claim.which)):
         quantities = [node for f in formulas for _, node in f.tree.walk() if node.op == "quantity"]
         for node in quantities:
             if fault := _quantity_fault(node, claim, paper):
                 yield field, fault
+
+
+def _printed_fault(kind: str, printed: tuple[Formula, ...]) -> str | None:
+    """The remedy, if a claim of this kind cannot print these formulas."""
+    if kind in _ONE_FORMULA and len(printed) > 1:
+        return "give one formula, and make the others claims of their own"
+    if kind in _ONE_EXPRESSION and any(map(_is_relation, printed)):
+        return "give only the right-hand side, with no equals sign"
+    if kind in ("step", "condition") and not all(map(_is_relation, printed)):
+        return "an equation or inequality is needed here"
+    if kind == "equation" and any(_is_relation(f) and f.tree.value != ("=",) for f in printed):
+        return "give one equation; an inequality is a step"
+    if kind == "rescaling" and not all(map(_is_equation, printed)):
+        return 'give each substitution as an equation, such as "u = x/K"'
+    return None
 
 
 def _quantity_fault(node: Node, claim: Claim, paper: Paper) -> str | None:
@@ -167,11 +180,14 @@ def with_unchecked_keys(claim: Claim, table: ClaimTable, paper: Paper) -> Claim:
     """
 
     def reason(field: str, remedy: str) -> str:
-        return f"nothing checks `{field}` in a {claim.kind} claim, so remove it; {remedy}"
+        return f"nothing checks `{field}` in {_a_claim(claim.kind)}, so remove it; {remedy}"
 
     if further := next(_further_assertions(claim, table, paper), None):
         return replace(claim, unused=reason(*further))
     if sign := next(_signs_of_another_kind(claim), None):
         doubt = claim.doubt or reason(*sign)
+        return replace(claim, unsure=True, unless_repaired=False, doubt=doubt)
+    if claim.kind in ("formula", "number", "bound") and any(map(_is_relation, claim.of)):
+        doubt = claim.doubt or "`of` is a relation; give a quantity, or make the claim a condition"
         return replace(claim, unsure=True, unless_repaired=False, doubt=doubt)
     return claim

@@ -13,6 +13,7 @@ from derive.model.decoding import read_text
 from derive.model.defaults import delay_warning
 from derive.model.paper import Control, Listed, Paper, with_each_claim
 from derive.model.read_claims import ClaimReader
+from derive.model.read_equilibria import named_equilibria
 from derive.model.read_model import ModelReader, read_model
 from derive.model.read_scenarios import ScenarioReader
 from derive.model.reader import Reader
@@ -30,8 +31,9 @@ def _without_claims(model_reader: ModelReader) -> Paper:
             threshold = reader.among(place, table.threshold, model.parameters, "parameter")
     infected = reader.each_among(("model", "infected"), table.infected, model.variables, "variable")
     is_whole = len(infected) == len(table.infected)
+    infected = tuple(dict.fromkeys(infected))
     if not is_whole:
-        source.broken.add(source.located(("model",)))
+        source.mark_broken(("model",))
     infections = {}
     for name, text in table.infections.items():
         place = ("model", "infections", name)
@@ -49,7 +51,7 @@ def _without_claims(model_reader: ModelReader) -> Paper:
         citation=file.citation,
         audited_text=file.audited_text,
         control=_control(model_reader),
-        equilibria=model_reader.equilibria(),
+        equilibria=named_equilibria(reader, file, model, model_reader.vocabulary),
         scenarios=scenarios,
         listed=tuple(Listed(source, what) for source, what in file.listed.items()),
         withdrawn=file.withdrawn,
@@ -121,7 +123,7 @@ def _system_of(reader: Reader, file: PaperFile, position: int, names: Iterable[s
 def _read_claims(
     reader: Reader, file: PaperFile, readers: Mapping[str, ClaimReader | None]
 ) -> None:
-    """A claim that cannot be read is still known to later ones, which are not to blame."""
+    """Give each claim to the reader of its system. One with an error stays known to later ones."""
     source, systems, ids = reader.source, dict[str, str](), set()
     for position, table in enumerate(file.claims):
         place, system = ("claims", position), None
@@ -180,7 +182,10 @@ def _read_claim(
 
 
 def _as_drafted(borne_out: set[str], claim: Claim) -> Claim:
-    """What held in general can fail only in a corner, and the reader may have put it there."""
+    """Mark as unsure a drafted claim that held at random points.
+
+    It can fail only at unusual parameters, which a hypothesis that the draft missed may exclude.
+    """
     if claim.id not in borne_out or claim.unsure:
         return claim
     doubt = "it holds at ordinary parameters, so its hypotheses may have been misread"

@@ -39,7 +39,7 @@ class Mistake(NamedTuple):
 
 
 def spans(text: str) -> dict[Place, Span]:
-    """The stretch of a valid text that each table, key with its value, and array item takes."""
+    """The part of a valid text that each table, key with its value, and array item takes."""
     return _Scanner(text).all()
 
 
@@ -68,9 +68,10 @@ class _Scanner:
     def _header(self) -> Place:
         first = self.index
         is_array = self.tokens[first + 1][0] == "["
-        self.index += 1 + is_array
+        brackets = 2 if is_array else 1
+        self.index += brackets
         *outer, last = self._keys()
-        self.index += 1 + is_array
+        self.index += brackets
         place: Place = ()
         for key in outer:
             place += (key,)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -12,11 +12,7 @@ import sympy as sp
 
 from derive.model.claim import (
     BEHAVIOURS,
-    EPIDEMIC,
-    OF_A_CYCLE,
     PROPERTIES,
-    QUANTITIES,
-    RANKS,
     Claim,
     Definition,
     PrintedThreshold,
@@ -27,24 +23,21 @@ from derive.model.claim_rules import faults_in, with_unchecked_keys
 from derive.model.defaults import nodes_reached, with_delays_resolved
 from derive.model.paper import Paper
 from derive.model.places import TextPlace, text_place
+from derive.model.read_formulas import UNREAD, FormulaReader, with_quantities
 from derive.model.read_rescaling import with_rescaling
+from derive.model.read_selection import SelectionReader
 from derive.model.read_undefined import left_side, undefined_in
 from derive.model.reader import Reader, as_list
 from derive.model.schema import ClaimTable, ContextTable, PaperFile, Text, Texts
 from derive.model.source import Echo, Place
 from derive.model.system import NamedEquilibrium
 from derive.notation.names import key, plain_name, split
-from derive.notation.tokens import NotationError
-from derive.notation.tree import Formula, Node, check_powers
-from derive.notation.typeset import typeset
+from derive.notation.tree import Formula
 from derive.notation.vocabulary import Vocabulary, nearest
 
 # The properties that need an argument, each with an example for messages.
 _WITH_ARGUMENT = {"period": "period 2", "extinct": "extinct[x]"}
-_WHICH = 'write "all", "lowest", conditions such as "x > K/2", or coordinates such as { x = 0.38 }'
 _RELATION = re.compile(r"[<>=≤≥≠]|\\[lgn]e|line\[")
-# Stands for a formula that has an error.
-_UNREAD = Formula("0", Node("number", value="0"))
 
 # A claim's context, if it has one, and then the claim itself; each with its place in the file.
 _Layers = list[tuple[Place, ContextTable]]
@@ -58,15 +51,6 @@ def _setting(layers: _Layers, field: str) -> tuple[Place, Any]:
             return (*place, field), setting
     claim_place, _ = layers[-1]
     return claim_place, None
-
-
-def _quantities(vocabulary: Vocabulary) -> frozenset[str]:
-    """The words that no symbol hides, as a parameter `period` or a coordinate `period^*` does."""
-    hidden = {word for word in EPIDEMIC if vocabulary.lookup(word) is not None}
-    for word in OF_A_CYCLE:
-        if any(vocabulary.lookup(word + mark) is not None for mark in ("", "^*", "'")):
-            hidden.add(word)
-    return frozenset(QUANTITIES).difference(hidden)
 
 
 def _names_a_property(of: Texts) -> bool:
@@ -83,6 +67,7 @@ class ClaimReader:
         self.has_text = has_text
         self.reader, self.source, self.file, self.paper = reader, reader.source, file, paper
         self.claims: dict[str, Claim] = {}
+        self.formulas = FormulaReader(reader, paper, self.claims)
         self.definitions: dict[sp.Symbol, Definition] = {}
         self.undelayed_by_default: list[str] = []
         self.unknowns: dict[tuple[str, str], sp.Symbol] = {}
@@ -114,7 +99,7 @@ class ClaimReader:
     def add_unread(self, position: int, table: ClaimTable) -> None:
         """Let later claims refer to one that has an error."""
         name = sp.Dummy(plain_name(table.name)) if table.name and split(table.name) else None
-        printed = (_UNREAD,)
+        printed = (UNREAD,)
         self._enter(
             Claim(table.id, "", table.kind, sp.Dummy(), printed, name=name, position=position)
         )
@@ -137,16 +122,18 @@ class ClaimReader:
         symbols = {name: sp.Dummy(self.reader.name((*place, name), name)) for name in table}
         vocabulary = vocabulary.including(symbols.values())
         formulas = {
-            symbols[name]: self.formulas((*place, name), text, vocabulary, quantities=True)[0]
+            symbols[name]: self.formulas.each((*place, name), text, vocabulary, quantities=True)[0]
             for name, text in table.items()
         }
         try:
             TopologicalSorter({s: f.tree.symbols for s, f in formulas.items()}).prepare()
         except CycleError as error:
             circle = " -> ".join(s.name for s in error.args[1])
-            self.source.collect(
-                self.source.error(place, f"these are defined in a circle: {circle}")
-            )
+            remedy = "write one of them without the others"
+            if any(formulas[symbol].tree.op == "relation" for symbol in error.args[1]):
+                remedy = "give only the right-hand side, with no equals sign"
+            message = f"these are defined in a circle: {circle}; {remedy}"
+            self.source.collect(self.source.error(place, message))
         self.definitions |= {s: Definition(s, f, local=local) for s, f in formulas.items()}
         return vocabulary
 
@@ -155,59 +142,10 @@ class ClaimReader:
         symbol = sp.Dummy(self.reader.name(place, text), **UNKNOWNS[field])
         return self.unknowns.setdefault((key(text), str(UNKNOWNS[field])), symbol)
 
-    def formulas(
-        self, place: Place, texts: Texts, vocabulary: Vocabulary, quantities: bool = False
-    ) -> tuple[Formula, ...]:
-        """One formula or several. With `quantities` they may name what the engine derives."""
-        if quantities:
-            vocabulary = replace(vocabulary, quantities=_quantities(vocabulary))
-        each: list[Text] = as_list(texts)
-        return tuple(self.formula(place, text, vocabulary) for text in each)
-
-    def formula(self, place: Place, text: Text, vocabulary: Vocabulary) -> Formula:
-        with self.source.collecting():
-            formula = self.reader.formula(place, text, vocabulary)
-            with self.source.reading(place, formula.text):
-                check_powers(formula.tree)
-                other = self.indexed(formula.other) if formula.other else None
-                return replace(formula, tree=self.indexed(formula.tree), other=other)
-        return _UNREAD
-
-    def indexed(self, node: Node) -> Node:
-        """The tree with each quantity's indices checked and spelled as the model spells them."""
-        if node.op != "quantity":
-            return Node(node.op, tuple(map(self.indexed, node.args)), node.value)
-        word, indices = node.value
-        kinds = next((form for form in QUANTITIES[word] if len(form) == len(indices)), None)
-        if kinds is None:
-            forms = (f"{word}[{', '.join(form)}]" if form else word for form in QUANTITIES[word])
-            raise NotationError(f"write {' or '.join(forms)}")
-        checked = (self.index(*pair) for pair in zip(kinds, indices, strict=True))
-        return replace(node, value=(word, tuple(checked)))
-
-    def index(self, kind: str, text: str) -> str:
-        model = self.paper.model
-        if kind == "claim":
-            if text not in self.claims:
-                raise NotationError(f"unknown earlier claim '{text}'; {nearest(text, self.claims)}")
-            return text
-        if kind in ("variable", "parameter"):
-            symbols = model.variables if kind == "variable" else model.parameters
-            if (symbol := Vocabulary().including(symbols).lookup(text)) is None:
-                hint = nearest(text, (s.name for s in symbols))
-                raise NotationError(f"unknown {kind} '{text}'; {hint}")
-            return str(symbol.name)
-        low, high = 0 if kind == "power" else 1, len(model.variables)
-        if kind == "infected":
-            high = len(self.paper.infected) or high
-        if not re.fullmatch("[0-9]{1,3}", text) or not low <= int(text) <= high:
-            raise NotationError(f"the index '{text}' must be from {low} to {high}")
-        return str(int(text))
-
     def property(self, place: Place, text: str, words: tuple[str, ...]) -> Property:
         """The one of `words` that the text is, with its period or variable."""
         text = " ".join(text.split())
-        period = re.fullmatch(r"period[ -]?(\d{1,3})", text)
+        period = re.fullmatch(r"period[ -]?0*([1-9]\d{0,2})", text)
         if period and "period" in words:
             return Property("period", period=int(period[1]))
         extinct = re.fullmatch(r"extinct ?\[(.*)\]", text)
@@ -264,7 +202,7 @@ class ClaimReader:
             vocabulary = vocabulary.including(unknowns[-1:])
         assume: list[Formula] = []
         for here, layer in layers:
-            assume += self.formulas((*here, "assume"), layer.assume, vocabulary, quantities=True)
+            assume += self.hypotheses((*here, "assume"), layer.assume, vocabulary, table)
         _, anywhere = _setting(layers, "anywhere")
         claim = Claim(
             id=table.id,
@@ -299,6 +237,16 @@ class ClaimReader:
             claim = self.with_links(place, table, claim, vocabulary)
         claim = self.with_selection(layers, claim, vocabulary)
         return self.with_delays(layers, claim)
+
+    def hypotheses(
+        self, place: Place, texts: Texts, vocabulary: Vocabulary, table: ClaimTable
+    ) -> tuple[Formula, ...]:
+        formulas = self.formulas.each(place, texts, vocabulary, quantities=True)
+        for formula in () if table.unchecked else formulas:
+            if formula is not UNREAD and formula.tree.op != "relation":
+                message = "an equation or inequality is needed here"
+                self.source.collect(self.source.error(place, message, formula.text))
+        return formulas
 
     def places(self, place: Place, table: ClaimTable) -> tuple[TextPlace, ...]:
         places = []
@@ -339,63 +287,7 @@ class ClaimReader:
         place, which = _setting(layers[-1:] if is_elsewhere else layers, "which")
         if which is None:
             return claim
-        if claim.at is None:
-            raise self.source.error(place, "`which` needs `at`, the name of an equilibrium")
-        if which == "all":
-            return replace(claim, every_equilibrium=True)
-        if which in RANKS:
-            first = (x.name for x in self.paper.model.variables if x in claim.at.nonzero)
-            which = {next(first, self.paper.model.variables[0].name): which}
-        if isinstance(which, dict) and len(which) == 1 and next(iter(which.values())) in RANKS:
-            return self.with_rank(place, claim, *next(iter(which.items())))
-        if isinstance(which, dict):
-            variables = self.paper.model.variables
-            named = [self.reader.among(place, name, variables, "variable") for name in which]
-            values = self.formulas(place, list(which.values()), vocabulary)
-            conditions = self.as_coordinates(place, named, values)
-        else:
-            conditions = self.formulas(place, which, vocabulary, quantities=True)
-            if any(formula is _UNREAD for formula in conditions):
-                raise Echo
-            if not any(formula.tree.op == "relation" for formula in conditions):
-                conditions = self.listed_coordinates(place, claim.at, conditions)
-        if not conditions or not all(formula.tree.op == "relation" for formula in conditions):
-            raise self.source.error(place, _WHICH)
-        return replace(claim, which=conditions, every_equilibrium=True)
-
-    def with_rank(self, place: Place, claim: Claim, name: str, rank: str) -> Claim:
-        """Select the equilibrium at which a variable is lowest, in the middle or highest."""
-        x = self.reader.among(place, name, self.paper.model.variables, "variable")
-        if not claim.scenario:
-            message = f'"{rank}" needs a `scenario`; without one, give a condition, as in "x > K/2"'
-            raise self.source.error(place, message)
-        variable = Formula(f"the {rank} {x.name}", Node("symbol", value=x))
-        return replace(claim, which=(variable,), rank=rank, every_equilibrium=True)
-
-    def listed_coordinates(
-        self, place: Place, at: NamedEquilibrium, values: Sequence[Formula]
-    ) -> tuple[Formula, ...]:
-        """From a value for each variable, or for each that is not zero at the equilibrium."""
-        if len(values) == 1 and values[0].tree.op == "matrix":
-            values = [Formula(typeset(entry), entry) for entry in values[0].tree.args]
-        variables = list(self.paper.model.variables)
-        if len(values) != len(variables):
-            variables = [x for x in variables if x in at.nonzero]
-        if len(values) != len(variables):
-            raise self.source.error(place, _WHICH)
-        return self.as_coordinates(place, variables, values)
-
-    def as_coordinates(
-        self, place: Place, variables: Sequence[sp.Symbol], values: Sequence[Formula]
-    ) -> tuple[Formula, ...]:
-        """The equation x = value for each variable."""
-        equations = []
-        for x, value in zip(variables, values, strict=True):
-            if value.tree.op in ("relation", "matrix"):
-                raise self.source.error(place, _WHICH)
-            tree = Node("relation", (Node("symbol", value=x), value.tree), ("=",))
-            equations.append(Formula(f"{x.name} = {value.text}", tree, value.rules))
-        return tuple(equations)
+        return SelectionReader(self.formulas, place, vocabulary).selected(claim, which)
 
     def with_delays(self, layers: _Layers, claim: Claim) -> Claim:
         """Settle whether the claim is about the delayed model."""
@@ -414,6 +306,9 @@ class ClaimReader:
         printed, of, word = table.printed, table.of, None
         if table.kind == "behaviour":
             field, text = ("of", of) if of else ("printed", printed)
+            if isinstance(text, list):
+                message = 'a behaviour claim needs one behaviour in `of`, as in of = "periodic"'
+                raise self.source.error((*place, field), message)
             word = self.property((*place, field), str(text), BEHAVIOURS)
             printed = []
         elif table.kind == "condition" and _names_a_property(of):
@@ -423,19 +318,21 @@ class ClaimReader:
             raise self.source.error((*place, "worked_out"), "this needs a formula in `of`")
         if is_step:
             vocabulary = replace(vocabulary, moving=self.moving(vocabulary))
-        known = replace(vocabulary, quantities=_quantities(vocabulary)) if is_step else vocabulary
+        known = with_quantities(vocabulary) if is_step else vocabulary
         ask_text = self.has_text and bool(claim.place)
-        subject = () if word else self.formulas((*place, "of"), of, vocabulary, quantities=True)
+        subject = (
+            () if word else self.formulas.each((*place, "of"), of, vocabulary, quantities=True)
+        )
         undefined = undefined_in(self.reader, place, table, known, ask_text)
         as_printed = vocabulary.including(unknown.symbol for unknown in undefined)
         return replace(
             claim,
-            printed=self.formulas((*place, "printed"), printed, as_printed, is_step),
+            printed=self.formulas.each((*place, "printed"), printed, as_printed, is_step),
             undefined=undefined,
             of=subject,
             property=word,
             alternatives=tuple(
-                self.formulas((*place, "readings"), texts, as_printed, is_step)
+                self.formulas.each((*place, "readings"), texts, as_printed, is_step)
                 for texts in table.readings
             ),
         )

@@ -1,8 +1,7 @@
-"""From the `[model]` and `[equilibria]` tables to a `Model` and its named equilibria."""
+"""From the `[model]` table to a `Model`."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,10 +13,10 @@ from derive.model.read_undefined import unknown_name
 from derive.model.reader import Reader, as_list
 from derive.model.schema import MAX_VARIABLES, PaperFile
 from derive.model.source import Echo, Place
-from derive.model.system import Function, Model, NamedEquilibrium
+from derive.model.system import Function, Model
 from derive.notation.atoms import Arbitrary, Delayed, Relation
 from derive.notation.latex import latex
-from derive.notation.names import key, latex_name, split
+from derive.notation.names import key, split
 from derive.notation.parser import EULER
 from derive.notation.tokens import NotationError
 from derive.notation.tree import Formula, Node, relations, value
@@ -160,7 +159,7 @@ class ModelReader:
             self.readings.append(Reading(dotted, typeset(formula.tree), rule))
             if rule != EULER:
                 message = f"read by the rule that {rule}; brackets or * remove the doubt"
-                self.source.warnings.append(str(self.source.error(place, message)))
+                self.source.warn(place, message)
         return formula
 
     def expression(self, place: Place, text: object, vocabulary: Vocabulary) -> sp.Expr:
@@ -242,86 +241,27 @@ class ModelReader:
             convex="convex" in table.assume,
         )
 
-    def equilibria(self) -> tuple[NamedEquilibrium, ...]:
-        """The equilibria that the paper names, each with symbols for its coordinates."""
-        equilibria: list[NamedEquilibrium] = []
-        taken = set(self.vocabulary.symbols)
-        variables, faces = self.model.variables, dict[frozenset[sp.Symbol], str]()
-        for number, (name, table) in enumerate(self.file.equilibria.items(), 1):
-            place = ("equilibria", name)
-            known = self.reader.each_among(
-                (*place, "nonzero"), table.nonzero, variables, "variable"
-            )
-            nonzero = self._with_stages(frozenset(known))
-            if len(known) < len(table.nonzero):
-                # The coordinates get their names, whichever variable was meant.
-                others = [x for x in variables if x not in known]
-                nonzero = self._with_stages(frozenset([*known, *others][: len(table.nonzero)]))
-            elif (twin := faces.setdefault(nonzero, name)) != name:
-                message = f"'{twin}' has the same nonzero variables; one name covers them all"
-                self.source.collect(self.source.error(place, message))
-            written = table.latex or name
-            if table.latex and split(table.latex) is None:
-                message = "this must be one symbol, such as E^* or E_{12}"
-                self.source.collect(self.source.error((*place, "latex"), message, table.latex))
-                written = name
-            with self.source.collecting():
-                coordinates = self._coordinates(name, nonzero, taken, number)
-                equilibria.append(NamedEquilibrium(name, nonzero, latex_name(written), coordinates))
-        if len(equilibria) < len(self.file.equilibria):
-            raise Echo
-        return tuple(equilibria)
-
-    def _with_stages(self, nonzero: frozenset[sp.Symbol]) -> frozenset[sp.Symbol]:
-        """At an equilibrium the stages of a chain equal its source, so they need no mention."""
-        stages = self.model.stages
-        absent = set(self.model.variables) - nonzero - set(stages)
-        return nonzero.union(stages).difference(vanishing_stages(self.model, absent))
-
-    def _coordinates(
-        self, name: str, nonzero: frozenset[sp.Symbol], taken: set[str], number: int
-    ) -> tuple[sp.Symbol, ...]:
-        """The paper's symbols, and x^* or x^{(2)} where it has none or has used them already."""
-        variables, place = self.model.variables, ("equilibria", name, "coordinates")
-        texts = self.file.equilibria[name].coordinates
-        own = [x for x in variables if x not in self.model.stages]
-        choices_of_named = [own, [x for x in own if x in nonzero], list(variables), []]
-        named = next((xs for xs in choices_of_named if len(xs) == len(texts)), None)
-        if named is None:
-            message = f"give a symbol (or 0) for each of the {len(own)} variables"
-            raise self.source.error(place, message)
-        given = dict(zip(named, texts, strict=True))
-        coordinates = []
-        for x in variables:
-            choices = []
-            if given.get(x, "0") != "0":
-                choices.append(self.reader.name(place, given[x]))
-            if len(nonzero) == len(variables):
-                choices.append(f"{x.name}^*")
-            labels = (*re.findall(r"\d+", name), *range(number, number + len(taken) + 1))
-            choices += [f"{x.name}^{{({label})}}" for label in labels]
-            spelling = next(c for c in choices if key(c) not in taken)
-            taken.add(key(spelling))
-            coordinates.append(sp.Symbol(spelling, real=True))
-        return tuple(coordinates)
-
 
 def read_model(reader: Reader, file: PaperFile) -> ModelReader:
-    """Read the model; a second time if a parameter is a whole lag but is not listed as a delay."""
-    first = ModelReader(reader, file)
+    """Read the model, and complete the lists `delays` and `infected` in `file`.
+
+    A reading stops at the first undeclared symbol of each equation, so it is repeated to report
+    the others. It is also repeated if a parameter is a whole lag but is not listed as a delay.
+    """
+    attempt = ModelReader(reader, file)
     for _ in range(MOST_UNDECLARED):
-        if not first.unknown:
+        if not attempt.unknown:
             break
-        undeclared = {key(name): name for name in (*first.undeclared, *first.unknown)}
-        first = ModelReader(reader, file, list(undeclared.values()))
-    if first.unknown or first.lacks_stages:
+        undeclared = {key(name): name for name in (*attempt.undeclared, *attempt.unknown)}
+        attempt = ModelReader(reader, file, list(undeclared.values()))
+    if attempt.unknown or attempt.lacks_stages:
         raise Echo
-    model = first.model
-    missing = [p.name for p in model.parameters if p in model.lags and p not in model.delays]
-    missing = [name for name in missing if name not in first.undeclared]
-    file.model.delays = [*file.model.delays, *missing]
+    model = attempt.model
+    unlisted = [p.name for p in model.parameters if p in model.lags and p not in model.delays]
+    unlisted = [name for name in unlisted if name not in attempt.undeclared]
+    file.model.delays = [*file.model.delays, *unlisted]
     infected = [x for x in model.variables if key(x.name) in map(key, file.model.infected)]
     # The past of the infected belongs with them, since it is zero in the absence of disease.
     carriers = [z.name for z in vanishing_stages(model, infected) if z not in infected]
     file.model.infected = [*file.model.infected, *carriers]
-    return ModelReader(reader, file, first.undeclared) if missing else first
+    return ModelReader(reader, file, attempt.undeclared) if unlisted else attempt

@@ -37,7 +37,7 @@ class ScenarioReader:
                     here = (*place, "like")
                     base = self.reader.entry(here, table.like, scenarios, "earlier scenario")
                 if self.source.is_broken(place) or self.source.is_broken(("scenarios", base.name)):
-                    self.source.broken.add(self.source.located(place))
+                    self.source.mark_broken(place)
                     self._read_alone(place, table)
                     raise Echo
                 scenario = self.one(name, table, base)
@@ -65,9 +65,9 @@ class ScenarioReader:
         ranges = {
             f: self.ranges((*place, f), getattr(table, f)) for f in ("vary", "chart", "orbit")
         }
-        for field, size in (("chart", 2), ("orbit", 1)):
+        for field, size, words in (("chart", 2, "two ranges"), ("orbit", 1, "one range")):
             if len(ranges[field]) not in (0, size):
-                raise self.source.error((*place, field), f"give exactly {size} range(s)")
+                raise self.source.error((*place, field), f"give exactly {words}")
         numbers, ties = self.values((*place, "parameters"), table.parameters, base, ranges)
         initial = base.initial
         if table.initial is not None or initial is not None:
@@ -76,6 +76,9 @@ class ScenarioReader:
         modulation = None
         if table.modulate is not None and not self.source.is_broken(("model",)):
             modulation = self.modulation((*place, "modulate"), table.modulate)
+            if modulation.delay not in ranges["vary"]:
+                message = f"this is not simulated; add a range for {modulation.delay} to `vary`"
+                self.source.warn((*place, "modulate"), message)
         return Scenario(
             name=name,
             parameters=numbers,
@@ -86,7 +89,7 @@ class ScenarioReader:
             chart=ranges["chart"],
             orbit=ranges["orbit"],
             modulation=modulation,
-            noise=self.state((*place, "noise"), table.noise),
+            noise=self.state((*place, "noise"), table.noise, signed=True),
             ours=table.ours or base.ours,
             source=table.source,
             note=table.note,
@@ -165,8 +168,11 @@ class ScenarioReader:
             if p in given and p not in ties
         }
         for p, expr in ties.items():
-            if p in scanned or not expr.free_symbols <= set(numbers):
-                message = "a tied parameter is not scanned, and uses only parameters with numbers"
+            if p in scanned:
+                message = f"{p} has a range, so it cannot be tied to others; give it a number"
+                raise self.source.error((*place, p.name), message)
+            if lacking := sorted(s.name for s in expr.free_symbols - set(numbers)):
+                message = f"a formula here needs a number for {', '.join(lacking)}; give one"
                 raise self.source.error((*place, p.name), message)
         for p, expr in given.items():
             here = (*place, p.name)
@@ -194,15 +200,17 @@ class ScenarioReader:
                 ranges[parameter] = (float(low), float(high))
         return ranges
 
-    def state(self, place: Place, table: Mapping[str, Text]) -> dict[sp.Symbol, float]:
-        """A number for each variable that the table names."""
+    def state(
+        self, place: Place, table: Mapping[str, Text], signed: bool = False
+    ) -> dict[sp.Symbol, float]:
+        """A number for each variable that the table names: in the domain, unless `signed`."""
         state = {}
         for name, text in table.items():
             here = (*place, name)
             with self.source.collecting():
                 variable = self.reader.among(here, name, self.model.variables, "variable")
                 state[variable] = float(self.reader.number(here, text))
-                if state[variable] < 0 and self.model.domain == "nonnegative":
+                if state[variable] < 0 and self.model.domain == "nonnegative" and not signed:
                     message = 'this is negative; if it may be, set domain = "real" in [model]'
                     raise self.source.error(here, message)
         return state

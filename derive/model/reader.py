@@ -64,8 +64,12 @@ class Reader:
         seen: dict[str, str] = {}
         for name in names:
             if key(name) in seen:
-                message = f"'{seen[key(name)]}' and '{name}' are one symbol; rename one of them"
-                raise self.source.error(place, message)
+                earlier = seen[key(name)]
+                if earlier == name:
+                    message = f"'{name}' is declared twice; remove or rename one"
+                else:
+                    message = f"'{earlier}' and '{name}' are one symbol; rename one of them"
+                raise self.source.error(place, message, name)
             seen[key(name)] = name
 
     def formula(self, place: Place, text: str | Decimal, vocabulary: Vocabulary) -> Formula:

@@ -11,22 +11,12 @@ from decimal import Decimal
 from typing import Any
 
 from derive.errors import InputError
+from derive.model.mending import mended
 from derive.model.positions import Mistake, Place, Span, mistakes, spans
-from derive.notation.names import ACCENTS, FONTS, GREEK
 from derive.notation.tokens import NotationError
-from derive.notation.tree import FUNCTIONS
 
 __all__ = ["Echo", "Place", "Source"]
 
-# Comments, the four kinds of TOML string, strings in curly quotes, and other non-ASCII characters.
-_PIECE = re.compile(
-    r"""\#[^\n]* | '''.*?''' | '[^'\n]*' | \"\"\"(?:\\.|[^\\])*?\"\"\" | "(?:\\[^\n]|[^"\\\n])*"
-    | [“”][^“”"\n]*[“”] | [‘’][^‘’'\n]*[‘’] | [^\x00-\x7f]""",
-    re.VERBOSE | re.DOTALL,
-)
-# LaTeX commands, some of which begin like an escape of TOML: \tau, \beta, \frac, \nu, \rho.
-_COMMANDS = {*GREEK, *ACCENTS, *FONTS, *FUNCTIONS, "frac", "tfrac", "times", "right", "begin"}
-_COMMANDS |= {"neq", "ne", "big", "bigl", "bigr", "bigg", "biggl", "biggr", "rvert", "nonumber"}
 _OF_A_SYSTEM = ("model", "equilibria", "definitions", "scenarios", "control")
 _WHERE = re.compile(r":(\d+):(\d+): ([^;\n]*)")
 
@@ -44,12 +34,16 @@ class Source:
 
     def __init__(self, text: str, label: str) -> None:
         self.label = label
-        self.warnings: list[str] = []
+        self.text, latex_lines = mended(text)
+        self.warnings = [
+            f"{label}:{line}: backslashes in a double-quoted string were read as LaTeX; "
+            "put LaTeX in single quotes"
+            for line in latex_lines
+        ]
         self.errors: list[InputError] = []
         self.broken: set[Place] = set()
         self._spans: dict[Place, Span] = {}
         self.system: str | None = None
-        self.text = _PIECE.sub(self._mended, text.removeprefix("\ufeff").replace("\r\n", "\n"))
 
     def for_system(self, name: str) -> Source:
         """The same file, in which the tables of the main system mean those of this one."""
@@ -62,32 +56,6 @@ class Source:
         if self.system is None or not place or place[0] not in _OF_A_SYSTEM:
             return place
         return ("systems", self.system, *(place[1:] if place[0] == "model" else place))
-
-    def _mended(self, match: re.Match[str]) -> str:
-        """Undo what word processors do outside strings, and keep LaTeX whole inside them."""
-        piece = match[0]
-        if len(piece) == 1:
-            if piece.isspace():
-                return " "
-            return "-" if piece in "−–" else piece
-        if piece[0] in "“”‘’":
-            return f"'{piece[1:-1]}'"
-        if piece[0] != '"':
-            return piece
-
-        def escaped(escape: re.Match[str]) -> str:
-            word = escape[1]
-            is_toml = word[0] in 'btnfr"\\\n' or re.match(r"[uU][0-9a-fA-F]{4}", word)
-            return escape[0] if is_toml and word not in _COMMANDS else "\\" + escape[0]
-
-        mended = re.sub(r"\\([uU][0-9a-fA-F]{4}|[A-Za-z]+|.)", escaped, piece, flags=re.DOTALL)
-        if mended != piece:
-            line = match.string.count("\n", 0, match.start()) + 1
-            self.warnings.append(
-                f"{self.label}:{line}: backslashes in a double-quoted string were read as LaTeX; "
-                "put LaTeX in single quotes"
-            )
-        return mended
 
     def data(self) -> dict[str, Any]:
         """The TOML as nested dictionaries, with decimals kept exact."""
@@ -108,12 +76,14 @@ class Source:
             remedy = "this looks like a decimal comma; write a point, as in 0.5"
         elif re.search(r"[=\[,]\s*-?(\.\d|\d+\.(?!\d))", line):
             remedy = "a number needs a digit on both sides of its point, as in 0.5"
+        elif re.match(r"\s*(\w+'|d\w+ ?/ ?dt)\s*=", line):
+            remedy = "an equation's key is the variable alone, as in x = 'a*x'"
         elif re.search("overwrite|twice|Duplicate", problem):
             remedy = "give each key and table once"
         return f"{self.label}:{number}:{column}: not valid TOML ({problem}); {remedy}"
 
     def _span(self, place: Place) -> Span:
-        """That of the deepest part of `place` that the file has."""
+        """The span of the deepest part of `place` that the file has."""
         if not self._spans:
             self._spans.update(spans(self.text))
         return next(self._spans[p] for p in _outwards(place) if p in self._spans)
@@ -157,6 +127,9 @@ class Source:
         except NotationError as error:
             raise self.error(place, str(error), text, error.position) from None
 
+    def warn(self, place: Place, message: str) -> None:
+        self.warnings.append(str(self.error(place, message)))
+
     def collect(self, error: InputError) -> None:
         self.errors.append(error)
 
@@ -168,7 +141,10 @@ class Source:
         except InputError as error:
             self.collect(error)
             if entry is not None:
-                self.broken.add(self.located(entry))
+                self.mark_broken(entry)
+
+    def mark_broken(self, entry: Place) -> None:
+        self.broken.add(self.located(entry))
 
     def is_broken(self, entry: Place) -> bool:
         return self.located(entry) in self.broken

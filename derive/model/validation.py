@@ -16,6 +16,17 @@ from derive.notation.vocabulary import nearest
 _Fault = Mapping[str, Any]
 # The keys by which the rest of the file knows a claim.
 _OF_A_CLAIM = ("id", "name", "system", "context")
+_NAMED_TABLES = ("equilibria", "scenarios", "contexts", "systems", "functions")
+_RANGES = ("vary", "chart", "orbit")
+# The remedy for a value of the wrong type, by the first word of pydantic's name for the error.
+_TO_WRITE = {
+    "list": 'write a list in square brackets, as in ["a"] or ["a", "b"]',
+    "dict": "write a table in braces, as in { name = value }",
+    "model": "write a table in braces, as in { key = value }",
+    "string": "write one text or formula, in quotes",
+    "bool": "write true or false",
+    "float": "write a number",
+}
 
 
 def validated(source: Source) -> PaperFile:
@@ -113,9 +124,10 @@ def _place_in(data: Any, location: Place) -> Place:
     """The parts of pydantic's location that are in the file, without its names for types."""
     place = []
     for part in location:
-        if isinstance(data, dict | list) and (isinstance(part, int) or part in data):
+        is_index = isinstance(data, list) and isinstance(part, int)
+        if is_index or (isinstance(data, dict) and part in data):
             place.append(part)
-            data = data[part]  # type: ignore[index]
+            data = data[part]
     return tuple(place)
 
 
@@ -123,15 +135,41 @@ def _remedy(fault: _Fault, place: Place) -> str:
     """One of pydantic's errors, in the words of a paper file."""
     kind, last = fault["type"], str(fault["loc"][-1])
     if kind == "extra_forbidden":
-        return f"unknown key '{last}'; {nearest(last, _keys_beside(fault['loc']))}"
+        return f"unknown key '{last}'; {_in_place_of_unknown_key(fault)}"
     if kind == "missing":
         return f"add the key '{last}'" if place else "add a [model] table with its equations"
     if place[-1:] == ("unsure",):
         return 'write true, false or "unless repaired"'
     if kind == "less_than_equal":
         return f"this is past the limit of {fault['ctx']['le']:g}"
-    if kind == "too_long" and len(place) == 1:
-        return f"more {last} than the limit of {fault['ctx']['max_length']}; split the file"
-    if kind in ("too_long", "too_short") and "scenarios" in place[:3]:
+    if _is_range(place) and kind in ("too_long", "too_short", "list_type"):
         return "write a range as [low, high]; a decimal needs a point, not a comma"
+    if kind == "too_long":
+        return f"more {last} than the limit of {fault['ctx']['max_length']}; split the file"
+    if kind.endswith(("_type", "_parsing")) and (remedy := _right_type(kind, place)):
+        return remedy
     return str(fault["msg"]).replace("Input should", "this should").replace(" after validation", "")
+
+
+def _is_range(place: Place) -> bool:
+    return len(place) >= 4 and place[-4] == "scenarios" and place[-2] in _RANGES
+
+
+def _in_place_of_unknown_key(fault: _Fault) -> str:
+    location = fault["loc"]
+    name, keys = str(location[-1]), _keys_beside(location)
+    is_in_scenario = location[-3:-2] == ("scenarios",)
+    is_number = type(fault["input"]) in (int, Decimal)
+    if is_in_scenario and is_number and not _misspelling(name, keys):
+        return f"give a parameter its value in `parameters`, as in parameters = {{ {name} = 1 }}"
+    return nearest(name, keys)
+
+
+def _right_type(kind: str, place: Place) -> str | None:
+    """What to write for a value of the wrong type."""
+    if place == ("claims",):
+        return "begin each claim with [[claims]], in double brackets"
+    depth = {"dict_type": len(place), "model_type": len(place) - 1}.get(kind)
+    if depth and place[depth - 1] in _NAMED_TABLES:
+        return f"give each one a table with its name, as [{'.'.join(map(str, place[:depth]))}.NAME]"
+    return _TO_WRITE.get(kind.partition("_")[0])

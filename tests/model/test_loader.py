@@ -61,6 +61,35 @@ def test_a_claims_own_setting_overrides_its_context(key, own, expected):
     assert getattr(loads(text).claims[0], key) is expected
 
 
+def test_a_variable_that_is_listed_twice_is_infected_once():
+    paper = loads(FILE.replace("[model]", '[model]\ninfected = ["y", "y"]'))
+    assert [x.name for x in paper.infected] == ["y"]
+
+
+def test_a_formula_for_a_relation_can_only_be_questioned():
+    (claim,) = loads(FILE.replace("jacobian[1,1]", "x > 0")).claims
+    assert claim.unsure and "`of` is a relation" in claim.doubt
+
+
+@pytest.mark.parametrize(("of", "message"), [("'period 0'", "unknown"), ("[]", "one behaviour")])
+def test_a_behaviour_must_be_one_that_exists(of, message):
+    claim = f"[[claims]]\nid = 'b'\nkind = 'behaviour'\nscenario = 'base'\nof = {of}"
+    with pytest.raises(InputError, match=message):
+        loads(FILE + claim)
+
+
+def test_a_periodic_delay_without_a_range_gets_a_warning():
+    scanned, modulated = "vary = { tau = [0, 12] }", "modulate = { delay = 'tau' }"
+    assert loads(FILE.replace(scanned, f"{scanned}\n{modulated}")).warnings == ()
+    (warning,) = loads(FILE.replace(scanned, modulated)).warnings
+    assert "add a range for tau" in warning
+
+
+def test_the_amplitude_of_noise_has_either_sign():
+    paper = loads(FILE.replace("vary =", "noise = { x = -0.5 }\nvary ="))
+    assert list(paper.scenarios["base"].noise.values()) == [-0.5]
+
+
 def test_latex_in_double_quotes_is_mended_with_a_warning():
     text = FILE.replace(r"'e a x(t-\tau) y(t-\tau) - d y'", r'"e a x(t-\tau) y(t-\tau) - d y"')
     paper = loads(text)
@@ -89,6 +118,20 @@ def test_latex_in_double_quotes_is_mended_with_a_warning():
         ("format = 1", "format = 99", ["f.toml:1:", "newer"]),
         (r"'-\frac{r x^*}{K}'", "'9^9^9^9'", ["f.toml:25:", "limit"]),
         (r"'-\frac{r x^*}{K}'", r"'\input{x}'", ["f.toml:25:", "input"]),
+        ('["x", "y"]', '"x"', ["f.toml:11:", "square brackets"]),
+        ("[equilibria.E_star]", "[equilibria]", ["f.toml:11:", "[equilibria.NAME]"]),
+        ("[[claims]]", "[claims]", ["f.toml:20:", "[[claims]]"]),
+        ("[0, 12]", "12", ["f.toml:18:", "[low, high]"]),
+        ("vary = { tau = [0, 12] }", "r = 2", ["f.toml:18:", "parameters = { r = 1 }"]),
+        ("K = 3", 'K = "2 K"', ["f.toml:17:", "a number for K"]),
+        ("tau = 0.2", 'tau = "r"', ["f.toml:17:", "has a range"]),
+        ("K_0 =", "K =", ["f.toml:14:", "'K' is declared twice"]),
+        (r"\frac{d}{e a}", "K_0 = d", ["circle", "right-hand side"]),
+        ('x = "r', "x' = \"r", ["f.toml:7:", "variable alone"]),
+        ('"a11"', '"a11"\nreadings = [[]]', ["f.toml:22:", "readings", "empty"]),
+        ('"a11"', '"a11"\nreadings = ["x = 1"]', ["f.toml:22:", "readings", "right-hand side"]),
+        ('"a11"', '"a11"\nsays = ["str"]\nassume = ["str", true]', ["f.toml:23:", "in quotes"]),
+        ("[[claims]]", "[contexts.c]\nassume = 'r'\n[[claims]]\ncontext = 'c'", ["f.toml:21:"]),
         (FILE, "", ["f.toml:1:", "[model]"]),
     ],
 )

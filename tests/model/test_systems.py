@@ -79,6 +79,12 @@ def test_a_rescaling_may_bring_in_letters_of_its_own():
     assert (claim.rescaling.original, claim.rescaling.time) == ("original", "s")
 
 
+def test_an_arrow_in_double_quotes_is_no_tab():
+    paper = loads(FILE.replace(r"'s \to r t'", r'"s \to r t"'))
+    assert paper.all_claims[0].printed[2].text == r"s \to r t"
+    assert "single quotes" in paper.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
