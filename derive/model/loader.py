@@ -10,15 +10,15 @@ from pathlib import Path
 
 from derive.model.claim import Claim
 from derive.model.decoding import read_text
-from derive.model.defaults import delay_warning
 from derive.model.paper import Control, Listed, Paper, with_each_claim
-from derive.model.read_claims import ClaimReader
-from derive.model.read_equilibria import named_equilibria
-from derive.model.read_model import ModelReader, read_model
-from derive.model.read_scenarios import ScenarioReader
-from derive.model.reader import Reader
 from derive.model.schema import ClaimTable, EquationsTable, ModelTable, PaperFile, SystemTable
 from derive.model.source import Echo, Place, Source
+from derive.model.tables.claims import ClaimReader
+from derive.model.tables.default_delays import delay_warning
+from derive.model.tables.equations import ModelReader, read_model
+from derive.model.tables.equilibria import named_equilibria
+from derive.model.tables.reader import Reader
+from derive.model.tables.scenarios import ScenarioReader
 from derive.model.validation import validated
 
 

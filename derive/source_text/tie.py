@@ -13,8 +13,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from derive.errors import InputError
-from derive.model.claim import Claim
-from derive.model.claim_rules import printed_number
+from derive.model.claim import Claim, printed_number
 from derive.model.paper import Listed, Paper, with_each_claim
 from derive.model.places import Display, text_place
 from derive.notation.tree import Formula

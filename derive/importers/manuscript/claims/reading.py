@@ -25,7 +25,7 @@ from derive.importers.manuscript.claims.points import Equilibria, Point
 from derive.importers.manuscript.claims.reader import Language, Own, Reader, Resolved
 from derive.importers.manuscript.claims.samples import Sample, Ties, faces, part_of, sample
 from derive.importers.manuscript.systems import Hypotheses, System
-from derive.model.read_claims import UNKNOWNS
+from derive.model.claim import UNKNOWNS
 from derive.model.system import Model
 from derive.notation import tree
 from derive.notation.atoms import COMPARISONS

@@ -7,11 +7,11 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from derive.model.chains import vanishing_stages
-from derive.model.reader import Reader
 from derive.model.schema import PaperFile
 from derive.model.source import Echo, Place
 from derive.model.system import Model, NamedEquilibrium
+from derive.model.tables.chains import vanishing_stages
+from derive.model.tables.reader import Reader
 from derive.notation.names import key, latex_name, split
 from derive.notation.vocabulary import Vocabulary
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 import sympy as sp
 
 from derive.model.claim import RANKS, Claim
-from derive.model.read_formulas import UNREAD, FormulaReader
 from derive.model.schema import Text, Texts
 from derive.model.source import Echo, Place
+from derive.model.tables.formulas import UNREAD, FormulaReader
 from derive.notation.tree import Formula, Node
 from derive.notation.typeset import typeset
 from derive.notation.vocabulary import Vocabulary

@@ -6,11 +6,11 @@ from collections.abc import Collection, Mapping
 
 import sympy as sp
 
-from derive.model.reader import Reader, as_list
 from derive.model.scenario import Modulation, Range, Scenario
 from derive.model.schema import MAX_DURATION, ModulationTable, ScenarioTable, Text, Texts
 from derive.model.source import Echo, Place
 from derive.model.system import Model
+from derive.model.tables.reader import Reader, as_list
 from derive.notation.atoms import TIME, Relation
 from derive.notation.tree import relations
 from derive.notation.vocabulary import Vocabulary

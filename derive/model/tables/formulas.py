@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from derive.model.claim import EPIDEMIC, OF_A_CYCLE, QUANTITIES, Claim
 from derive.model.paper import Paper
-from derive.model.reader import Reader, as_list
 from derive.model.schema import Text, Texts
 from derive.model.source import Place
+from derive.model.tables.reader import Reader, as_list
 from derive.notation.tokens import NotationError
 from derive.notation.tree import Formula, Node, check_powers
 from derive.notation.vocabulary import Vocabulary, nearest

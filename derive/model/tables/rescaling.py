@@ -10,10 +10,10 @@ import sympy as sp
 
 from derive.model.claim import Claim, Rescaling
 from derive.model.paper import Paper
-from derive.model.read_undefined import unknown_name
-from derive.model.reader import Reader, as_list
 from derive.model.schema import ClaimTable
 from derive.model.source import Place
+from derive.model.tables.reader import Reader, as_list
+from derive.model.tables.undefined import unknown_name
 from derive.notation.names import ACCENTS, key, plain_name, split
 from derive.notation.parser import parse
 from derive.notation.tokens import NotationError

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import sympy as sp
 
-from derive.model.chains import ChainBuilder, vanishing_stages
 from derive.model.paper import Reading
-from derive.model.read_undefined import unknown_name
-from derive.model.reader import Reader, as_list
 from derive.model.schema import MAX_VARIABLES, PaperFile
 from derive.model.source import Echo, Place
 from derive.model.system import Function, Model
+from derive.model.tables.chains import ChainBuilder, vanishing_stages
+from derive.model.tables.reader import Reader, as_list
+from derive.model.tables.undefined import unknown_name
 from derive.notation.atoms import Arbitrary, Delayed, Relation
 from derive.notation.latex import latex
 from derive.notation.names import key, split

@@ -16,10 +16,9 @@ from derive.model.claim import (
     Claim,
     Reason,
 )
-from derive.model.claim import printed_number as printed_number
 from derive.model.paper import Paper
-from derive.model.reader import as_list
 from derive.model.schema import ClaimTable
+from derive.model.tables.reader import as_list
 from derive.notation.tree import Formula, Node
 
 _ONE_EXPRESSION = ("formula", "solution", "number", "bound", "lyapunov")

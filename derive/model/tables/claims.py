@@ -13,24 +13,24 @@ import sympy as sp
 from derive.model.claim import (
     BEHAVIOURS,
     PROPERTIES,
+    UNKNOWNS,
     Claim,
     Definition,
     PrintedThreshold,
     Property,
 )
-from derive.model.claim import UNKNOWNS as UNKNOWNS
-from derive.model.claim_rules import faults_in, with_unchecked_keys
-from derive.model.defaults import nodes_reached, with_delays_resolved
 from derive.model.paper import Paper
 from derive.model.places import TextPlace, text_place
-from derive.model.read_formulas import UNREAD, FormulaReader, with_quantities
-from derive.model.read_rescaling import with_rescaling
-from derive.model.read_selection import SelectionReader
-from derive.model.read_undefined import left_side, undefined_in
-from derive.model.reader import Reader, as_list
 from derive.model.schema import ClaimTable, ContextTable, PaperFile, Text, Texts
 from derive.model.source import Echo, Place
 from derive.model.system import NamedEquilibrium
+from derive.model.tables.claim_rules import faults_in, with_unchecked_keys
+from derive.model.tables.default_delays import nodes_reached, with_delays_resolved
+from derive.model.tables.formulas import UNREAD, FormulaReader, with_quantities
+from derive.model.tables.reader import Reader, as_list
+from derive.model.tables.rescaling import with_rescaling
+from derive.model.tables.selection import SelectionReader
+from derive.model.tables.undefined import left_side, undefined_in
 from derive.notation.names import key, plain_name, split
 from derive.notation.tree import Formula
 from derive.notation.vocabulary import Vocabulary, nearest

@@ -8,9 +8,9 @@ import sympy as sp
 
 from derive.errors import InputError
 from derive.model.claim import Undefined
-from derive.model.reader import Reader, as_list
 from derive.model.schema import ClaimTable
 from derive.model.source import Place
+from derive.model.tables.reader import Reader, as_list
 from derive.notation.names import GREEK, plain_name, split
 from derive.notation.parser import parse
 from derive.notation.tokens import NotationError
