@@ -31,6 +31,8 @@ _SENTENCE_END = re.compile(
     + r"[.?!]\)?(?=\s|$)|\|\n"
 )
 _REFERENCE = re.compile(r"\(((?:[A-Z]\.?)?\d[\d.]*[a-z]?)\)|\b[Ee]q(?:uation|n?\.) (\d+(?:\.\d+)*)")
+# The answers about a longer passage are kept, since each of its formulas may ask the same.
+_LONG_PASSAGE = 1_000
 
 
 class Document:
@@ -54,8 +56,12 @@ class Document:
         self._places = flow.places
         self._starts = [statement.start for statement in self.statements]
         self._together: dict[Maths, list[Statement]] = defaultdict(list)
+        self._numbered: dict[str, list[Statement]] = defaultdict(list)
         for statement in self.statements:
             self._together[statement.maths].append(statement)
+            self._numbered[statement.number].append(statement)
+        self.theorems = [part for part in self.parts if part.role == "theorem"]
+        self._said: dict[tuple[str, Span], bool] = {}
         self._references = [(m.start(), m[1] or m[2]) for m in _REFERENCE.finditer(self.prose)]
         self._sections = [section.span[0] for section in self.sections]
         self._paragraphs = self._paragraph_starts()
@@ -110,6 +116,15 @@ class Document:
         recent = self.parts[max(index - 20, 0) : index]
         return next((part for part in reversed(recent) if offset < part.span[1]), None)
 
+    def theorem_before(self, offset: int) -> Passage | None:
+        """The last one that begins before `offset`."""
+        count = bisect.bisect_left(self.theorems, offset, key=lambda part: part.span[0])
+        return self.theorems[count - 1] if count else None
+
+    def numbered(self, number: str) -> list[Statement]:
+        """The statements of the equation with this printed number."""
+        return self._numbered.get(number, [])
+
     def within(self, span: Span) -> list[Statement]:
         low, high = (bisect.bisect_left(self._starts, offset) for offset in span)
         return self.statements[low:high]
@@ -120,15 +135,23 @@ class Document:
 
     def says(self, pattern: str, span: Span) -> bool:
         """Whether the words in `span`, those inside displays included, match `pattern`."""
-        return bool(re.search(pattern, " ".join(self.prose[span[0] : span[1]].split()), re.I))
+        if (pattern, span) in self._said:
+            return self._said[pattern, span]
+        is_said = bool(re.search(pattern, " ".join(self.prose[span[0] : span[1]].split()), re.I))
+        if span[1] - span[0] > _LONG_PASSAGE:
+            self._said[pattern, span] = is_said
+        return is_said
 
     def before(self, statement: Statement, earlier: int = 0) -> Span:
         """What its sentence says up to a statement."""
         return self.sentence(statement.start, earlier)[0], statement.start + 1
 
-    def references(self) -> list[tuple[int, str]]:
-        """Where the prose cites an equation, and its number."""
-        return self._references
+    def references(self, span: Span | None = None) -> list[tuple[int, str]]:
+        """Where the prose, or a `span` of it, cites an equation, and its number."""
+        if span is None:
+            return self._references
+        low, high = (bisect.bisect_left(self._references, (offset, "")) for offset in span)
+        return self._references[low:high]
 
     def place(self, offset: int) -> Place:
         index = bisect.bisect_right(self._places, offset, key=lambda entry: entry[0])

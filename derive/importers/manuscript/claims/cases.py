@@ -12,7 +12,7 @@ from derive.document.statements import Statement
 from derive.document.symbols import distinct, occurrences, parameter_behind, value_of
 from derive.importers.manuscript.claims.reader import Resolved
 from derive.importers.manuscript.claims.reading import Reading
-from derive.importers.manuscript.systems.suppositions import recurs
+from derive.importers.manuscript.systems.suppositions import recurrences
 from derive.notation.names import key
 
 ABSENCE = r"\b(absence of|without|with no|there is no)(?! (the |any |a )?(time.)?delay| loss)"
@@ -37,9 +37,9 @@ def special_case(reading: Reading) -> tuple[tuple[str, str], ...]:
     """
     document, here, cases = reading.reader.document, reading.statement, []
     for name, value, statement in settings(reading):
-        since = document.within((document.sentence(statement.start)[1], here.start + 1))
-        later = (s for s in since if s.signs or s.display or s is here)
-        if value_of(value) is None or (value == "0" and not recurs(name, later)):
+        since = document.sentence(statement.start)[1], here.start + 1
+        later = (s for s in recurrences(document, name, since) if s.signs or s.display or s is here)
+        if value_of(value) is None or (value == "0" and not any(later)):
             cases.append((name, value))
     return tuple(case for case in cases if len(reading.but(cases=(case,)).ties) > len(reading.ties))
 

@@ -108,7 +108,7 @@ def in_argument(document: Document, offset: int) -> bool:
     part = document.part(offset)
     if part is None or part.role not in ("theorem", "proof"):
         return False
-    if any(other.role == "theorem" for other in document.parts):
+    if document.theorems:
         return True
     return sum(other.role == "proof" for other in document.parts) < _FEWEST_ANSWERS
 

@@ -29,7 +29,7 @@ class Rescaling(NamedTuple):
 def rescaling(system: System, earlier: list[System]) -> Rescaling | None:
     """The claim that it is one of the `earlier` systems in other units, and where that is said."""
     lead = system.displays[0].lead(system.document, earlier=6)
-    numbers = [n for offset, n in system.document.references() if lead[0] <= offset < lead[1]]
+    numbers = [number for _, number in system.document.references(lead)]
     cited = [s for s in earlier if any(d.has_number(n) for d in s.displays for n in numbers)]
     for original in dict.fromkeys([*reversed(cited), *reversed(earlier)]):
         if len(original.rates) != len(system.rates) or original in system.kin:

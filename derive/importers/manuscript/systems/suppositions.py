@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 from derive.document import groups
 from derive.document.document import Document, Passage, Span
@@ -62,7 +65,8 @@ _UNSPOKEN = r"(?:above|previous|preceding|same|these|those) (?:conditions?|assum
 class Hypotheses:
     """`inequalities` as printed, in any symbols, and the parameters that special `cases` fix.
 
-    They are not `complete` if the text invokes one that could not be found or read.
+    `statements` are those that print the inequalities. They are not `complete` if the text invokes
+    one that could not be found or read.
     """
 
     inequalities: list[str] = field(default_factory=list)
@@ -73,21 +77,78 @@ class Hypotheses:
 
 def hypotheses(system: System, offset: int) -> Hypotheses:
     """What a statement at `offset` may take for granted, beyond the assumptions of the model."""
-    return _Gathering(system, offset).found
+    return _Gathering(system, offset, _Supposed()).in_force()
+
+
+class _Supposed(NamedTuple):
+    """All that a gathering has found so far, from which another can go on."""
+
+    inequalities: tuple[tuple[str, Statement], ...] = ()
+    cases: tuple[tuple[str, str], ...] = ()
+    zero_since: tuple[tuple[str, int], ...] = ()
+    complete: bool = True
+
+
+class _Run:
+    """The sentences of a section or a part, each read once for all the formulas after it."""
+
+    def __init__(self, system: System, start: int, part: Passage | None, before: _Supposed) -> None:
+        self.system, document = system, system.document
+        span = part.span if part else document.section(start)
+        self.sentences = [s for s in _sentences(document, span) if document.part(s[0]) == part]
+        cases = (k for k, s in enumerate(self.sentences) if _opens_a_case(document, s))
+        self.first_case = next(cases, len(self.sentences))
+        self._before = [before]
+
+    def before(self, index: int) -> _Supposed:
+        """What a sentence starts from. One that opens a case sets the earlier cases aside."""
+        document = self.system.document
+        for k in range(len(self._before), index + 1):
+            if k > self.first_case and _opens_a_case(document, self.sentences[k]):
+                self._before.append(self._before[self.first_case])
+                continue
+            gathering = _Gathering(self.system, len(document.prose), self._before[-1])
+            gathering.take_earlier(self.sentences[k - 1])
+            is_unchanged = gathering.supposed() == self._before[-1]
+            self._before.append(self._before[-1] if is_unchanged else gathering.supposed())
+        return self._before[index]
+
+
+# Formulas are asked about in the order of the text, so few runs are in use at a time.
+_run = lru_cache(maxsize=64)(_Run)
 
 
 class _Gathering:
     """Reads from the widest scope to the narrowest, so that a later hypothesis prevails."""
 
-    def __init__(self, system: System, offset: int) -> None:
+    def __init__(self, system: System, offset: int, supposed: _Supposed) -> None:
         self.system, self.document, self.offset = system, system.document, offset
-        self.found = Hypotheses()
         self._parameters = {key(p.name): p.name for p in system.model.parameters}
         self._read: set[Span] = set()
-        self._zero_since: dict[str, int] = {}
-        document = self.document
+        self._taken: set[Statement] = set()
+        self._resume(supposed)
+
+    def _resume(self, supposed: _Supposed) -> None:
+        # An earlier sentence may cite this very formula, which is no hypothesis of itself.
+        self._inequalities = {
+            text: s for text, s in supposed.inequalities if s.start != self.offset
+        }
+        self._cases = dict(supposed.cases)
+        self._zero_since = dict(supposed.zero_since)
+        self._complete = supposed.complete
+
+    def supposed(self) -> _Supposed:
+        return _Supposed(
+            tuple(self._inequalities.items()),
+            tuple(self._cases.items()),
+            tuple(self._zero_since.items()),
+            self._complete,
+        )
+
+    def in_force(self) -> Hypotheses:
+        document, offset = self.document, self.offset
         sentence, part = document.sentence(offset), document.part(offset)
-        self.found.cases |= _constraints(system)
+        self._cases |= _constraints(self.system)
         for span in _standing(document):
             if span[0] <= offset:
                 self._take_clauses(span, _ASSUMING, lasting=True)
@@ -104,13 +165,15 @@ class _Gathering:
         self._take_clauses(sentence, _ASSUMING)
         self._take_clauses(sentence, _CONDITION, own=True)
         self._drop_outlived()
+        statements = list(dict.fromkeys(self._inequalities.values()))
+        return Hypotheses(list(self._inequalities), self._cases, statements, self._complete)
 
     def _drop_outlived(self) -> None:
         """A parameter is no longer zero once a later formula has it again."""
-        for name, value in list(self.found.cases.items()):
+        for name, value in list(self._cases.items()):
             since = min(self._zero_since.get(name, self.offset), self.offset)
-            if value == "0" and recurs(name, self.document.within((since, self.offset + 1))):
-                del self.found.cases[name]
+            if value == "0" and any(recurrences(self.document, name, (since, self.offset + 1))):
+                del self._cases[name]
 
     def _words(self, span: Span) -> str:
         return self.document.prose[span[0] : span[1]]
@@ -126,20 +189,25 @@ class _Gathering:
 
     def _take_run(self, span: Span, part: Passage | None) -> None:
         """The suppositions of earlier sentences, and the last case that they open."""
-        sentences = [s for s in _sentences(self.document, span) if self.document.part(s[0]) == part]
-        here = self.document.sentence(self.offset)
-        cases = [s for s in (*sentences, here) if _CASE.match(self._words(s))]
-        for sentence in sentences:
-            if cases and cases[0] <= sentence < cases[-1]:
-                continue
-            if sentence in cases:
-                self._take_case(sentence)
-            elif not self.document.says(_ABSURD, sentence):
-                self._take_clauses(sentence, _ASSUMING, lasting=True)
-                # As in "we assume a short timescale, and hence b = d = 0".
-                says = self.document.says
-                if says(r"\b(assum|suppos)", sentence) and not says(CONDITIONAL, sentence):
-                    self._take(sentence, lasting=True, cases_only=True)
+        run = _run(self.system, span[0], part, self.supposed())
+        count = bisect_left(run.sentences, span[1], key=lambda sentence: sentence[0])
+        if _opens_a_case(self.document, self.document.sentence(self.offset)):
+            count = min(count, run.first_case)
+        if count:
+            # The last one is read from here, since it may be the name of the case stated here.
+            self._resume(run.before(count - 1))
+            self.take_earlier(run.sentences[count - 1])
+
+    def take_earlier(self, sentence: Span) -> None:
+        """What a sentence supposes for those after it."""
+        says = self.document.says
+        if _opens_a_case(self.document, sentence):
+            self._take_case(sentence)
+        elif not says(_ABSURD, sentence):
+            self._take_clauses(sentence, _ASSUMING, lasting=True)
+            # As in "we assume a short timescale, and hence b = d = 0".
+            if says(r"\b(assum|suppos)", sentence) and not says(CONDITIONAL, sentence):
+                self._take(sentence, lasting=True, cases_only=True)
 
     def _take_case(self, sentence: Span) -> None:
         """ "Case 2. tau > 0." may have its hypothesis in the sentence after its name."""
@@ -165,12 +233,14 @@ class _Gathering:
                 return
 
     def _proved_by(self, proof: Passage) -> Passage | None:
-        theorems = [part for part in self.document.parts if part.role == "theorem"]
         opening = proof.name + self._words((proof.span[0], proof.span[0] + 40))
-        for theorem in theorems:
-            if theorem.name and re.search(rf"of {re.escape(theorem.name)}(?!\.?\d)", opening):
-                return theorem
-        return next((t for t in reversed(theorems) if t.span[0] < proof.span[0]), None)
+        for word in re.finditer("of ", opening):
+            name = opening[word.end() :]
+            ends = (k for k in range(1, len(name) + 1) if not re.match(r"\.?\d", name[k:]))
+            named = (_named(self.document).get(name[:k].lower()) for k in ends)
+            if theorems := [part for part in named if part and part.role == "theorem"]:
+                return theorems[-1]
+        return self.document.theorem_before(proof.span[0])
 
     def _take_theorem(self, theorem: Passage | None) -> None:
         """Its suppositions, and its condition if it has just one and claims no converse."""
@@ -239,10 +309,10 @@ class _Gathering:
     def _take(self, span: Span, lasting: bool = False, cases_only: bool = False) -> None:
         document, words = self.document, self._words(span)
         if re.search(_NO_DELAY, words, re.I):
-            self.found.cases |= {delay.name: "0" for delay in self.system.model.delays}
+            self._cases |= {delay.name: "0" for delay in self.system.model.delays}
         statements = [s for s in document.within(span) if s.start != self.offset]
         if re.search(r"§\W*or\b[^§]{0,12}§", words):
-            self.found.complete = False
+            self._complete = False
             return
         for statement in statements:
             self._take_statement(statement, lasting, cases_only)
@@ -255,22 +325,20 @@ class _Gathering:
         document, words = self.document, self._words(span)
         for match in _LABEL.finditer(words):
             self._take_labelled(match[1] or match[2], span)
-        for offset, number in document.references():
-            if span[0] <= offset < span[1]:
-                for statement in document.statements:
-                    if statement.number == number and "=" not in statement.signs[-1:]:
-                        self._take_statement(statement)
+        for _, number in document.references(span):
+            for statement in document.numbered(number):
+                if "=" not in statement.signs[-1:]:
+                    self._take_statement(statement)
         for match in _BORROWED.finditer(words):
-            named = (p for p in document.parts if p.name.lower() == match[1].lower())
-            if (theorem := next(named, None)) is None:
-                self.found.complete = False
+            if (theorem := _named(document).get(match[1].lower())) is None:
+                self._complete = False
             self._take_theorem(theorem)
         if re.search(_UNSPOKEN, words, re.I):
-            self.found.complete = False
+            self._complete = False
 
     def _take_labelled(self, label: str, citing: Span) -> None:
         document = self.document
-        statements = [s for s in document.statements if s.number == label]
+        statements = document.numbered(label)
         if not statements:
             stated = re.compile(rf"\b{re.escape(label)}\b\)?[:.]?(?:[^§.()]{{0,60}})§")
             if match := stated.search(document.prose, 0, citing[0]):
@@ -281,7 +349,7 @@ class _Gathering:
                 )
         stated_here = (s for s in document.within(citing) if s.start != self.offset)
         if not any(statement.signs for statement in (*statements, *stated_here)):
-            self.found.complete = self.found.complete and not re.search(r"\d", label)
+            self._complete = self._complete and not re.search(r"\d", label)
         for statement in statements:
             if statement.start != self.offset:
                 self._take_statement(statement)
@@ -289,7 +357,7 @@ class _Gathering:
     def _take_statement(
         self, statement: Statement, lasting: bool = False, cases_only: bool = False
     ) -> None:
-        if statement in self.found.statements or statement in self.system.assumptions.statements:
+        if statement in self._taken or statement in self.system.assumptions.statements:
             return
         taken = self._take_values(statement, lasting)
         for text in inequalities(statement, listed_before(self.document, statement)):
@@ -297,13 +365,13 @@ class _Gathering:
             if key("t") in keys or "(0)" in text or not keys or keys & self.system.variable_keys:
                 continue
             if len(keys) == 1 and (name := self._parameters.get(min(keys))):
-                self.found.cases.pop(name, None)
+                self._cases.pop(name, None)
             if not cases_only and not self._is_evident(text):
                 self._supersede(text)
-                self.found.inequalities.append(text)
+                self._inequalities[text] = statement
                 taken = True
         if taken:
-            self.found.statements.append(statement)
+            self._taken.add(statement)
 
     def _take_values(self, statement: Statement, lasting: bool) -> bool:
         """A special case. A number other than 0 or 1 belongs to a parameter set, and passes."""
@@ -313,14 +381,14 @@ class _Gathering:
             return False
         if not keys_in(value) <= self._parameters.keys() - set(map(key, names)):
             for name in names:
-                self.found.cases.pop(self._parameters[key(name)], None)
+                self._cases.pop(self._parameters[key(name)], None)
             return False
         digits = value_of(value)
         if not keys_in(value) and (digits is None or (lasting and digits not in ("0", "1"))):
             return False
         if lasting and digits is not None and self._is_in_parameter_set(statement):
             return False
-        self.found.cases |= {self._parameters[key(name)]: digits or value for name in names}
+        self._cases |= {self._parameters[key(name)]: digits or value for name in names}
         if self.document.heading(statement.start)[1] + 4 < statement.start:
             end = self.document.sentence(statement.start)[1]
             self._zero_since |= {self._parameters[key(name)]: end for name in names}
@@ -347,12 +415,36 @@ class _Gathering:
         def sides(inequality: str) -> set[str]:
             return {re.sub(r"[ {}]", "", side) for side in re.split(r" [<>]=? ", inequality)}
 
-        self.found.inequalities = [t for t in self.found.inequalities if sides(t) != sides(text)]
+        self._inequalities = {
+            t: s for t, s in self._inequalities.items() if sides(t) != sides(text)
+        }
 
 
-def recurs(name: str, statements: Iterable[Statement]) -> bool:
-    """Whether one of them has the name, other than to give it a value."""
-    return any(key(name) in keys_in(s.text) and not _is_value(s) for s in statements)
+def recurrences(document: Document, name: str, span: Span) -> Iterator[Statement]:
+    """The statements of a passage that have the name, other than to give it a value."""
+    uses = _uses(document).get(key(name), [])
+    low, high = (bisect_left(uses, offset, key=lambda s: s.start) for offset in span)
+    return (uses[k] for k in range(low, high))
+
+
+@lru_cache(maxsize=2)
+def _uses(document: Document) -> dict[str, list[Statement]]:
+    uses = defaultdict(list)
+    for statement in document.statements:
+        if not _is_value(statement):
+            for name in keys_in(statement.text):
+                uses[name].append(statement)
+    return uses
+
+
+@lru_cache(maxsize=2)
+def _named(document: Document) -> dict[str, Passage]:
+    """The first part with each name, in lower case."""
+    return {part.name.lower(): part for part in reversed(document.parts)}
+
+
+def _opens_a_case(document: Document, sentence: Span) -> bool:
+    return bool(_CASE.match(document.prose, *sentence))
 
 
 def _is_value(statement: Statement) -> bool:

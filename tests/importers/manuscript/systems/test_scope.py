@@ -2,7 +2,7 @@
 
 import pytest
 
-from derive.importers.manuscript.systems import hypotheses
+from derive.importers.manuscript.systems import hypotheses, suppositions
 from tests.importers.manuscript.systems.reading import PREY, align, systems
 
 
@@ -80,6 +80,11 @@ def in_force(text):
         (r"From here on we assume $R_0 > 1$. \section{Next} " + HERE, ["R_0 > 1"]),
         (r"\subsection{The case $a > c$} " + HERE, ["a > c"]),
         ("Case 1: $a > c$. It grows.\n\nCase 2: $r < m$. " + HERE, ["r < m"]),
+        (
+            "Let $r < K$. Case 1: $a > c$. It grows. Case 2. $r < m$. So. " + HERE,
+            ["r < K", "r < m"],
+        ),
+        ("Let $r < K$. Case 1: $a > c$. It grows. Case 2: $Z = 7$.", ["r < K"]),
         (theorem("Let $a > c$. If $r < m$, it grows.", HERE), ["a > c", "r < m"]),
         (theorem("Let $a > c$. Then $Z = 7$."), ["a > c"]),
         (theorem("Let $a > c$. It grows.") + HERE, []),
@@ -94,6 +99,30 @@ def in_force(text):
 def test_inequalities_in_force(text, expected):
     found = in_force(text)
     assert (found.inequalities, found.complete) == (expected, True)
+
+
+def test_a_formula_that_was_cited_ahead_is_no_hypothesis_of_itself():
+    found = systems(
+        PREY + r"\section{A} Assume (3). We go on. \begin{equation} a > c. \end{equation}" + HERE
+    )
+    cited, later = found.document.statements[-2:]
+    assert hypotheses(found.main, cited.start).inequalities == []
+    assert hypotheses(found.main, later.start).inequalities == ["a > c"]
+
+
+def test_a_section_is_not_read_again_for_each_formula(monkeypatch):
+    read, take = [], suppositions._Gathering.take_earlier
+
+    def counted(gathering, sentence):
+        read.append(sentence)
+        take(gathering, sentence)
+
+    monkeypatch.setattr(suppositions._Gathering, "take_earlier", counted)
+    found = systems(PREY + r"\section{A} " + f"Assume $a > c$. {HERE} Assume $a < c$. {HERE} " * 25)
+    marks = [s for s in found.document.statements if s.text == "Z = 7"]
+    assumed = [hypotheses(found.main, mark.start).inequalities for mark in reversed(marks)]
+    assert assumed == [["a < c"], ["a > c"]] * 25
+    assert len(read) <= 200
 
 
 @pytest.mark.parametrize(

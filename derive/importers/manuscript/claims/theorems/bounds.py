@@ -65,8 +65,8 @@ def recognise_bounds(ledger: Ledger) -> None:
 def _proves_a_bound(reading: Reading) -> bool:
     """In any other proof, a bound may rest on what is supposed for the sake of the argument."""
     document, start = reading.reader.document, reading.statement.start
-    theorems = [p for p in document.parts if p.role == "theorem" and p.span[0] < start]
-    return bool(theorems) and document.says(r"bounded|invariant|dissipativ", theorems[-1].span)
+    theorem = document.theorem_before(start)
+    return theorem is not None and document.says(r"bounded|invariant|dissipativ", theorem.span)
 
 
 def _limits(statement: Statement) -> Iterator[_Bound]:

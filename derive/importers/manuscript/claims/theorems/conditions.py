@@ -145,12 +145,11 @@ def _listed_before(document: Document, statement: Statement) -> list[str]:
 def _cited(reading: Reading, span: Span) -> Iterator[tuple[str, list[Statement]]]:
     """Each number or name of a hypothesis, with its statements."""
     document = reading.reader.document
-    for offset, number in document.references():
-        if span[0] <= offset < span[1]:
-            cited = [s for s in document.statements if s.number == number]
-            is_an_item = not cited and document.says(r"^\(\d\) ?§", (offset, offset + 6))
-            if not is_an_item and not any(s in reading.reader.systems.used for s in cited[:1]):
-                yield number, cited
+    for offset, number in document.references(span):
+        cited = document.numbered(number)
+        is_an_item = not cited and document.says(r"^\(\d\) ?§", (offset, offset + 6))
+        if not is_an_item and not any(s in reading.reader.systems.used for s in cited[:1]):
+            yield number, cited
     labels = _labels(document, span)
     for offset, label in labels:
         if not document.says(r"^(§|\S+?\)):? ?§", (offset, min(offset + 10, span[1]))):

@@ -129,7 +129,7 @@ class _Sentence:
         if subjects.says_every_delay(first, self.span):
             kin = (first.system, *first.system.kin)
             readings = [first.but(system=system) for system in kin if system.model.delays]
-        cited = [n for at, n in self.document.references() if self.span[0] <= at < self.span[1]]
+        cited = [number for _, number in self.document.references(self.span)]
         is_cited = any(d.has_number(n) for d in first.system.displays for n in cited)
         for reading in readings[:1] if is_cited else readings:
             if reading.system not in first.system.kin or reading is readings[0]:
