@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from itertools import combinations, islice
 
-from derive.source_text.forms import LAYOUT, Form, agree, form, rows_of, same
+from derive.source_text.forms import Form, agree, form, rows_of, same
 from derive.source_text.formulas import Chain, Side, chain_of
-from derive.source_text.items import Item, read_items
+from derive.source_text.items import LAYOUT, Item
+from derive.source_text.scanning import read_items
 from derive.source_text.spelling import Spelling
 from derive.source_text.transcript import Span
 
 # So many choices of the abbreviations to write out are tried.
 MAX_EXPANSIONS = 64
+# So many parts of a form are quoted on each side of a difference.
 _CONTEXT = 5
 # A matrix that is less like any formula than this is compared entry by entry.
 _ALIKE = 0.8
@@ -66,14 +68,20 @@ def _items(text: str, spelling: Spelling) -> list[Item]:
 
 
 def _typed(items: list[Item], spelling: Spelling, meanings: dict[Form, list[Item]]) -> Typed:
-    subsets = (names for size in range(len(meanings) + 1) for names in combinations(meanings, size))
-    chains = (
-        chain_of(_written_out(items, spelling, {name: meanings[name] for name in names}), spelling)
-        for names in (*islice(subsets, MAX_EXPANSIONS), tuple(meanings))
-    )
+    chains: dict[Form, Chain] = {}
+    for names in _choices(tuple(meanings)):
+        chosen = {name: meanings[name] for name in names}
+        chain = chain_of(_written_out(items, spelling, chosen), spelling)
+        chains[chain.form] = chain
     rows = rows_of(items[0]) if len(items) == 1 else []
     entries = (_typed(entry, spelling, meanings) for row in rows for entry in row)
-    return Typed(tuple({chain.form: chain for chain in chains}.values()), tuple(entries))
+    return Typed(tuple(chains.values()), tuple(entries))
+
+
+def _choices(names: tuple[Form, ...]) -> list[tuple[Form, ...]]:
+    """The abbreviations to write out: none, then the smallest subsets, and last all of them."""
+    subsets = (subset for size in range(len(names) + 1) for subset in combinations(names, size))
+    return [*islice(subsets, MAX_EXPANSIONS), names]
 
 
 def _written_out(
@@ -112,17 +120,21 @@ def find(formula: Typed, chains: Sequence[Chain], within: Sequence[Span]) -> lis
     spans: list[Span] = []
     for entry in formula.entries:
         later = [chain for chain in equations if not spans or chain.span.start >= spans[-1].end]
-        if not (found := find(entry, [*_rest_of_the_chain(equations, spans), *later], within)):
+        entry_spans = find(entry, [*_rest_of_the_chain(equations, spans), *later], within)
+        if not entry_spans:
             return []
-        spans += found
+        spans += entry_spans
     return spans
 
 
 def _rest_of_the_chain(chains: Sequence[Chain], spans: Sequence[Span]) -> Iterator[Chain]:
     """After 0.9 in 0.9 = a < b = 2.7, what lies past the inequality gives another value."""
-    for chain in chains if spans else ():
+    if not spans:
+        return
+    last = spans[-1]
+    for chain in chains:
         for index, relation in enumerate(chain.relations):
-            is_past = chain.span.meets(spans[-1]) and chain.sides[index].span.end >= spans[-1].end
+            is_past = chain.span.meets(last) and chain.sides[index].span.end >= last.end
             if is_past and relation != "=" and "=" in chain.relations[index + 1 :]:
                 yield Chain(chain.sides[index + 1 :], chain.relations[index + 1 :])
 
@@ -153,9 +165,17 @@ def _ends(wanted: Chain, chain: Chain, index: int) -> set[int]:
             for end in ends
             for later in range(end + 1, len(chain.sides))
             if same(side.form, chain.sides[later].form)
-            and ([r for r in chain.relations[end:later] if r != "="] or ["="]) == [relation]
+            and _implies(chain.relations[end:later], relation)
         }
     return ends
+
+
+def _implies(links: Sequence[str], relation: str) -> bool:
+    """Whether the links are this relation once, and otherwise equalities."""
+    others = [link for link in links if link != "="]
+    if relation == "=":
+        return not others
+    return others == [relation]
 
 
 def difference(
@@ -165,26 +185,36 @@ def difference(
     pairs = [
         (wanted.form, part)
         for chain in chains
-        if any(map(chain.span.meets, within)) and (formula.is_number or chain.role != "coefficient")
+        if any(map(chain.span.meets, within)) and _is_comparable(formula, chain)
         for wanted in formula.chains
-        for part in _stretches(chain, len(wanted.sides))
+        for part in _subchains(chain, len(wanted.sides))
         if any(map(part.span.meets, within))
-        if len(chain.form) > 1 or formula.is_number or chain.role == "entry"
-        if not (formula.entries and chain.role == "entry" and "," not in chain.form)
     ]
     if not pairs:
         return None
     wanted_form, nearest = max(pairs, key=lambda pair: _likeness(pair[0], pair[1].form))
-    if _likeness(wanted_form, nearest.form) < _ALIKE:
+    likeness = _likeness(wanted_form, nearest.form)
+    if likeness < _ALIKE:
         for entry in formula.entries:
             if len(entry.chains[0].form) > 1 and not find(entry, chains, within):
                 return difference(entry, chains, within)
-    if _likeness(wanted_form, nearest.form) < _UNLIKE and len(wanted_form) > 1:
+    if likeness < _UNLIKE and len(wanted_form) > 1:
         return None
     return Difference(nearest.span, _first_difference(wanted_form, nearest.form))
 
 
-def _stretches(chain: Chain, length: int) -> Iterator[Side]:
+def _is_comparable(formula: Typed, chain: Chain) -> bool:
+    """Whether the typed formula could be a faulty copy of this one."""
+    if chain.role == "entry":
+        is_list = "," in chain.form
+        return is_list or not formula.entries
+    if formula.is_number:
+        return True
+    return chain.role == "formula" and len(chain.form) > 1
+
+
+def _subchains(chain: Chain, length: int) -> Iterator[Side]:
+    """Each run of so many consecutive sides, as one form."""
     length = min(length, len(chain.sides))
     for start in range(len(chain.sides) - length + 1):
         end = start + length
@@ -193,6 +223,7 @@ def _stretches(chain: Chain, length: int) -> Iterator[Side]:
 
 
 def _likeness(printed: Form, text: Form) -> float:
+    """From 0 to 1. The arguments of f(s) in the text do not count."""
     bare = [part if part == "(" else part.partition("(")[0] for part in text]
     return SequenceMatcher(None, printed, bare, autojunk=False).ratio()
 

@@ -6,21 +6,24 @@ A slash and a function without brackets reach as far as they do in the parser of
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
-from derive.source_text.items import Item
+from derive.source_text.items import Item, contains, split, without_layout
 from derive.source_text.spelling import Spelling
 
 Form = tuple[str, ...]
 
-LAYOUT = ("row", "gap", "cell")
 _SIGNS = ("+", "-", "±")
+_RELATIONS = ("=", "<", ">", "<=", ">=", "!=")
 _INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _FACTORS = ("name", "number", "group", "matrix", "function")
 _PER_TIME = ("/", "(", "d", "t", ")")
+# Functions without brackets nest, as in ln ln x. This many keep within Python's limit on recursion.
+_MAX_CALLS = 200
 
 
 def form(items: Sequence[Item], spelling: Spelling) -> Form:
+    """a(b + c)/2 has the form ("a", "(", "b", "+", "c", ")", "/", "2")."""
     return _Expression(items, spelling).whole()
 
 
@@ -35,40 +38,35 @@ def same(printed: Form, text: Form) -> bool:
     return len(printed) == len(text) and all(map(agree, printed, text))
 
 
-def split(items: Sequence[Item], kinds: Collection[str]) -> list[list[Item]]:
-    """The runs between the items of these kinds."""
-    runs: list[list[Item]] = [[]]
-    for item in items:
-        if item.kind in kinds:
-            runs.append([])
-        else:
-            runs[-1].append(item)
-    return runs
-
-
 def rows_of(item: Item) -> list[list[list[Item]]]:
     """The entries of a matrix or a list, row by row; none, if it is neither."""
     inner = item.inner
     if item.kind == "matrix":
-        cells = [i for i in inner if i.kind != "row" or "quad" not in i.text]
+        # In a matrix, a wide space begins no row.
+        cells = [part for part in inner if part.kind != "row" or "quad" not in part.text]
         return [split(row, ["cell"]) for row in split(cells, ["row"]) if row]
     if item.kind != "group":
         return []
     if len(inner) == 1:
         return rows_of(inner[0])
-    entries = split([i for i in inner if i.kind not in LAYOUT], ["comma"])
+    entries = split(without_layout(inner), ["comma"])
     if len(entries) == 1:
         return []
-    if all(len(e) == 1 and any(i.kind == "comma" for i in e[0].inner) for e in entries):
+    are_rows = all(len(entry) == 1 and contains(entry[0].inner, "comma") for entry in entries)
+    if are_rows:
         return [split(entry[0].inner, ["comma"]) for entry in entries]
     return [[entry] for entry in entries]
 
 
 def _is_sum(parts: Form) -> bool:
+    """Whether a sign or a relation stands outside all brackets, other than a leading sign."""
     depth = 0
     for index, part in enumerate(parts):
-        depth += (part == "(") - (part == ")")
-        if index and not depth and part in (*_SIGNS, "=", "<", ">", "<=", ">=", "!="):
+        if part == "(":
+            depth += 1
+        elif part == ")":
+            depth -= 1
+        elif index > 0 and depth == 0 and part in (*_SIGNS, *_RELATIONS):
             return True
     return False
 
@@ -81,15 +79,18 @@ def _bracketed(parts: Form) -> Form:
 
 def _with_primes(parts: Form) -> Form:
     """dx/dt as x'."""
-    for index in range(len(parts) - 6):
-        if parts[index] == "d" and parts[index + 2 : index + 7] == _PER_TIME:
-            return (*parts[:index], parts[index + 1] + "'", *_with_primes(parts[index + 7 :]))
+    for index, part in enumerate(parts):
+        end = index + 2 + len(_PER_TIME)
+        if part == "d" and parts[index + 2 : end] == _PER_TIME:
+            return (*parts[:index], parts[index + 1] + "'", *_with_primes(parts[end:]))
     return parts
 
 
 class _Expression:
+    """A recursive descent over items, which accepts any sequence of them."""
+
     def __init__(self, items: Sequence[Item], spelling: Spelling) -> None:
-        self.items = [item for item in items if item.kind not in LAYOUT]
+        self.items = without_layout(items)
         self.spelling, self.index = spelling, 0
         self.calls = 0
 
@@ -106,12 +107,16 @@ class _Expression:
         while self.kind():
             if self.kind() in _FACTORS:
                 parts += self.term(parts[-1] if parts else "")
+                continue
+            item = self.next()
+            if item.inner:  # an exponent that has no base
+                parts += ["^", *form(item.inner, self.spelling)]
             else:
-                item = self.next()
-                parts += ["^", *form(item.inner, self.spelling)] if item.inner else [item.text]
+                parts.append(item.text)
         return tuple(parts)
 
     def term(self, before: str) -> Form:
+        """A product or quotient. `before` is the part of the form that precedes it."""
         factors = [self.factor()]
         while self.kind() in _FACTORS or (
             self.kind() in ("times", "slash") and self.kind(1) in _FACTORS
@@ -123,7 +128,7 @@ class _Expression:
             if self.kind() == "times":
                 self.next()
             factors.append(self.factor())
-        is_free = before in ("", "+", ",", "=", "<", ">", "<=", ">=", "!=")
+        is_free = before in ("", "+", ",", *_RELATIONS)
         return _with_primes(self.product(factors, is_free))
 
     def product(self, factors: list[Form], is_free: bool = True) -> Form:
@@ -132,11 +137,16 @@ class _Expression:
             return factors[0]
         parts: list[str] = []
         for factor in factors:
-            is_signed = bool(factor) and factor[0] in _SIGNS and (bool(parts) or not is_free)
-            parts += ("(", *factor, ")") if is_signed or _is_sum(factor) else factor
+            is_signed = bool(factor) and factor[0] in _SIGNS
+            may_be_signed = is_free and not parts
+            if _is_sum(factor) or (is_signed and not may_be_signed):
+                parts += ("(", *factor, ")")
+            else:
+                parts += factor
         return tuple(parts)
 
     def denominator(self) -> Form:
+        """All of b c in a/b c, but only the first factor in a/(b) c and in 1/2 c."""
         first = self.items[self.index]
         is_closed = first.kind == "group" and first.text in ("(", "{")
         is_fraction = first.kind == "number" and self.items[self.index - 2].kind == "number"
@@ -181,6 +191,7 @@ class _Expression:
         return self.kind() == "group" and self.items[self.index].text in ("(", "{")
 
     def named(self, name: str) -> Form:
+        """A name with its powers. x(t) is x, x(0) is x_0, and W(x, y) is one part."""
         powers = self.powers()
         if not self.has_bracket() or name in self.spelling.constants:
             return self.raised((name,), powers)
@@ -191,7 +202,8 @@ class _Expression:
         if bracket.text == "{":
             return self.raised((name,), powers)
         arguments = "".join(item.text for item in bracket.inner)
-        is_list = all(len(a) == 1 and a[0].kind == "name" for a in split(bracket.inner, ["comma"]))
+        entries = split(bracket.inner, ["comma"])
+        is_list = all(len(entry) == 1 and entry[0].kind == "name" for entry in entries)
         is_initial = [item.text for item in bracket.inner] == ["0"]
         if is_initial and "_" not in name and f"{name}_0" not in self.spelling.constants:
             name += "_0"
@@ -209,9 +221,11 @@ class _Expression:
         self.calls += 1
         if self.has_bracket():
             bracket = self.next()
-            argument = self.value(bracket)[1:-1] if rows_of(bracket) else self.value(bracket)
+            argument = self.value(bracket)
+            if rows_of(bracket):
+                argument = argument[1:-1]  # a list comes in brackets of its own
             powers += self.powers()
-        elif self.kind() in _FACTORS and self.calls < 200:
+        elif self.kind() in _FACTORS and self.calls < _MAX_CALLS:
             factors = [self.factor()]
             while self.kind() in _FACTORS and self.kind() != "function":
                 factors.append(self.factor())

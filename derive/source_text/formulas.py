@@ -9,8 +9,9 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
-from derive.source_text.forms import LAYOUT, Form, form, rows_of, split
-from derive.source_text.items import Item, read_items
+from derive.source_text.forms import Form, form, rows_of
+from derive.source_text.items import Item, contains, split, without_layout
+from derive.source_text.scanning import read_items
 from derive.source_text.spelling import Spelling
 from derive.source_text.transcript import Passage, Span, Transcript
 
@@ -22,6 +23,8 @@ _CITING = ("fig", "figs", "figure", "figures", "table", "section", "theorem", "l
 _LABEL = re.compile(r"\s\([A-Z]?\d+(\.\d+)?[a-z](, ?[a-z])+\)")
 # A unit that could pass for symbols or a function, as in 1000 mm^{-3} and 126 min (2 h).
 _UNIT = re.compile(r"(\s|\\[,; ]|~)+(mm|cm|km|m[lL]|kg|days?|years?|yr|min|sec|hr)\b")
+
+_BOUNDARY = Item("stop", "", Span(0, 0))
 
 Role = Literal["formula", "entry", "coefficient"]
 
@@ -57,24 +60,37 @@ class Chain:
 
 def formulas_in(transcript: Transcript, spelling: Spelling) -> list[Chain]:
     """Every formula, in order, each followed by its parts; then those that math mode splits."""
+    items, seams = _items_and_seams(transcript, spelling)
+    chains = list(_chains(_without_citations(items), spelling))
+    for number in _numbers_with_units(items, transcript.content):
+        chains.append(chain_of([number], spelling, "coefficient"))
+    for run in _rejoined(items, seams):
+        chains += _chains(run, spelling)
+    return chains
+
+
+def _items_and_seams(transcript: Transcript, spelling: Spelling) -> tuple[list[Item], set[int]]:
+    """The items of a whole text, and the indices of the stops at the edges of inline math."""
     items: list[Item] = []
     seams: set[int] = set()
     for span, mode in transcript.passages:
-        read = read_items(transcript.content, span, spelling, prose=mode == "prose")
+        passage = read_items(transcript.content, span, spelling, prose=mode == "prose")
         if mode == "prose":
-            items += read
-        else:
-            # A sum may go on in the next display.
-            edge = Item("gap" if mode == "display" else "stop", "", span)
-            if mode == "inline":
-                seams |= {len(items), len(items) + len(read) + 1}
-            items += [edge, *_without_labels(read, transcript.content, edge), edge]
-    chains = list(_chains(_without_citations(items), spelling))
-    for before, item in pairwise([Item("stop", "", Span(0, 0)), *items]):
+            items += passage
+            continue
+        # A sum may go on in the next display.
+        edge = Item("gap" if mode == "display" else "stop", "", span)
+        if mode == "inline":
+            seams |= {len(items), len(items) + len(passage) + 1}
+        items += [edge, *_without_labels(passage, transcript.content, edge), edge]
+    return items, seams
+
+
+def _numbers_with_units(items: list[Item], content: str) -> Iterator[Item]:
+    for before, item in pairwise([_BOUNDARY, *items]):
         is_alone = item.kind == "number" and before.kind not in ("sign", "times", "slash", "name")
-        if is_alone and _UNIT.match(transcript.content, item.span.end):
-            chains.append(chain_of([item], spelling, "coefficient"))
-    return chains + [chain for run in _rejoined(items, seams) for chain in _chains(run, spelling)]
+        if is_alone and _UNIT.match(content, item.span.end):
+            yield item
 
 
 def _without_labels(items: list[Item], content: str, edge: Item) -> Iterator[Item]:
@@ -88,7 +104,7 @@ def _rejoined(items: list[Item], seams: set[int]) -> Iterator[list[Item]]:
     """The formulas that go in and out of math mode beside an operator, as 1+$r^4$ does."""
     run: list[Item] = []
     is_split = False
-    for index, item in enumerate([*items, Item("stop", "", Span(0, 0))]):
+    for index, item in enumerate([*items, _BOUNDARY]):
         if index in seams:
             ahead = (items[k] for k in range(index + 1, len(items)) if k not in seams)
             after = next(ahead, item)
@@ -115,11 +131,12 @@ def formulas_of(latex: str, span: Span, spelling: Spelling) -> list[Chain]:
 def chain_of(items: Sequence[Item], spelling: Spelling, role: Role = "formula") -> Chain:
     """Items that are known to be one formula."""
     whole = Span(items[0].span.start, items[-1].span.end) if items else Span(0, 0)
-    sides = (
-        Side(form(side, spelling), Span(side[0].span.start, side[-1].span.end) if side else whole)
-        for side in split([i for i in items if i.kind not in LAYOUT], ["relation"])
-    )
-    return Chain(tuple(sides), tuple(i.text for i in items if i.kind == "relation"), role)
+    sides = []
+    for side in split(without_layout(items), ["relation"]):
+        span = Span(side[0].span.start, side[-1].span.end) if side else whole
+        sides.append(Side(form(side, spelling), span))
+    relations = tuple(item.text for item in items if item.kind == "relation")
+    return Chain(tuple(sides), relations, role)
 
 
 def _without_citations(items: list[Item]) -> list[Item]:
@@ -146,7 +163,8 @@ def _joined_rows(items: list[Item]) -> list[list[Item]]:
     is_apart = False
     for kind, row in zip(["gap", *breaks], split(items, ("row", "gap")), strict=True):
         is_apart = is_apart or kind == "gap"
-        if not (row := [item for item in row if item.kind != "cell"]):
+        row = without_layout(row)
+        if not row:
             continue
         if formulas and _continues(formulas[-1], row, is_apart):
             formulas[-1] += row
@@ -157,9 +175,10 @@ def _joined_rows(items: list[Item]) -> list[list[Item]]:
 
 
 def _continues(formula: list[Item], row: list[Item], is_apart: bool) -> bool:
+    """Whether the row goes on with the formula. `is_apart` says that a gap lies between them."""
     if formula[-1].kind in _OPERATORS:
         return True
-    are_both_whole = all(any(i.kind == "relation" for i in part) for part in (formula, row))
+    are_both_whole = contains(formula, "relation") and contains(row, "relation")
     if row[0].kind in _OPERATORS:
         is_equation = row[0].text == "-" and any(item.text == "=" for item in row)
         return not (is_equation and are_both_whole)
@@ -171,14 +190,14 @@ def _parts(side: list[Item], spelling: Spelling) -> Iterator[Chain]:
     yield from _coefficients(side, spelling)
     if len(side) > 1:
         yield from (chain_of([matrix], spelling, "entry") for matrix in _matrices(side))
-    is_point = len(side) == 1 or (side and side[0].kind == "name" and len(side) == 2)
+    is_point = len(side) == 1 or (len(side) == 2 and side[0].kind == "name")
     for index, item in enumerate(side):
         if item.kind not in ("group", "matrix"):
             continue
-        if any(inner.kind in ("relation", "word") for inner in item.inner):
+        if contains(item.inner, "relation", "word"):
             yield from _chains(item.inner, spelling)
             continue
-        is_matrix = "matrix" in (item.kind, *(inner.kind for inner in item.inner))
+        is_matrix = item.kind == "matrix" or contains(item.inner, "matrix")
         rows = rows_of(item) if is_matrix or is_point else []
         # The E of E(a, b) is a label, but a name before a matrix is a factor.
         is_labelled = side[0].text == "det" if is_matrix else is_point
@@ -187,24 +206,30 @@ def _parts(side: list[Item], spelling: Spelling) -> Iterator[Chain]:
         for entry in (entry for row in rows for entry in row if entry):
             yield chain_of(entry, spelling, "entry")
             yield from _coefficients(entry, spelling)
-        if not rows and [inner.text for inner in item.inner[:1]] == ["det"]:
+        if not rows and item.inner and item.inner[0].text == "det":
             yield from _parts(list(item.inner), spelling)
 
 
 def _matrices(items: Sequence[Item]) -> Iterator[Item]:
     """The matrices of a sum or product of matrices, but none with a scalar factor or a power."""
-    items = [item for item in items if item.kind not in LAYOUT]
-    for index, item in enumerate(items):
-        before = items[index - 1] if index else None
-        after = items[index + 1].kind if index + 1 < len(items) else ""
-        is_term = before is None or before.kind == "relation" or before.text == "abs"
-        is_term |= index > 1 and items[index - 1].kind == "sign"
-        if after in ("power", "slash") or not (is_term or (before and _has_matrix(before))):
+    items = without_layout(items)
+    for index, (before, item, after) in enumerate(_with_neighbours(items)):
+        if after and after.kind in ("power", "slash"):
             continue
+        if before:
+            # A leading sign is a scalar factor.
+            is_later_term = before.kind == "sign" and index > 1
+            begins_a_side = before.kind == "relation" or before.text == "abs"
+            if not (is_later_term or begins_a_side or _has_matrix(before)):
+                continue
         if item.kind == "matrix":
             yield item
         elif item.kind == "group":
             yield from _matrices(item.inner)
+
+
+def _with_neighbours(items: Sequence[Item]) -> Iterator[tuple[Item | None, Item, Item | None]]:
+    return zip([None, *items], items, [*items[1:], None], strict=False)
 
 
 def _has_matrix(item: Item) -> bool:
@@ -216,12 +241,10 @@ def _coefficients(side: list[Item], spelling: Spelling) -> Iterator[Chain]:
 
     Of a single product, only a decimal counts.
     """
-    is_sum = any(item.kind == "sign" for item in side[1:])
+    is_sum = contains(side[1:], "sign")
     if not is_sum and not any(item.kind == "number" and "." in item.text for item in side[:-1]):
         return
-    for index, item in enumerate(side):
-        before = side[index - 1] if index else None
-        after = side[index + 1] if index + 1 < len(side) else None
+    for before, item, after in _with_neighbours(side):
         begins = item.kind == "number" and (before is None or before.kind == "sign")
         ends = after is None or (after.kind in ("name", "sign", "function") and after.text != "pi")
         if begins and ends:

@@ -8,6 +8,7 @@ unless that is a whole page. One with no place covers the number in its `source`
 from __future__ import annotations
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -65,7 +66,7 @@ def _displays(
             number=number,
             place=text_places(transcript.place_of(span)),
             excerpt=transcript.excerpt(span, 70),
-            claims=tuple(id for id, spans in covered.items() if any(map(span.meets, spans))),
+            claims=tuple(name for name, spans in covered.items() if any(map(span.meets, spans))),
             listed=next((what or "listed" for what, other in items if span.meets(other)), ""),
         )
 
@@ -127,7 +128,8 @@ class Text:
         if not all(map(self.transcript.has, claim.place)):
             claim = replace(claim, in_text="no place")
         self.require_undefined(claim)
-        if (doubt := self.transcript.doubt(spans)) and claim.printed and not claim.emended:
+        doubt = self.transcript.doubt(spans)
+        if doubt and claim.printed and not claim.emended:
             claim = replace(claim, unsure=True, unless_repaired=False, doubt=claim.doubt or doubt)
         elif claim.kind == "number" and claim.in_text == "found" and self.is_rough(spans):
             claim = replace(claim, is_rough=True)
@@ -138,17 +140,22 @@ class Text:
         content = self.transcript.content
         return any(_ABOUT.search(content, max(s.start - 30, 0), s.start) for s in spans)
 
-    def typed(self, formula: Formula, claim: Claim) -> Typed:
-        used, symbols = {}, formula.tree.symbols
-        # The list grows as it is read, since one abbreviation may use another.
-        for symbol in symbols:
+    def abbreviations_in(self, formula: Formula) -> dict[str, str]:
+        """The text of each abbreviation that a formula uses, directly or through another."""
+        used: dict[str, str] = {}
+        pending = deque(formula.tree.symbols)
+        while pending:
+            symbol = pending.popleft()
             if symbol in self.abbreviations and symbol.name not in used:
                 used[symbol.name] = self.abbreviations[symbol].text
-                symbols += self.abbreviations[symbol].tree.symbols
-        number = printed_number(formula.tree)
-        is_number = claim.kind == "number" or bool(number and "." in number[1])
-        wanted = typed(formula.text, self.spelling, used, is_number)
-        if number and number[0] > 0 and claim.of and claim.of[0].tree.op == "neg":
+                pending += self.abbreviations[symbol].tree.symbols
+        return used
+
+    def typed(self, formula: Formula, claim: Claim) -> Typed:
+        sign, digits = printed_number(formula.tree) or (0, "")
+        is_number = claim.kind == "number" or "." in digits
+        wanted = typed(formula.text, self.spelling, self.abbreviations_in(formula), is_number)
+        if sign > 0 and claim.of and claim.of[0].tree.op == "neg":
             # The minus sign of the text may have gone into `of`.
             signed = typed(f"-{formula.text}", self.spelling)
             wanted = replace(wanted, chains=(*wanted.chains, *signed.chains))
@@ -162,26 +169,36 @@ class Text:
         # A whole page does not tell which of its displays is meant.
         narrow = [place for place in claim.place if place.box or not place.page]
         named = [span for place in narrow for span in self.transcript.spans(place)]
-        found, statements = [], self.statements(within)
+        statements = self.statements(within)
+        covered: list[Span] = []
         for index, formula in enumerate(_printed(claim)):
             wanted = self.typed(formula, claim)
-            if spans := find(wanted, self.chains, within) or find(wanted, statements, within):
-                found += [*spans, *self.repeats(wanted, claim, spans)]
+            spans = find(wanted, self.chains, within)
+            if not spans:
+                spans = find(wanted, statements, within)
+            if spans:
+                covered += [*spans, *self.repeats(wanted, claim, spans)]
                 continue
-            what = "`printed`" if index < len(claim.printed) else "a reading"
-            where = " or ".join(dict.fromkeys(place.words for place in claim.place))
-            fault = fault or f"{what} does not stand at {where}: {self.instead(wanted, within)}"
+            if not fault:
+                what = "`printed`" if index < len(claim.printed) else "a reading"
+                where = " or ".join(dict.fromkeys(place.words for place in claim.place))
+                fault = f"{what} does not stand at {where}: {self.instead(wanted, within)}"
             return named, fault + self.elsewhere(wanted, within)
-        return found or named, fault
+        if not covered:
+            return named, fault
+        return covered, fault
 
     def repeats(self, wanted: Typed, claim: Claim, first: Sequence[Span]) -> Iterator[Span]:
         """Where the formula also stands, beyond doubt, at the claim's other places."""
-        for place in claim.place if len(claim.place) > 1 else ():
+        if len(claim.place) == 1:
+            return
+        for place in claim.place:
             spans = find(wanted, self.chains, self.transcript.spans(place))
             if not self.transcript.doubt(spans):
                 yield from (span for span in spans if span not in first)
 
     def instead(self, wanted: Typed, within: Sequence[Span]) -> str:
+        """In words, what the text has where a formula was not found."""
         if nearest := difference(wanted, self.chains, within):
             return f"the text has `{self.transcript.excerpt(nearest.span)}`; {nearest.words}"
         if within and (excerpt := self.transcript.excerpt(within[0])):

@@ -1,4 +1,4 @@
-"""A manuscript as the check sees it: one string, in which each stretch knows its place."""
+"""A manuscript as the check sees it: one string, in which each span knows its place."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class Span(NamedTuple):
 
 
 class Passage(NamedTuple):
-    """A stretch in one mode. Prose may hold formulas too, in plain text."""
+    """A span in one mode. Prose may hold formulas too, in plain text."""
 
     span: Span
     mode: Mode
@@ -58,6 +58,7 @@ class Transcript:
     doubts: list[tuple[Span, str]] = field(default_factory=list)
 
     def spans(self, named: TextPlace) -> list[Span]:
+        """What stands at a place that a paper file names."""
         if named.number:
             return [d.span for d in self.displays if named.number in (d.number, *d.labels)]
         places = self._by_page.get(named.page, []) if named.page else self.places
@@ -90,6 +91,7 @@ class Transcript:
 
 
 def transcribe(pieces: Iterable[Piece], statements: Iterable[Statement]) -> Transcript:
+    """The transcript of a document, from its pieces and the statements that were found in them."""
     writer = _Writer()
     writer.pieces(pieces)
     transcript = writer.transcript
@@ -158,8 +160,10 @@ class _Writer:
             self.transcript.displays += _numbered(maths.rows, spans)
 
     def span_of(self, statement: Statement) -> Span:
-        rows = list(zip(statement.maths.rows, self.rows[statement.maths], strict=True))
-        own = [span for row, span in rows if _lies_in(row, statement)] or [s for _, s in rows]
+        rows = zip(statement.maths.rows, self.rows[statement.maths], strict=True)
+        own = [span for row, span in rows if _lies_in(row, statement)]
+        if not own:
+            own = self.rows[statement.maths]
         return Span(own[0].start, own[-1].end)
 
 
