@@ -16,7 +16,7 @@ from importlib import import_module
 from pathlib import Path
 
 from derive.cli.arguments import parser
-from derive.cli.messages import complain
+from derive.cli.messages import INTERRUPTED, PIPE_CLOSED, complain
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -49,11 +49,11 @@ def _guarded(command: Callable[[], int]) -> int:
         sys.stdout.flush()
     except KeyboardInterrupt:
         print("derive: interrupted.", file=sys.stderr)
-        return 130
+        return INTERRUPTED
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python would complain again when it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return PIPE_CLOSED
     except Exception as error:
         return complain(error)
     finally:

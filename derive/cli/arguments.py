@@ -170,7 +170,7 @@ def _analysis_options(command: argparse.ArgumentParser) -> None:
 
 def _jobs_option(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "--jobs", type=_workers, metavar="N", help="worker processes (default: one a core)"
+        "--jobs", type=_workers, metavar="N", help="worker processes (default: one a core, up to 8)"
     )
 
 

@@ -14,7 +14,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, TypeVar
 
 from derive.cli import coverage
-from derive.cli.messages import admit, printable, progress, warn
+from derive.cli.messages import printable, progress, report_faults, warn
 from derive.errors import InputError
 from derive.run import jobs, workers
 from derive.run.cached.store import Store, user_store
@@ -27,6 +27,9 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+FINDING = 1
+
+# The modules that each stage will need.
 _ANALYSING = ("run.pipeline",)
 _PRINTING = ("run.results_json", "cli.summary", "report.typeset.plain")
 
@@ -61,8 +64,10 @@ def run(options: Namespace) -> int:
             source.name, covered.checked, covered.displays, options.min_coverage
         )
     if faults:
-        return admit(faults, source.name)
-    return 1 if any(verdict.is_finding for verdict in audit.verdicts) else status
+        return report_faults(faults, source.name)
+    if any(verdict.is_finding for verdict in audit.verdicts):
+        return FINDING
+    return status
 
 
 def _claims(paper: Paper, store: Store | None, options: Namespace) -> tuple[Audit, str]:
@@ -74,7 +79,9 @@ def _claims(paper: Paper, store: Store | None, options: Namespace) -> tuple[Audi
     from derive.cli import summary
     from derive.run import results_json
 
-    return audit, results_json.audit_json(audit) if options.json else summary.of_claims(audit)
+    if options.json:
+        return audit, results_json.audit_json(audit)
+    return audit, summary.of_claims(audit)
 
 
 def _whole(
@@ -100,7 +107,9 @@ def _whole(
     from derive.cli import summary
     from derive.run import results_json
 
-    return result, results_json.result_json(result) if options.json else summary.of_result(result)
+    if options.json:
+        return result, results_json.result_json(result)
+    return result, summary.of_result(result)
 
 
 def _run(plan: jobs.Plan[T], count: int, meanwhile: Sequence[str] = _PRINTING) -> T:

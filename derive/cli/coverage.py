@@ -21,7 +21,8 @@ def require_text(source: Source, least: Fraction | None) -> None:
 
 def status(name: str, checked: int, displays: int, least: Fraction) -> int:
     """Say so if too few displays were checked, and return the exit status for that."""
-    if Fraction(checked, displays or 1) >= least:
+    share = Fraction(checked, displays) if displays else 0
+    if share >= least:
         return 0
     print(
         f"derive: {name}: {checked} of {displays} displays checked, "

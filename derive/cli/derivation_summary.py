@@ -30,9 +30,10 @@ def _stability(lines: Lines, stability: Stability) -> str | None:
     if stability.stable is not None:
         return "always stable" if stability.stable else "never stable"
     degenerate = stability.degenerate
-    needed = [c for factor in stability.factors for c in factor.conditions if not c.holds]
     if degenerate:
         needed = list(degenerate.unstable)
+    else:
+        needed = [c for factor in stability.factors for c in factor.conditions if not c.holds]
     if not all(lines.form(c).free_symbols <= lines.known for c in needed):
         return None
     if not degenerate:
@@ -44,7 +45,7 @@ def _stability(lines: Lines, stability: Stability) -> str | None:
 
 
 def _equilibrium(lines: Lines, point: Equilibrium) -> Iterator[str]:
-    state = ", ".join(map(lines.text, point.point))
+    state = lines.listed(point.point)
     yield f"  {point.name} = ({state}){lines.mark('solution', point.key)}"
     yield from (f"      {lines.named(name)}" for name in point.solution)
     yield from (f"      {lines.text(equation)} = 0" for equation in point.equations)
@@ -63,16 +64,18 @@ def _equilibrium(lines: Lines, point: Equilibrium) -> Iterator[str]:
 def derivation_lines(result: Result) -> Iterator[str]:
     lines, analysis = Lines(result), result.derivation.general
     for chain in result.paper.model.chains:
-        stages = ", ".join(map(lines.text, chain.stages))
+        stages = lines.listed(chain.stages)
         source, rate = lines.text(chain.source), lines.text(chain.rate)
         yield f"Chain: {stages}, for the gamma-distributed past of {source} with rate {rate}"
     heading = "Equilibria"
     if conserved := result.derivation.conservation:
         for total in conserved.totals:
             yield f"Conserved: {lines.named(total)}{lines.mark('conservation')}"
-        variables = ", ".join(map(lines.text, analysis.model.variables))
+        variables = lines.listed(analysis.model.variables)
         heading += f" of the reduced model, in ({variables})"
-    yield heading + ("" if analysis.complete else " (not proved to be all)")
+    if not analysis.complete:
+        heading += " (not proved to be all)"
+    yield heading
     epidemic, r0 = result.derivation.epidemic, analysis.reproduction
     endemic = {state.label.name for state in epidemic.states} if epidemic else set()
     for point in analysis.equilibria:
@@ -88,8 +91,8 @@ def derivation_lines(result: Result) -> Iterator[str]:
     if epidemic:
         exists = epidemic.generation.disease_free.exists
     if exists:
-        yield f"  R0 is defined only if {' and '.join(map(lines.text, exists))}"
-    for warning in r0.warnings if r0 else ():
-        yield f"  Warning: {warning}"
+        yield f"  R0 is defined only if {lines.conjunction(exists)}"
+    if r0:
+        yield from (f"  Warning: {warning}" for warning in r0.warnings)
     for line in result.derivation.left_out:
         yield f"  Not derived: {line}"

@@ -25,8 +25,8 @@ def _threshold(lines: Lines, epidemic: Epidemic) -> Iterator[str]:
         yield f"  R0 = {lines.text(generation.strains[0].value)}{mark}"
     elif radii:
         yield f"  R0 = max({', '.join(radii)}){mark}"
-    own = (name for name in generation.names if name.symbol != generation.symbol)
-    yield from (f"      {lines.named(name)}" for name in reversed(list(own)))
+    abbreviations = [name for name in generation.names if name.symbol != generation.symbol]
+    yield from (f"      {lines.named(name)}" for name in reversed(abbreviations))
     name = epidemic.disease_free.name
     if generation.decides:
         yield f"  {name} is stable if R0 < 1, and unstable if R0 > 1{mark}"
@@ -45,7 +45,7 @@ def _threshold(lines: Lines, epidemic: Epidemic) -> Iterator[str]:
 
 def _existence(lines: Lines, state: Endemic) -> str:
     if state.strain is None or state.count is None:
-        needs = " and ".join(map(lines.text, state.conditions))
+        needs = lines.conjunction(state.conditions)
         return "one for each positive root" + (f" at which {needs}" if needs else "")
     number, mark = lines.text(state.strain.symbol), lines.mark(step("count", state.label.name))
     if state.count == "unique":
@@ -61,7 +61,7 @@ def _existence(lines: Lines, state: Endemic) -> str:
 
 def _endemic(lines: Lines, state: Endemic) -> Iterator[str]:
     name = state.label.name
-    point = ", ".join(map(lines.text, state.point))
+    point = lines.listed(state.point)
     yield f"  {name} = ({point}){lines.mark(step('endemic', name))}"
     yield f"      {lines.named(state.forces[0])}"
     if state.closed:
@@ -84,12 +84,13 @@ def _bifurcation(lines: Lines, epidemic: Epidemic, result: Bifurcation) -> str:
 
 def _scenario(lines: Lines, values: EpidemicValues) -> Iterator[str]:
     lead = f"  In scenario {values.scenario}, "
-    for found in values.bifurcations:
-        number = lines.text(found.number)
-        direction = "backward" if found.a > 0 else "forward"
-        fold = "" if found.fold is None else f", with the fold at {number} = {found.fold:.5g}"
+    for point in values.bifurcations:
+        number = lines.text(point.number)
+        direction = "backward" if point.a > 0 else "forward"
+        fold = "" if point.fold is None else f", with the fold at {number} = {point.fold:.5g}"
         yield f"{lead}the bifurcation at {number} = 1 is {direction}{fold}"
     for symbol, indices in values.indices.items():
+        # Rounding keeps indices that are equal in theory in the order of their parameters.
         largest = sorted(indices, key=lambda p: -round(abs(indices[p]), 9))[:_INDICES]
         if listed := ", ".join(f"{lines.text(p)} {indices[p]:+.3g}" for p in largest):
             mark = lines.mark(step("sensitivity", symbol))
@@ -97,12 +98,15 @@ def _scenario(lines: Lines, values: EpidemicValues) -> Iterator[str]:
 
 
 def epidemic_lines(lines: Lines, epidemic: Epidemic) -> Iterator[str]:
-    c = epidemic.compartments
-    yield "Epidemic" + (f", with {' and '.join(map(lines.text, c.provided))}" if c.provided else "")
-    if c.tallies:
-        yield f"  This leaves out {', '.join(map(lines.text, c.tallies))}, on which no rate depends"
-    if c.names:
-        yield f"  Write {', '.join(map(lines.named, c.names))}"
+    compartments = epidemic.compartments
+    if compartments.provided:
+        yield f"Epidemic, with {lines.conjunction(compartments.provided)}"
+    else:
+        yield "Epidemic"
+    if compartments.tallies:
+        yield f"  This leaves out {lines.listed(compartments.tallies)}, on which no rate depends"
+    if compartments.names:
+        yield f"  Write {', '.join(map(lines.named, compartments.names))}"
     yield from _threshold(lines, epidemic)
     for state in epidemic.states:
         yield from _endemic(lines, state)

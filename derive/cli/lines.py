@@ -34,10 +34,17 @@ class Lines:
         written = plain(latex(formula, self.order, powers_of=powers_of))
         return written if len(written) < _LONGEST_FORMULA else "(long: see the report)"
 
+    def listed(self, formulas: Iterable[Any]) -> str:
+        return ", ".join(map(self.text, formulas))
+
+    def conjunction(self, relations: Iterable[Any]) -> str:
+        return " and ".join(map(self.text, relations))
+
     def named(self, name: Named) -> str:
         return f"{self.text(name.symbol)} = {self.text(name.value)}"
 
     def conditions(self, stated: Iterable[Condition], word: str = "and") -> str:
+        """Those that do not hold for all parameters, joined by `word`."""
         return f" {word} ".join(self.text(self.form(c)) for c in stated if not c.holds)
 
     def form(self, condition: Condition) -> Relation:
@@ -49,5 +56,6 @@ class Lines:
         return relation
 
     def mark(self, step: str, equilibrium: str = "") -> str:
+        """What follows the result of a step: nothing, if it was confirmed numerically."""
         confirmed = is_confirmed(self.confirmation, self.analysis.key, equilibrium, step)
         return "" if confirmed else " (not confirmed)"

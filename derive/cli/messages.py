@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from derive.run.jobs import Observer
 
 BAD_INPUT, DISAGREEMENT, FAILURE = 2, 3, 4
+# As a shell reports the signals SIGINT and SIGPIPE.
+INTERRUPTED, PIPE_CLOSED = 130, 141
 _REPORT_IT = "Set DERIVE_DEBUG=1 to see where, and please report it."
 
 
@@ -44,11 +46,13 @@ def complain(error: Exception, paper: str = "") -> int:
             status, message = FAILURE, "out of memory."
         case _:
             status, message = FAILURE, f"{fault_message(error)}. {_REPORT_IT}"
-    print(f"derive: {paper + ': ' if paper else ''}{printable(message)}", file=sys.stderr)
+    if paper:
+        message = f"{paper}: {message}"
+    print(f"derive: {printable(message)}", file=sys.stderr)
     return status
 
 
-def admit(faults: Iterable[str], paper: str) -> int:
+def report_faults(faults: Iterable[str], paper: str) -> int:
     """Name the faults that a run survived, and return the exit status for them."""
     faults = sorted(faults, key=is_disagreement, reverse=True)
     for fault in faults:

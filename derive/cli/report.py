@@ -7,13 +7,13 @@ import math
 import sys
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from derive.cli import coverage
-from derive.cli.messages import admit, complain, progress, warn
+from derive.cli.messages import complain, progress, report_faults, warn
 from derive.errors import InputError
 from derive.run import folders, jobs, stamps, workers
 from derive.run.cached.store import Store, user_store
@@ -31,12 +31,10 @@ def run(options: Namespace) -> int:
             "--text is the text of one paper. Name each file's text in its key `text`."
         )
     store = None if options.force else user_store()
-    sources = [
-        open_source(file, options.system, workers.in_own_worker, options.set, store).with_text(
-            options.text, workers.in_own_worker, store
-        )
-        for file in files
-    ]
+    sources = []
+    for file in files:
+        source = open_source(file, options.system, workers.in_own_worker, options.set, store)
+        sources.append(source.with_text(options.text, workers.in_own_worker, store))
     layout = Layout(not options.no_pdf, options.templates, options.width)
     for source in sources:
         coverage.require_text(source, options.min_coverage)
@@ -72,17 +70,20 @@ class _Written:
 
 @dataclass(frozen=True)
 class _Batch:
+    """Reports that go into one folder. `settings` are the items of --set."""
+
     out: Path
     layout: Layout
     force: bool
-    settings: Sequence[str] = field(default_factory=tuple)
-    workers: int | None = None
+    settings: Sequence[str] = ()
+    worker_count: int | None = None
 
     def write(self, sources: Sequence[Source]) -> int:
         _require_distinct(sources)
         for source in sources:
             folders.require_replaceable(self.out / source.name)
-        if not (stale := self.stale(sources)):
+        stale = self.stale(sources)
+        if not stale:
             return 0
         with folders.reserved(self.out):
             # Another run may have written them while this one waited.
@@ -90,18 +91,19 @@ class _Batch:
             return self.rebuild(stale) if stale else 0
 
     def key(self, source: Source) -> str:
-        text = source.paper_text and source.paper_text.digest
+        digest = source.paper_text.digest if source.paper_text else None
         options = (
             source.given,
             self.layout.pdf,
             self.layout.width,
             list(self.settings),
-            text,
+            digest,
             source.system,
         )
         return stamps.key(source.text, options, self.layout.templates)
 
     def stale(self, sources: Sequence[Source]) -> list[Source]:
+        """The sources whose reports must be written. It says of the rest that they are current."""
         outdated = []
         for source in sources:
             if self.force or not stamps.is_current(self.out / source.name, self.key(source)):
@@ -114,11 +116,12 @@ class _Batch:
         from derive.run.overrides import settings, with_values
 
         # Each file is read at once, so that bad input stops the batch before any work.
-        store, overrides = None if self.force else user_store(), settings(self.settings)
+        store = None if self.force else user_store()
+        overrides = settings(self.settings)
         papers = {source: with_values(source.paper(store), overrides) for source in sources}
         for paper in papers.values():
             warn(paper.warnings)
-        count = self.workers or workers.default_workers()
+        count = self.worker_count or workers.default_workers()
         share = math.ceil(count / len(sources))
         # The longest goes first, so that no worker is left with it alone at the end.
         queue = sorted(sources, key=lambda source: -len(papers[source].all_claims))
@@ -127,13 +130,14 @@ class _Batch:
             outcomes = dict(zip(queue, jobs.run_all(plans, executor, observer, count), strict=True))
         status = 0
         for source in sources:
-            if isinstance(outcome := outcomes[source], Exception):
+            outcome = outcomes[source]
+            if isinstance(outcome, Exception):
                 status = max(status, complain(outcome, source.name))
                 continue
             warn(f"{source.name}: {warning}" for warning in outcome.warnings)
             print(f"Wrote {self.out / source.name}: {outcome.tally}.")
             sys.stdout.flush()
-            status = max(status, admit(outcome.faults, source.name))
+            status = max(status, report_faults(outcome.faults, source.name))
         return status
 
     def plan(
@@ -162,7 +166,8 @@ def _require_distinct(sources: Sequence[Source]) -> None:
     for source in sources:
         if not source.name.strip("."):
             raise InputError(f"{source.given} has no name that a folder could take. Rename it.")
-        if (twin := seen.setdefault(source.name.casefold(), source)) is not source:
+        twin = seen.setdefault(source.name.casefold(), source)
+        if twin is not source:
             raise InputError(
                 f"{twin.given} and {source.given} would share the folder {source.name}. "
                 "Rename one, or report them into different folders."
