@@ -29,6 +29,7 @@ _ZERO_PATTERNS: dict[tuple[bool, ...], str] = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([A-Za-z][\w.-]*)["']""")
 _STRAY = re.compile("[\udc80-\udcff]")  # what `surrogateescape` makes of a byte that is not UTF-8
 _NOT_TEXT = {
     b"%PDF-": "a PDF; give its LaTeX source, or its text with the mathematics in LaTeX",
@@ -65,12 +66,15 @@ def decode(data: bytes, name: str) -> Decoded:
             raise InputError(
                 f"{name} is not valid {encoding.upper()} at byte {error.start}. Save it as UTF-8."
             ) from None
-        text = _legacy_text(data, name)
-        line = data.count(b"\n", 0, error.start) + 1
-        warnings.append(
-            f"{name}, line {line}: not UTF-8, so it was read as Windows-1252. "
-            "If a letter comes out wrong, save it as UTF-8."
-        )
+        if declared := _as_declared(data):
+            text = declared
+        else:
+            text = _legacy_text(data, name)
+            line = data.count(b"\n", 0, error.start) + 1
+            warnings.append(
+                f"{name}, line {line}: not UTF-8, so it was read as Windows-1252. "
+                "If a letter comes out wrong, save it as UTF-8."
+            )
     # Old editors end a file with Ctrl-Z, and joining two files leaves a mark in the middle.
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
@@ -104,6 +108,19 @@ def _wide_encoding(data: bytes) -> str | None:
     head = data[:4096]
     mostly_zero = tuple(2 * head[k::4].count(0) > len(head[k::4]) for k in range(4))
     return _ZERO_PATTERNS.get(mostly_zero)
+
+
+def _as_declared(data: bytes) -> str | None:
+    """The text of an XML file, if it declares an encoding and is valid in that."""
+    declaration = _XML_DECLARATION.match(data)
+    if not declaration:
+        return None
+    try:
+        text = data.decode(declaration[1].decode("ascii"))
+    except (LookupError, UnicodeError):
+        return None
+    # Any even number of bytes may pass for UTF-16.
+    return text if text.lstrip().startswith("<?xml") else None
 
 
 def _stray_as_windows(stray: re.Match[str]) -> str:

@@ -33,6 +33,24 @@ def test_windows_1252_is_read_with_a_warning():
 
 
 @pytest.mark.parametrize(
+    ("declared", "saved", "name", "is_guessed"),
+    [
+        ("windows-1252", "cp1252", "Poincaré", False),
+        ("ISO-8859-2", "iso-8859-2", "Erdős", False),
+        ("ISO-8859-1", "utf-8", "Poincaré", False),
+        ("UTF-8", "cp1252", "Poincaré", True),
+        ("UTF-16", "cp1252", "Poincaré", True),
+        ("UTF-16", "cp1252", "Poincarés", True),
+        ("ANSI-X", "cp1252", "Poincaré", True),
+    ],
+)
+def test_xml_is_read_as_it_declares_unless_that_is_untrue(declared, saved, name, is_guessed):
+    text = f'<?xml version="1.0" encoding="{declared}"?>\n<model name="{name}"/>'
+    decoded = decode(text.encode(saved), "f")
+    assert (decoded.text, bool(decoded.warnings)) == (text, is_guessed)
+
+
+@pytest.mark.parametrize(
     ("data", "message"),
     [
         (b"%PDF-1.5\n", "is a PDF"),
