@@ -42,3 +42,12 @@ def test_latex_is_numbered_as_latex_would():
 \appendix \section{C} \begin{multline} g = 1 \\ + 2 \end{multline}"""
     numbers = [numbers for numbers, _ in displays(text)]
     assert numbers == [("2.1", "eq:a"), (), ("2.2",), ("2.3",), ("2.4a",), ("2.4b",), ("A.1",)]
+
+
+@pytest.mark.parametrize(
+    "text", ["устойчиво при a < b и только тогда.", "当a < b时，稳定。", "当$a < b$时，稳定。"]
+)
+def test_words_in_another_script_are_no_part_of_a_formula(text):
+    transcript = transcript_of(text)
+    formulas = [(transcript.excerpt(s), mode) for s, mode in transcript.passages if mode != "prose"]
+    assert formulas == [("a < b", "inline")]

@@ -37,6 +37,10 @@ _SHORT_WORDS = frozenset(
 )
 _CITATION = re.compile(rf"(?:\((?:{PRINTED}|[ivx]+|[a-hA-H]\d?)\)|\[[\d,–-]+\]?|[\d–-]+\])[.,;:)]*")
 _UNIT = re.compile(r"\(?(?:min|sec|hr|day|week|month|year|yr|cell|mol|m[lLgm])s?(?:[\^⁻/]|\W*$)")
+# Chinese, Japanese and Korean, with their punctuation. They may touch a formula with no space.
+_EAST_ASIAN = re.compile(r"([\u3001-\u30ff\u4e00-\u9fff\uac00-\ud7af，；：]+)")
+# Any other lone Cyrillic letter may be a symbol, typed in place of the Latin one that it resembles.
+_CYRILLIC_WORD = re.compile(r"\W*(?:[\u0400-\u04ff][\u0400-\u04ff-]+|[ив])\W*")
 # "And" and "or" in Spanish, Portuguese and Italian.
 _ONE_LETTER_WORDS = ("y", "e", "o")
 _CONNECTIVE = re.compile(r"(?:and|or|where|with|for|if|et|und|y|e)?[,.;:]?")
@@ -81,6 +85,8 @@ def is_all_maths(parts: list[Stretch]) -> bool:
 
 def _apart(chunk: str) -> list[str]:
     """A word that touches a marked formula, as in $x$-axis or CD4$^+$, is a chunk of its own."""
+    if "{" not in chunk and _EAST_ASIAN.search(chunk):
+        return [piece for piece in _EAST_ASIAN.split(chunk) if piece]
     if HELD in chunk and _has_a_word(chunk):
         return [piece for piece in re.split(f"({HELD})", chunk) if piece]
     return [chunk]
@@ -98,6 +104,8 @@ def _kind(chunks: list[str], index: int) -> _Kind:
     chunk = chunks[index]
     if _ONLY_SIGNS.fullmatch(chunk):
         return _Kind.SIGN
+    if _EAST_ASIAN.fullmatch(chunk) or _CYRILLIC_WORD.fullmatch(chunk):
+        return _Kind.WORD
     if _is_conjunction(chunks, index):
         return _Kind.WORD
     runs = _runs(chunk)
