@@ -10,6 +10,7 @@ from derive.assistant.folder import Folder
 from derive.assistant.steps import Steps
 from derive.cli.messages import printable, progress
 from derive.cli.summary import of_result
+from derive.errors import InputError
 from derive.model.decoding import decode, read_text
 from derive.run import jobs, workers
 
@@ -46,5 +47,9 @@ def _changes(name: str | None) -> str:
 
 
 def _saved(picture: jobs.Plan[bytes], path: Path) -> jobs.Plan[str]:
-    path.write_bytes((yield from picture))
+    png = yield from picture
+    try:
+        path.write_bytes(png)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
     return f"Wrote {path}."

@@ -133,6 +133,7 @@ def test_other_values_move_the_analysis_and_refute_no_quoted_number(run):
         ("report right.toml --out wrong.toml/x", "cannot be written"),
         ("report right.toml ./right.toml", "would share"),
         ("new model.ode -o right.toml", "exists"),
+        ("new model.ode -o right.toml/draft.toml", "cannot be written"),
         ("new model.ode -o model.ode --force", "the source itself"),
     ],
 )
@@ -226,6 +227,18 @@ def test_changes_on_standard_input_are_decoded_as_a_file_is(encoding, end, run, 
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(piped, "ascii"))
     assert run("edit notes.md -")[0] == 0
     assert "Poincaré" in Path("notes.toml").read_text(encoding="utf-8")
+
+
+def test_a_picture_that_cannot_be_saved_is_bad_input(run, monkeypatch):
+    def picture(*_):
+        yield from ()
+        return b"PNG"
+
+    monkeypatch.setattr("derive.assistant.steps.Steps.picture", picture)
+    assert run("read paper.pdf 1 --picture page.png")[0] == 0
+    assert Path("page.png").read_bytes() == b"PNG"
+    status, _, err = run("read paper.pdf 1 --picture absent/page.png")
+    assert status == 2 and "page.png cannot be written" in err
 
 
 def test_a_tex_failure_gives_its_cause_and_keeps_the_source(run):
