@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from itertools import combinations, islice
@@ -92,17 +92,23 @@ def _written_out(
     result, index = [], 0
     while index < len(items):
         item = items[index]
-        # The superscript of a name such as M^P is an item of its own.
-        names = [form(items[index : index + n], spelling) for n in (2, 1) if item.kind == "name"]
-        if name := next((name for name in names if name in meanings), None):
+        if length := _abbreviation_length(items[index : index + 2], spelling, meanings):
+            name = form(items[index : index + length], spelling)
             others = {other: meaning for other, meaning in meanings.items() if other != name}
             inner = _written_out(meanings[name], spelling, others)
             result.append(Item("group", "", item.span, tuple(inner)))
-            index += 1 if len(name) == 1 else 2
+            index += length
         else:
             result.append(replace(item, inner=tuple(_written_out(item.inner, spelling, meanings))))
             index += 1
     return result
+
+
+def _abbreviation_length(items: Sequence[Item], spelling: Spelling, names: Collection[Form]) -> int:
+    """How many of these items spell one of the names. M^P and W(t) are two items each."""
+    if items[0].kind != "name":
+        return 0
+    return next((length for length in (2, 1) if form(items[:length], spelling) in names), 0)
 
 
 def find(formula: Typed, chains: Sequence[Chain], within: Sequence[Span]) -> list[Span]:

@@ -18,7 +18,8 @@ from derive.source_text.transcript import Passage, Span, Transcript
 _OPERATORS = ("sign", "times", "slash", "relation")
 _ENDS = ("stop", "word", "comma", "gap")
 # The words after which a number names something, and is no value.
-_CITING = ("fig", "figs", "figure", "figures", "table", "section", "theorem", "lemma", "eq")
+_ABBREVIATED = ("fig", "figs", "eq", "eqs")
+_CITING = (*_ABBREVIATED, "figure", "figures", "table", "section", "theorem", "lemma")
 # The number of two equations, as in (S5a,b), that a converter has left at the end of their row.
 _LABEL = re.compile(r"\s\([A-Z]?\d+(\.\d+)?[a-z](, ?[a-z])+\)")
 # A unit that could pass for symbols or a function, as in 1000 mm^{-3} and 126 min (2 h).
@@ -140,12 +141,15 @@ def chain_of(items: Sequence[Item], spelling: Spelling, role: Role = "formula") 
 
 
 def _without_citations(items: list[Item]) -> list[Item]:
-    """Without the 3 of "Figure 3"."""
-    return [
-        item
-        for before, item in zip([None, *items], items, strict=False)
-        if not (before and before.text.lower() in _CITING and item.kind == "number")
-    ]
+    """Without the 3 of "Figure 3" and of "Fig. 3"."""
+    kept: list[Item] = []
+    is_citing = False
+    for before, item in pairwise([_BOUNDARY, *items]):
+        if not (is_citing and item.kind == "number"):
+            kept.append(item)
+        ends_an_abbreviation = item.kind == "stop" and before.text.lower() in _ABBREVIATED
+        is_citing = ends_an_abbreviation or item.text.lower() in _CITING
+    return kept
 
 
 def _chains(items: Sequence[Item], spelling: Spelling) -> Iterator[Chain]:

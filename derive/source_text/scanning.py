@@ -39,16 +39,17 @@ _SIGNS = _table(
     ("relation", "in", r"∈ \in"),
     ("relation", "<<", r"≪ \ll"),
     ("relation", ">>", r"≫ \gg"),
-    ("open", "(", r"( [ \{ \lbrace \lbrack"),
-    ("close", ")", r") ] \} \rbrace \rbrack"),
+    ("open", "(", r"( （ [ \{ \lbrace \lbrack"),
+    ("close", ")", r") ） ] \} \rbrace \rbrack"),
     ("open", "|", r"\lvert \left| \left\vert"),
     ("close", "|", r"\rvert \right| \right\vert"),
     ("bar", "|", r"| \vert"),
     ("cell", "&", "&"),
-    ("comma", ",", ","),
+    ("comma", ",", ", ， 、"),
     ("row", "", r"\\ \cr \quad \qquad"),
     ("stop", "", r"; . : ? => ⇒ ⟹ ⇔ ∀ “ ” \" \implies \Rightarrow \Longrightarrow \iff"),
     ("stop", "", r"\Leftrightarrow \Longleftrightarrow \forall \therefore \square \item"),
+    ("stop", "", "。 ． ； ："),
 )
 _SIGN = re.compile(
     "|".join(
@@ -57,7 +58,7 @@ _SIGN = re.compile(
     )
 )
 _LAYOUT = re.compile(
-    r"[ \t~\u00a0\u2000-\u200b\u2061\u2062$]+|\\[,;:! \n]|\\[()\[\]]"
+    r"[ \t~\u00a0\u00ad\u2000-\u200f\u2060-\u2062$]+|\\[,;:! \n]|\\[()\[\]]"
     r"|\\left\s*\\\{(?=\s*\\begin)|\\(?:left|right)\s*\."
     r"|\\(?:[hv]space\*?|[hv]?phantom|label)\{[^{}]*\}"
     r"|\\(?:left|right|middle|[bB]igg?[lrm]?|(?:display|text|script)style|nonumber|notag"
@@ -66,6 +67,8 @@ _LAYOUT = re.compile(
 _ROW_SPACE = re.compile(r"\[-?[\d.]+\s*[a-z]{2}\]")
 _NUMBER = re.compile(r"([0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]([-+]?[0-9]{1,4}))?")
 _LETTERS = re.compile("[A-Za-z]+")
+# Cyrillic, kana, Chinese characters and Hangul, none of which is used for symbols.
+_OTHER_SCRIPT = re.compile(r"[\u0400-\u04ff\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af]+")
 _MACRO = re.compile(r"\\([A-Za-z]+)")
 _ENVIRONMENT = re.compile(r"\\(begin|end)\{(\w+)\*?\}(?:(?<=array\})\s*\{[^{}]*\})?")
 _SUFFIX = re.compile("_(hat|bar|tilde|star)(?![A-Za-z])")
@@ -135,6 +138,12 @@ class _Scanner:
     def peek(self, length: int = 1) -> str:
         return self.text[self.position : min(self.position + length, self.end)]
 
+    def follows(self, kind: Kind) -> bool:
+        """Whether an item of this kind ends just here."""
+        if not self.items:
+            return False
+        return self.items[-1].kind == kind and self.items[-1].span.end == self.position
+
     def item(self, kind: Kind, text: str = "", *inner: Item) -> Item:
         return Item(kind, text, Span(self.start, self.position), inner)
 
@@ -170,6 +179,11 @@ class _Scanner:
         elif char == "^" or self.peek(2) == "**":
             self.position += 1 if char == "^" else len("**")
             self.power()
+        elif char == "." and self.follows("word"):  # Fig.3 holds no decimal
+            self.position += 1
+            self.add("stop")
+        elif self.prose and (word := self.take(_OTHER_SCRIPT)):
+            self.add("word", word[0])
         elif number := self.take(_NUMBER):
             self.number(*number.groups())
         elif sign := self.take(_SIGN):
@@ -303,16 +317,15 @@ class _Scanner:
         """Whether a run of letters in prose is a word. `after` is the character that follows."""
         if not is_english(run) or run in self.spelling.bases or after in ("_", "^"):
             return False
-        last = self.items[-1] if self.items else None
-        if last and last.kind == "name" and last.span.end == self.position:
+        if self.follows("name"):
             return False
-        if last and last.kind in ("sign", "slash", "relation"):
+        if self.items and self.items[-1].kind in ("sign", "slash", "relation"):
             return False
         ends_in_a_subscript = after.isdigit() and set(run) <= self.spelling.bases
         return not ends_in_a_subscript
 
     def character(self, char: str) -> None:
-        letter, *marks = unicodedata.normalize("NFKD", char)
+        letter, *marks = list(unicodedata.normalize("NFKD", char))
         if char == "√":
             self.add("function", "sqrt")
         elif char == "_" and self.items:

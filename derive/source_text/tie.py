@@ -28,7 +28,8 @@ from derive.source_text.transcript import Span, Transcript
 Locate = Callable[["Text", Claim], tuple[list[Span], str]]
 
 _ABOUT = re.compile(
-    r"(\\approx|\\simeq|\\sim|[≈≃∼]|\b(about|around|roughly|approximately|approx\.|circa))\s*$"
+    r"(\\approx|\\simeq|\\sim|[≈≃∼]|\b(about|around|roughly|approximately|approx\.|circa))\s*$",
+    re.IGNORECASE,
 )
 
 
@@ -50,6 +51,8 @@ def tied(paper: Paper, transcript: Transcript, locate: Locate | None = None) -> 
         if claim.in_text == "found" and claim.emended and claim.printed
         if not transcript.doubt(covered[claim.id])
     ]
+    if not transcript.content.strip():
+        warnings.append(f"{paper.path}: its text is empty, so no claim can be found in it.")
     return replace(
         with_each_claim(paper, lambda claim: claims[claim.id]),
         displays=tuple(_displays(transcript, covered, paper.listed)),

@@ -52,6 +52,10 @@ def stands(printed, text, **options):
         ("x_0 + 1", "$x(0) + 1$"),
         ("a < b", "**Theorem 1.** *Suppose that*\n\n$$a < b$$\n\n*holds.*"),
         ("a < b", "It is stable (provided a < b) and no more."),
+        ("a < b", "устойчиво при a < b и только тогда."),
+        ("a < b", "当a < b时，平衡点稳定。"),
+        ("a < b", "平衡点稳定（a < b）。"),
+        ("a < b", "$a\u200b<\u2060b$"),
         ("a + b", "x = ({c\n\ny = a + b\n\nW = c})"),
     ],
 )
@@ -108,6 +112,11 @@ def test_algebra_and_fragments_do(printed, text):
         ("1.41", "It is 1.414 there.", False),
         ("1.4", "It is 1.40 there.", False),
         ("3", "See Figure 3 for it.", False),
+        ("3", "See Fig. 3 for it.", False),
+        ("0.3", "See Fig.3 for it.", False),
+        ("2.1", "By Eq. 2.1 it is small.", False),
+        ("3", "See the table. 3 is the least.", True),
+        ("0.75", "时滞为0.75。", True),
     ],
 )
 def test_numbers_keep_their_sign_and_digits(printed, text, expected):
@@ -116,15 +125,16 @@ def test_numbers_keep_their_sign_and_digits(printed, text, expected):
 
 def test_the_text_may_write_out_an_abbreviation():
     assert stands("S > 2 W", r"$S > 2(a + b)$", abbreviations={"W": "a + b"})
+    assert stands("S > 2 W(t)", r"$S > 2(a + b)$", abbreviations={"W": "a + b"})
     assert not stands("S > 2 W", r"$S > 2a + b$", abbreviations={"W": "a + b"})
 
 
 def test_the_first_difference_is_named():
     transcript = transcript_of("$x = 1$ and $y = a + b x - c$")
     chains = formulas_in(transcript, SPELLING)
-    found = difference(typed("a + b x + c", SPELLING), chains, [Span(0, len(transcript.content))])
-    assert found.words == "after `a + b x` the text has `- c` and the file has `+ c`"
-    assert transcript.excerpt(found.span) == "a + b x - c"
+    nearest = difference(typed("a + b x + c", SPELLING), chains, [Span(0, len(transcript.content))])
+    assert nearest.words == "after `a + b x` the text has `- c` and the file has `+ c`"
+    assert transcript.excerpt(nearest.span) == "a + b x - c"
 
 
 # Each symbol in plain text, LaTeX and Unicode.

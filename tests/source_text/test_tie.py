@@ -214,3 +214,21 @@ def test_an_emended_claim_does_not_cover_a_whole_page():
 def test_only_a_root_may_be_a_lone_symbol_in_a_sentence(kind, in_text):
     paper = loads(MODEL + claim(of="polynomial", kind=kind, printed="h", place=1))
     assert tied(paper, transcript_of("The root is $h$ here.")).claims[0].in_text == in_text
+
+
+@pytest.mark.parametrize(
+    ("text", "is_rough"),
+    [("It is 0.5.", False), ("It is about 0.5.", True), ("About 0.5 is left.", True)],
+)
+def test_a_number_is_rough_if_the_text_says_so(text, is_rough):
+    scenario = "[scenarios.base]\nparameters = { K = 1, h = 1, r = 2 }\n"
+    number = claim(of="x", kind="number", scenario="base", printed="0.5", place=1)
+    (compared,) = tied(loads(MODEL + scenario + number), transcript_of(text)).claims
+    assert (compared.in_text, compared.is_rough) == ("found", is_rough)
+
+
+def test_an_empty_text_is_named_as_the_cause(write, tmp_path):
+    path = write(claim(printed="-r x/K", place=5))
+    (tmp_path / "paper.tex").write_text("")
+    with pytest.warns(UserWarning, match="its text is empty"):
+        assert derive.load(path).claims[0].in_text == "no place"
