@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from derive.audit.judgement import WANTED, Judgement, Target, Wanted
+from derive.audit.judgement import NEVER_REAL, WANTED, Judgement, Missing, Target, Wanted
 from derive.audit.meaning.case import Case
 from derive.audit.proof.prover import Proofs, real_where
 from derive.audit.proof.provisos import unknowns_divided_by
@@ -192,7 +192,8 @@ def emptiness(case: Case, space: Space, points: Points) -> Judgement | None:
     if space.equilibria:
         without_hypotheses = replace(space, hypotheses=()).about(*sides(space.hypotheses))
         if not len(case.sampler.sample(without_hypotheses)):
-            return Judgement("vacuous", "proved: this equilibrium never exists")
+            method = "proved: this equilibrium never exists"
+            return Judgement("vacuous", method, missing=Missing.EQUILIBRIUM)
         method += " where the equilibrium exists"
     if real_where(space, space.hypotheses):
         method += ", at least with its roots and logarithms real"
@@ -291,7 +292,7 @@ def _proved(
         real = real_where(space, conclusions)
         if proofs.impossible(real):
             _cross_check_empty(case, space.given(*real))
-            return Judgement("vacuous", "proved with z3: the formula is never real")
+            return NEVER_REAL
         if proofs.example is None:
             return Judgement("undecided", "no admissible point was found at which to confirm it")
     method = "exact identity" if all(map(is_equation, conclusions)) else "proved with z3"

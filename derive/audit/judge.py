@@ -387,4 +387,6 @@ def _explained_failure(claim: Claim, failures: list[Attempt]) -> Attempt:
         if shown.judgement.witness:
             this_way += " (as in the witness)"
         method += f"; it fails with {premises} {this_way} and also {other_way}"
-    return shown.reworded(method)
+    both_ways = bool(premises) and shown is corrected
+    judgement = replace(shown.judgement, method=method, fails_as_printed_too=both_ways)
+    return Attempt(shown.scope, judgement)

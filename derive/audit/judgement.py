@@ -32,6 +32,13 @@ class Wanted(Enum):
 WANTED = ContextVar("wanted", default=Wanted.EVERYTHING)
 
 
+class Missing(Enum):
+    """What a claim speaks of, and which is shown not to exist."""
+
+    EQUILIBRIUM = auto()
+    REAL_VALUE = auto()
+
+
 @dataclass(frozen=True)
 class Target:
     """What a repaired formula must give at some points; one of the last three is set.
@@ -58,6 +65,10 @@ class Judgement:
     `remarks` are clauses that qualify a claim that holds. With `doubt`, a failure is only a
     question, for that reason. `mismatch` tells how a rescaling fails. `entry` is the claim of
     the entry that fails, in a tuple or matrix that is judged entry by entry.
+
+    `method` is for the reader alone. A failure's explanation and script go by these: `missing`;
+    `property_never_holds`, where a necessary condition is vacuous on account of its property;
+    and `fails_as_printed_too`, where the failure is shown with every refuted premise corrected.
     """
 
     outcome: Outcome
@@ -75,6 +86,9 @@ class Judgement:
     doubt: str = ""
     mismatch: Any = None
     entry: Claim | None = None
+    missing: Missing | None = None
+    property_never_holds: bool = False
+    fails_as_printed_too: bool = False
 
     @property
     def fails(self) -> bool:
@@ -83,6 +97,11 @@ class Judgement:
     @property
     def holds(self) -> bool:
         return self.outcome in ("verified", "supported")
+
+
+NEVER_REAL = Judgement(
+    "vacuous", "proved with z3: the formula is never real", missing=Missing.REAL_VALUE
+)
 
 
 def weakest(judgements: Sequence[Judgement]) -> Judgement:

@@ -23,6 +23,7 @@ from derive.audit.explanation.sentences import (
     series,
     short,
 )
+from derive.audit.judgement import Missing
 from derive.audit.meaning.example import Example
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs, real_where
@@ -83,7 +84,7 @@ def _conditions(finding: Finding) -> list[Stated]:
     scope, claim = finding.scope, finding.claim
     links = []
     if claim.kind == "condition":
-        is_property = "property itself" in finding.judgement.method
+        is_property = finding.judgement.property_never_holds
         links = stated(scope, claim.of if is_property else claim.printed)
     # A special case or a level leaves some of `assume` out of the hypotheses.
     links += [link for link in stated(scope, claim.assume) if link.relation in scope.hypotheses]
@@ -231,10 +232,10 @@ def _is_the_condition(finding: Finding, link: Stated) -> bool:
 
 
 def vacuous(finding: Finding) -> Explanation:
-    method = finding.judgement.method
-    if "never real" in method or "not real" in method:
+    judgement = finding.judgement
+    if judgement.missing is Missing.REAL_VALUE:
         return _not_real(finding)
-    if "never exists" in method:
+    if judgement.missing is Missing.EQUILIBRIUM:
         error = say(finding.equilibrium, " does not exist for any admissible parameters.")
         why = say("Its steady equations have no solution in the domain.")
         return Explanation(error, say("The claim should be left out."), (), (why,))
@@ -260,4 +261,6 @@ def vacuous(finding: Finding) -> Explanation:
             reason += _readings(replace(finding, example=example), list(core or links))
     if reason and not finding.claim.scenario:
         reason.insert(0, say("This is proved for all parameters; the numbers are an illustration."))
-    return Explanation(error, *_remedy(finding), tuple(reason) or (say(f"It is {method}."),))
+    if not reason:
+        reason = [say(f"It is {judgement.method}.")]
+    return Explanation(error, *_remedy(finding), tuple(reason))

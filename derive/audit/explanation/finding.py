@@ -206,7 +206,7 @@ class Finding:
         """That the error is the claim's own, where it is compared with corrected lines."""
         cited = self.scope.case.lineage.cited(replace(self.claim, given=()))
         corrected = sorted(cited & self.scope.consulted)
-        if not corrected or "and also as printed" not in self.judgement.method:
+        if not corrected or not self.judgement.fails_as_printed_too:
             return ()
         return (say(f"It does not follow from {listed(corrected)} as printed either."),)
 

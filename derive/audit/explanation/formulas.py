@@ -12,6 +12,7 @@ from derive.audit.explanation.finding import DISPLAYED, MAX_VALUES, ONLY_A_COUNT
 from derive.audit.explanation.notation import terms_of
 from derive.audit.explanation.reasons import expansions
 from derive.audit.explanation.sentences import Tex, rounded, say, series, short, told_apart
+from derive.audit.judgement import Missing
 from derive.audit.kinds.divergence import DIVERGENT
 from derive.audit.kinds.formula import entries
 from derive.audit.kinds.number import CORRECT_DIGITS
@@ -238,7 +239,7 @@ def _divergence(finding: Finding) -> Sentence:
 
 
 def _without_value(finding: Finding, quoted: Tex) -> Explanation:
-    if str(finding.witness.true_value).endswith("does not exist"):
+    if finding.judgement.missing is Missing.EQUILIBRIUM:
         error = say("There is no equilibrium ", finding.equilibrium, " at these parameters.")
         reason = say(finding.whole_place(), ", its equations have no solution in the domain.")
         remedy = scans.true_range(finding, "exists") or say("No value is correct.")

@@ -29,7 +29,7 @@ from derive.audit.explanation.sentences import (
     told_apart,
 )
 from derive.audit.expressions.quantities import rate
-from derive.audit.judgement import Settled
+from derive.audit.judgement import Missing, Settled
 from derive.audit.meaning.scope import Scope
 from derive.audit.properties import existence
 from derive.audit.properties.delays import EVERY_DELAY
@@ -366,7 +366,7 @@ def behaviour(finding: Finding) -> Explanation:
     claimed, true = finding.claim.property, str(finding.witness.true_value)
     assert claimed is not None
     place, word = finding.whole_place(), "stable"
-    if true.endswith("does not exist"):
+    if finding.judgement.missing is Missing.EQUILIBRIUM:
         error, word = say("There is no such equilibrium at these parameters."), "exists"
         reason = [say(place, ", its equations have no solution in the domain.")]
         return _explanation(error, reason, scans.true_range(finding, word), None)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from derive.audit.judgement import Judgement
+from derive.audit.judgement import Judgement, Missing
 from derive.audit.meaning.measurements import face_of, has_no_equilibrium, scenario_witness
 from derive.audit.meaning.scope import Scope
 from derive.audit.meaning.simulations import OTHER_STARTS, attractors, inconclusive, is_at
@@ -45,9 +45,8 @@ def _stability(study: Study, face: Face, word: str) -> Judgement:
     """The claim holds if any equilibrium on the face is as it says."""
     if has_no_equilibrium(study, face):
         witness = scenario_witness(study, word, "the equilibrium does not exist")
-        return Judgement(
-            "refuted", "the complete list of equilibria has none on this face", witness
-        )
+        method = "the complete list of equilibria has none on this face"
+        return Judgement("refuted", method, witness, missing=Missing.EQUILIBRIUM)
     equilibria = study.at(face)
     decided = [
         (point, point.spectrum.rightmost)

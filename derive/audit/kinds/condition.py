@@ -150,5 +150,5 @@ def _compared(
         judgement = written.qualified(scope, space.given(*exact), judgement, *scope.claim.printed)
         if judgement.outcome == "vacuous":
             method = f"{judgement.method}, so the property itself never does"
-            judgement = replace(judgement, method=method)
+            judgement = replace(judgement, method=method, property_never_holds=True)
     return replace(judgement, target=lambda: truth_table(case, space, exact))

@@ -9,8 +9,8 @@ from typing import Any
 import sympy as sp
 
 from derive.audit.implication import implication
-from derive.audit.judgement import Judgement, Target
-from derive.audit.kinds.written import NEVER_REAL, qualified
+from derive.audit.judgement import NEVER_REAL, Judgement, Target
+from derive.audit.kinds.written import qualified
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs, real_where
 from derive.audit.proof.provisos import Agreement

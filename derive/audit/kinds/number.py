@@ -23,7 +23,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from derive.audit.judgement import Judgement, weakest
+from derive.audit.judgement import Judgement, Missing, weakest
 from derive.audit.kinds.entrywise import at_entry, entry_scopes, has_entries
 from derive.audit.meaning import digits, integrals
 from derive.audit.meaning.measurements import (
@@ -313,7 +313,7 @@ def _not_real(scope: Scope, point: PrecisePoint) -> Judgement:
     for side in (true, printed):
         if again and isinstance(value := again.value(side), complex):
             method = f"the quantity is not real in this scenario: it is {value:.7g}"
-            return Judgement("vacuous", method)
+            return Judgement("vacuous", method, missing=Missing.REAL_VALUE)
     return Judgement("undecided", "the quantity is undefined in this scenario")
 
 
@@ -329,4 +329,4 @@ def _without_value(scope: Scope) -> Judgement:
     witness = scenario_witness(study, shown, f"{claim.at.name} does not exist")
     entry = entry_scopes(scope)[0].claim if has_entries(claim) else None
     method = "the complete list of equilibria has none on this face"
-    return Judgement("refuted", method, witness, entry=entry)
+    return Judgement("refuted", method, witness, entry=entry, missing=Missing.EQUILIBRIUM)

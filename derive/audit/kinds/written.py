@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from derive.audit.judgement import Judgement
+from derive.audit.judgement import NEVER_REAL, Judgement
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs
 from derive.audit.proof.provisos import merged, needed_by
@@ -22,8 +22,6 @@ from derive.notation.tree import Formula, Node
 _PARTIAL = {"ln": sp.log, "tan": sp.tan, "arcsin": sp.asin, "arccos": sp.acos}
 # Inside these a symbol is bound, so a condition on it says nothing about the space.
 _BINDING = ("subs", "integral", "coeff")
-
-NEVER_REAL = Judgement("vacuous", "proved with z3: the formula is never real")
 
 
 def _operation(scope: Scope, node: Node) -> sp.Expr | None:

@@ -6,7 +6,7 @@ import cmath
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from derive.audit.judgement import Judgement
+from derive.audit.judgement import Judgement, Missing
 from derive.audit.kinds.divergence import DIVERGENT
 from derive.audit.meaning import digits
 from derive.audit.meaning.derived import is_reproduction_number
@@ -67,8 +67,8 @@ class _Checks:
 
     def refuted(self) -> list[str]:
         """The premises are confirmed at the witness, and then the failure."""
-        claim, true = self.scope.claim, self.witness.true_value
-        if isinstance(true, str) and true.endswith("does not exist"):
+        claim = self.scope.claim
+        if self.judgement.missing is Missing.EQUILIBRIUM:
             return self._absent()
         by_kind = {
             "formula": self._value,
@@ -421,7 +421,7 @@ class _Checks:
             check = "any(isinstance(value(each, point), complex) for each in (printed, true))"
             return [*self._sides(), f'assert {check}, "both are real"']
         self.is_evidence = True
-        if "never exists" in self.judgement.method:
+        if self.judgement.missing is Missing.EQUILIBRIUM:
             return self._absent()
         premises = self.code.hypotheses()
         stated = self._never_met()
@@ -455,14 +455,14 @@ class _Checks:
 
     def _never_met(self) -> list[str]:
         """Code for `printed`, the relations that can never hold beside the premises."""
-        claim, method = self.scope.claim, self.judgement.method
-        if "never real" in method:
+        claim = self.scope.claim
+        if self.judgement.missing is Missing.REAL_VALUE:
             formula = self.code.value(claim.printed[0])
             # Only a real number can be compared with infinity.
             return [f'printed = [({formula}, "<", sp.oo)]']
         if claim.kind != "condition":
             return ["printed = []"]
-        if "property itself" not in method:
+        if not self.judgement.property_never_holds:
             return [f"printed = {_relations(self.code.relations(*claim.printed))}"]
         if claim.of:
             return [f"printed = {_relations(self.code.relations(*claim.of))}"]

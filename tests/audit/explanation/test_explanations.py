@@ -264,3 +264,13 @@ def test_a_formula_that_is_judged_at_a_scenario_says_where():
 def test_a_bound_gives_the_values_of_its_own_symbols():
     false = claim("bound", "S + L + I", "Lambda/(mu + s)", at=None, positive=["s"])
     assert "That is with $s = " in reason(of_last(m.SEIR, false))
+
+
+@pytest.mark.parametrize("name", ["plain", "not real", "never exists", "property itself"])
+def test_the_name_of_a_premise_does_not_choose_the_explanation(name):
+    slip = claim("formula", "K_0", "d/(2 e a)", at=None, id=name, name="Z")
+    empty = claim("condition", "stable", "K < Z/2", delays=False, relation="sufficient")
+    last = m.verdicts(m.GESTATION, slip, empty)[-1]
+    assert name in last.method
+    assert "can never hold where $E$ exists" in last.explanation.error.text
+    assert "the conditions can hold" in last.explanation.script
