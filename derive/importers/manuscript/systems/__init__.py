@@ -3,6 +3,7 @@
 `rates` and `displayed` find the equations, `definitions` and `equations` read them as a model,
 and `sorting` tells the paper's systems from the steps of its arguments. `subjects` says which
 system a passage is about, and `assumptions` and `suppositions` what it may take for granted.
+`labels` finds the hypotheses that go by a name.
 
 A system is in doubt, and no claim about it is refuted, if one of its formulas may be misread, if a
 rate that varies is held constant, if a total counts a class that has no equation, if a parameter

@@ -21,6 +21,7 @@ from derive.importers.manuscript.systems.assumptions import (
     listed_before,
 )
 from derive.importers.manuscript.systems.displayed import sections_around
+from derive.importers.manuscript.systems.labels import labels_of
 from derive.importers.manuscript.systems.system import System
 from derive.notation.names import key
 
@@ -50,9 +51,6 @@ _CASE = re.compile(r"\W*(?:sub)?case\b[ (]*(?:[\dA-Z]|[ivx]+\b|[a-e]\b|§|:)", r
 _NO_DELAY = (
     r"(?:without|absence of|\bno)(?: the| any)?(?: time)?[ -](?:delay|lag)|non-?delay|undelayed"
 )
-# The name of a hypothesis: (H1), (A), C2.
-LABEL = r"\(([A-Z]{1,2}[ _]?\d{0,2}'?)\)|\b([HAC]\d)\b"
-_LABEL = re.compile(LABEL)
 _BORROWED = re.compile(
     r"(?:conditions?|assumptions?|hypothes[ie]s) (?:\w+ )?(?:of|in) "
     r"((?:Theorem|Lemma|Proposition|Corollary) [\dA-Z][\d.]*(?<!\.))",
@@ -323,8 +321,9 @@ class _Gathering:
     def _take_cited(self, span: Span) -> None:
         """Hypotheses that go by a name, a number or another theorem's."""
         document, words = self.document, self._words(span)
-        for match in _LABEL.finditer(words):
-            self._take_labelled(match[1] or match[2], span)
+        labels = labels_of(document)
+        for label in (*(label for _, label in labels.within(span)), *labels.implied(span)):
+            self._take_labelled(label, span)
         for _, number in document.references(span):
             for statement in document.numbered(number):
                 if "=" not in statement.signs[-1:]:
@@ -337,16 +336,8 @@ class _Gathering:
             self._complete = False
 
     def _take_labelled(self, label: str, citing: Span) -> None:
-        document = self.document
-        statements = document.numbered(label)
-        if not statements:
-            stated = re.compile(rf"\b{re.escape(label)}\b\)?[:.]?(?:[^§.()]{{0,60}})§")
-            if match := stated.search(document.prose, 0, citing[0]):
-                end = document.sentence(match.end() - 1)[1]
-                following = _LABEL.search(document.prose, match.end(), end)
-                statements = document.within(
-                    (match.start(), following.start() if following else end)
-                )
+        document, labels = self.document, labels_of(self.document)
+        statements = labels.tagged(label) or labels.introduced(label, citing[0])
         stated_here = (s for s in document.within(citing) if s.start != self.offset)
         if not any(statement.signs for statement in (*statements, *stated_here)):
             self._complete = self._complete and not re.search(r"\d", label)

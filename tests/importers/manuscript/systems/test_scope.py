@@ -92,6 +92,13 @@ def in_force(text):
         (theorem("It grows if and only if $a > c$.", HERE), []),
         (theorem("It grows if $a > c$ and falls if $a < c$.", HERE), []),
         ("We need (H1) $a > c$. " + theorem("If (H1) holds, it grows.", HERE), ["a > c"]),
+        ("We need $(H_1)$ $a > c$. " + theorem("If $(H_1)$ holds, it grows.", HERE), ["a > c"]),
+        (r"\[ a > c \tag{$H_1$} \] " + theorem("If (H1) holds, it grows.", HERE), ["a > c"]),
+        (
+            "We need (H1) $a > c$, (H2) $r < m$, (H3) $r < a$. "
+            + theorem("If (H1)--(H3) hold, it grows.", HERE),
+            ["a > c", "r < a", "r < m"],
+        ),
         (r"\begin{equation} a > c. \end{equation} Under (3), $Z = 7$.", ["a > c"]),
         (r"Let $\epsilon > 0$, $t > 1$ and $x(0) > 0$. " + HERE, []),
     ],

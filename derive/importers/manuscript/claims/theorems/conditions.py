@@ -12,14 +12,13 @@ from derive.document.symbols import is_name, keys_in, value_of, with_calls
 from derive.importers.manuscript.claims.reading import Reading
 from derive.importers.manuscript.claims.theorems.grammar import AGAINST_ONE, FILLER, ITEM
 from derive.importers.manuscript.systems.assumptions import inequalities
-from derive.importers.manuscript.systems.suppositions import LABEL
+from derive.importers.manuscript.systems.labels import labels_of
 from derive.notation.names import key
 
 # The fault of an inequality that can be left out, since the condition does not depend on it.
 _IDLE = "beside the point"
 _ORDER = {"<", "<=", ">", ">="}
 _OF_TIME = re.compile(r"\((?:0|t|s|\\theta|\\xi)\)|\\mathbb\{R\}|^t\b|\bt$|\\in ?C\b")
-_AS_A_LABEL = re.compile(r"\(?([A-DH])_?\{?(\d)\}?\)")
 _OF_SOLUTIONS = (
     r"\b(?:initial|data|values?|conditions?|positive|non-?negative|solutions?|system|model|time"
     r"|delays?|where|for|be|a|given|it|exists?|starting)\b"
@@ -150,35 +149,23 @@ def _cited(reading: Reading, span: Span) -> Iterator[tuple[str, list[Statement]]
         is_an_item = not cited and document.says(r"^\(\d\) ?§", (offset, offset + 6))
         if not is_an_item and not any(s in reading.reader.systems.used for s in cited[:1]):
             yield number, cited
-    labels = _labels(document, span)
-    for offset, label in labels:
+    labels = labels_of(document)
+    for offset, label in labels.within(span):
         if not document.says(r"^(§|\S+?\)):? ?§", (offset, min(offset + 10, span[1]))):
             yield label, _labelled(document, label, span[0])
-    if len(labels) == 2 and document.says(r"[)§] ?([-–—]+|to|through) ?[(§]", span):
-        letter, first, last = labels[0][1][:-1], labels[0][1][-1], labels[1][1][-1]
-        for k in range(ord(first) + 1, ord(last)):
-            yield letter + chr(k), _labelled(document, letter + chr(k), span[0])
-
-
-def _labels(document: Document, span: Span) -> list[tuple[int, str]]:
-    """(H1) in the words, and (H_1) as a formula."""
-    in_words = re.compile(LABEL).finditer(document.prose, *span)
-    found = [(m.start(), re.sub("[ _]", "", m[1] or m[2])) for m in in_words]
-    formulas = ((s.start, _AS_A_LABEL.fullmatch(s.text)) for s in document.within(span))
-    return sorted(found + [(start, m[1] + m[2]) for start, m in formulas if m])
+    for label in labels.implied(span):
+        yield label, _labelled(document, label, span[0])
 
 
 def _labelled(document: Document, label: str, citing: int) -> list[Statement]:
-    if tagged := [s for s in document.statements if re.sub(r"[_{}$ ]", "", s.number) == label]:
+    """Only the formulas straight after the label count, since a condition must be exact."""
+    labels = labels_of(document)
+    if tagged := labels.tagged(label):
         return tagged
-    labels = _labels(document, (0, citing))
-    for k, (offset, name) in enumerate(labels):
-        if name != label:
-            continue
-        end = min([document.sentence(offset + 5)[1], *(start for start, _ in labels[k + 1 :])])
-        run = re.compile(rf"(?:§|\S+?\)|\w\d)(?:§|;|{FILLER})*", re.I)
-        stated = run.match(document.prose, offset, end)
-        statements = document.within((offset + 1, stated.end())) if stated else []
+    run = re.compile(rf"(?:§|\S+?\)|\w\d)(?:§|;|{FILLER})*", re.I)
+    for start, end in labels.mentions(label, citing):
+        stated = run.match(document.prose, start, end)
+        statements = document.within((start + 1, stated.end())) if stated else []
         if any(statement.signs for statement in statements):
             return statements
     return []

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from derive.document.document import Document, Span
 from derive.importers.manuscript.claims.theorems.phrases import Phrase, phrases
-from derive.importers.manuscript.systems.suppositions import LABEL
+from derive.importers.manuscript.systems.labels import LABEL
 
 ITEM = r"(?<![\w(])\(?(?:[ivx]{1,4}|[a-e])\)|(?:(?<=[.:;] )|(?<=\n))\(?\d\)(?= [A-Z§i])"
 _OPENING = re.compile(
