@@ -78,6 +78,11 @@ def test_words_in_a_formula_are_not_markup():
         (r"\frac{a + b}{\alpha_{1}}", "(a + b)/α_1"),
         (r"-\frac{r x^{*}}{2 K} y \leq e^{-\lambda \tau}", "-(r x*/(2 K)) y ≤ e^(-λ τ)"),
         (r"a \boxed{- b}", "a ⟦-b⟧"),
+        (r"\frac{a \boxed{+ b}}{c}", "(a ⟦+b⟧)/c"),
+        (r"\frac{\boxed{a + b}}{c}", "⟦a + b⟧/c"),
+        (r"x_{n + 1} - x_{0+}", "x_(n+1) - x_0+"),
+        (r"\overline{a + b} \bar{c}", "(a + b)̄ c̄"),
+        (r"a/\frac{b}{c}", "a/(b/c)"),
         (r"\begin{pmatrix} a & 0 \\ b & c \end{pmatrix}", "[a, 0; b, c]"),
     ],
 )

@@ -19,13 +19,20 @@ def _row(row: Row) -> str:
     classes = kinds(row)
     for i, (node, kind) in enumerate(zip(row, classes, strict=True)):
         part = _node(node)
-        before_factor = i + 1 < len(row) and classes[i + 1] in ("ord", "open", "inner", "op")
-        if _is_fraction(node) and before_factor:
+        precedes_factor = i + 1 < len(row) and classes[i + 1] in ("ord", "open", "inner", "op")
+        is_divisor = i > 0 and row[i - 1] == Atom("/")
+        if _is_fraction(node) and (precedes_factor or is_divisor):
             part = f"({part})"
-        sign = before == "ord" and row[i - 1] in (Atom("-"), Atom("+"), Atom("/"))
-        call = part.startswith(("(", "/")) and before in ("ord", "op") and isinstance(node, Atom)
-        tight = before == "open" or kind in ("close", "punct") or sign or call
-        written += part if tight else " " + part
+        follows_unary_sign = before == "ord" and row[i - 1] in (Atom("-"), Atom("+"))
+        is_bracket_or_slash = isinstance(node, Atom) and part.startswith(("(", "/"))
+        is_tight = (
+            before == "open"
+            or kind in ("close", "punct")
+            or follows_unary_sign
+            or is_divisor
+            or (is_bracket_or_slash and before in ("ord", "op"))
+        )
+        written += part if is_tight else " " + part
         before = kind
     return written
 
@@ -34,9 +41,37 @@ def _is_fraction(node: Node) -> bool:
     return isinstance(node, Command) and node.name in FRACTIONS
 
 
-def _unit(row: Row) -> str:
+def _has_operator(row: Row) -> bool:
+    """Whether a sign or relation stands between two parts of `row`, perhaps in a mark."""
+    if len(row) == 1:
+        return False
+    nodes: list[Node] = []
+    for node in row:
+        if isinstance(node, Command) and node.name == r"\boxed":
+            nodes += node.arguments[0]
+        else:
+            nodes.append(node)
+    return any(kind in ("bin", "rel") for kind in kinds(tuple(nodes))[:-1])
+
+
+def _operand(row: Row) -> str:
     """`row`, in brackets unless it reads as one operand."""
     return _row(row) if len(row) == 1 and not _is_fraction(row[0]) else f"({_row(row)})"
+
+
+def _grouped(row: Row) -> str:
+    """`row`, in brackets if it has more than one term."""
+    return f"({_row(row)})" if _has_operator(row) else _row(row)
+
+
+def _scripted(base: Node, below: Row, above: Row) -> str:
+    written = _node(base)
+    if subscript := _grouped(below).replace(" ", ""):
+        written += "_" + subscript
+    superscript = _row(above).replace(" ", "")
+    if set(superscript) <= set("*∗′"):  # these are raised already
+        return written + superscript
+    return f"{written}^{_operand(above)}"
 
 
 def _node(node: Node) -> str:
@@ -46,21 +81,21 @@ def _node(node: Node) -> str:
         case Words(words):
             return words
         case Fence(left, body, right):
-            ends = ["" if end == "." else _node(Atom(end)) for end in (left, right)]
-            return _row(body).join(ends)
+            opening, closing = ("" if end == "." else _node(Atom(end)) for end in (left, right))
+            return opening + _row(body) + closing
         case Script(base, below, above):
-            low, high = (_row(script).replace(" ", "") for script in (below, above))
-            if high.strip("*∗′"):
-                high = "^" + _unit(above)
-            return _node(base) + (f"_{low}" if low else "") + high
+            return _scripted(base, below, above)
         case Command(_, (top, bottom)):
-            signed = {"bin", "rel"} & set(kinds(top)) or any(map(_is_fraction, top))
-            return f"{_unit(top) if signed else _row(top)}/{_unit(bottom)}"
+            numerator = _operand(top) if any(map(_is_fraction, top)) else _grouped(top)
+            return f"{numerator}/{_operand(bottom)}"
         case Command(r"\sqrt", (body,)):
             return f"√({_row(body)})"
         case Command(r"\boxed", (body,)):
             return f"⟦{_row(body)}⟧"
-        case Command(name, arguments):
-            inner = _row(arguments[0])
-            return inner.replace(" ", "") if name in FONTS else inner + ACCENTS.get(name, "")
+        case Command(name, (body,)) if name in FONTS:
+            return _row(body).replace(" ", "")
+        case Command(name, (body,)) if name in ACCENTS:
+            return _operand(body) + ACCENTS[name]
+        case Command(_, arguments):
+            return _row(arguments[0])
     return "[" + "; ".join(", ".join(map(_row, row)) for row in node.rows) + "]"
