@@ -15,8 +15,8 @@ from derive.symbolic.results import Named
 
 def _in_sum(expr: sp.Expr, name: Named) -> sp.Expr:
     """A sum, with any numerical multiple of the name's terms replaced."""
-    number, first = name.value.args[0].as_coeff_Mul()
-    multiple = expr.as_coefficients_dict().get(first, 0) / number
+    coefficient, first_term = name.value.args[0].as_coeff_Mul()
+    multiple = expr.as_coefficients_dict().get(first_term, 0) / coefficient
     terms = {multiple * term for term in name.value.args}
     if multiple == 0 or not terms <= set(expr.args):
         return expr
@@ -34,16 +34,17 @@ def _powers(product: sp.Expr) -> dict[sp.Expr, sp.Expr]:
 
 def _in_product(expr: sp.Expr, name: Named) -> sp.Expr:
     """A product, with the name's factors replaced if it has them all, to at least their powers."""
-    number, factors = name.value.as_coeff_Mul()
-    own = _powers(expr)
+    coefficient, factors = name.value.as_coeff_Mul()
+    remaining = _powers(expr)
     for base, power in _powers(factors).items():
-        if own.get(base, sp.S.Zero) / power < 1:
+        if remaining.get(base, sp.S.Zero) / power < 1:
             return expr
-        own[base] -= power
-    return sp.Mul(name.symbol / number, *(base**power for base, power in own.items()))
+        remaining[base] -= power
+    return sp.Mul(name.symbol / coefficient, *(base**power for base, power in remaining.items()))
 
 
 def _with_name(expr: sp.Expr, name: Named) -> sp.Expr:
+    """The expression with one name put in, from the innermost parts outwards."""
     if expr == name.value:
         return name.symbol
     if expr.is_Atom or not name.value.free_symbols <= expr.free_symbols:
@@ -103,21 +104,25 @@ def authors_names(paper: Paper) -> tuple[Named, ...]:
     trees = {d.symbol: d.formula.tree for d in paper.definitions if not d.local and not d.claim}
     order = TopologicalSorter({s: tree.symbols for s, tree in trees.items()}).static_order()
     known = {*model.variables, *model.parameters, *(f.name for f in model.functions)}
-    symbols: dict[sp.Symbol, sp.Symbol] = {}
+    as_real: dict[sp.Symbol, sp.Symbol] = {}
     names = []
     for symbol in (s for s in order if s in trees):
         body = _plain_value(trees[symbol])
         if body is not None and body.free_symbols <= known:
             known.add(symbol)
-            symbols[symbol] = sp.Symbol(symbol.name, real=True)
-            names.append(Named(symbols[symbol], body.xreplace(symbols)))
+            as_real[symbol] = sp.Symbol(symbol.name, real=True)
+            names.append(Named(as_real[symbol], body.xreplace(as_real)))
     names = _in_order_of_use(names)
     return tuple(needed(names, (abbreviated(f, names) for f in model.equations)))
 
 
 def _in_order_of_use(names: Sequence[Named]) -> list[Named]:
     """Longer sums before shorter ones, which would break them up, as far as their needs allow."""
+
+    def terms(name: Named) -> int:
+        return len(name.value.args) if name.value.is_Add else 0
+
     ordered: dict[Named, None] = {}
-    for name in sorted(names, key=lambda n: -len(n.value.args) if n.value.is_Add else 0):
+    for name in sorted(names, key=terms, reverse=True):
         ordered |= dict.fromkeys(needed(names, [name.symbol]))
     return list(ordered)

@@ -16,7 +16,7 @@ from derive.symbolic.results import Condition, Matrix, Named
 
 @dataclass(frozen=True)
 class Inflow:
-    """The rate of `variable` where it is 0 now, and whether that is proved never negative."""
+    """The rate of `variable` where its present value is 0. `proved`: it is never negative."""
 
     variable: sp.Symbol
     rate: sp.Expr
@@ -124,7 +124,7 @@ class Volterra:
 
 @dataclass(frozen=True)
 class Conservation:
-    """Each of `totals` is constant. `reduced` is the model after putting in `eliminated`.
+    """Each of `totals` is constant. `reduced` is the model without the variables `eliminated`.
 
     The symbols of the totals are parameters of the reduced model. `variables` are the full one's.
     """

@@ -17,7 +17,8 @@ from derive.symbolic.results import Named
 # By face, the name of the Jacobian's entry in each row and column.
 EntryNames = Mapping[frozenset[sp.Symbol], Mapping[tuple[int, int], str]]
 
-_LETTERS = "ABCDGHKLMNPQRTUVWXYZabcdfghkmnpqruvw"
+# For a family whose preferred letters are all taken.
+_SPARE_LETTERS = "ABCDGHKLMNPQRTUVWXYZabcdfghkmnpqruvw"
 
 
 def _decorated(name: str) -> Iterator[str]:
@@ -32,7 +33,9 @@ def _decorated(name: str) -> Iterator[str]:
 class Namer:
     """Hands out symbols. A copy goes on independently, for names that are local to one result.
 
-    `entries` are the paper's own names for entries of the Jacobian.
+    `entries` are the paper's own names for entries of the Jacobian. `taken` are the names in use,
+    `keys` the same whatever their spelling, and `families` the letters that occur with a numeric
+    subscript.
     """
 
     def __init__(self, taken: Iterable[str]) -> None:
@@ -51,8 +54,8 @@ class Namer:
             self.families.add(parts.base)
 
     def copy(self) -> Namer:
-        twin = Namer(self.taken)
-        twin.families |= self.families
+        twin = Namer(())
+        twin.taken, twin.keys, twin.families = set(self.taken), set(self.keys), set(self.families)
         twin.entries = self.entries
         return twin
 
@@ -63,28 +66,29 @@ class Namer:
             twin.reserve(symbol.name)
         return twin
 
-    def name(self, *wishes: str) -> str:
-        """The first of the wishes that is free, or else the first one decorated."""
-        candidates = chain(wishes, _decorated(wishes[0]))
+    def name(self, *preferred: str) -> str:
+        """The first preferred name that is free, or else the first one decorated."""
+        candidates = chain(preferred, _decorated(preferred[0]))
         chosen = next(name for name in candidates if key(name) not in self.keys)
         self.reserve(chosen)
         return chosen
 
-    def symbol(self, *wishes: str) -> sp.Symbol:
-        return sp.Symbol(self.name(*wishes), real=True)
+    def symbol(self, *preferred: str) -> sp.Symbol:
+        return sp.Symbol(self.name(*preferred), real=True)
 
     def unused(self, *letters: str) -> tuple[str, ...]:
-        """The letters, first those that no name has in any form."""
+        """The letters in order, but with those last that some name has in any form."""
         bases = {parts.base for parts in map(split, self.taken) if parts}
-        return tuple(sorted(letters, key=bases.__contains__))
+        return tuple(sorted(letters, key=lambda letter: letter in bases))
 
-    def family(self, *wishes: str) -> Family:
+    def family(self, *preferred: str) -> Family:
         """Abbreviations that share a letter which nothing else uses with a numeric subscript."""
-        return Family(self, wishes)
+        return Family(self, preferred)
 
-    def letter(self, wishes: tuple[str, ...]) -> str:
+    def letter(self, preferred: tuple[str, ...]) -> str:
         """A letter that no name has with a numeric subscript, if one is left."""
-        chosen = next((w for w in (*wishes, *_LETTERS) if w not in self.families), wishes[0])
+        free = (letter for letter in (*preferred, *_SPARE_LETTERS) if letter not in self.families)
+        chosen = next(free, preferred[0])
         self.families.add(chosen)
         return chosen
 
@@ -92,27 +96,29 @@ class Namer:
 class Family:
     """Abbreviations such as A_1, A_2, ... The letter is chosen when the first one is needed."""
 
-    def __init__(self, namer: Namer, wishes: tuple[str, ...]) -> None:
-        self.namer, self.wishes = namer, wishes
+    def __init__(self, namer: Namer, preferred: tuple[str, ...]) -> None:
+        self.namer = namer
+        self.preferred = preferred
         self.letter: str | None = None
         self.names: list[Named] = []
 
     def __call__(
         self, index: object, value: sp.Expr, longer_than: int = 2, given: str = ""
     ) -> sp.Expr:
-        """A name for the value, or the value itself if it is no longer than a name.
+        """A name for the value if its size is over `longer_than`, or else the value itself.
 
         A `given` name is the paper's own for this value.
         """
         if size(value) <= longer_than:
             return value
         if given:
-            self.names.append(Named(sp.Symbol(given, real=True), value))
-            return self.names[-1].symbol
-        if self.letter is None:
-            self.letter = self.namer.letter(self.wishes)
-        self.names.append(Named(self.namer.symbol(f"{self.letter}_{{{index}}}"), value))
-        return self.names[-1].symbol
+            symbol = sp.Symbol(given, real=True)
+        else:
+            if self.letter is None:
+                self.letter = self.namer.letter(self.preferred)
+            symbol = self.namer.symbol(f"{self.letter}_{{{index}}}")
+        self.names.append(Named(symbol, value))
+        return symbol
 
 
 def namer_for(model: Model, others: Iterable[sp.Symbol] = ()) -> Namer:

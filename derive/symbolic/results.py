@@ -103,7 +103,7 @@ class Existence:
 
     If not `in_parameters`, they mention the coordinate that solves the defining equation, and
     `sufficient`, unless None, guarantees a solution. `unique`: there is proved to be at most one.
-    `on_root` is what the solution of the defining equation must satisfy, the step before.
+    `on_root` are the bounds within which that coordinate must lie.
     """
 
     conditions: tuple[Condition, ...]

@@ -17,10 +17,12 @@ class Glyph(NamedTuple):
 
 
 def _commands(kind: Kind, table: str) -> dict[str, Glyph]:
+    """Commands of one class, from entries "name width character" between commas."""
     rows = (entry.split() for entry in table.split(","))
-    return {"\\" + name: Glyph(kind, float(width), sign) for name, width, sign in rows}
+    return {"\\" + name: Glyph(kind, float(width), shown) for name, width, shown in rows}
 
 
+# From a to z, and then from A to Z.
 _LETTER_WIDTHS = """
     5.3 4.3 4.3 5.2 4.7 6.0 5.1 5.8 3.4 4.7 5.5 3.2 8.8 6.0 4.8 5.0 4.8 4.8 4.7 3.6 5.7 5.2 7.4 5.7
     5.3 5.1 7.5 8.1 7.9 8.6 8.0 7.8 7.9 9.1 5.2 6.5 9.2 6.8 10.8 9.1 7.9 7.8 7.9 7.7 6.7 7.2 7.9 8.1
@@ -83,9 +85,10 @@ COMMANDS: dict[str, Glyph] = {
 }  # fmt: skip
 GLYPHS = CHARACTERS | COMMANDS
 
-# Widths of a bracket at each of TeX's sizes, from \big to \Bigg.
+# The width of a bracket: at its natural size, and from \big to \Bigg.
 SIZES = {"": 3.9, "big": 4.6, "Big": 6.0, "bigg": 7.4, "Bigg": 7.9}
 FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
+# The combining character of each accent.
 ACCENTS = {
     r"\hat": "\u0302", r"\widehat": "\u0302", r"\bar": "\u0304", r"\overline": "\u0304",
     r"\tilde": "\u0303", r"\widetilde": "\u0303", r"\dot": "\u0307", r"\ddot": "\u0308",

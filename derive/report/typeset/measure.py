@@ -13,8 +13,12 @@ from derive.report.typeset.glyphs import FRACTIONS, GLYPHS, SIZES, Kind
 
 DISPLAY, TEXT, SCRIPT, TINY = range(4)
 BOX = 6.8  # pt that the frame of \boxed adds
-_SCALE = (1.0, 1.0, 0.82, 0.72)  # small letters are wider in proportion
+_SCALE = (1.0, 1.0, 0.82, 0.72)  # by style: small letters are wider in proportion
+# In pt: the spaces between atoms, and what each construction adds to the width of its parts.
 _THIN, _MEDIUM, _THICK = 1.67, 2.23, 2.78
+_AFTER_SCRIPT, _AROUND_FRACTION, _RADICAL = 0.5, 2.4, 10.0
+_PER_COLUMN, _AROUND_MATRIX = 10.0, 8.0
+_SIZED_SLASH = 1.45  # times as wide as a bracket of its size
 
 
 def width(row: Row, style: int = DISPLAY) -> float:
@@ -24,25 +28,27 @@ def width(row: Row, style: int = DISPLAY) -> float:
 
 def advances(row: Row, style: int = DISPLAY) -> list[float]:
     """The width of each node, with the space before it."""
-    result = []
+    widths = []
     previous: Kind | None = None
     for node, kind in zip(row, kinds(row), strict=True):
-        result.append(_space(previous, kind, style) + node_width(node, style))
-        previous = previous if kind == "space" else kind
-    return result
+        widths.append(_space(previous, kind, style) + node_width(node, style))
+        if kind != "space":
+            previous = kind
+    return widths
 
 
 def kinds(row: Row) -> list[Kind]:
     """TeX's class of each node. A sign with no operand before it is an ordinary symbol."""
-    result: list[Kind] = []
+    classes: list[Kind] = []
     previous = "open"
     for node in row:
         kind = _kind(node)
         if kind == "bin" and previous in ("bin", "op", "rel", "open", "punct"):
             kind = "ord"
-        result.append(kind)
-        previous = previous if kind == "space" else kind
-    return result
+        classes.append(kind)
+        if kind != "space":
+            previous = kind
+    return classes
 
 
 def _kind(node: Node) -> Kind:
@@ -61,6 +67,7 @@ def _kind(node: Node) -> Kind:
 
 
 def _space(left: Kind | None, right: Kind, style: int) -> float:
+    """The space that TeX puts between atoms of two classes."""
     pair = (left, right)
     if left is None or right == "space" or left == "open" or right == "close":
         return 0.0
@@ -80,36 +87,41 @@ def node_width(node: Node, style: int = DISPLAY) -> float:
     scale = _SCALE[style]
     match node:
         case Atom(name, size) if size:
-            return SIZES[size.rstrip("lr")] * (1.45 if name == "/" else 1.0)
+            return SIZES[size.rstrip("lr")] * (_SIZED_SLASH if name == "/" else 1.0)
         case Atom(name) if name in GLYPHS:
             return GLYPHS[name].width * scale
         case Atom(digits):
             return sum(GLYPHS[c].width for c in digits) * scale
         case Words(words):
-            return sum(_letter(c) for c in words) * scale
+            return sum(_text_width(c) for c in words) * scale
         case Script(base, below, above):
-            small = max(style + 1, SCRIPT) if style < TINY else TINY
-            return node_width(base, style) + max(width(below, small), width(above, small)) + 0.5
+            small = SCRIPT if style < SCRIPT else TINY
+            scripts = max(width(below, small), width(above, small))
+            return node_width(base, style) + scripts + _AFTER_SCRIPT
         case Fence(_, body):
             return width(body, style) + 2 * SIZES[bracket_size(body, style)] * scale
         case Command(name, arguments) if name in FRACTIONS:
             inner = {r"\dfrac": TEXT, r"\tfrac": SCRIPT}.get(name, min(style + 1, TINY))
-            return max(width(part, inner) for part in arguments) + 2.4
+            return max(width(part, inner) for part in arguments) + _AROUND_FRACTION
         case Command(r"\boxed", (body,)):
             return width(body) + BOX
-        case Command(name, (body,)):
-            radical = 10.0 if name == r"\sqrt" else 0.0
-            return width(body, style) + radical
+        case Command(r"\sqrt", (body,)):
+            return width(body, style) + _RADICAL
+        case Command(_, (body,)):
+            return width(body, style)
         case Matrix(_, rows):
             columns = range(max(map(len, rows)))
             widest = (max(width(r[j], TEXT) for r in rows if j < len(r)) for j in columns)
-            return sum(widest) + 10.0 * len(columns) + 8.0
+            return sum(widest) + _PER_COLUMN * len(columns) + _AROUND_MATRIX
     return 0.0
 
 
-def _letter(character: str) -> float:
+def _text_width(character: str) -> float:
+    """Roughly, for a character of running text."""
+    if ord(character) >= 0x400:  # beyond Latin and Greek, `text.tex` may spell out its code
+        return 38.0
     if not character.isascii():
-        return 8.0 if ord(character) < 0x400 else 38.0  # see text.tex
+        return 8.0
     if character.isupper() or character in "mw":
         return 7.6
     return 3.4 if character in " fijlt.," else 5.0
@@ -117,7 +129,7 @@ def _letter(character: str) -> float:
 
 def bracket_size(row: Row, style: int = DISPLAY) -> str:
     """The size of bracket that `row` needs."""
-    nodes = list(descendants(row))
+    nodes = list(_descendants(row))
     fractions = [n for n in nodes if isinstance(n, Command) and n.name in FRACTIONS]
     if fractions and (style == DISPLAY or any(n.name == r"\dfrac" for n in fractions)):
         return "bigg"
@@ -126,15 +138,15 @@ def bracket_size(row: Row, style: int = DISPLAY) -> str:
     return "big" if any(isinstance(n, Script) and n.above for n in nodes) else ""
 
 
-def descendants(row: Row) -> Iterator[Node]:
+def _descendants(row: Row) -> Iterator[Node]:
     """The nodes on the main line of `row`, at any depth: scripts are left out."""
     for node in row:
         yield node
         match node:
             case Command(_, arguments):
                 for argument in arguments:
-                    yield from descendants(argument)
+                    yield from _descendants(argument)
             case Fence(_, body):
-                yield from descendants(body)
+                yield from _descendants(body)
             case Script(base):
-                yield from descendants((base,))
+                yield from _descendants((base,))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from itertools import cycle
 from typing import NamedTuple
 
 from derive.report.typeset.formula import (
@@ -25,6 +26,9 @@ from derive.report.typeset.glyphs import FRACTIONS
 from derive.report.typeset.measure import BOX, DISPLAY, bracket_size, kinds, node_width, width
 
 _MOST_COLUMNS = 10  # of a matrix in amsmath
+# Shares of the line. A longer bracket or text is opened before it must be, which leaves better
+# places to break; a shorter denominator d stays whole, in a factor 1/d.
+_LONG_BRACKET, _SHORT_DENOMINATOR = 0.6, 0.45
 
 
 class Piece(NamedTuple):
@@ -38,15 +42,14 @@ def unfolded(row: Row, room: float, style: int = DISPLAY, marked: bool = False) 
     """`row` as pieces that are each at most `room` wide."""
     pieces = []
     for i, node in enumerate(row):
-        # A long bracket is opened before it must be, which leaves better places to break.
-        limit = 0.6 * room if isinstance(node, Fence | Words) else room
+        limit = _LONG_BRACKET * room if isinstance(node, Fence | Words) else room
         if node_width(node, style) <= limit:
             pieces.append(Piece(node, marked))
         elif isinstance(node, Command) and node.name == r"\boxed":
             pieces += unfolded(node.arguments[0], room - BOX, DISPLAY, True)
         else:
-            last = i + 1 == len(row) or kinds(row)[i + 1] in ("bin", "rel", "punct", "close")
-            opened = _opened(node, room, last)
+            ends_term = i + 1 == len(row) or kinds(row)[i + 1] in ("bin", "rel", "punct", "close")
+            opened = _opened(node, room, ends_term)
             if opened is None:
                 pieces.append(Piece(node, marked))
             else:
@@ -59,11 +62,12 @@ def _opened(node: Node, room: float, ends_term: bool) -> Row | None:
     match node:
         case Fence(left, body, right):
             return _bracketed(body, left, right)
-        case Words(words) if len(parts := re.findall(r" *[^ ]{1,12} *", words)) > 1:
-            return tuple(map(Words, parts))
+        case Words(words):
+            parts = re.findall(r" *[^ ]{1,12} *", words)
+            return tuple(map(Words, parts)) if len(parts) > 1 else None
         case Command(name, (top, bottom)) if name in FRACTIONS:
             over = _bracketed(top) if _is_sum(top) else top
-            if width(bottom) <= 0.45 * room:
+            if width(bottom) <= _SHORT_DENOMINATOR * room:
                 return (Command(name, (parse("1"), bottom)), *over)
             if ends_term:
                 return (*over, Atom("/", "big"), *_bracketed(bottom))
@@ -95,23 +99,25 @@ def _bracketed(body: Row, left: str = "[", right: str = "]") -> Row:
 
 
 def _raised(row: Row, below: Row, above: Row) -> Row:
+    """`row` with scripts on its closing bracket."""
     return (*row[:-1], Script(row[-1], below, above))
 
 
 def with_narrow_matrices(row: Row, room: float) -> tuple[Row, list[Row]]:
     """`row` with names for the entries that make a matrix too wide, and their definitions."""
     written = source(row)
-    letters = [c for c in "mnpqbcwMNPQ" if f"{c}_" not in written] or ["m"]
+    free = [c for c in "mnpqbcwMNPQ" if f"{c}_" not in written]
+    letters = cycle(free if free else "m")
+    letter = next(letters)
     definitions: list[Row] = []
-    count = 0
 
     def visit(node: Node) -> Node:
-        nonlocal count
+        nonlocal letter
         match node:
             case Matrix():
-                narrow, named = _narrowed(node, room, letters[count % len(letters)])
+                narrow, named = _narrowed(node, room, letter)
                 if named:
-                    count += 1
+                    letter = next(letters)
                 definitions.extend(named)
                 return narrow
             case Fence(_, body):
@@ -126,6 +132,10 @@ def with_narrow_matrices(row: Row, room: float) -> tuple[Row, list[Row]]:
 
 
 def _narrowed(matrix: Matrix, room: float, letter: str) -> tuple[Node, list[Row]]:
+    """The matrix with as few of its widest entries named as will do, and their definitions.
+
+    If no number will do, it is written (m_ij), and each entry that is not 0 is defined.
+    """
     entries = {(i, j): _full_size(e) for i, r in enumerate(matrix.rows) for j, e in enumerate(r)}
     comma = "," if max(map(max, entries)) >= 9 else ""  # an index has two digits
     names = {(i, j): parse(f"{letter}_{{{i + 1}{comma}{j + 1}}}") for i, j in entries}
@@ -144,9 +154,10 @@ def _narrowed(matrix: Matrix, room: float, letter: str) -> tuple[Node, list[Row]
             if node_width(shown(widest[:count])) <= room:
                 return shown(widest[:count]), defined(widest[:count])
     nonzero = [place for place, entry in entries.items() if entry != (Atom("0"),)]
-    zeros = parse(rf"{letter}_{{ij}} = 0 \text{{ otherwise}}")
-    rest = [zeros] if len(nonzero) < len(entries) else []
-    return Fence("(", parse(f"{letter}_{{ij}}"), ")"), defined(nonzero) + rest
+    definitions = defined(nonzero)
+    if len(nonzero) < len(entries):
+        definitions.append(parse(rf"{letter}_{{ij}} = 0 \text{{ otherwise}}"))
+    return Fence("(", parse(f"{letter}_{{ij}}"), ")"), definitions
 
 
 def _full_size(row: Row) -> Row:
