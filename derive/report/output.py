@@ -21,7 +21,7 @@ from derive.report.referee.claims import where
 from derive.report.sections import model, systems
 from derive.report.snippets import snippets
 from derive.report.summaries import Summary
-from derive.report.templating import render
+from derive.report.templating import render, render_in_parts
 from derive.report.typeset import pdflatex
 from derive.report.writer import Writer
 from derive.result import Result
@@ -42,7 +42,20 @@ def write(
 
     TeX runs last, so that everything else is there if it raises `TexError`.
     """
-    folder, room = Path(folder), layout.points(width)
+    folder = Path(folder)
+    warnings = _write_sources(result, folder, templates, layout.points(width))
+    if not pdf:
+        return warnings
+    excess = max(pdflatex.overfull(pdflatex.compile_pdf(folder / "report.tex")), default=0.0)
+    if excess > TOLERATED:
+        return (*warnings, f"A line of report.pdf runs {excess:.0f} pt into the margin.")
+    return warnings
+
+
+def _write_sources(
+    result: Result, folder: Path, templates: Folder | None, room: float
+) -> tuple[str, ...]:
+    """Write all but report.pdf, and return any warnings."""
     writer = composition.compose(result)
     document = composition.document(result, writer)
     for inner in ("figures", "snippets"):
@@ -51,20 +64,19 @@ def write(
     images |= crops.draw(result.paper, document.blocks, folder / "figures")
     files = {
         "report.tex": render("report.tex.j2", templates, document=document),
-        "report.html": render("report.html.j2", templates, document=document, images=images),
         "findings.md": note(result, templates),
         "summary.json": summary(result).to_json(),
         **{f"snippets/{name}": text for name, text in snippets(document, room, templates).items()},
     }
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8", errors="replace", newline="\n")
-    warnings = marking.write_copy(result, document.blocks, folder)
-    if not pdf:
-        return warnings
-    excess = max(pdflatex.overfull(pdflatex.compile_pdf(folder / "report.tex")), default=0.0)
-    if excess > TOLERATED:
-        return (*warnings, f"A line of report.pdf runs {excess:.0f} pt into the margin.")
-    return warnings
+    # With its figures the page runs to megabytes, so it is never held whole.
+    page = render_in_parts("report.html.j2", templates, document=document, images=images)
+    with open(
+        folder / "report.html", "w", encoding="utf-8", errors="replace", newline="\n"
+    ) as file:
+        file.writelines(page)
+    return marking.write_copy(result, document.blocks, folder)
 
 
 def _draw(figures: Mapping[str, Sequence[Sequence[Panel]]], folder: Path) -> dict[str, str]:

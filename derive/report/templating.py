@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -38,11 +38,16 @@ def bundled() -> Path:
 
 def render(name: str, overrides: Path | str | None = None, /, **context: Any) -> str:
     """Fill the template `name`, taking any template from the folder `overrides` if it is there."""
+    return "".join(render_in_parts(name, overrides, **context))
+
+
+def render_in_parts(name: str, overrides: Path | str | None, /, **context: Any) -> Iterator[str]:
+    """`render`, a piece at a time."""
     if overrides is not None and not Path(overrides).is_dir():
         raise InputError(f"The folder of templates {overrides} does not exist.")
     environment = _environment(Path(name).suffixes[0], str(overrides) if overrides else None)
     try:
-        return environment.get_template(name).render(**context)
+        yield from environment.get_template(name).generate(**context)
     except jinja2.TemplateSyntaxError as error:
         raise InputError(f"{error.filename}, line {error.lineno}: {error.message}") from None
     except Exception as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import warnings
 from collections.abc import Mapping, Sequence
@@ -55,9 +56,14 @@ def save(figures: Mapping[str, Sequence[Sequence[Panel]]], folder: Path) -> None
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         for name, rows in figures.items():
-            figure = _figure(rows)
-            figure.savefig(folder / f"{name}.pdf", dpi=300, metadata={"CreationDate": None})
-            figure.savefig(folder / f"{name}.svg", dpi=200, metadata={"Date": None})
+            _save(_figure(rows), folder, name)
+            # A figure and its buffers are cycles of young objects, and a worker collects seldom.
+            gc.collect(1)
+
+
+def _save(figure: Figure, folder: Path, name: str) -> None:
+    figure.savefig(folder / f"{name}.pdf", dpi=300, metadata={"CreationDate": None})
+    figure.savefig(folder / f"{name}.svg", dpi=200, metadata={"Date": None})
 
 
 def _figure(rows: Sequence[Sequence[Panel]]) -> Figure:

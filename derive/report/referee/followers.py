@@ -17,20 +17,21 @@ def with_followers(result: Result) -> Result:
     says no more about the model than it does.
     """
     claims = {claim.id: claim for claim in result.paper.all_claims}
-    parents: dict[str, set[str]] = {}
+    lineages: dict[str, Lineage] = {}
     for system in (result.paper, *result.paper.systems):
-        lineage = Lineage(system)
-        parents |= {claim.id: lineage.parents(claim) for claim in system.claims}
+        lineages |= dict.fromkeys((claim.id for claim in system.claims), Lineage(system))
     carried: dict[str, tuple[str, ...]] = {}
     verdicts: list[Verdict] = []
     for verdict in result.audit.verdicts:
         claim, causes = claims.get(verdict.id), verdict.causes
         if verdict.verdict in ("verified", "supported"):
-            if claim and not _is_tested_on_the_model(claim):
-                earlier = (c for p in sorted(parents[claim.id]) for c in carried.get(p, ()))
+            if carried and claim and not _is_tested_on_the_model(claim):
+                parents = sorted(lineages[claim.id].parents(claim))
+                earlier = (cause for parent in parents for cause in carried.get(parent, ()))
                 causes = tuple(dict.fromkeys((*causes, *earlier)))
-            carried[verdict.id] = causes
-        verdicts.append(replace(verdict, causes=causes))
+            if causes:
+                carried[verdict.id] = causes
+        verdicts.append(verdict if causes == verdict.causes else replace(verdict, causes=causes))
     return replace(result, audit=replace(result.audit, verdicts=tuple(verdicts)))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from derive.symbolic.results import Condition, Equilibrium, Matrix, Named, Skipped
 
 SHORT = 125  # pt
+MOST_IN_A_SENTENCE = 5  # formulas
 EXPANSION_SECONDS = 2.0
 
 
@@ -66,18 +68,25 @@ class Topic:
     def show(self, name: str, *formulas: str, where: Sequence[Named] = (), end: str = ".") -> None:
         """Display formulas with their abbreviations, and keep them as a snippet."""
         where = self.w.repeats.named((), where)[1]
-        self.w.snippet(self.prefix + name, *formulas, where=self.named(where))
-        self.display(*formulas, where=where, end=end)
+        terms = self.named(where)
+        self.w.snippet(self.prefix + name, *formulas, where=terms)
+        self._display(formulas, where, terms, end)
 
     def display(self, *formulas: str, where: Sequence[Named] = (), end: str = ".") -> None:
         """Formulas and then their abbreviations: on the same line if there is room."""
-        w, terms = self.w, self.named(where)
-        if len(display_lines(Display(formulas, where=tuple(terms)), PAGE - TAG)) == 1 or not where:
+        self._display(formulas, where, self.named(where), end)
+
+    def _display(
+        self, formulas: tuple[str, ...], where: Sequence[Named], terms: Sequence[str], end: str
+    ) -> None:
+        """`terms` is the LaTeX of `where`."""
+        w = self.w
+        if not where or len(display_lines(Display(formulas, where=tuple(terms)), PAGE - TAG)) == 1:
             w.display(*formulas, where=terms, end=end)
         else:
             w.display(*formulas, end=",")
             w.say("where")
-            self._finish([Relation(n.symbol, "=", n.value) for n in where], end)
+            self._finish([Relation(n.symbol, "=", n.value) for n in where], terms, end)
 
     def matrix(self, name: str, symbol: str, matrix: Matrix, where: Sequence[Named]) -> None:
         (matrix,), where = self.w.repeats.named([matrix], where)
@@ -85,15 +94,18 @@ class Topic:
 
     def state(self, name: str, relations: Sequence[Relation], end: str = ".") -> None:
         """End a sentence with formulas, which get a display only if they need one."""
-        self.w.snippet(self.prefix + name, *map(self.w.tex, relations))
-        self._finish(relations, end)
+        formulas = [self.w.tex(relation) for relation in relations]
+        self.w.snippet(self.prefix + name, *formulas)
+        self._finish(relations, formulas, end)
 
-    def _finish(self, relations: Sequence[Relation], end: str) -> None:
-        inline = [self.w.tex.math(relation) for relation in relations]
-        if len(inline) < 6 and all(map(is_short, inline)):
-            self.w.more("{}{}", listing(inline), end)
-        else:
-            self.w.display(*map(self.w.tex, relations), end=end)
+    def _finish(self, relations: Sequence[Relation], formulas: Sequence[str], end: str) -> None:
+        """`formulas` is the LaTeX of the relations for a display."""
+        if len(relations) <= MOST_IN_A_SENTENCE:
+            inline = list(takewhile(is_short, map(self.w.tex.math, relations)))
+            if len(inline) == len(relations):
+                self.w.more("{}{}", listing(inline), end)
+                return
+        self.w.display(*formulas, end=end)
 
     def named(self, names: Iterable[Named]) -> list[str]:
         return [self.w.tex(Relation(name.symbol, "=", name.value)) for name in names]
