@@ -64,21 +64,32 @@ def confirm_principle(result: MaximumPrinciple) -> float:
     return check.enforced().error
 
 
+def _relative_residual(formula: sp.Expr, point: Point, unknowns: Sequence[sp.Symbol]) -> float:
+    """The value over its steepest slope, in relative units; nan if either is undefined."""
+    residual, step, slopes = value_at(formula, point), 1e-6, []
+    for x in unknowns:
+        size = abs(point[x]) if point[x] else 1.0
+        beside = value_at(formula, point | {x: point[x] + step * size})
+        slopes.append(abs(beside - residual) / step)
+    return abs(residual) / (float(np.max(slopes)) + 1e-300)
+
+
 def confirm_singular(result: MaximumPrinciple, values: Values, optima: Sequence[Optimum]) -> float:
     """How far the numerical optima are from solving the singular condition, relative to its slope.
 
-    It is nan if there is nothing to compare. Raises `CrossCheckError`.
+    An optimum at which the condition is undefined is left out, and the error is nan if there is
+    nothing to compare. Raises `CrossCheckError`.
     """
-    if result.singular is None or not optima or result.singular.has(Arbitrary):
+    if result.singular is None or result.singular.has(Arbitrary):
         return float("nan")
     unknowns, errors = (*result.model.variables, result.control.variable), []
     for optimum in optima:
         coordinates = dict(zip(unknowns, (*optimum.state, optimum.control), strict=True))
         point = {symbol: complex(value) for symbol, value in {**values, **coordinates}.items()}
-        residual = value_at(result.singular, point)
-        sizes = {x: abs(point[x]) if point[x] else 1.0 for x in unknowns}
-        moved = (point | {x: point[x] + 1e-6 * size} for x, size in sizes.items())
-        scale = 1e6 * max(abs(value_at(result.singular, at) - residual) for at in moved)
-        errors.append(abs(residual) / (scale + 1e-300))
+        error = _relative_residual(result.singular, point, unknowns)
+        if not np.isnan(error):
+            errors.append(error)
+    if not errors:
+        return float("nan")
     check = Check("The singular condition", "the numerical optima", max(errors), TOLERANCE)
     return check.enforced().error

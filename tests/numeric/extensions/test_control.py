@@ -9,6 +9,7 @@ from derive.confirm.extensions.control import confirm_principle, confirm_singula
 from derive.errors import CrossCheckError
 from derive.model.paper import Control
 from derive.model.system import Model
+from derive.numeric.dynamics import Optimum
 from derive.numeric.extensions import control
 from derive.numeric.extensions.control import control_study
 from derive.numeric.extensions.control_window import windows
@@ -102,3 +103,15 @@ def test_the_symbolic_conditions():
     with pytest.raises(CrossCheckError):
         optima = control_study(system, numbers, problem).optima
         confirm_singular(replace(result, singular=result.singular + delta), numbers, optima)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_optimum_at_a_pole_of_the_singular_condition_decides_nothing(order):
+    system, numbers, problem = schaefer()
+    (x,) = system.variables
+    result = replace(maximum_principle(system, problem), singular=(x - 2) / (x - 1))
+    pole, root, wrong = (Optimum(0.1, (stock,), (1.0,), 0.0) for stock in (1.0, 2.0, 3.0))
+    assert np.isnan(confirm_singular(result, numbers, [pole]))
+    assert confirm_singular(result, numbers, [pole, root][::order]) == 0
+    with pytest.raises(CrossCheckError, match="the error is 0.667"):
+        confirm_singular(result, numbers, [pole, wrong][::order])
