@@ -1,4 +1,4 @@
-"""An expression on a face, and in forms that suffer less from rounding or wide intervals."""
+"""An expression on a face, and in forms that suffer less from rounding, overflow or width."""
 
 from __future__ import annotations
 
@@ -7,6 +7,13 @@ from collections.abc import Iterable, Mapping
 
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
+
+# From this exponent on, the power of an ordinary number may leave the range of floats.
+STEEP = 30
+
+
+class Bracket(sp.Function):  # type: ignore[misc]
+    """Its argument, kept whole: sympy distributes a power over a bare product."""
 
 
 def substituted(expr: sp.Expr, rule: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
@@ -67,3 +74,52 @@ def saturating(equation: sp.Expr) -> sp.Expr:
         return product
 
     return sp.S(equation).replace(lambda part: part.is_Mul, divided_through)
+
+
+def without_overflow(expr: sp.Expr) -> sp.Expr:
+    """The expression with its steep powers in forms that floats can hold. It may have `Bracket`s.
+
+    Sympy turns (9 x / K)^900 into 9^900 x^900 K^-900, whose factors overflow or underflow where
+    their product does not. A Hill function u / (c + u) is inf / inf once u overflows.
+    """
+    expr = expr.replace(lambda part: part.is_Mul, _hill_divided_through)
+    return expr.replace(lambda part: part.is_Mul, _under_one_power)
+
+
+def _steep_powers(product: sp.Expr) -> list[sp.Expr]:
+    powers = (factor for factor in sp.Mul.make_args(product) if factor.is_Pow)
+    return [power for power in powers if power.exp.is_Rational and abs(power.exp) >= STEEP]
+
+
+def _hill_divided_through(product: sp.Expr) -> sp.Expr:
+    """u / (c + u) as 1 / (c / u + 1), where u is a number times steep powers."""
+    exponents = {power.base: power.exp for power in _steep_powers(product)}
+
+    def cancels(term: sp.Expr) -> bool:
+        """Whether the product holds all of the term, so that dividing by it makes no new pole."""
+        factors = {factor for factor in sp.Mul.make_args(term) if not factor.is_number}
+        if not factors or factors != set(_steep_powers(term)):
+            return False
+        return all(exponents.get(power.base, 0) / power.exp >= 1 for power in factors)
+
+    divisors = [f.base for f in product.args if f.is_Pow and f.exp == -1 and f.base.is_Add]
+    for divisor in divisors:
+        if len(divisor.args) != 2:
+            continue
+        for u, c in itertools.permutations(divisor.args):
+            if cancels(u):
+                return product / u * divisor / (c / u + 1)
+    return product
+
+
+def _under_one_power(product: sp.Expr) -> sp.Expr:
+    """c x^n y^-n z as (c^(1/n) x / y)^n z, for the least steep exponent n."""
+    powers = _steep_powers(product)
+    size = abs(product.as_coeff_Mul()[0])
+    is_lone_power = len(powers) == 1 and size == 1
+    if not powers or is_lone_power:
+        return product
+    n = int(min(abs(power.exp) for power in powers))
+    base = sp.Mul(*(power.base ** int(power.exp / n) for power in powers))
+    root = sp.N(size, 30) ** sp.Rational(1, n)
+    return product / (size * base**n) * Bracket(root * base) ** n

@@ -21,7 +21,13 @@ from derive.errors import InputError
 from derive.model.system import Model
 from derive.notation.atoms import TIME, Arbitrary, Delayed
 from derive.numeric.dynamics import Array, Values
-from derive.numeric.evaluate.rewriting import at_zero, substituted, without_cancellation
+from derive.numeric.evaluate.rewriting import (
+    Bracket,
+    at_zero,
+    substituted,
+    without_cancellation,
+    without_overflow,
+)
 
 # `math`, with inf where its functions would raise on an overflow.
 _OVERFLOWING_MATH = SimpleNamespace(
@@ -74,12 +80,16 @@ class _Printer(PythonCodePrinter):
 
     _print_Float = _print_Half = _print_Rational
 
+    def _print_Bracket(self, bracket: Bracket) -> str:
+        return f"({self._print(bracket.args[0])})"
+
 
 def _function(name: str, results: Sequence[sp.Expr], elements: dict[sp.Expr, sp.Symbol]) -> str:
     """The source of a function that writes `results`, with `elements` for their symbols."""
     printer = _Printer({"strict": True})
-    renamed = [without_cancellation(sp.S(result.xreplace(elements))) for result in results]
-    shared, reduced = sp.cse(renamed, sp.numbered_symbols("s"))
+    renamed = [sp.S(result.xreplace(elements)) for result in results]
+    rewritten = [without_overflow(without_cancellation(result)) for result in renamed]
+    shared, reduced = sp.cse(rewritten, sp.numbered_symbols("s"))
     try:
         lines = [f"{symbol} = {printer.doprint(value)}" for symbol, value in shared]
         lines += [f"out[{i}] = {printer.doprint(value)}" for i, value in enumerate(reduced)]

@@ -103,6 +103,35 @@ def test_an_overflow_inside_a_finite_rate_does_no_harm(formula):
     assert ours == pythons == -2
 
 
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "1/(1 + (9*x)^900)",
+        "1/(1 + (x/9)^900)",
+        "1/(1 + (9*x)^900.5)",
+        "1/(1 + x*(x/K)^900)",
+        "-2*(9*x)^901/(1 + (9*x)^901)",
+        "3*x^900/(K^900 + x^900)",
+        "3*K^900/(K^900 + x^900)",
+        "x*(x/K)^900/(2 + (x/K)^900)",
+        "x^40/(1 + (K - 10)*x^40)",
+        "x^30/(1 + x^60)",
+        "exp(-(x/K)^900*(K/10)^100)",
+    ],
+)
+def test_a_steep_power_has_its_exact_value(formula):
+    system = model("K", x=formula)
+    code, ours, pythons = program(system), np.zeros(1), np.zeros(1)
+    rates = machine_code.machine_code(code.source, "rates", (0.0, ours, ours, ours), {})
+    for x in ("0", "1e-4", "0.01", "0.111", "0.112", "1", "8.99", "9.99", "10.01", "1000"):
+        point = values(system, x=x, K=10)
+        state, arguments = np.array([float(x)]), code.arguments(point)
+        rates(0.0, state, arguments, ours)
+        interpreted(code.source, "rates")(0.0, state, arguments, pythons)
+        exact = float(system.equations[0].xreplace({s: sp.N(v, 40) for s, v in point.items()}))
+        assert [*ours, *pythons] == pytest.approx([exact, exact], rel=1e-11, abs=1e-300), x
+
+
 def test_a_wide_system_with_no_parameter_follows_the_method_of_steps():
     """x' = -x(t - 1) in a ring, where x = 1 - t + (t - 1)^2 / 2 from t = 1 to 2."""
     ring = model("", real=True, **{f"x_{i}": f"-x_{(i + 1) % 30}(t-1)" for i in range(30)})

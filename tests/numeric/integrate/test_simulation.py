@@ -230,3 +230,12 @@ def test_two_processes_share_a_cache_and_a_third_does_without(tmp_path):
     ]
     assert [float(run.communicate(timeout=200)[0]) for run in runs] == pytest.approx([-0.5] * 3)
     assert len(list((tmp_path / "cache" / "machine_code").iterdir())) == 1
+
+
+@pytest.mark.parametrize("inhibitor", ["x", "x(t-tau)"])
+def test_a_steep_switch_holds_the_state_at_its_threshold(inhibitor):
+    system = model("tau", x=f"1/(1 + (9*{inhibitor})^900) - 4.5*x")
+    for start in (0, 1):
+        run = simulate(system, values(system, tau=1e-4), [start], 2)
+        assert run.outcome == "completed"
+        assert run.states[-1] == pytest.approx([1 / 9])
