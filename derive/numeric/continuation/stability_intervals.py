@@ -87,7 +87,7 @@ class _Analyser:
 
     def analysis(self) -> BranchAnalysis:
         groups = self._simultaneous_contacts()
-        critical = [self._critical_vertex(group[0]) for group in groups]
+        critical = [self._vertex(group[0].position, group[0].point.u) for group in groups]
         parts = list(pairwise([self._end_vertex(0), *critical, self._end_vertex(-1)]))
         spectra = [self._spectrum(_inner_position(start, end)) for start, end in parts]
         stretches = [
@@ -138,9 +138,8 @@ class _Analyser:
                 groups.append([contact])
         return groups
 
-    def _critical_vertex(self, contact: Contact) -> _Vertex:
-        u = contact.point.u
-        return _Vertex(contact.position, u, self.tracker.growth_at(self._state(u), u[-1]))
+    def _vertex(self, position: float, u: Array) -> _Vertex:
+        return _Vertex(position, u, self.tracker.growth_at(self._state(u), u[-1]))
 
     def _end_vertex(self, end: int) -> _Vertex:
         """End 0 or -1 of the path, carried on to any boundary or end of the range beside it."""
@@ -164,8 +163,10 @@ class _Analyser:
         return u
 
     def _spectrum(self, position: float) -> Spectrum:
+        """The unstable and the marginal roots, counted twice. Stable ones are not sought."""
         point = self._at(position)
-        spectrum = self.family.spectrum(self._state(point.u), self.curve.parameters(point.value))
+        p = self.curve.parameters(point.value)
+        spectrum = self.family.spectrum(self._state(point.u), p, count=0)
         if spectrum is None:
             raise Lost
         return spectrum
@@ -193,7 +194,7 @@ class _Analyser:
         ]
         if not inner:
             position = _inner_position(start, end)
-            inner = [_Vertex(position, self._at(position).u, spectrum.rightmost.real)]
+            inner = [self._vertex(position, self._at(position).u)]
         vertices = [start, *inner, end]
         if start.u[-1] > end.u[-1]:
             vertices.reverse()
