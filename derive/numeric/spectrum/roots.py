@@ -104,11 +104,14 @@ def _stacked_roots(blocks: Sequence[Characteristic]) -> list[Array]:
     stack = Characteristic.stack(blocks)
     if not stack.lags.any():
         return list(np.linalg.eigvals(stack.matrices[:, 0]).astype(complex))
-    near = roots_beyond_each(stack, -DEPTH / stack.lags.max(axis=1))
-    return [
-        roots if len(roots) else roots_beyond(block, _search_line(block, 1))
-        for block, roots in zip(blocks, near, strict=True)
-    ]
+    roots = roots_beyond_each(stack, -DEPTH / stack.lags.max(axis=1))
+    far_left = [i for i, near in enumerate(roots) if not len(near)]
+    if far_left:
+        lines = _search_lines([blocks[i] for i in far_left], 1)
+        rightmost = roots_beyond_each(stack.chosen(np.array(far_left)), lines)
+        for i, of_block in zip(far_left, rightmost, strict=True):
+            roots[i] = of_block
+    return roots
 
 
 def uncertainty(block: Characteristic, roots: Array) -> Array:
@@ -133,7 +136,7 @@ def _delayed_roots(block: Characteristic, count: int) -> tuple[Array, float, boo
     if longest * block.norm < SHORT:
         roots, line = nearby_roots(block), -2 * block.norm
         return roots, line, count_beyond(block, line, roots) == len(roots)
-    search_line = _search_line(block, count) if count else -0.2 / longest
+    search_line = _search_lines([block], count)[0] if count else -0.2 / longest
     for extra_points in (0, 8, 24):
         roots = roots_beyond(block, search_line, extra_points)
         line = _counting_line(roots, search_line, count, longest)
@@ -146,23 +149,38 @@ def _delayed_roots(block: Characteristic, count: int) -> tuple[Array, float, boo
     return listed, line, False
 
 
-def _some_roots(block: Characteristic, count: int) -> Array:
-    """A few roots in the upper half plane, sought ever further left until there is one."""
-    longest = block.lags.max()
-    for centre in (0.0, -8 / longest, -20 / longest, -50 / longest):
-        guesses = eigenvalues(block, centre, 12 + min(count, 120 // block.size))
-        resolved = (guesses.imag >= 0) & (guesses.imag * longest < 12 + count)
-        cannot_overflow = guesses.real * longest > -300
-        roots, converged = converged_roots(block, guesses[resolved & cannot_overflow])
-        if converged.any():
+def _some_roots(stack: Characteristic, count: int) -> list[Array]:
+    """A few roots of each system in the upper half plane, sought ever further left."""
+    longest = stack.lags.max(axis=1)
+    points = 12 + min(count, 120 // stack.size)
+    roots = [np.zeros(0, dtype=complex)] * len(longest)
+    pending = np.arange(len(longest))
+    for depth in (0, 8, 20, 50):
+        guesses = eigenvalues(stack.chosen(pending), -depth / longest[pending], points)
+        scaled = guesses * longest[pending, None]
+        resolved = (scaled.imag >= 0) & (scaled.imag < 12 + count)
+        cannot_overflow = scaled.real > -300
+        rows, columns = np.nonzero(resolved & cannot_overflow)
+        owners = pending[rows]
+        polished, converged = converged_roots(stack.chosen(owners), guesses[rows, columns])
+        for i in pending:
+            roots[i] = polished[converged & (owners == i)]
+        pending = np.array([i for i in pending if not len(roots[i])])
+        if not len(pending):
             break
-    return np.asarray(roots[converged])
+    return roots
 
 
-def _search_line(block: Characteristic, count: int) -> float:
-    """A line left of the axis and of at least one root; of `count` roots, if few lie beyond."""
+def _search_lines(blocks: Sequence[Characteristic], count: int) -> Array:
+    """`_search_line` for blocks with the same pattern of entries."""
+    some_roots = _some_roots(Characteristic.stack(blocks), count)
+    pairs = zip(blocks, some_roots, strict=True)
+    return np.array([_search_line(block, roots, count) for block, roots in pairs])
+
+
+def _search_line(block: Characteristic, roots: Array, count: int) -> float:
+    """A line left of the axis and of one of `roots`; of `count` of them, if few lie beyond."""
     longest = block.lags.max()
-    roots = _some_roots(block, count)
     if not len(roots):
         return -0.3 / longest
     with_conjugates = np.concatenate([roots.real, roots.real[roots.imag > 0]])
