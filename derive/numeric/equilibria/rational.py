@@ -47,6 +47,7 @@ class Quotient:
     __radd__, __rmul__ = __add__, __mul__
 
     def __rtruediv__(self, one: int) -> Quotient:
+        """The reciprocal, which is the only division on a tape."""
         if self.top.is_zero():
             raise ZeroDivisionError
         return Quotient(self.bottom, self.top)
@@ -84,6 +85,12 @@ def _rounded(name: str) -> Any:
     return function
 
 
+def _abs(a: Any) -> Any:
+    if isinstance(a, Quotient):
+        raise NotRational
+    return abs(a)
+
+
 def _max(a: Any, b: Any) -> Any:
     if isinstance(a, Quotient) or isinstance(b, Quotient):
         raise NotRational
@@ -101,7 +108,8 @@ def _power(base: Any, exponent: Any) -> Any:
 
 QUOTIENTS = Arithmetic(
     exact,
-    {name: _rounded(name) for name in FUNCTIONS} | {"max": _max, "power": _power, "whole": _whole},
+    {name: _rounded(name) for name in FUNCTIONS}
+    | {"abs": _abs, "max": _max, "power": _power, "whole": _whole},
 )
 
 
