@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import product, zip_longest
 
 import numpy as np
 import sympy as sp
@@ -22,8 +22,8 @@ from derive.numeric.spectrum.characteristic import Characteristic
 from derive.numeric.spectrum.roots import nearby_roots_of_each, uncertainty
 from derive.routines import brent
 
-Place = tuple[float, float]
-Crossing = tuple[float, float, float]  # a place on the boundary, and the frequency there
+Point = tuple[float, float]  # the values of the two parameters
+Crossing = tuple[float, float, float]  # a point of the boundary, and the frequency there
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class _Cell:
 
 
 def _cell(state: State, blocks: Sequence[Characteristic], roots: Sequence[Array]) -> _Cell:
-    """From the roots of each block."""
+    """The cell of one equilibrium, from the roots of each block of its linearisation."""
     every_root = [root for of_block in roots for root in of_block.tolist()]
     if not every_root:
         return _Cell()
@@ -88,10 +88,12 @@ def stability_chart(
 
 
 def _largest_face(family: Family, xs: Array, ys: Array) -> Face:
-    """Of the faces with an equilibrium at the scenario's values or at nine points of the grid."""
-    some_xs, some_ys = xs[[1, len(xs) // 2, -1]], ys[[1, len(ys) // 2, -1]]
-    probes = [family.at(x, y) for x, y in product(some_xs, some_ys)]
-    probes = [family.values, *probes] if family.steady_parameters else probes[:1]
+    """The largest face with an equilibrium at the scenario's values or at nine grid points."""
+    if family.steady_parameters:
+        some_xs, some_ys = xs[[1, len(xs) // 2, -1]], ys[[1, len(ys) // 2, -1]]
+        probes = [family.values, *(family.at(x, y) for x, y in product(some_xs, some_ys))]
+    else:  # The equilibria are the same everywhere.
+        probes = [family.at(xs[1], ys[1])]
     faces = {point.face for values in probes for point in family.equilibria(values).points}
     if not faces:
         raise OutOfBudget("no equilibrium was found in its ranges")
@@ -104,11 +106,14 @@ class _Plane:
     def __init__(self, family: Family, face: Face) -> None:
         self.family, self.face = family, face
         self._states: dict[tuple[float, ...], list[State]] = {}
-        self.cells: dict[Place, _Cell] = {}
+        self.cells: dict[Point, _Cell] = {}
         self._hints: list[State] = []
 
     def states(self, values: Values) -> list[State]:
-        """Where a complete search is out of reach, Newton's method from the last states found."""
+        """The equilibria on the face at these values.
+
+        Once a search is not complete, they come from Newton's method at the last ones found.
+        """
         key = tuple(values[p] for p in self.family.steady_parameters)
         if key not in self._states:
             self._states[key] = self._continued(values) if self._hints else self._searched(values)
@@ -129,42 +134,48 @@ class _Plane:
             self._hints = states
         return states
 
-    def analyse(self, places: Iterable[Place]) -> None:
-        """Enter these places in `cells`. Their roots are sought together, which is far quicker."""
+    def analyse(self, points: Iterable[Point]) -> None:
+        """Enter these points in `cells`. Their roots are sought together, which is far quicker."""
         equilibria = []
-        for place in places:
-            values = self.family.at(*place)
+        for point in points:
+            values = self.family.at(*point)
             p = self.family.field.parameters(values)
-            self.cells[place] = _Cell()
+            self.cells[point] = _Cell()
             for state in self.states(values):
                 linear = self.family.linear(state, p)
                 if np.isfinite(linear.matrices).all() and (linear.lags >= 0).all():
-                    equilibria.append((place, state, linear.blocks()))
+                    equilibria.append((point, state, linear.blocks()))
         roots = iter(nearby_roots_of_each([x for _, _, blocks in equilibria for x in blocks]))
-        for place, state, blocks in equilibria:
-            cell, other = _cell(state, blocks, [next(roots) for _ in blocks]), self.cells[place]
-            if not other.exists or cell.rightmost.real < other.rightmost.real:
-                self.cells[place] = cell
+        for point, state, blocks in equilibria:
+            cell = _cell(state, blocks, [next(roots) for _ in blocks])
+            most_stable = self.cells[point]
+            if not most_stable.exists or cell.rightmost.real < most_stable.rightmost.real:
+                self.cells[point] = cell
 
     def boundary(self, xs: Array, ys: Array, growth: Array) -> list[Crossing]:
-        """The zeros of the growth rate on the lines of the grid, all sought step for step."""
+        """The zeros of the growth rate on the lines of the grid, by Brent's method.
+
+        The searches advance in step, so that each round of points is analysed together.
+        """
         across = np.argwhere(growth[:, :-1] * growth[:, 1:] < 0)
         upwards = np.argwhere(growth[:-1] * growth[1:] < 0)
         edges = [((xs[i], ys[j]), (xs[i + 1], ys[j])) for j, i in across]
         edges += [((xs[i], ys[j]), (xs[i], ys[j + 1])) for j, i in upwards]
         crossings: dict[int, Crossing] = {}
         searches = [self._search(k, *edge, crossings) for k, edge in enumerate(edges)]
-        while places := [place for search in searches if (place := next(search, None))]:
-            self.analyse(places)
+        for requests in zip_longest(*searches):
+            self.analyse(point for point in requests if point is not None)
         return [crossings[k] for k in sorted(crossings)]
 
     def _search(
-        self, k: int, start: Place, end: Place, crossings: dict[int, Crossing]
-    ) -> Iterator[Place]:
-        """Yield each place that must be analysed. A zero between the two becomes crossing `k`."""
+        self, k: int, start: Point, end: Point, crossings: dict[int, Crossing]
+    ) -> Iterator[Point]:
+        """Yield each point that must be analysed. A zero between the two becomes crossing `k`."""
 
-        def place_at(t: float) -> Place:
-            x, y = end if t == 1 else (a + t * (b - a) for a, b in zip(start, end, strict=True))
+        def point_at(t: float) -> Point:
+            if t == 1:  # exactly, since points are keys
+                return end
+            x, y = (a + t * (b - a) for a, b in zip(start, end, strict=True))
             return float(x), float(y)
 
         before, after = self.cells[start].rightmost.real, self.cells[end].rightmost.real
@@ -172,8 +183,8 @@ class _Plane:
         try:
             t = next(search)
             while True:
-                yield place_at(t)
-                cell = self.cells[place_at(t)]
+                yield point_at(t)
+                cell = self.cells[point_at(t)]
                 if not cell.exists:  # The equilibrium vanishes on the way.
                     return
                 t = search.send(cell.rightmost.real)
@@ -181,9 +192,10 @@ class _Plane:
             t, remainder = stop.value
         # A jump from one equilibrium to another is no crossing.
         if abs(remainder) < 1e-6 * abs(after - before):
-            crossings[k] = (*place_at(t), abs(self.cells[place_at(t)].rightmost.imag))
+            x, y = point_at(t)
+            crossings[k] = float(x), float(y), abs(self.cells[x, y].rightmost.imag)
 
-    def check(self, sample: Iterable[Place]) -> Check:
+    def check(self, sample: Iterable[Point]) -> Check:
         """Recount the unstable roots of some cells by the argument principle."""
         errors = []
         for x, y in sample:

@@ -20,7 +20,7 @@ from derive.numeric.equilibria.bisection import OFF_CENTRE
 from derive.numeric.equilibria.steady import SteadySystem
 from derive.numeric.evaluate.arithmetic import Array
 from derive.numeric.evaluate.field import Parameters
-from derive.routines.newton import equilibrated
+from derive.routines.newton import ROOT_RESIDUAL, equilibrated
 
 MAX_STEP = 0.3
 MIN_STEP = 1e-7
@@ -33,6 +33,9 @@ ESCAPE = 1e6
 FAR, STALLED = 10.0, 1e-7
 # The most that the unit tangent may change in a step, and the chord differ from its mean.
 MAX_BEND, MAX_CHORD_ERROR = 0.25, 0.02
+# The corrector has converged at a step this short. A step that stops shrinking is put down to
+# rounding, if it is below NOISY_STEP.
+CONVERGED_STEP, NOISY_STEP = 1e-13, 1e-6
 
 # Why a path ends. It is "cut" where only a part of it could be analysed.
 End = Literal["range", "boundary", "infinity", "closed", "lost", "cut"]
@@ -103,11 +106,13 @@ class Curve:
     def scale(self, u: Array) -> Array:
         """The unit of length for each coordinate near u."""
         low, high = self.span
+        # The parameter's unit is its own size, kept off zero and within a fifth of the range.
         least = low if low > 0 else (high - low) / 50
         unit = min((high - low) / 5, max(abs(u[-1]), least))
         return np.append(np.maximum(np.abs(u[:-1]), self.floor), unit)
 
     def _linearised(self, u: Array, scale: Array) -> tuple[Array, Array]:
+        """The residuals and their Jacobian in units of `scale`, with rows of like size."""
         if not self.system.nodes:
             return np.zeros(0), np.zeros((0, len(u)))
         residual, jacobian = self.system.linearised(u[:-1], self.parameters(u[-1]), self.index)
@@ -145,19 +150,20 @@ class Curve:
             right_sides[:-1, 0], right_sides[-1, 1] = -residual, 1
             step, tangent = np.linalg.lstsq(bordered, right_sides, rcond=1e-15)[0].T
             size = np.abs(step).max()
-            if size > 0.6 * last_size:
-                if size > 1e-6:
+            has_stalled = size > 0.6 * last_size
+            if has_stalled:
+                if size > NOISY_STEP:
                     raise Lost
                 break
             u += step * scale
             if fixed is not None:
                 u[fixed] = guess[fixed]
-            if size < 1e-13:
+            if size < CONVERGED_STEP:
                 break
             last_size = size
         else:
             raise Lost
-        if np.abs(residual).max(initial=0) > 1e-9 or not tangent.any():
+        if np.abs(residual).max(initial=0) > ROOT_RESIDUAL or not tangent.any():
             raise Lost
         is_square = len(bordered) == len(u)
         orientation = np.linalg.slogdet(bordered)[0] if is_square else 0.0
@@ -168,12 +174,13 @@ class Curve:
         chord = b.u - a.u
         with suppress(Lost):
             point = self.corrected(_cubic(a, b, fraction), chord)
-            if _bend(a, point) < 0.1 + 1.5 * _bend(a, b):
+            is_on_this_curve = _bend(a, point) < 0.1 + 1.5 * _bend(a, b)
+            if is_on_this_curve:
                 return point
         # Where two curves cross the corrector is singular, so interpolate from both sides.
         spacing = 1e-3 / _distance(a, b)
         near = [self.corrected(_cubic(a, b, fraction + k * spacing), chord) for k in (-2, -1, 1, 2)]
-        weights = np.array([-1, 4, 4, -1]) / 6
+        weights = np.array([-1, 4, 4, -1]) / 6  # of the cubic through the four, at its middle
         u = weights @ np.array([x.u for x in near])
         return Point(u, weights @ np.array([x.tangent for x in near]), self.scale(u))
 
@@ -198,11 +205,12 @@ class Curve:
             direction = nearest.tangent / nearest.scale
             along = gap @ direction
             across = np.linalg.norm(gap - along * direction)
-            if across < 1e-6 + along**2:
+            if across < 1e-6 + along**2:  # The square allows for curvature.
                 return True
         return False
 
     def _steps_near(self, points: list[Point], u: Array) -> Iterator[tuple[Point, Point]]:
+        """The steps for which u is in, or just outside, the ball with the chord as diameter."""
         for a, b in pairwise(points):
             chord, offset = (b.u - a.u) / a.scale, (u - a.u) / a.scale
             if np.linalg.norm(offset - chord / 2) < 0.52 * np.linalg.norm(chord):
@@ -255,7 +263,7 @@ class Curve:
                 point = self.corrected(guess, last.tangent, fixed=leaving)
             except Lost:
                 break
-            if self._near_boundary(point, 1e-2 * EDGE) or self._outside(point.u):
+            if self._near_boundary(point, 1e-2 * EDGE) or self._out_of_range(point.u):
                 break
             points.append(point)
         return points[1:]
@@ -285,9 +293,9 @@ class Curve:
     def _advanced(self, last: Point, step: float) -> Point:
         """One step of predictor and corrector, cut short at the end of the range."""
         u = last.u + step * last.tangent
-        if not self._outside(u):
+        if not self._out_of_range(u):
             point = self.corrected(u, last.tangent)
-            if not self._outside(point.u):
+            if not self._out_of_range(point.u):
                 return point
             u = point.u
         end = min(max(u[-1], self.span[0]), self.span[1])
@@ -310,7 +318,7 @@ class Curve:
             if _distance(a, b) > 0.6 * length or _bend(a, b) > 0.3:
                 raise Lost
 
-    def _outside(self, u: Array) -> bool:
+    def _out_of_range(self, u: Array) -> bool:
         return not self.span[0] <= u[-1] <= self.span[1]
 
 

@@ -27,9 +27,11 @@ from derive.numeric.results import (
 from derive.numeric.spectrum.characteristic import Characteristic
 
 # Contacts closer than this along a step of the path are at one point.
-SAME = 1e-9
+SAME_POSITION = 1e-9
 # Relative to its scale, a coordinate this small is the rounding error of a zero.
 ROUNDING = 1e-13
+# The fraction of a step by which an end of the path with no Jacobian is moved inwards.
+INSET = 1e-6
 
 
 @dataclass(frozen=True)
@@ -78,9 +80,9 @@ class _Analyser:
         self.points = list(path.points)
         # The Jacobian may be undefined at the very end of a range, as at a rate of zero.
         if not self._has_jacobian(self.points[0]):
-            self.points[0] = self._at(1e-6)
+            self.points[0] = self._at(INSET)
         if not self._has_jacobian(self.points[-1]):
-            self.points[-1] = self._at(len(self.points) - 1 - 1e-6)
+            self.points[-1] = self._at(len(self.points) - 1 - INSET)
         self.tracker = Tracker(family, curve, self.points)
         supports = (support(family.model, self._state(point.u)) for point in self.points)
         self.face = frozenset().union(*supports)
@@ -122,6 +124,7 @@ class _Analyser:
         return tuple(self.curve.system.state(unknowns).tolist())
 
     def _at(self, position: float) -> Point:
+        """The point of the curve at an index into `points`, with a fraction."""
         k = min(int(position), len(self.points) - 2)
         return self.curve.between(self.points[k], self.points[k + 1], position - k)
 
@@ -130,9 +133,9 @@ class _Analyser:
         groups: list[list[Contact]] = []
         for contact in self.tracker.contacts:
             # A root that only starts on the axis, at an end of the path, does not cross it.
-            if not SAME < contact.position < len(self.points) - 1 - SAME:
+            if not SAME_POSITION < contact.position < len(self.points) - 1 - SAME_POSITION:
                 continue
-            if groups and contact.position - groups[-1][0].position < SAME:
+            if groups and contact.position - groups[-1][0].position < SAME_POSITION:
                 groups[-1].append(contact)
             else:
                 groups.append([contact])
@@ -207,9 +210,9 @@ class _Analyser:
         )
 
     def _turns(self, contact: Contact) -> bool:
-        """Whether the parameter turns back here."""
+        """Whether the parameter turns back at this contact, and not merely near it."""
         gaps = (abs(other.position - contact.position) for other in self.tracker.contacts)
-        step = min([0.02, *(gap / 3 for gap in gaps if gap > SAME)])
+        step = min([0.02, *(gap / 3 for gap in gaps if gap > SAME_POSITION)])
         before = self._at(max(contact.position - step, 0)).tangent[-1]
         after = self._at(contact.position + step).tangent[-1]
         stationary = abs(contact.point.tangent[-1]) < 0.02 * abs(after - before)
@@ -221,6 +224,9 @@ class _Analyser:
         omega = abs(float(contact.root.imag)) if contact.oscillates else 0.0
         turns = omega == 0 and self._turns(contact)
         parameter_rate = point.tangent[-1]
+        before, after = counts
+        if not turns and parameter_rate <= 0:  # Report them as the parameter grows.
+            before, after = after, before
         bifurcation = Bifurcation(
             type="tangency",
             parameter=self.parameter,
@@ -230,7 +236,7 @@ class _Analyser:
             face=self.face,
             direction=None,
             speed=None,
-            unstable=counts if turns or parameter_rate > 0 else counts[::-1],
+            unstable=(before, after),
         )
         if turns:  # On the side branch of a pitchfork, the root only touches zero.
             return replace(bifurcation, type="fold" if contact.jump else "branch")
@@ -279,4 +285,5 @@ class _Analyser:
 
 
 def _inner_position(start: _Vertex, end: _Vertex) -> float:
+    """Near the middle, but not on it: by symmetry, that may be a special point."""
     return start.position + OFF_CENTRE * (end.position - start.position)

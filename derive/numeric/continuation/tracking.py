@@ -73,10 +73,11 @@ class Contact:
 
 
 class Tracker:
-    """`contacts` and `unresolved` (parameter values) for the points of one path.
+    """Follows the characteristic roots along the points of one path, block by block.
 
-    A position is an index into the points, with a fraction. `growth` is the largest real part at
-    each point.
+    `contacts` are where a root meets the axis, each at a position: an index into the points, with
+    a fraction. `unresolved` holds the parameter values near which that could not be decided.
+    `growth` is the largest real part of a root at each point.
     """
 
     def __init__(self, family: Family, curve: Curve, points: list[Point]) -> None:
@@ -98,6 +99,7 @@ class Tracker:
         self.contacts.sort(key=lambda contact: contact.position)
 
     def growth_at(self, state: State, value: float) -> float:
+        """The largest real part of a root, at any state and parameter value."""
         blocks = self.family.linear(state, self.curve.parameters(value)).blocks()
         return float(max(nearby_roots(block).real.max(initial=-np.inf) for block in blocks))
 
@@ -123,6 +125,7 @@ class Tracker:
         linear: Sequence[Characteristic],
         rates: Sequence[Characteristic],
     ) -> list[Sample]:
+        """The roots of the block of the variables `members`, at each of some points."""
         self._sample_count += len(points)
         blocks = [x.block(members) for x in linear]
         roots, weights = zip(*map(_distinct_roots, self._roots(blocks)), strict=True)
@@ -132,7 +135,7 @@ class Tracker:
         return list(map(Sample, points, positions, roots, weights, velocities, margins, watched))
 
     def _roots(self, blocks: Sequence[Characteristic]) -> list[Array]:
-        """A block on which the parameter has no effect is solved once."""
+        """The roots of each. A block on which the parameter has no effect is solved once."""
         keys = [block.matrices.tobytes() + block.lags.tobytes() for block in blocks]
         new = {key: x for key, x in zip(keys, blocks, strict=True) if key not in self._solved}
         self._solved.update(zip(new, nearby_roots_of_each(list(new.values())), strict=True))
@@ -196,7 +199,8 @@ class Tracker:
             return Contact(point, position, root, velocity, jump, oscillates)
 
         unstable_at = [(0.0, a.is_unstable(i)), (1.0, b.is_unstable(j))]
-        if a.velocities[i].real * b.velocities[j].real < 0:
+        turns_back = a.velocities[i].real * b.velocities[j].real < 0
+        if turns_back:
             t = _zero(lambda t: contact(t, 0).velocity.real, 0.0, 1.0)
             turn = contact(t, 0)
             margin = uncertainty(self._linear(turn.point).block(members), np.array([turn.root]))[0]
@@ -242,8 +246,10 @@ class _Step:
         """
         a, b = self.a, self.b
         change = b.roots - a.roots[:, None]
+        # How badly root i of a and root j of b fit the velocities at the two ends.
         mismatch = np.maximum(np.abs(change - self.da[:, None]), np.abs(change - self.db))
         mismatch = np.where(np.isfinite(mismatch), mismatch, np.abs(change))
+        # The roots that could reach the axis, and are yet to be paired.
         pending_a, pending_b = _within_reach(a, self.da), _within_reach(b, self.db)
         pairs, jump = [], 0
         for i, j in _mutually_nearest(mismatch):
@@ -269,6 +275,7 @@ class _Step:
             return False
         error = self._cubic_error(i, j)
         path = self.cubic(i, j, _FRACTIONS).real
+        # The cubic is exact at the ends. Its second differences bound a dip between fractions.
         slack = 4 * _FRACTIONS * (1 - _FRACTIONS) * (error + np.abs(np.diff(path, 2)).max())
         if (path > slack).all() or (path < -slack).all():
             return False
@@ -278,7 +285,9 @@ class _Step:
             allowed = 0.1 * abs(after - before)
         else:
             allowed = 0.25 * min(abs(before), abs(after)) + 0.05 * abs(before + after)
-        return True if error < allowed else None
+        if error < allowed:
+            return True
+        return None
 
     def _cubic_error(self, i: int, j: int) -> float:
         """An estimate for the real part, from the defect of the trapezoidal rule."""
@@ -314,12 +323,13 @@ def _distinct_roots(roots: Array) -> tuple[Array, Array]:
     """The distinct roots in the upper half plane, and how many roots each stands for."""
     upper = roots.real + 1j * np.abs(roots.imag)
     same = np.abs(upper[:, None] - upper) <= SAME_ROOT * np.abs(upper)
-    is_first = same.cumsum(axis=1).diagonal() == 1
+    is_first = same.cumsum(axis=1).diagonal() == 1  # No earlier root is the same.
     return upper[is_first], same.sum(axis=1)[is_first]
 
 
 def _nearest_root(block: Characteristic, guess: Array) -> Any:
-    if len(block.lags) > 1:
+    is_delayed = len(block.lags) > 1
+    if is_delayed:
         roots, _ = block.polished(np.array([guess]))
     else:
         roots = nearby_roots(block)

@@ -7,8 +7,10 @@ do not vanish (D. Wang, Elimination Methods). These are solved by back-substitut
 from __future__ import annotations
 
 import itertools
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import flint
@@ -103,7 +105,11 @@ class _Splitter:
     def split(
         self, pending: list[Polynomial], done: Triangle, irreducible: Sequence[Polynomial] = ()
     ) -> Iterator[Triangle]:
-        """Disjoint triangular systems that together have the zeros of the given one."""
+        """Disjoint triangular systems that together have the zeros of the given one.
+
+        Its equations are `pending`, which are yet to be factored, `irreducible`, and those of
+        `done`, whose unknowns are eliminated already.
+        """
         self.steps += 1
         if self.steps > MAX_STEPS:
             raise OutOfBudget(f"elimination took more than {MAX_STEPS} steps")
@@ -112,15 +118,16 @@ class _Splitter:
             return
         choices = [self.factors(p, done.nonzero) for p in pending if not p.is_zero()]
         if not all(choices):
-            return
+            return  # An equation has no factor that can vanish.
         for parts in choices:
             if len(parts) == 1 and parts[0] not in system:
                 system.append(parts[0])
-        several = [parts for parts in choices if not any(part in system for part in parts)]
-        if several:
-            rest = [_product(parts) for parts in several[1:]]
-            for i, part in enumerate(several[0]):
-                case = Triangle(done.chain, (*done.nonzero, *several[0][:i]))
+        unsatisfied = [parts for parts in choices if not any(part in system for part in parts)]
+        if unsatisfied:
+            first, *others = unsatisfied
+            rest = [_product(parts) for parts in others]
+            for i, part in enumerate(first):  # This factor vanishes, and no earlier one does.
+                case = Triangle(done.chain, (*done.nonzero, *first[:i]))
                 yield from self.split(rest, case, [*system, part])
         elif system:
             yield from self._eliminate(system, done)
@@ -142,15 +149,12 @@ class _Splitter:
         if any(p.degrees()[x] > 0 for p in remainders):
             yield from self.split(remainders, Triangle(done.chain, nonzero), [*apart, pivot])
         else:
-            consistent = True
+            images = []
             if pivot.degrees()[x] == 1:
                 # What must not vanish must not do so with the value of x put in.
                 images = [_remainder(q, pivot, x) for q in nonzero if q.degrees()[x] > 0]
-                if any(image.is_zero() for image in images):
-                    consistent = False
-                else:
-                    nonzero += tuple(f for image in images for f in self.factors(image, nonzero))
-            if consistent:
+            if not any(image.is_zero() for image in images):
+                nonzero += tuple(f for image in images for f in self.factors(image, nonzero))
                 longer = Triangle((*done.chain, (x, pivot)), nonzero)
                 yield from self.split(remainders, longer, apart)
         if vanishing:
@@ -169,6 +173,7 @@ def _pivot(system: list[Polynomial]) -> tuple[int, Polynomial]:
         present = [d for d in column if d > 0]
         for i, p in enumerate(system):
             if present and column[i] == min(present):
+                # An unknown of one polynomial alone needs no division. Ties go to the smallest.
                 cost = 0 if len(present) == 1 else column[i]
                 options.append((cost, column[i], p.total_degree(), len(p), sum(present), x, i))
     *_, x, i = min(options)
@@ -180,7 +185,7 @@ def _unknowns(polynomial: Polynomial) -> list[int]:
 
 
 def _product(parts: Sequence[Polynomial]) -> Polynomial:
-    return parts[0] if len(parts) == 1 else parts[0] * _product(parts[1:])
+    return reduce(operator.mul, parts)
 
 
 def _check_size(polynomial: Polynomial) -> None:
@@ -195,6 +200,7 @@ def _remainder(polynomial: Polynomial, divisor: Polynomial, x: int) -> Polynomia
 
 
 def _samples(free: list[int], positive: bool) -> Iterator[Point]:
+    """Some generic values for the free unknowns."""
     values = [flint.arb(flint.fmpq(s)) for s in _SAMPLES]
     if not positive:
         values += [-v for v in values]
@@ -216,7 +222,7 @@ def _coefficients(polynomial: Polynomial, point: Point, x: int | None = None) ->
 
 
 def _vanishes(value: Ball, record: Solutions) -> bool:
-    """Whether a ball holds zero. Only a very narrow one is taken for a proof."""
+    """Whether a ball holds zero. Unless it is very narrow, `record` is then marked unproved."""
     if not value.contains(0):
         return False
     if not value.rad() < ZERO_RADIUS:
@@ -228,12 +234,13 @@ def _substitute(triangle: Triangle, start: Point, positive: bool, record: Soluti
     """The solutions of a triangular system, by back-substitution from the free unknowns."""
     points = [start]
     for x, polynomial in reversed(triangle.chain):
-        points = [
-            point | {x: flint.arb(0) if root.contains(0) else root}
-            for point in points
-            for root in _real_roots(polynomial, point, x, record)
-            if not positive or (not _vanishes(root, record) and root > 0)
-        ]
+        extended = []
+        for point in points:
+            for root in _real_roots(polynomial, point, x, record):
+                if positive and (_vanishes(root, record) or not root > 0):
+                    continue
+                extended.append(point | {x: flint.arb(0) if root.contains(0) else root})
+        points = extended
     return [
         point
         for point in points
@@ -242,6 +249,10 @@ def _substitute(triangle: Triangle, start: Point, positive: bool, record: Soluti
 
 
 def _real_roots(polynomial: Polynomial, point: Point, x: int, record: Solutions) -> list[Ball]:
+    """The real roots in x, at a point of the other unknowns.
+
+    There are none where the initial vanishes: another triangular system covers that case.
+    """
     balls = _coefficients(polynomial, point, x)
     if _vanishes(balls[-1], record):
         return []

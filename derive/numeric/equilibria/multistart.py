@@ -60,9 +60,10 @@ def _guesses(system: SteadySystem, starts: int) -> Iterator[Array]:
 
 
 def _scattered(solutions: Sequence[Array], starts: int) -> Iterator[Array]:
-    """Solutions, from a list that grows meanwhile, with some of their coordinates rescaled.
+    """Starts near known solutions: one of them, with about half of its coordinates rescaled.
 
-    Where the equations are defined only in a thin region, starts at large all miss it.
+    The caller adds to `solutions` meanwhile. Where the equations are defined only in a thin
+    region, starts from the whole domain all miss it.
     """
     random = np.random.default_rng(SEED)
     for _ in range(starts):
@@ -74,7 +75,10 @@ def _scattered(solutions: Sequence[Array], starts: int) -> Iterator[Array]:
 
 
 def _accepted(system: SteadySystem, x: Array, p: Parameters) -> Array | None:
-    """The point if it fits the model's own equations; with tiny coordinates at zero, if it can."""
+    """The point, if it solves the model's own equations to within rounding.
+
+    In the real domain, tiny coordinates are set to zero where that is a solution too.
+    """
     field = compile_model(system.model)
 
     def fits(point: Array) -> bool:
@@ -104,8 +108,8 @@ def on_continuum(system: SteadySystem, x: Array, p: Parameters) -> bool:
     _, singular_values, vectors = np.linalg.svd(scaled_jacobian)
     if singular_values[-1] > 1e-9:
         return False
-    # From a step along the kernel, Newton's method returns to a multiple root, but not to this x
-    # on a continuum.
+    # After a step along the kernel, Newton's method returns to x if that is an isolated multiple
+    # root. On a continuum it stops about a step away.
     step = 0.02
     neighbour = system.newton(x + step * vectors[-1] * scale, p)
     if neighbour is None:

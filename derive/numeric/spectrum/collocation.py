@@ -34,7 +34,7 @@ REAL_AXIS = 1e-290
 class _Window(NamedTuple):
     """Window k covers the heights from (2 k - 1) WINDOW to (2 k + 1) WINDOW, over the longest lag.
 
-    `owner` is the system's place in its stack, and `total` the number of that system's windows.
+    `owner` is the system's index in its stack, and `total` the number of that system's windows.
     """
 
     owner: int
@@ -51,34 +51,42 @@ def roots_beyond(system: Characteristic, abscissa: float, extra: int = 0) -> Arr
 
 
 def roots_beyond_each(stack: Characteristic, abscissas: Array, extra: int = 0) -> list[Array]:
-    """`roots_beyond` for each system of a stack."""
+    """`roots_beyond` for each system of a stack. Windows of one shape are solved together."""
     longest = stack.lags.max(axis=-1).reshape(-1)
     rights, tops = stack.reaches(abscissas)
     alike = defaultdict(list)
     for i in np.flatnonzero(rights >= abscissas).tolist():
-        scalars = float(abscissas[i]), float(tops[i]), float(longest[i])
-        for window in _windows(i, *scalars, stack.size, extra):
+        abscissa, top, lag = float(abscissas[i]), float(tops[i]), float(longest[i])
+        for window in _windows(i, abscissa, top, lag, stack.size, extra):
             # A real centre keeps the matrix real, and so real roots exactly real.
             alike[window.k > 0, window.points].append(window)
     upper: list[list[complex]] = [[] for _ in abscissas]
     for (_, points), windows in sorted(alike.items()):
-        most = 1 + BATCH_ENTRIES // (stack.size * (points + 1)) ** 2
-        for start in range(0, len(windows), most):
-            for owner, root in _roots_in(windows[start : start + most], stack, abscissas, longest):
+        batch_size = 1 + BATCH_ENTRIES // (stack.size * (points + 1)) ** 2
+        for start in range(0, len(windows), batch_size):
+            batch = windows[start : start + batch_size]
+            for owner, root in _roots_in(batch, stack, abscissas, longest):
                 upper[owner].append(root)
-    return [np.array(u + [s.conjugate() for s in u if s.imag > 0], dtype=complex) for u in upper]
+    return [_with_conjugates(roots) for roots in upper]
+
+
+def _with_conjugates(upper: list[complex]) -> Array:
+    return np.array(upper + [s.conjugate() for s in upper if s.imag > 0], dtype=complex)
 
 
 def _windows(
     owner: int, abscissa: float, top: float, longest: float, size: int, extra: int
 ) -> Iterator[_Window]:
+    """The windows that cover the heights from 0 to `top`, for a system of `size` variables."""
     half_height = min(top * longest, WINDOW)
     total = max(1, math.ceil((top * longest / WINDOW - 1) / 2 - 1e-9) + 1)
     if total > MAX_WINDOWS or total * size**3 > MAX_WORK:
         raise OutOfBudget("the delays are too long for the fastest rates: too many roots matter")
+    # The polynomial must resolve exp(s t) over the lag: about four points to a wave, and a margin.
     points = int(0.62 * half_height) + 9 + extra
     # Far to the right the delayed terms vanish, so any order of collocation is right there.
-    shift = abscissa if abscissa * longest < -2 or abscissa > 0 else 0.0
+    is_near_axis = -2 <= abscissa * longest <= 0
+    shift = 0.0 if is_near_axis else abscissa
     for k in range(total):
         centre = shift if k == 0 else shift + 2j * k * WINDOW / longest
         yield _Window(owner, k, total, centre, half_height, points)
@@ -87,13 +95,15 @@ def _windows(
 def _roots_in(
     windows: list[_Window], stack: Characteristic, abscissas: Array, longest: Array
 ) -> Iterator[tuple[int, complex]]:
-    """The roots in windows that have the same number of points, each after its owner."""
+    """The pairs (owner, root) of some windows that have the same number of points."""
     owners, ks, totals, centres, half_heights, points = map(np.array, zip(*windows, strict=True))
     lags, lines = longest[owners], abscissas[owners]
     guesses = eigenvalues(stack.chosen(owners), centres, int(points[0]))
     heights = np.abs(guesses.imag - centres.imag[:, None]) * lags[:, None]
-    wanted = (guesses.real > (lines - 0.1 / lags)[:, None]) & (guesses.imag >= 0)
-    rows, columns = np.nonzero(wanted & (heights <= half_heights[:, None] + 1))
+    # A guess just outside its window may belong to a root inside.
+    is_far_enough_right = guesses.real > (lines - 0.1 / lags)[:, None]
+    is_within_height = (guesses.imag >= 0) & (heights <= half_heights[:, None] + 1)
+    rows, columns = np.nonzero(is_far_enough_right & is_within_height)
     roots, kept = converged_roots(stack.chosen(owners[rows]), guesses[rows, columns])
     nearest_window = np.floor(roots.imag * lags[rows] / (2 * WINDOW) + 0.5)
     kept &= (nearest_window == ks[rows]) | (totals[rows] == 1)  # Neighbouring windows overlap.
@@ -116,7 +126,11 @@ def eigenvalues(system: Characteristic, centre: ArrayLike, points: int) -> Array
 
 
 def generator(system: Characteristic, centre: ArrayLike, points: int) -> Array:
-    """The generator less `centre`, on the present state and then each delayed variable's past."""
+    """The discretised generator of the system whose roots are those of this one less `centre`.
+
+    Its unknowns are the present state, and then each delayed variable at `points` past times. The
+    first rows are the delay equation, and the others differentiate the history.
+    """
     n, shift = system.size, np.asarray(centre)[..., None, None]
     lags, lagged = system.lags[..., 1:, None], system.matrices[..., 1:, :, :]
     longest = lags.max(axis=-2, keepdims=True)
