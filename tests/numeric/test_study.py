@@ -76,3 +76,15 @@ def test_a_minimum_that_is_undefined_on_a_face(case):
     study = case("x: x*(1 - x) - x*y; y: y*(min(x, q/x) - 0.25)", q=0.2).study()
     states = [point.state for point in study.at(frozenset(study.model.variables))]
     assert np.array(states) == pytest.approx(np.array([[0.25, 0.75], [0.8, 0.2]]), rel=1e-12)
+
+
+@pytest.mark.parametrize(("argument", "threshold"), [("9*x", 1 / 9), ("x/9", 9), ("x/K", 50)])
+def test_a_switch_too_steep_for_its_expanded_form(case, argument, threshold):
+    """At the threshold the switch is 1/2, and its slope is -900 / 4 over the threshold."""
+    equation = f"x: 1/(1 + ({argument})^900) - {argument}/2"
+    study = case(equation, K=50, scenario="initial = { x = 1 }").study()
+    (point,) = study.equilibria
+    assert study.search.complete and not study.warnings
+    assert point.state == pytest.approx((threshold,))
+    assert point.spectrum.rightmost == pytest.approx(-225.5 / threshold)
+    assert study.simulation.maxima == pytest.approx((threshold,))

@@ -16,6 +16,9 @@ from derive.numeric.evaluate.tape import Program, Tape
 from derive.numeric.results import Face
 from derive.routines.newton import gauss_newton
 
+# A coefficient above this, or below its reciprocal, is left where it stands.
+EXTREME = 10**100
+
 
 class SteadySystem:
     """The steady equations in the variables of `face`; with no face, in all of them as written.
@@ -87,5 +90,9 @@ def steady_system(model: Model, face: Face | None) -> SteadySystem:
 
 def _per_capita(equation: sp.Expr, face: Face) -> sp.Expr:
     """The equation without its factors that are powers of a variable of the face."""
-    factors = sp.Mul.make_args(sp.factor_terms(equation))
-    return sp.Mul(*(f for f in factors if f.as_base_exp()[0] not in face))
+    # Factoring would part the coefficient of (x / 9)^900 from its power, and floats hold neither.
+    numbers = (c for c in equation.atoms(sp.Rational) if c != 0)
+    hidden = {c: sp.Dummy() for c in numbers if max(abs(c), 1 / abs(c)) > EXTREME}
+    factors = sp.Mul.make_args(sp.factor_terms(equation.xreplace(hidden)))
+    kept = sp.Mul(*(f for f in factors if f.as_base_exp()[0] not in face))
+    return kept.xreplace({dummy: c for c, dummy in hidden.items()})

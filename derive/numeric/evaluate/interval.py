@@ -8,6 +8,7 @@ Library functions are taken to be right to four units in the last place.
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 from fractions import Fraction
 from math import inf, nextafter
@@ -35,7 +36,11 @@ class Interval:
     @staticmethod
     def about(value: float | Fraction) -> Interval:
         """A point for a whole number. Any other float may be a rounded decimal, so it widens."""
-        x = float(value)
+        try:
+            x = float(value)
+        except OverflowError:
+            beyond = Interval(sys.float_info.max, inf)
+            return beyond if value > 0 else -beyond
         if x == value and x.is_integer() and abs(x) < 2**53:
             return Interval(x, x)
         return _outward(x, x)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterable, Mapping
 
 import sympy as sp
@@ -12,7 +13,7 @@ from sympy.codegen.cfunctions import expm1, log1p
 STEEP = 30
 
 
-class Bracket(sp.Function):  # type: ignore[misc]
+class Bracket(sp.Function):
     """Its argument, kept whole: sympy distributes a power over a bare product."""
 
 
@@ -83,7 +84,7 @@ def without_overflow(expr: sp.Expr) -> sp.Expr:
     their product does not. A Hill function u / (c + u) is inf / inf once u overflows.
     """
     expr = expr.replace(lambda part: part.is_Mul, _hill_divided_through)
-    return expr.replace(lambda part: part.is_Mul, _under_one_power)
+    return expr.replace(lambda part: part.is_Mul, under_one_power)
 
 
 def _steep_powers(product: sp.Expr) -> list[sp.Expr]:
@@ -112,8 +113,11 @@ def _hill_divided_through(product: sp.Expr) -> sp.Expr:
     return product
 
 
-def _under_one_power(product: sp.Expr) -> sp.Expr:
-    """c x^n y^-n z as (c^(1/n) x / y)^n z, for the least steep exponent n."""
+def under_one_power(product: sp.Expr) -> sp.Expr:
+    """c x^n y^-n z as (c / r^n) `Bracket`(r x / y)^n z, for the least steep exponent n.
+
+    The fraction r is the n-th root of |c| to two digits, which leaves a moderate coefficient.
+    """
     powers = _steep_powers(product)
     size = abs(product.as_coeff_Mul()[0])
     is_lone_power = len(powers) == 1 and size == 1
@@ -121,5 +125,5 @@ def _under_one_power(product: sp.Expr) -> sp.Expr:
         return product
     n = int(min(abs(power.exp) for power in powers))
     base = sp.Mul(*(power.base ** int(power.exp / n) for power in powers))
-    root = sp.N(size, 30) ** sp.Rational(1, n)
-    return product / (size * base**n) * Bracket(root * base) ** n
+    root = sp.Rational(f"{math.exp(sp.log(sp.N(size)) / n):.2g}")
+    return product / (root * base) ** n * Bracket(root * base) ** n

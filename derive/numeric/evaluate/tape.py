@@ -17,6 +17,7 @@ import sympy as sp
 from derive.errors import InputError
 from derive.notation.atoms import Arbitrary
 from derive.numeric.evaluate.arithmetic import FUNCTIONS, Arithmetic
+from derive.numeric.evaluate.rewriting import Bracket, under_one_power
 
 Node = int
 ZERO, ONE = 0, 1
@@ -79,6 +80,10 @@ class Tape:
         return self._read[expr]
 
     def _translate(self, expr: sp.Expr) -> Node:
+        if expr.is_Mul:
+            expr = under_one_power(expr)
+        if isinstance(expr, Bracket):
+            return self.read(expr.args[0])
         name = type(expr).__name__.lower()
         if expr.is_Symbol:
             return self.step("input", datum=expr)

@@ -157,3 +157,9 @@ def test_a_negative_base_keeps_the_sign_of_its_power():
 def test_nothing_is_left_outside_the_domain(undefined):
     with pytest.raises(Empty):
         undefined()
+
+
+def test_a_constant_beyond_the_floats_is_enclosed():
+    above, below = Interval.about(Fraction(9**900)), Interval.about(Fraction(-(9**900)))
+    assert (above.low, above.high) == (LARGEST, inf)
+    assert (below.low, below.high) == (-inf, -LARGEST)

@@ -113,5 +113,5 @@ def test_an_optimum_at_a_pole_of_the_singular_condition_decides_nothing(order):
     pole, root, wrong = (Optimum(0.1, (stock,), (1.0,), 0.0) for stock in (1.0, 2.0, 3.0))
     assert np.isnan(confirm_singular(result, numbers, [pole]))
     assert confirm_singular(result, numbers, [pole, root][::order]) == 0
-    with pytest.raises(CrossCheckError, match="the error is 0.667"):
+    with pytest.raises(CrossCheckError, match=r"the error is 0\.667"):
         confirm_singular(result, numbers, [pole, wrong][::order])
