@@ -129,6 +129,18 @@ BYSTANDER = model("d m", at={"E_1": "x"}, x="x*(1 - x - y)", y="y*(x - d)", z="y
 WELL = model("a", REAL, at={"O": ""}, x="y", y="-y - x + a*x^3")
 SIS = model("b g N", at={"E_0": "S"}, S="g*I - b*S*I", I="b*S*I - g*I")
 CHEMOSTAT = model("A m", at={"E_0": "S"}, S="A - S - m*S*x/(1 + S)", x="m*S*x/(1 + S) - x")
+# At the scenario a b = c, and x dies out; in floats a b - c is 6e-17. The chain puts the model past
+# the size at which the Hurwitz conditions are used.
+ROUNDED_THRESHOLD = model(
+    "a b c",
+    at={"E": "yzuv"},
+    scenario="[scenarios.s]\nparameters = { a = 0.1, b = 3, c = 0.3 }\n",
+    x="x*(a*b - c - x)",
+    y="1 + x - y^3",
+    z="y - z^3",
+    u="z - u",
+    v="u - v",
+)
 
 CASES = {
     "bound on a face": ("refuted", OUTBREAK, bound("S + I", "0")),
@@ -242,6 +254,11 @@ def test_the_verdict_on_a_lyapunov_function_names_its_region():
 
 def test_a_first_integral_is_not_said_to_attract():
     assert "attracts was not established" in judged(*CASES["first integral"][1:]).method
+
+
+def test_a_root_that_is_only_rounding_error_does_not_refute_global_stability():
+    verdict = judged(ROUNDED_THRESHOLD, attracts("E", "a*b <= c"))
+    assert verdict.verdict in ("supported", "undecided"), verdict.witness
 
 
 def test_a_simulation_catches_a_false_proof(monkeypatch):

@@ -13,21 +13,20 @@ import sympy as sp
 from derive.audit.expressions.quantities import stable, unstable
 from derive.audit.implication import RECOMPUTED
 from derive.audit.judgement import Judgement
+from derive.audit.properties import linear_delay
 from derive.audit.properties.probes import probes
 from derive.audit.properties.solutions.setting import Setting
-from derive.audit.properties.stability import is_inside, linearised, root_remark
+from derive.audit.properties.stability import in_floats, is_inside, linearised, nudged
 from derive.audit.sampling.points import Points
 from derive.audit.sampling.sampler import SEED
 from derive.audit.sampling.space import Space, state_of
 from derive.audit.sampling.witness import PrecisePoint, precise_points
 from derive.audit.verdict import Witness
-from derive.errors import OutOfBudget
 from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
 from derive.numeric.attractors.fate import Fate, hides_a_term
 from derive.numeric.dynamics import Array, Values
 from derive.numeric.evaluate.field import compile_model
-from derive.numeric.spectrum.roots import rightmost_roots
 from derive.symbolic.algebra.facts import Facts
 from derive.symbolic.algebra.inequalities import Statement
 from derive.symbolic.equilibria.faces import is_defined
@@ -151,23 +150,31 @@ def with_stability(
         hurwitz = setting.case.linear(equilibrium).hurwitz
         conditions: Sequence[Statement] = stable(hurwitz) if is_stable else [unstable(hurwitz)]
         space = space.given(*conditions)
-    field = compile_model(setting.simulated)
     for points in _candidates(setting, space):
         if not is_small:
             points = points.evenly(SIFTED)
             rates = growth_rates(space, points, equilibrium)
             points = points.take(rates < 0 if is_stable else rates > 0)
         for point in precise_points(space, points):
-            parameters = field.parameters(point.parameters)
-            matrices = field.matrices(point.state(equilibrium), parameters)
-            if not np.isfinite(matrices).all():
-                continue
-            try:
-                spectrum = rightmost_roots(matrices, field.lags(parameters))
-            except OutOfBudget:
-                continue
-            if spectrum.confirmed and spectrum.stable == is_stable:
-                yield point, root_remark(spectrum.rightmost)
+            if evidence := _evidence_of_roots(setting.simulated, point, equilibrium, is_stable):
+                yield point, evidence
+
+
+def _evidence_of_roots(
+    model: Model, point: PrecisePoint, equilibrium: NamedEquilibrium, is_stable: bool
+) -> str | None:
+    """The rightmost root in a sentence, if the stability is as given, and not by rounding."""
+    exact = in_floats(point)
+    sentences = []
+    for near in (exact, *nudged(exact)):
+        matrices, lags = linearised(model, near, equilibrium)
+        if not np.isfinite(matrices).all():
+            return None
+        stability = linear_delay.at_lags(matrices, lags)
+        if stability is None or stability.stable != is_stable:
+            return None
+        sentences.append(stability.evidence)
+    return sentences[0]
 
 
 def refutation_at_a_limit(
