@@ -21,7 +21,15 @@ MANY_BOXES = 20_000
 MARGINAL = 1e-12
 # Eigenvectors that are worse conditioned than this certify nothing.
 MAX_CONDITION = 1e6
+# The rows of the largest pencil whose eigenvalues are computed.
 MAX_PENCIL = 150
+# An eigenvalue of the pencil is on the unit circle, and two have one phase, within these errors.
+ON_CIRCLE = 1e-6
+SAME_PHASE = 1e-9
+# A root is on the axis if its real part is below this share of its frequency.
+ON_AXIS = 1e-5
+# The change of phase that shows which way a root moves.
+PHASE_STEP = 1e-6
 # A delay is moved off a critical value by these shares of it.
 OFFSETS = (0.3, 0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
 
@@ -79,23 +87,42 @@ def crossings(matrices: Array, multiples: Array) -> list[Crossing] | None:
 
     If A(z) has an eigenvalue i omega with |z| = 1, its Kronecker sum with A(1/z) is singular.
     """
-    found = []
-    highest = int(multiples.max())
-    for block in _blocks(matrices) if highest else ():
-        size = block.shape[1] ** 2
-        if 2 * highest * size > MAX_PENCIL:
+    if not multiples.any():
+        return []
+    all_crossings: list[Crossing] = []
+    for block in _blocks(matrices):
+        if 2 * multiples.max() * block.shape[1] ** 2 > MAX_PENCIL:
             return None
-        identity, terms = np.eye(block.shape[1]), np.zeros((2 * highest + 1, size, size))
-        for a, power in zip(block / abs(block).max(), (0, *multiples), strict=True):
-            terms[highest + power] += _kronecker(a, identity)
-            terms[highest - power] += _kronecker(identity, a)
-        companion, leading = np.eye(2 * highest * size, k=size), np.eye(2 * highest * size)
-        companion[-size:], leading[-size:, -size:] = -np.hstack(list(terms[:-1])), terms[-1]
-        with np.errstate(all="ignore"):
-            roots = scipy.linalg.eigvals(companion, leading)
-        phases = np.mod(-np.angle(roots[abs(abs(roots) - 1) < 1e-6]), 2 * np.pi)
-        found += [c for phase in phases for c in _crossings_at(block, multiples, phase)]
-    return found
+        for phase in _critical_phases(block, multiples):
+            all_crossings += _crossings_at(block, multiples, phase)
+    return all_crossings
+
+
+def _critical_phases(block: Array, multiples: Array) -> list[float]:
+    """The distinct phases of the pencil's eigenvalues z = exp(-i phase) on the unit circle.
+
+    A phase is a multiple eigenvalue if A(z) has several eigenvalues on the axis, as it has for
+    x'' + c x'(t - T) + k x = 0. It is listed once, since `_crossings_at` finds them all.
+    """
+    highest, size = int(multiples.max()), block.shape[1] ** 2
+    identity = np.eye(block.shape[1])
+    # The coefficients of the matrix polynomial in z, from the constant up.
+    terms = np.zeros((2 * highest + 1, size, size))
+    for a, power in zip(block / abs(block).max(), (0, *multiples), strict=True):
+        terms[highest + power] += _kronecker(a, identity)
+        terms[highest - power] += _kronecker(identity, a)
+    companion = np.eye(2 * highest * size, k=size)
+    companion[-size:] = -np.hstack(list(terms[:-1]))
+    leading = np.eye(2 * highest * size)
+    leading[-size:, -size:] = terms[-1]
+    with np.errstate(all="ignore"):
+        roots = scipy.linalg.eigvals(companion, leading)
+    on_circle = roots[abs(abs(roots) - 1) < ON_CIRCLE]
+    phases: list[float] = []
+    for phase in np.mod(-np.angle(on_circle), 2 * np.pi):
+        if all(abs(phase - other) > SAME_PHASE for other in phases):
+            phases.append(phase)
+    return phases
 
 
 def _kronecker(a: Array, b: Array) -> Array:
@@ -105,8 +132,9 @@ def _kronecker(a: Array, b: Array) -> Array:
 
 def _crossings_at(block: Array, multiples: Array, phase: float) -> Iterator[Crossing]:
     """The roots cross in the direction in which a growing phase moves the eigenvalue."""
-    here, later = np.linalg.eigvals(_at_phases(block, np.outer([phase, phase + 1e-6], multiples)))
-    for root in here[abs(here.real) < 1e-5 * here.imag]:
+    phases = np.outer([phase, phase + PHASE_STEP], multiples)
+    here, later = np.linalg.eigvals(_at_phases(block, phases))
+    for root in here[abs(here.real) < ON_AXIS * here.imag]:
         moved = later[abs(later - root).argmin()]
         yield Crossing(root.imag, phase, bool(moved.real > root.real))
 

@@ -36,6 +36,15 @@ def test_hutchinsons_equation_crosses_at_a_quarter_turn():
     assert crossing == pytest.approx((2, np.pi / 2, True))
 
 
+def test_a_phase_with_two_roots_on_the_axis_is_counted_once():
+    # x'' - x'(t - T)/5 + x = 0 crosses where |omega^2 - 1| = omega/5, at phases pi/2 and 3 pi/2.
+    matrices = np.array([[[0, 1], [-1, 0]], [[0, 0], [0, 0.2]]])
+    both = sorted(crossings(matrices, np.array([1])))
+    assert [c.omega for c in both] == pytest.approx([1.01**0.5 - 0.1, 1.01**0.5 + 0.1])
+    delays = np.array([1.0, 3.0, 6.0, 9.0])
+    assert list(unstable_roots(matrices, both, delays)) == [2, 0, 2, 0]
+
+
 @pytest.mark.parametrize(("size", "count"), [(1, 2), (2, 1), (3, 1), (2, 2)])
 def test_three_methods_agree_on_commensurate_delays(size, count):
     multiples = np.arange(1, count + 1)
