@@ -94,6 +94,7 @@ def _for_stability(
             others.append(point.rough)
             return None
         at = scope.claim.at
+        assert at is not None
         return eigenvalue_witness(point, at, sufficient, not sufficient, stable=witness_is_stable)
 
     judgement = _compared(scope, printed, exact, sufficient, describe)

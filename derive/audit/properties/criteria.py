@@ -89,6 +89,10 @@ def not_unstable(matrix: Matrix) -> list[Statement]:
     return statements
 
 
+def _size(entry: sp.Expr) -> sp.Expr:
+    return sp.Abs(entry, evaluate=entry.is_Atom)
+
+
 def _in_some_block(statements: Sequence[Statement]) -> Statement:
     """That one of the statements holds, each at every frequency.
 
@@ -101,7 +105,10 @@ def _in_some_block(statements: Sequence[Statement]) -> Statement:
 
 @dataclass(frozen=True)
 class _Undelayed:
-    """A block whose stability is the same at all delays as at none."""
+    """A block whose stability is the same at all delays as at none.
+
+    Here and in the subclasses, each method returns what is sufficient for the property in its name.
+    """
 
     linear: Linear
 
@@ -158,9 +165,10 @@ class _Delayed(_Undelayed):
         present, *past = self.linear.matrices
 
         def majorant(i: int, j: int) -> sp.Expr:
-            entries = [a[i, j] for a in past] + ([] if i == j else [present[i, j]])
-            sizes = (sp.Abs(entry, evaluate=entry.is_Atom) for entry in entries)
-            return sp.Add(*sizes) + (present[i, j] if i == j else 0)
+            delayed = sp.Add(*(_size(a[i, j]) for a in past))
+            if i == j:
+                return delayed + present[i, j]
+            return delayed + _size(present[i, j])
 
         if present.rows == 1:
             return Relation(majorant(0, 0), "<=")
@@ -222,7 +230,10 @@ class _Commensurate(_Delayed):
         return all_of(self.frequency.one_root, statement)
 
     def _before(self, op: str) -> Statement:
-        """The lag is short of its first critical value, by lower bounds on the critical phase."""
+        """The lag is short of its first critical value, by lower bounds on the critical phase.
+
+        A phase θ >= 0 has θ² >= 2 (1 - cos θ), and θ >= π/2 if cos θ <= 0.
+        """
         if not self.frequency.has_one_exponential:
             return Relation(self.frequency.lag, "=")
         cosine, _, divisor = self.frequency.phase(self._square)
@@ -236,7 +247,10 @@ class _Commensurate(_Delayed):
         return self._at_each_frequency(any_of(*bounds))
 
     def _beyond(self, op: str) -> Statement:
-        """The lag is past the first critical value of the only frequency."""
+        """The lag is past the first critical value of the only frequency.
+
+        With sin θ > 0 the critical phase θ is below π, and at most π/2 if also cos θ >= 0.
+        """
         if self.frequency.one_root == NEVER:
             return NEVER
         cosine, sine, _ = self.frequency.phase(self._square)
@@ -304,9 +318,9 @@ class Criteria:
         present, *past = block.matrices
         delayed = [entry for a in past for entry in a if entry != 0]
         size = present.rows
-        across = [present[i, j] for i in range(size) for j in range(size) if i != j]
+        off_diagonal = [present[i, j] for i in range(size) for j in range(size) if i != j]
         # The rightmost root of a cooperative system is real, and no delay changes its sign.
-        if not delayed or self._are_nonnegative([*delayed, *across]):
+        if not delayed or self._are_nonnegative([*delayed, *off_diagonal]):
             return _Undelayed(block)
         frequency = frequency_polynomial(block)
         if frequency is None:
@@ -326,6 +340,7 @@ class Criteria:
         return sorted({a for side in printed for a in side.atoms(sp.acos)}, key=sp.default_sort_key)
 
     def _printed_angle(self, frequency: Frequency) -> sp.Expr | None:
+        """The arccosine of cos(omega T), if the hypotheses print it or its supplement."""
         if not self._arccosines or frequency.one_root == NEVER:
             return None
         cosine, _, divisor = frequency.phase(frequency.largest_root)

@@ -21,15 +21,23 @@ from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
 from derive.symbolic.algebra.inequalities import Statement, relations_in
 
-# Delays are stretched by up to this factor, in search of the edge of a hypothesis.
+# Delays are multiplied by up to this factor, in so many bisections, to meet a hypothesis's edge.
 LONGEST = 1000.0
+BISECTIONS = 16
 # So many turns of each frequency are followed, since stability may switch back.
 TURNS = 4
-# The rounds of a climb, the points kept for each relation, and the spreads of their steps.
-CLIMBS = 8
+# The points that a climb keeps in each round.
 CLIMBERS = 4
-SUSPECT_CLIMBS = 60
+# A climb along the edge: its rounds, the children of each point, and the spreads of their steps.
+CLIMBS = 8
+CHILDREN = 12
 STRIDES = (1e-3, 0.03, 1.0, 3.0)
+# The same for a climb from a suspect.
+SUSPECT_CLIMBS = 60
+SUSPECT_CHILDREN = 60
+SUSPECT_STRIDES = (0.02, 0.1, 0.3, 0.8)
+# A relative gap that is worse than any true one, for a relation that has no value.
+UNDEFINED = 9
 
 
 def lag_multiples(model: Model) -> tuple[Array, Array] | None:
@@ -45,8 +53,9 @@ def lag_multiples(model: Model) -> tuple[Array, Array] | None:
     return np.array(whole).T, np.array([1 / float(step) for step in steps])
 
 
-def _conditions(space: Space) -> list[Relation]:
-    return [Relation(e, "=") for e in space.equations]
+def _conditions(space: Space) -> list[Statement]:
+    """All the assumptions and hypotheses of the space."""
+    return [*space.inequalities, *(Relation(e, "=") for e in space.equations)]
 
 
 def _free_delays(space: Space) -> list[sp.Symbol]:
@@ -66,20 +75,22 @@ def beside_crossings(space: Space, points: Points, stable: bool) -> Iterator[Poi
     multiples, units = form
     ratios = [r for r in product((1, 0, 2), repeat=len(units)) if 1 in r]
     shares = np.array([1 + sign * offset for offset in OFFSETS for sign in (1, -1)])
+    conditions = _conditions(space)
     for point, ratio in zip(singly(points), cycle(ratios)):
         matrices, _ = linearised(model, point, space.equilibria[0])
         if not np.isfinite(matrices).all():
             continue
-        found = crossings(matrices, multiples @ ratio)
-        if found is None:
-            return
-        critical = [(c.phase + 2 * np.pi * k) / c.omega for k in range(TURNS) for c in found]
+        on_axis = crossings(matrices, multiples @ ratio)
+        if on_axis is None:  # The pencil is too large at this ratio, but may not be at the next.
+            continue
+        critical = [(c.phase + 2 * np.pi * k) / c.omega for k in range(TURNS) for c in on_axis]
         values = np.append(np.outer(shares, critical), 0.0)
-        values = values[(unstable_roots(matrices, found, values) == 0) == stable]
+        is_stable = unstable_roots(matrices, on_axis, values) == 0
+        values = values[is_stable == stable]
         delays = dict(zip(model.delays, np.outer(units * ratio, values), strict=True))
         moved = point.take(np.zeros(len(values), int)).with_values(delays)
         moved = replace(moved, origin=np.full(len(values), RANDOM))
-        yield from singly(moved.where([*space.inequalities, *_conditions(space)]).take(slice(1)))
+        yield from singly(moved.where(conditions).take(slice(1)))
 
 
 def climbed(sampler: Sampler, space: Space, statements: Sequence[Statement]) -> Points:
@@ -92,14 +103,20 @@ def climbed(sampler: Sampler, space: Space, statements: Sequence[Statement]) -> 
         if not len(points) or len(points.where(statements)):
             break
         # Each relation gets its own climbers, since the best margin of several may mislead.
-        margins = (np.nan_to_num(points.margin(r), nan=-9) for r in relations_in(statements))
-        rows = [np.argsort(-np.where(m > 0, -9, m))[:CLIMBERS] for m in margins]
+        rows = [_nearest_misses(points, relation) for relation in relations_in(statements)]
         if not rows:
             break
         best = points.take(np.unique(np.concatenate(rows)))
-        copies = best.take(np.repeat(np.arange(len(best)), 12))
+        copies = best.take(np.repeat(np.arange(len(best)), CHILDREN))
         points = best.joined(perturbed(space, copies, STRIDES, random).where(space.inequalities))
     return points.where(statements)
+
+
+def _nearest_misses(points: Points, relation: Relation) -> Array:
+    """The rows at which the relation fails by least."""
+    margins = points.margin(relation)
+    shortfall = np.where(margins <= 0, -margins, UNDEFINED)
+    return np.argsort(shortfall)[:CLIMBERS]
 
 
 def from_suspect(
@@ -115,38 +132,44 @@ def from_suspect(
     known = {s: v for s, v in sampler.suspect.values.items() if s in anywhere.values}
     parents, random = anywhere.take([-1]).with_values(known), np.random.default_rng(SEED)
     for _ in range(SUSPECT_CLIMBS):
-        copies = parents.take(np.repeat(np.arange(len(parents)), 60))
-        points = parents.joined(perturbed(space, copies, (0.02, 0.1, 0.3, 0.8), random))
-        shortfall = np.zeros(len(points))
-        for relation in relations_in(space.inequalities):
-            with np.errstate(all="ignore"):
-                left, right = points.column(relation.left), points.column(relation.right)
-                gap = abs(left - right) / (abs(left) + abs(right))
-            shortfall += np.where(points.margin(relation) > 0, 0, np.nan_to_num(gap, nan=9))
-        failing = (k for k in np.argsort(shortfall)[:60] if fails(points.take([k])))
+        copies = parents.take(np.repeat(np.arange(len(parents)), SUSPECT_CHILDREN))
+        points = parents.joined(perturbed(space, copies, SUSPECT_STRIDES, random))
+        nearest = np.argsort(_total_shortfall(space, points))[:SUSPECT_CHILDREN]
+        failing = (k for k in nearest if fails(points.take([k])))
         parents = points.take(np.array(list(islice(failing, CLIMBERS)), int))
         if not len(parents):
             return
         yield from singly(parents.where(space.inequalities))
 
 
+def _total_shortfall(space: Space, points: Points) -> Array:
+    """The sum of the relative gaps in the inequalities that fail."""
+    shortfall = np.zeros(len(points))
+    for relation in relations_in(space.inequalities):
+        with np.errstate(all="ignore"):
+            left, right = points.column(relation.left), points.column(relation.right)
+            gap = abs(left - right) / (abs(left) + abs(right))
+        shortfall += np.where(points.margin(relation) > 0, 0, np.nan_to_num(gap, nan=UNDEFINED))
+    return shortfall
+
+
 def longest_delays(space: Space, points: Points) -> Iterator[Points]:
-    """The points with their delays stretched, by bisection, to the edge of the hypothesis.
+    """The points with their delays lengthened, by bisection, to the edge of the hypothesis.
 
     A point that meets no edge is dropped.
     """
     delays = _free_delays(space)
     if space.names.support(*sides(space.hypotheses)).isdisjoint(delays):
         return
-    conditions = [*space.inequalities, *_conditions(space)]
+    conditions = _conditions(space)
 
-    def stretched(factor: Array) -> Points:
+    def lengthened(factor: Array) -> Points:
         return points.with_values({p: points.values[p] * factor for p in delays})
 
     low, high = np.ones(len(points)), np.full(len(points), LONGEST)
-    for _ in range(16):
+    for _ in range(BISECTIONS):
         middle = np.sqrt(low * high)
-        inside = stretched(middle).least_margin(conditions) > 0
+        inside = lengthened(middle).least_margin(conditions) > 0
         low, high = np.where(inside, middle, low), np.where(inside, high, middle)
-    moved = replace(stretched(low), origin=np.full(len(points), RANDOM))
+    moved = replace(lengthened(low), origin=np.full(len(points), RANDOM))
     yield from singly(moved.take(high < LONGEST))

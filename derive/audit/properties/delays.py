@@ -47,8 +47,8 @@ from derive.audit.properties.stability import (
     linearised,
     nudged,
     on_edges,
-    place,
     singly,
+    values_text,
     without_linearisation,
 )
 from derive.audit.sampling.points import Points
@@ -61,10 +61,17 @@ from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
 from derive.symbolic.algebra.inequalities import Statement, negation
 
-FOR_ALL, DESTABILISED = EVERY_DELAY = ("stable for all delays", "destabilised by delay")
+FOR_ALL = "stable for all delays"
+DESTABILISED = "destabilised by delay"
+EVERY_DELAY = (FOR_ALL, DESTABILISED)
 # The points of each kind in a search; fewer after a proof.
 SAMPLES = 40
 SAMPLES_AFTER_PROOF = 12
+# The points at the paper's scenarios that are tried, and those at which the criteria fail by most.
+MAX_SCENARIOS = 10
+CLEAREST = 6
+# A witness is rounded to the first of these lengths that keeps the conflict.
+DIGITS = (2, 3, 4, 6, 9, 17)
 # So many of the first points get more than a first look, and so many that seem to disagree.
 CONFIRMED = 2
 MAX_SUSPECTS = 25
@@ -78,7 +85,8 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool, prove: bool =
     """Whether the printed condition implies the claim's property, or else follows from it.
 
     Necessity is checked as its contrapositive: where the condition fails, so does the property.
-    Without `prove`, only a refutation is sought.
+    The proof is z3's, of the inequalities in `criteria`. The search computes characteristic roots,
+    and checks a proof or looks for a witness. Without `prove`, only a refutation is sought.
     """
     assert scope.claim.property is not None
     word = scope.claim.property.word
@@ -100,12 +108,15 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool, prove: bool =
 def _delays_are_free(space: Space) -> bool:
     """Whether the delays can take all values, with nothing else changing."""
     model = space.model
-    bound = space.names.support(*model.steady, *sides([*space.assumptions, *space.hypotheses]))
-    return not model.lags or (lag_multiples(model) is not None and bound.isdisjoint(model.delays))
+    if not model.lags:
+        return True
+    named = space.names.support(*model.steady, *sides([*space.assumptions, *space.hypotheses]))
+    return lag_multiples(model) is not None and named.isdisjoint(model.delays)
 
 
 def _judged(scope: Scope, space: Space, word: str, sufficient: bool, prove: bool) -> Judgement:
     case, at = scope.case, scope.claim.at
+    assert at is not None
     points = case.sampler.search(space, 1 if space.scenario else 3 * SAMPLES)
     if empty := emptiness(case, space, points):
         if sufficient or empty.outcome != "vacuous" or not len(case.sampler.base(space)):
@@ -115,7 +126,9 @@ def _judged(scope: Scope, space: Space, word: str, sufficient: bool, prove: bool
         return kinked
     unconstrained = case.sampler.without_inequalities(space)
     criteria = Criteria(case.linear(at), Proofs(space, points, unconstrained))
-    proof, example = _proof(scope, space, criteria, word, sufficient) if prove else (None, None)
+    proof, example = None, None
+    if prove:
+        proof, example = _proof(scope, space, criteria, word, sufficient)
     search = _Search(scope, space, word, sufficient, proof)
     refuted = search.through(search.candidates(points))
     if not refuted and not proof and not space.scenario:
@@ -135,7 +148,9 @@ def _exact_table(scope: Scope, criteria: Criteria, word: str) -> Target:
     table = truth_table(scope.case, space, holds)
     assert table.truth is not None
     is_settled = table.truth | (table.points.least_margin(fails) > 0)
-    is_settled &= SQUARE not in space.unknowns
+    if SQUARE in space.unknowns:
+        # A criterion about every frequency is not settled by one value of it.
+        is_settled = np.zeros_like(is_settled)
     return Target(table.points.take(is_settled), truth=table.truth[is_settled])
 
 
@@ -155,7 +170,7 @@ def _proof(
         return None, None
     proofs = _proofs_in(scope, space)
     if space.scenario and not space.unknowns:
-        is_proved = 0 < len(points) == len(points.where(goal))
+        is_proved = len(points) > 0 and len(points.where(goal)) == len(points)
         method = f"{criteria.source} at the scenario '{space.scenario.name}'"
     else:
         is_proved = all(map(proofs.implies, goal))
@@ -166,8 +181,11 @@ def _proof(
     return Judgement("verified", method, provisos=provisos), None
 
 
-class _Finding(NamedTuple):
-    """Whether a point has the property. `from_the_start`: it is unstable even without delay."""
+class _Answer(NamedTuple):
+    """Whether a point has the property, with the evidence and any delays that it needs.
+
+    `from_the_start` says that the equilibrium is unstable even without delay.
+    """
 
     holds: bool
     evidence: str
@@ -199,19 +217,18 @@ class _Search:
         """The scenarios, an even spread, the edge of the hypothesis, and extreme values."""
         space, sampler = self.space, self.scope.case.sampler
         count = SAMPLES_AFTER_PROOF if self.proof else SAMPLES
-        scenarios = np.flatnonzero(points.origin >= 0)[:10]
+        scenarios = np.flatnonzero(points.origin >= 0)[:MAX_SCENARIOS]
         spread = np.linspace(0, len(points) - 1, min(count, len(points)), dtype=int)
         edge = np.argsort(points.least_margin(space.inequalities), kind="stable")[:count]
-        yield from singly(
-            points.take(np.array([*dict.fromkeys([*scenarios, *spread, *edge])], int))
-        )
+        rows = list(dict.fromkeys([*scenarios, *spread, *edge]))
+        yield from singly(points.take(np.array(rows, int)))
         if space.scenario:
             return
         extreme = probes(sampler, space, is_proved=bool(self.proof))
         if self.word not in EVERY_DELAY:
-            wants_stable = (self.word == "stable") != self.expected
+            claims_stable = self.expected if self.word == "stable" else not self.expected
             for start in (points, extreme):
-                yield from beside_crossings(space, start.evenly(2 * count), wants_stable)
+                yield from beside_crossings(space, start.evenly(2 * count), not claims_stable)
             yield from longest_delays(space, points.evenly(5 * count))
         yield from singly(extreme.evenly(2 * count))
         yield from from_suspect(sampler, space, self._seems_to_fail)
@@ -220,12 +237,12 @@ class _Search:
         """The first refutation among the candidates."""
         self.suspects = self.unclear = 0
         for count, point in enumerate(candidates):
-            finding = self._finding(point, confirm=count < CONFIRMED)
-            if finding is None:
+            answer = self._answer(point, confirm=count < CONFIRMED)
+            if answer is None:
                 continue
-            if finding.holds == self.expected:
+            if answer.holds == self.expected:
                 self.agreed += 1
-            elif finding.from_the_start and self.word == DESTABILISED and not self.proof:
+            elif answer.from_the_start and self.word == DESTABILISED and not self.proof:
                 self.unstable_anyway.append(point)
             elif refuted := self._refutation_near(point):
                 return refuted
@@ -238,17 +255,18 @@ class _Search:
         sampler = self.scope.case.sampler
         opposite = criteria.guarantee(self.word, not self.expected)
         failing = self.space.given(*opposite)
-        found = probes(sampler, self.space.about(*sides(opposite)), *opposite)
-        found = found.where(opposite)
+        with_criteria = self.space.about(*sides(opposite))
+        suspects = probes(sampler, with_criteria, *opposite).where(opposite)
         if example or len(sampler.sample(failing)):
-            found = sampler.search(failing, 3, example).joined(found)
-        if not len(found):
-            found = climbed(sampler, self.space.about(*sides(opposite)), opposite)
-        clearest = found.take(np.argsort(-found.least_margin(failing.inequalities))[:6])
+            suspects = sampler.search(failing, 3, example).joined(suspects)
+        if not len(suspects):
+            suspects = climbed(sampler, with_criteria, opposite)
+        margins = suspects.least_margin(failing.inequalities)
+        clearest = suspects.take(np.argsort(-margins)[:CLEAREST])
         if refuted := self.through(singly(clearest)):
             return refuted
         confirmed = (precise_point(failing, point) for point in singly(clearest))
-        if not self.only_some and _is_plain(opposite) and any(confirmed):
+        if not self.only_some and _is_pointwise(opposite) and any(confirmed):
             self.doubt = "the criteria fail at some points, but the roots there are unclear"
         return None
 
@@ -257,18 +275,21 @@ class _Search:
         for_all = criteria.guarantee(FOR_ALL, True)
         denies_stability = (self.word, self.expected) in ((DESTABILISED, True), (FOR_ALL, False))
         for point in on_edges(self.scope, self.space):
-            is_wrong = denies_stability and _is_plain(for_all) and all(map(point.holds, for_all))
-            if is_wrong and (refuted := self._stable_at_equality(point)):
-                return refuted
-            if self.expected and self._finding(in_floats(point), confirm=True) is None:
+            if denies_stability and _is_pointwise(for_all) and all(map(point.holds, for_all)):
+                refuted = self._stable_at_equality(point)
+                if refuted:
+                    return refuted
+            if self.expected and self._answer(in_floats(point), confirm=True) is None:
                 self.doubt = "in the case of equality, the characteristic roots leave it open"
         return None
 
     def without_proof(self) -> Judgement:
+        """The verdict when nothing has proved or refuted the claim."""
         if self.unstable_anyway:
+            values = values_text(self.unstable_anyway[0], self.space.model.parameters)
             self.doubt = (
-                f"at {place(self.unstable_anyway[0], self.space.model.parameters)} the equilibrium "
-                "is unstable even without delay; if the paper excludes that, say so in `assume`"
+                f"at {values} the equilibrium is unstable even without delay; "
+                "if the paper excludes that, say so in `assume`"
             )
         if self.doubt:
             return Judgement("undecided", self.doubt)
@@ -279,8 +300,9 @@ class _Search:
         return Judgement("supported", f"the characteristic roots agree {where}", remarks=remarks)
 
     def _stable_at_equality(self, point: PrecisePoint) -> Judgement | None:
-        matrices, _ = linearised(self.space.model, in_floats(point), self.scope.claim.at)
-        if not linear_delay.is_stable_at_long_lags(matrices, self._lag_form[0]):
+        matrices, _ = self._linearised(in_floats(point))
+        multiples, _ = self._lag_form
+        if not linear_delay.is_stable_at_long_lags(matrices, multiples):
             return None
         if holds_at_another_equilibrium(point, self._may_agree):
             return None
@@ -296,19 +318,19 @@ class _Search:
             return None
         if self.unclear >= MAX_UNCLEAR and self.word in EVERY_DELAY:
             return None
-        for digits in (2, 3, 4, 6, 9, 17):
+        for digits in DIGITS:
             rounded = precise_point(self.space, point, digits)
             if rounded is None or not self._seems_to_fail(in_floats(rounded)):
                 continue
-            if digits < 17 and not is_inside(rounded):
+            if digits < DIGITS[-1] and not is_inside(rounded):
                 continue
             if not all(map(self._seems_to_fail, nudged(in_floats(rounded)))):
                 continue
-            finding = self._finding(in_floats(rounded), confirm=True)
-            if finding is None and digits > 3:
+            answer = self._answer(in_floats(rounded), confirm=True)
+            if answer is None and digits > 3:
                 self.unclear += 1
                 break
-            if finding is None or finding.holds == self.expected:
+            if answer is None or answer.holds == self.expected:
                 continue
             if self._is_covered_by_proof(rounded):
                 raise CrossCheckError(
@@ -316,9 +338,9 @@ class _Search:
                 )
             if self._is_excused(rounded):
                 return None
-            witness = rounded.witness(self.expected, not self.expected, finding.evidence)
-            if finding.delays and not self.space.scenario:
-                parameters = {**witness.parameters, **finding.delays}
+            witness = rounded.witness(self.expected, not self.expected, answer.evidence)
+            if answer.delays and not self.space.scenario:
+                parameters = {**witness.parameters, **answer.delays}
                 witness = replace(witness, parameters=parameters, scenario=None)
             method = "the characteristic roots at a witness"
             return Judgement("refuted", method, witness, point=rounded.rough)
@@ -337,13 +359,14 @@ class _Search:
             if not self._may_agree(other):
                 return False
             coordinates = self.space.coordinates
-            if self._finding(other, confirm=True) is None:
+            if self._answer(other, confirm=True) is None:
                 self.doubt = "it fails at one equilibrium of the face, and another is unclear"
             elif not self.only_some:
                 self.only_some = (
-                    f"it holds only at some equilibria of the face: with "
-                    f"{place(other, self.space.model.parameters)}, at {place(other, coordinates)} "
-                    f"and not at {place(point.rough, coordinates)}"
+                    "it holds only at some equilibria of the face: "
+                    f"with {values_text(other, self.space.model.parameters)}, "
+                    f"at {values_text(other, coordinates)} "
+                    f"and not at {values_text(point.rough, coordinates)}"
                 )
             return True
 
@@ -357,53 +380,68 @@ class _Search:
 
         A saddle is never stable, so it is not what a condition for stability is about.
         """
-        if np.any(other.least_margin(self.scope.hypotheses) < 0) or (
-            self.word != "unstable" and is_saddle(self.space, other)
-        ):
+        if np.any(other.least_margin(self.scope.hypotheses) < 0):
             return False
-        finding = self._finding(other, confirm=True)
+        if self.word != "unstable" and is_saddle(self.space, other):
+            return False
+        answer = self._answer(other, confirm=True)
         if np.all(other.least_margin(self.space.inequalities) > 0):
-            return finding is None or finding.holds == self.expected
-        return not self.expected and (finding is None or finding.holds)
+            return answer is None or answer.holds == self.expected
+        if self.expected:
+            return False
+        # For necessity: the printed condition holds at the other one, which may have the property.
+        return answer is None or answer.holds
 
     def _seems_to_fail(self, point: Points) -> bool:
-        finding = self._finding(point, confirm=False)
-        return finding is not None and finding.holds != self.expected
+        answer = self._answer(point, confirm=False)
+        return answer is not None and answer.holds != self.expected
 
-    def _finding(self, point: Points, confirm: bool) -> _Finding | None:
+    def _answer(self, point: Points, confirm: bool) -> _Answer | None:
         """A first look, or with `confirm` an answer to rely on. None if it is unclear."""
-        matrices, lags = linearised(self.space.model, point, self.scope.claim.at)
+        matrices, lags = self._linearised(point)
         if not np.isfinite(matrices).all() or not np.all(lags >= 0):
             return None
         if self.word not in EVERY_DELAY:
             stability = _at_lags(matrices, lags, confirm or self.space.scenario is not None)
         else:
+            multiples, _ = self._lag_form
             stability = linear_delay.without_delay(matrices)
             if stability and not stability.stable:
                 evidence = f"It is unstable even without delay. {stability.evidence}"
-                return _Finding(False, evidence, from_the_start=True)
+                return _Answer(False, evidence, from_the_start=True)
             if stability and len(lags):
-                stability = _at_all_delays(matrices, self._lag_form[0], confirm)
+                stability = _at_all_delays(matrices, multiples, confirm)
         if stability is None:
             return None
-        holds = stability.stable == (self.word in ("stable", FOR_ALL))
+        means_stable = self.word in ("stable", FOR_ALL)
+        holds = stability.stable == means_stable
         if stability.delays is None:
-            return _Finding(holds, stability.evidence)
-        values = (stability.delays * self._lag_form[1]).tolist()
+            return _Answer(holds, stability.evidence)
+        _, units = self._lag_form
+        values = (stability.delays * units).tolist()
         delays = {p.name: v for p, v in zip(self.space.model.delays, values, strict=True)}
-        return _Finding(holds, stability.evidence, delays=delays)
+        return _Answer(holds, stability.evidence, delays=delays)
+
+    def _linearised(self, point: Points) -> tuple[Array, Array]:
+        assert self.scope.claim.at is not None
+        return linearised(self.space.model, point, self.scope.claim.at)
 
     @cached_property
     def _lag_form(self) -> tuple[Array, Array]:
-        return lag_multiples(self.space.model) or (np.zeros((0, 0)), np.zeros(0))
+        """The multiples and the units of `lag_multiples`, which are empty if it has none."""
+        form = lag_multiples(self.space.model)
+        if form is None:
+            return np.zeros((0, 0)), np.zeros(0)
+        return form
 
 
 def _at_lags(matrices: Array, lags: Array, confirm: bool) -> Stability | None:
     """With one lag, a first look counts crossings, which is quick however long the lag."""
     if not confirm and len(set(lags)) == 1:
-        found = linear_delay.crossings(matrices, np.ones(len(lags), int))
-        if found is not None:
-            return Stability(bool(linear_delay.unstable_roots(matrices, found, lags[:1])[0] == 0))
+        crossings = linear_delay.crossings(matrices, np.ones(len(lags), int))
+        if crossings is not None:
+            (unstable,) = linear_delay.unstable_roots(matrices, crossings, lags[:1])
+            return Stability(bool(unstable == 0))
     if confirm or lags.max(initial=0) * abs(np.linalg.eigvals(matrices)).max() < QUICK:
         return linear_delay.at_lags(matrices, lags, explain=confirm)
     return None
@@ -412,12 +450,12 @@ def _at_lags(matrices: Array, lags: Array, confirm: bool) -> Stability | None:
 def _at_all_delays(matrices: Array, multiples: Array, confirm: bool) -> Stability | None:
     """With one delay, a first look asks for a crossing, which is quicker than a cover of phases."""
     if not confirm and multiples.shape[1] == 1:
-        found = linear_delay.crossings(matrices, multiples[:, 0])
-        if found is not None:
-            return Stability(not found)
+        crossings = linear_delay.crossings(matrices, multiples[:, 0])
+        if crossings is not None:
+            return Stability(not crossings)
     return linear_delay.at_all_delays(matrices, multiples, confirm)
 
 
-def _is_plain(statements: list[Statement]) -> bool:
-    """Whether one evaluation decides the statements."""
+def _is_pointwise(statements: list[Statement]) -> bool:
+    """Whether one evaluation decides the statements, since none is about every frequency."""
     return SQUARE not in symbols_in(statements)

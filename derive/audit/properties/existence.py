@@ -42,7 +42,10 @@ MODERATE = 30
 
 
 def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
-    """Compare with the exact condition where there is one, and with the numerical solver."""
+    """Whether the printed condition implies that the equilibrium exists, or else follows from it.
+
+    It is compared with the exact condition where there is one, and with the numerical solver.
+    """
     case, at = scope.case, scope.claim.at
     assert at is not None
     space = scope.space(*sides(printed))
@@ -92,16 +95,19 @@ def _exact_condition(scope: Scope, space: Space, at: NamedEquilibrium) -> AnyOf 
 
 def _exists(point: PrecisePoint, at: NamedEquilibrium) -> bool | None:
     """Whether the numerical solver finds the equilibrium; None if it cannot rule one out."""
-    decimals = {p: sp.Rational(repr(value)) for p, value in point.parameters.items()}
+    parameters = point.parameters
+    decimals = {p: sp.Rational(repr(value)) for p, value in parameters.items()}
     search = find_equilibria(point.space.model.specialised, decimals, face=at.nonzero)
-    if at.nonzero in (*(equilibrium.face for equilibrium in search.points), *search.continua):
+    faces = [equilibrium.face for equilibrium in search.points]
+    if at.nonzero in faces or at.nonzero in search.continua:
         return True
     if not search.complete or search.poles or search.continua:
         return None
-    if not is_inside(point) and not (search.method == EXACT and _has_short_numbers(point)):
+    is_exact = search.method == EXACT
+    if not is_inside(point) and not (is_exact and _has_short_numbers(point)):
         return None
-    is_moderate = all(1 / MODERATE < abs(v) < MODERATE for v in point.parameters.values() if v)
-    if search.method == EXACT or is_moderate or point.rough.origin[0] != RANDOM:
+    is_moderate = all(1 / MODERATE < abs(v) < MODERATE for v in parameters.values() if v)
+    if is_exact or is_moderate or point.rough.origin[0] != RANDOM:
         return False
     return None
 
@@ -179,7 +185,7 @@ def _sufficiency(
             )
         else:
             return Judgement("refuted", RECOMPUTED, _missing(point, at))
-    if is_proved and symbolic:
+    if symbolic and is_proved:
         return symbolic
     if at_equality := _at_equality(scope, space, at):
         return at_equality
@@ -189,9 +195,10 @@ def _sufficiency(
         return Judgement(
             "undecided", "the equilibrium has no closed form, and too few samples were solved"
         )
-    where = f"at {agreed} random points where the condition holds"
     if space.scenario:
         where = "in this scenario"
+    else:
+        where = f"at {agreed} random points where the condition holds"
     return Judgement("supported", f"no closed form; the equilibrium exists {where}")
 
 
@@ -233,4 +240,4 @@ def _for_each_closed_form(
             judgements.append(_sufficiency(scope, on_branch, at, exact))
     # A closed form that never meets the condition is not the one that is meant.
     possible = [judgement for judgement in judgements if judgement.outcome != "vacuous"]
-    return weakest(possible or judgements)
+    return weakest(possible if possible else judgements)

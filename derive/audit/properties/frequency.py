@@ -24,6 +24,7 @@ from derive.errors import OutOfBudget
 from derive.notation.atoms import Relation
 from derive.symbolic.algebra.inequalities import AnyOf, Statement, negation
 
+# The highest degree of F in omega^2.
 MAX_DEGREE = 4
 # A statement with this unknown in it is meant for each of its values.
 SQUARE = sp.Dummy("omega^2", positive=True)
@@ -40,7 +41,9 @@ def any_of(*statements: Statement) -> AnyOf:
 
 def common_measure(numbers: Sequence[sp.Rational]) -> sp.Rational:
     """The largest number of which all are whole multiples; 1 if all are zero."""
-    return sp.Rational(gcd(*(k.p for k in numbers)) or 1, lcm(*(k.q for k in numbers)))
+    if not any(numbers):
+        return sp.S.One
+    return sp.Rational(gcd(*(k.p for k in numbers)), lcm(*(k.q for k in numbers)))
 
 
 def _at(coefficients: Sequence[sp.Expr], x: sp.Expr) -> sp.Expr:
@@ -78,6 +81,7 @@ class Frequency:
 
     @property
     def _discriminant(self) -> sp.Expr:
+        """In degree 2 or 3."""
         if self.degree == 2:
             c, b, _ = self.coefficients
             return b**2 - 4 * c
@@ -143,12 +147,11 @@ def _by_lag(linear: Linear) -> dict[sp.Expr, sp.Expr]:
     matrix = _LAMBDA * sp.eye(linear.undelayed.rows) - sum(delayed, linear.matrices[0])
     terms = [(sp.S.Zero, determinant(matrix))]
     for lag, z in zip(linear.lags, factors, strict=True):
-        terms = [
-            (total + k * lag, part)
-            for total, term in terms
-            for k, part in enumerate(powers(term, z))
-            if part != 0
-        ]
+        split = []
+        for total, term in terms:
+            parts = enumerate(powers(term, z))
+            split += [(total + k * lag, part) for k, part in parts if part != 0]
+        terms = split
     by_lag: dict[sp.Expr, sp.Expr] = {}
     for total, term in terms:
         by_lag[total] = by_lag.get(total, sp.S.Zero) + term
@@ -159,7 +162,9 @@ def _resultant(terms: Sequence[sp.Expr]) -> sp.Expr:
     """Sylvester's determinant for p(lambda, w) and w^m p(-lambda, 1/w)."""
     m = len(terms) - 1
     mirrored = [term.xreplace({_LAMBDA: -_LAMBDA}) for term in reversed(terms)]
-    rows = [[0] * k + list(row) + [0] * (m - 1 - k) for row in (terms, mirrored) for k in range(m)]
+    rows = []
+    for coefficients in (terms, mirrored):
+        rows += [[0] * k + list(coefficients) + [0] * (m - 1 - k) for k in range(m)]
     return determinant(Matrix(rows))
 
 

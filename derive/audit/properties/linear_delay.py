@@ -19,6 +19,8 @@ FEW_BOXES = 600
 MANY_BOXES = 20_000
 # A real part below this share of the largest entry has no clear sign.
 MARGINAL = 1e-12
+# No box of phases is halved beyond this radius.
+SMALLEST_RADIUS = 1e-9
 # Eigenvectors that are worse conditioned than this certify nothing.
 MAX_CONDITION = 1e6
 # The rows of the largest pencil whose eigenvalues are computed.
@@ -30,6 +32,8 @@ SAME_PHASE = 1e-9
 ON_AXIS = 1e-5
 # The change of phase that shows which way a root moves.
 PHASE_STEP = 1e-6
+# The halvings that locate a crossing between two phases.
+BISECTIONS = 40
 # A delay is moved off a critical value by these shares of it.
 OFFSETS = (0.3, 0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
 
@@ -58,7 +62,9 @@ def at_lags(matrices: Array, lags: Array, explain: bool = True) -> Stability | N
         return None
     if spectrum.stable is None or not spectrum.confirmed:
         return None
-    return Stability(spectrum.stable, root_remark(spectrum.rightmost) if explain else "")
+    if not explain:
+        return Stability(spectrum.stable)
+    return Stability(spectrum.stable, root_remark(spectrum.rightmost))
 
 
 def without_delay(matrices: Array) -> Stability | None:
@@ -139,10 +145,11 @@ def _crossings_at(block: Array, multiples: Array, phase: float) -> Iterator[Cros
         yield Crossing(root.imag, phase, bool(moved.real > root.real))
 
 
-def unstable_roots(matrices: Array, found: list[Crossing], delays: Array) -> Array:
+def unstable_roots(matrices: Array, all_crossings: list[Crossing], delays: Array) -> Array:
     """The number of roots right of the axis at each value of T, from the crossings up to it."""
-    count = np.full(len(delays), np.sum(np.linalg.eigvals(matrices.sum(axis=0)).real > 0), float)
-    for omega, phase, is_rightward in found:
+    undelayed_roots = np.linalg.eigvals(matrices.sum(axis=0))
+    count = np.full(len(delays), np.count_nonzero(undelayed_roots.real > 0), float)
+    for omega, phase, is_rightward in all_crossings:
         passages = np.ceil((omega * delays - phase) / (2 * np.pi))
         count += 2 * passages if is_rightward else -2 * passages
     return count
@@ -158,11 +165,10 @@ def at_all_delays(matrices: Array, multiples: Array, confirm: bool) -> Stability
     `confirm` this is a first look. With it, stability needs a certificate for all the phases,
     instability needs delays with a root right of the axis, and the answer may be None.
     """
+    budget = MANY_BOXES if confirm else FEW_BOXES
     is_certain = True
     for block in _blocks(matrices):
-        phases, is_covered = _unstable_phases(
-            block, multiples, MANY_BOXES if confirm else FEW_BOXES
-        )
+        phases, is_covered = _unstable_phases(block, multiples, budget)
         if phases is not None and not confirm:
             return Stability(False)
         if phases is not None:
@@ -185,7 +191,7 @@ def _unstable_phases(block: Array, multiples: Array, budget: int) -> tuple[Array
     centres[0, 0] = radii[0, 0] = np.pi / 2
     margin = MARGINAL * abs(block).max()
     is_covered = True
-    while len(centres) and budget > 0 and radii.max() > 1e-9:
+    while len(centres) and budget > 0 and radii.max() > SMALLEST_RADIUS:
         budget -= max(len(centres), 10)
         roots, vectors = np.linalg.eig(_at_phases(block, centres @ multiples.T))
         growth = roots.real.max(axis=1)
@@ -197,19 +203,20 @@ def _unstable_phases(block: Array, multiples: Array, budget: int) -> tuple[Array
         changes = np.einsum("pkij,kd,pd->pdij", sizes, multiples, radii)
         majorant = changes.sum(axis=1) + roots.real[:, None] * np.eye(block.shape[1])
         excess = np.linalg.eigvals(majorant).real.max(axis=1)
-        left = np.flatnonzero(~is_regular | (excess > -margin))
-        if 2 * len(left) > budget / 4:
+        unproved = np.flatnonzero(~is_regular | (excess > -margin))
+        if 2 * len(unproved) > budget / 4:
+            # A cover is out of reach. What is left of the budget goes to the least stable boxes.
             is_covered = False
-            left = left[np.argsort(-growth[left])[: max(budget // 8, 0)]]
-        widest = changes[left].sum(axis=(2, 3)).argmax(axis=1)
-        step = np.eye(count)[widest] * radii[left] / 2
-        centres = np.concatenate([centres[left] - step, centres[left] + step])
-        radii = np.tile(radii[left] - step, (2, 1))
+            unproved = unproved[np.argsort(-growth[unproved])[: max(budget // 8, 0)]]
+        widest = changes[unproved].sum(axis=(2, 3)).argmax(axis=1)
+        step = np.eye(count)[widest] * radii[unproved] / 2
+        centres = np.concatenate([centres[unproved] - step, centres[unproved] + step])
+        radii = np.tile(radii[unproved] - step, (2, 1))
     return None, is_covered and not len(centres)
 
 
 def is_stable_at_long_lags(matrices: Array, multiples: Array) -> bool:
-    """At 3 and 30 times the fastest time scale."""
+    """A second opinion, from the roots at delays of 3 and 30 times the fastest time scale."""
     fastest = max((abs(block).max() for block in _blocks(matrices)), default=1.0)
     answers = (at_lags(matrices, k * multiples.sum(axis=1) / fastest) for k in (3, 30))
     return all(answer is not None and answer.stable for answer in answers)
@@ -224,12 +231,15 @@ def _unstable_delays(
         roots = np.linalg.eigvals(_at_phases(block, (multiples @ phases)[None]))[0]
         return complex(roots[roots.real.argmax()])
 
-    # The second way round the circle is for a first that crosses at the frequency zero.
+    # The shortest way round the circle may cross at the frequency zero, which no delay reaches.
     for end in (np.mod(worst + np.pi, 2 * np.pi) - np.pi, worst, worst - 2 * np.pi):
         low, high = 0.0, 1.0
-        for _ in range(40):
+        for _ in range(BISECTIONS):
             middle = (low + high) / 2
-            low, high = (low, middle) if rightmost(middle * end).real > 0 else (middle, high)
+            if rightmost(middle * end).real > 0:
+                high = middle
+            else:
+                low = middle
         for offset in OFFSETS[:5]:
             phases = (high + offset * (1 - high)) * end
             omega = rightmost(phases).imag

@@ -23,6 +23,7 @@ from derive.audit.judgement import Judgement
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs
 from derive.audit.properties import delays
+from derive.audit.properties.frequency import any_of
 from derive.audit.properties.solutions import positivity, proofs
 from derive.audit.properties.solutions.limits import (
     MAX_HURWITZ,
@@ -34,7 +35,7 @@ from derive.audit.properties.solutions.limits import (
     with_stability,
 )
 from derive.audit.properties.solutions.search import Question, proved, simulated
-from derive.audit.properties.solutions.setting import Setting
+from derive.audit.properties.solutions.setting import Setting, closed
 from derive.audit.sampling.points import Points
 from derive.audit.sampling.space import sides, state_of
 from derive.audit.sampling.witness import PrecisePoint, holds_at_another_equilibrium, precise_points
@@ -44,11 +45,11 @@ from derive.model.paper import NamedEquilibrium
 from derive.notation.atoms import Relation
 from derive.notation.tree import Formula
 from derive.numeric.dynamics import Array
-from derive.symbolic.algebra.inequalities import AnyOf, Statement
+from derive.symbolic.algebra.inequalities import Statement
 from derive.symbolic.longrun import persistence
 
 # Two states are different limits if a variable differs by this share.
-APART = 1e-3
+APART = sp.Rational(1, 1000)
 
 
 def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
@@ -68,7 +69,8 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
     if judgement.holds or not regional or claim.at is None or claim.anywhere:
         return judgement
     in_region = _in_a_region(scope, regional)
-    if in_region.outcome == "vacuous" or (in_region.fails and not judgement.fails):
+    fails_only_in_region = in_region.fails and not judgement.fails
+    if in_region.outcome == "vacuous" or fails_only_in_region:
         return judgement
     starts = f"solutions that start where {' and '.join(f.text for f in regional)}"
     if in_region.holds and not all(_is_plainly_a_region(scope, f) for f in regional):
@@ -107,16 +109,13 @@ def _in_a_region(scope: Scope, regional: list[Formula]) -> Judgement:
     """
     claim = scope.claim
     others = [f for f in (*claim.assume, *claim.printed) if f not in regional]
-    closure = [
-        replace(r, op={"<": "<=", ">": ">="}.get(r.op, r.op))
-        for r in scope.relations(*regional)
-        if r.op != "!=" and r.difference != 0
-    ]
-    roaming = replace(scope, claim=replace(claim, anywhere=True, assume=tuple(regional)))
-    return _under(roaming, [*scope.relations(*others), *closure])
+    closure = [closed(r) for r in scope.relations(*regional) if r.op != "!=" and r.difference != 0]
+    on_states = replace(scope, claim=replace(claim, anywhere=True, assume=tuple(regional)))
+    return _under(on_states, [*scope.relations(*others), *closure])
 
 
 def _under(scope: Scope, printed: list[Relation]) -> Judgement:
+    """The verdict on the claim's property, under these further hypotheses."""
     assert scope.claim.property is not None
     space = scope.space(*sides(printed)).given(*printed)
     if vacuous := emptiness(scope.case, space, scope.case.sampler.sample(space)):
@@ -129,12 +128,15 @@ def _faces(setting: Setting) -> list[NamedEquilibrium]:
 
 
 def _always(_: NamedEquilibrium) -> list[Statement]:
+    """No further condition: the equilibrium breaks the claim wherever it is a limit."""
     return []
 
 
 def _bounded(setting: Setting) -> Judgement:
     def excess(_: Points, states: Array) -> float:
-        return 1.0 if np.isinf(states).any() else -1 / (1 + np.abs(states).max())
+        if np.isinf(states).any():
+            return 1.0
+        return float(-1 / (1 + np.abs(states).max()))
 
     question = Question(excess, lambda *_: ("bounded", "unbounded"))
     if method := proofs.attempted(proofs.bounded, setting):
@@ -152,7 +154,9 @@ def _extinct(setting: Setting) -> Judgement:
 
     def values(_: Points, states: Array) -> tuple[Value, Value]:
         peak = float(np.abs(states[:, index]).max())
-        return 0.0, peak if np.isfinite(peak) else "unbounded"
+        if not np.isfinite(peak):
+            return 0.0, "unbounded"
+        return 0.0, peak
 
     def describe(point: PrecisePoint, limit: NamedEquilibrium) -> Witness:
         return point.witness(0.0, point.state(limit)[index])
@@ -175,7 +179,8 @@ def _persistent(setting: Setting) -> Judgement:
     def excess(_: Points, states: Array) -> float:
         if (states <= 0).any():
             return 1.0
-        return -float(np.nan_to_num(states.min(axis=0) / states.max(axis=0), nan=1.0).min())
+        trough_by_peak = np.nan_to_num(states.min(axis=0) / states.max(axis=0), nan=1.0)
+        return -float(trough_by_peak.min())
 
     def describe(point: PrecisePoint, _: NamedEquilibrium) -> Witness:
         return point.witness("persistent", "a stable boundary equilibrium")
@@ -205,33 +210,40 @@ def _extinction_at_equality(setting: Setting) -> Judgement | None:
         edge = replace(setting, space=space.given(reverse))
         exact = space.given(replace(hypothesis, op="="))
         for x in space.model.variables:
-            if method := proofs.attempted(proofs.extinct, edge, x):
-                for point in precise_points(exact, setting.case.sampler.search(exact, 1)):
-                    remark = "The condition holds with equality."
-                    witness = point.witness("persistent", f"{x} dies out", remark)
-                    return Judgement(
-                        "refuted", f"extinction at the threshold is {method}".rstrip("."), witness
-                    )
+            proof = proofs.attempted(proofs.extinct, edge, x)
+            if proof is None:
+                continue
+            point = next(precise_points(exact, setting.case.sampler.search(exact, 1)), None)
+            if point is not None:
+                remark = "The condition holds with equality."
+                witness = point.witness("persistent", f"{x} dies out", remark)
+                method = f"extinction at the threshold is {proof}".rstrip(".")
+                return Judgement("refuted", method, witness)
     return None
 
 
 def _all_repel(setting: Setting, boundary: Sequence[NamedEquilibrium]) -> bool:
+    """Whether each boundary equilibrium that the sampler finds is proved to be unstable."""
     case = setting.case
     if setting.is_delayed or len(setting.model.variables) > MAX_HURWITZ:
         return False
     spaces = {face: with_equilibrium(setting.space, face) for face in boundary}
-    found = [face for face in boundary if len(case.sampler.sample(spaces[face]))]
-    for face in found:
+    existing = [face for face in boundary if len(case.sampler.sample(spaces[face]))]
+    for face in existing:
         repels = unstable(case.linear(face).hurwitz)
         space = spaces[face].about(*sides([repels]))
         prover = Proofs(space, case.sampler.sample(space), case.sampler.without_inequalities(space))
         if not prover.implies(repels):
             return False
-    return bool(found)
+    return bool(existing)
 
 
 def convergence(setting: Setting, at: NamedEquilibrium) -> Question:
-    """Whether a solution tends to the equilibrium."""
+    """Whether a solution tends to the equilibrium.
+
+    A solution that rests elsewhere on a face of the boundary says nothing, since the claim may mean
+    that equilibrium.
+    """
     model = setting.space.model
     is_present = np.array([x in at.nonzero for x in model.variables])
     may_mean_another = not (is_a_start(model, at) or setting.space.every_equilibrium)
@@ -239,7 +251,7 @@ def convergence(setting: Setting, at: NamedEquilibrium) -> Question:
     def excess(point: Points, states: Array) -> float:
         target = np.array([point.column(c)[0] for c in state_of(model, at).values()])
         gaps = np.abs(states - target) / (np.abs(states) + np.abs(target) + 1e-300)
-        distance = float(np.nan_to_num(gaps, nan=1.0).max()) - APART
+        distance = float(np.nan_to_num(gaps, nan=1.0).max()) - float(APART)
         rests_on_face = len(states) == 1 and ((states[0] != 0) == is_present).all()
         if distance > 0 and rests_on_face and np.isfinite(states).all() and may_mean_another:
             return np.nan
@@ -279,9 +291,8 @@ def _globally_stable(setting: Setting) -> Judgement:
         if limit.nonzero != at.nonzero:
             return []
         pairs = zip(state_of(model, limit).values(), state_of(model, at).values(), strict=True)
-        return [
-            AnyOf(tuple((Relation((a - b) ** 2, ">", b**2 / 10**6),) for a, b in pairs if b != 0))
-        ]
+        differences = [Relation((a - b) ** 2, ">", (APART * b) ** 2) for a, b in pairs if b != 0]
+        return [any_of(*differences)]
 
     def describe(point: PrecisePoint, _: NamedEquilibrium) -> Witness:
         return point.witness("globally stable", "another limit")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -17,6 +16,7 @@ from derive.audit.sampling.space import Space, state_of
 from derive.audit.sampling.witness import PrecisePoint, precise_points
 from derive.audit.verdict import Value, Witness
 from derive.errors import CrossCheckError
+from derive.model.paper import NamedEquilibrium
 from derive.model.system import Model
 from derive.notation.atoms import Relation
 from derive.numeric.evaluate.arithmetic import Array
@@ -30,10 +30,13 @@ MAX_EDGES = 4
 ON_EDGE = 3
 # The relative change in the numbers of a point that shows whether rounding decided an answer.
 NUDGE = 1e-13
+# An equilibrium is on a kink or a pole if it is so at each of this many points.
+KINK_SAMPLES = 20
 ONLY_AT_EQUALITY = "It was found to fail only in the case of equality."
 
 
 def singly(points: Points) -> Iterator[Points]:
+    """Each point alone."""
     return (points.take([row]) for row in range(len(points)))
 
 
@@ -61,7 +64,8 @@ def is_inside(point: PrecisePoint) -> bool:
     return bool(point.rough.least_margin(point.space.inequalities)[0] >= CLEAR)
 
 
-def place(point: Points, symbols: Sequence[sp.Symbol]) -> str:
+def values_text(point: Points, symbols: Sequence[sp.Symbol]) -> str:
+    """Such as "a = 1, b = 0.25"."""
     return ", ".join(f"{s.name} = {point.column(s)[0]:.4g}" for s in symbols)
 
 
@@ -80,7 +84,7 @@ def without_linearisation(scope: Scope, space: Space) -> Judgement | None:
     reason = f"the right-hand side has a kink or a pole at {at.name}, so no roots decide it"
     if any(f.has(sp.nan, sp.zoo) for f in space.steady):
         return Judgement("undecided", reason)
-    points = scope.case.sampler.base(space).evenly(20)
+    points = scope.case.sampler.base(space).evenly(KINK_SAMPLES)
     if not len(points):
         return None
     points = points.with_values({x: points.column(c) for x, c in state_of(model, at).items()})
@@ -96,7 +100,7 @@ def without_linearisation(scope: Scope, space: Space) -> Judgement | None:
     return None
 
 
-def linearised(model: Model, point: Points, equilibrium: Any) -> tuple[Array, Array]:
+def linearised(model: Model, point: Points, equilibrium: NamedEquilibrium) -> tuple[Array, Array]:
     """The Jacobians at one point, by automatic differentiation, and the lags."""
     field = compile_model(model.specialised)
     parameters = field.parameters({s: point(s)[0] for s in model.parameters})
@@ -124,7 +128,9 @@ def root_remark(root: complex, digits: int = 8) -> str:
     return f"The rightmost characteristic root is {root_text(root, digits)}."
 
 
-def undelayed_spectrum(model: Model, point: Points, equilibrium: Any) -> Spectrum | None:
+def undelayed_spectrum(
+    model: Model, point: Points, equilibrium: NamedEquilibrium
+) -> Spectrum | None:
     """The eigenvalues with the lags at zero, if they settle the stability beyond rounding."""
     spectra = []
     for near in (point, *nudged(point)):
@@ -137,7 +143,7 @@ def undelayed_spectrum(model: Model, point: Points, equilibrium: Any) -> Spectru
 
 
 def eigenvalue_witness(
-    point: PrecisePoint, equilibrium: Any, printed: Value, true: Value, *, stable: bool
+    point: PrecisePoint, equilibrium: NamedEquilibrium, printed: Value, true: Value, *, stable: bool
 ) -> Witness | None:
     """A witness, if the eigenvalues confirm what the Hurwitz conditions say of the ODE."""
     model = point.space.model

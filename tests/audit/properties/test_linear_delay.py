@@ -52,18 +52,18 @@ def test_three_methods_agree_on_commensurate_delays(size, count):
     for whole in systems(size, count, 16):
         matrices = whole / 10
         # Whole entries can give a root at the frequency 0, which no finite delay reaches.
-        found = [c for c in crossings(matrices, multiples) if c.omega > 1e-6]
-        counted = unstable_roots(matrices, found, np.array([4.0]))
+        on_axis = [c for c in crossings(matrices, multiples) if c.omega > 1e-6]
+        counted = unstable_roots(matrices, on_axis, np.array([4.0]))
         assert counted[0] == rightmost_roots(matrices, 4.0 * multiples).unstable
         exact = tuple(Matrix(a.tolist()) for a in whole)
         linear = Linear(exact, tuple(int(k) * TAU for k in multiples), sum(exact[1:], exact[0]))
         frequency = frequency_polynomial(linear)
         roots = sp.Poly(frequency.coefficients[::-1], sp.Dummy()).real_roots()
-        assert any(root > 0 for root in roots) == bool(found)
+        assert any(root > 0 for root in roots) == bool(on_axis)
         if frequency.degree <= 3:
-            assert decide([frequency.has_root]).possible == bool(found)
+            assert decide([frequency.has_root]).possible == bool(on_axis)
         if by_phases := at_all_delays(matrices, multiples[:, None], confirm=True):
-            assert by_phases.stable == (not found)
+            assert by_phases.stable == (not on_axis)
             answers.add(by_phases.stable)
     assert answers == {True, False}
 

@@ -116,6 +116,7 @@ def _by_r0(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement
     is_stable = claims_stable != sufficient
 
     def describe(point: PrecisePoint, _: Any) -> Witness | None:
+        assert claim.at is not None
         return eigenvalue_witness(point, claim.at, sufficient, not sufficient, stable=is_stable)
 
     whole = derived.reproduction_number(case)

@@ -7,6 +7,7 @@ grows like a power. A variable that keeps creeping may yet stop the others, so t
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -25,6 +26,7 @@ STEPS = 3000
 FACTOR = 1e3
 # A variable with less than this share of the speed must be halting.
 MOVING = 1e-3
+# The path is straight if its direction changes by less than this between the last two marks.
 STRAIGHT = 1e-6
 
 
@@ -39,34 +41,44 @@ def explosion(model: Model, values: Values, start: Sequence[float]) -> Fate | No
     speeds = [np.abs(rates).max() for _, rates in marks]
     if not all(later > FACTOR * earlier for earlier, later in pairwise(speeds)):
         return None
-    before, way = (rates / np.abs(rates).max() for _, rates in marks[-2:])
-    is_moving = np.abs(way) > MOVING
-    is_steady = np.where(is_moving, abs(way - before) < STRAIGHT, FACTOR * abs(way) <= abs(before))
-    if not is_steady.all() or way.max() < MOVING:
+    before, direction = (rates / np.abs(rates).max() for _, rates in marks[-2:])
+    is_moving = np.abs(direction) > MOVING
+    is_straight = abs(direction - before) < STRAIGHT
+    is_halting = FACTOR * abs(direction) <= abs(before)
+    if not np.where(is_moving, is_straight, is_halting).all() or direction.max() < MOVING:
         return None
-    limit = np.where(is_moving, np.where(way > 0, np.inf, 0.0), np.exp(marks[-1][0]))
+    last_logs, _ = marks[-1]
+    limit = np.where(is_moving, np.where(direction > 0, np.inf, 0.0), np.exp(last_logs))
     return Fate("ray", limit[None])
 
 
 def _at_the_marks(model: Model, values: Values, logs: Array) -> list[tuple[Array, Array]]:
     """log x and x'/x at each mark that is reached."""
+    # The path is stiff where a variable follows the others, so an implicit method is needed.
     from scipy.integrate import LSODA
 
     field = compile_model(model)
     parameters = field.parameters(values)
 
     def per_head(logs: Array) -> Array:
-        return np.asarray(field.rhs(np.exp(logs), parameters) / np.exp(logs))
+        state = np.exp(logs)
+        return np.asarray(field.rhs(state, parameters) / state)
 
     def direction(_: float, logs: Array) -> Array:
         rates = per_head(logs)
-        return np.asarray(np.nan_to_num(rates / np.hypot.reduce([1.0, *rates])))
+        speed = math.hypot(1.0, *rates.tolist())
+        if not math.isfinite(speed):
+            return np.zeros(len(logs))
+        return rates / speed
 
     solver = LSODA(direction, 0, logs, 1e9, rtol=1e-10, atol=1e-10, max_step=5)
     marks: list[tuple[Array, Array]] = []
     for _ in range(STEPS):
         solver.step()
-        if solver.status != "running" or not np.isfinite(rates := per_head(solver.y)).all():
+        if solver.status != "running":
+            break
+        rates = per_head(solver.y)
+        if not np.isfinite(rates).all():
             break
         if solver.y.max() > MARKS[len(marks)]:
             marks.append((solver.y.copy(), rates))

@@ -36,6 +36,7 @@ def _closure(setting: Setting, function: sp.Expr) -> dict[sp.Expr, sp.Expr]:
 def _is_impossible(
     setting: Setting, statements: Sequence[Statement], closure: dict[sp.Expr, sp.Expr]
 ) -> bool:
+    """Whether it is proved that no state of the closure satisfies all the statements."""
     space = setting.space
     closed = [mapped(s, lambda side: space.names.substituted(side, closure)) for s in statements]
     return Proofs(space, setting.case.sampler.sample(space)).impossible(closed)
@@ -103,8 +104,8 @@ def isolates(
         # The only bounded orbit of x' = a - b x is constant.
         if is_linear and facts.proves(Relation(rate.diff(x), "<")):
             return True
-        now = [mapped(s, lambda side: space.names.substituted(side, forced)) for s in known]
-        return _is_impossible(setting, [*now, Relation(x, "!=", state[x])], closure)
+        so_far = [mapped(s, lambda side: space.names.substituted(side, forced)) for s in known]
+        return _is_impossible(setting, [*so_far, Relation(x, "!=", state[x])], closure)
 
     while free := [x for x in model.variables if x not in forced]:
         x = next(filter(is_forced, free), None)

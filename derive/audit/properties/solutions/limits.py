@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 import sympy as sp
@@ -16,7 +16,7 @@ from derive.audit.judgement import Judgement
 from derive.audit.properties import linear_delay
 from derive.audit.properties.probes import probes
 from derive.audit.properties.solutions.setting import Setting
-from derive.audit.properties.stability import in_floats, is_inside, linearised, nudged
+from derive.audit.properties.stability import in_floats, is_inside, linearised, nudged, singly
 from derive.audit.sampling.points import Points
 from derive.audit.sampling.sampler import SEED
 from derive.audit.sampling.space import Space, state_of
@@ -42,6 +42,7 @@ AT_REST = 1e-4
 
 
 def unnamed(model: Model, nonzero: frozenset[sp.Symbol]) -> NamedEquilibrium:
+    """An equilibrium on this face, with coordinates of its own."""
     coordinates = tuple(sp.Dummy(f"{x}^e", real=True) for x in model.variables)
     return NamedEquilibrium("an equilibrium", nonzero, "E", coordinates)
 
@@ -56,15 +57,17 @@ def faces(model: Model, named: tuple[NamedEquilibrium, ...]) -> list[NamedEquili
     parameters = random.uniform(0.2, 0.8, len(model.parameters)).tolist()
     state, n = random.uniform(1, 2, len(model.variables)), len(model.variables)
     subsets = (absent for count in range(n + 1) for absent in combinations(range(n), count))
-    found = {equilibrium.nonzero: equilibrium for equilibrium in named}
-    for absent, _ in zip(subsets, range(MAX_CANDIDATES), strict=False):
+    by_face = {equilibrium.nonzero: equilibrium for equilibrium in named}
+    for absent in islice(subsets, MAX_CANDIDATES):
+        if len(by_face) >= MAX_FACES:
+            break
         is_absent = np.isin(np.arange(n), absent)
         rates = field.rhs(np.where(is_absent, 0.0, state), parameters)
         nonzero = frozenset(x for i, x in enumerate(model.variables) if i not in absent)
         is_possible = model.domain == "real" or not rates[is_absent].any()
-        if is_possible and nonzero not in found and len(found) < MAX_FACES:
-            found[nonzero] = unnamed(model, nonzero)
-    return sorted(found.values(), key=lambda equilibrium: len(equilibrium.nonzero))
+        if is_possible and nonzero not in by_face:
+            by_face[nonzero] = unnamed(model, nonzero)
+    return sorted(by_face.values(), key=lambda equilibrium: len(equilibrium.nonzero))
 
 
 def with_equilibrium(space: Space, equilibrium: NamedEquilibrium) -> Space:
@@ -89,16 +92,19 @@ def _candidates(setting: Setting, space: Space) -> Iterator[Points]:
 
 def growth_rates(space: Space, points: Points, equilibrium: NamedEquilibrium) -> Array:
     """At each point, the largest Re(lambda) / |lambda| without delay; nan with no Jacobian."""
+    size = len(space.model.variables)
+    jacobians = np.zeros((len(points), size, size))
+    for k, point in enumerate(singly(points)):
+        matrices, _ = linearised(space.model, point, equilibrium)
+        jacobians[k] = matrices.sum(axis=0)
+    is_finite = np.isfinite(jacobians).all(axis=(1, 2))
+    roots = np.linalg.eigvals(jacobians[is_finite])
     rates = np.full(len(points), np.nan)
-    for k in range(len(points)):
-        jacobian = linearised(space.model, points.take([k]), equilibrium)[0].sum(axis=0)
-        if np.isfinite(jacobian).all():
-            roots = np.linalg.eigvals(jacobian)
-            rates[k] = (roots.real / (np.abs(roots) + 1e-300)).max()
+    rates[is_finite] = (roots.real / (np.abs(roots) + 1e-300)).max(axis=1)
     return rates
 
 
-def is_halfway(model: Model, values: Values, fate: Fate) -> bool:
+def is_far_from_rest(model: Model, values: Values, fate: Fate) -> bool:
     """Whether the finite end of a ray is far from any rest.
 
     In a stiff system, a slow variable passes for constant while a fast one dies out. Newton's
@@ -108,10 +114,10 @@ def is_halfway(model: Model, values: Values, fate: Fate) -> bool:
     if fate.kind != "ray" or not np.isfinite(state).all() or not state.any():
         return False
     field = compile_model(model)
-    parameters, left = field.parameters(values), state != 0
+    parameters, surviving = field.parameters(values), state != 0
     with np.errstate(all="ignore"):
-        rates = field.rhs(state, parameters)[left]
-        slopes = (field.matrices(state, parameters) * state)[:, left][:, :, left]
+        rates = field.rhs(state, parameters)[surviving]
+        slopes = (field.matrices(state, parameters) * state)[:, surviving][:, :, surviving]
     if not (np.isfinite(rates).all() and np.isfinite(slopes).all()):
         return False
     terms = np.abs(slopes).sum(axis=(0, 2)) + 1e-300
@@ -177,6 +183,20 @@ def _evidence_of_roots(
     return sentences[0]
 
 
+def _as_a_limit(
+    setting: Setting, space: Space, equilibrium: NamedEquilibrium
+) -> Iterator[tuple[PrecisePoint, str]]:
+    """Confirmed points at which some solution ends at the equilibrium, each with the reason."""
+    if is_a_start(space.model, equilibrium):
+        for points in _candidates(setting, space):
+            for point in precise_points(space, points):
+                yield point, "A solution that starts at this equilibrium stays there."
+    else:
+        attracts = f"Here {equilibrium.name} is stable, so positive solutions near it end there."
+        for point, roots in with_stability(setting, space, equilibrium, is_stable=True):
+            yield point, f"{attracts} {roots}"
+
+
 def refutation_at_a_limit(
     setting: Setting,
     limits: Sequence[NamedEquilibrium],
@@ -195,19 +215,7 @@ def refutation_at_a_limit(
         space = replace(space, hypotheses=setting.on_constants).given(
             *setting.on_state_at(state), *breaks(limit)
         )
-        if is_a_start(model, limit):
-            points = (
-                p for found in _candidates(setting, space) for p in precise_points(space, found)
-            )
-            evidence = (
-                (point, "A solution that starts at this equilibrium stays there.")
-                for point in points
-            )
-        else:
-            attracts = f"Here {limit.name} is stable, so positive solutions near it end there."
-            stable_points = with_stability(setting, space, limit, True)
-            evidence = ((point, f"{attracts} {roots}") for point, roots in stable_points)
-        for point, remark in evidence:
+        for point, remark in _as_a_limit(setting, space, limit):
             on_edge = not is_inside(point)
             if on_edge and hides_a_term(setting.simulated, point.parameters, point.state(limit)):
                 continue

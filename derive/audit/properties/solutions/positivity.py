@@ -10,21 +10,24 @@ import sympy as sp
 from derive.audit.implication import implication
 from derive.audit.judgement import Judgement, weakest
 from derive.audit.properties.solutions.proofs import attempted
-from derive.audit.properties.solutions.search import CROSS_CHECKS, contradiction, starts
-from derive.audit.properties.solutions.setting import Setting
+from derive.audit.properties.solutions.search import BY_SIMULATION, contradiction
+from derive.audit.properties.solutions.setting import Setting, closed
+from derive.audit.properties.solutions.starts import CROSS_CHECKS, initial_state, starts
 from derive.audit.sampling.witness import PrecisePoint, precise_points
 from derive.audit.verdict import Witness
 from derive.errors import InputError
 from derive.notation.atoms import Delayed, Relation
 from derive.numeric.attractors.fate import turns_negative
-from derive.symbolic.algebra.inequalities import Statement
 from derive.symbolic.algebra.terms import shapes
 from derive.symbolic.equilibria.faces import at, is_defined
 from derive.symbolic.longrun.positivity import positivity
 
 
 def check(setting: Setting) -> Judgement:
-    """By the rate of each variable where it is zero, and then by simulation."""
+    """Whether solutions that start positive stay nonnegative.
+
+    They do if no variable has a negative rate where it is zero. A few simulations check that.
+    """
     model, space = setting.model, setting.space
     if model.domain == "real":
         signs = [Relation(x, ">") for x in model.variables]
@@ -42,15 +45,16 @@ def check(setting: Setting) -> Judgement:
         return judgement
     if judgement.outcome == "verified" and not setting.on_state:
         raise contradiction(setting, method, witness)
-    return Judgement("refuted", "a simulation, repeated at a finer tolerance", witness)
+    return Judgement("refuted", BY_SIMULATION, witness)
 
 
 def _crossing(setting: Setting) -> Witness | None:
+    """A start from which a simulation falls through zero."""
     model = setting.simulated
     space, points = starts(setting, CROSS_CHECKS)
     for point in precise_points(space, points, CROSS_CHECKS // 2):
         try:
-            if turns_negative(model, point.parameters, [point.value(x) for x in model.variables]):
+            if turns_negative(model, point.parameters, initial_state(point)):
                 return point.witness("at least 0", "negative", "The solution starts from here.")
         except InputError:  # A lag is negative here, or the equations cannot be simulated.
             continue
@@ -77,14 +81,10 @@ def _inflow(setting: Setting, x: sp.Symbol) -> sp.Expr | None:
         inflow = attempted(_limit_at_zero, setting, rate, x)
     if inflow is None:
         return None
-    pairs = zip(model.lags, model.states[1:], strict=True)
-    return inflow.xreplace(
-        {
-            s: Delayed(y, lag)
-            for lag, state in pairs
-            for y, s in zip(model.variables, state, strict=True)
-        }
-    )
+    past: dict[sp.Expr, sp.Expr] = {}
+    for lag, state in zip(model.lags, model.states[1:], strict=True):
+        past |= {s: Delayed(y, lag) for y, s in zip(model.variables, state, strict=True)}
+    return inflow.xreplace(past)
 
 
 def _is_a_stage(setting: Setting, x: sp.Symbol) -> bool:
@@ -100,12 +100,6 @@ def _is_a_stage(setting: Setting, x: sp.Symbol) -> bool:
     )
 
 
-def _closed(statement: Statement) -> Statement:
-    if isinstance(statement, Relation) and statement.op in ("<", ">"):
-        return Relation(statement.left, f"{statement.op}=", statement.right)
-    return statement
-
-
 def _at_zero(setting: Setting, x: sp.Symbol) -> Judgement:
     """Where the inflow is negative, a solution that starts just above zero crosses it."""
     space, inflow = setting.space, _inflow(setting, x)
@@ -115,7 +109,8 @@ def _at_zero(setting: Setting, x: sp.Symbol) -> Judgement:
         reason = f"{x} loses after a delay what it gained before, so it stays positive only if"
         return Judgement("undecided", f"{reason} its initial value matches the history")
     on_face = replace(space, hypotheses=setting.on_constants).about(inflow)
-    on_face = on_face.given(*map(_closed, setting.on_state_at({x: sp.S.Zero})))
+    at_zero = setting.on_state_at({x: sp.S.Zero})
+    on_face = on_face.given(*(closed(h) if isinstance(h, Relation) else h for h in at_zero))
     if space.model.domain == "real":
         states = (s for s in on_face.unknowns if s.has(*space.model.variables))
         on_face = on_face.given(*(Relation(s, ">") for s in states))

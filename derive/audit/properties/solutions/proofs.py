@@ -78,8 +78,10 @@ def bound(setting: Setting, quantity: sp.Expr, level: sp.Expr, is_upper: bool) -
     model, region = setting.model, setting.region
     quantity, level = setting.written_out(quantity), setting.written_out(level)
     argument = None
-    if region:
-        argument = (bounds.upper_bound if is_upper else bounds.lower_bound)(region, quantity, level)
+    if region and is_upper:
+        argument = bounds.upper_bound(region, quantity, level)
+    elif region:
+        argument = bounds.lower_bound(region, quantity, level)
     if argument is None and is_upper and (region or model.domain == "real"):
         facts = parameter_premises(model, setting.premises)
         argument = bounds.on_compact_shells(model, facts, quantity, level)
@@ -108,29 +110,24 @@ def attracts_by_comparison(setting: Setting, at: NamedEquilibrium) -> str | None
     if argument is None or not (argument.holds and argument.attracts):
         return None
     method = _dies_out(argument)
-    return (
-        f"{method} The others then obey a stable linear or logistic equation."
-        if at.nonzero
-        else method
-    )
+    if at.nonzero:
+        return f"{method} The others then obey a stable linear or logistic equation."
+    return method
 
 
 def attracts_by_volterra(setting: Setting, at: NamedEquilibrium) -> str | None:
-    """Its level sets are compact inside the orthant, so no solution escapes LaSalle's principle.
+    """Global stability by a Volterra function and LaSalle's invariance principle.
 
+    The function's level sets are compact inside the orthant, so the principle covers each solution.
     A variable that the function leaves out acts on no other, and must decay linearly.
     """
     model, region = setting.model, setting.region
-    if (
-        region is None
-        or setting.is_delayed
-        or setting.on_state
-        or len(model.variables) > MAX_VOLTERRA
-    ):
+    if region is None or setting.is_delayed or setting.on_state:
         return None
-    on_face = [
-        item for item in local_facts_by_key(model).items() if item[1].branch.nonzero == at.nonzero
-    ]
+    if len(model.variables) > MAX_VOLTERRA:
+        return None
+    equilibria = local_facts_by_key(model).items()
+    on_face = [(key, local) for key, local in equilibria if local.branch.nonzero == at.nonzero]
     if len(on_face) != 1:
         return None
     key, local = on_face[0]
@@ -154,9 +151,8 @@ def attracts_by_volterra(setting: Setting, at: NamedEquilibrium) -> str | None:
     function = sp.Add(*(w * volterra.term(x, state[x]) for x, w in weights.items()))
     derivative = rate(model, function, delays=False)
     space = setting.space.about(derivative)
-    never_grows = Proofs(space, setting.case.sampler.sample(space)).implies(
-        Relation(derivative, "<=")
-    )
+    prover = Proofs(space, setting.case.sampler.sample(space))
+    never_grows = prover.implies(Relation(derivative, "<="))
     if never_grows and isolates(setting, function, derivative, at):
         return f"{method} That set is the equilibrium."
     return None

@@ -17,29 +17,30 @@ seems to break it by cycling, growth or algebraic decay, and no fate clears it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, reduce
-from itertools import islice
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
 
 from derive.audit.judgement import Judgement
-from derive.audit.properties.delay_search import beside_crossings
-from derive.audit.properties.probes import probes
 from derive.audit.properties.solutions.explosion import explosion
 from derive.audit.properties.solutions.limits import (
-    SIFTED,
-    faces,
-    growth_rates,
-    is_halfway,
-    with_equilibrium,
+    is_far_from_rest,
 )
 from derive.audit.properties.solutions.setting import Setting
+from derive.audit.properties.solutions.starts import (
+    CROSS_CHECKS,
+    RUNS,
+    beside_the_interior,
+    further_afield,
+    initial_state,
+    starts,
+)
 from derive.audit.properties.stability import on_edges
-from derive.audit.sampling.points import NEGLIGIBLE, RANDOM, Points
-from derive.audit.sampling.sampler import ENOUGH, SEED, onto_equations, perturbed
+from derive.audit.sampling.points import Points
+from derive.audit.sampling.sampler import SEED, perturbed
 from derive.audit.sampling.space import Space
 from derive.audit.sampling.witness import DIGITS, PrecisePoint, precise_point, precise_points
 from derive.audit.verdict import Value, Witness
@@ -49,14 +50,13 @@ from derive.numeric.attractors.fate import STEPS, Fate, fates, turns_negative
 from derive.numeric.attractors.glimpse import Glimpse, algebraic_limit, glimpse
 from derive.numeric.dynamics import Array
 
-# Runs at ordinary points, and as many again at other starts, longer delays and extreme points.
-RUNS = 40
 # A climb towards a conflict: its generations, those without a gain that end it, and the runs that
 # are kept and bred in each.
 GENERATIONS = 12
 PATIENCE = 3
 PARENTS = 3
 CHILDREN = 5
+STRIDES = (0.05, 0.2, 0.6, 1.5)
 BRED = ("resting", "oscillating")
 # The suspects that are followed to their end, in the first runs and in each generation.
 SUSPECTS = 6
@@ -65,10 +65,10 @@ LATER_SUSPECTS = 2
 DRIFTERS = 10
 # A cycle with a long delay is slow to close, so one suspect gets this many steps.
 LONG_RUN = 8 * STEPS
-# Conclusive runs that support a claim, and the runs that follow a proof.
+# Conclusive runs that support a claim.
 NEEDED = 12
-CROSS_CHECKS = 10
 
+BY_SIMULATION = "a simulation, repeated at a finer tolerance"
 ENDINGS = {
     "equilibrium": "comes to rest",
     "cycle": "settles on a cycle",
@@ -106,90 +106,19 @@ class _Run:
     def is_suspect(self) -> bool:
         return self.is_conclusive and self.excess > 0
 
-
-def starts(setting: Setting, count: int) -> tuple[Space, Points]:
-    """Parameters with initial states: the scenarios as they stand, then `count` random ones."""
-    space = setting.space.about(*setting.space.model.variables)
-    sampled = setting.case.sampler.search(space, ENOUGH)
-    scenarios = [space.scenario] if space.scenario else list(space.scenarios.values())
-    own = sampled.take(slice(0))
-    for k, scenario in enumerate(scenarios):
-        point = sampled.take(np.flatnonzero(sampled.origin == k)[:1])
-        if len(point) and scenario.initial:
-            # A claim is about solutions that start inside the domain.
-            least = 1e-6 * max(map(abs, scenario.initial.values()))
-            given = {
-                x: np.array([value if value else least]) for x, value in scenario.initial.items()
-            }
-            point = _admissible(space, point.with_values(given))
-        own = own.joined(point)
-    others = sampled if space.scenario else sampled.take(sampled.origin < 0)
-    return space, own.joined(others.evenly(count))
+    @property
+    def is_at_a_scenario(self) -> bool:
+        return bool(self.point.origin[0] >= 0)
 
 
-def _admissible(space: Space, points: Points) -> Points:
-    if space.equations or space.steady:
-        points = onto_equations(space, points, everything=True)
-    return points.where(space.inequalities)
+def _in_turns(runs: Sequence[_Run]) -> list[_Run]:
+    """The first run of each kind of motion, then the second of each, and so on."""
+    motions = [run.motion for run in runs]
+    turns = [motions[:k].count(motion) for k, motion in enumerate(motions)]
+    return [runs[k] for k in np.argsort(turns, kind="stable")]
 
 
-def _scaled(space: Space, points: Points, symbols: list[sp.Symbol], factors: Array) -> Points:
-    """The points with each symbol multiplied by its column of factors."""
-    moved = {s: points.values[s] * factors[:, k] for k, s in enumerate(symbols)}
-    return _admissible(space, points.with_values(moved))
-
-
-def _further_afield(setting: Setting, space: Space, points: Points) -> Points:
-    """Very large and small initial states, long delays, extreme parameters and thresholds."""
-    random, variables = np.random.default_rng(SEED), list(space.model.variables)
-    factors = 10.0 ** random.choice([-4, -2, 0, 1, 2, 3], (len(points), len(variables)))
-    if space.scenario:
-        return _scaled(space, points, variables, factors)
-    points = replace(points, origin=np.full(len(points), RANDOM))
-    further = _scaled(space, points, variables, factors)
-    if setting.is_delayed:
-        delays = list(space.model.delays)
-        factors = random.choice([3.0, 10.0, 30.0], (len(points), len(delays)))
-        further = further.joined(_scaled(space, points, delays, factors))
-    # Whole numbers meet a threshold exactly, which matters where a hypothesis admits equality.
-    whole = setting.case.sampler.plain(space)
-    at_threshold = whole.take(whole.least_margin(space.inequalities) <= NEGLIGIBLE)
-    further = further.joined(at_threshold.evenly(CROSS_CHECKS))
-    return further.joined(probes(setting.case.sampler, space).evenly(len(points)))
-
-
-def _beside_the_interior(setting: Setting, space: Space) -> Points:
-    """Starts near an interior equilibrium, where it is least stable: cycles are rare elsewhere."""
-    model = space.model
-    interior = faces(model, setting.case.paper.equilibria)[-1]
-    with_interior = with_equilibrium(space, interior)
-    points = setting.case.sampler.sample(with_interior).evenly(SIFTED)
-    if not len(points):
-        return points
-    least_stable = np.argsort(-growth_rates(space, points, interior))[: RUNS // 2]
-    destabilised = _destabilised(setting, with_interior, points)
-    points = reduce(Points.joined, destabilised, points.take(least_stable))
-    shifts = np.linspace(0.7, 1.4, len(model.variables))
-    columns = zip(model.variables, interior.coordinates, shifts, strict=True)
-    beside = points.with_values({x: shift * points.values[c] for x, c, shift in columns})
-    kept = {
-        s: v
-        for s, v in beside.values.items()
-        if s in space.coordinates or s not in interior.coordinates
-    }
-    return _admissible(space, replace(beside, values=kept))
-
-
-def _destabilised(setting: Setting, space: Space, points: Points) -> Iterator[Points]:
-    """A few of the points with other delays, at which the space's equilibrium is unstable."""
-    if not setting.is_delayed or space.scenario or space.zero:
-        return iter(())
-    nearest_edge = np.argsort(points.least_margin(space.inequalities))[:RUNS]
-    candidates = points.take(nearest_edge).joined(points.evenly(RUNS))
-    return islice(beside_crossings(space, candidates, stable=False), SUSPECTS)
-
-
-def _size(point: Points) -> float:
+def _lopsidedness(point: Points) -> float:
     """How far the numbers of a point are from 1. The paper's own come first."""
     if point.origin[0] >= 0:
         return -1.0
@@ -206,9 +135,10 @@ def _glimpse(model: Model, parameters: tuple[float, ...], start: tuple[float, ..
 
 @dataclass
 class _Search:
-    """`cleared` are suspects whose fate agrees with the claim; `doubt` forbids supporting it.
+    """The runs made so far for one claim, and what came of their suspects.
 
-    `unsettled` are the suspects that were followed and showed no fate.
+    `cleared` counts the suspects whose fate agrees with the claim, and `unsettled` are those that
+    showed no fate. `doubt` is a reason not to support the claim.
     """
 
     setting: Setting
@@ -239,18 +169,23 @@ class _Search:
         _, distinct = np.unique(np.array([*points.values.values()]), axis=1, return_index=True)
         runs = [self.run(points.take([k])) for k in np.sort(distinct)]
         self.runs += runs
-        ranked = sorted((run for run in runs if run.is_suspect), key=lambda run: _size(run.point))
-        motions = [run.motion for run in ranked]
-        turns = [motions[:k].count(motion) for k, motion in enumerate(motions)]
-        own = [run for run in runs if run.point.origin[0] >= 0 and run.excess > 0][:suspects]
-        chosen = [ranked[k] for k in np.argsort(turns, kind="stable")[:suspects]]
-        for run in dict.fromkeys([*own[: len(self.space.scenarios)], *chosen]):
+        ranked = sorted(
+            (run for run in runs if run.is_suspect), key=lambda run: _lopsidedness(run.point)
+        )
+        chosen = _in_turns(ranked)[:suspects]
+        own = [run for run in runs if run.is_at_a_scenario and run.excess > 0]
+        own = own[: min(suspects, len(self.space.scenarios))]
+        for run in dict.fromkeys([*own, *chosen]):
             if witness := self._followed(run):
                 return witness
         return None
 
     def among_the_unsettled(self) -> Witness | None:
-        """Near a cycle of saddles a run never leaves its transient, and a slow cycle needs time."""
+        """Try again where suspects showed no fate.
+
+        With delay, the widest cycle gets a longer run. Without, runs that are still in a transient
+        are tried for an escape, since near a heteroclinic cycle the transient never ends.
+        """
         cycling = [run for run in self.unsettled if run.motion == "oscillating"]
         if cycling and self.setting.is_delayed:
             widest = max(cycling, key=lambda run: run.excess)
@@ -259,7 +194,7 @@ class _Search:
         if self.setting.is_delayed or not self.unsettled:
             return None
         drifting = [run for run in self.runs if run.motion == "drifting" and run.excess > 0]
-        for run in sorted(drifting, key=lambda run: _size(run.point))[:DRIFTERS]:
+        for run in sorted(drifting, key=lambda run: _lopsidedness(run.point))[:DRIFTERS]:
             if witness := self._followed(run, steps=0):
                 return witness
         return None
@@ -268,24 +203,26 @@ class _Search:
         """Breed the runs that come closest to a conflict, for as long as they come closer."""
         random, nearest = np.random.default_rng(SEED), [self._nearest()]
         for _ in range(GENERATIONS):
-            if (children := self.children(random)) is None:
+            children = self._children(random)
+            if children is None:
                 break
             if witness := self.among(children, LATER_SUSPECTS):
                 return witness
             nearest.append(self._nearest())
+            # The excesses are negative, so a gain of a tenth takes one above 0.9 of what it was.
             if len(nearest) > PATIENCE and (nearest[-1] <= 0.9 * nearest[-1 - PATIENCE]).all():
                 break
         return None
 
     def _nearest(self) -> Array:
         """The largest excess short of a conflict, for each kind of motion that is bred."""
-        agreeing = [run for run in self.runs if run.excess <= 0]
-        return np.array(
-            [
-                max((r.excess for r in agreeing if r.motion == motion), default=-1.0)
-                for motion in BRED
-            ]
-        )
+        closest = (self._closest(motion) for motion in BRED)
+        return np.array([runs[0].excess if runs else -1.0 for runs in closest])
+
+    def _closest(self, motion: str) -> list[_Run]:
+        """The runs with this motion that agree with the claim, the nearest to a conflict first."""
+        agreeing = (run for run in self.runs if run.motion == motion and run.excess <= 0)
+        return sorted(agreeing, key=lambda run: -run.excess)
 
     def at_equality(self) -> Witness | None:
         """Where a weak inequality is an equation, motion may be neutral or slow, and have no fate.
@@ -308,7 +245,7 @@ class _Search:
         if run.motion != "drifting" or run.excess > 0:
             return False
         with np.errstate(all="ignore"):
-            limit = algebraic_limit(self.setting.simulated, point.parameters, _start(point))
+            limit = algebraic_limit(self.setting.simulated, point.parameters, initial_state(point))
         return limit is not None and self.excess(point.rough, limit) > 0
 
     def _is_cleared(self, point: PrecisePoint) -> bool:
@@ -319,9 +256,9 @@ class _Search:
         """Follow solutions that turn negative on through the real domain, since they may return."""
         model = self.setting.simulated
         leaving = [run.point for run in self.runs if run.motion == "leaving"]
-        for rough in sorted(leaving, key=_size)[:LATER_SUSPECTS]:
+        for rough in sorted(leaving, key=_lopsidedness)[:LATER_SUSPECTS]:
             point = next(precise_points(self.space, rough), None)
-            if point is None or not turns_negative(model, point.parameters, _start(point)):
+            if point is None or not turns_negative(model, point.parameters, initial_state(point)):
                 continue
             both = _fates(replace(model, domain="real"), point)
             if both is None or both[-1].kind == "overflow":
@@ -351,6 +288,7 @@ class _Search:
     def _followed(
         self, run: _Run, steps: int = STEPS, lengths: Sequence[int] = DIGITS
     ) -> Witness | None:
+        """A witness, if the suspect's fate is established and breaks the claim."""
         model, point = self.setting.simulated, self._rounded(run, lengths)
         if point is None:
             return None
@@ -358,11 +296,12 @@ class _Search:
         is_open = both is None or both[-1].kind == "overflow"
         # The short run, by another method, has seen the escape too.
         if is_open and self.run(point.rough).motion == "escaping":
-            blown_up = explosion(model, point.parameters, _start(point))
-            both = (blown_up, blown_up) if blown_up else both
+            blown_up = explosion(model, point.parameters, initial_state(point))
+            if blown_up:
+                both = (blown_up, blown_up)
         if both is None:
             self.unsettled.append(run)
-            if run.point.origin[0] >= 0 and run.is_suspect:
+            if run.is_at_a_scenario and run.is_suspect:
                 self.doubt = "a run at a scenario's parameters seems to break it, but never settles"
             return None
         if not self._breaks(point, both):
@@ -370,40 +309,45 @@ class _Search:
             return None
         fate = both[-1]
         if fate.kind == "overflow":
-            if not self.setting.is_delayed or run.point.origin[0] >= 0:
+            if not self.setting.is_delayed or run.is_at_a_scenario:
                 self.doubt = "a solution outgrew floating-point numbers, perhaps only for a time"
             return None
         return self._witness(point, fate)
 
-    def children(self, random: np.random.Generator) -> Points | None:
+    def _children(self, random: np.random.Generator) -> Points | None:
         """Points near the runs that come closest to a conflict, at rest and in motion apart."""
-        parents = []
-        for motion in BRED:
-            runs = (r for r in self.runs if r.motion == motion and r.excess <= 0)
-            parents += sorted(runs, key=lambda r: -r.excess)[:PARENTS]
+        parents = [run for motion in BRED for run in self._closest(motion)[:PARENTS]]
         if not parents:
             return None
         points = parents[0].point.take(slice(0))
         for parent in parents:
             points = points.joined(parent.point.take([0] * CHILDREN))
-        return perturbed(self.space, points, [0.05, 0.2, 0.6, 1.5], random).where(
-            self.space.inequalities
-        )
-
-
-def _start(point: PrecisePoint) -> list[float]:
-    return [point.value(x) for x in point.space.model.variables]
+        return perturbed(self.space, points, STRIDES, random).where(self.space.inequalities)
 
 
 def _fates(model: Model, point: PrecisePoint, steps: int = STEPS) -> tuple[Fate, Fate] | None:
+    """The fate of the solution at two tolerances, if it is established."""
+    return _fates_from(model, tuple(point.parameters.items()), tuple(initial_state(point)), steps)
+
+
+@lru_cache(maxsize=32)
+def _fates_from(
+    model: Model,
+    parameters: tuple[tuple[sp.Symbol, float], ...],
+    start: tuple[float, ...],
+    steps: int,
+) -> tuple[Fate, Fate] | None:
+    """Claims with the same hypotheses, and the readings of one claim, share their suspects."""
+    values = dict(parameters)
     with np.errstate(all="ignore"):
-        both = fates(model, point.parameters, _start(point), steps)
-    if both and any(is_halfway(model, point.parameters, fate) for fate in both):
+        both = fates(model, values, start, steps)
+    if both and any(is_far_from_rest(model, values, fate) for fate in both):
         return None
     return both
 
 
 def _ending(variables: tuple[sp.Symbol, ...], fate: Fate) -> str:
+    """The fate in words, to follow "the solution"."""
     if fate.kind != "ray":
         return ENDINGS[fate.kind]
     limits = list(zip(variables, fate.states[0], strict=True))
@@ -417,8 +361,9 @@ def simulated(setting: Setting, question: Question, established: str) -> Judgeme
     """Refute or support the claim by simulation. `established` says what is known already."""
     space, points = starts(setting, RUNS)
     search = _Search(setting, space, question)
-    first = points.joined(_further_afield(setting, space, points))
-    if len(near := _beside_the_interior(setting, space)):
+    first = points.joined(further_afield(setting, space, points))
+    near = beside_the_interior(setting, space)
+    if len(near):
         first = first.joined(near)
     witness = search.among(first, SUSPECTS)
     if witness is None and not space.scenario:
@@ -426,9 +371,12 @@ def simulated(setting: Setting, question: Question, established: str) -> Judgeme
     if witness is None and question.keeps_positive:
         witness = search.beyond_zero()
     ordinary = search.runs[: len(points)]
-    witness = witness or search.climb() or search.among_the_unsettled()
+    if witness is None:
+        witness = search.climb()
+    if witness is None:
+        witness = search.among_the_unsettled()
     if witness:
-        return Judgement("refuted", "a simulation, repeated at a finer tolerance", witness)
+        return Judgement("refuted", BY_SIMULATION, witness)
     agreed = sum(run.is_conclusive and not run.is_suspect for run in search.runs)
     suspects = sum(run.is_suspect for run in ordinary)
     if not search.cleared and 4 * suspects > len(ordinary):
@@ -451,6 +399,7 @@ def proved(setting: Setting, question: Question, method: str) -> Judgement:
 
 
 def contradiction(setting: Setting, method: str, witness: Witness) -> CrossCheckError:
+    """The error for a simulation that contradicts a proof."""
     return CrossCheckError(
         f"claim {setting.scope.claim.id} was {method.split('. ')[0]}, but fails at "
         f"{dict(witness.parameters)} from {dict(witness.state)}. {witness.remark}"

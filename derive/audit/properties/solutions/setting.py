@@ -55,6 +55,7 @@ class Setting:
         return bool(self.scope.claim.delays) and any(lag != 0 for lag in lags)
 
     def _as_claimed(self, model: Model) -> Model:
+        """The model without its lags, unless the claim is about them."""
         if self.is_delayed:
             return model
         return replace(model, equations=model.steady, delays=())
@@ -92,7 +93,10 @@ class Setting:
         return [mapped(s, lambda side: names.substituted(side, state)) for s in self.on_state]
 
     def written_out(self, expr: sp.Expr) -> sp.Expr:
-        """The expression without names, and with the closed form of a boundary equilibrium."""
+        """The expression without names, and with an equilibrium's closed form if it has just one.
+
+        An interior equilibrium is solved for only in one or two variables.
+        """
         space = self.space
         expr = concrete(space, space.names.written_out(expr))
         for equilibrium in space.equilibria:
@@ -103,11 +107,8 @@ class Setting:
                 continue
             branches = solve_face(self.model, equilibrium.nonzero).branches
             if len(branches) == 1 and len(branches[0].closed_forms) == 1 and branches[0].isolated:
-                pairs = zip(
-                    state_of(space.model, equilibrium).values(),
-                    branches[0].closed_forms[0],
-                    strict=True,
-                )
+                coordinates = state_of(space.model, equilibrium).values()
+                pairs = zip(coordinates, branches[0].closed_forms[0], strict=True)
                 expr = sp.S(expr.xreplace({c: value for c, value in pairs if c != 0}))
         return expr
 
@@ -124,7 +125,7 @@ class Setting:
         return tuple(
             premise
             for premise in written
-            if premise.free_symbols.isdisjoint(space.coordinates) and not _is_idle(premise)
+            if premise.free_symbols.isdisjoint(space.coordinates) and not _is_evident(premise)
         )
 
     @cached_property
@@ -133,6 +134,13 @@ class Setting:
         return attracting_region(self.model, self.premises)
 
 
-def _is_idle(premise: Relation) -> bool:
+def closed(relation: Relation) -> Relation:
+    """The relation with <= for <, and >= for >."""
+    if relation.op in ("<", ">"):
+        return Relation(relation.left, f"{relation.op}=", relation.right)
+    return relation
+
+
+def _is_evident(premise: Relation) -> bool:
     """Whether the signs of its symbols already make the premise true."""
     return premise.op == ">" and bool(premise.difference.is_positive)
