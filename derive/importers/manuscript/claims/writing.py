@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy as sp
 
 from derive.document.statements import Statement
 from derive.document.symbols import keys_in
-from derive.importers.document import COMMENT
 from derive.importers.manuscript.claims.floats import Unreadable
 from derive.importers.manuscript.claims.frame import Coordinate
 from derive.importers.manuscript.claims.glossary import Abbreviation
@@ -27,29 +25,9 @@ from derive.source_text.places import written
 _UNSURE = {"accuse": None, "unless repaired": "unless repaired", "question": True}
 
 
-class Home(NamedTuple):
-    """A system of the paper file: one of the paper's, with the positive parameters `zeros` at 0.
-
-    A claim cannot assume that a positive parameter is zero, so such a case is a system of its own.
-    """
-
-    system: System
-    zeros: tuple[sp.Symbol, ...] = ()
-
-    @property
-    def name(self) -> str:
-        suffix = "".join(f"_no_{p.name}" for p in self.zeros)
-        return self.system.name + re.sub(r"[^A-Za-z0-9_]", "", suffix)
-
-
-def home_of(reading: Reading) -> Home:
-    zeros = (p for p, value in reading.ties if value == 0 and p.is_positive)
-    return Home(reading.system, tuple(sorted(zeros, key=str)))
-
-
 @dataclass
 class _Contents:
-    """What the claims of one home need. `named` is the claim that each name refers to so far."""
+    """What the claims of one system need. `named` is the claim that each name refers to so far."""
 
     points: dict[Point, None] = field(default_factory=dict)
     definitions: dict[str, str] = field(default_factory=dict)
@@ -67,7 +45,7 @@ class Writer:
         self.ledger, self.reader, self._sharing = ledger, ledger.reader, sharing
         self.claims: dict[Proposal, dict[str, Any]] = {}
         self.used: set[Statement] = set()
-        self._homes = {Home(system): _Contents() for system in ledger.systems.all}
+        self._contents = {system: _Contents() for system in ledger.systems.all}
         self._started = set(refused)
         self._by_id = {proposal.id: proposal for proposal in ledger.proposals}
         for proposal in sorted(ledger.proposals, key=lambda p: p.statement.start):
@@ -82,25 +60,27 @@ class Writer:
         named = [self.ledger.roles[e] for e in entries if e in self.ledger.roles]
         for earlier in (*lines, *proposal.premises, *named):
             self._write(earlier)
-        home = home_of(proposal.reading)
         with self.ledger.attempt(proposal.statement):
-            if not all(self._is_before(line, home) for line in lines):
+            if not all(self._is_before(line, proposal) for line in lines):
                 raise Unreadable("it rests on a formula that gave no claim about the same system")
-            contents = self._homes.setdefault(home, _Contents())
-            self.claims[proposal] = self._table(proposal, home, contents)
+            contents = self._contents[proposal.reading.system]
+            self.claims[proposal] = self._table(proposal, contents)
             if proposal.defines:
                 contents.named[key(proposal.defines.name)] = proposal
 
-    def _is_before(self, proposal: Proposal, home: Home) -> bool:
-        return proposal in self.claims and home_of(proposal.reading) == home
+    def _is_before(self, earlier: Proposal, proposal: Proposal) -> bool:
+        """Whether it is written, and about the same system with the same parameters taken out."""
+        first, second = earlier.reading, proposal.reading
+        is_alike = first.system is second.system and _zeros(first) == _zeros(second)
+        return earlier in self.claims and is_alike
 
-    def _table(self, proposal: Proposal, home: Home, contents: _Contents) -> dict[str, Any]:
+    def _table(self, proposal: Proposal, contents: _Contents) -> dict[str, Any]:
         reading, statement = proposal.reading, proposal.statement
         local: dict[str, str] = dict(reading.definitions)
         doubts = [proposal.doubt]
         for formula in proposal.formulas:
             doubts += self._define(formula.tree, formula, proposal, contents, local)
-        premises = [p for p in dict.fromkeys(proposal.premises) if self._is_before(p, home)]
+        premises = [p for p in dict.fromkeys(proposal.premises) if self._is_before(p, proposal)]
         if not proposal.holds:
             wrong = (p for p in proposal.premises if p.holds is False and p not in premises)
             doubts += [f"it may follow from {p.id}" for p in wrong]
@@ -113,7 +93,7 @@ class Writer:
                 return reading.language.clean(texts, statement)
             return [reading.language.clean(text, statement) for text in texts]
 
-        cases = [f"{p.name} = {_plain(v)}" for p, v in reading.ties if p not in home.zeros]
+        cases = [f"{p.name} = {_plain(v)}" for p, v in reading.ties]
         if "scenario" not in proposal.keys:
             cases += reading.system.normalisations
         has_formula_in_of = len(proposal.formulas) > len(proposal.assume) + len(
@@ -123,7 +103,7 @@ class Writer:
             "id": proposal.id,
             "source": statement.number or self.reader.document.where(statement.start),
             "place": _places(proposal.places),
-            "system": None if home == Home(self.ledger.systems.main) else home.name,
+            "system": None if reading.system is self.ledger.systems.main else reading.system.name,
             "kind": proposal.kind,
             "at": reading.at and reading.equilibria.name(reading.at),
             "anywhere": (reading.anywhere and reading.at is not None) or None,
@@ -170,7 +150,8 @@ class Writer:
             entry, text = formula.abbreviations[key(node.value.name)]
             role = self.ledger.roles.get(entry)
             is_named = role is not None and contents.named.get(key(entry.name)) is role
-            if role and is_named and role.reading.at in (None, reading.at):
+            is_usable = role and is_named and self._is_before(role, proposal)
+            if role and is_usable and role.reading.at in (None, reading.at):
                 if role.doubt and not role.holds and not proposal.holds:
                     yield f"it uses {entry.name}, which is in doubt"
                 return
@@ -227,22 +208,24 @@ class Writer:
         tables = self.ledger.systems.tables()
         systems = {name: dict(table) for name, table in tables["systems"].items()}
         tables = {**tables, "model": dict(tables["model"])}
-        for home, contents in self._homes.items():
-            is_main = home == Home(self.ledger.systems.main)
-            if home.zeros:
-                systems[home.name] = _special_case(home)
-            outer = tables if is_main else systems[home.name]
+        for system, contents in self._contents.items():
+            is_main = system is self.ledger.systems.main
+            outer = tables if is_main else systems[system.name]
             model = tables["model"] if is_main else outer
-            model |= self.ledger.model_keys[home.system]
-            equilibria = self.reader.equilibria(home.system)
+            model |= self.ledger.model_keys[system]
+            equilibria = self.reader.equilibria(system)
             outer["equilibria"] = {
-                equilibria.name(point): _equilibrium(equilibria, point, home.system, self.reader)
+                equilibria.name(point): _equilibrium(equilibria, point, system, self.reader)
                 for point in contents.points
             }
             outer["definitions"] = outer.get("definitions", {}) | contents.definitions
-            outer["scenarios"] = {} if home.zeros else self.ledger.scenarios[home.system]
+            outer["scenarios"] = self.ledger.scenarios[system]
         order = ("model", "equilibria", "definitions", "scenarios")
         return {**{name: tables[name] for name in order}, "systems": systems}
+
+
+def _zeros(reading: Reading) -> set[sp.Symbol]:
+    return {p for p, value in reading.ties if value == 0 and p.is_positive}
 
 
 def _plain(expr: sp.Expr) -> str:
@@ -290,18 +273,4 @@ def _equilibrium(
         "nonzero": [x.name for x, nonzero in pairs if nonzero],
         "latex": point.labels[0] if point.labels else None,
         "coordinates": names if set(names) != {"0"} else None,
-    }
-
-
-def _special_case(home: Home) -> dict[str, Any]:
-    tables = home.system.tables()
-    zeros = {key(p.name) for p in home.zeros}
-    model = tables["model"]
-    case = " = ".join([*(p.name for p in home.zeros), "0"])
-    return {
-        **model,
-        COMMENT: [f"The system {home.system.name}, in the case {case}."],
-        "parameters": [p for p in model["parameters"] if key(p) not in zeros],
-        "assume": [text for text in model["assume"] if zeros.isdisjoint(keys_in(text))],
-        "definitions": {**tables["definitions"], **{p.name: "0" for p in home.zeros}},
     }

@@ -10,8 +10,8 @@ rate that varies is held constant, if a total counts a class that has no equatio
 looks like a slip for a variable, or if a function defined by cases is read as an arbitrary one. A
 letter lost from a system is restored, with a doubt, if only one name there has its subscript.
 
-A smaller system is drafted too if the equilibria go on without a variable that feeds no other, if a
-count never rests, or if a passage sets a positive parameter to zero, as in `eq1_no_delta`.
+A smaller system is drafted too if the equilibria go on without a variable that feeds no other, or
+if a count never rests.
 """
 
 from derive.importers.manuscript.systems.collection import Systems, read_systems

@@ -1,6 +1,11 @@
 """Equilibria, Jacobians, characteristic equations and eigenvalues, right and with one slip."""
 
+from pathlib import Path
+
 import pytest
+
+from derive.document.reading import read_document
+from derive.importers.manuscript import read_manuscript
 
 CHAIN = r"""\section{Model}
 \[ \dot S = A - bSI - mS, \quad \dot I = bSI - (m + g)I, \quad \dot R = gI - mR. \]
@@ -92,13 +97,14 @@ def test_eigenvalues_that_follow_from_a_wrong_entry_rest_on_it(audit):
     assert (root.verdict, root.inherits) == ("verified", (finding,))
 
 
-def test_a_parameter_that_is_set_to_zero_makes_a_system_of_its_own(audit):
+def test_a_parameter_that_is_set_to_zero_is_assumed_to_be_zero(audit):
     text = r"We set $g = 0$. The Jacobian is \[" + matrix(
         r"-bI-m & -bS & 0 \\ bI & bS-m & 0 \\ 0 & 0 & -m"
     )
     *_, jacobian = audit(CHAIN + text + r"\]").values()
     assert jacobian.verdict == "verified"
-    assert jacobian.system.endswith("_no_g")
+    drafted = read_manuscript(read_document(Path("m.tex"), CHAIN + text + r"\]"), "m.tex").tables
+    assert drafted["claims"][-1]["assume"] == ["g = 0"] and not drafted["systems"]
 
 
 def test_a_jacobian_may_hold_the_total_constant(audit):
