@@ -12,6 +12,7 @@ from derive.document.concentrations import as_symbols, concentrations
 from derive.document.pieces import Break, Heading, Maths, Part, Piece, Place, Prose, Role, Table
 from derive.document.splitting import fragments, spanning
 from derive.document.statements import Statement
+from derive.document.superscripts import equation_numbers, with_bare_powers
 from derive.errors import InputError
 from derive.notation.tokens import MAX_LENGTH
 
@@ -107,6 +108,7 @@ class Flow:
         self._formula_count = 0
         self._concentrations = concentrations(_formulas(pieces))
         self._calligraphic = in_both_typefaces(_formulas(pieces))
+        self._numbers = set(equation_numbers(pieces))
         self._set(pieces)
         self.prose = "".join(self._chunks)
 
@@ -173,7 +175,7 @@ class Flow:
             self._spaced(MATH)
             own.append(
                 Statement(
-                    fragment.text,
+                    with_bare_powers(fragment.text, self._numbers),
                     self._length - 1,
                     maths,
                     fragment.place,

@@ -21,10 +21,13 @@ _BASE = (
 _SCRIPT = rf"(?:{GROUP}|{_FONT}|\\[A-Za-z]+|\S)"
 _LABELS = "max|min|in|out|eq|ss|crit|opt|tot|eff|ext|sat|ref|old|new|init|inf|sup|[A-Z]{3,}"
 _SIGN = rf"\\(?:{'|'.join(MARKS)}|max|min)(?![A-Za-z])"
+# What brackets hold in a label: an equation's number, an index, a numeral or a model's name.
+_TAG = rf"(?:[A-Z]\.?)?\d+(?:(?:\.\d+)+[a-z]?)?|[A-Za-z*]|[ivx]+|[IVX]+|{_LABELS}|{_FONT}"
+_BRACKETED = rf"(?<!e\^\{{)(?:\((?:{_TAG})\)|\[(?:{_TAG})\])"
 # Superscripts that are no powers: nobody raises to the power 0.
 _MARK = (
     rf"(?:\*|0(?![.\d])|[-+](?!\d)|{_SIGN}|{_FONT}"
-    rf"|\{{(?:\*[* ]*|0|[-+]|\(\d\)|{_SIGN}|{_FONT}|(?<!e\^\{{)(?:{_LABELS}))\}})"
+    rf"|\{{(?:\*[* ]*|0|[-+]|\(\d\)|{_BRACKETED}|{_SIGN}|{_FONT}|(?<!e\^\{{)(?:{_LABELS}))\}})"
 )
 # A digit straight after a letter belongs to it, as in n1.
 _DIGITS = r"(?:(?<![_^].)[0-9]{1,2}(?![.\d]))?"
@@ -92,6 +95,11 @@ def parameter_behind(text: str, parameters: list[str]) -> tuple[str, str]:
 
 def keys_in(text: str) -> set[str]:
     return {key(match[0]) for match in occurrences(text)}
+
+
+def without_labels(text: str) -> str:
+    """With R_0^{(2.1)} as R_0, so that the number of an equation is not taken for a decimal."""
+    return re.sub(rf"\^\{{{_BRACKETED}\}}", "", text)
 
 
 def number(text: str) -> str | None:

@@ -72,7 +72,9 @@ _SCRIPT = re.compile(rf"\s*([_^])\s*({_GROUP}|\\[A-Za-z]+|[^\W_]+|[*+{_SIGNS}-])
 _FONT = re.compile(rf"\\(?:{'|'.join(sorted(FONTS))})\s*\{{([^{{}}]*)\}}")
 _ACCENT = re.compile(rf"\\({'|'.join(ACCENTS)})(?![A-Za-z])\s*({_GROUP}|\\[A-Za-z]+|\w)")
 _BASE = re.compile(r"\\([A-Za-z]+)(\d*)|([^\W\d_][^\W_]*?)(\d*)(?![^\W_])")
-_WORD = re.compile(rf"\\([A-Za-z]+)|([^\W\d_]+|[\d*+,()'{_SIGNS}-])|[\s{{}}_^]")
+# A point belongs to a name only inside brackets: R^{(2.1)} is a name, and x^{0.5} a power.
+_DOTTED = r"[(\[][^\W_]+(?:\.[^\W_]+)+[)\]]"
+_WORD = re.compile(rf"\\([A-Za-z]+)|({_DOTTED}|[^\W\d_]+|[\d*+,()\[\]'{_SIGNS}-])|[\s{{}}_^]")
 
 
 @dataclass(frozen=True)

@@ -184,3 +184,8 @@ def test_capital_accents_and_a_pair_of_roots_have_the_usual_spelling():
     assert formulas(r"$\Hat{u} = \Bar v$") == formulas(r"$\hat{u} = \bar v$")
     assert formulas(r"$z_{1/2} = a \pm b$") == formulas(r"$z_{1,2} = a \pm b$")
     assert formulas("$t_{1/2} = a/b$") == ["t_{1/2}=a/b"]
+
+
+def test_a_tab_may_follow_the_hashes_of_a_heading():
+    document = read_document(Path("m.md"), "#\tHarvest\n\n##\tModel\n\nLet $x = 1$.")
+    assert document.title == "Harvest" and document.sections[-1].title == "Model"

@@ -26,6 +26,7 @@ from derive.document.pieces import (
     Row,
     Table,
 )
+from derive.document.superscripts import with_cited_numbers
 
 _TOKEN = re.compile(
     r"\\(?P<side>begin|end)\s*\{(?P<environment>[^{}\n]*)\}|(?P<maths>\$\$|\$|\\\[|\\\()"
@@ -124,6 +125,8 @@ class _Reader:
     def add(self, piece: Piece) -> None:
         if self.pending:
             self.flush()
+        if isinstance(piece, Maths):
+            piece = with_cited_numbers(piece, lambda label: self.numbering.cited("ref", label))
         (self.open[-1].pieces if self.open else self.pieces).append(piece)
 
     def close(self) -> None:

@@ -29,10 +29,11 @@ from derive.document.markdown.unmarked import (
 )
 from derive.document.passages import OPENING
 from derive.document.pieces import Break, Contents, Heading, Maths, Piece, Place, Prose, Row, Table
+from derive.document.superscripts import with_cited_numbers
 
 _NUMBER = re.compile(rf"(?:^|(?<=[\s{HELD},.]))\(({displays.PRINTED})\)[.,]?\s*$")
 _LEADING_NUMBER = re.compile(rf"\s*\(({displays.PRINTED})\)\s+")
-_HASHES = re.compile(r" {0,3}(#{1,6}) +(.*)")
+_HASHES = re.compile(r" {0,3}(#{1,6})[ \t\xa0]+(.*)")
 _SECTION_NUMBER = r"((?:\d{1,2}|[A-Z](?=\.\d))(?:\.\d{1,2})*)\.? +"
 _NUMBERED_TITLE = re.compile(rf"{_SECTION_NUMBER}([A-Z][^.=|]{{3,90}})(?:\.? *$|\. +(?=[A-Z]))")
 _RULE = re.compile(r" *(?:[-*_=] *){3,}")
@@ -48,7 +49,7 @@ _LONGEST_TABLE = 2_000
 def read_markdown(text: str, paragraphs: bool = False) -> Contents:
     """With `paragraphs`, each line is a whole paragraph, as a word processor has them."""
     require_size(len(text))
-    title = re.search(r"^(?:title:|# ) *(.+)$", text[:3000], re.M)
+    title = re.search(r"^(?:title:|#[ \t\xa0])[ \t\xa0]*(.+)$", text[:3000], re.M)
     is_transcribed = CONVERTERS_MARK.search(text) is not None
     warnings = []
     if mathml := MATHML.search(text):
@@ -93,6 +94,8 @@ class _Reader:
         self.pieces = [self.with_references(piece) for piece in self.pieces]
 
     def with_references(self, piece: Piece) -> Piece:
+        if isinstance(piece, Maths):
+            return with_cited_numbers(piece, lambda label: self.labels.get(label, "??"))
         if not isinstance(piece, Prose):
             return piece
 

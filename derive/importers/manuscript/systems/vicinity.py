@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 
 from derive.document import groups
-from derive.document.symbols import base, is_name, occurrences
+from derive.document.symbols import base, is_name, occurrences, without_labels
 from derive.importers.manuscript.systems.definitions import (
     DEFINING,
     Definitions,
@@ -73,7 +73,7 @@ class Vicinity:
         is_general = is_characterised(self.document, name)
         if self.is_in_section(function) or statement.start < self.system.start:
             return is_general and self.document.says(_EXAMPLE, self.document.before(statement))
-        if re.search(r"\d\.\d", function.body):
+        if re.search(r"\d\.\d", without_labels(function.body)):
             return True
         return is_general or len({f.body for f in self.known.of(name) if f.arguments}) > 1
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 from derive.document.statements import Statement
+from derive.document.symbols import without_labels
 from derive.importers.manuscript.claims.ledger import Ledger
 from derive.importers.manuscript.claims.numerical import forms
 from derive.importers.manuscript.claims.numerical.behaviour import propose_behaviours
@@ -28,7 +29,7 @@ _NUMERICAL = re.compile(r"\d\.\d|\d ?, ?\d")
 def recognise_numbers(ledger: Ledger) -> None:
     document = ledger.document
     sets: Sets = cache(partial(Scenarios, ledger))
-    statements = [s for s in ledger.open_statements() if _NUMERICAL.search(s.text)]
+    statements = [s for s in ledger.open_statements() if _NUMERICAL.search(without_labels(s.text))]
     with_numbers = set(statements)
     for word in re.finditer("[Ee]igen|propre|autoval", document.prose):
         offset, sentence = word.start(), document.sentence(word.start())

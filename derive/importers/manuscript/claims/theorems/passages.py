@@ -7,6 +7,7 @@ import re
 from derive.document.document import Document, Span
 from derive.document.pieces import Maths
 from derive.document.statements import Statement
+from derive.document.symbols import without_labels
 from derive.importers.manuscript.claims.ledger import Ledger
 
 ANOTHER_SETTING = (
@@ -51,4 +52,4 @@ def may_assert(ledger: Ledger, span: Span) -> bool:
         return False
     nearby = document.within((document.sentence(span[0], earlier=3)[0], span[1]))
     is_numerical = document.says(r"numeric|simulat|example", document.heading(middle))
-    return not is_numerical and not any(_DECIMAL.search(s.text) for s in nearby)
+    return not is_numerical and not any(_DECIMAL.search(without_labels(s.text)) for s in nearby)
