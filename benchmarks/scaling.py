@@ -2,10 +2,11 @@
 
     python benchmarks/scaling.py [WORK...] [--size N]
 
-The inputs have N sections or claims, and then 10 N. Each is read in a fresh process, after a small
-one that pays for imports and caches. Time is that of the processor, and memory is the peak that
-Python allocates in a second reading. `derive check` is measured whole, with its workers
-and an empty cache. The benchmark fails if anything grows more than twice as fast as its input.
+The inputs have N sections or claims, and then 10 N. That of `section` has the text of `draft` as
+the paragraphs of one section. Each is read in a fresh process, after a small one that pays for
+imports and caches. Time is that of the processor, and memory is the peak that Python allocates in a
+second reading. `derive check` is measured whole, with its workers and an empty cache. The benchmark
+fails if anything grows more than twice as fast as its input.
 """
 
 import argparse
@@ -40,7 +41,7 @@ SYSTEM = r"""\section{Model} The prey and the predator obey
 \frac{dx}{dt} = r x (1 - \frac{x}{K}) - a x y, \qquad \frac{dy}{dt} = b x(t-\tau) y(t-\tau) - d y.
 \end{equation}
 """
-ANALYSIS = r"""\section{Case NUMBER}
+ANALYSIS = r"""
 Let $c_{NUMBER} = NUMBER b K$. System \eqref{m} has the equilibria $E_1 = (K, 0)$ and
 $E^* = (d/b, \frac{r}{a}(1 - \frac{NUMBER d}{c_{NUMBER}}))$. For $\tau = 0$ the Jacobian at $E_1$ is
 \begin{equation} J = \begin{pmatrix} -r & -a K \\ 0 & c_{NUMBER}/NUMBER - d \end{pmatrix},
@@ -75,7 +76,11 @@ def written(folder, work, size):
     if work == "check":
         ending, text = "toml", MODEL + repeated(CLAIM, size)
     elif work == "draft":
-        ending, text = "tex", LATEX.replace("BODY", SYSTEM + repeated(ANALYSIS, size))
+        body = SYSTEM + repeated(r"\section{Case NUMBER}" + ANALYSIS, size)
+        ending, text = "tex", LATEX.replace("BODY", body)
+    elif work == "section":
+        body = SYSTEM + r"\section{Analysis}" + repeated(ANALYSIS, size)
+        ending, text = "tex", LATEX.replace("BODY", body)
     elif work == "markdown":
         ending, text = "md", repeated("# Case NUMBER\n" + SECTION, size)
     else:
@@ -112,15 +117,15 @@ def cost(work, small, path):
             _, seconds, memory = run(check, settings={"DERIVE_CACHE": cache})
         return seconds, memory
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        reading = drafted if work == "draft" else read_document
+        reading = drafted if work in ("draft", "section") else read_document
         return pool.apply(reading_cost, (reading, small, path))
 
 
 def main():
-    works = ("latex", "markdown", "pdf", "draft", "check")
+    works = ("latex", "markdown", "pdf", "draft", "section", "check")
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("works", nargs="*", metavar="WORK", help=f"any of {', '.join(works)}")
-    parser.add_argument("--size", type=int, default=20, help="sections or claims")
+    parser.add_argument("--size", type=int, default=20, help="sections, paragraphs or claims")
     options = parser.parse_args()
     if unknown := set(options.works) - set(works):
         parser.error(f"no such work: {', '.join(sorted(unknown))}")

@@ -62,3 +62,13 @@ def test_a_case_that_is_left_aside_defines_nothing():
     drafted = draft(CASES / "excluded-case-becomes-definition.md", "")
     assert not drafted.tables["definitions"] and not drafted.tables["claims"]
     assert any("unknown symbol 'l_1'" in line for line in drafted.closing)
+
+
+@pytest.mark.parametrize(("rate", "outcome"), [("g + m", "verified"), ("g - m", "refuted")])
+def test_a_reproduction_number_may_carry_the_number_of_its_system(audit, rate, outcome):
+    verdicts = audit(
+        r"""\begin{equation} S' = m - b S I - m S, \quad I' = b S I - (g + m) I \tag{2.1}
+        \end{equation} The disease has the basic reproduction number
+        \[ R_0^{(2.1)} = \frac{b}{RATE}. \]""".replace("RATE", rate)
+    )
+    assert [verdict.verdict for verdict in verdicts.values()] == [outcome]

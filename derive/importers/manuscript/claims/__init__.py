@@ -7,7 +7,7 @@ and proposes claims to the `Ledger` with its evidence. The audit alone gives ver
     floats, samples, frame      values at random parameters and equilibria
     glossary, points, reader    what a name means at a place
     reading                     the comparisons that recognisers make
-    cases, assumed              the special cases and hypotheses that a claim may have
+    settings, cases, assumed    the special cases and hypotheses that a claim may have
     doubts, ledger              proposals, and how sure each is
     writing, leftovers          the tables of the paper file, and what was not understood
 """

@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import NamedTuple
 
 from derive.document.document import Span
-from derive.document.statements import Statement
 from derive.document.symbols import distinct, occurrences, parameter_behind, value_of
 from derive.importers.manuscript.claims.reader import Resolved
 from derive.importers.manuscript.claims.reading import Reading
+from derive.importers.manuscript.claims.settings import Setting
 from derive.importers.manuscript.systems.suppositions import recurrences
 from derive.notation.names import key
 
@@ -20,14 +19,6 @@ _CRITICAL_MARK = re.compile(r"c|cr|crit|H|h|T|TC|tc|SN|sn")
 
 # Whether the claim holds under a reading; None if values cannot tell.
 Test = Callable[[Reading], bool | None]
-
-
-class Setting(NamedTuple):
-    """`name = value`, for a parameter."""
-
-    name: str
-    value: str
-    statement: Statement
 
 
 def special_case(reading: Reading) -> tuple[tuple[str, str], ...]:
@@ -84,13 +75,8 @@ def case_in_words(reading: Reading, printed: Resolved, test: Test) -> Reading | 
 
 def settings(reading: Reading) -> list[Setting]:
     """What each parameter was last set equal to, unless a hypothesis already ties it."""
-    model, here = reading.model, reading.statement
-    parameters = {key(p.name) for p in model.parameters if p not in model.delays}
-    found: dict[str, Setting] = {}
-    for statement in reading.language.settings_in_reach(here):
-        value = value_of(statement.equal[-1]) or statement.equal[-1]
-        for name in statement.equal[:-1]:
-            if key(name) in parameters:
-                found[key(name)] = Setting(name, value, statement)
-    tied = {key(p.name) for p, _ in reading.ties} if found else ()
-    return [setting for name, setting in found.items() if name not in tied]
+    found = reading.language.settings.last(reading.statement)
+    if not found:
+        return []
+    fixed = {key(p.name) for p in (*reading.model.delays, *dict(reading.ties))}
+    return [setting for setting in found if key(setting.name) not in fixed]

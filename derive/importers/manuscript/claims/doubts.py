@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from derive.document.document import Document
 from derive.document.statements import Statement
-from derive.document.symbols import NAME, keys_in, value_of
+from derive.document.symbols import NAME, keys_in, value_of, without_labels
 from derive.importers.manuscript.claims.cases import ABSENCE, Test, critical_names, settings
 from derive.importers.manuscript.claims.glossary import Abbreviation
 from derive.importers.manuscript.claims.reader import Resolved
@@ -68,6 +68,10 @@ def misunderstood(reading: Reading, found: Resolved, test: Test, numerical: bool
     likeliest = reading.reader.systems.at(statement.start)[0]
     if reading.system is not likeliest and reading.system not in likeliest.kin:
         yield "this passage may be about another system"
+    for system in reading.reader.systems.unscaled(statement.start):
+        is_comparable = len(system.rates) == len(reading.system.rates)
+        if is_comparable and test(reading.moved_to(system)):
+            yield f"it holds in the system {system.label or system.name}, before the rescaling"
     if numerical:
         return
     if not reading.hypotheses.complete:
@@ -80,10 +84,9 @@ def misunderstood(reading: Reading, found: Resolved, test: Test, numerical: bool
 def _slips_in_the_system(reading: Reading, found: Resolved, test: Test) -> Iterator[str]:
     """A parameter that stands only in the model's equations may be a slip there for another."""
     system, shown = reading.system, {key(symbol.name) for symbol in found.symbols}
-    others = (s for s in reading.reader.document.statements if s not in reading.reader.systems.used)
-    mentioned = shown.union(*(keys_in(statement.text) for statement in others))
     parameters = [p.name for p in system.model.parameters]
-    for stray in (name for name in parameters if key(name) not in mentioned):
+    hidden = system.parameter_keys - shown - reading.reader.mentioned
+    for stray in (name for name in parameters if key(name) in hidden):
         for meant in (name for name in parameters if key(name) in shown):
             if test(reading.but(cases=((stray, meant),))):
                 yield f"the system's {stray}, which stands nowhere else, may be a slip for {meant}"
@@ -108,7 +111,7 @@ def _may_go_on(document: Document, statement: Statement) -> bool:
 def _wording(reading: Reading, found: Resolved) -> Iterator[str]:
     document, statement = reading.reader.document, reading.statement
     texts = [statement.text, *(text for _, text in found.abbreviations.values())]
-    if "~" in statement.signs or any(map(_DECIMAL.search, texts)):
+    if "~" in statement.signs or any(_DECIMAL.search(without_labels(t)) for t in texts):
         yield "it may be rounded, or hold for one parameter set only"
     if any(map(_LONG_DENOMINATOR.search, texts)):
         yield "it is not clear where the denominator after a slash ends"
@@ -142,29 +145,15 @@ def _is_supposed_equal(reading: Reading, statement: Statement) -> bool:
     return bool(names) and names <= parameters | set(language.glossary.entries)
 
 
-def _earlier_values(reading: Reading, shown: set[str]) -> tuple[tuple[str, str], ...]:
-    """The last number that any earlier passage gives each parameter which is not `shown`."""
-    hidden = reading.system.parameter_keys - shown
-    found = {
-        key(name): (name, value)
-        for statement in reading.language.settings
-        if statement.start < reading.statement.start and (value := value_of(statement.equal[-1]))
-        for name in statement.equal[:-1]
-        if key(name) in hidden
-    }
-    return tuple(found.values())
-
-
 def _values_put_in(reading: Reading, found: Resolved, test: Test) -> Iterator[str]:
     """The formula may have had a value put in for a parameter that it does not show."""
     document = reading.reader.document
     shown = {key(symbol.name) for symbol in found.symbols}
-    for statement in reading.language.settings_in_reach(reading.statement):
-        has_stranger = not set(map(key, statement.equal[:-1])) <= reading.system.parameter_keys
-        is_before = statement.start < reading.statement.start
-        if has_stranger and is_before and statement.equal[-1] == "0":
-            yield _only_with(document, statement)
-    if (values := _earlier_values(reading, shown)) and test(reading.but(cases=values)):
+    if zero := reading.language.settings.zero_with_a_stranger(reading.statement):
+        yield _only_with(document, zero.statement)
+    numbers = reading.language.settings.last_numbers(reading.statement)
+    values = tuple((name, value) for name, value, _ in numbers if key(name) not in shown)
+    if values and test(reading.but(cases=values)):
         yield f"it holds with {', '.join(map(' = '.join, values))}"
     in_reach = settings(reading)
     hidden = [setting for setting in in_reach if key(setting.name) not in shown]

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from itertools import count
 from typing import Any, Literal
 
@@ -73,7 +73,7 @@ class Proposal:
     def statement(self) -> Statement:
         return self.reading.statement
 
-    @property
+    @cached_property
     def subject(self) -> sp.Symbol | tuple[int, int] | None:
         """The coordinate, or the entry of the Jacobian without delay, that a formula gives."""
         if self.kind != "formula" or self.reading.delays or not isinstance(self.of, str):
@@ -154,8 +154,8 @@ class Ledger:
     def claims_of(self, statement: Statement) -> list[Proposal]:
         return self._by_statement.get(statement, [])
 
-    def claims_in(self, span: Span) -> list[Proposal]:
-        return [claim for s in self.document.within(span) for claim in self.claims_of(s)]
+    def claims_in(self, span: Span) -> Iterator[Proposal]:
+        return (claim for s in self.document.within(span) for claim in self.claims_of(s))
 
     def is_open(self, statement: Statement) -> bool:
         """Whether it is no part of a system, and no recogniser has taken it."""
@@ -203,12 +203,12 @@ class Ledger:
 
     def as_printed(self, reading: Reading) -> Reading | None:
         """The reading with the wrong earlier coordinates and entries in place; None if none is."""
-        slips = tuple(
-            Slip(p.subject, p.formulas[0].tree)
+        latest = {
+            p.subject: Slip(p.subject, p.formulas[0].tree)
             for p in self.wrong_before(reading)
             if p.subject is not None and not p.formulas[0].unknown
-        )
-        return reading.but(slips=slips) if slips else None
+        }
+        return reading.but(slips=tuple(latest.values())) if latest else None
 
     # Proposals
 
@@ -322,10 +322,12 @@ class Ledger:
 
     def _misplaced(self, reading: Reading, holds: bool | None, test: cases.Test) -> str:
         """Why a verdict in the reading's system would say nothing of the passage's own."""
+        if reading.system in self.systems.unscaled(reading.statement.start):
+            return f"it fits {reading.system.name}, but the passage is about its rescaled form"
         if holds is False:
             is_unread = self.systems.is_unread(reading.statement.start)
             return "it may be about a system that could not be read" if is_unread else ""
-        likeliest = self.systems.at(reading.statement.start)[0]
+        likeliest = self.systems.open_to(reading.statement.start)[0]
         if not reading.system.is_special_case_of(likeliest) or test(reading.but(system=likeliest)):
             return ""
         return f"it fits {reading.system.name}, but the passage seems to be about {likeliest.name}"

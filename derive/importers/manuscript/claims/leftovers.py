@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from derive.document.document import Display
 from derive.document.statements import Statement
+from derive.document.symbols import keys_in
 from derive.importers.manuscript.claims.writing import Writer
 from derive.source_text.places import written
 
@@ -71,9 +72,19 @@ class Leftovers:
             return f"it defines {entries[0].name}, which no claim uses"
         return "it equals nothing that was derived"
 
+    def _is_in_old_units(self, statement: Statement) -> bool:
+        """Whether it is in a theorem on a rescaled system, and has a parameter from before."""
+        part, systems = self.document.part(statement.start), self.ledger.systems
+        if not statement.signs or part is None or part.role != "theorem":
+            return False
+        old = {name for s in systems.unscaled(statement.start) for name in s.parameter_keys}
+        removed = old - systems.open_to(statement.start)[0].parameter_keys
+        return not removed.isdisjoint(keys_in(statement.text))
+
     def inline(self) -> Iterator[str]:
         """Only those that were taken for a claim: most formulas in a sentence are none."""
         for statement in self.document.statements:
-            is_lost = statement in self.ledger.reasons and statement not in self.claimed
+            is_taken = statement in self.ledger.reasons or self._is_in_old_units(statement)
+            is_lost = is_taken and statement not in self.claimed
             if is_lost and not statement.display and self._purpose(statement) is None:
                 yield self._described([statement])

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -19,6 +18,7 @@ from derive.importers.manuscript.claims.frame import Coordinate
 from derive.importers.manuscript.claims.glossary import RESERVED, Abbreviation, Glossary
 from derive.importers.manuscript.claims.points import Equilibria
 from derive.importers.manuscript.claims.samples import Ties
+from derive.importers.manuscript.claims.settings import Settings
 from derive.importers.manuscript.systems import Hypotheses, System, Systems, hypotheses
 from derive.model.claim import EPIDEMIC, OF_A_CYCLE, QUANTITIES
 from derive.notation.names import key
@@ -31,7 +31,6 @@ MAX_CHAIN = 30
 # Functions that are also products of a few letters. Those that our own claims use are not here.
 _SHORT_WORDS = ("ln", "tr", "min", "max", "sin", "cos", "tan")
 _ROOT = r"eigen|\broots?\b|cha?ra[ck]t[eé]risti|solution|L.{1,2}sung|propre|racine|autoval"
-_LASTING = r"throughout|from (here|now) on|henceforth|hereafter|in what follows|loss of generality"
 _AS_A_ROOT = re.compile(r"^[-+]|^\\\{|\\sqrt|\\omega|(?<![A-Za-z\\_])i(?![A-Za-z_])")
 _CONSTANTS = frozenset(map(key, RESERVED))
 
@@ -111,6 +110,12 @@ class Reader:
             self._languages[system] = Language(self, system)
         return self._languages[system]
 
+    @cached_property
+    def mentioned(self) -> set[str]:
+        """The keys of the symbols that stand anywhere outside the systems."""
+        others = (s for s in self.document.statements if s not in self.systems.used)
+        return {name for statement in others for name in keys_in(statement.text)}
+
     def learn(self, name: str, text: str, statement: Statement) -> None:
         """From `statement` on, a name that has no formula stands for `text`: "jacobian[1,2]"."""
         self.glossary.learn(Abbreviation(name, (text,), statement, learnt=True))
@@ -150,32 +155,8 @@ class Language:
         self.__dict__.pop("_vocabulary", None)
 
     @cached_property
-    def settings(self) -> list[Statement]:
-        """The statements that set a parameter equal to something, and are no part of a system."""
-        parameters = self.system.parameter_keys
-        return [
-            statement
-            for statement in self.reader.document.statements
-            if statement not in self.reader.systems.used
-            and any(is_name(side) and key(side) in parameters for side in statement.equal[:-1])
-        ]
-
-    @cached_property
-    def _lasting_settings(self) -> list[Statement]:
-        document = self.reader.document
-        return [s for s in self.settings if document.says(_LASTING, document.sentence(s.start))]
-
-    def settings_in_reach(self, place: Statement) -> Iterator[Statement]:
-        """Those of its section, up to the end of its sentence, and earlier ones that last."""
-        document = self.reader.document
-        start, end = document.section(place.start)[0], document.sentence(place.start)[1]
-        low, high = (bisect_left(self.settings, k, key=lambda s: s.start) for k in (start, end))
-        earlier = [s for s in self._lasting_settings if s.start < start]
-        for setting in (*earlier, *self.settings[low:high]):
-            part = document.part(setting.start)
-            is_apart = part and part.role == "caption" and part is not document.part(place.start)
-            if setting is not place and not is_apart:
-                yield setting
+    def settings(self) -> Settings:
+        return Settings(self.system, self.reader.systems.used)
 
     @cached_property
     def is_lambda_taken(self) -> bool:

@@ -75,6 +75,11 @@ class Reading:
     def but(self, **changes: Any) -> Reading:
         return replace(self, **changes)
 
+    def moved_to(self, system: System) -> Reading:
+        """About another system with as many variables, on the same face."""
+        at = self.at and self.reader.equilibria(system).on(self.at.face)
+        return self.but(system=system, at=at)
+
     def only(self, flags: Array) -> Reading:
         """At the points with these flags."""
         return self.but(kept=tuple(map(bool, flags)))
@@ -313,5 +318,5 @@ class Reading:
 
 def readings(reader: Reader, statement: Statement, **keys: Any) -> list[Reading]:
     """A reading for each system that the statement may be about, the likeliest first."""
-    systems = reader.systems.at(statement.start)[:MAX_SYSTEMS]
+    systems = reader.systems.open_to(statement.start)[:MAX_SYSTEMS]
     return [Reading(reader, statement, system, **keys) for system in systems]

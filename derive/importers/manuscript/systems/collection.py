@@ -8,6 +8,7 @@ from typing import Any
 
 from derive.document.document import Document
 from derive.document.statements import Statement
+from derive.document.symbols import base, occurrences
 from derive.errors import InputError
 from derive.importers.document import COMMENT
 from derive.importers.manuscript.systems import comparison
@@ -22,6 +23,10 @@ from derive.importers.manuscript.systems.system import System
 MAX_SYSTEMS = 12
 # A paper with more systems than this reviews those of others.
 _CROWD = 8
+_OLD_UNITS = (
+    r"\b(original|(?<!non-)(?<!non )(?<!\w-)dimensional|physical|un-?scaled) "
+    r"(units|terms|form|variables|parameters|quantities|notation|model|system)"
+)
 
 
 def read_systems(document: Document, wanted: str | None = None) -> Systems:
@@ -136,6 +141,36 @@ class Systems:
         if offset < self.all[0].start:
             ranked.sort(key=lambda system: system is not self.main)
         return ranked
+
+    def open_to(self, offset: int) -> list[System]:
+        """Those of `at` in which a formula there may be read."""
+        unscaled = self.unscaled(offset)
+        return [system for system in self.at(offset) if system not in unscaled]
+
+    def unscaled(self, offset: int) -> list[System]:
+        """The systems that the passage is not about, since it speaks of their rescaled form.
+
+        A sentence goes back to one by saying so, or by having a variable that only that one has.
+        """
+        document = self.document
+        meant = self._subjects.cited_last(offset) or self.at(offset)[0]
+        originals = [system for system in self.all if self._is_rescaling(meant, system)]
+        if not originals or document.says(_OLD_UNITS, document.sentence(offset, earlier=1)):
+            return []
+        sentence = document.within(document.sentence(offset))
+        letters = {base(match[0]) for s in sentence for match in occurrences(s.text)}
+        letters -= {base(x.name) for x in meant.model.variables}
+        return [s for s in originals if letters.isdisjoint(base(x.name) for x in s.model.variables)]
+
+    def _is_rescaling(self, later: System, system: System) -> bool:
+        """Whether `later`, or a system with its equilibria, is `system` in other units."""
+        if later is system or system in later.kin or len(later.rates) != len(system.rates):
+            return False
+        stated = {(claim["system"], claim["original"]) for claim, _ in self._rescalings}
+        return any(
+            form.start > system.start and (form.is_rescaled or (form.name, system.name) in stated)
+            for form in (later, *later.kin)
+        )
 
     def is_unread(self, offset: int) -> bool:
         """Whether the passage may be about a system that is not among `all`.

@@ -137,6 +137,31 @@ class Subjects:
         )
         return start, min(next(mentions, len(self.document.prose)), end or len(self.document.prose))
 
+    def cited_last(self, offset: int) -> System | None:
+        """The system that the sentence cites, or else the one that its section last cited as such.
+
+        Unlike `at`, it takes no account of the symbols. None if a system was displayed since.
+        """
+        if cited := self._cited_in(self.document.sentence(offset)):
+            return cited[0] if len(set(cited)) == 1 else None
+        index = bisect.bisect_right(self._turns, offset, key=itemgetter(0))
+        if index == 0:
+            return None
+        start, system = self._turns[index - 1]
+        is_displayed = any(display.start == start for display in system.displays)
+        return None if is_displayed or start < self._start_of_topic(offset) else system
+
+    def _start_of_topic(self, offset: int) -> int:
+        """That of the section above a subsection. The first heading may be the paper's title."""
+        document = self.document
+        around = sections_around(document, offset)[-2:]
+        starts = (section.span[0] for section in around if section is not document.sections[0])
+        return next(starts, document.section(offset)[0])
+
+    def _cited_in(self, span: Span) -> list[System]:
+        low, high = (bisect.bisect_left(self._cited, k, key=itemgetter(0)) for k in span)
+        return [system for _, system in self._cited[low:high]]
+
     def is_unread(self, offset: int) -> bool:
         return any(start <= offset < end for start, end in self._unread)
 
@@ -153,7 +178,7 @@ class Subjects:
 
     def _rank(self, sentence: Span, index: int) -> list[System]:
         recent = [system for _, system in reversed(self._turns[:index])]
-        cited = [system for offset, system in self._cited if sentence[0] <= offset < sentence[1]]
+        cited = self._cited_in(sentence)
         if len(set(cited)) > 1 and recent and recent[0] in cited:
             cited = []
         order = list(dict.fromkeys([*cited, *recent, *self.systems]))

@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
+import pytest
+
 from derive.document.reading import read_document
+from derive.importers.manuscript import read_manuscript
 from derive.importers.manuscript.drafting import recognised
 
 SIS = r"""\section{Model} Consider the model
@@ -47,3 +50,52 @@ def test_a_passage_that_cites_a_refused_system_is_not_about_the_last_one():
     assert theorem.of == "stable" and "note" not in formula.keys
     (formula,) = ledger_of(refused + SIS + analysis.replace("NUMBER", "1")).proposals
     assert "stands in for (1)" in formula.keys["note"]
+
+
+RESCALED = r"""\section{Model} Two competitors obey
+\begin{equation} x' = r x (1 - x/K) - a x y, \quad y' = s y (1 - y/L) - b x y. \end{equation}
+In dimensionless form, and with the bars dropped, they obey
+\begin{equation} x' = r x (1 - x) - a x y, \quad y' = y (1 - y) - b x y. \end{equation}
+\section{Stability} We study the system (2). """
+
+
+def jacobian(point, rows):
+    return rf"The Jacobian at $E_0 = {point}$ is \[J = \begin{{pmatrix}} {rows} \end{{pmatrix}}.\]"
+
+
+def test_a_parameter_left_from_before_a_rescaling_is_a_question(audit):
+    verdicts = audit(RESCALED + jacobian("(0, 0)", r"r & 0 \\ 0 & s"))
+    assert "eq1" not in {verdict.system for verdict in verdicts.values()}
+    (asked,) = (verdict for verdict in verdicts.values() if verdict.verdict != "verified")
+    assert asked.id.endswith("-22") and "(1) has s, before the rescaling" in asked.question.doubt
+
+
+@pytest.mark.parametrize("heading", ["", r"\subsection{The boundary} "])
+def test_old_symbols_do_not_outweigh_a_citation_of_the_rescaled_system(heading):
+    unscaled = jacobian("(K, 0)", r"-r & -a K \\ 0 & s - b K")
+    claims = ledger_of(RESCALED + heading + unscaled).proposals
+    assert {claim.reading.system.name for claim in claims} == {"eq2"}
+    assert any("before the rescaling" in claim.doubt for claim in claims)
+
+
+def test_a_theorem_in_the_old_parameters_is_listed():
+    text = RESCALED + r"\begin{theorem} $E_1 = (1, 0)$ is stable if $b K > 1$. \end{theorem}"
+    drafted = read_manuscript(read_document(Path("m.tex"), text), "m.tex")
+    assert "condition" not in [claim["kind"] for claim in drafted.tables["claims"]]
+    assert any("unknown symbol 'K': b K > 1" in line for line in drafted.closing)
+
+
+@pytest.mark.parametrize("words", ["We return to the original units. ", "Take the system (1). "])
+def test_the_text_may_go_back_to_the_unscaled_system(words):
+    unscaled = jacobian("(K, 0)", r"-r & -a K \\ 0 & s - b K")
+    claim = ledger_of(RESCALED + words + unscaled).proposals[-1]
+    assert (claim.of, claim.holds, claim.reading.system.name) == ("jacobian", True, "eq1")
+
+
+def test_what_is_true_only_before_a_rescaling_is_neither_borne_out_nor_accused():
+    text = r"""\section{Model} Consider \begin{equation} x' = a x - b x^2. \end{equation}
+    After rescaling it is \begin{equation} x' = a x - a b x^2 - c x^3. \end{equation}
+    \section{Equilibria} The positive equilibrium of the system (2) is $x^* = a/b$."""
+    (claim,) = ledger_of(text).proposals
+    assert claim.holds is False and claim.evidence == "question"
+    assert claim.doubt == "it holds in the system (1), before the rescaling"

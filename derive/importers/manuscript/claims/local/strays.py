@@ -61,6 +61,19 @@ def _explained(ledger: Ledger, stray: str) -> str:
     return ""
 
 
+def _left_from_rescaling(ledger: Ledger, reading: Reading, text: str) -> str:
+    """In words, that the strays of a text are parameters which a rescaling has removed."""
+    strays = reading.unknown(text)
+    names = set(map(key, strays))
+    if len(names) > MAX_STRAYS or not names <= keys_in(text):
+        return ""
+    for system in ledger.systems.unscaled(reading.statement.start):
+        if names <= system.parameter_keys:
+            name = system.label or system.name
+            return f"the system {name} has {' and '.join(strays)}, before the rescaling"
+    return ""
+
+
 def propose_entry(
     ledger: Ledger, reading: Reading, kind: str, text: str, of: str, evidence: Evidence, **keys: Any
 ) -> Proposal | None:
@@ -71,6 +84,8 @@ def propose_entry(
             if evidence != "accuse":
                 keys["doubt"] = keys.get("doubt") or "the symbol may be defined in words"
             return propose_with_strays(ledger, reading, pairs, kind, text, of, **keys)
+        if doubt := _left_from_rescaling(ledger, reading, text):
+            keys |= {"holds": False, "doubt": doubt, "undefined": reading.unknown(text)}
     return ledger.propose(reading, kind, text, of, evidence=evidence, **keys)
 
 
