@@ -20,5 +20,6 @@ Its parts import only those above them here.
 - `scripts/`: A finding as stand-alone Python. Its `toolkit/` is copied into the scripts, and shares
   no code with the rest, on purpose.
 - `explanation/`: The error in words, the correction, and the reason.
+- `evidence`, `failures`: Whether a claim that fails is a finding; all that its verdict then says.
 - `auditor`: From a paper to its verdicts.
 """

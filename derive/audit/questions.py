@@ -13,16 +13,19 @@ known.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.scope import Scope
-from derive.audit.repair.smallest import Repaired
 from derive.audit.verdict import Witness
 from derive.audit.wording import listed
 from derive.model.claim import Claim
 from derive.notation.tree import Formula
+
+if TYPE_CHECKING:
+    from derive.audit.repair.smallest import Repaired
 
 # In a formula with fewer symbols, one edit reaches almost any short expression by chance.
 FEWEST_SYMBOLS = 3

@@ -9,7 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from derive.audit.auditor import Evidence, audit_of_claim, with_faults
+from derive.audit.auditor import audit_of_claim, with_faults
+from derive.audit.evidence import Evidence
 from derive.audit.judge import Judge
 from derive.audit.verdict import Audit, Verdict
 from derive.confirm import samples

@@ -10,7 +10,8 @@ ROOT = Path(derive.audit.__file__).parent
 ORDER = [
     *("verdict", "faults", "expressions", "sampling", "proof", "judgement", "meaning", "wording"),
     *("implication", "properties", "kinds", "totals", "special", "undefined", "judge", "repair"),
-    *("questions", "impact", "thresholds", "scripts", "explanation", "auditor"),
+    *("questions", "impact", "thresholds", "scripts", "explanation", "evidence", "failures"),
+    "auditor",
 ]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path

@@ -13,13 +13,13 @@ it letter for letter.
 from __future__ import annotations
 
 import cmath
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
 import sympy as sp
 
 from derive.audit.impact.propagation import is_blameless, stability_flip
+from derive.audit.impact.results import is_result
 from derive.audit.judge import Judge
 from derive.audit.judgement import Wanted
 from derive.audit.kinds import number
@@ -30,7 +30,7 @@ from derive.audit.meaning.scope import Scope
 from derive.audit.repair.edits import node_count
 from derive.audit.verdict import Impact, Severity
 from derive.audit.wording import cited
-from derive.model.claim import MEASURED, Claim
+from derive.model.claim import Claim
 from derive.notation.tree import Node
 from derive.notation.typeset import typeset
 
@@ -40,7 +40,6 @@ FOLLOWED = 3
 COPIED = 20
 # The share by which a passing remark on one scenario may be off, and change no conclusion.
 NEAR_MISS = 0.05
-STATED = re.compile(r"(Theorem|Proposition|Corollary|Lemma) \S+$|Abstract")
 
 
 class Weight(NamedTuple):
@@ -53,19 +52,6 @@ class Weight(NamedTuple):
 
 
 UNKNOWN = Weight(None, "Its consequences could not be computed.")
-
-
-def is_result(claim: Claim) -> bool:
-    """Whether the claim says something of the model's behaviour, and is not a line of algebra."""
-    if claim.source.startswith("Proof"):
-        return False
-    if claim.property or claim.thresholds or claim.kind in ("number", "bound", "lyapunov"):
-        return True
-    if claim.kind != "step" and STATED.match(claim.source):
-        return True
-    if claim.kind == "condition" and claim.relation == "sufficient":
-        return True
-    return not MEASURED.isdisjoint(quantities_in(claim.of))
 
 
 def _number_that_would_change(judge: Judge, claim: Claim) -> str | None:

@@ -11,16 +11,18 @@ from collections import UserDict, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from derive import budget
-from derive.audit.auditor import Evidence
+from derive.audit.evidence import Evidence
 from derive.audit.judge import Attempt, Judge
 from derive.audit.meaning.lineage import Lineage
-from derive.audit.repair.smallest import Repaired
 from derive.model.claim import Claim, Definition
 from derive.numeric.study import Study
 from derive.run.cached.facts import Fact, Facts
+
+if TYPE_CHECKING:
+    from derive.audit.repair.smallest import Repaired
 
 # Noted among the facts of work that a budget cut short.
 CUT_SHORT: Fact = ("cut short",)
