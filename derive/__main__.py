@@ -1,8 +1,6 @@
 """`python -m derive` is the `derive` command."""
 
-import sys
-
-from derive.cli import main
+from derive.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    program()

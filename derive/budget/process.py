@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import os
 import signal
 import subprocess
@@ -25,11 +26,12 @@ SINGLE_THREADED = {
 
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 _KILL = int(getattr(signal, "SIGKILL", signal.SIGTERM))
+_PR_SET_PDEATHSIG = 1
 _GUARD = "import os, sys; os.read(0, 1); os.kill(int(sys.argv[1]), int(sys.argv[2]))"
 
 
 class WorkerProcess:
-    """A worker with its pipes, its guard, and the file that collects what it prints.
+    """A worker with its pipes and the file that collects what it prints. It ends when we do.
 
     A forked worker starts with sympy and scipy loaded, which saves seconds. Forking is safe only on
     Linux, and before any thread has started. Otherwise a new Python runs `derive.budget.worker`;
@@ -46,9 +48,11 @@ class WorkerProcess:
         self.replies = open(our_replies, "rb")  # noqa: SIM115
         _LIVING.add(self)
         try:
-            start = self._fork if fork else self._spawn
-            self.child = start(their_requests, their_replies)
-            self.guard = _guard(self.child.pid, guards_lifeline)
+            if fork:
+                self.child, self.guard = self._fork(their_requests, their_replies), None
+            else:
+                self.child = self._spawn(their_requests, their_replies)
+                self.guard = _guard(self.child.pid, guards_lifeline)
         finally:
             for end in (their_requests, their_replies, guards_lifeline):
                 os.close(end)
@@ -59,9 +63,11 @@ class WorkerProcess:
     def _fork(self, requests: int, replies: int) -> psutil.Process:
         assert sys.platform == "linux"
         log = os.dup(self.log.fileno())
+        parent = os.getpid()
         worker.hold_signals(True)
         try:
             if (pid := os.fork()) == 0:
+                _end_with(parent)
                 worker.serve(requests, replies, log)
         finally:
             os.close(log)
@@ -110,18 +116,30 @@ class WorkerProcess:
             with contextlib.suppress(psutil.NoSuchProcess):
                 process.kill()
 
-    def close(self) -> None:
-        """End a worker that is idle or has been killed, and wait for it."""
+    def dismiss(self) -> None:
+        """Tell an idle worker to end."""
         with contextlib.suppress(OSError):  # A dead worker takes no unsent request.
             self.requests.close()
+
+    def close(self) -> None:
+        """End a worker that is idle or has been killed, and wait for it."""
+        self.dismiss()
         # The guard goes first: once the worker has been awaited, its id may pass to another.
-        with contextlib.suppress(psutil.NoSuchProcess):
-            self.guard.kill()
-        self.guard.wait()
+        if self.guard:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                self.guard.kill()
+            self.guard.wait()
         self.child.wait()
         for file in (self.replies, self.lifeline, self.log):
             file.close()
         _LIVING.discard(self)
+
+
+def _end_with(parent: int) -> None:
+    """Have Linux kill this forked process when its parent ends, which spares it a guard."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(_KILL))
+    if os.getppid() != parent:
+        os._exit(1)
 
 
 def _guard(pid: int, lifeline: int) -> psutil.Popen:

@@ -87,6 +87,8 @@ class Supervisor:
             self._closed = True
             for worker in self._busy:
                 worker.kill()
+            for worker in self._idle:
+                worker.dismiss()
             while self._idle:
                 self._idle.pop().close()
 

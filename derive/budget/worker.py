@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import gc
 import os
 import pickle
@@ -41,11 +42,18 @@ def serve(request_pipe: int, reply_pipe: int, log: int) -> NoReturn:
                 request = requests.get()
                 send(replies, Accepted(os.getpid()))
                 send(replies, _answer(request, replies))
+                _return_freed_memory()
     except BaseException:
         traceback.print_exc()
     finally:
         # A forked worker must not return into its parent's code.
         os._exit(1)
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps what a job has freed, which the next job, of another kind, has no use for."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(ctypes.c_size_t(0))
 
 
 def hold_signals(hold: bool) -> None:

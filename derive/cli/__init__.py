@@ -6,6 +6,7 @@ Commands are imported when they run, so that `--help` and a current report cost 
 from __future__ import annotations
 
 import atexit
+import contextlib
 import gc
 import io
 import os
@@ -14,6 +15,7 @@ import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import NoReturn
 
 from derive.cli.arguments import parser
 from derive.cli.messages import INTERRUPTED, PIPE_CLOSED, complain
@@ -24,6 +26,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser().parse_args(arguments)
     module = getattr(options, "module", options.command)
     return _guarded(lambda: import_module(f"derive.cli.{module}").run(options))
+
+
+def program() -> NoReturn:
+    """`main` as a whole process, which ends without taking its millions of objects apart."""
+    statuses: list[int] = []
+    # The first to be registered is the last to run.
+    atexit.register(_leave, statuses)
+    statuses.append(main())
+    sys.exit(statuses[0])
+
+
+def _leave(statuses: Sequence[int]) -> None:
+    if statuses:
+        with contextlib.suppress(OSError):  # Python's own exit then reports it.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(statuses[0])
 
 
 def build(names: Sequence[str], out: Path, force: bool, texts: Path | None = None) -> int:

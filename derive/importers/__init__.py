@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from derive.errors import InputError
-from derive.importers.document import Draft
+
+if TYPE_CHECKING:
+    from derive.importers.document import Draft
 
 MANUSCRIPTS = (
     ".tex",

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import hashlib
 import json
+import os
 import platform
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -20,7 +21,7 @@ PACKAGE = Path(__file__).resolve().parent.parent
 
 def key(text: str, options: object, templates: Path | None) -> str:
     """A hash of the paper's text, the options, our code and templates, and the libraries."""
-    own_templates = _hashes(templates, templates.rglob("*")) if templates else None
+    own_templates = _hashes(templates, _files(templates)) if templates else None
     parts = [text, repr(options), own_templates, program_key()]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
@@ -33,7 +34,7 @@ def program_key() -> str:
 
 def stamp(folder: Path, key: str) -> None:
     """Record that the files now in `folder` were made from `key`."""
-    record = {"key": key, "files": _hashes(folder, folder.rglob("*"))}
+    record = {"key": key, "files": _hashes(folder, _files(folder))}
     (folder / STAMP).write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
 
 
@@ -42,7 +43,7 @@ def is_current(folder: Path, key: str) -> bool:
     try:
         record = json.loads((folder / STAMP).read_bytes())
         files = record["files"]
-        return bool(record["key"] == key and files == _hashes(folder, map(folder.joinpath, files)))
+        return bool(record["key"] == key and files == _hashes(folder, files))
     except (OSError, ValueError, KeyError, TypeError):
         return False
 
@@ -52,12 +53,22 @@ def _code() -> dict[str, str]:
     # In a checkout the templates lie beside the package; in a wheel, inside it.
     inside = PACKAGE / "templates"
     templates = inside if inside.is_dir() else PACKAGE.parent / "templates"
-    return _hashes(PACKAGE.parent, [*PACKAGE.rglob("*.py"), *templates.rglob("*")])
+    return _hashes(PACKAGE, _files(PACKAGE, ".py")) | _hashes(templates, _files(templates))
 
 
-def _hashes(root: Path, paths: Iterable[Path]) -> dict[str, str]:
-    return {
-        path.relative_to(root).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
-        for path in sorted(paths)
-        if path.is_file()
-    }
+def _files(root: Path, ending: str = "") -> Iterator[str]:
+    """Paths from `root`, as strings: every command lists our code, and `Path` is slow."""
+    for folder, _, names in os.walk(root):
+        inside = Path(folder).relative_to(root).as_posix()
+        prefix = "" if inside == "." else f"{inside}/"
+        yield from (prefix + name for name in names if name.endswith(ending))
+
+
+def _hashes(root: Path, names: Iterable[str]) -> dict[str, str]:
+    hashes = {}
+    for name in sorted(names):
+        path = os.path.join(root, name)
+        if os.path.isfile(path):
+            with open(path, "rb", buffering=0) as file:
+                hashes[name] = hashlib.sha256(file.read()).hexdigest()
+    return hashes

@@ -159,13 +159,15 @@ def wait_for_end(process):
     pytest.fail("the worker lived on")
 
 
-def test_a_stuck_worker_does_not_outlive_a_killed_caller(tmp_path):
+@pytest.mark.parametrize("run", ["supervised", pytest.param("in_own_worker", marks=linux)])
+def test_a_stuck_worker_does_not_outlive_a_killed_caller(tmp_path, run):
     """The script has no `__main__` guard, as a user's may not."""
     said = tmp_path / "pid"
     (script := tmp_path / "script.py").write_text(
         "from functools import partial\nfrom pathlib import Path\n"
         "from derive.budget.supervisor import supervised\nfrom tests.budget import jobs\n"
-        f"supervised(partial(jobs.stuck_after_saying_so, Path({str(said)!r})))\n"
+        "from derive.run.workers import in_own_worker\n"
+        f"{run}(partial(jobs.stuck_after_saying_so, Path({str(said)!r})))\n"
     )
     environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
     with subprocess.Popen([sys.executable, script], env=environment) as caller:
