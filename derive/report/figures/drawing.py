@@ -58,7 +58,7 @@ def save(figures: Mapping[str, Sequence[Sequence[Panel]]], folder: Path) -> None
         for name, rows in figures.items():
             _save(_figure(rows), folder, name)
             # A figure and its buffers are cycles of young objects, and a worker collects seldom.
-            gc.collect(1)
+            gc.collect(0)
 
 
 def _save(figure: Figure, folder: Path, name: str) -> None:
