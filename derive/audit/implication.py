@@ -118,7 +118,8 @@ def _judged(
         return replace(judgement, provisos=tuple(proofs.provisos))
     if refuter.only_some and (branch := _proofs_for_one_branch(case, space, points, conclusions)):
         provisos = tuple(branch.provisos)
-        return Judgement("verified", "exact identity", provisos=provisos, remarks=refuter.remarks)
+        identity = Judgement("verified", "exact identity", is_identity=True)
+        return replace(identity, provisos=provisos, remarks=refuter.remarks)
 
     if found := _searched(refuter, unproved, agreeing):
         return _refuted(found)
@@ -295,7 +296,8 @@ def _proved(
             return NEVER_REAL
         if proofs.example is None:
             return Judgement("undecided", "no admissible point was found at which to confirm it")
-    method = "exact identity" if all(map(is_equation, conclusions)) else "proved with z3"
+    is_identity = all(map(is_equation, conclusions))
+    method = "exact identity" if is_identity else "proved with z3"
     if space.zero:
         method += ", with the delays at zero"
-    return Judgement("verified", method)
+    return Judgement("verified", method, is_identity=is_identity)

@@ -39,6 +39,21 @@ class Missing(Enum):
     REAL_VALUE = auto()
 
 
+class Shown(Enum):
+    """What a witness shows, where the kind of the claim leaves that open."""
+
+    # The equilibrium is not even locally stable.
+    INSTABILITY = auto()
+    # A Lyapunov function grows along solutions.
+    GROWTH = auto()
+    # The state is the start of a solution that breaks the claim.
+    SOLUTION = auto()
+
+
+# The true value in a witness, for a quantity that grows without bound.
+UNBOUNDED = "unbounded"
+
+
 @dataclass(frozen=True)
 class Target:
     """What a repaired formula must give at some points; one of the last three is set.
@@ -66,9 +81,11 @@ class Judgement:
     question, for that reason. `mismatch` tells how a rescaling fails. `entry` is the claim of
     the entry that fails, in a tuple or matrix that is judged entry by entry.
 
-    `method` is for the reader alone. A failure's explanation and script go by these: `missing`;
-    `property_never_holds`, where a necessary condition is vacuous on account of its property;
-    and `fails_as_printed_too`, where the failure is shown with every refuted premise corrected.
+    `method` is for the reader alone. `is_identity` marks a proof of equations. A failure's
+    explanation and script go by these: `missing`; `shown`; `divergence`, the reason why an integral
+    diverges; `property_never_holds`, where a necessary condition is vacuous on account of its
+    property; and `fails_as_printed_too`, where the failure is shown with every refuted premise
+    corrected.
     """
 
     outcome: Outcome
@@ -86,7 +103,10 @@ class Judgement:
     doubt: str = ""
     mismatch: Any = None
     entry: Claim | None = None
+    is_identity: bool = False
     missing: Missing | None = None
+    shown: Shown | None = None
+    divergence: str = ""
     property_never_holds: bool = False
     fails_as_printed_too: bool = False
 
@@ -111,7 +131,10 @@ def weakest(judgements: Sequence[Judgement]) -> Judgement:
         return worst
     provisos = (proviso for judgement in judgements for proviso in judgement.provisos)
     remarks = dict.fromkeys(remark for judgement in judgements for remark in judgement.remarks)
-    return replace(worst, provisos=tuple(merged(provisos)), remarks=tuple(remarks))
+    is_identity = all(judgement.is_identity for judgement in judgements)
+    return replace(
+        worst, provisos=tuple(merged(provisos)), remarks=tuple(remarks), is_identity=is_identity
+    )
 
 
 class Settled(Exception):

@@ -6,6 +6,7 @@ wrote, and are safe to typeset. Every other string is plain text.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -14,6 +15,21 @@ Outcome = Literal["verified", "supported", "refuted", "vacuous", "undecided", "u
 Severity = Literal["conclusion", "harmless", "misprint"]
 Impact = Literal["result", "spoils result", "own parameters", "carried", "none", "other"]
 Value = float | complex | bool | str
+
+# A method names its grounds first. What is particular to one claim follows the first such break.
+METHOD_BREAK = re.compile(r"[;:] |, (?=with )|(?<=[a-z)])\. (?=[A-Z])")
+_METHOD_VALUE = re.compile(r": (-?\d[\d.]*(?:e[-+]\d+)?)(?:[;,]|$)")
+
+
+def method_with_value(grounds: str, value: complex, digits: int) -> str:
+    """The method of a quoted number that is right. `value_in_method` reads the value back."""
+    return f"{grounds}: {value:.{digits}g}"
+
+
+def value_in_method(method: str) -> float | None:
+    """The value that `method_with_value` was given, if it is real."""
+    value = _METHOD_VALUE.search(method)
+    return float(value[1]) if value else None
 
 
 @dataclass(frozen=True)

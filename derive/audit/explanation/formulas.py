@@ -234,7 +234,7 @@ def _computed(finding: Finding, ours: Tex) -> Sentence:
 
 
 def _divergence(finding: Finding) -> Sentence:
-    why = finding.judgement.method.partition(";")[0]
+    why = f"the integral diverges: {finding.judgement.divergence}"
     return say(finding.whole_place(), finding.with_names_corrected(), f", {rounded(why)}.")
 
 

@@ -29,7 +29,7 @@ from derive.audit.explanation.sentences import (
     told_apart,
 )
 from derive.audit.expressions.quantities import rate
-from derive.audit.judgement import Missing, Settled
+from derive.audit.judgement import Missing, Settled, Shown
 from derive.audit.meaning.scope import Scope
 from derive.audit.properties import existence
 from derive.audit.properties.delays import EVERY_DELAY
@@ -51,7 +51,6 @@ _CONTRARY = {
     "destabilised by delay": (" can keep its stability at every delay", " can lose its stability"),
     "globally stable": (" need not attract every solution", ""),
 }
-_NOT_LOCALLY = "not even locally stable"
 _OF_SOLUTIONS = {
     "persistent": "A population can die out",
     "positive": "A solution can turn negative",
@@ -94,7 +93,7 @@ def _evidence(finding: Finding, opening: Piece = "The") -> list[Sentence]:
     """The state of the witness, and what the check saw there."""
     remark = rounded(finding.witness.remark)
     if finding.witness.state:
-        noun = " start is " if "from this" in remark else " state is "
+        noun = " start is " if finding.judgement.shown is Shown.SOLUTION else " state is "
         return [say(opening, noun, _state(finding), f". {remark}".rstrip())]
     if opening == "The":
         return [say(remark)] if remark else []
@@ -178,14 +177,13 @@ def _measured(finding: Finding, relation: Relation) -> Sentence | None:
 
 
 def _error(finding: Finding, word: str, is_met: bool) -> Sentence:
-    witness, has_condition = finding.witness, bool(finding.claim.printed)
     if word in _OF_SOLUTIONS:
         start = say(_OF_SOLUTIONS[word])
-    elif witness.true_value == _NOT_LOCALLY:
+    elif finding.judgement.shown is Shown.INSTABILITY:
         start = say(finding.equilibrium, " can be locally unstable, and so not globally stable")
     else:
         start = say(finding.equilibrium, _CONTRARY[word][0 if is_met else 1])
-    if not has_condition:
+    if not finding.claim.printed:
         return say(start, ".")
     return say(start, f", although the condition {'holds' if is_met else 'fails'}.")
 
@@ -227,7 +225,7 @@ def _for_property(finding: Finding, word: str, is_met: bool) -> Explanation:
         if finding.witness.state:
             reason.append(say("The others are ", _state(finding), "."))
     interval, true = None, None
-    is_local = word in ("stable", "unstable") or finding.witness.true_value == _NOT_LOCALLY
+    is_local = word in ("stable", "unstable") or finding.judgement.shown is Shown.INSTABILITY
     if at and is_local:
         if claim.delays:
             true = criteria.frequency_equation(finding, at)
@@ -341,11 +339,11 @@ def bound(finding: Finding) -> Explanation:
 def lyapunov(finding: Finding) -> Explanation:
     scope, claim, witness = finding.scope, finding.claim, finding.witness
     expected, place = str(witness.printed_value), finding.whole_place()
-    if expected == "stable":
+    if finding.judgement.shown is Shown.INSTABILITY:
         error = say(finding.equilibrium, " can be unstable, so no function shows it to be stable.")
         reason = [say(place, ", it is unstable."), *_evidence(finding)]
         return _explanation(error, reason, None, None)
-    if expected != "at most 0":
+    if finding.judgement.shown is not Shown.GROWTH:
         error = say("The function is not least at ", finding.equilibrium, " alone.")
         values = say(short(witness.true_value), f", where it should be {rounded(expected)}.")
         reason = [say(place, ", at ", _state(finding), " it is ", values)]

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from derive.audit.implication import emptiness
-from derive.audit.judgement import Judgement
+from derive.audit.judgement import UNBOUNDED, Judgement
 from derive.audit.meaning.scope import Scope
 from derive.audit.properties.solutions import proofs
 from derive.audit.properties.solutions.limits import faces, refutation_at_a_limit
@@ -95,6 +95,6 @@ def _question(setting: Setting, quantity: sp.Expr, bound: sp.Expr, is_upper: boo
 
     def values(point: Points, states: Array) -> tuple[Value, Value]:
         value, _ = extreme(point, states)
-        return float(point.column(bound)[0]), value if np.isfinite(value) else "unbounded"
+        return float(point.column(bound)[0]), value if np.isfinite(value) else UNBOUNDED
 
     return Question(excess, values, keeps_positive=not is_upper)

@@ -20,7 +20,8 @@ def check(scope: Scope, divergent: Divergent) -> Judgement:
     if printed is None or true is None or (printed == DIVERGENT) == (true == DIVERGENT):
         return divergent.judgement
     witness = scenario_witness(scope.case.study(claim.scenario), printed, true)
-    return Judgement("refuted", f"the integral diverges: {divergent.why}", witness)
+    method = f"the integral diverges: {divergent.why}"
+    return Judgement("refuted", method, witness, divergence=divergent.why)
 
 
 def _side(scope: Scope, formula: Formula) -> Value | None:

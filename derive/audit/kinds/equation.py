@@ -142,7 +142,7 @@ def check(scope: Scope) -> Judgement:
     if judgement.outcome == "refuted" and judgement.point is not None:
         judgement = _at_one_of_several(scope, printed, true, judgement.point) or judgement
     if judgement.outcome == "verified":
-        judgement = replace(judgement, method="exact identity, up to a factor")
+        judgement = replace(judgement, method="exact identity, up to a factor", is_identity=True)
     judgement = qualified(scope, roots, judgement, claim.printed[0])
     return replace(
         judgement,

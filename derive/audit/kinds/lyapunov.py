@@ -16,7 +16,7 @@ import sympy as sp
 
 from derive.audit.expressions.quantities import rate
 from derive.audit.implication import RECOMPUTED, by_sides, emptiness, implication
-from derive.audit.judgement import Judgement, weakest
+from derive.audit.judgement import Judgement, Shown, weakest
 from derive.audit.meaning.scope import Scope
 from derive.audit.properties.longrun import convergence, local_instability
 from derive.audit.properties.solutions import proofs
@@ -166,7 +166,8 @@ def _never_grows(candidate: _Candidate, region: Limits) -> Judgement:
             raise contradiction(setting, method, by_sides(point, Relation(derivative, "<=")))
         if len(setting.case.sampler.search(space, 1)):
             return Judgement("verified", method)
-    return implication(setting.case, space, [Relation(derivative, "<=")], grows)
+    judgement = implication(setting.case, space, [Relation(derivative, "<=")], grows)
+    return replace(judgement, shown=Shown.GROWTH) if judgement.witness else judgement
 
 
 def _falls_by_estimates(setting: Setting, candidate: _Candidate, limits: Limits) -> bool:

@@ -35,6 +35,7 @@ from derive.audit.meaning.scope import Scope
 from derive.audit.meaning.simulations import is_simulated
 from derive.audit.sampling.space import Space
 from derive.audit.sampling.witness import PRECISIONS, PrecisePoint, precise_point
+from derive.audit.verdict import method_with_value
 from derive.notation.latex import number
 from derive.notation.tokens import NotationError
 
@@ -251,7 +252,7 @@ def _compared(scope: Scope, candidate: Comparison) -> Judgement:
     method, shown = _method(scope)
     remarks = _agreement(scope, printed, true)
     if remarks is not None:
-        return Judgement("verified", f"{method}: {true:.{shown}g}", remarks=remarks)
+        return Judgement("verified", method_with_value(method, true, shown), remarks=remarks)
     if doubt := _doubt(scope, candidate):
         return Judgement("undecided", f"the value is {true:.{shown}g}, but {doubt}")
     error = abs(printed - true)

@@ -99,7 +99,7 @@ def _formula(scope: Scope, printed: sp.Expr, ours: sp.Expr, as_ours: Judgement) 
         convention = ANOTHER_SPLIT
         if not _is_a_split(scope, points, printed):
             convention = f"no power of ours, and may be {ANOTHER_SPLIT}"
-        return _qualified(replace(threshold, method=method), convention)
+        return _qualified(replace(threshold, method=method, is_identity=False), convention)
     if threshold and threshold.outcome == "undecided":
         return replace(threshold, method=f"it is not our R0; of its threshold, {threshold.method}")
     # The repair and the correction keep to the paper's convention, which its root shows.

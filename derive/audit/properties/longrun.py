@@ -19,7 +19,7 @@ import sympy as sp
 
 from derive.audit.expressions.quantities import unstable
 from derive.audit.implication import RECOMPUTED, emptiness
-from derive.audit.judgement import Judgement
+from derive.audit.judgement import UNBOUNDED, Judgement, Shown
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs
 from derive.audit.properties import delays
@@ -138,7 +138,7 @@ def _bounded(setting: Setting) -> Judgement:
             return 1.0
         return float(-1 / (1 + np.abs(states).max()))
 
-    question = Question(excess, lambda *_: ("bounded", "unbounded"))
+    question = Question(excess, lambda *_: ("bounded", UNBOUNDED))
     if method := proofs.attempted(proofs.bounded, setting):
         return proved(setting, question, method)
     return simulated(setting, question, "no weighted sum was found to prove it")
@@ -155,7 +155,7 @@ def _extinct(setting: Setting) -> Judgement:
     def values(_: Points, states: Array) -> tuple[Value, Value]:
         peak = float(np.abs(states[:, index]).max())
         if not np.isfinite(peak):
-            return 0.0, "unbounded"
+            return 0.0, UNBOUNDED
         return 0.0, peak
 
     def describe(point: PrecisePoint, limit: NamedEquilibrium) -> Witness:
@@ -274,12 +274,16 @@ def local_instability(setting: Setting, at: NamedEquilibrium, claimed: str) -> J
         if local.outcome != "refuted" or local.witness is None:
             return None
         witness = replace(local.witness, printed_value=claimed, true_value=true)
-        return Judgement("refuted", local.method, witness, point=local.point)
+        return Judgement(
+            "refuted", local.method, witness, point=local.point, shown=Shown.INSTABILITY
+        )
     for point, roots in with_stability(setting, space, at, False):
         # A second equilibrium inside the domain refutes the claim, whichever is meant.
         if is_a_start(space.model, at) or not holds_at_another_equilibrium(point, lambda _: True):
             witness = point.witness(claimed, true, f"Here {at.name} is unstable. {roots}")
-            return Judgement("refuted", RECOMPUTED, witness, point=point.rough)
+            return Judgement(
+                "refuted", RECOMPUTED, witness, point=point.rough, shown=Shown.INSTABILITY
+            )
     return None
 
 

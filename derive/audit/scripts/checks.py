@@ -6,7 +6,7 @@ import cmath
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from derive.audit.judgement import Judgement, Missing
+from derive.audit.judgement import UNBOUNDED, Judgement, Missing, Shown
 from derive.audit.kinds.divergence import DIVERGENT
 from derive.audit.meaning import digits
 from derive.audit.meaning.derived import is_reproduction_number
@@ -225,7 +225,7 @@ class _Checks:
             return self._present() if has_it else self._absent()
         if word in ("stable", "unstable"):
             return self._root(self.code.model, stable=has_it == (word == "stable"))
-        if word == "globally stable" and self.witness.true_value == "not even locally stable":
+        if self.judgement.shown is Shown.INSTABILITY:
             return self._root(self.code.model, stable=False)
         if word in AT_EQUILIBRIUM and word != "globally stable":
             return self._at_every_delay(word, has_it)
@@ -367,24 +367,22 @@ class _Checks:
             f'print("reached:", extreme(true, model, point, late, {side}))',
         ]
         check = "worst > 0" if side == 1 else "worst < 0"
-        if self.witness.true_value == "unbounded":
+        if self.witness.true_value == UNBOUNDED:
             check += " or is_growing(states)"
         return [*statements, f'assert {check}, "the bound holds"']
 
     def _lyapunov(self) -> list[str]:
-        claim, expected = self.scope.claim, str(self.witness.printed_value)
-        if expected == "stable":
+        claim, shown = self.scope.claim, self.judgement.shown
+        if shown is Shown.INSTABILITY:
             return self._root(self.code.model, stable=False)
         function = f"printed = {self.code.value(claim.printed[0])}"
-        if expected == "at most 0":
+        if shown is Shown.GROWTH:
             return [
                 function,
                 f"true = rate(printed, {self.code.model})",
                 'print("derivative along solutions:", shown(true, point))',
                 'assert holds(true, ">", 0, point), "the function does not grow"',
             ]
-        if not expected.startswith(("at least", "above")):
-            raise NoScript
         return [
             function,
             f"true = at(printed, model, {self._state()})",

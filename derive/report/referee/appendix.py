@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
 import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import filterfalse, groupby
 
-from derive.audit.verdict import Verdict
+from derive.audit.verdict import METHOD_BREAK, Verdict
 from derive.report import document as d
 from derive.report.document import Code, Text, count, joined, letter, text
 from derive.report.notation import Notation
@@ -23,7 +22,6 @@ from derive.result import Result
 
 WITNESS_DIGITS = 10
 _TYPISTS = "Judged against a calculation that the typist supplied."
-_DETAILS = re.compile(r"[;:] |, (?=with )|(?<=[a-z)])\. (?=[A-Z])")
 MEANINGS = {
     "verified": "proved, or matched by two methods",
     "supported": "not proved, but passed a search",
@@ -45,7 +43,7 @@ class _Grounds:
 
     @staticmethod
     def _of(verdict: Verdict) -> list[str]:
-        method = _DETAILS.split(verdict.method, maxsplit=1)[0]
+        method = METHOD_BREAK.split(verdict.method, maxsplit=1)[0]
         return [words for words in (method, *verdict.readings) if words]
 
     def keys(self, verdict: Verdict) -> str:
@@ -57,7 +55,7 @@ class _Grounds:
 
     def details(self, verdict: Verdict) -> Text:
         """What the method goes on to say of this claim."""
-        _, *rest = _DETAILS.split(verdict.method, maxsplit=1)
+        _, *rest = METHOD_BREAK.split(verdict.method, maxsplit=1)
         return joined(map(self.tex.sentence, rest))
 
     def in_full(self, verdict: Verdict) -> Text:

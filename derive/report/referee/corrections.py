@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import re
-
-from derive.audit.verdict import Repair, Verdict
+from derive.audit.verdict import Repair, Verdict, value_in_method
 from derive.model.claim import Claim
 from derive.model.paper import Paper
 from derive.notation.latex import number
@@ -18,7 +16,6 @@ from derive.report.typeset.formula import parse, source
 
 LONGEST_SIDE = 150  # pt
 _RELATIONS = {"=", "<", ">", r"\le", r"\ge", r"\leq", r"\geq", r"\ne", r"\neq", r"\approx"}
-_VALUE = re.compile(r": (-?\d[\d.]*(?:e[-+]\d+)?);")  # as the method of a number gives it
 _IN_WORDS = {
     "jacobian": r"\text{{Jacobian}}_{{{}}}",
     "coefficient": r"\text{{coefficient {}}}",
@@ -60,8 +57,10 @@ def equations(tex: Notation, paper: Paper, verdict: Verdict) -> tuple[str, ...]:
         if verdict.kind == "formula" and not _named_side(tex, paper, claim, verdict):
             return ()  # only a part of a display was typed
     # A quoted number that passes only with a remark gets its exact value too.
-    if verdict.kind == "number" and verdict.remarks and (value := _VALUE.search(verdict.method)):
-        formulas = (number(float(value[1]), 15),)
+    if verdict.kind == "number" and verdict.remarks:
+        value = value_in_method(verdict.method)
+        if value is not None:
+            formulas = (number(value, 15),)
     return tuple(f if _is_relation(f) else _whole(tex, paper, claim, verdict, f) for f in formulas)
 
 

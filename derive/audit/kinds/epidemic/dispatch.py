@@ -43,7 +43,7 @@ def check(scope: Scope, ordinary: Check) -> Judgement:
     shares = () if scope.claim.scenario else outbreak.shares(scope.case)
     scope = replace(scope, granted=(*scope.granted, *shares))
     judgement = reproduction.with_hosts(scope, partial(_by_word, ordinary=ordinary))
-    if not judgement.holds or judgement.method.startswith("exact identity"):
+    if not judgement.holds or judgement.is_identity:
         return judgement
     return replace(judgement, provisos=(*judgement.provisos, *shares))
 

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from derive.audit.implication import implication
-from derive.audit.judgement import Judgement, weakest
+from derive.audit.judgement import Judgement, Shown, weakest
 from derive.audit.properties.solutions.proofs import attempted
 from derive.audit.properties.solutions.search import BY_SIMULATION, contradiction
 from derive.audit.properties.solutions.setting import Setting, closed
@@ -45,7 +45,7 @@ def check(setting: Setting) -> Judgement:
         return judgement
     if judgement.outcome == "verified" and not setting.on_state:
         raise contradiction(setting, method, witness)
-    return Judgement("refuted", BY_SIMULATION, witness)
+    return Judgement("refuted", BY_SIMULATION, witness, shown=Shown.SOLUTION)
 
 
 def _crossing(setting: Setting) -> Witness | None:

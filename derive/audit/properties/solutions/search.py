@@ -24,7 +24,7 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from derive.audit.judgement import Judgement
+from derive.audit.judgement import Judgement, Shown
 from derive.audit.properties.solutions.explosion import explosion
 from derive.audit.properties.solutions.limits import (
     is_far_from_rest,
@@ -376,7 +376,7 @@ def simulated(setting: Setting, question: Question, established: str) -> Judgeme
     if witness is None:
         witness = search.among_the_unsettled()
     if witness:
-        return Judgement("refuted", BY_SIMULATION, witness)
+        return Judgement("refuted", BY_SIMULATION, witness, shown=Shown.SOLUTION)
     agreed = sum(run.is_conclusive and not run.is_suspect for run in search.runs)
     suspects = sum(run.is_suspect for run in ordinary)
     if not search.cleared and 4 * suspects > len(ordinary):
