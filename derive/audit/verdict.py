@@ -194,6 +194,11 @@ class Verdict:
         return self.verdict not in ("undecided", "unchecked")
 
 
+def offers_only_a_value(verdict: Verdict) -> bool:
+    """Whether `correct` is what was derived for a printed 0. The error may lie in another line."""
+    return verdict.kind == "formula" and verdict.printed == ("0",) and verdict.repair is None
+
+
 @dataclass(frozen=True)
 class Threshold:
     """A printed threshold beside the exact one, along one parameter of one scenario.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from derive.audit.verdict import Question, Repair, Verdict, Witness
+from derive.audit.verdict import Question, Repair, Verdict, Witness, offers_only_a_value
 from derive.cli.numbers import assignments, number
 from derive.report import plain, unmarked
 
@@ -84,7 +84,10 @@ def verdict_lines(verdict: Verdict) -> Iterator[str]:
         ("against", "what the typist worked out" if verdict.worked_out else ""),
         ("repair", _repair(verdict.repair)),
         ("fault", verdict.diagnosis),
-        ("correct", _formula(verdict, verdict.correct)),
+        (
+            "derived" if offers_only_a_value(verdict) else "correct",
+            _formula(verdict, verdict.correct),
+        ),
         ("method", verdict.method),
         *(("read as", reading) for reading in verdict.readings),
         *(_witness(verdict.witness) if verdict.witness else ()),

@@ -7,6 +7,7 @@ import re
 import numpy as np
 import sympy as sp
 
+from derive.audit.evidence import is_residual
 from derive.audit.explanation import criteria, differences, scans
 from derive.audit.explanation.finding import DISPLAYED, MAX_VALUES, ONLY_A_COUNTEREXAMPLE, Finding
 from derive.audit.explanation.notation import terms_of
@@ -78,6 +79,8 @@ def formula(finding: Finding) -> Explanation:
     neat = [notation.written(entry) if form is None else form for form, entry in pairs]
     if not true.is_Matrix and (named := notation.by_earlier_names(printed, true)) is not None:
         neat = [named]
+    if is_residual(claim) and not true.is_Matrix:
+        return _residual(finding, neat[0])
     ours, mended = neat[wrong[0]], finding.repair()
     if finding.repaired:
         repaired = finding.repaired.printed[0]
@@ -129,6 +132,19 @@ def formula(finding: Finding) -> Explanation:
     correct = sp.ImmutableMatrix(*true.shape, neat) if true.is_Matrix else neat[0]
     shown = notation.tex(correct, () if claim.perturbations else unknowns)
     return Explanation(error, finding.leading_to("it should read", *neat), (str(shown),), reason)
+
+
+def _residual(finding: Finding, written: sp.Expr) -> Explanation:
+    """For an expression that should vanish. `written` is its value, in the paper's notation."""
+    error = say("The expression that should vanish does not.")
+    value = short(finding.example.value(finding.judgement.correct))
+    reason = (say(finding.place(written), ", it is ", value, "."),)
+    reason += finding.with_premises_as_printed()
+    if size(written) > DISPLAYED:
+        remedy = say("Its value is too long to be of use; the script computes it.")
+        return Explanation(error, remedy, (), reason)
+    remedy = finding.leading_to("its value, which is no correction of the paper, is", written)
+    return Explanation(error, remedy, (str(finding.notation.tex(written)),), reason)
 
 
 def _like(printed: sp.Expr, true: sp.Expr) -> sp.Expr:

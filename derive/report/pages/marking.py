@@ -12,7 +12,7 @@ from derive.report import document as d
 from derive.report.notation import Notation
 from derive.report.pages import places
 from derive.report.pages.places import KINDS, Mark
-from derive.report.referee.corrections import corrections
+from derive.report.referee.corrections import correction_label, corrections
 from derive.report.referee.followers import with_followers
 from derive.report.typeset.plain import plain
 from derive.result import Result
@@ -81,7 +81,7 @@ def _verdict(tex: Notation, verdict: Verdict) -> str:
     lines = [f"{verdict.verdict.capitalize()}. {_words(tex.sentence(verdict.statement))}".strip()]
     formulas: dict[str, Sequence[str]] = {"Read as": verdict.printed, "Provided": verdict.provisos}
     if verdict.is_finding:
-        formulas["Correct"] = corrections(verdict)
+        formulas[correction_label(verdict)] = corrections(verdict)
     lines += [
         f"{name}: {', '.join(map(_formula, some))}" for name, some in formulas.items() if some
     ]

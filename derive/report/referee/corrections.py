@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from derive.audit.verdict import Repair, Verdict, value_in_method
+from derive.audit.verdict import Repair, Verdict, offers_only_a_value, value_in_method
 from derive.model.claim import Claim
 from derive.model.paper import Paper
 from derive.notation.latex import number
@@ -37,6 +37,11 @@ def corrections(verdict: Verdict) -> tuple[str, ...]:
     if verdict.repair:
         return (verdict.repair.latex,)
     return (verdict.correct,) if verdict.correct else ()
+
+
+def correction_label(verdict: Verdict) -> str:
+    """The word that stands before `corrections`."""
+    return "Derived" if offers_only_a_value(verdict) else "Correct"
 
 
 def offered_repair(verdict: Verdict) -> Repair | None:

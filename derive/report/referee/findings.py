@@ -27,7 +27,12 @@ from derive.report.referee.claims import (
     spoken,
     where,
 )
-from derive.report.referee.corrections import corrections, equations, offered_repair
+from derive.report.referee.corrections import (
+    correction_label,
+    corrections,
+    equations,
+    offered_repair,
+)
 from derive.report.sections.scenarios import parameters
 from derive.report.typeset import marks
 from derive.report.writer import Writer
@@ -215,7 +220,7 @@ def sides(verdict: Verdict, remedy: Text = ()) -> tuple[d.Side, ...]:
             k = bare.index(own) if own in bare else 0
             edited = (*marks.narrowed(repair.printed, repair.marked), repair.latex)
             shown, marked, correct = ((*printed[:k], f, *printed[k + 1 :]) for f in edited)
-    both = (("Printed", shown, printed, ()), ("Correct", marked, correct, remedy))
+    both = (("Printed", shown, printed, ()), (correction_label(verdict), marked, correct, remedy))
     return tuple(
         d.Side(title, f, r", \quad ".join(copy), lead) for title, f, copy, lead in both if f
     )

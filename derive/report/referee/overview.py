@@ -24,7 +24,7 @@ from derive.report.referee.claims import (
     spoken,
     where,
 )
-from derive.report.referee.corrections import corrections, offered_repair
+from derive.report.referee.corrections import correction_label, corrections, offered_repair
 from derive.report.referee.findings import our_set, our_values
 from derive.report.sections import systems
 from derive.report.writer import Writer
@@ -216,7 +216,7 @@ def _truth(tex: Notation, result: Result, lead: Verdict, briefly: bool) -> Text:
     short = bool(correct) and not offered_repair(lead) and fit_a_line(correct)
     formulas = listing(map(Math, correct))
     if lead.explanation is None:
-        return text("Correct: {}.", formulas) if short else ()
+        return text("{}: {}.", correction_label(lead), formulas) if short else ()
     remedy = spoken(tex, lead.explanation.remedy)
     if not correct:
         return () if _NOTHING_OFFERED.match(lead.explanation.remedy.text) else remedy
