@@ -126,4 +126,5 @@ def under_one_power(product: sp.Expr) -> sp.Expr:
     n = int(min(abs(power.exp) for power in powers))
     base = sp.Mul(*(power.base ** int(power.exp / n) for power in powers))
     root = sp.Rational(f"{math.exp(sp.log(sp.N(size)) / n):.2g}")
-    return product / (root * base) ** n * Bracket(root * base) ** n
+    # Apart, since sympy multiplies a number into a sum, whose power would then not cancel.
+    return product / root**n / base**n * Bracket(root * base) ** n
