@@ -94,7 +94,7 @@ def _environment(kind: str, overrides: str | None) -> jinja2.Environment:
         keep_trailing_newline=True,
         **(_TEX_SYNTAX if kind == ".tex" else {}),
     )
-    environment.globals.update(PAGE=layout.PAGE, TAG=layout.TAG)
+    environment.globals.update(PAGE=layout.PAGE, TAG=layout.TAG, OVERRIDDEN=bool(overrides))
     environment.filters.update(
         kind=lambda item: "text" if isinstance(item, str) else type(item).__name__.lower(),
         display_lines=layout.display_lines,
