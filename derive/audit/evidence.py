@@ -12,6 +12,7 @@ from derive.audit.impact.results import is_result
 from derive.audit.judge import Judge
 from derive.audit.judgement import Judgement, Settled
 from derive.audit.meaning.scope import Scope
+from derive.audit.repair.residuals import is_residual
 from derive.budget import within
 from derive.errors import DeriveError, InputError, OutOfBudget
 from derive.model.claim import Claim
@@ -38,19 +39,6 @@ def optional(judge: Judge, claim: Claim, doing: str, step: Callable[[], T]) -> T
             raise
         judge.faults.record(claim.id, doing, error)
         return None
-
-
-def is_residual(claim: Claim) -> bool:
-    """Whether the claim says that an expression of the typist's vanishes, as subs(X, t, 0) may.
-
-    If it does not, the error is somewhere in that expression, and no edit of the 0 mends it.
-    """
-    if claim.kind != "formula" or claim.name is not None or claim.left:
-        return False
-    printed, of = claim.printed[0].tree, claim.of[0].tree
-    is_zero = printed.op == "number" and printed.value == "0"
-    is_coordinate = claim.at is not None and of.op == "symbol"
-    return is_zero and of.op != "quantity" and not is_coordinate
 
 
 def _repair(judge: Judge, scope: Scope, judgement: Judgement) -> Repaired | None:

@@ -76,6 +76,7 @@ def verdict_lines(verdict: Verdict) -> Iterator[str]:
     severity = f", {_SEVERITY[verdict.severity]}" if verdict.severity else ""
     provided = f", {_provided(verdict)}" if verdict.provisos else ""
     yield f"{_label(verdict)}: {verdict.verdict}{severity}{provided}"
+    in_its_place = "derived" if offers_only_a_value(verdict) else "correct"
     rows = [
         ("claim", verdict.statement),
         *(("printed", _formula(verdict, formula)) for formula in verdict.printed),
@@ -84,10 +85,7 @@ def verdict_lines(verdict: Verdict) -> Iterator[str]:
         ("against", "what the typist worked out" if verdict.worked_out else ""),
         ("repair", _repair(verdict.repair)),
         ("fault", verdict.diagnosis),
-        (
-            "derived" if offers_only_a_value(verdict) else "correct",
-            _formula(verdict, verdict.correct),
-        ),
+        (in_its_place, _formula(verdict, verdict.correct)),
         ("method", verdict.method),
         *(("read as", reading) for reading in verdict.readings),
         *(_witness(verdict.witness) if verdict.witness else ()),

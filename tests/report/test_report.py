@@ -126,6 +126,16 @@ def test_any_template_can_be_overridden_or_extended(bare, tmp_path):
     assert "Our title" in tex and "Routh" in tex
 
 
+def test_a_users_render_macro_gets_all_the_blocks_at_once(bare, tmp_path):
+    (tmp_path / "blocks.html.j2").write_text(
+        "{% macro spans(text) %}{% endmacro %}{% macro render(blocks, images) %}"
+        "<ol id=mine>{% for block in blocks %}<li>{{ loop.index }}{% endfor %}</ol>{% endmacro %}"
+    )
+    report.write(bare, tmp_path / "out", pdf=False, templates=tmp_path)
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert page.count("<ol id=mine>") == 1 and "<li>1<li>2<li>3" in page
+
+
 def test_a_note_template_may_still_use_the_summary_in_parts(result, tmp_path):
     (tmp_path / "findings.md.j2").write_text(
         "{{ assessment|length > 0 }} {{ scope|length > 0 }}"

@@ -7,7 +7,6 @@ import re
 import numpy as np
 import sympy as sp
 
-from derive.audit.evidence import is_residual
 from derive.audit.explanation import criteria, differences, scans
 from derive.audit.explanation.finding import DISPLAYED, MAX_VALUES, ONLY_A_COUNTEREXAMPLE, Finding
 from derive.audit.explanation.notation import terms_of
@@ -17,6 +16,7 @@ from derive.audit.judgement import Missing
 from derive.audit.kinds.divergence import DIVERGENT
 from derive.audit.kinds.formula import entries
 from derive.audit.kinds.number import CORRECT_DIGITS
+from derive.audit.repair.residuals import is_residual
 from derive.audit.sampling.points import CLEAR
 from derive.audit.verdict import Explanation, Sentence
 from derive.notation.atoms import Relation
@@ -138,8 +138,10 @@ def _residual(finding: Finding, written: sp.Expr) -> Explanation:
     """For an expression that should vanish. `written` is its value, in the paper's notation."""
     error = say("The expression that should vanish does not.")
     value = short(finding.example.value(finding.judgement.correct))
-    reason = (say(finding.place(written), ", it is ", value, "."),)
-    reason += finding.with_premises_as_printed()
+    reason = (
+        say(finding.place(written), ", it is ", value, "."),
+        *finding.with_premises_as_printed(),
+    )
     if size(written) > DISPLAYED:
         remedy = say("Its value is too long to be of use; the script computes it.")
         return Explanation(error, remedy, (), reason)

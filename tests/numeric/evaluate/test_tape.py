@@ -37,3 +37,13 @@ def test_values_and_three_derivatives_against_differences(formula):
     intervals = program.run(INTERVALS, [INTERVALS.number(0.75)])
     assert [each.low for each in intervals] == expected
     assert [each.high for each in intervals] == expected
+
+
+@pytest.mark.parametrize("coefficient", [5, sp.Rational(1, 3)])
+def test_a_steep_power_of_a_sum_is_defined_where_the_sum_vanishes(coefficient):
+    tape = Tape()
+    inputs = tape.inputs([x])
+    program = Program(tape, inputs, [tape.read(coefficient * (1 - x) ** 30)])
+    for at in (1.0, 0.5, 3.0):
+        expected = float(coefficient) * (1 - at) ** 30
+        assert program.run(FLOATS, [at])[0] == pytest.approx(expected, rel=1e-12, abs=0)

@@ -239,3 +239,10 @@ def test_a_steep_switch_holds_the_state_at_its_threshold(inhibitor):
         run = simulate(system, values(system, tau=1e-4), [start], 2)
         assert run.outcome == "completed"
         assert run.states[-1] == pytest.approx([1 / 9])
+
+
+def test_a_steep_power_of_a_sum_may_start_at_zero():
+    system = model("", x="5*(1 - x)^30 - x")
+    run = simulate(system, values(system), [1], 0.1)
+    assert run.outcome == "completed"
+    assert run.states[-1] == pytest.approx([np.exp(-0.1)])
