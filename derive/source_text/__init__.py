@@ -8,6 +8,7 @@ transcript  the document as one string, in which each span knows its place
 places      between a document's places and those that a paper file names
 spelling    where a name ends, given the declared symbols
 scanning    characters to `items`: names, numbers and signs
+numbers     whether a comma between digits is part of a number
 brackets    pairs of brackets to groups
 forms       an expression's items to a sequence that is free of spelling and layout
 formulas    where each formula of the text begins and ends, and its citable parts

@@ -9,11 +9,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from derive.source_text.items import Item, contains, split, without_layout
+from derive.source_text.numbers import may_mean
 from derive.source_text.spelling import Spelling
 
 Form = tuple[str, ...]
 
-_SIGNS = ("+", "-", "±")
+_SIGNS = ("+", "-", "±", "∓")
 _RELATIONS = ("=", "<", ">", "<=", ">=", "!=")
 _INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _FACTORS = ("name", "number", "group", "matrix", "function")
@@ -31,6 +32,8 @@ def agree(printed: str, text: str) -> bool:
     """Whether two parts of forms are the same. f may stand for f(s), and either sign for ±."""
     if text == "±":
         return printed in _SIGNS
+    if "," in text and may_mean(text, printed):
+        return True
     return printed == text or (len(text) > 1 and printed == text.partition("(")[0])
 
 

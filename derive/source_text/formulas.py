@@ -67,7 +67,18 @@ def formulas_in(transcript: Transcript, spelling: Spelling) -> list[Chain]:
         chains.append(chain_of([number], spelling, "coefficient"))
     for run in _rejoined(items, seams):
         chains += _chains(run, spelling)
-    return chains
+    return [branch for chain in chains for branch in _branches(chain)]
+
+
+def _branches(chain: Chain) -> Iterator[Chain]:
+    """A formula with ∓ is two: that with all its upper signs, and that with all its lower ones."""
+    if "∓" not in chain.form:
+        yield chain
+        return
+    for signs in ({"±": "+", "∓": "-"}, {"±": "-", "∓": "+"}):
+        forms = (tuple(signs.get(part, part) for part in side.form) for side in chain.sides)
+        spans = (side.span for side in chain.sides)
+        yield replace(chain, sides=tuple(map(Side, forms, spans)))
 
 
 def _items_and_seams(transcript: Transcript, spelling: Spelling) -> tuple[list[Item], set[int]]:
@@ -246,7 +257,8 @@ def _coefficients(side: list[Item], spelling: Spelling) -> Iterator[Chain]:
     Of a single product, only a decimal counts.
     """
     is_sum = contains(side[1:], "sign")
-    if not is_sum and not any(item.kind == "number" and "." in item.text for item in side[:-1]):
+    has_decimal = any(item.kind == "number" and not item.text.isdigit() for item in side[:-1])
+    if not is_sum and not has_decimal:
         return
     for before, item, after in _with_neighbours(side):
         begins = item.kind == "number" and (before is None or before.kind == "sign")

@@ -12,6 +12,7 @@ import unicodedata
 from derive.notation.names import ACCENTS, FONTS, GREEK, SUBSCRIPTS, UNICODE_GREEK
 from derive.source_text.brackets import paired
 from derive.source_text.items import MAX_DEPTH, Item, Kind
+from derive.source_text.numbers import comma_number
 from derive.source_text.spelling import FUNCTIONS, Spelling, is_english, script_text
 from derive.source_text.transcript import Span
 
@@ -26,7 +27,8 @@ def _table(*rows: tuple[Kind, str, str]) -> dict[str, tuple[Kind, str]]:
 _SIGNS = _table(
     ("sign", "+", "+"),
     ("sign", "-", "- − – ‐ ‑ ‒ —"),
-    ("sign", "±", r"± ∓ \pm \mp"),
+    ("sign", "±", r"± \pm"),
+    ("sign", "∓", r"∓ \mp"),
     ("times", "*", r"* × · ⋅ ∙ ∗ \times \cdot \ast"),
     ("slash", "/", r"/ ÷ ∕ ⁄ \div"),
     ("relation", "=", r"= == := =: ≡ ≈ ≃ \equiv \approx \simeq \coloneqq \triangleq"),
@@ -65,7 +67,8 @@ _LAYOUT = re.compile(
     r"|(?:no)?limits|rm|it|bf|boxed|allowbreak)(?![A-Za-z])"
 )
 _ROW_SPACE = re.compile(r"\[-?[\d.]+\s*[a-z]{2}\]")
-_NUMBER = re.compile(r"([0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]([-+]?[0-9]{1,4}))?")
+_EXPONENT = re.compile("[eE]([-+]?[0-9]{1,4})")
+_NUMBER = re.compile(rf"([0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:{_EXPONENT.pattern})?")
 _LETTERS = re.compile("[A-Za-z]+")
 # Cyrillic, kana, Chinese characters and Hangul, none of which is used for symbols.
 _OTHER_SCRIPT = re.compile(r"[\u0400-\u04ff\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af]+")
@@ -117,10 +120,11 @@ class _Scanner:
         prose: bool,
         braces: dict[int, int],
         depth: int = 0,
+        in_braces: bool = False,
     ) -> None:
         self.text, self.spelling, self.prose, self.braces = text, spelling, prose, braces
         self.position, self.end = span
-        self.depth = depth
+        self.depth, self.in_braces = depth, in_braces
         self.start = self.position
         self.items: list[Item] = []
 
@@ -150,10 +154,11 @@ class _Scanner:
     def add(self, kind: Kind, text: str = "", *inner: Item) -> None:
         self.items.append(self.item(kind, text, *inner))
 
-    def within(self, span: Span, prose: bool = False) -> list[Item]:
+    def within(self, span: Span, prose: bool = False, in_braces: bool = False) -> list[Item]:
         if self.depth >= MAX_DEPTH:
             return [Item("other", self.text[span.start : span.end], span)]
-        return _Scanner(self.text, span, self.spelling, prose, self.braces, self.depth + 1).read()
+        depth = self.depth + 1
+        return _Scanner(self.text, span, self.spelling, prose, self.braces, depth, in_braces).read()
 
     def argument(self) -> Span:
         """What LaTeX takes as one argument: a braced group, a command or a character."""
@@ -185,7 +190,7 @@ class _Scanner:
         elif self.prose and (word := self.take(_OTHER_SCRIPT)):
             self.add("word", word[0])
         elif number := self.take(_NUMBER):
-            self.number(*number.groups())
+            self.number(*self.with_commas(number))
         elif sign := self.take(_SIGN):
             if sign[0] == r"\\":
                 self.take(_ROW_SPACE)
@@ -207,6 +212,15 @@ class _Scanner:
         else:
             self.position += 1
             self.character(char)
+
+    def with_commas(self, number: re.Match[str]) -> tuple[str, str | None]:
+        """The digits and exponent of a number, which may go on after a comma."""
+        longer = comma_number(self.text, self.start, self.end, self.items, self.in_braces)
+        if longer is None:
+            return number[1], number[2]
+        digits, self.position = longer
+        exponent = self.take(_EXPONENT)
+        return digits, exponent[1] if exponent else None
 
     def number(self, digits: str, exponent: str | None) -> None:
         """2.5e-3 gives the items of 2.5 10^{-3}."""
@@ -239,7 +253,7 @@ class _Scanner:
             self.add("stop")
 
     def braced(self) -> None:
-        inner = self.within(self.argument(), self.prose)
+        inner = self.within(self.argument(), self.prose, in_braces=True)
         is_single = len(inner) == 1
         if is_single and inner[0].kind == "name":
             self.decorated(inner[0].text)
