@@ -121,11 +121,11 @@ class Source:
 
     @contextmanager
     def reading(self, place: Place, text: str = "") -> Iterator[None]:
-        """Give any trouble with a formula its place in the file."""
+        """Give any trouble with a formula its place in the file, and keep it as the cause."""
         try:
             yield
         except NotationError as error:
-            raise self.error(place, str(error), text, error.position) from None
+            raise self.error(place, str(error), text, error.position) from error
 
     def warn(self, place: Place, message: str) -> None:
         self.warnings.append(str(self.error(place, message)))

@@ -7,7 +7,7 @@ from itertools import takewhile
 from typing import NoReturn
 
 from derive.notation.names import ACCENTS, FONTS, GREEK
-from derive.notation.tokens import NotationError, Token, script_end, tokenise
+from derive.notation.tokens import NotationError, Token, UnknownSymbol, script_end, tokenise
 from derive.notation.tree import FUNCTIONS, GAMMA_DELAY, OPERATORS, Node
 from derive.notation.unsupported import FORCING
 from derive.notation.vocabulary import Vocabulary, name_ends, spell
@@ -198,7 +198,8 @@ class Scanner:
     def unknown(self, spelling: str) -> NoReturn:
         if spelling == "t":
             self.fail(_NO_PAST if self.is_past_of_a_name() else FORCING)
-        self.fail(f"unknown symbol '{spelling}'; {self.vocabulary.hint(spelling)}")
+        message = f"unknown symbol '{spelling}'; {self.vocabulary.hint(spelling)}"
+        raise UnknownSymbol(message, self.token.position, spelling)
 
     def is_past_of_a_name(self) -> bool:
         """Whether the t at the cursor is that of X(t) in a claim which has X(t - lag)."""

@@ -55,6 +55,14 @@ class NotationError(InputError):
         self.position = position
 
 
+class UnknownSymbol(NotationError):
+    """The formula has `spelling`, which is no name of the vocabulary."""
+
+    def __init__(self, message: str, position: int = 0, spelling: str = "") -> None:
+        super().__init__(message, position)
+        self.spelling = spelling
+
+
 @dataclass(frozen=True)
 class Token:
     """`spaced` says whether white space comes before the token."""

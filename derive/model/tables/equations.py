@@ -93,7 +93,9 @@ class ModelReader:
     def _variable(self, text: str) -> sp.Symbol:
         place = ("model", "equations", text)
         if is_next_step(text, self.file.model.equations):
-            raise self.source.error(place, MAP)
+            if split(text) is None:
+                raise self.source.error(place, MAP)
+            self.source.warn(place, f"this is read as the name of a variable, since {MAP}")
         if split(text) is None and (refusal := construct_in_key(text)):
             raise self.source.error(place, refusal)
         return sp.Symbol(self.reader.name(place, text), real=True)
@@ -175,8 +177,10 @@ class ModelReader:
     def _equation_or_zero(self, name: str, builder: ChainBuilder) -> sp.Expr:
         with self.source.collecting(("model",)):
             return self._equation(name, builder)
-        message = str(self.source.errors[-1])
-        unknown = unknown_name(message[message.find("unknown symbol") :], self.vocabulary)
+        if is_next_step(name, self.file.model.equations):
+            self.source.errors[-1] = self.source.error(("model", "equations", name), MAP)
+            raise Echo
+        unknown = unknown_name(self.source.errors[-1].__cause__, self.vocabulary)
         if unknown is not None and key(unknown) not in map(key, self.file.definitions):
             self.unknown.append(unknown)
         elif "gamma_delay" in str(self.file.model.equations[name]):

@@ -71,7 +71,7 @@ def _substitution(
         try:
             return replace(parse(equation, vocabulary), text=text), vocabulary
         except NotationError as fault:
-            name = unknown_name(str(fault), vocabulary) or _decorated(equation, fault.position)
+            name = unknown_name(fault, vocabulary) or _decorated(equation, fault.position)
             if name is None or vocabulary.lookup(name) is not None:
                 raise
             vocabulary = vocabulary.including([sp.Symbol(name, real=True)])

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 import sympy as sp
 
 from derive.errors import InputError
@@ -13,13 +11,12 @@ from derive.model.source import Place
 from derive.model.tables.reader import Reader, as_list
 from derive.notation.names import GREEK, plain_name, split
 from derive.notation.parser import parse
-from derive.notation.tokens import NotationError
+from derive.notation.tokens import NotationError, UnknownSymbol
 from derive.notation.typeset import typeset
 from derive.notation.vocabulary import Vocabulary
 
 MAX_UNDEFINED = 4
 MAX_SHOWN = 20  # undefined symbols in a left side
-_UNKNOWN = re.compile(r"unknown symbol '(.+?)'; ")
 
 
 def undefined_in(
@@ -48,7 +45,7 @@ def undefined_in(
             texts.pop(0)
         except NotationError as fault:
             error = source.error((*place, "printed"), str(fault), texts[0], fault.position)
-            unknown = unknown_name(str(fault), vocabulary)
+            unknown = unknown_name(fault, vocabulary)
             if not ask_text or unknown is None or len(undefined) == MAX_UNDEFINED:
                 first = next((other.error for other in undefined if other.error), None)
                 raise (InputError(first) if first else error) from None
@@ -73,21 +70,22 @@ def left_side(reader: Reader, place: Place, table: ClaimTable, vocabulary: Vocab
         try:
             parse(table.left, vocabulary)
         except NotationError as fault:
-            if unknown := unknown_name(str(fault), vocabulary):
+            if unknown := unknown_name(fault, vocabulary):
                 vocabulary = vocabulary.including([sp.Dummy(unknown)])
                 continue
         break
     return typeset(reader.formula(here, table.left, vocabulary).tree)
 
 
-def unknown_name(message: str, vocabulary: Vocabulary) -> str | None:
+def unknown_name(fault: BaseException | None, vocabulary: Vocabulary) -> str | None:
     """The symbol that the parser did not know. In a product such as pxy, it is one letter."""
-    match = _UNKNOWN.match(message)
-    name = split(match[1]) if match else None
-    if match is None or name is None:
+    if not isinstance(fault, UnknownSymbol):
         return None
-    spellings = [match[1]]
-    if name.base not in GREEK and match[1].startswith(name.base):
+    name = split(fault.spelling)
+    if name is None:
+        return None
+    spellings = [fault.spelling]
+    if name.base not in GREEK and fault.spelling.startswith(name.base):
         last = len(name.base) - 1
-        spellings = [*name.base[:last], match[1][last:]]
+        spellings = [*name.base[:last], fault.spelling[last:]]
     return next((plain_name(s) for s in spellings if vocabulary.lookup(s) is None), None)
