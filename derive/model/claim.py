@@ -176,7 +176,7 @@ class Claim:
     the text gives it as an approximation.
 
     `left` is the LaTeX of the left side that the file gives for a formula's snippet.
-    `unused` says which key of the file no check of this kind reads, and what to write instead.
+    `unused` says why the claim gets no verdict, such as a key that no check of this kind reads.
     `other_slashes` are the texts of the definitions whose doubtful slash is read the other way.
     """
 

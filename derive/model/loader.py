@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from derive.errors import InputError
 from derive.model.claim import Claim
 from derive.model.decoding import read_text
 from derive.model.paper import Control, Listed, Paper, with_each_claim
@@ -17,6 +19,7 @@ from derive.model.tables.claims import ClaimReader
 from derive.model.tables.default_delays import delay_warning
 from derive.model.tables.equations import ModelReader, read_model
 from derive.model.tables.equilibria import named_equilibria
+from derive.model.tables.quantity_words import UNRESERVED, WORD, with_words_in_doubt
 from derive.model.tables.reader import Reader
 from derive.model.tables.scenarios import ScenarioReader
 from derive.model.validation import validated
@@ -90,7 +93,7 @@ def _as_main(file: PaperFile, name: str) -> PaperFile:
 
 
 def _claim_readers(
-    source: Source, file: PaperFile, has_text: bool
+    source: Source, file: PaperFile, has_text: bool, hidden_words: frozenset[str]
 ) -> dict[str, ClaimReader | None]:
     """A reader for the claims on each system, the main one first. None if it cannot be read."""
     if file.model.name in file.systems:
@@ -99,7 +102,7 @@ def _claim_readers(
     parts = [(source, file), *((source.for_system(n), _as_main(file, n)) for n in file.systems)]
     readers: dict[str, ClaimReader | None] = {}
     for view, part in parts:
-        reader, name = Reader(view), part.model.name
+        reader, name = Reader(view, hidden_words), part.model.name
         readers[name] = None
         with source.collecting():
             model_reader = read_model(reader, part)
@@ -197,10 +200,21 @@ def loads(text: str, name: str = "model", path: str = "", has_text: bool = False
 
     With `has_text`, an unknown symbol in a claim with a place is left for the text to decide.
     """
+    read = partial(_paper, text, name, path, has_text)
+    try:
+        return read(frozenset())
+    except InputError as error:
+        if WORD.search(text):
+            with suppress(InputError):
+                return with_words_in_doubt(read(UNRESERVED), str(error))
+        raise
+
+
+def _paper(text: str, name: str, path: str, has_text: bool, hidden_words: frozenset[str]) -> Paper:
     source = Source(text, path or name)
     file = validated(source)
     with source.collecting():
-        readers = _claim_readers(source, file, has_text)
+        readers = _claim_readers(source, file, has_text, hidden_words)
         _read_claims(Reader(source), file, readers)
     if source.errors:
         raise source.collected()

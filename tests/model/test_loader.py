@@ -71,11 +71,27 @@ def test_a_formula_for_a_relation_can_only_be_questioned():
     assert claim.unsure and "`of` is a relation" in claim.doubt
 
 
-@pytest.mark.parametrize(("of", "message"), [("'period 0'", "unknown"), ("[]", "one behaviour")])
+@pytest.mark.parametrize(("of", "message"), [("'period'", "unknown"), ("[]", "one behaviour")])
 def test_a_behaviour_must_be_one_that_exists(of, message):
     claim = f"[[claims]]\nid = 'b'\nkind = 'behaviour'\nscenario = 'base'\nof = {of}"
     with pytest.raises(InputError, match=message):
         loads(FILE + claim)
+
+
+@pytest.mark.parametrize(
+    ("coordinates", "expected"),
+    [
+        ('["K", "v"]', ["'K' is taken, so this coordinate is called x^*"]),
+        ('["v", "v"]', ["'v' is taken, so this coordinate is called y^*"]),
+        ('["v", "u"]', ["'u' is taken, so this coordinate is called y^*"]),
+        ('["u", "v"]', []),
+    ],
+)
+def test_a_coordinate_whose_name_is_taken_gets_a_warning(coordinates, expected):
+    axial = '[equilibria.E_1]\nnonzero = ["x"]\ncoordinates = ["u"]'
+    tables = f"{axial}\n[equilibria.E_star]\ncoordinates = {coordinates}"
+    warnings = loads(FILE.replace("[equilibria.E_star]", tables)).warnings
+    assert [w.partition("coordinates: ")[2].partition(";")[0] for w in warnings] == expected
 
 
 def test_a_periodic_delay_without_a_range_gets_a_warning():
@@ -128,7 +144,6 @@ def test_latex_in_double_quotes_is_mended_with_a_warning():
         ("K_0 =", "K =", ["f.toml:14:", "'K' is declared twice"]),
         (r"\frac{d}{e a}", "K_0 = d", ["circle", "right-hand side"]),
         ('x = "r', "x' = \"r", ["f.toml:7:", "variable alone"]),
-        ('"a11"', '"a11"\nreadings = [[]]', ["f.toml:22:", "readings", "empty"]),
         ('"a11"', '"a11"\nreadings = ["x = 1"]', ["f.toml:22:", "readings", "right-hand side"]),
         ('"a11"', '"a11"\nsays = ["str"]\nassume = ["str", true]', ["f.toml:23:", "in quotes"]),
         ("[[claims]]", "[contexts.c]\nassume = 'r'\n[[claims]]\ncontext = 'c'", ["f.toml:21:"]),

@@ -70,9 +70,7 @@ def _faults(claim: Claim, paper: Paper) -> Iterator[tuple[str, str]]:
     if fault := _printed_fault(kind, claim.printed):
         yield "printed", fault
     for reading in claim.alternatives:
-        if not reading:
-            yield "readings", "a reading is empty; remove it"
-        elif fault := _printed_fault(kind, reading):
+        if fault := _printed_fault(kind, reading):
             yield "readings", fault
     for field, formulas in (("of", claim.of), ("printed", claim.printed), ("which", claim.which)):
         quantities = [node for f in formulas for _, node in f.tree.walk() if node.op == "quantity"]
@@ -142,7 +140,7 @@ def _further_assertions(claim: Claim, table: ClaimTable, paper: Paper) -> Iterat
     if claim.kind == "behaviour":
         if table.of and any(_says_more(str(t), str(table.of)) for t in as_list(table.printed)):
             yield "printed", "quote a value in a number claim, of `period` or `maximum[x]`, say"
-        if table.readings:
+        if claim.alternatives:
             yield "readings", "make a claim of each reading"
         values = paper.scenarios[table.scenario].values if table.scenario else {}
         if table.delays is False and any(lag.xreplace(values) != 0 for lag in paper.model.lags):

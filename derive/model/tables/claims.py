@@ -26,7 +26,7 @@ from derive.model.source import Echo, Place
 from derive.model.system import NamedEquilibrium
 from derive.model.tables.claim_rules import faults_in, with_unchecked_keys
 from derive.model.tables.default_delays import nodes_reached, with_delays_resolved
-from derive.model.tables.formulas import UNREAD, FormulaReader, with_quantities
+from derive.model.tables.formulas import UNREAD, FormulaReader
 from derive.model.tables.reader import Reader, as_list
 from derive.model.tables.rescaling import with_rescaling
 from derive.model.tables.selection import SelectionReader
@@ -37,6 +37,7 @@ from derive.notation.vocabulary import Vocabulary, nearest
 
 # The properties that need an argument, each with an example for messages.
 _WITH_ARGUMENT = {"period": "period 2", "extinct": "extinct[x]"}
+_NO_PERIOD = 'no cycle has period 0; count its loops from 1, or write "converges" for no cycle'
 _RELATION = re.compile(r"[<>=≤≥≠]|\\[lgn]e|line\[")
 
 # A claim's context, if it has one, and then the claim itself; each with its place in the file.
@@ -94,7 +95,20 @@ class ClaimReader:
             self.source.collect(self.source.error((*place, field), remedy))
         if len(self.source.errors) > errors:
             raise Echo
-        self._enter(with_unchecked_keys(claim, table, self.paper))
+        claim = self._without_empty_readings(place, claim)
+        claim = with_unchecked_keys(claim, table, self.paper)
+        if claim.property == Property("period", period=0):
+            claim = replace(claim, unused=_NO_PERIOD)
+            self.source.warn((*place, "of" if table.of else "printed"), _NO_PERIOD)
+        self._enter(claim)
+
+    def _without_empty_readings(self, place: Place, claim: Claim) -> Claim:
+        """One asserts nothing, unless it is a condition's and says that `of` always holds."""
+        says_always = claim.kind == "condition" and claim.relation != "necessary"
+        if says_always or all(claim.alternatives):
+            return claim
+        self.source.warn((*place, "readings"), "an empty reading is left out; remove it")
+        return replace(claim, alternatives=tuple(filter(None, claim.alternatives)))
 
     def add_unread(self, position: int, table: ClaimTable) -> None:
         """Let later claims refer to one that has an error."""
@@ -145,7 +159,7 @@ class ClaimReader:
     def property(self, place: Place, text: str, words: tuple[str, ...]) -> Property:
         """The one of `words` that the text is, with its period or variable."""
         text = " ".join(text.split())
-        period = re.fullmatch(r"period[ -]?0*([1-9]\d{0,2})", text)
+        period = re.fullmatch(r"period[ -]?(\d{1,3})", text)
         if period and "period" in words:
             return Property("period", period=int(period[1]))
         extinct = re.fullmatch(r"extinct ?\[(.*)\]", text)
@@ -318,7 +332,7 @@ class ClaimReader:
             raise self.source.error((*place, "worked_out"), "this needs a formula in `of`")
         if is_step:
             vocabulary = replace(vocabulary, moving=self.moving(vocabulary))
-        known = with_quantities(vocabulary) if is_step else vocabulary
+        known = self.formulas.with_quantities(vocabulary) if is_step else vocabulary
         ask_text = self.has_text and bool(claim.place)
         subject = (
             () if word else self.formulas.each((*place, "of"), of, vocabulary, quantities=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import sympy as sp
 
@@ -49,6 +49,8 @@ def named_equilibria(
             coordinates = tuple(
                 _coordinate(x, given.get(x), is_interior, labels, taken) for x in variables
             )
+            for warning in _lost_names(given, variables, coordinates, equilibria):
+                source.warn((*place, "coordinates"), warning)
             equilibria.append(NamedEquilibrium(name, nonzero, latex_name(written), coordinates))
     if len(equilibria) < len(file.equilibria):
         raise Echo
@@ -71,6 +73,25 @@ def _given(
             pairs = zip(variables, texts, strict=True)
             return {x: reader.name(place, text) for x, text in pairs if text != "0"}
     raise reader.source.error(place, f"give a symbol (or 0) for each of the {len(own)} variables")
+
+
+def _lost_names(
+    given: Mapping[sp.Symbol, str],
+    variables: Sequence[sp.Symbol],
+    coordinates: Sequence[sp.Symbol],
+    earlier: Sequence[NamedEquilibrium],
+) -> Iterator[str]:
+    """A warning for each given name that means something else.
+
+    Equilibria may share a name for one variable, since a claim's `at` tells which is meant.
+    """
+    for index, (x, coordinate) in enumerate(zip(variables, coordinates, strict=True)):
+        own = (coordinate, *(other.coordinates[index] for other in earlier))
+        if x in given and key(given[x]) not in (key(symbol.name) for symbol in own):
+            yield (
+                f"'{given[x]}' is taken, so this coordinate is called {coordinate.name}; "
+                "give it a name of its own"
+            )
 
 
 def _coordinate(

@@ -6,10 +6,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from derive.model.claim import EPIDEMIC, OF_A_CYCLE, QUANTITIES, Claim
+from derive.model.claim import QUANTITIES, Claim
 from derive.model.paper import Paper
 from derive.model.schema import Text, Texts
 from derive.model.source import Place
+from derive.model.tables.quantity_words import UNRESERVED
 from derive.model.tables.reader import Reader, as_list
 from derive.notation.tokens import NotationError
 from derive.notation.tree import Formula, Node, check_powers
@@ -19,27 +20,26 @@ from derive.notation.vocabulary import Vocabulary, nearest
 UNREAD = Formula("0", Node("number", value="0"))
 
 
-def with_quantities(vocabulary: Vocabulary) -> Vocabulary:
-    """With the words for quantities, less those that a symbol such as `period` hides."""
-    hidden = {word for word in EPIDEMIC if vocabulary.lookup(word) is not None}
-    for word in OF_A_CYCLE:
-        if any(vocabulary.lookup(word + mark) is not None for mark in ("", "^*", "'")):
-            hidden.add(word)
-    return replace(vocabulary, quantities=frozenset(QUANTITIES).difference(hidden))
-
-
 class FormulaReader:
     """Collects the error of a formula and gives `UNREAD`. `earlier` are the claims read so far."""
 
     def __init__(self, reader: Reader, paper: Paper, earlier: Mapping[str, Claim]) -> None:
         self.reader, self.source, self.paper, self.earlier = reader, reader.source, paper, earlier
 
+    def with_quantities(self, vocabulary: Vocabulary) -> Vocabulary:
+        """With the words for quantities, less those that a symbol such as `period` hides."""
+        hidden = set(self.reader.hidden_words)
+        for word in UNRESERVED:
+            if any(vocabulary.lookup(word + mark) is not None for mark in ("", "^*", "'")):
+                hidden.add(word)
+        return replace(vocabulary, quantities=frozenset(QUANTITIES).difference(hidden))
+
     def each(
         self, place: Place, texts: Texts, vocabulary: Vocabulary, quantities: bool = False
     ) -> tuple[Formula, ...]:
         """One formula or several. With `quantities` they may name what the engine derives."""
         if quantities:
-            vocabulary = with_quantities(vocabulary)
+            vocabulary = self.with_quantities(vocabulary)
         listed: list[Text] = as_list(texts)
         return tuple(self._formula(place, text, vocabulary) for text in listed)
 

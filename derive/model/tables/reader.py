@@ -22,10 +22,13 @@ def as_list(texts: T | list[T]) -> list[T]:
 
 
 class Reader:
-    """Each method returns what it read, or raises an `InputError` that names the place."""
+    """Each method returns what it read, or raises an `InputError` that names the place.
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    The `hidden_words` are not taken for quantities.
+    """
+
+    def __init__(self, source: Source, hidden_words: frozenset[str] = frozenset()) -> None:
+        self.source, self.hidden_words = source, hidden_words
 
     def name(self, place: Place, text: str) -> str:
         """The spelling under which a newly declared symbol is known."""
