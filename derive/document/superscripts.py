@@ -13,7 +13,8 @@ from derive.document.pieces import Maths, Part, Piece, Prose
 
 _CITED = re.compile(r"(\^\s*\{\s*(?:\\text\w*\s*\{\s*)?\(?\s*)\\(eq)?ref\s*\{([^{}]*)\}")
 _DOUBTFUL = re.compile(r"\^\{[(\[]((\d+\.\d+|\d\d+)[a-z]?)[)\]]\}")
-_IN_WORDS = re.compile(r"\((\d[\d.]*)[a-z]?\)")
+# A citation. In "the exponent (0.5)" the brackets hold a value.
+_IN_WORDS = re.compile(r"\(([1-9][\d.]*)[a-z]?\)")
 
 
 def with_cited_numbers(maths: Maths, number_of: Callable[[str], str]) -> Maths:

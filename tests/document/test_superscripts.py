@@ -49,3 +49,8 @@ def test_a_power_is_no_part_of_a_name(power):
 def test_a_number_is_a_label_if_an_equation_has_it(file, text, formula, expected):
     document = read_document(Path(file), text.replace("FORMULA", formula))
     assert document.statements[-1].text == expected
+
+
+def test_a_value_in_brackets_cites_no_equation():
+    document = read_document(Path("m.md"), "The exponent (0.5) gives $y = x^{(0.5)}$.")
+    assert document.statements[-1].text == "y = x^{0.5}"
