@@ -5,7 +5,8 @@
 With --against, three works are done in turn by this checkout and by the one in DIR, whose
 dependencies this Python must have too. Each checkout is run from a byte-compiled copy with a cache
 of its own. Memory is that of the command and its workers together, sampled ten times a second from
-/proc, so it is given on Linux only. A page that they share counts once.
+/proc, so it is given on Linux only. A page that they share counts once. Sampling takes up to a
+third of a core, so it has a run of its own, which is not timed. That run compiles the models.
 """
 
 import argparse
@@ -21,7 +22,7 @@ import tempfile
 import time
 import tomllib
 from collections import defaultdict
-from copy import deepcopy
+from copy import copy, deepcopy
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,6 +76,8 @@ class Cost(NamedTuple):
 class Checkout:
     """A copy of the program at `origin`, in `folder`."""
 
+    is_sampled = False
+
     def __init__(self, origin, folder):
         self.folder = folder
         for name in ("derive", "templates"):
@@ -85,7 +88,13 @@ class Checkout:
 
     def run(self, *arguments):
         settings = {"PYTHONPATH": str(self.folder), "DERIVE_CACHE": str(self.folder / "cache")}
-        return run(arguments, self.folder, settings)
+        return run(arguments, self.folder, settings, self.is_sampled)
+
+    def peak(self, doing):
+        """The peak memory of `doing(checkout)`, in MB."""
+        sampled = copy(self)
+        sampled.is_sampled = True
+        return doing(sampled).peak
 
     def check(self, file):
         return self.run("-m", "derive", "check", str(file))
@@ -116,17 +125,23 @@ def memory(pid, seen):
     return total
 
 
-def run(arguments, folder=ROOT, settings=None):
+def peak_until_end(process):
+    peak, seen = 0.0, set()
+    while process.poll() is None:
+        peak = max(peak, memory(process.pid, seen))
+        time.sleep(0.1)
+    return peak
+
+
+def run(arguments, folder=ROOT, settings=None, is_sampled=False):
     """The cost of Python with these arguments, and with `settings` in its environment."""
     environment = {**os.environ, "DERIVE_NO_CACHE": "0", **(settings or {})}
     before = os.times()
-    start, peak, sampled, seen = time.perf_counter(), 0.0, 0.0, set()
+    start = time.perf_counter()
     command = [sys.executable, *arguments]
     process = subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL)
-    while process.poll() is None:
-        if (now := time.perf_counter()) - sampled > 0.1:
-            peak, sampled = max(peak, memory(process.pid, seen)), now
-        time.sleep(0.005)
+    peak = peak_until_end(process) if is_sampled else 0.0
+    process.wait()
     has_findings = process.returncode == 1 and "check" in arguments
     if process.returncode and not has_findings:
         sys.exit(f"{' '.join(arguments)} exited with status {process.returncode}.")
@@ -136,10 +151,10 @@ def run(arguments, folder=ROOT, settings=None):
     return Cost(time.perf_counter() - start, used, peak)
 
 
-def typical(costs):
-    """The median times, and the highest peak."""
-    seconds, used, peaks = zip(*costs, strict=True)
-    return Cost(statistics.median(seconds), statistics.median(used), max(peaks))
+def typical(costs, peak=0.0):
+    """The median times, with this peak."""
+    seconds, used, _ = zip(*costs, strict=True)
+    return Cost(statistics.median(seconds), statistics.median(used), peak)
 
 
 def megabytes(cost):
@@ -147,8 +162,8 @@ def megabytes(cost):
     return f"{cost.peak:.0f} MB" if cost.peak and cost.seconds > 1 else ""
 
 
-def row(work, goal, costs):
-    cost = typical(costs)
+def row(work, goal, costs, peak=0.0):
+    cost = typical(costs, peak)
     cells = [work, f"{cost.seconds:.3g} s", f"{cost.used:.3g} s", megabytes(cost), goal]
     print(f"| {' | '.join(cells)} |", flush=True)
 
@@ -195,16 +210,21 @@ def alone(folder, options):
     predation = written(folder / "predation.toml", PREDATION)
     chain = written(folder / "chain.toml", CHAIN)
     gazi = Path(shutil.copy(ROOT / GAZI, folder))
+
+    def measure(work, goal, runs, doing):
+        peak = ours.peak(doing)
+        row(work, goal, [doing(ours) for _ in range(runs)], peak)
+
     print("| work | time | processor time | peak memory | goal |\n|---|---|---|---|---|")
-    row("`derive --help`", "0.3 s", [ours.run("-m", "derive", "--help") for _ in range(short)])
+    work = "`derive --help`"
+    measure(work, "0.3 s", short, lambda checkout: checkout.run("-m", "derive", "--help"))
     work = "`derive check`: two variables, one claim, nothing cached"
-    row(work, "1 s", [ours.check_afresh(predation) for _ in range(short)])
-    ours.check(chain)
+    measure(work, "1 s", short, lambda checkout: checkout.check_afresh(predation))
     work = "`derive check`: three variables, one delay, one scan, compiled before"
-    row(work, "5 s", [ours.check_afresh(chain) for _ in range(short)])
+    measure(work, "5 s", short, lambda checkout: checkout.check_afresh(chain))
     work = "`derive check` of gazi2006, nothing cached"
-    row(work, "17 s", [ours.check_afresh(gazi) for _ in range(long)])
-    row("The same, nothing changed", "", [ours.check(gazi) for _ in range(short)])
+    measure(work, "17 s", long, lambda checkout: checkout.check_afresh(gazi))
+    measure("The same, nothing changed", "", short, lambda checkout: checkout.check(gazi))
     # After an edit that keeps a formula's value, the cache still has the proofs about it.
     for change, prefix in (("keeps a value", " "), ("plants a slip", "1 + ")):
         edits = after_each_edit(ours, gazi, prefix)
@@ -214,9 +234,9 @@ def alone(folder, options):
         row(f"The slowest of these, {slowest}", "", [edits[slowest]])
     if not options.no_build:
         work = "`python build.py --force`: five papers"
-        row(work, "49 s, 1 GB", [ours.build() for _ in range(long)])
+        measure(work, "49 s, 1 GB", long, Checkout.build)
         work = "`python build.py`, nothing changed"
-        row(work, "2 s", [ours.run("build.py") for _ in range(short)])
+        measure(work, "2 s", short, lambda checkout: checkout.run("build.py"))
 
 
 def against(folder, options):
@@ -225,8 +245,9 @@ def against(folder, options):
     gazi = shutil.copy(options.against / GAZI, folder)
 
     def compare(work, goal, runs, doing):
+        peaks = [checkout.peak(doing) for checkout in pair]
         in_turn = [[doing(checkout) for checkout in pair] for _ in range(runs)]
-        theirs, ours = map(typical, zip(*in_turn, strict=True))
+        theirs, ours = map(typical, zip(*in_turn, strict=True), peaks)
         cells = [f"{cost.seconds:.3g} s, {megabytes(cost)}".rstrip(", ") for cost in (theirs, ours)]
         ratios = [f"{ours.seconds / theirs.seconds:.2f}"]
         # Windows does not tell the processor time of a child.
@@ -245,10 +266,8 @@ def against(folder, options):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--runs", type=int, default=5, help="of each short command (median)")
-    parser.add_argument(
-        "--long-runs", type=int, default=3, help="of each long one; the first compiles its models"
-    )
+    parser.add_argument("--runs", type=int, default=11, help="of each short command (median)")
+    parser.add_argument("--long-runs", type=int, default=3, help="of each long one")
     parser.add_argument("--no-build", action="store_true", help="leave out build.py")
     parser.add_argument("--against", type=Path, metavar="DIR", help="another checkout of derive")
     options = parser.parse_args()

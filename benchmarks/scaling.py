@@ -114,7 +114,7 @@ def cost(work, small, path):
         # An empty cache, so that each verdict is reached and kept as in a first run.
         with tempfile.TemporaryDirectory() as cache:
             check = ["-m", "derive", "check", str(path)]
-            _, seconds, memory = run(check, settings={"DERIVE_CACHE": cache})
+            _, seconds, memory = run(check, settings={"DERIVE_CACHE": cache}, is_sampled=True)
         return seconds, memory
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         reading = drafted if work in ("draft", "section") else read_document
