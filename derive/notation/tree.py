@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
@@ -93,7 +93,7 @@ class Node:
             return new
         args = list(self.args)
         args[path[0]] = args[path[0]].replaced(path[1:], new)
-        return replace(self, args=tuple(args))
+        return Node(self.op, tuple(args), self.value)
 
     @property
     def symbols(self) -> list[sp.Symbol]:

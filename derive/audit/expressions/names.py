@@ -14,7 +14,8 @@ from derive.symbolic.algebra.rational import sort_key
 
 
 @lru_cache(maxsize=8192)
-def _symbols(expr: Any) -> frozenset[sp.Symbol]:
+def symbols_of(expr: Any) -> frozenset[sp.Symbol]:
+    """`free_symbols`, which sympy finds afresh each time."""
     return frozenset(expr.free_symbols)
 
 
@@ -98,7 +99,7 @@ class Names:
 
     def inside(self, *exprs: Any) -> list[sp.Symbol]:
         """The names that appear in the expressions themselves."""
-        return ordered({s for expr in exprs for s in _symbols(expr) if s in self.bodies})
+        return ordered({s for expr in exprs for s in symbols_of(expr) if s in self.bodies})
 
     def support(self, *exprs: Any) -> frozenset[sp.Symbol]:
         """Every symbol that the expressions depend on, through names too, and those names."""
@@ -107,7 +108,7 @@ class Names:
     def _support_of(self, expr: Any) -> frozenset[sp.Symbol]:
         support = self._supports.get(expr)
         if support is None:
-            symbols = _symbols(expr)
+            symbols = symbols_of(expr)
             of_names = (self._supports[s] for s in symbols if s in self.bodies)
             support = self._supports[expr] = symbols.union(*of_names)
         return support

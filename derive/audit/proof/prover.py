@@ -453,15 +453,20 @@ class Proofs:
     def _sign(self, name: sp.Symbol) -> Relation | None:
         """The sign of a name, where the samples suggest one and it can be proved."""
         space, names = self.space, self.space.names
+        if not name.is_real:
+            return None
         hypotheses = tuple(
             h
             for h in space.hypotheses
             if names.support(*sides([h])).isdisjoint([name, *space.unknowns]) and not is_equation(h)
         )
-        points = self.points if self.unconstrained is None else self.unconstrained.where(hypotheses)
-        values = points.column(name)
+        if self.unconstrained is None:
+            values = self.points.column(name)
+        else:
+            values = self.unconstrained.column(name)
+            values = values[self.unconstrained.least_margin(hypotheses) > 0]
         values = values[np.isfinite(values)]
-        if not name.is_real or not len(values):
+        if not len(values):
             return None
         if not self.faces.isdisjoint(states_in(space, [name])):
             return None

@@ -51,6 +51,7 @@ class Points:
     origin: Array = field(default_factory=lambda: np.zeros(0, int))
     fixed_scales: Mapping[sp.Expr, Array] = field(default_factory=dict)
     _known: dict[Any, Sequence[Array] | Array] = field(default_factory=dict, init=False)
+    _margins: dict[Relation, Array] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.origin)
@@ -139,7 +140,12 @@ class Points:
                 return np.full(len(self), -1.0)
             margins = map(self.least_margin, statement.alternatives)
             return reduce(np.fmax, margins, np.full(len(self), np.nan))
-        return margin_of(self.relative(statement.difference), statement)
+        margin = self._margins.get(statement)
+        if margin is None:
+            margin = margin_of(self.relative(statement.difference), statement)
+            margin.flags.writeable = False
+            self._margins[statement] = margin
+        return margin
 
     def least_margin(self, statements: Sequence[Statement]) -> Array:
         return reduce(np.minimum, map(self.margin, statements), np.ones(len(self)))

@@ -11,7 +11,7 @@ from typing import Any, TypeGuard
 import sympy as sp
 
 from derive.audit.expressions.examples import at_zero, specialised
-from derive.audit.expressions.names import Names, ordered, replaced
+from derive.audit.expressions.names import Names, ordered, replaced, symbols_of
 from derive.model.paper import NamedEquilibrium
 from derive.model.scenario import Scenario
 from derive.model.system import Model
@@ -40,7 +40,7 @@ def sides(statements: Iterable[Statement]) -> list[sp.Expr]:
 
 
 def symbols_in(statements: Iterable[Statement]) -> set[sp.Symbol]:
-    return {symbol for side in sides(statements) for symbol in side.free_symbols}
+    return set().union(*map(symbols_of, sides(statements)))
 
 
 @dataclass(frozen=True)

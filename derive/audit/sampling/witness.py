@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -43,9 +43,15 @@ class PrecisePoint:
     space: Space
     rough: Points
     fine: tuple[Precise, ...]
+    _known: dict[sp.Expr, Any] = field(default_factory=dict, init=False, compare=False)
 
     def value(self, expr: sp.Expr) -> Any:
         """The value as a float or complex number; 0 if it is only noise, nan if undefined."""
+        if expr not in self._known:
+            self._known[expr] = self._computed(expr)
+        return self._known[expr]
+
+    def _computed(self, expr: sp.Expr) -> Any:
         values = []
         for digits, point in zip(PRECISIONS, self.fine, strict=True):
             with mpmath.workdps(digits):

@@ -35,6 +35,7 @@ class Recorder:
         self.facts = facts
         self._reading: set[Fact] = set()
         self._by_work: dict[Hashable, set[Fact]] = defaultdict(set)
+        self._merged: dict[tuple[int, str], int] = {}
 
     def note(self, *fact: Any) -> None:
         self._reading.add(fact)
@@ -43,7 +44,11 @@ class Recorder:
         """The claim and its premises, and what was read to judge them."""
         self.note("ancestry", name)
         for each in (name, *self.facts.lineage.ancestors[name]):
-            self._reading |= self._by_work["judging", each]
+            read = self._by_work["judging", each]
+            # The sets only grow, so one of the same size has nothing new.
+            if self._merged.get((id(self._reading), each)) != len(read):
+                self._reading |= read
+                self._merged[id(self._reading), each] = len(read)
 
     @contextmanager
     def during(self, *work: str) -> Iterator[set[Fact]]:

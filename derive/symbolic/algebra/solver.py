@@ -60,8 +60,8 @@ def _is_beyond_nlsat(relation: Relation) -> bool:
 def _number(value: Any) -> Fraction:
     import z3
 
-    exact = value.approx(20) if z3.is_algebraic_value(value) else value
-    return exact.as_fraction()
+    exact = value.approx(20) if isinstance(value, z3.AlgebraicNumRef) else value
+    return Fraction(exact.as_string())
 
 
 def decide(
