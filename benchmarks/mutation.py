@@ -115,7 +115,7 @@ FAULTS = [
         'root = [Relation(part, ">")',
     ),
     Fault(
-        "every function increases",
+        "every function is monotone",
         ABSTRACTION,
         "not (function.increasing or function.decreasing) or order > 1",
         "order > 1",

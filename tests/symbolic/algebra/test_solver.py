@@ -49,6 +49,7 @@ def R(left, op, right=0):
         ([], R(Arbitrary(u, 0, a), ">"), R(Arbitrary(w, 0, a), ">")),
         ([], R(Arbitrary(u, 1, a), ">"), R(Arbitrary(u, 2, a), ">")),
         ([], R(Arbitrary(u, 1, x), ">"), R(Arbitrary(w, 1, x), ">")),
+        ([], R(Arbitrary(u, 1, x), "!="), R(Arbitrary(w, 1, x), "!=")),
         ([R(1 / x, ">")], R(x, ">"), R(x, ">", 1)),
         ([R(x / y, ">"), R(y, "<")], R(x, "<"), R(x, ">")),
         ([R(x**2 * y, ">=")], R(x**2 * y**3, ">="), R(y, ">=")),
