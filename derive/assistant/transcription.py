@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from functools import cache, partial
+from typing import Any, get_args
 
 from derive.assistant.editing import Change
 from derive.assistant.manuscript import Manuscript
@@ -14,6 +15,7 @@ from derive.model.paper import Paper
 from derive.source_text.comparison import find, typed
 from derive.source_text.forms import Form, same
 from derive.source_text.formulas import Chain
+from derive.source_text.numbers import Commas, meanings
 from derive.source_text.tie import Text
 from derive.source_text.transcript import Span
 
@@ -36,13 +38,13 @@ def miscopied(paper: Paper, manuscript: Manuscript, changes: Sequence[Change]) -
         if not formulas and not values:
             continue
         text = Text(system, transcript)
-        chains = [*text.chains, *text.statements(whole)]
+        chains = cache(partial(_chains, text, whole))
         own: list[str] = []
         for name, formula in formulas:
             if formula in ("", *QUANTITIES):
                 continue
             wanted = typed(str(formula), text.spelling)
-            if find(wanted, chains, whole):
+            if any(find(wanted, chains(commas), whole) for commas in get_args(Commas)):
                 continue
             if name.startswith("the definition"):
                 own.append(name.removeprefix("the definition of "))
@@ -55,8 +57,13 @@ def miscopied(paper: Paper, manuscript: Manuscript, changes: Sequence[Change]) -
         if own:
             yield f"Warning: not in the text as typed, so check your copy: {', '.join(own)}."
         for scenario, name, value in values:
-            if doubt := _doubt(name, value, text, chains):
+            doubts = (_doubt(name, value, text, chains(commas)) for commas in get_args(Commas))
+            if (doubt := next(doubts)) and all(doubts):
                 yield f"Warning: scenario {scenario} has {name} = {value}, but {doubt}."
+
+
+def _chains(text: Text, whole: Sequence[Span], commas: Commas) -> list[Chain]:
+    return [*text.chains_with(commas), *text.statements(whole, commas)]
 
 
 def _values(change: Change, prefix: tuple[str, ...], system: Paper) -> list[tuple[str, str, str]]:
@@ -76,16 +83,16 @@ def _doubt(name: str, value: str, text: Text, chains: Sequence[Chain]) -> str:
     if number is None:
         return ""
     symbol = typed(name, text.spelling).chains[0].form
-    stated, alone = set[Decimal | None](), set[Decimal | None]()
+    stated, alone = set[Decimal](), set[Decimal]()
     for chain in chains:
-        numbers = {_number(side.form) for side in chain.sides} - {None}
+        numbers = {number for side in chain.sides for number in _numbers(side.form)}
         if "=" not in chain.relations:
             alone |= numbers
         elif any(same(symbol, side.form) for side in chain.sides):
             stated |= numbers
             # Letters after the number may be its unit, as in 300 mu M.
             with_unit = (side.form for side in chain.sides if "".join(side.form[1:2]).isalpha())
-            alone |= {_number(form[:1]) for form in with_unit}
+            alone |= {number for form in with_unit for number in _numbers(form[:1])}
         elif any(_is_decorated(side.form, symbol) for side in chain.sides):
             alone |= numbers
     if number in stated or number in alone:
@@ -98,6 +105,12 @@ def _doubt(name: str, value: str, text: Text, chains: Sequence[Chain]) -> str:
 def _is_decorated(form: Form, symbol: Form) -> bool:
     """With an accent or a star, as a critical value has."""
     return tuple(re.sub(r"~[a-z]+|\*", "", part) for part in form) == symbol
+
+
+def _numbers(form: Form) -> set[Decimal]:
+    """The values that a form may have, of which 2,500 has two."""
+    readings = (tuple(meanings(part)[which] for part in form) for which in (0, -1))
+    return {number for number in map(_number, readings) if number is not None}
 
 
 def _number(form: Form) -> Decimal | None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from derive.source_text.items import Item, contains, split, without_layout
-from derive.source_text.numbers import may_mean
+from derive.source_text.numbers import meanings
 from derive.source_text.spelling import Spelling
 
 Form = tuple[str, ...]
@@ -32,7 +32,7 @@ def agree(printed: str, text: str) -> bool:
     """Whether two parts of forms are the same. f may stand for f(s), and either sign for ±."""
     if text == "±":
         return printed in _SIGNS
-    if "," in text and may_mean(text, printed):
+    if "," in text and printed in meanings(text):
         return True
     return printed == text or (len(text) > 1 and printed == text.partition("(")[0])
 

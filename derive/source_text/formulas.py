@@ -11,6 +11,7 @@ from typing import Literal
 
 from derive.source_text.forms import Form, form, rows_of
 from derive.source_text.items import Item, contains, split, without_layout
+from derive.source_text.numbers import Commas
 from derive.source_text.scanning import read_items
 from derive.source_text.spelling import Spelling
 from derive.source_text.transcript import Passage, Span, Transcript
@@ -59,9 +60,11 @@ class Chain:
         return tuple(parts)
 
 
-def formulas_in(transcript: Transcript, spelling: Spelling) -> list[Chain]:
+def formulas_in(
+    transcript: Transcript, spelling: Spelling, commas: Commas = "likelier"
+) -> list[Chain]:
     """Every formula, in order, each followed by its parts; then those that math mode splits."""
-    items, seams = _items_and_seams(transcript, spelling)
+    items, seams = _items_and_seams(transcript, spelling, commas)
     chains = list(_chains(_without_citations(items), spelling))
     for number in _numbers_with_units(items, transcript.content):
         chains.append(chain_of([number], spelling, "coefficient"))
@@ -72,21 +75,34 @@ def formulas_in(transcript: Transcript, spelling: Spelling) -> list[Chain]:
 
 def _branches(chain: Chain) -> Iterator[Chain]:
     """A formula with ∓ is two: that with all its upper signs, and that with all its lower ones."""
-    if "∓" not in chain.form:
+    choices: tuple[dict[str, str], ...] = ({},)
+    if "∓" in chain.form:
+        choices = ({"±": "+", "∓": "-"}, {"±": "-", "∓": "+"})
+    elif "±" not in chain.form:
         yield chain
         return
-    for signs in ({"±": "+", "∓": "-"}, {"±": "-", "∓": "+"}):
-        forms = (tuple(signs.get(part, part) for part in side.form) for side in chain.sides)
-        spans = (side.span for side in chain.sides)
+    spans = [side.span for side in chain.sides]
+    for signs in choices:
+        forms = [tuple(signs.get(part, part) for part in side.form) for side in chain.sides]
         yield replace(chain, sides=tuple(map(Side, forms, spans)))
+        if (bare := list(map(_without_leading_plus, forms))) != forms:
+            yield replace(chain, sides=tuple(map(Side, bare, spans)))
 
 
-def _items_and_seams(transcript: Transcript, spelling: Spelling) -> tuple[list[Item], set[int]]:
+def _without_leading_plus(parts: Form) -> Form:
+    """The upper branch of ± a is written a."""
+    pairs = pairwise(("(", *parts))
+    return tuple(part for before, part in pairs if before != "(" or part not in ("+", "±"))
+
+
+def _items_and_seams(
+    transcript: Transcript, spelling: Spelling, commas: Commas
+) -> tuple[list[Item], set[int]]:
     """The items of a whole text, and the indices of the stops at the edges of inline math."""
     items: list[Item] = []
     seams: set[int] = set()
     for span, mode in transcript.passages:
-        passage = read_items(transcript.content, span, spelling, prose=mode == "prose")
+        passage = read_items(transcript.content, span, spelling, mode == "prose", commas)
         if mode == "prose":
             items += passage
             continue
@@ -131,12 +147,12 @@ def _rejoined(items: list[Item], seams: set[int]) -> Iterator[list[Item]]:
         run, is_split = [], False
 
 
-def formulas_of(latex: str, span: Span, spelling: Spelling) -> list[Chain]:
+def formulas_of(latex: str, span: Span, spelling: Spelling, commas: Commas) -> list[Chain]:
     """The formulas in a piece of LaTeX, all said to lie in `span`."""
     alone = Transcript(latex, [Passage(Span(0, len(latex)), "inline")])
     return [
         replace(chain, sides=tuple(Side(side.form, span) for side in chain.sides))
-        for chain in formulas_in(alone, spelling)
+        for chain in formulas_in(alone, spelling, commas)
     ]
 
 

@@ -12,7 +12,7 @@ import unicodedata
 from derive.notation.names import ACCENTS, FONTS, GREEK, SUBSCRIPTS, UNICODE_GREEK
 from derive.source_text.brackets import paired
 from derive.source_text.items import MAX_DEPTH, Item, Kind
-from derive.source_text.numbers import comma_number
+from derive.source_text.numbers import Commas, comma_number
 from derive.source_text.spelling import FUNCTIONS, Spelling, is_english, script_text
 from derive.source_text.transcript import Span
 
@@ -90,9 +90,11 @@ _ALPHANUMERIC = re.compile("[A-Za-z0-9]+")
 _BRACE_OR_BLANK_LINE = re.compile(r"\\.|[{}]|\n[ \t]*\n")
 
 
-def read_items(text: str, span: Span, spelling: Spelling, prose: bool = False) -> list[Item]:
+def read_items(
+    text: str, span: Span, spelling: Spelling, prose: bool = False, commas: Commas = "likelier"
+) -> list[Item]:
     """The items of a span, with brackets paired. In `prose`, letters may also be words."""
-    return _Scanner(text, span, spelling, prose, _brace_pairs(text, span, prose)).read()
+    return _Scanner(text, span, spelling, prose, _brace_pairs(text, span, prose), commas).read()
 
 
 def _brace_pairs(text: str, span: Span, prose: bool) -> dict[int, int]:
@@ -119,12 +121,13 @@ class _Scanner:
         spelling: Spelling,
         prose: bool,
         braces: dict[int, int],
+        commas: Commas,
         depth: int = 0,
         in_braces: bool = False,
     ) -> None:
         self.text, self.spelling, self.prose, self.braces = text, spelling, prose, braces
         self.position, self.end = span
-        self.depth, self.in_braces = depth, in_braces
+        self.commas, self.depth, self.in_braces = commas, depth, in_braces
         self.start = self.position
         self.items: list[Item] = []
 
@@ -157,8 +160,17 @@ class _Scanner:
     def within(self, span: Span, prose: bool = False, in_braces: bool = False) -> list[Item]:
         if self.depth >= MAX_DEPTH:
             return [Item("other", self.text[span.start : span.end], span)]
-        depth = self.depth + 1
-        return _Scanner(self.text, span, self.spelling, prose, self.braces, depth, in_braces).read()
+        inner = _Scanner(
+            self.text,
+            span,
+            self.spelling,
+            prose,
+            self.braces,
+            self.commas,
+            self.depth + 1,
+            in_braces,
+        )
+        return inner.read()
 
     def argument(self) -> Span:
         """What LaTeX takes as one argument: a braced group, a command or a character."""
@@ -215,7 +227,9 @@ class _Scanner:
 
     def with_commas(self, number: re.Match[str]) -> tuple[str, str | None]:
         """The digits and exponent of a number, which may go on after a comma."""
-        longer = comma_number(self.text, self.start, self.end, self.items, self.in_braces)
+        longer = comma_number(
+            self.text, self.start, self.end, self.items, self.in_braces, self.commas
+        )
         if longer is None:
             return number[1], number[2]
         digits, self.position = longer

@@ -12,6 +12,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import get_args
 
 from derive.errors import InputError
 from derive.model.claim import Claim, printed_number
@@ -20,6 +21,7 @@ from derive.model.places import Display, text_place
 from derive.notation.tree import Formula
 from derive.source_text.comparison import Typed, difference, find, typed
 from derive.source_text.formulas import Chain, formulas_in, formulas_of
+from derive.source_text.numbers import Commas
 from derive.source_text.places import text_places
 from derive.source_text.spelling import Spelling
 from derive.source_text.transcript import Span, Transcript
@@ -107,18 +109,36 @@ class Text:
     def __init__(self, paper: Paper, transcript: Transcript) -> None:
         self.transcript, self.spelling = transcript, _spelling(paper)
         self.abbreviations = {d.symbol: d.formula for d in paper.definitions if not d.claim}
+        self._other_chains: dict[Commas, list[Chain]] = {}
 
     @cached_property
     def chains(self) -> list[Chain]:
         return formulas_in(self.transcript, self.spelling)
 
-    def statements(self, within: Sequence[Span]) -> list[Chain]:
+    def chains_with(self, commas: Commas) -> list[Chain]:
+        if commas == "likelier":
+            return self.chains
+        if commas not in self._other_chains:
+            self._other_chains[commas] = formulas_in(self.transcript, self.spelling, commas)
+        return self._other_chains[commas]
+
+    def standing(self, wanted: Typed, within: Sequence[Span]) -> list[Span]:
+        """Where the formula stands, in the first reading of the text's commas that has it."""
+        for commas in get_args(Commas):
+            spans = find(wanted, self.chains_with(commas), within)
+            if not spans:
+                spans = find(wanted, self.statements(within, commas), within)
+            if spans:
+                return spans
+        return []
+
+    def statements(self, within: Sequence[Span], commas: Commas) -> list[Chain]:
         """The formulas as the manuscript reader took them, which mends some faults of layout."""
         return [
             chain
             for span, latex in self.transcript.statements
             if any(map(span.meets, within))
-            for chain in formulas_of(latex, span, self.spelling)
+            for chain in formulas_of(latex, span, self.spelling, commas)
         ]
 
     def compared(self, claim: Claim, locate: Locate) -> tuple[Claim, list[Span]]:
@@ -172,14 +192,10 @@ class Text:
         # A whole page does not tell which of its displays is meant.
         narrow = [place for place in claim.place if place.box or not place.page]
         named = [span for place in narrow for span in self.transcript.spans(place)]
-        statements = self.statements(within)
         covered: list[Span] = []
         for index, formula in enumerate(_printed(claim)):
             wanted = self.typed(formula, claim)
-            spans = find(wanted, self.chains, within)
-            if not spans:
-                spans = find(wanted, statements, within)
-            if spans:
+            if spans := self.standing(wanted, within):
                 covered += [*spans, *self.repeats(wanted, claim, spans)]
                 continue
             if not fault:

@@ -2,11 +2,13 @@
 
 import random
 import re
+from typing import get_args
 
 import pytest
 
 from derive.source_text.comparison import difference, find, typed
 from derive.source_text.formulas import formulas_in
+from derive.source_text.numbers import Commas
 from derive.source_text.spelling import Spelling
 from derive.source_text.transcript import Span
 from tests.source_text.transcripts import transcript_of
@@ -19,8 +21,9 @@ SPELLING = Spelling.of(
 
 
 def stands(printed, text, **options):
-    chains = formulas_in(transcript_of(text), SPELLING)
-    return bool(find(typed(printed, SPELLING, **options), chains, [Span(0, 10**6)]))
+    wanted, transcript = typed(printed, SPELLING, **options), transcript_of(text)
+    readings = (formulas_in(transcript, SPELLING, commas) for commas in get_args(Commas))
+    return any(find(wanted, chains, [Span(0, 10**6)]) for chains in readings)
 
 
 @pytest.mark.parametrize(
@@ -51,12 +54,21 @@ def stands(printed, text, **options):
         ("a + b - c", r"$x = a \pm b \mp c$"),
         ("a - b + c", "$x = a ± b ∓ c$"),
         ("a + b", r"$x = a \mp b$"),
+        ("i omega", r"$x = \pm i \omega$"),
+        ("a - b", r"$x = \pm a \mp b$"),
+        ("exp(a x)", r"$y = e^{\pm a x}$"),
         ("a - b + c", r"$x = \frac{1}{2}, y = a \pm b \pm c$"),
         ("0.5 a + 3000", r"$y = 0,5 a + 3{,}000$"),
         ("(0, 100)", "$E = (0,100)$"),
         ("(1,2)", "$E = (1, 2)$"),
         ("max(0, 1 - a)", r"$y = \max{0,1-a}$"),
         ("(0.75, 1.5)", r"$E = (0{,}75, 1{,}5)$"),
+        ("0.5 (1 - 0.75 x)", "$y = 0,5 (1 - 0,75 x)$"),
+        ("(0.5, 1.5)", "$E = (0,5, 1,5)$"),
+        ("ln(2.5) + (0.5)^2", r"$y = \ln(2,5) + (0,5)^2$"),
+        ("a < 1.5", "$a < 1,5 < b$"),
+        ("1 - a", "$x = 0,1-a$"),
+        ("2 a + b < 1", "$x > 0,2 a + b < 1$"),
         ("0 < b < 1", "$0<a<1,0<b<1$"),
         ("0 < a < 1", r"$0<a<1,0 \leq b<1$"),
         ("W + 1", "$y = W(x, y) + 1$"),
@@ -88,9 +100,11 @@ def test_spelling_and_layout_do_not_matter(printed, text):
         ("a + b", r"$y = \sum_k a + b$"),
         ("c", r"\begin{align} y &= a \\ &+ c \end{align}"),
         ("a + b + c", r"$x = a \pm b \mp c$"),
+        ("a + b", r"$x = \pm a \mp b$"),
         ("a - b - c", "$x = a ± b ∓ c$"),
         ("a + b = x + c", r"$a \pm b = x \mp c$"),
         ("a < 3", "$a < 3,000$"),
+        ("a < 1", "$a < 1,5$"),
         ("b + a", "$y = a + b$"),
         ("b a", "$y = a b$"),
         ("a b + a c", "$y = a(b + c)$"),
@@ -146,6 +160,15 @@ def test_algebra_and_fragments_do(printed, text):
         ("2.5e-3", "a = 2,5e-3", True),
         ("100", "$E = (0,100)$", True),
         ("0.100", "$E = (0,100)$", False),
+        ("1", "for $i = 1,2$", True),
+        ("2", "for $i = 1,2$", True),
+        ("1.2", "$a = 1,2$", True),
+        ("12", "$a = 1,2$", False),
+        ("200", "$K = 100,200,300$", True),
+        ("0.75", "The delay is short (0,75).", True),
+        ("2500", "They are many (2,500).", True),
+        ("234.5", "$K = 1,234.5$", False),
+        ("0.1", r"$a \in \left[0,1\right)$", False),
         ("2", "at the point (1,2)", True),
         ("1.2", "at the point (1,2)", False),
         ("3000", "$E = (3,000, 20)$", True),

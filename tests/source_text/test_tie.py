@@ -80,6 +80,14 @@ def test_one_that_does_not_gets_no_verdict(write, keys, message):
     assert message in verdict.method
 
 
+@pytest.mark.parametrize(
+    ("printed", "in_text"), [("1", "found"), ("1.2", "found"), ("3", "differs")]
+)
+def test_a_doubtful_comma_is_read_either_way(printed, in_text):
+    paper = loads(MODEL + claim(printed=printed, place=1))
+    assert tied(paper, transcript_of("Then $x = 1,2$.")).claims[0].in_text == in_text
+
+
 def test_nothing_is_accused_through_a_mistyped_claim(write):
     first = claim(printed="r x/K", place="(2)", name="a")
     second = claim("twice", of="2 a", printed="-2 r x/K", place=6)
