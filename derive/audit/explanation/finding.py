@@ -24,7 +24,7 @@ from derive.audit.explanation.sentences import (
 from derive.audit.expressions.names import ordered
 from derive.audit.judgement import Judgement
 from derive.audit.meaning.example import Example
-from derive.audit.meaning.lineage import quantities_in
+from derive.audit.meaning.lineage import quantities_in, symbols_used
 from derive.audit.meaning.scope import Scope
 from derive.audit.properties.delays import EVERY_DELAY
 from derive.audit.verdict import Sentence, Verdict, Witness
@@ -146,7 +146,7 @@ class Finding:
         is_idle = word == "exists" or word in EVERY_DELAY or claim.without_delay
         idle = model.delays if is_idle else ()
         in_steady_state = set().union(*(f.free_symbols for f in model.specialised.steady))
-        in_claim = {s for formula in (*claim.printed, *claim.assume) for s in formula.tree.symbols}
+        in_claim = symbols_used((*claim.printed, *claim.assume))
         idle = tuple(d for d in idle if d not in in_steady_state | in_claim)
         return [p for p in model.parameters if p.name in self.witness.parameters and p not in idle]
 
@@ -197,7 +197,7 @@ class Finding:
     def with_names_corrected(self) -> str:
         """A clause for numbers that take a name of the printed formula in its corrected form."""
         scope, claims = self.scope, self.scope.case.claims
-        used = {symbol for formula in self.claim.printed for symbol in formula.tree.symbols}
+        used = symbols_used(self.claim.printed)
         wrong = (claims[k] for k in sorted(scope.consulted - scope.as_printed))
         sources = dict.fromkeys(claim.source or claim.id for claim in wrong if claim.name in used)
         return f", with {listed(list(sources))} corrected" if sources else ""

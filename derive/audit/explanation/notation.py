@@ -16,6 +16,7 @@ from derive.audit.expressions.calculus import without_squared_sines
 from derive.audit.expressions.names import ordered, replaced
 from derive.audit.expressions.quantities import monic_coefficients
 from derive.audit.meaning.derived import Subject, subject_of
+from derive.audit.meaning.lineage import symbols_used
 from derive.audit.meaning.scope import Scope
 from derive.audit.repair.correction import short_formula
 from derive.audit.sampling.points import CLEAR
@@ -58,8 +59,8 @@ class Notation:
             self._adopt(symbol)
         self._adopt_other_coordinates()
         formulas = self.case.lineage.formulas(replace(claim, of=()))
-        known = {s for formula in formulas for s in formula.tree.symbols}
-        only_in_of = {s for formula in claim.of for s in formula.tree.symbols} - known
+        known = symbols_used(formulas)
+        only_in_of = symbols_used(claim.of) - known
         self._ours = {s.name for s in only_in_of if s in self.case.definitions}
         if self._ours:
             self._ours -= {d.symbol.name for d in self.case.paper.definitions if not d.local}

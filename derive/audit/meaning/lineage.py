@@ -6,9 +6,15 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import takewhile
 
+import sympy as sp
+
 from derive.model.claim import Claim
 from derive.model.paper import Paper
 from derive.notation.tree import Formula
+
+
+def symbols_used(formulas: Iterable[Formula]) -> set[sp.Symbol]:
+    return {symbol for formula in formulas for symbol in formula.tree.symbols}
 
 
 def quantities_in(formulas: Iterable[Formula]) -> set[str]:

@@ -6,7 +6,7 @@ is still judged as printed and as corrected, and any other claim that fails is `
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -16,7 +16,7 @@ import sympy as sp
 from derive.audit.meaning import measurements
 from derive.audit.meaning.case import Case
 from derive.audit.meaning.derived import is_at_disease_free, is_reproduction_number
-from derive.audit.meaning.lineage import Lineage, quantities_in
+from derive.audit.meaning.lineage import Lineage, quantities_in, symbols_used
 from derive.audit.meaning.scope import is_about_solutions
 from derive.model.claim import Claim
 from derive.model.system import NamedEquilibrium
@@ -93,7 +93,7 @@ def _with_names_alone(case: Case, claim: Claim) -> Iterator[Reading]:
 
     A later line may then be right, with the name as it is printed and the true matrix.
     """
-    used = {s for f in claim.printed for s in f.tree.symbols}
+    used = symbols_used(claim.printed)
     named = [
         other.id
         for other in (case.claims[name] for name in claim.given)
@@ -132,7 +132,7 @@ def _with_reused_symbols(case: Case, claim: Claim) -> Iterator[Reading]:
     at = claim.at or _disease_free(case, claim)
     if at is None:
         return
-    used, printed = _symbols(case.lineage.formulas(claim)), _symbols(claim.printed)
+    used, printed = symbols_used(case.lineage.formulas(claim)), symbols_used(claim.printed)
     stars, variables = dict(claim.stars), case.model.variables
     reused, is_unclear = {}, False
     for other in (e for e in case.paper.equilibria if e != at):
@@ -152,10 +152,6 @@ def _with_reused_symbols(case: Case, claim: Claim) -> Iterator[Reading]:
     yield Reading(read, how, is_unclear)
 
 
-def _symbols(formulas: Iterable[Formula]) -> set[sp.Symbol]:
-    return {symbol for formula in formulas for symbol in formula.tree.symbols}
-
-
 def _variables_are_coordinates(claim: Claim) -> bool:
     """Then x >= x_bar may compare two equilibria, and would be trivial with x_bar reused."""
     return claim.at is not None and not claim.anywhere and not is_about_solutions(claim)
@@ -163,7 +159,7 @@ def _variables_are_coordinates(claim: Claim) -> bool:
 
 def _is_in_a_definition(case: Case, claim: Claim, coordinate: sp.Symbol) -> bool:
     """A threshold such as R0 is defined at a boundary, and would be 1 at the interior."""
-    definitions = (case.definitions.get(s) for s in _symbols(case.lineage.formulas(claim)))
+    definitions = (case.definitions.get(s) for s in symbols_used(case.lineage.formulas(claim)))
     return any(d and not d.claim and coordinate in d.formula.tree.symbols for d in definitions)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import sympy as sp
 
 from derive.audit.meaning.case import Case, Subcase
+from derive.audit.meaning.lineage import symbols_used
 from derive.audit.sampling.space import is_equation
 from derive.model.claim import Claim
 from derive.model.scenario import Scenario
@@ -67,7 +68,7 @@ class SpecialCase(Subcase):
 
     def _lost_equilibrium(self, claim: Claim) -> str:
         """In words, that an equilibrium of the claim leaves its face, as with no vaccination."""
-        used = {s for f in self.lineage.formulas(claim) for s in f.tree.symbols}
+        used = symbols_used(self.lineage.formulas(claim))
         used -= dict(claim.stars).keys()
         for e in self.paper.equilibria:
             is_meant = e == claim.at or not used.isdisjoint(e.coordinates)

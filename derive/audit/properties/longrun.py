@@ -20,6 +20,7 @@ import sympy as sp
 from derive.audit.expressions.quantities import unstable
 from derive.audit.implication import RECOMPUTED, emptiness
 from derive.audit.judgement import UNBOUNDED, Judgement, Shown
+from derive.audit.meaning.lineage import symbols_used
 from derive.audit.meaning.scope import Scope
 from derive.audit.proof.prover import Proofs
 from derive.audit.properties import delays
@@ -64,8 +65,8 @@ def check(scope: Scope, printed: list[Relation], sufficient: bool) -> Judgement:
     claim = scope.claim
     judgement = _under(scope, printed)
     variables = set(scope.case.model.variables)
-    regional = [f for f in claim.assume if variables & _symbols(_with_definitions(scope, f))]
-    regional += [f for f in claim.printed if variables & _symbols([f])]
+    regional = [f for f in claim.assume if variables & symbols_used(_with_definitions(scope, f))]
+    regional += [f for f in claim.printed if variables & symbols_used([f])]
     if judgement.holds or not regional or claim.at is None or claim.anywhere:
         return judgement
     in_region = _in_a_region(scope, regional)
@@ -86,10 +87,6 @@ def _with_definitions(scope: Scope, formula: Formula) -> list[Formula]:
     return scope.case.lineage.formulas(alone)
 
 
-def _symbols(formulas: Sequence[Formula]) -> set[sp.Symbol]:
-    return {symbol for formula in formulas for symbol in formula.tree.symbols}
-
-
 def _is_plainly_a_region(scope: Scope, formula: Formula) -> bool:
     """N <= K is one, with N = S + I. R_0 < 1, with R_0 = beta S/mu, is about the equilibrium."""
     if formula not in scope.claim.assume:
@@ -98,7 +95,7 @@ def _is_plainly_a_region(scope: Scope, formula: Formula) -> bool:
     _, *definitions = _with_definitions(scope, formula)
     return all(
         used.isdisjoint(model.variables) or used.isdisjoint(model.parameters)
-        for used in (_symbols([definition]) for definition in definitions)
+        for used in (symbols_used([definition]) for definition in definitions)
     )
 
 

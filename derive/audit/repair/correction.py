@@ -11,6 +11,7 @@ from derive.audit.expressions.calculus import without_squared_sines
 from derive.audit.expressions.names import ordered
 from derive.audit.meaning.case import Case
 from derive.audit.meaning.derived import Subject, subject_of
+from derive.audit.meaning.lineage import symbols_used
 from derive.audit.meaning.scope import Scope
 from derive.audit.sampling.space import concrete, sides, state_of
 from derive.model.system import NamedEquilibrium
@@ -116,8 +117,8 @@ def _in_printed_letters(scope: Scope, expr: sp.Expr) -> sp.Expr:
     """Without the names that only `of` uses, and with the letters that stand for coordinates."""
     case, claim = scope.case, scope.claim
     formulas = case.lineage.formulas(replace(claim, of=()))
-    printed = {symbol for formula in formulas for symbol in formula.tree.symbols}
-    only_in_of = {symbol for formula in claim.of for symbol in formula.tree.symbols} - printed
+    printed = symbols_used(formulas)
+    only_in_of = symbols_used(claim.of) - printed
     unprinted = {s.name for s in only_in_of if s in case.definitions and case.definitions[s].local}
     # One such name may hide another.
     for _ in unprinted:
