@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import sympy as sp
@@ -228,6 +228,11 @@ class Claim:
     rank: str = ""
     unused: str = ""
     other_slashes: tuple[str, ...] = ()
+
+
+def in_doubt(claim: Claim, doubt: str) -> Claim:
+    """The claim as a question if it fails, even with a repair. An earlier doubt stays."""
+    return replace(claim, unsure=True, unless_repaired=False, doubt=claim.doubt or doubt)
 
 
 def printed_number(tree: Node) -> tuple[int, str] | None:

@@ -15,7 +15,7 @@ from functools import cached_property
 from typing import get_args
 
 from derive.errors import InputError
-from derive.model.claim import Claim, printed_number
+from derive.model.claim import Claim, in_doubt, printed_number
 from derive.model.paper import Listed, Paper, with_each_claim
 from derive.model.places import Display, text_place
 from derive.notation.tree import Formula
@@ -153,7 +153,7 @@ class Text:
         self.require_undefined(claim)
         doubt = self.transcript.doubt(spans)
         if doubt and claim.printed and not claim.emended:
-            claim = replace(claim, unsure=True, unless_repaired=False, doubt=claim.doubt or doubt)
+            claim = in_doubt(claim, doubt)
         elif claim.kind == "number" and claim.in_text == "found" and self.is_rough(spans):
             claim = replace(claim, is_rough=True)
         return claim, spans

@@ -15,6 +15,7 @@ from derive.model.claim import (
     MEASURED,
     Claim,
     Reason,
+    in_doubt,
 )
 from derive.model.paper import Paper
 from derive.model.schema import ClaimTable
@@ -182,9 +183,7 @@ def with_unchecked_keys(claim: Claim, table: ClaimTable, paper: Paper) -> Claim:
     if further := next(_further_assertions(claim, table, paper), None):
         return replace(claim, unused=reason(*further))
     if sign := next(_signs_of_another_kind(claim), None):
-        doubt = claim.doubt or reason(*sign)
-        return replace(claim, unsure=True, unless_repaired=False, doubt=doubt)
+        return in_doubt(claim, reason(*sign))
     if claim.kind in ("formula", "number", "bound") and any(map(_is_relation, claim.of)):
-        doubt = claim.doubt or "`of` is a relation; give a quantity, or make the claim a condition"
-        return replace(claim, unsure=True, unless_repaired=False, doubt=doubt)
+        return in_doubt(claim, "`of` is a relation; give a quantity, or make the claim a condition")
     return claim
